@@ -1,0 +1,1 @@
+"""Back-analysis and forecasts for deep excavations."""

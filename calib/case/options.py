@@ -1,0 +1,88 @@
+"""Choices: the wall model, what to fit, and the alarm values."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from calib.case.table import Fraction, Number, Positive, Switch, Table
+
+Correction = Literal["liu", "liu-staged", "qin"]
+
+
+class ModelOptions(Table):
+    earth_pressure: Literal["jgj120-2012", "constant-below-dig", "rankine"] = "jgj120-2012"
+    spring_origin: Literal["dig", "surface"] = "dig"
+    corrections: tuple[Correction, ...] = ()
+    beta: Fraction = 0.64
+    h_prime: Annotated[Positive, Field(le=50)] = 1.0
+    alpha: Fraction = 0.4
+    corrected_cohesion_outside: Switch = False
+    passive_limit: Switch = False
+    element_size: Annotated[Positive, Field(ge=0.02, le=5)] | None = None
+
+    @model_validator(mode="after")
+    def _compatible(self) -> Self:
+        if {"liu", "liu-staged"} <= set(self.corrections):
+            raise ValueError('corrections has both "liu" and "liu-staged", two forms of one correction. Keep one.')
+        if self.qin and self.spring_origin == "surface":
+            raise ValueError(
+                'the correction "qin" makes the springs infinite at the floor when spring_origin = "surface". '
+                'Use spring_origin = "dig", or drop "qin".'
+            )
+        if self.corrected_cohesion_outside and not self.liu:
+            raise ValueError('corrected_cohesion_outside needs "liu" or "liu-staged" in corrections. Add one.')
+        return self
+
+    @property
+    def liu(self) -> bool:
+        """Whether either form of Liu's correction is on."""
+        return "liu" in self.corrections or "liu-staged" in self.corrections
+
+    @property
+    def qin(self) -> bool:
+        return "qin" in self.corrections
+
+
+class PriorOptions(Table):
+    """Changes to one parameter's prior. What is left out keeps its default."""
+
+    distribution: Literal["lognormal", "normal", "uniform"] | None = None
+    centre: Number | None = None
+    spread: Positive | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError(f"lower = {self.lower:g} is not below upper = {self.upper:g}. To hold a value, use fix.")
+        return self
+
+
+class FitOptions(Table):
+    vary: tuple[str, ...] | None = None
+    fix: tuple[str, ...] = ()
+    priors: dict[str, PriorOptions] = Field(default_factory=dict)
+    likelihood: Literal["model-error", "independent"] = "model-error"
+    max_steps: Annotated[int, Field(strict=True, ge=20, le=1_000_000)] = 20_000
+
+
+class Limits(Table):
+    """Alarm values. `support_force` is one value for every support, or a table by name."""
+
+    deflection: Positive | None = None
+    deflection_percent: Annotated[Positive, Field(le=10)] | None = None
+    rate: Positive | None = None
+    settlement: Positive | None = None
+    support_force: dict[str, Positive] = Field(default_factory=dict)
+    moment: Positive | None = None
+    warning_share: Annotated[Fraction, Field(gt=0)] = 0.7
+    probability: Annotated[Fraction, Field(ge=0.005, lt=1)] = 0.05
+
+    @field_validator("support_force", mode="before")
+    @classmethod
+    def _one_value_for_all(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"*": value}
+
+    def force_limit(self, support: str) -> float | None:
+        return self.support_force.get(support, self.support_force.get("*"))

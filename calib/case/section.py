@@ -1,0 +1,111 @@
+"""A whole section: the case."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PrivateAttr
+
+from calib.case.measurements import Readings
+from calib.case.options import FitOptions, Limits, ModelOptions
+from calib.case.site import Ground, Improvement, Layer
+from calib.case.structure import Support, Wall
+from calib.case.suggestions import unknown_name
+from calib.case.surroundings import Heave, Pit, Rebound, Settlement, Structure
+from calib.case.table import Day, Name, NonNegative, Table
+from calib.errors import CaseError
+
+MAX_LAYERS = 200
+MAX_SUPPORTS = 100
+MAX_STAGES = 100
+
+
+class Stage(Table):
+    """`install` happens first, then `remove`, then `dig`. Levels that are left out stay as they were."""
+
+    name: Name
+    install: tuple[str, ...] = ()
+    remove: tuple[str, ...] = ()
+    dig: NonNegative | None = None
+    water_table: NonNegative | None = None
+    water_inside: NonNegative | None = None
+    date: Day | None = None
+
+
+class Case(Table):
+    """A validated, immutable section. Get one from `load_case`."""
+
+    format: Literal[1] = 1
+    name: str = ""
+    notes: str = ""
+    wall: Wall
+    ground: Ground = Field(default_factory=Ground)
+    model: ModelOptions = Field(default_factory=ModelOptions)
+    layers: Annotated[tuple[Layer, ...], Field(min_length=1, max_length=MAX_LAYERS)]
+    improvements: Annotated[tuple[Improvement, ...], Field(max_length=MAX_LAYERS)] = ()
+    supports: Annotated[tuple[Support, ...], Field(max_length=MAX_SUPPORTS)] = ()
+    stages: Annotated[tuple[Stage, ...], Field(min_length=1, max_length=MAX_STAGES)]
+    readings: Readings | None = None
+    fit: FitOptions = Field(default_factory=FitOptions)
+    limits: Limits | None = None
+    pit: Pit = Field(default_factory=Pit)
+    settlement: Settlement = Field(default_factory=Settlement)
+    rebound: Rebound = Field(default_factory=Rebound)
+    heave: Heave = Field(default_factory=Heave)
+    structures: tuple[Structure, ...] = ()
+
+    _path: Path | None = PrivateAttr(default=None)
+    _label: str = PrivateAttr(default="case")
+    _content: bytes | None = PrivateAttr(default=None)
+
+    @property
+    def path(self) -> Path | None:
+        """The file that the case came from; paths in the case are relative to it."""
+        return self._path
+
+    @property
+    def label(self) -> str:
+        """How messages name the case."""
+        return self._label
+
+    @property
+    def content(self) -> bytes | None:
+        """The file's bytes as they were loaded; None for a case that was made or changed in memory."""
+        return self._content
+
+    @property
+    def stage_names(self) -> list[str]:
+        return [stage.name for stage in self.stages]
+
+    @property
+    def dig_depths(self) -> list[float]:
+        """Depth of the floor at the end of each stage, m."""
+        return self.carried("dig", 0.0)
+
+    @property
+    def layer_tops(self) -> list[float]:
+        tops = [0.0]
+        for layer in self.layers[:-1]:
+            tops.append(round(tops[-1] + layer.thickness, 9))
+        return tops
+
+    def carried(self, key: str, initial: Any) -> list[Any]:
+        """A stage key's value in each stage, carried forward from the last stage that gave it."""
+        values = []
+        for stage in self.stages:
+            initial = initial if getattr(stage, key) is None else getattr(stage, key)
+            values.append(initial)
+        return values
+
+    def supports_in(self, stage: int) -> list[Support]:
+        """The supports in place at the end of a stage."""
+        so_far = self.stages[: stage + 1]
+        names = {name for s in so_far for name in s.install} - {name for s in so_far for name in s.remove}
+        return [support for support in self.supports if support.name in names]
+
+    def stage_index(self, name: str, place: str = "") -> int:
+        if name not in self.stage_names:
+            raise self.error(place, unknown_name("stage", name, self.stage_names))
+        return self.stage_names.index(name)
+
+    def error(self, place: str, message: str) -> CaseError:
+        return CaseError(f"{self.label}, {place}: {message}" if place else f"{self.label}: {message}")

@@ -1,0 +1,92 @@
+"""The soil, the water and the loads on the ground."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from calib.case.table import Angle, Name, NonNegative, Positive, Switch, Table
+
+
+def _m_in_kn(m: float) -> float:
+    if m < 100:
+        raise ValueError(f"m = {m:g} is evidently in MN/m⁴. Give it in kN/m⁴: {1000 * m:g}.")
+    if m > 2e6:
+        raise ValueError(f"m = {m:g} is evidently in N/m⁴. Give it in kN/m⁴: {m / 1000:g}.")
+    return m
+
+
+def _weight_in_kn(gamma: float) -> float:
+    if not 10 <= gamma <= 35:
+        raise ValueError(f"gamma = {gamma:g} is no soil's total unit weight. Give it in kN/m³, between 10 and 35.")
+    return gamma
+
+
+SubgradeGradient = Annotated[Positive, AfterValidator(_m_in_kn)]
+Cohesion = Annotated[NonNegative, Field(le=5000)]
+
+
+class Layer(Table):
+    name: Name
+    thickness: Annotated[Positive, Field(le=1000)]
+    gamma: Annotated[Positive, AfterValidator(_weight_in_kn)]
+    c: Cohesion
+    phi: Angle
+    m: SubgradeGradient | None = None
+    xi: Annotated[Positive, Field(le=10)] = 1.0
+    delta: Annotated[Positive, Field(ge=1, le=200)] = 10.0
+    water: Literal["combined", "separate"] = "combined"
+    cohesive: Switch | None = None
+    # Used by ground movement and basal heave alone.
+    su: Positive | None = None
+    phi_b: Angle | None = None
+    swelling_index: Positive | None = None
+    void_ratio: Positive | None = None
+    k0: Positive | None = None
+    modulus_number: Positive | None = None
+
+    @model_validator(mode="after")
+    def _formula_gives_m(self) -> Self:
+        if self.m is None and 0.2 * self.phi**2 - self.phi + self.c <= 0:
+            raise ValueError(
+                f"the code formula gives no positive m for c = {self.c:g} and phi = {self.phi:g}. Give m, in kN/m⁴."
+            )
+        return self
+
+    @property
+    def is_cohesive(self) -> bool:
+        """Whether Liu's correction applies."""
+        return self.c > 0 if self.cohesive is None else self.cohesive
+
+
+class Improvement(Table):
+    """Treated ground inside the pit. It replaces the layers' m, and their c and φ in the passive limit if given."""
+
+    name: Name
+    top: NonNegative
+    bottom: Positive
+    m: SubgradeGradient
+    c: Cohesion | None = None
+    phi: Angle | None = None
+
+    @model_validator(mode="after")
+    def _top_above_bottom(self) -> Self:
+        if self.top >= self.bottom:
+            raise ValueError(f"top = {self.top:g} m is not above bottom = {self.bottom:g} m. Both are depths.")
+        return self
+
+
+class Strip(Table):
+    """A strip load parallel to the wall, present from `first_stage` to `last_stage`."""
+
+    pressure: Positive
+    distance: NonNegative
+    width: Positive
+    depth: NonNegative = 0.0
+    first_stage: str | None = None
+    last_stage: str | None = None
+
+
+class Ground(Table):
+    water_table: NonNegative | None = None
+    surcharge: Annotated[NonNegative, Field(le=5000)] = 0.0
+    strips: tuple[Strip, ...] = ()

@@ -1,0 +1,61 @@
+"""The command line: arguments in, one library call, output out."""
+
+import importlib
+import pkgutil
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from calib.cli import commands
+from calib.cli.common import BAD_INPUT, FAILED
+from calib.cli.console import tolerate_narrow_encodings
+from calib.errors import CalibError, CalibWarning
+from calib.version import __version__
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"calib {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Back-analysis and forecasts for deep excavations, from inclinometer readings.
+
+    \b
+    Example:
+      calib example staged demo
+      calib run demo/case.toml
+    """
+
+
+def build_app() -> typer.Typer:
+    # Plain help: Rich's would double the time that `calib --help` takes.
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
+    return app
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    print(f"{'Warning' if issubclass(category, CalibWarning) else category.__name__}: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit with its status."""
+    tolerate_narrow_encodings()
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            build_app()(arguments, prog_name="calib")
+        except CalibError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        except OSError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(FAILED)

@@ -1,0 +1,33 @@
+"""Arguments and exit statuses that commands share."""
+
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+FAILED = 1
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+ALARM = 4
+
+
+class Language(StrEnum):
+    en = "en"
+    zh = "zh"
+
+
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False)]
+JsonOption = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
+LanguageOption = Annotated[Language, typer.Option("--lang", help="Language of the summary, figures and report.")]
+OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for tables and figures.")]
+SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same numbers.")]
+ThroughOption = Annotated[
+    str | None, typer.Option(metavar="STAGE", help="Use the readings up to this stage and none after it.")
+]
+
+
+def print_json(document: Any) -> None:
+    """ASCII only, so that no console's code page can spoil it."""
+    print(json.dumps(document, allow_nan=False))

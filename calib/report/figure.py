@@ -1,0 +1,80 @@
+"""What every figure shares: fonts, colours, labels in the reader's language, and saving."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from threading import RLock
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calib.errors import CalibWarning
+
+MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
+
+_CHINESE_FONTS = (
+    "Microsoft YaHei", "SimHei", "DengXian", "SimSun", "PingFang SC", "Hiragino Sans GB", "Heiti SC",
+    "Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei", "Arial Unicode MS",
+)  # fmt: skip
+
+# Matplotlib's settings are global, and a Dask worker draws from several threads.
+_DRAWING = RLock()
+
+
+@cache
+def chinese_fonts() -> tuple[str, ...]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return tuple(name for name in _CHINESE_FONTS if name in installed)
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Draw and save inside this; it also works as a decorator. Users' text is never parsed as mathematics."""
+    settings: Any = {
+        "font.family": ["DejaVu Sans", *chinese_fonts()[:1]],
+        "font.size": 9,
+        "text.parse_math": False,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "svg.fonttype": "none",
+    }
+    with _DRAWING, matplotlib.rc_context(settings):
+        yield
+
+
+def new_figure(width: float = 6.5, height: float = 4.5) -> Figure:
+    """A figure to be saved: it needs no screen and pyplot does not keep it."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """For `plot_*` methods: the user's axes, or new ones that a notebook or `pyplot.show` displays."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def save_png(figure: Figure, path: Path) -> None:
+    """Save, with one warning that names a font to install in place of Matplotlib's one for each character."""
+    with style(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(path, dpi=130, format="png")
+    for warning in caught:
+        if "missing from font" not in str(warning.message):
+            warnings.warn(warning.message, stacklevel=2)
+    if any("missing from font" in str(warning.message) for warning in caught):
+        warnings.warn(
+            "No font here has all the characters of the PNG figures, so some show as boxes. For Chinese, install "
+            "Noto Sans CJK SC (Debian: fonts-noto-cjk) and delete Matplotlib's font cache. The report is not affected.",
+            CalibWarning,
+            stacklevel=1,
+        )
