@@ -26,6 +26,7 @@ class Readings(Table):
     baseline: str | None = None
     reference: Literal["absolute", "bottom", "top"] = "absolute"
     positive: Literal["into-pit", "away-from-pit"] = "into-pit"
+    tube_length: Positive | None = None
     peaks: tuple[Peak, ...] = ()
     forces: tuple[Force, ...] = ()
 
