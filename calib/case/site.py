@@ -37,12 +37,12 @@ class Layer(Table):
     water: Literal["combined", "separate"] = "combined"
     cohesive: Switch | None = None
     # Used by ground movement and basal heave alone.
-    su: Positive | None = None
+    su: Annotated[Positive, Field(ge=1, le=5000)] | None = None
     phi_b: Angle | None = None
-    swelling_index: Positive | None = None
-    void_ratio: Positive | None = None
-    k0: Positive | None = None
-    modulus_number: Positive | None = None
+    swelling_index: Annotated[Positive, Field(le=1)] | None = None
+    void_ratio: Annotated[Positive, Field(le=20)] | None = None
+    k0: Annotated[Positive, Field(le=3)] | None = None
+    modulus_number: Annotated[Positive, Field(le=5000)] | None = None
 
     @model_validator(mode="after")
     def _formula_gives_m(self) -> Self:

@@ -1,24 +1,92 @@
 """The tables behind ground movement and basal heave."""
 
-from calib.case.table import Name, Positive, Table
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from calib.case.table import Fraction, Name, NonNegative, Positive, Switch, Table
+
+Distance = Annotated[NonNegative, Field(le=5000)]
+Extent = Annotated[Positive, Field(ge=0.5, le=5000)]
+Multiplier = Annotated[Positive, Field(le=5)]
+# A coefficient of variation. The bound catches one given in per cent.
+Variation = Fraction
 
 
 class Pit(Table):
-    width: Positive | None = None
-    length: Positive | None = None
+    """The pit in plan, and the ground beneath it. `length` runs along this wall, and `width` away from it."""
+
+    width: Extent | None = None
+    length: Extent | None = None
+    hard_depth: Extent | None = None
+    soft_clay_depth: Distance | None = None
+    # A long pit dug in sloped sections.
+    open_length: Extent | None = None
+    cut_slope: Annotated[NonNegative, Field(le=20)] | None = None
+    harmless_depth: Distance = 4.0
+
+
+class ManaClough(Table):
+    """Chart values for the final depth: the two base movements in mm, and the six factors."""
+
+    deflection: Positive
+    settlement: Positive
+    wall: Multiplier
+    struts: Multiplier
+    hard_depth: Multiplier
+    width: Multiplier
+    preload: Multiplier
+    modulus: Multiplier
 
 
 class Settlement(Table):
-    pass
+    method: Literal["triangular", "exponential", "hsieh-ou", "clough-orourke"] | None = None
+    soil: Literal["sand", "stiff-clay", "soft-clay"] | None = None
+    shape: Literal["concave", "spandrel"] | None = None
+    area_ratio: Multiplier = 1.0
+    peak_ratio: Multiplier | None = None
+    scatter: Variation = 0.0
+    eta: Annotated[Positive, Field(le=3)] | None = None
+    mana_clough: ManaClough | None = None
+
+    @model_validator(mode="after")
+    def _method_has_its_input(self) -> Self:
+        if self.method == "clough-orourke" and self.soil is None:
+            raise ValueError('method = "clough-orourke" needs soil. Give "sand", "stiff-clay" or "soft-clay".')
+        return self
 
 
 class Rebound(Table):
-    pass
+    depth: Extent | None = None
+    failure_ratio: Annotated[Positive, Field(lt=1)] | None = None
+    relief_ratio: Annotated[Positive, Field(ge=1)] | None = None
+    time_factor: Annotated[Positive, Field(ge=1, le=2)] = 1.0
+    as_printed: Switch = False
+
+
+class Spread(Table):
+    """Coefficients of variation of the averaged values. That of `phi` is of its tangent."""
+
+    c: Variation = 0.0
+    phi: Variation = 0.0
+    su: Variation = 0.0
+    suction: Variation = 0.0
 
 
 class Heave(Table):
-    pass
+    suction: Annotated[NonNegative, Field(le=5000)] | None = None
+    adhesion: Fraction = 0.5
+    wall_friction: Fraction = 2 / 3
+    nc: Annotated[Positive, Field(ge=4, le=10)] | None = None
+    required: Annotated[Positive, Field(ge=1, le=10)] | None = None
+    required_undrained: Annotated[Positive, Field(ge=1, le=10)] | None = None
+    spread: Spread = Field(default_factory=Spread)
 
 
 class Structure(Table):
+    """A building or pipe, `distance` behind the wall and reaching `width` further. `depth` is that of its base."""
+
     name: Name
+    distance: Distance
+    width: Distance
+    depth: Annotated[NonNegative, Field(le=300)] = 0.0

@@ -1,0 +1,95 @@
+"""How the formulas refuse bad arguments, and say that they are outside their range."""
+
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.arrays import Array, Mask
+from calib.errors import CalibError, CalibWarning
+
+
+class RangeError(CalibError):
+    """Sound input for which a method has no answer."""
+
+
+class RangeWarning(CalibWarning):
+    """An answer from beyond what the method's source covers."""
+
+
+# Not `warnings.catch_warnings`, which is global: sections may be assessed in several threads at once.
+_collected: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+
+
+def caution(text: str) -> None:
+    """Warn, unless an assessment is collecting the warnings for its result."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(RangeWarning(text), stacklevel=3)
+    else:
+        collected.append(text)
+
+
+@contextmanager
+def collecting_cautions() -> Iterator[list[str]]:
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
+
+
+def finite(name: str, value: ArrayLike) -> Array:
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise CalibError(f"{name} = {value!r} is not a number, nor an array of numbers.") from None
+    return _where(np.isfinite(array), name, array, "a finite number")
+
+
+def positive(name: str, value: ArrayLike) -> Array:
+    array = finite(name, value)
+    return _where(array > 0, name, array, "more than 0")
+
+
+def at_least(name: str, value: ArrayLike, low: float = 0.0) -> Array:
+    array = finite(name, value)
+    return _where(array >= low, name, array, f"at least {low:g}")
+
+
+def between(name: str, value: ArrayLike, low: float, high: float) -> Array:
+    array = finite(name, value)
+    return _where((array >= low) & (array <= high), name, array, f"between {low:g} and {high:g}")
+
+
+def radians(name: str, degrees: ArrayLike) -> Array:
+    """A friction angle, checked in degrees."""
+    return np.radians(between(name, degrees, 0, 85))
+
+
+def one_of(name: str, value: str, known: Collection[str]) -> str:
+    if value not in known:
+        raise CalibError(f"{name} = {value!r} is not known. Use one of {', '.join(map(repr, known))}.")
+    return value
+
+
+def wall_profile(depths: ArrayLike, deflections: ArrayLike) -> tuple[Array, Array]:
+    """Checked depths (nodes,) and deflections (..., nodes)."""
+    z, y = at_least("depths", depths), finite("deflections", deflections)
+    if z.ndim != 1 or z.size < 2 or np.any(np.diff(z) <= 0):
+        raise CalibError("depths must be two or more values, increasing from the wall's top to its toe.")
+    if y.shape[-1:] != z.shape:
+        raise CalibError(
+            f"deflections has shape {y.shape}. Its last axis must hold one value for each of {z.size} depths."
+        )
+    return z, y
+
+
+def _where(valid: Mask, name: str, array: Array, rule: str) -> Array:
+    if not valid.all():
+        raise CalibError(f"{name} = {array[~valid].flat[0]:g} must be {rule}. Check the value and its unit.")
+    return array

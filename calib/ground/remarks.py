@@ -1,0 +1,86 @@
+"""What an assessment has to say besides its numbers: what did not run and why, and what ran outside its range."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import ParamSpec, TypeVar
+
+from calib.case import Case
+from calib.errors import CalibError
+from calib.ground.checks import RangeError, collecting_cautions
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+
+class MissingKeysError(CalibError):
+    def __init__(self, keys: Iterable[str]) -> None:
+        self.keys = tuple(keys)
+        super().__init__(f"The case lacks {', '.join(self.keys)}.")
+
+
+def require(case: Case, *keys: str, also: Iterable[str] = ()) -> list[float]:
+    """The values of keys written as `table.key`. Raises with all that are missing, and with the keys in `also`."""
+    values = [getattr(getattr(case, table), name) for table, name in (key.split(".") for key in keys)]
+    if missing := [key for key, value in zip(keys, values, strict=True) if value is None] + list(also):
+        raise MissingKeysError(missing)
+    return values
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence about a method in some stages."""
+
+    method: str
+    stages: tuple[str, ...]
+    text: str
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """`needs` holds the keys that each idle method lacks. A method that is `refused` has no answer for this pit."""
+
+    needs: dict[str, tuple[str, ...]]
+    refused: tuple[Remark, ...]
+    cautions: tuple[Remark, ...]
+
+
+class Ledger:
+    """Runs methods so that one which cannot answer does not stop the rest."""
+
+    def __init__(self) -> None:
+        self.answered: dict[str, None] = {}
+        self._needs: dict[str, dict[str, None]] = {}
+        self._refused: dict[tuple[str, str], dict[str, None]] = {}
+        self._cautions: dict[tuple[str, str], dict[str, None]] = {}
+
+    def attempt(
+        self,
+        method: str,
+        stage: str,
+        function: Callable[Arguments, Answer],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Answer | None:
+        try:
+            with collecting_cautions() as cautions:
+                answer = function(*args, **kwargs)
+        except MissingKeysError as error:
+            self.need(method, *error.keys)
+            return None
+        except RangeError as error:
+            self._refused.setdefault((method, error.args[0]), {})[stage] = None
+            return None
+        for text in cautions:
+            self._cautions.setdefault((method, text), {})[stage] = None
+        self.answered[method] = None
+        return answer
+
+    def need(self, method: str, *keys: str) -> None:
+        self._needs.setdefault(method, {}).update(dict.fromkeys(keys))
+
+    def remarks(self) -> Remarks:
+        refused, cautions = (
+            tuple(Remark(method, tuple(stages), text) for (method, text), stages in entries.items())
+            for entries in (self._refused, self._cautions)
+        )
+        return Remarks({method: tuple(keys) for method, keys in self._needs.items()}, refused, cautions)

@@ -1,0 +1,161 @@
+"""The settlement methods, fed from a case and its wall's deflections. A new one is a function and a line in TROUGHS."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.errors import CalibError
+from calib.ground import subsurface, troughs
+from calib.ground.bands import scatter_factors
+from calib.ground.checks import caution, wall_profile
+from calib.ground.column import average
+from calib.ground.remarks import require
+from calib.phrases import phrase
+
+
+@dataclass(frozen=True)
+class DeflectedWall:
+    """The wall in one stage. `deflections` is in mm, with shape (draws, nodes)."""
+
+    case: Case
+    stage: int
+    depths: Array
+    deflections: Array
+
+    @property
+    def dig(self) -> float:
+        return self.case.dig_depths[self.stage]
+
+    @property
+    def well_embedded(self) -> bool:
+        return self.case.wall.toe - self.dig > 0.5 * self.dig
+
+    @cached_property
+    def phi(self) -> float:
+        return average(self.case, "phi", 0, self.case.wall.toe)
+
+    @cached_property
+    def reach(self) -> float:
+        return float(troughs.trough_reach(self.case.wall.toe, self.phi))
+
+    @cached_property
+    def swept_area(self) -> Array:
+        return troughs.swept_area(self.depths, self.deflections)
+
+    @cached_property
+    def peak(self) -> Array:
+        return np.maximum(self.deflections.max(axis=1), 0)
+
+    @property
+    def has_scatter(self) -> bool:
+        return self.case.settlement.scatter > 0 and len(self.deflections) > 1
+
+    @property
+    def scatter(self) -> Array:
+        """A column of factors, one a draw, for the scatter that the case gives the settlement methods."""
+        return scatter_factors(self.case.settlement.scatter, len(self.deflections))[:, None]
+
+    @cached_property
+    def distances(self) -> Array:
+        """Points behind the wall that hold every method's peak, corners and end."""
+        ratios = np.concatenate([(np.arange(21) / 10) ** 2, [0.5, 0.75, 2, 3]])
+        points = [self.dig * ratios, self.reach * np.linspace(0, 1, 41), [self.reach * (1 + 1e-6)]]
+        if self.case.settlement.eta is not None:
+            points.append(np.linspace(self.reach, (1 + self.case.settlement.eta) * self.case.wall.toe, 9))
+        return np.unique(np.concatenate(points))
+
+
+def deflected_wall(case: Case, stage: int, depths: ArrayLike, deflections_mm: ArrayLike) -> DeflectedWall:
+    z, y = wall_profile(depths, deflections_mm)
+    if y.ndim != 2 or len(y) == 0:
+        raise CalibError(f"A stage's deflections must have the shape (draws, nodes), not {y.shape}.")
+    if abs(z[-1] - case.wall.toe) > 0.01:
+        raise case.error(
+            "[wall]",
+            f"the deflections end at {z[-1]:g} m and the toe is at {case.wall.toe:g} m. "
+            "Ground movement needs the whole wall's absolute deflection.",
+        )
+    if z[0] > 0:
+        # The soil above a sunken wall moves with the wall's head.
+        z, y = np.append(0.0, z), np.concatenate([y[:, :1], y], axis=1)
+    return DeflectedWall(case, stage, z, y)
+
+
+def _lost_area(wall: DeflectedWall) -> Array:
+    if not wall.well_embedded and "area_ratio" not in wall.case.settlement.model_fields_set:
+        caution(phrase("The embedment is under half the dig, so more ground may be lost. Give settlement.area_ratio."))
+    return wall.case.settlement.area_ratio * wall.swept_area[:, None]
+
+
+def _peak_settlement(wall: DeflectedWall) -> Array:
+    ratio = wall.case.settlement.peak_ratio
+    if ratio is None:
+        ratio = 1 / 1.4 if wall.well_embedded else 1.0
+        if not wall.well_embedded:
+            caution(
+                phrase(
+                    "The embedment is under half the dig, so settlement is taken equal to the wall's deflection, "
+                    "and may exceed it. Give settlement.peak_ratio."
+                )
+            )
+    return ratio * wall.peak[:, None]
+
+
+def _triangular(wall: DeflectedWall, distances: Array) -> Array:
+    return troughs.triangular_trough(distances, _lost_area(wall), wall.reach)
+
+
+def exponential(wall: DeflectedWall, distances: Array, tail: bool = False) -> Array:
+    area = _lost_area(wall)
+    if np.median(wall.deflections[:, -1]) > 20:
+        caution(phrase("The toe moves more than the 20 mm that the method allows."))
+    ends = np.maximum(wall.deflections[:, [0, -1]].mean(axis=1, keepdims=True), 0)
+    # At this end movement the Gaussian vanishes and the triangular trough is left, so the cap leaves no jump.
+    limit = 2000 * area / wall.reach
+    if np.median(ends - limit) > 0:
+        caution(phrase("The wall has no bulge, so the trough is the triangular one."))
+    return troughs.exponential_trough(distances, area, wall.reach, np.minimum(ends, limit), tail=tail)
+
+
+def _hsieh_ou(wall: DeflectedWall, distances: Array) -> Array:
+    if shape := wall.case.settlement.shape:
+        return _peak_settlement(wall) * troughs.hsieh_ou(distances, wall.dig, shape)
+    concave, spandrel = (troughs.hsieh_ou(distances, wall.dig, shape) for shape in ("concave", "spandrel"))
+    return _peak_settlement(wall) * np.where(
+        troughs.is_concave(wall.depths, wall.deflections)[:, None], concave, spandrel
+    )
+
+
+def _clough_orourke(wall: DeflectedWall, distances: Array) -> Array:
+    require(wall.case, "settlement.soil")
+    return _peak_settlement(wall) * troughs.clough_orourke(distances, wall.dig, str(wall.case.settlement.soil))
+
+
+def field(wall: DeflectedWall, distances: ArrayLike, below: ArrayLike) -> tuple[Array, Array]:
+    """Movement towards the pit, and settlement, mm."""
+    (eta,) = require(wall.case, "settlement.eta")
+    return subsurface.displacement_field(distances, below, wall.depths, wall.deflections, phi=wall.phi, eta=eta)
+
+
+def _field_surface(wall: DeflectedWall, distances: Array) -> Array:
+    return field(wall, distances, 0.0)[1]
+
+
+# Each gives the surface settlement in mm, with shape (draws, distances).
+TROUGHS: dict[str, Callable[[DeflectedWall, Array], Array]] = {
+    "triangular": _triangular,
+    "exponential": exponential,
+    "hsieh-ou": _hsieh_ou,
+    "clough-orourke": _clough_orourke,
+    "field": _field_surface,
+}
+
+
+def alarm_method(case: Case, stage: int) -> str:
+    """The method that the case names; else ground loss, triangular for a cantilever and exponential once propped."""
+    return case.settlement.method or ("exponential" if case.supports_in(stage) else "triangular")
