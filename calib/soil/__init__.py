@@ -1,0 +1,1 @@
+"""Stresses, earth pressure, m and its corrections: pure functions on arrays."""

@@ -1,0 +1,26 @@
+"""Rankine's earth pressures, in kPa, from total vertical stress and pore pressure. φ is in degrees."""
+
+import numpy as np
+
+from calib.arrays import Array
+
+
+def active_coefficient(phi: Array) -> Array:
+    return np.tan(np.radians(45 - phi / 2)) ** 2
+
+
+def active_terms(stress: Array, water: Array, phi: Array) -> tuple[Array, Array]:
+    """`(driving, relief)` of pa = max(driving − relief·c, 0) + u. They stay apart because c may be calibrated."""
+    coefficient = active_coefficient(phi)
+    return (stress - water) * coefficient, 2 * np.sqrt(coefficient)
+
+
+def initial_pressure(stress: Array, water: Array, phi: Array) -> Array:
+    """p0, inside the pit before the wall moves."""
+    return (stress - water) * active_coefficient(phi) + water
+
+
+def passive_pressure(stress: Array, water: Array, c: Array, phi: Array) -> Array:
+    """pp, the most that the soil inside the pit can bear."""
+    coefficient = 1 / active_coefficient(phi)
+    return (stress - water) * coefficient + 2 * c * np.sqrt(coefficient) + water

@@ -1,0 +1,117 @@
+"""A Numba type that holds one number for each of `WIDTH` samples, and that the processor treats as a vector.
+
+The solver is written as if for one sample. Plain loops over samples would do the same, but the compiler declines to
+vectorise a loop that touches as many arrays as the elimination does. Numba's cache does not notice edits to this
+file: delete `__pycache__` after making one.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 16
+
+Lanes = Any  # For annotations: the type exists in compiled code only.
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INT = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """The arguments, with each plain number repeated across the lanes."""
+    vectors = []
+    for value, kind in zip(arguments, signature.args, strict=True):
+        if kind != _LANES:
+            number = context.cast(builder, value, kind, types.float64)
+            first = builder.insert_element(ir.Constant(_VECTOR, None), number, _INT(0))
+            value = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INT, WIDTH), None))
+        vectors.append(value)
+    return vectors
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), _VECTOR.as_pointer())
+
+
+def _is_rows(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, row: Any) -> Any:
+    """A row of a contiguous array whose last axis has length `WIDTH`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return (_LANES(array, row), emit) if _is_rows(array) else None
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return (types.void(array, row, _LANES), emit) if _is_rows(array) else None
+
+
+@intrinsic
+def spread(typing_context: Any, number: Any) -> Any:
+    """The same number in every lane."""
+    return _LANES(number), lambda *call: _vectors(*call)[0]
+
+
+@intrinsic
+def if_positive(typing_context: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then` where `test` > 0 and `otherwise` elsewhere."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        tested, first, second = _vectors(context, builder, signature, arguments)
+        return builder.select(builder.fcmp_ordered(">", tested, ir.Constant(_VECTOR, None)), first, second)
+
+    return _LANES(test, then, otherwise), emit
+
+
+def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None:
+    @intrinsic
+    def apply(typing_context: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*_vectors(context, builder, signature, arguments), flags=["contract"])
+
+        return _LANES(left, right), emit
+
+    def choose(left: Any, right: Any) -> Any:
+        def implementation(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return implementation if _LANES in (left, right) else None
+
+    for function in operators:
+        overload(function)(choose)
+
+
+_define((operator.add, operator.iadd), "fadd")
+_define((operator.sub, operator.isub), "fsub")
+_define((operator.mul, operator.imul), "fmul")
+_define((operator.truediv,), "fdiv")

@@ -1,0 +1,59 @@
+"""Nodes, Gauss points and Hermite interpolation.
+
+Only the ends and the supports are nodes. Layers, floors and water levels split the quadrature instead, so two
+boundaries a millimetre apart make no short element.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from calib.arrays import Array, Indices
+
+MAX_ELEMENTS = 5000
+
+_GAUSS_POSITIONS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
+_GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
+
+
+def default_element_size(length: float, rigidity: float, largest_m: float) -> float:
+    """Short enough for straight lines between nodes to follow the wall, whose bends scale with (EI/m)^0.2."""
+    return min(length / 60, 0.4, max((rigidity / largest_m) ** 0.2 / 7, 0.1))
+
+
+def place_nodes(top: float, toe: float, supports: list[float], size: float) -> Array:
+    fixed = [top]
+    for depth in sorted(supports):
+        if min(depth - fixed[-1], toe - depth) >= size / 4:
+            fixed.append(depth)
+    spans = (np.linspace(a, b, int(np.ceil((b - a) / size - 1e-9)) + 1)[:-1] for a, b in pairwise([*fixed, toe]))
+    return np.concatenate([*spans, [toe]])
+
+
+def split(edges: Array, depths: Array) -> Array:
+    """`edges` with those of `depths` that lie between its ends."""
+    inside = depths[(depths > edges[0]) & (depths < edges[-1])]
+    merged = np.unique(np.concatenate([edges, inside]))
+    return merged[np.diff(merged, prepend=-np.inf) > 1e-7]
+
+
+def gauss_points(edges: Array) -> tuple[Array, Array]:
+    """Depths and weights, three for each segment."""
+    lengths = np.diff(edges)[:, None]
+    return (edges[:-1, None] + lengths * _GAUSS_POSITIONS).ravel(), (lengths * _GAUSS_WEIGHTS).ravel()
+
+
+def hermite(nodes: Array, depths: Array) -> tuple[Indices, Array]:
+    """Each depth's element, and the weights of that element's upper deflection and slope, then its lower ones."""
+    element = np.clip(np.searchsorted(nodes, depths, side="right") - 1, 0, len(nodes) - 2)
+    length = nodes[element + 1] - nodes[element]
+    x = (depths - nodes[element]) / length
+    lower = x * x * (3 - 2 * x)
+    return element, np.stack([1 - lower, length * x * (1 - x) ** 2, lower, length * x * x * (x - 1)], axis=-1)
+
+
+def interpolate(nodes: Array, deflection: Array, slope: Array, depths: Array) -> Array:
+    """Deflection at `depths`, from nodal values along the last axis."""
+    e, shape = hermite(nodes, depths)
+    upper = deflection[..., e] * shape[:, 0] + slope[..., e] * shape[:, 1]
+    return upper + deflection[..., e + 1] * shape[:, 2] + slope[..., e + 1] * shape[:, 3]

@@ -1,0 +1,179 @@
+"""The staged wall: parameters in, deflections out."""
+
+import sys
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from types import MappingProxyType
+from typing import Any, Literal
+
+import numpy as np
+from numba.core import event
+from numpy.typing import ArrayLike
+
+from calib.arrays import Array, Indices, Mask
+from calib.case import Case
+from calib.errors import NoEquilibriumError
+from calib.wall import kernel, mesh, parameters
+from calib.wall.lanes import WIDTH
+from calib.wall.staging import stage_wall
+from calib.wall.strata import Strata, Unloaded
+from calib.wall.system import Output, Samples
+
+Detail = Literal["deflections", "shape", "forces"]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A batch's results, as in `system.Output`. From a sample's `failed_stage` on, its numbers mean nothing."""
+
+    failed_stage: Indices
+    deflection: Array
+    slope: Array
+    support_force: Array  # in the case's order
+    load: Array
+    reaction: Array
+
+    @property
+    def stands(self) -> Mask:
+        return self.failed_stage < 0
+
+
+class WallModel:
+    """A case's wall, ready to be solved for many sets of parameters at once.
+
+    `depths` are the nodes, in m, and `parameters` the names that can be varied, with their design values.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self._solver = Solver(case)
+        self.case = case
+        self.depths = self._solver.nodes
+        self.parameters: Mapping[str, float] = {
+            name: value for name, value in self._solver.design.items() if name not in parameters.switched_off(case)
+        }
+
+    def deflections(self, values: Mapping[str, ArrayLike] = MappingProxyType({})) -> Array:
+        """Total deflection in mm, (samples, stages, nodes), for arrays of values by parameter name.
+
+        Parameters that are left out keep their design values. A sample that fails raises `NoEquilibriumError`.
+        """
+        return self._solver.solve_or_raise(self._solver.table(values), "deflections").deflection
+
+    def stands(self, values: Mapping[str, ArrayLike] = MappingProxyType({})) -> Mask:
+        """For each sample, whether the wall has an equilibrium in every stage."""
+        return self._solver.solve(self._solver.table(values), "deflections").stands
+
+
+class Solver:
+    """The first `stages` stages of a case, on a mesh `coarsening` times as coarse as the default."""
+
+    def __init__(self, case: Case, stages: int | None = None, coarsening: float = 1.0) -> None:
+        self.case = case
+        self.stages = len(case.stages) if stages is None else stages
+        self.strata = Strata.of(case)
+        self.design = parameters.design_values(case, self.strata)
+        self.nodes = self._place_nodes(coarsening)
+        self.nodes.flags.writeable = False
+        self.staging = stage_wall(case, self.strata, self.nodes, self.stages)
+        self._unloading = self.strata.unloading(self.staging.floors if "liu-staged" in case.model.corrections else None)
+        # (steps, coefficients): which of them act.
+        self.acting = np.zeros((len(self.staging.floors), len(self.design) - 6), dtype=bool)
+        steps, points = np.nonzero(self.staging.steps.spring)
+        self.acting[steps, self.staging.beam.coefficient_row[points]] = True
+
+    def _place_nodes(self, coarsening: float) -> Array:
+        wall = self.case.wall
+        largest_m = max([*self.strata.m[self.strata.tops < wall.toe], *(zone.m for zone in self.case.improvements)])
+        default = mesh.default_element_size(wall.length, wall.bending_stiffness, largest_m)
+        size = self.case.model.element_size or coarsening * default
+        if wall.length / size > mesh.MAX_ELEMENTS:
+            raise self.case.error(
+                "[model]",
+                f"element_size = {size:g} m makes {wall.length / size:.0f} elements, and the limit is "
+                f"{mesh.MAX_ELEMENTS}. Leave it out: the default is accurate.",
+            )
+        return mesh.place_nodes(wall.top, wall.toe, [support.depth for support in self.case.supports], size)
+
+    def table(self, values: Mapping[str, ArrayLike]) -> Array:
+        """What `solve` takes: (parameters, samples), in the order of `design`."""
+        return parameters.checked_table(self.case, self.design, values)
+
+    def unloaded(self, table: Array) -> Unloaded:
+        """The layers under Liu's correction, (1 or steps, layers, samples)."""
+        return self.strata.unloaded(self._unloading, table[: len(self.case.layers)], table[-2], table[-1])
+
+    def solve(self, table: Array, detail: Detail = "shape") -> Solution:
+        count, stages, beam = table.shape[1], self.stages, self.staging.beam
+        coefficients = table[None, :-6]
+        cohesion = np.broadcast_to(self.strata.c[None, :, None], (1, len(self.strata.c), count))
+        failed_stage = np.full(count, -1, dtype=np.int64)
+        if self.case.model.liu:
+            unloaded = self.unloaded(table)
+            coefficients = np.repeat(coefficients, len(unloaded.m), axis=0)
+            coefficients[:, : len(self.case.layers)] = unloaded.m
+            cohesion = unloaded.cohesion if self.case.model.corrected_cohesion_outside else cohesion
+        with_shape, with_forces = count * (detail != "deflections"), count * (detail == "forces")
+        out = Output(
+            failed_stage=failed_stage,
+            deflection=np.empty((count, stages, len(self.nodes))),
+            slope=np.empty((with_shape, stages, len(self.nodes))),
+            support_force=np.empty((with_shape, stages, len(self.case.supports))),
+            load=np.empty((with_forces, stages, len(beam.depth))),
+            reaction=np.empty((with_forces, stages, len(beam.depth))),
+        )
+        samples = Samples(_in_blocks(coefficients), _in_blocks(cohesion), _in_blocks(table[-6:-2]))
+        _announce_compiling()
+        kernel.solve(beam, self.staging.steps, samples, kernel.scratch(beam), out)
+        if self.case.model.liu and coefficients.min(initial=1.0) <= 0:
+            spoilt = ((coefficients <= 0) & self.acting[..., None]).any(axis=1)
+            first = np.where(spoilt, self.staging.steps.stage[:, None], stages).min(axis=0)
+            earlier = (first < stages) & ((failed_stage < 0) | (first < failed_stage))
+            failed_stage[earlier] = first[earlier]
+        return Solution(*out._replace(support_force=out.support_force[..., self.staging.support_column]))
+
+    def solve_or_raise(self, table: Array, detail: Detail = "shape") -> Solution:
+        solution = self.solve(table, detail)
+        if solution.stands.all():
+            return solution
+        sample = int(np.argmin(solution.stands))
+        which = f" (sample {sample}; `stands` tells which can be solved)" if table.shape[1] > 1 else ""
+        if self.case.model.liu:
+            m = self.unloaded(table[:, [sample]]).m[..., 0]
+            for layer in np.nonzero((m <= 0) & self.acting[:, : m.shape[1]])[1][:1]:
+                raise self.case.error(
+                    f'layer "{self.case.layers[layer].name}"',
+                    f"Liu's correction takes m to {m[:, layer].min():.0f} kN/m⁴{which}. "
+                    "Give a larger m, or set cohesive = false.",
+                )
+        stage = self.case.stages[solution.failed_stage[sample]]
+        raise NoEquilibriumError(
+            f'{self.case.label}, stage "{stage.name}": no equilibrium{which}. The soil in front of the wall, at its '
+            "passive limit, and the supports cannot hold it. Check the strengths; then lengthen the wall, add a "
+            "support or dig less."
+        )
+
+
+def _in_blocks(values: Array) -> Array:
+    """(..., samples) to (blocks, ..., WIDTH). The last sample fills the last block."""
+    if spare := -values.shape[-1] % WIDTH:
+        values = np.concatenate([values, np.repeat(values[..., -1:], spare, axis=-1)], axis=-1)
+    blocks = values.reshape(*values.shape[:-1], values.shape[-1] // WIDTH, WIDTH)
+    return np.array(blocks.transpose(-2, *range(blocks.ndim - 2), -1), order="C")
+
+
+class _CompileNotice(event.Listener):
+    _once = threading.Lock()
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] is kernel.solve and self._once.acquire(blocking=False):
+            print("Compiling the solver. This takes some seconds, on the first run only.", file=sys.stderr, flush=True)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@cache
+def _announce_compiling() -> None:
+    event.register("numba:compile", _CompileNotice())

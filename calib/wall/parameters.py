@@ -1,0 +1,82 @@
+"""The wall's parameters: their names, design values and ranges."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.case.suggestions import unknown_name
+from calib.errors import CalibWarning
+from calib.wall.strata import Strata
+
+FRACTIONS = ("alpha", "beta")
+NEEDS = {
+    "beta": '"liu" or "liu-staged" in [model] corrections',
+    "h_prime": '"liu" or "liu-staged" in [model] corrections',
+    "alpha": '"qin" in [model] corrections',
+    "preload_efficiency": "a support with a preload",
+}
+
+
+def design_values(case: Case, strata: Strata) -> dict[str, float]:
+    """Every parameter, in the order of the solver's rows: coefficients, then its scalars, then Liu's two."""
+    return {
+        **{f"m.{layer.name}": float(m) for layer, m in zip(case.layers, strata.m, strict=True)},
+        **{f"m.{zone.name}": zone.m for zone in case.improvements},
+        **{f"stiffness.{support.name}": support.spring for support in case.supports},
+        "alpha": case.model.alpha,
+        "EI_factor": 1.0,
+        "load_factor": 1.0,
+        "preload_efficiency": 1.0,
+        "beta": case.model.beta,
+        "h_prime": case.model.h_prime,
+    }
+
+
+def switched_off(case: Case) -> set[str]:
+    """Parameters of features that the case does not use."""
+    off = set() if case.model.liu else {"beta", "h_prime"}
+    off |= set() if case.model.qin else {"alpha"}
+    return off | (set() if any(support.preload for support in case.supports) else {"preload_efficiency"})
+
+
+def checked_table(case: Case, design: Mapping[str, float], values: Mapping[str, ArrayLike]) -> Array:
+    """(parameters, samples): the design values, replaced by those given."""
+    columns = {}
+    for name, value in values.items():
+        if name not in design:
+            raise case.error("", unknown_name("parameter", str(name), design))
+        try:
+            columns[name] = column = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            raise case.error(f'parameter "{name}"', "its values are not numbers. Give an array of them.") from None
+        if column.ndim > 1:
+            raise case.error(f'parameter "{name}"', f"its shape is {column.shape}. Give one value for each sample.")
+    sizes = {column.size for column in columns.values()} - {1}
+    if len(sizes) > 1:
+        counts = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
+        raise case.error("parameters", f"{counts}. Give each the same number of values, or one.")
+    table = np.repeat(np.array(list(design.values()))[:, None], max(sizes, default=1), axis=1)
+    rows = {name: row for row, name in enumerate(design)}
+    for name, column in columns.items():
+        table[rows[name]] = column
+    lowest, highest = table.min(axis=1, initial=1.0).tolist(), table.max(axis=1, initial=0.0).tolist()
+    off = switched_off(case)
+    for name in columns:
+        _check_range(case, name, lowest[rows[name]], highest[rows[name]])
+        if name in off:
+            warnings.warn(f"{name} has no effect without {NEEDS[name]}.", CalibWarning, stacklevel=4)
+    return table
+
+
+def _check_range(case: Case, name: str, lowest: float, highest: float) -> None:
+    may_be_zero = name in (*FRACTIONS, "preload_efficiency")
+    low_ok = lowest >= 0 if may_be_zero else lowest > 0
+    if not (low_ok and (highest <= 1 if name in FRACTIONS else highest < np.inf)):
+        wanted = "from 0 to 1" if name in FRACTIONS else "that are finite and positive"
+        raise case.error(
+            f'parameter "{name}"', f"{highest if low_ok else lowest:g} is out of range. Give values {wanted}."
+        )

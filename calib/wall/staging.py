@@ -1,0 +1,112 @@
+"""A case's construction sequence as the solver's points and steps."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.arrays import Array, Indices
+from calib.case import Case
+from calib.wall import mesh
+from calib.wall.loading import Levels, discontinuities, loading
+from calib.wall.strata import Strata
+from calib.wall.system import Beam, Steps
+
+_NO_LIMIT = 1e100
+
+
+class _Step(NamedTuple):
+    stage: int
+    level: int  # the row of `Levels`
+    locked: set[str]
+    jacked: set[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Staging:
+    beam: Beam
+    steps: Steps
+    floors: Array  # (steps,)
+    support_column: Indices  # where each of the case's supports is in `Output.support_force`
+    initial_resultant: Array  # (stages,), kN/m
+    passive_resultant: Array
+
+
+def _sequence(case: Case, stages: int) -> list[_Step]:
+    preloaded = {support.name for support in case.supports if support.preload > 0}
+    standing: set[str] = set()
+    sequence = []
+    for index, stage in enumerate(case.stages[:stages]):
+        if preloaded & set(stage.install):
+            sequence.append(_Step(index, index, standing, set(stage.install)))
+        standing = (standing | set(stage.install)) - set(stage.remove)
+        sequence.append(_Step(index, index + 1, standing, set()))
+    return sequence
+
+
+def _crack_ends(case: Case, strata: Strata, levels: Levels, edges: Array) -> Array:
+    """Where the active pressure passes through zero. It is linear within each segment."""
+    depth, _ = mesh.gauss_points(edges)
+    soil = loading(case, strata, levels, depth)
+    active = soil.driving - soil.relief * strata.c[soil.layer]
+    gradient = (active[:, 2::3] - active[:, ::3]) / (depth[2::3] - depth[::3])
+    offset = np.divide(-active[:, 1::3], gradient, out=np.full(gradient.shape, np.inf), where=gradient != 0)
+    return (depth[1::3] + offset)[np.abs(offset) < np.diff(edges) / 2]
+
+
+def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging:
+    """The points and steps of the first `stages` stages."""
+    levels = Levels.of(case)
+    support_depths = np.array([support.depth for support in case.supports])
+    edges = mesh.split(nodes, np.concatenate([discontinuities(case, levels), support_depths]))
+    depth, weight = mesh.gauss_points(mesh.split(edges, _crack_ends(case, strata, levels, edges)))
+    soil = loading(case, strata, levels, depth)
+    sequence = _sequence(case, stages)
+    rows = [step.level for step in sequence]
+    all_depths = np.concatenate([depth, support_depths])
+    order = np.argsort(all_depths, kind="stable")
+
+    def points(of_soil: np.ndarray, of_supports: object = 0) -> np.ndarray:
+        tail = np.broadcast_to(np.asarray(of_supports), (*of_soil.shape[:-1], len(case.supports)))
+        return np.ascontiguousarray(np.concatenate([of_soil, tail.astype(of_soil.dtype)], axis=-1)[..., order])
+
+    element, shape = mesh.hermite(nodes, all_depths[order])
+    zones = len(case.layers) + len(case.improvements)
+    beam = Beam(
+        lengths=np.diff(nodes),
+        rigidity=case.wall.bending_stiffness,
+        first_point=np.searchsorted(element, np.arange(len(nodes))),
+        depth=all_depths[order],
+        shape=shape,
+        side=points(np.ones(len(depth)), -1),
+        coefficient_row=points(soil.zone, zones + np.arange(len(case.supports))),
+        layer=points(soil.layer),
+    )
+    capacity = (soil.passive - soil.initial) * weight
+    steps = Steps(
+        stage=np.array([step.stage for step in sequence], dtype=np.int64),
+        spring=points(
+            soil.spring[rows] * weight, [[s.name in step.locked for s in case.supports] for step in sequence]
+        ),
+        log_unloading=points(soil.log_unloading[rows]),
+        limit=points(
+            capacity[rows] if case.model.passive_limit else np.full(capacity[rows].shape, _NO_LIMIT),
+            [-_NO_LIMIT if support.tension else 0.0 for support in case.supports],
+        ),
+        preload=points(
+            np.zeros(capacity[rows].shape),
+            [[s.preload * (s.name in step.locked | step.jacked) for s in case.supports] for step in sequence],
+        ),
+        fixed_load=points(soil.fixed_load[rows] * weight),
+        driving=points(soil.driving[rows] * weight),
+        relief=points(soil.relief[rows] * weight),
+        nonlinear=case.model.passive_limit or not all(support.tension for support in case.supports),
+    )
+    return Staging(
+        beam=beam,
+        steps=steps,
+        floors=levels.floor[rows],
+        support_column=np.argsort(np.argsort(support_depths, kind="stable")),
+        initial_resultant=soil.initial[1 : stages + 1] @ weight,
+        passive_resultant=soil.passive[1 : stages + 1] @ weight,
+    )

@@ -1,0 +1,57 @@
+"""The plain arrays that the compiled solver takes.
+
+Soil and supports both act on the beam at *points*: Gauss points for the soil, and one point for each support. Each
+has the force k·y + offset until that passes its limit. A *step* is one solve: a stage, or the extra solve that
+preloads supports before they are locked.
+"""
+
+from typing import NamedTuple
+
+from calib.arrays import Array, Indices
+
+
+class Beam(NamedTuple):
+    lengths: Array  # (elements,)
+    rigidity: float  # EI
+    first_point: Indices  # (elements + 1,): the points are sorted by depth
+    depth: Array  # (points,)
+    shape: Array  # (points, 4): Hermite functions
+    side: Array  # (points,): +1 for soil, whose limit is an upper one; −1 for a support, which goes slack
+    coefficient_row: Indices  # (points,): the row of `Samples.coefficients` that scales k
+    layer: Indices  # (points,)
+
+
+class Steps(NamedTuple):
+    """Arrays of (steps, points), with the quadrature weights in them, so that they give forces."""
+
+    stage: Indices  # (steps,): the stage that the step belongs to
+    spring: Array  # k over its coefficient; 0 where there is no spring
+    log_unloading: Array  # k is multiplied by exp(α times this)
+    limit: Array
+    preload: Array
+    fixed_load: Array  # load = load factor · (fixed + max(driving − relief·c, 0))
+    driving: Array
+    relief: Array
+    nonlinear: bool
+
+
+class Samples(NamedTuple):
+    """Parameters in blocks of `lanes.WIDTH` samples, which lie along the last axis."""
+
+    coefficients: Array  # (blocks, 1 or steps, rows, WIDTH): m of each layer and zone, then each support's stiffness
+    cohesion: Array  # (blocks, 1 or steps, layers, WIDTH)
+    scalars: Array  # (blocks, 4, WIDTH): rows as below
+
+
+ALPHA, EI_FACTOR, LOAD_FACTOR, PRELOAD_EFFICIENCY = range(4)
+
+
+class Output(NamedTuple):
+    """What the solver fills in. An array with no samples is not wanted."""
+
+    failed_stage: Indices  # (samples,): the first stage with no equilibrium, or −1
+    deflection: Array  # (samples, stages, nodes), mm
+    slope: Array  # (samples, stages, nodes), mm/m
+    support_force: Array  # (samples, stages, supports in order of depth)
+    load: Array  # (samples, stages, points), kN/m, into the pit
+    reaction: Array  # (samples, stages, points), kN/m, against it
