@@ -1,0 +1,1 @@
+"""Parameters, error model, least squares, sampling, diagnostics, forecasts and scores."""

@@ -1,0 +1,174 @@
+"""What a calibration finds. Field names are the JSON's; sentences are phrases. Bands run from 5 to 95 %."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from calib.arrays import Array
+
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Band:
+    q05: float
+    q50: float
+    q95: float
+
+    @classmethod
+    def of(cls, draws: Array) -> "Band":
+        return cls(*np.quantile(draws, QUANTILES).tolist())
+
+
+@dataclass(frozen=True)
+class ParameterFinding:
+    """`narrowing` is 1 − posterior spread / prior spread, and `shift` the median's move in prior spreads."""
+
+    q05: float
+    q50: float
+    q95: float
+    ess: float
+    rhat: float
+    unit: str
+    prior: Band
+    narrowing: float
+    shift: float
+    determined: Literal["well", "partly", "no"]
+    trade_off: str | None
+    correlation: float | None
+    at_bound: bool
+    conflicts_with_prior: bool
+    finding: str
+
+
+@dataclass(frozen=True)
+class LayerFinding:
+    """The last three are None without Liu's correction."""
+
+    name: str
+    m: Band
+    m_corrected: Band | None
+    ocr: Band | None
+    c_oc: Band | None
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """The chance that a stage passes a limit, or its warning share. `support` is set for a support force."""
+
+    quantity: Literal["deflection", "rate", "settlement", "support_force", "moment"]
+    support: str | None
+    label: str
+    limit: float
+    unit: str
+    forecast: Band
+    probability: float
+    warning_probability: float
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """A measurement that has passed a limit or its warning share. `date` is ISO, if the survey has one."""
+
+    quantity: Literal["deflection", "rate", "support_force"]
+    level: Literal["warning", "alarm"]
+    stage: str | None
+    date: str | None
+    value: float
+    limit: float
+    unit: str
+    count: int
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class StageForecast:
+    """What the inclinometer should read at the end of a stage, and the forces in the wall then.
+
+    `fitted` is true up to the last stage with a measurement. `model_mm` is the spring model's median without model
+    error. `failure_probability` is the share of draws with no equilibrium by this stage. The bands leave those draws
+    out, and the alarms count them as passing every limit; when it is 1, the arrays are NaN and the bands None.
+    """
+
+    name: str
+    fitted: bool
+    dig_m: float
+    depth_m: Array
+    q05_mm: Array
+    q50_mm: Array
+    q95_mm: Array
+    model_mm: Array
+    peak_mm: Band | None
+    peak_depth_m: float | None
+    measured_depth_m: Array
+    measured_mm: Array
+    measured_peak_mm: float | None
+    moment_depth_m: Array
+    moment_q05_kNm: Array
+    moment_q50_kNm: Array
+    moment_q95_kNm: Array
+    largest_moment_kNm: Band | None
+    support_forces_kN: Mapping[str, Band]
+    passive_utilisation: Band | None
+    failure_probability: float
+    alarms: tuple[Alarm, ...]
+    summary: str
+
+
+@dataclass(frozen=True)
+class SafeDig:
+    """The deepest floor of the next digging stage that keeps the chance of every alarm under `probability`."""
+
+    stage: str
+    planned_m: float
+    deepest_m: float | None
+    probability: float
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out."""
+
+    stages: tuple[StageForecast, ...]
+    safe_dig: SafeDig | None
+    exceedances: tuple[Exceedance, ...]
+    alarm: bool
+    includes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    label: str
+    statistic: float
+    threshold: float
+    verdict: Literal["pass", "warn", "fail"]
+    message: str
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A parameter's rank correlation, over the posterior, with the model's peak in the next stage."""
+
+    parameter: str
+    correlation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
+
+    `parameters` holds the wall's parameters, then the error scales `reading_error` and `model_error`.
+    """
+
+    converged: bool
+    fits: bool
+    verdict: str
+    checks: tuple[Check, ...]
+    parameters: Mapping[str, ParameterFinding]
+    layers: tuple[LayerFinding, ...]
+    drivers: tuple[Driver, ...]
+    notes: tuple[str, ...]
