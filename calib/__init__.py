@@ -1,1 +1,49 @@
-"""Back-analysis and forecasts for deep excavations."""
+"""Back-analysis and forecasts for deep excavations, from inclinometer readings."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from calib.errors import CalibError, CalibWarning, CaseError, NoEquilibriumError, ReadingsError
+from calib.version import __version__
+
+if TYPE_CHECKING:
+    from calib import ground
+    from calib.case import load_case
+    from calib.wall import WallModel
+
+__all__ = [
+    "CalibError",
+    "CalibWarning",
+    "CaseError",
+    "NoEquilibriumError",
+    "ReadingsError",
+    "WallModel",
+    "__version__",
+    "ground",
+    "load_case",
+]
+
+# Loaded on first use, so that `calib --help` does not wait for the numerical libraries.
+_HOMES = {
+    "WallModel": "calib.wall",
+    "analyse": "calib.jobs.analyse",
+    "backtest": "calib.jobs.backtest",
+    "compare": "calib.jobs.compare",
+    "fit": "calib.jobs.fit",
+    "forecast": "calib.jobs.forecast",
+    "load_case": "calib.case",
+    "load_run": "calib.jobs.run",
+    "run": "calib.jobs.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "ground":
+        return importlib.import_module("calib.ground")
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'calib' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

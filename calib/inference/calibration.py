@@ -1,0 +1,69 @@
+"""From a case and its observations to a posterior."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.errors import NoEquilibriumError
+from calib.inference.modes import NoStartError
+from calib.inference.posterior import Posterior
+from calib.inference.problem import Problem
+from calib.inference.sampler import sample
+from calib.inference.threads import serial_blas
+from calib.phrases import phrase
+from calib.readings.observations import Observations
+
+DEFAULT_SEED = 0
+
+Progress = Callable[[float, str], None]
+
+
+@serial_blas()
+def calibrate(
+    case: Case, observations: Observations, seed: int = DEFAULT_SEED, progress: Progress | None = None, threads: int = 2
+) -> Posterior:
+    """Sample until converged or `[fit] max_steps`. The numbers depend on `seed` and not on `threads`."""
+    report = progress or (lambda fraction, text: None)
+    report(0.0, phrase("Finding the best fits"))
+    problem = Problem(case, observations)
+
+    def parameters(coordinates: Array) -> Array:
+        """Those that no measured stage depends on come straight from the prior, given the others."""
+        flat = coordinates.reshape(-1, problem.dimensions)
+        scores = dict(zip(problem.prior.names, problem.scores(flat).T, strict=True))
+        values = problem.full_prior.complete(scores, len(flat), np.random.default_rng([seed, 1]))
+        return np.stack(list(values.values()), axis=-1).reshape(*coordinates.shape[:-1], -1)
+
+    try:
+        chains = sample(
+            problem.log_probability,
+            problem.dimensions,
+            seed,
+            case.fit.max_steps,
+            lambda fraction: report(fraction, phrase("Sampling")),
+            threads,
+            watched=parameters,
+        )
+    except NoStartError:
+        problem.solver.solve_or_raise(problem.solver.table({}))
+        raise NoEquilibriumError(
+            f"{case.label}: the wall stands for no parameters within the priors. Check [fit.priors]."
+        ) from None
+    report(1.0, phrase("Sampling"))
+    names = problem.full_prior.names
+    ensembles, walkers = chains.coordinates.shape[:2]
+    draws = parameters(chains.coordinates).reshape(ensembles, -1, len(names))
+    return Posterior(
+        case=case,
+        observations=observations,
+        seed=seed,
+        draws={name: draws[..., column].copy() for column, name in enumerate(names)},
+        log_probability=chains.log_probability.reshape(ensembles, -1),
+        walkers=walkers,
+        steps=chains.steps,
+        rhat=dict(zip(names, chains.rhat.tolist(), strict=True)),
+        ess=dict(zip(names, chains.ess.tolist(), strict=True)),
+        converged=chains.converged,
+    )

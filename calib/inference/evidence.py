@@ -1,0 +1,114 @@
+"""The deflection measurements as one vector, and the model's counterpart of it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.inference.gauge import Gauge, Reader
+from calib.inference.reading_error import survey_covariance
+from calib.inference.screening import spikes
+from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube
+from calib.wall.model import Solution, Solver
+
+# Neighbouring readings share nearly all their model error, so more than these add time and no knowledge.
+MOST_PER_PROFILE, MOST_IN_ALL, FEWEST_PER_PROFILE = 40, 600, 10
+# A peak's depth is taken as: the readings this far above and below it are level, within twice the reading error.
+PEAK_REACH = 1.0
+
+
+class Block(NamedTuple):
+    """Rows that share one survey's error. `depths` and `mixing` give its covariance."""
+
+    stage: int
+    gauge: Gauge
+    measured: Array
+    depths: Array
+    datum: Profile | Tube
+    mixing: Array | None = None
+
+
+def fitted_stages(case: Case, observations: Observations) -> int:
+    """How many stages there are up to the last measured one."""
+    if not observations.stages:
+        raise case.error("[readings]", "no stage in use has a measurement. Add readings, or choose a later --through.")
+    return max(map(case.stage_index, observations.stages)) + 1
+
+
+class Evidence:
+    """With `screened`, spikes are left out and long profiles thinned; without it, every reading counts."""
+
+    def __init__(self, solver: Solver, observations: Observations, screened: bool) -> None:
+        self._case = case = solver.case
+        tube = observations.tube
+        most = max(min(MOST_PER_PROFILE, MOST_IN_ALL // max(len(observations.profiles), 1)), FEWEST_PER_PROFILE)
+        self.blocks = [_profile_block(case, profile, most if screened else None) for profile in observations.profiles]
+        first_rows = [sum(len(block.measured) for block in self.blocks)]
+        along_tube = [Gauge.of(case, case.stage_index(p.stage), tube.depth_m, tube) for p in observations.peaks]
+        self._read_tube = Reader(Gauge.stack(along_tube), solver)
+        for peak, depth in zip(observations.peaks, self._peak_depths(solver, observations), strict=True):
+            self.blocks.append(_peak_block(case, peak, depth, tube, with_slope=screened))
+            first_rows.append(first_rows[-1] + len(self.blocks[-1].measured))
+        self._peak_rows = np.array(first_rows[:-1], dtype=int)
+        self._located = np.array([peak.depth_m is not None for peak in observations.peaks], dtype=bool)
+        self.gauge = Gauge.stack([block.gauge for block in self.blocks])
+        self.measured = np.concatenate([np.zeros(0), *(block.measured for block in self.blocks)])
+        self.row_stage = np.repeat([block.stage for block in self.blocks], [len(b.measured) for b in self.blocks])
+        self.located_peaks = self.measured[self._peak_rows[self._located]]
+        self._read = Reader(self.gauge, solver)
+
+    def _peak_depths(self, solver: Solver, observations: Observations) -> Sequence[float]:
+        """Where a peak has no depth, its errors are placed where the design model peaks."""
+        if not observations.peaks:
+            return []
+        design = solver.solve(solver.table({}))
+        depths = observations.tube.depth_m[self._read_tube(design).reshape(len(observations.peaks), -1).argmax(axis=1)]
+        return [z if peak.depth_m is None else peak.depth_m for peak, z in zip(observations.peaks, depths, strict=True)]
+
+    def residuals(self, solution: Solution) -> tuple[Array, Array]:
+        """Measured less computed, (samples, rows); and how far the model rises above each peak's stated depth."""
+        computed = self._read(solution)
+        if not len(self._peak_rows):
+            return self.measured - computed, computed[:, :0]
+        largest = self._read_tube(solution).reshape(len(computed), len(self._peak_rows), -1).max(axis=-1)
+        overshoot = np.maximum(largest - computed[:, self._peak_rows], 0.0)[:, self._located]
+        computed[:, self._peak_rows[~self._located]] = largest[:, ~self._located]
+        return self.measured - computed, overshoot
+
+    def reading_covariance(self) -> Array:
+        """Per unit of `reading_error` squared."""
+        covariance = np.zeros((len(self.measured),) * 2)
+        start = 0
+        for block in self.blocks:
+            rows = slice(start, start := start + len(block.measured))
+            own = survey_covariance(self._case, block.depths, block.datum)
+            if block.mixing is not None:
+                own = block.mixing @ own @ block.mixing.T + np.diag([0.0, 2.0])
+            covariance[rows, rows] = own
+        return covariance
+
+
+def _profile_block(case: Case, profile: Profile, most: int | None) -> Block:
+    kept = np.arange(len(profile.depth_m))
+    if most is not None:
+        kept = kept[~spikes(profile)]
+        kept = kept[
+            np.linspace(0, len(kept) - 1, math.ceil(len(kept) / math.ceil(len(kept) / most))).round().astype(int)
+        ]
+    stage, depths = case.stage_index(profile.stage), profile.depth_m[kept]
+    return Block(stage, Gauge.of(case, stage, depths, profile), profile.deflection_mm[kept], depths, profile)
+
+
+def _peak_block(case: Case, peak: MeasuredPeak, depth: float, tube: Tube, with_slope: bool) -> Block:
+    stage = case.stage_index(peak.stage)
+    inside = tube.depth_m[0] + PEAK_REACH <= depth <= tube.depth_m[-1] - PEAK_REACH
+    if peak.depth_m is None or not inside or not with_slope:
+        depths = np.array([depth])
+        return Block(stage, Gauge.of(case, stage, depths, tube), np.array([peak.deflection_mm]), depths, tube)
+    depths = depth + PEAK_REACH * np.array([0.0, -1.0, 1.0])
+    mixing = np.array([[1.0, 0.0, 0.0], [0.0, -1.0, 1.0]])
+    gauge = Gauge.of(case, stage, depths, tube).combined(mixing)
+    return Block(stage, gauge, np.array([peak.deflection_mm, 0.0]), depths, tube, mixing)

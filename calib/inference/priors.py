@@ -1,0 +1,136 @@
+"""The joint prior. In normal scores it is a correlated Gaussian, so the sampler needs no bounds and no Jacobians."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.case.options import PriorOptions
+from calib.inference import selection
+from calib.inference.marginals import Marginal
+from calib.inference.posterior import Posterior
+from calib.wall.model import Solver
+from calib.wall.parameters import FRACTIONS
+
+READING_ERROR, MODEL_ERROR = "reading_error", "model_error"
+
+# Spreads in ln: the part that a family shares, and each member's own.
+FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3)}
+SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, "alpha": 0.25}
+# Jacks lose load on locking far more often than they gain it.
+PRELOAD_EFFICIENCY = Marginal("normal", 0.8, 0.25, 0.0, 1.2)
+ERROR_SCALES = {
+    "model-error": {READING_ERROR: Marginal("lognormal", 0.25, 0.7), MODEL_ERROR: Marginal("lognormal", 0.3, 0.7)},
+    "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
+}
+UNITS = {"m": "kN/m⁴", "stiffness": "kN/m/m", "h_prime": "m", READING_ERROR: "mm", MODEL_ERROR: "mm/m"}
+
+
+def family(name: str) -> str:
+    return name.partition(".")[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """`shared` is each parameter's loading on the factor of its family."""
+
+    marginals: Mapping[str, Marginal]
+    shared: Mapping[str, float]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.marginals)
+
+    @cached_property
+    def correlation(self) -> Array:
+        loading = np.array([self.shared[name] for name in self.names])
+        families = np.array([family(name) for name in self.names])
+        matrix = np.outer(loading, loading) * (families[:, None] == families)
+        np.fill_diagonal(matrix, 1.0)
+        return matrix
+
+    def only(self, names: Sequence[str]) -> "Prior":
+        return Prior({name: marginal for name, marginal in self.marginals.items() if name in names}, self.shared)
+
+    def values(self, scores: Array) -> dict[str, Array]:
+        """From (samples, parameters)."""
+        return {name: m.value(column) for (name, m), column in zip(self.marginals.items(), scores.T, strict=True)}
+
+    def scores(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        return {name: marginal.score(values[name]) for name, marginal in self.marginals.items() if name in values}
+
+    def complete(self, scores: Mapping[str, Array], count: int, generator: np.random.Generator) -> dict[str, Array]:
+        """Values of all the parameters: those without `scores` are drawn from the prior, given the others."""
+        known = [i for i, name in enumerate(self.names) if name in scores]
+        order = known + [i for i in range(len(self.names)) if i not in known]
+        factor = np.linalg.cholesky(self.correlation[np.ix_(order, order)])
+        white = generator.standard_normal((len(order), count))
+        if known:
+            given = np.array([scores[self.names[i]] for i in known])
+            white[: len(known)] = np.linalg.solve(factor[: len(known), : len(known)], given)
+        return self.values((factor @ white)[np.argsort(order)].T)
+
+
+def build_prior(solver: Solver) -> Prior:
+    """The prior of every parameter that is varied and has an effect in some stage, then of the error scales."""
+    case = solver.case
+    marginals = {name: _default(name, solver.design[name]) for name in selection.available(solver)}
+    marginals |= ERROR_SCALES[case.fit.likelihood]
+    shared = {name: _loading(name) for name in marginals}
+    # Patterns go first, so that a name overrules a pattern.
+    for pattern, options in sorted(case.fit.priors.items(), key=lambda item: item[0] in marginals):
+        place = f'[fit.priors."{pattern}"]'
+        names = selection.matching(case, [pattern], list(marginals), place)
+        for name in names:
+            marginals[name] = _changed(case, place, name, marginals[name], options)
+            if pattern == name and (options.spread is not None or options.distribution is not None):
+                shared[name] = 0.0
+    free = set(selection.varied(solver)) & set(selection.effective(solver))
+    return Prior(marginals, shared).only([*free, READING_ERROR, MODEL_ERROR])
+
+
+def prior_draws(posterior: Posterior, count: int) -> dict[str, Array]:
+    return build_prior(Solver(posterior.case)).complete({}, count, np.random.default_rng(posterior.seed))
+
+
+def _loading(name: str) -> float:
+    common, own = FAMILIES.get(family(name), (0.0, 1.0))
+    return common / math.hypot(common, own)
+
+
+def _default(name: str, design: float) -> Marginal:
+    if name == "preload_efficiency":
+        return PRELOAD_EFFICIENCY
+    if name in FRACTIONS:
+        return Marginal("normal", design, SPREADS[name], 0.0, 1.0)
+    return Marginal("lognormal", design, SPREADS.get(name) or math.hypot(*FAMILIES[family(name)]))
+
+
+def _changed(case: Case, place: str, name: str, default: Marginal, options: PriorOptions) -> Marginal:
+    marginal = replace(default, **options.model_dump(exclude_none=True))
+    largest = 1.0 if name in FRACTIONS else np.inf
+    given = options.model_dump(include={"centre", "lower", "upper"}, exclude_none=True)
+    problem = None
+    if marginal.lower < 0 or marginal.upper > largest or not 0 <= marginal.centre <= largest:
+        problem = f"{name} lies between 0 and {largest:g}. Keep centre, lower and upper within that."
+    elif family(name) == "m" and any(0 < given.get(key, 0) < 100 for key in ("centre", "upper")):
+        problem = f"its values ({', '.join(f'{v:g}' for v in given.values())}) are evidently in MN/m⁴. Use kN/m⁴."
+    elif marginal.distribution == "uniform":
+        if marginal.upper == np.inf or options.centre is not None or options.spread is not None:
+            problem = "a uniform prior takes lower and upper, and no centre or spread. Give just those."
+    elif marginal.distribution != default.distribution and options.spread is None:
+        problem = f"a {marginal.distribution} prior needs its own spread. Add it."
+    elif marginal.distribution == "lognormal" and (marginal.spread > 5 or marginal.centre == 0):
+        problem = "a log-normal prior needs a positive centre and a spread in ln of at most 5, such as 0.5."
+    if problem is None and (marginal.lower >= marginal.upper or marginal.mass < 1e-6):
+        problem = (
+            f"the bounds {marginal.lower:g} to {marginal.upper:g} leave nothing of the prior about "
+            f"{marginal.centre:g}. Give a centre between them."
+        )
+    if problem:
+        raise case.error(place, problem)
+    return marginal

@@ -1,0 +1,49 @@
+"""Which of the wall's parameters a fit varies."""
+
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+
+from calib.case import Case
+from calib.case.suggestions import unknown_name
+from calib.wall.model import Solver
+from calib.wall.parameters import NEEDS, switched_off
+
+
+def effective(solver: Solver) -> list[str]:
+    """The parameters that have an effect in the solver's stages."""
+    case = solver.case
+    acting = solver.acting.sum(axis=0) > 0
+    coefficients = list(solver.design)[: len(acting)]
+    idle = switched_off(case) | {name for name, acts in zip(coefficients, acting, strict=True) if not acts}
+    installed = {name for stage in case.stages[: solver.stages] for name in stage.install}
+    if not any(support.preload for support in case.supports if support.name in installed):
+        idle.add("preload_efficiency")
+    return [name for name in solver.design if name not in idle]
+
+
+def matching(case: Case, patterns: Iterable[str], known: Sequence[str], place: str) -> list[str]:
+    """Those of `known` that the names or patterns select. One that selects nothing is an error."""
+    chosen: set[str] = set()
+    for pattern in patterns:
+        # Names may hold brackets, so only * and ? are wild.
+        found = [pattern] if pattern in known else [n for n in known if fnmatchcase(n, pattern.replace("[", "[[]"))]
+        if not found and pattern in NEEDS:
+            raise case.error(place, f"{pattern} has no effect without {NEEDS[pattern]}. Add that, or drop {pattern}.")
+        if not found:
+            raise case.error(place, unknown_name("parameter", pattern, known))
+        chosen.update(found)
+    return [name for name in known if name in chosen]
+
+
+def available(solver: Solver) -> list[str]:
+    """The names that `vary`, `fix` and priors may use."""
+    off = switched_off(solver.case)
+    return [name for name in solver.design if name not in off]
+
+
+def varied(solver: Solver, default: Sequence[str] = ("*",)) -> list[str]:
+    """The parameters that `[fit]` frees, or else those of `default`."""
+    case, known = solver.case, available(solver)
+    patterns = default if case.fit.vary is None else case.fit.vary
+    fixed = matching(case, case.fit.fix, known, "[fit] fix")
+    return [name for name in matching(case, patterns, known, "[fit] vary") if name not in fixed]
