@@ -1,0 +1,57 @@
+"""Files that appear whole or not at all."""
+
+import json
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from calib.errors import CalibError
+
+# On Windows a virus scanner or the search indexer holds a new file for a moment.
+_PAUSES_S = (0.05, 0.2, 0.5)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename, replacing a file that is there."""
+    for pause in _PAUSES_S:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CalibError(f"{folder}: cannot make this folder ({error.strerror}). Choose another with --out.") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once the block has ended without an error."""
+    scratch = path.with_name(f".{uuid.uuid4().hex[:8]}.partial")
+    try:
+        yield scratch
+        move(scratch, path)
+    except PermissionError:
+        raise CalibError(
+            f"{path} cannot be written. Close it if it is open in Excel, or choose another folder with --out."
+        ) from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, document: Any) -> None:
+    """ASCII only, so that a program that opens it in the system's code page reads the names correctly."""
+    write_text(path, json.dumps(document, allow_nan=False) + "\n")
