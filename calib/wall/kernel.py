@@ -23,7 +23,8 @@ PLAIN_ROUNDS = 12
 MAX_ROUNDS = 200
 
 # These only borrow the caller's arrays, and counting references to them would take longer than the arithmetic.
-_part: Callable[..., Any] = numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True)
+_BORROWING: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
+_part: Callable[..., Any] = numba.njit(error_model="numpy", **_BORROWING)
 
 
 class Work(NamedTuple):
