@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from calib.case.measurements import Readings
 from calib.case.options import FitOptions, Limits, ModelOptions
-from calib.case.site import Ground, Improvement, Layer
+from calib.case.site import Ground, Improvement, Layer, Strip
 from calib.case.structure import Support, Wall
 from calib.case.suggestions import unknown_name
 from calib.case.surroundings import Heave, Pit, Rebound, Settlement, Structure
@@ -101,6 +101,15 @@ class Case(Table):
         so_far = self.stages[: stage + 1]
         names = {name for s in so_far for name in s.install} - {name for s in so_far for name in s.remove}
         return [support for support in self.supports if support.name in names]
+
+    def strips_in(self, stage: int) -> list[Strip]:
+        """The strip loads present in a stage; stage −1 is the ground before any digging."""
+        return [
+            strip
+            for strip in self.ground.strips
+            if (strip.first_stage is None or self.stage_index(strip.first_stage) <= stage)
+            and (strip.last_stage is None or stage <= self.stage_index(strip.last_stage))
+        ]
 
     def stage_index(self, name: str, place: str = "") -> int:
         if name not in self.stage_names:

@@ -103,8 +103,7 @@ def loading(case: Case, strata: Strata, levels: Levels, depth: Array) -> Loading
 
 def _strip_stresses(case: Case, depth: Array) -> Array:
     total = np.zeros((len(case.stages) + 1, len(depth)))
-    for strip in case.ground.strips:
-        first = 0 if strip.first_stage is None else case.stage_index(strip.first_stage) + 1
-        end = None if strip.last_stage is None else case.stage_index(strip.last_stage) + 2
-        total[first:end] += stresses.strip_stress(depth, strip.pressure, strip.distance, strip.width, strip.depth)
+    for stage, row in enumerate(total, -1):
+        for strip in case.strips_in(stage):
+            row += stresses.strip_stress(depth, strip.pressure, strip.distance, strip.width, strip.depth)
     return total

@@ -1,0 +1,43 @@
+"""`calib example`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import JsonOption, Language, LanguageOption, print_json
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Leave it out to list the cases.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: a folder called NAME.")] = None,
+    as_json: JsonOption = False,
+    language: LanguageOption = Language.en,
+) -> None:
+    """List the bundled cases, or copy one to DIR/case.toml with its readings.
+
+    Files of your own are never overwritten.
+
+    \b
+    Example:
+      calib example wuhan w
+      calib analyse w/case.toml
+    """
+    from calib.jobs.example import copy_example, examples
+    from calib.phrases import phrase
+    from calib.report.terminal import Terminal
+
+    terminal, bundled = Terminal(language), examples()
+    if name is None:
+        if as_json:
+            return print_json({"examples": [asdict(example) for example in bundled.values()]})
+        rows = [(e.name, phrase("yes") if e.has_readings else phrase("no"), e.title) for e in bundled.values()]
+        terminal.table([phrase("Name"), phrase("Readings"), phrase("Section")], rows, text_columns=(0, 1, 2))
+        return terminal.say(phrase("Copy one with: calib example NAME DIR"))
+    files = [str(file) for file in copy_example(name, folder or name)]
+    if as_json:
+        return print_json({"name": name, "case": files[0], "files": files})
+    terminal.say(phrase("Wrote {files}.", files=", ".join(files)))
+    job, case = "run" if bundled[name].has_readings else "analyse", f'"{files[0]}"' if " " in files[0] else files[0]
+    return terminal.say(phrase("Next: {command}", command=f"calib {job} {case}"))

@@ -1,0 +1,57 @@
+"""The bundled cases: list them, or copy one to a folder."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from calib.case.suggestions import unknown_name
+from calib.errors import CalibError
+
+_CASE_FILE = "case.toml"
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    has_readings: bool
+
+
+def _folders() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel holds the folder inside the package, and a checkout beside it.
+    root = package / "datasets" if (package / "datasets").is_dir() else package.parent / "datasets"
+    return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{_CASE_FILE}"))}
+
+
+def examples() -> dict[str, Example]:
+    found = {}
+    for name, folder in _folders().items():
+        tables = tomllib.loads((folder / _CASE_FILE).read_text(encoding="utf-8"))
+        found[name] = Example(name, tables.get("name", name), "readings" in tables)
+    return found
+
+
+def copy_example(name: str, folder: str | os.PathLike[str]) -> list[Path]:
+    """Copy a bundled case into `folder` and return its files, the case file first.
+
+    If the folder holds a different file under one of their names, nothing at all is written.
+    """
+    folders, target = _folders(), Path(folder)
+    if name not in folders:
+        raise CalibError(unknown_name("example", name, folders))
+    sources = sorted(folders[name].glob("[!._]*.*"), key=lambda file: (file.name != _CASE_FILE, file.name))
+    contents = {target / file.name: file.read_bytes() for file in sources}
+    try:
+        missing = [path for path in contents if not (path.exists() or path.is_symlink())]
+        for path, content in contents.items():
+            if path not in missing and not (path.is_file() and path.read_bytes() == content):
+                raise CalibError(f"{path} already exists and is not the example's. Name a new folder.")
+        target.mkdir(parents=True, exist_ok=True)
+        for path in missing:
+            with path.open("xb") as stream:
+                stream.write(contents[path])
+    except OSError as error:
+        raise CalibError(f"{target}: cannot be used as a folder ({error.strerror}). Name another.") from None
+    return list(contents)
