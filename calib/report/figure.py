@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib.errors import CalibWarning
+from calib.report.files import replacing
 
 MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
 
@@ -65,9 +66,9 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def save_png(figure: Figure, path: Path) -> None:
     """Save, with one warning that names a font to install in place of Matplotlib's one for each character."""
-    with style(), warnings.catch_warnings(record=True) as caught:
+    with style(), warnings.catch_warnings(record=True) as caught, replacing(path) as scratch:
         warnings.simplefilter("always")
-        figure.savefig(path, dpi=130, format="png")
+        figure.savefig(scratch, dpi=130, format="png")
     for warning in caught:
         if "missing from font" not in str(warning.message):
             warnings.warn(warning.message, stacklevel=2)

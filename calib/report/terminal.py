@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from calib.phrases import translate
+from calib.report.listing import Listing
 
 
 class Terminal:
@@ -33,3 +34,9 @@ class Terminal:
         for row in rows:
             table.add_row(*(Text(translate(cell, self.language)) for cell in row))
         self._console.print(table)
+
+    def listing(self, listing: Listing) -> None:
+        """A titled table; nothing if it has no rows."""
+        if listing.rows:
+            self.heading(listing.title)
+            self.table(listing.header, listing.rows, listing.text_columns)
