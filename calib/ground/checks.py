@@ -71,6 +71,17 @@ def radians(name: str, degrees: ArrayLike) -> Array:
     return np.radians(between(name, degrees, 0, 85))
 
 
+def together(**arrays: Array) -> tuple[Array, ...]:
+    """The arguments at their common shape."""
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise CalibError(
+            f"The arrays' shapes do not match: {shapes}. Give them one length, or single values."
+        ) from None
+
+
 def one_of(name: str, value: str, known: Collection[str]) -> str:
     if value not in known:
         raise CalibError(f"{name} = {value!r} is not known. Use one of {', '.join(map(repr, known))}.")

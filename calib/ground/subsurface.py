@@ -36,12 +36,14 @@ def displacement_field(
     eta: float,
     strut_level: float = 0.7,
     least_shrinkage: float = 1.15,
+    circular: bool = False,
 ) -> tuple[Array, Array]:
     """Movement towards the pit, and settlement, at points behind the wall. Li (1999), Yang (2000); Eqs. 7-29 to 7-37.
 
     `deflections` has shape (..., nodes), and each result the shape (..., *points). The ground moves down to (1 + `eta`)
     times the toe's depth. `strut_level` is the relative depth of the struts' resultant, and `least_shrinkage` is
-    a_min, 1.1 to 1.2. Experimental and uncertain (as printed): volume is not conserved, so it may understate settlement.
+    a_min, 1.1 to 1.2. Experimental and uncertain (as printed): volume is not conserved, so it may understate
+    settlement. With `circular` the shrinkage is 1, which is the field of Eqs. 7-31 and 7-32.
     """
     z, y = wall_profile(depths, deflections)
     x, down = np.broadcast_arrays(at_least("distance", distance), at_least("below", below))
@@ -49,11 +51,11 @@ def displacement_field(
     if affected > z[-1]:
         z, y = np.append(z, affected), np.concatenate([y, np.zeros_like(y[..., :1])], axis=-1)
     elif np.any(np.abs(y[..., -1]) > 1e-9):
-        raise RangeError("With eta = 0 the ground is still at the toe's level, yet the toe moves. Give a larger eta.")
+        raise RangeError("With eta = 0 the ground at the toe's level is at rest, yet the toe moves. Give a larger eta.")
 
     widest = 0.032 * between("phi", phi, 0, 60) + 0.41 * between("strut_level", strut_level, 0, 1) + 1.3
     shrinkage = widest - (widest - between("least_shrinkage", least_shrinkage, 1, 1.3)) * x / affected
-    radius = np.hypot(shrinkage * x, down)
+    radius = np.hypot(x if circular else shrinkage * x, down)
     top = y[..., 0].reshape(y.shape[:-1] + (1,) * x.ndim)
     bulge = _interpolate(radius, z, y) - top * np.maximum(1 - radius / affected, 0)
     bulge = bulge * (x < affected) / np.where(radius > 0, radius, np.inf)

@@ -3,11 +3,14 @@
 Equation and figure numbers are those of the Excavation Engineering Handbook (基坑工程手册), 2nd ed., ch. 7.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
-from calib.ground.checks import RangeError, at_least, one_of, positive, radians, wall_profile
+from calib.errors import CalibError
+from calib.ground.checks import RangeError, at_least, finite, one_of, positive, radians, wall_profile
 
 # Settlement over its peak, against distance over dig depth.
 _CONCAVE = ((0, 0.5, 2, 4), (0.5, 1, 0.1, 0))
@@ -94,3 +97,28 @@ def clough_orourke(distance: ArrayLike, depth: ArrayLike, soil: str) -> Array:
     """
     ratio = at_least("distance", distance) / positive("depth", depth)
     return np.asarray(np.interp(ratio, *_ENVELOPES[one_of("soil", soil, _ENVELOPES)]))[()]
+
+
+@dataclass(frozen=True)
+class Distortion:
+    """How unevenly a line of points settles. The last three are ratios, such as 0.002 for 1 in 500."""
+
+    differential_mm: Array
+    tilt: Array
+    steepest_slope: Array
+    angular_distortion: Array
+
+
+def distortion(distance: ArrayLike, settlement: ArrayLike) -> Distortion:
+    """The measures of building damage, from the `settlement` at points along its last axis.
+
+    Tilt is the slope from end to end. Angular distortion, or relative rotation, is the most that the slope between
+    two neighbouring points departs from the tilt. Limits written for δ/L between footings apply to `steepest_slope`.
+    """
+    x, sunk = finite("distance", distance), finite("settlement", settlement)
+    if x.ndim != 1 or x.size < 2 or np.any(np.diff(x) <= 0) or sunk.shape[-1:] != x.shape:
+        raise CalibError("distance must be two or more increasing values, and settlement must hold one for each.")
+    slopes = np.diff(sunk) / (1000 * np.diff(x))
+    tilt = (sunk[..., -1] - sunk[..., 0]) / (1000 * (x[-1] - x[0]))
+    bending = np.abs(slopes - tilt[..., None]).max(axis=-1)
+    return Distortion(np.ptp(sunk, axis=-1), np.abs(tilt), np.abs(slopes).max(axis=-1), bending)
