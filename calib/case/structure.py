@@ -134,6 +134,12 @@ class Support(Table):
         horizontal = math.cos(math.radians(self.inclination or 0.0)) ** 2
         return (self.slackness or 1.0) * self.E * self._area * horizontal / (fixed_point * self.length * self.spacing)
 
+    def axial_force(self, force: float) -> float | None:
+        """The force along one member, kN, for a horizontal `force` per metre run; None if no member is given."""
+        if self.spacing is None:
+            return None
+        return force * self.spacing / math.cos(math.radians(self.inclination or 0.0))
+
     @property
     def _area(self) -> float:
         if self.width is not None and self.height is not None:

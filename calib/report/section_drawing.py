@@ -15,7 +15,6 @@ from calib.wall.loading import Levels
 
 _SOILS = ("#e9dcc0", "#cfd8c0", "#e3c9b0", "#c9d3d8", "#e6e0a8", "#d8c8c8")
 _STRUCTURE, _FLOOR, _WATER, _LOAD = "#444a52", "#7a4f1d", "#2b8cbe", "#9c3d54"
-_LONGEST_NAME = 24
 
 
 class _Band(NamedTuple):
@@ -47,11 +46,11 @@ def draw_backdrop(ax: Axes, case: Case, stage: int | None = None, language: str 
         shape.set(facecolor=band.colour, alpha=0.35, linewidth=0, zorder=0)
         ax.add_artist(shape)
         if band.bottom - band.top > toe / 40:
-            label(0.99, band.top + toe / 200, _short(band.layer.name), "#6b6f76", ha="right", va="top")
+            label(0.99, band.top + toe / 200, shortened(band.layer.name), "#6b6f76", ha="right", va="top")
     installed = {name for each in case.stages for name in each.install}
     for support in [s for s in case.supports if s.name in installed] if stage is None else case.supports_in(row - 1):
         rule(support.depth, 0.07, color=_STRUCTURE, linewidth=3, solid_capstyle="butt")
-        label(0.08, support.depth, _short(support.name), _STRUCTURE, va="center")
+        label(0.08, support.depth, shortened(support.name), _STRUCTURE, va="center")
     floor = levels.floor[row]
     rule(floor, 1, color=_FLOOR, linewidth=1, linestyle="--")
     label(0.01, floor + toe / 200, translate(phrase("dig {depth:g} m", depth=floor), language), _FLOOR, va="top")
@@ -85,19 +84,19 @@ def plot_section(case: Case, stage: int | None = None, ax: Axes | None = None, l
         if support.inclination is not None:
             ends = [-0.3, support.depth + 0.2 * bottom * math.sin(math.radians(support.inclination))]
         ax.plot([0, ends[0]], [support.depth, ends[1]], color=_STRUCTURE, solid_capstyle="butt", zorder=3, **look)
-        text = f"{_short(support.name)}, {support.depth:g} m"
+        text = f"{shortened(support.name)}, {support.depth:g} m"
         ax.annotate(text, (0.04, support.depth), (0, 3), textcoords="offset points", fontsize=7.5, color=_STRUCTURE)
     # Each floor is named for the first stage that reaches it.
     for depth, name in dict(zip(case.dig_depths[::-1], case.stage_names[::-1], strict=True)).items():
         ax.plot([0, 1], [depth, depth], color=_FLOOR, linewidth=0.8, linestyle="-" if depth == floor else "--")
-        ax.text(0.99, depth, f"{_short(name)}, {depth:g} m", ha="right", va="bottom", fontsize=7.5, color=_FLOOR)
+        ax.text(0.99, depth, f"{shortened(name)}, {depth:g} m", ha="right", va="bottom", fontsize=7.5, color=_FLOOR)
     ax.set(xlim=(-1.3, 1), ylim=(bottom, -0.09 * bottom), xticks=[], ylabel=translate(phrase("Depth (m)"), language))
     ax.spines["bottom"].set_visible(False)
     return ax
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+def shortened(name: str, longest: int = 24) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 def _bands(case: Case, bottom: float) -> Iterator[_Band]:
@@ -112,14 +111,14 @@ def _draw_ground(ax: Axes, case: Case, floor: float, bottom: float) -> None:
         if base > floor:
             ax.fill_between([0, 1], max(top, floor), base, color=colour, linewidth=0)
         if base - top > bottom / 45:
-            text = f"{_short(layer.name)}   γ {layer.gamma:g}  c {layer.c:g}  φ {layer.phi:g}°"
+            text = f"{shortened(layer.name)}   γ {layer.gamma:g}  c {layer.c:g}  φ {layer.phi:g}°"
             ax.text(-1.28, (top + base) / 2, text, va="center", fontsize=7.5, clip_on=True, zorder=5)
     for zone in case.improvements:
         top, base = max(zone.top, floor), min(zone.bottom, bottom)
         if base > top:
             ax.fill_between([0, 1], top, base, facecolor="none", edgecolor=MUTED, hatch="x", linewidth=0, alpha=0.6)
             frame = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
-            ax.text(0.3, (top + base) / 2, _short(zone.name), ha="center", va="center", fontsize=7.5, bbox=frame)
+            ax.text(0.3, (top + base) / 2, shortened(zone.name), ha="center", va="center", fontsize=7.5, bbox=frame)
 
 
 def _draw_water(ax: Axes, levels: Levels, row: int, bottom: float) -> None:

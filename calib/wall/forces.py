@@ -8,10 +8,14 @@ from calib.wall.model import Solution, Solver
 
 
 def stations(solver: Solver) -> Array:
-    """Depths to report: the nodes and floors, and each support with a point 1 mm above it, as shear jumps there."""
-    supports = np.array([support.depth for support in solver.case.supports])
-    depths = mesh.split(solver.nodes, np.concatenate([supports, supports - 0.001, solver.case.dig_depths]))
-    return np.unique(np.round(depths, 6))
+    """Depths to report: the nodes, enough between them to catch the largest moment, the floors and the supports.
+
+    Each support also has a station 1 mm above it, as the shear jumps there.
+    """
+    case = solver.case
+    supports = np.array([support.depth for support in case.supports])
+    depths = mesh.subdivide(solver.nodes, min(case.wall.length / 120, 0.2))
+    return np.unique(np.round(mesh.split(depths, np.concatenate([supports, supports - 0.001, case.dig_depths])), 6))
 
 
 def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple[Array, Array]:
@@ -19,15 +23,21 @@ def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple
 
     Shear is dM/dz; at a support it is the value just below.
     """
-    at = solver.staging.beam.depth
+    beam, edges = solver.staging.beam, solver.staging.edges
     held = solution.reaction - solution.load
-    above = np.searchsorted(at, depths + 1e-6, side="right")
-
-    def sum_above(values: Array) -> Array:
-        return np.where(above > 0, np.cumsum(values, axis=-1)[..., above - 1], 0.0)
-
-    shear = sum_above(held)
-    return shear, shear * depths - sum_above(held * at)
+    segment = np.clip(np.searchsorted(edges, depths + 1e-6, side="right") - 1, 0, len(edges) - 2)
+    soil = np.flatnonzero(beam.side > 0).reshape(-1, 3)
+    # Supports lie on edges, so the points before a segment's first are wholly above it.
+    above = soil[segment, 0]
+    nothing = np.zeros((*held.shape[:-1], 1))
+    shear = np.concatenate([nothing, np.cumsum(held, axis=-1)], axis=-1)[..., above]
+    moment = shear * depths - np.concatenate([nothing, np.cumsum(held * beam.depth, axis=-1)], axis=-1)[..., above]
+    shares, levers = mesh.partial_loads(edges[segment], edges[segment + 1], depths)
+    for point in range(3):
+        force = held[..., soil[segment, point]]
+        shear += force * shares[:, point]
+        moment += force * levers[:, point]
+    return shear, moment
 
 
 def passive_utilisation(solver: Solver, solution: Solution) -> Array:

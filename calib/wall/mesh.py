@@ -26,8 +26,13 @@ def place_nodes(top: float, toe: float, supports: list[float], size: float) -> A
     for depth in sorted(supports):
         if min(depth - fixed[-1], toe - depth) >= size / 4:
             fixed.append(depth)
-    spans = (np.linspace(a, b, int(np.ceil((b - a) / size - 1e-9)) + 1)[:-1] for a, b in pairwise([*fixed, toe]))
-    return np.concatenate([*spans, [toe]])
+    return subdivide(np.array([*fixed, toe]), size)
+
+
+def subdivide(edges: Array, size: float) -> Array:
+    """`edges` with each span cut into equal parts of at most `size`."""
+    spans = (np.linspace(a, b, int(np.ceil((b - a) / size - 1e-9)) + 1)[:-1] for a, b in pairwise(edges))
+    return np.concatenate([*spans, edges[-1:]])
 
 
 def split(edges: Array, depths: Array) -> Array:
@@ -41,6 +46,18 @@ def gauss_points(edges: Array) -> tuple[Array, Array]:
     """Depths and weights, three for each segment."""
     lengths = np.diff(edges)[:, None]
     return (edges[:-1, None] + lengths * _GAUSS_POSITIONS).ravel(), (lengths * _GAUSS_WEIGHTS).ravel()
+
+
+def partial_loads(top: Array, bottom: Array, depths: Array) -> tuple[Array, Array]:
+    """(depths, 3): the shear and the moment at a depth within a segment, for a unit force at each of its Gauss points.
+
+    The three forces stand for the parabola of pressure that they integrate, of which only the part above counts.
+    """
+    length = (bottom - top)[:, None]
+    x = (depths - top)[:, None] / length
+    parabolas = np.linalg.inv(np.vander(_GAUSS_POSITIONS, increasing=True)) / _GAUSS_WEIGHTS
+    powers = np.arange(1, 4)
+    return x**powers / powers @ parabolas, length * x ** (powers + 1) / (powers * (powers + 1)) @ parabolas
 
 
 def hermite(nodes: Array, depths: Array) -> tuple[Indices, Array]:

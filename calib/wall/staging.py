@@ -26,6 +26,7 @@ class _Step(NamedTuple):
 class Staging:
     beam: Beam
     steps: Steps
+    edges: Array  # of the segments, each of which has three Gauss points
     floors: Array  # (steps,)
     support_column: Indices  # where each of the case's supports is in `Output.support_force`
     initial_resultant: Array  # (stages,), kN/m
@@ -59,7 +60,8 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
     levels = Levels.of(case)
     support_depths = np.array([support.depth for support in case.supports])
     edges = mesh.split(nodes, np.concatenate([discontinuities(case, levels), support_depths]))
-    depth, weight = mesh.gauss_points(mesh.split(edges, _crack_ends(case, strata, levels, edges)))
+    edges = mesh.split(edges, _crack_ends(case, strata, levels, edges))
+    depth, weight = mesh.gauss_points(edges)
     soil = loading(case, strata, levels, depth)
     sequence = _sequence(case, stages)
     rows = [step.level for step in sequence]
@@ -105,6 +107,7 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
     return Staging(
         beam=beam,
         steps=steps,
+        edges=edges,
         floors=levels.floor[rows],
         support_column=np.argsort(np.argsort(support_depths, kind="stable")),
         initial_resultant=soil.initial[1 : stages + 1] @ weight,

@@ -1,0 +1,38 @@
+"""`calib analyse`."""
+
+import sys
+
+from calib.cli.common import CaseArgument, JsonOption, Language, LanguageOption, OutOption, print_json
+
+
+def command(
+    case: CaseArgument, out: OutOption = None, as_json: JsonOption = False, language: LanguageOption = Language.en
+) -> None:
+    """Solve the staged wall at the case's own values.
+
+    Gives the deflection, moment, shear, support forces and passive utilisation of every stage, and their envelopes.
+    With --out it also writes tables and figures.
+
+    \b
+    Example:
+      calib example nanjing n
+      calib analyse n/case.toml --out n/analysis
+    """
+    from calib.jobs.analyse import analyse
+    from calib.phrases import phrase, translate
+
+    result = analyse(case)
+    if out is not None:
+        result.save(out, language)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        from calib.report.analysis_summary import show
+        from calib.report.terminal import Terminal
+
+        terminal = Terminal(language)
+        show(terminal, result.case, result.layers, result.stages, result.envelope)
+        if out is not None:
+            terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    for warning in result.warnings:
+        print(translate(phrase("Warning: {text}", text=warning), language), file=sys.stderr)
