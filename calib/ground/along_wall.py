@@ -88,7 +88,7 @@ def arc_profile(
 
 @dataclass(frozen=True)
 class ErrorFunctionProfile:
-    """Movement at the positions asked for. The slope is steepest `inflection_m` (A) from the corner; `spread_m` is W."""
+    """Movement at the given positions. The slope is steepest `inflection_m` (A) from the corner; `spread_m` is W."""
 
     movement_mm: Array
     inflection_m: Array
@@ -99,7 +99,7 @@ class ErrorFunctionProfile:
 def error_function_profile(
     position: ArrayLike, peak: ArrayLike, *, length: ArrayLike, depth: ArrayLike, other_sign: bool = False
 ) -> ErrorFunctionProfile:
-    """Settlement or lateral movement along a wall in clay, with a `peak` in mm. Roboski & Finno (2006); Eqs. 7-48 to 7-50.
+    """Settlement or lateral movement in clay, with a `peak` in mm. Roboski & Finno (2006); Eqs. 7-48 to 7-50.
 
     `position` runs from one corner; the handbook's origin at mid-wall is a mistake. Uncertain (as printed): the
     constants. `other_sign` takes W = (L/2 − A)/2.8, which may be what was meant and is steeper.

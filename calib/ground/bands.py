@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import NormalDist
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 
@@ -21,26 +22,38 @@ class Band(Generic[Value]):
     q95: Value | None
     method_scatter: bool
 
-    def scaled(self, factor: float) -> "Band[Value]":
-        """The band of a quantity that is a positive multiple of this one."""
+    def scaled(self, factor: Any) -> "Band[Any]":
+        """The band of a quantity that is a positive multiple of this one, or of an array of such quantities."""
         if self.q05 is None or self.q95 is None:
-            return Band(None, self.q50 * factor, None, self.method_scatter)
-        return Band(self.q05 * factor, self.q50 * factor, self.q95 * factor, self.method_scatter)
+            return Band(None, read_only(self.q50 * factor)[()], None, self.method_scatter)
+        low, middle, high = read_only([self.q05 * factor, self.q50 * factor, self.q95 * factor])
+        return Band(low, middle, high, self.method_scatter)
+
+
+def read_only(values: ArrayLike) -> Array:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def _quantiles(draws: Array) -> Array:
+    """`np.quantile` over the first axis. One sort with the draws innermost is several times faster."""
+    ordered, ranks = np.sort(np.ascontiguousarray(draws.T)).T, np.array([0.05, 0.5, 0.95]) * (len(draws) - 1)
+    return np.array([ordered[int(r)] + r % 1 * (ordered[int(r) + 1] - ordered[int(r)]) for r in ranks])
 
 
 def profile_band(draws: Array, method_scatter: bool = False) -> Band[Array]:
     """The band at each point, from draws of shape (draws, points)."""
     if len(draws) == 1:
-        return Band(None, draws[0], None, False)
-    # Sorted first, with the draws innermost: several times faster than `quantile` alone.
-    low, middle, high = np.quantile(np.sort(np.ascontiguousarray(draws.T)), (0.05, 0.5, 0.95), axis=-1)
+        return Band(None, read_only(draws[0]), None, False)
+    low, middle, high = read_only(_quantiles(draws))
     return Band(low, middle, high, method_scatter)
 
 
 def band(draws: Array, method_scatter: bool = False) -> Band[float]:
     if len(draws) == 1:
         return Band(None, float(draws[0]), None, False)
-    low, middle, high = np.quantile(draws, (0.05, 0.5, 0.95)).tolist()
+    low, middle, high = _quantiles(draws).tolist()
     return Band(low, middle, high, method_scatter)
 
 
@@ -53,6 +66,6 @@ def log_deviation(variation: float) -> float:
 def scatter_factors(variation: float, count: int) -> Array:
     """Lognormal factors of median 1, one a draw: even quantiles in a fixed shuffle, so every call agrees."""
     if variation == 0:
-        return np.ones(count)
+        return read_only(np.ones(count))
     scores = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
-    return np.exp(log_deviation(variation) * np.random.default_rng(7919).permutation(scores))
+    return read_only(np.exp(log_deviation(variation) * np.random.default_rng(7919).permutation(scores)))

@@ -1,18 +1,20 @@
 """The case's layers, cut and averaged between two depths. The last layer is taken to continue downwards."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 from calib.case import Case
 from calib.case.site import Layer
-from calib.ground.checks import caution
+from calib.ground.checks import RangeError, caution
 from calib.phrases import phrase
+from calib.soil.stresses import overburden
 
 
-def layers_between(case: Case, top: float, bottom: float) -> list[tuple[Layer, float]]:
+def layers_between(case: Case, top: float, bottom: float, quietly: bool = False) -> list[tuple[Layer, float]]:
     """Each layer that lies between two depths, with its thickness there in m."""
     tops = np.array(case.layer_tops)
-    if bottom > tops[-1] + case.layers[-1].thickness + 1e-6:
+    if not quietly and bottom > tops[-1] + case.layers[-1].thickness + 1e-6:
         caution(phrase("The method reaches below the last layer, which is taken to continue. Add the deeper layers."))
     thicknesses = np.minimum(np.append(tops[1:], np.inf), bottom) - np.maximum(tops, top)
     return [(layer, float(h)) for layer, h in zip(case.layers, thicknesses, strict=True) if h > 1e-9]
@@ -35,6 +37,31 @@ def slices(case: Case, top: float, bottom: float, *keys: str) -> tuple[Array, di
     counts = np.ceil(np.array(heights) * 400 / (bottom - top)).astype(int)
     values = {key: np.repeat([getattr(layer, key) for layer in layers], counts) for key in keys}
     return np.repeat(heights / counts, counts), values
+
+
+def weight_above(case: Case, depth: ArrayLike) -> Array:
+    """Total vertical stress before digging, kPa."""
+    return overburden(np.array(case.layer_tops), np.array([layer.gamma for layer in case.layers]), np.asarray(depth))
+
+
+def surcharge(case: Case, stage: int) -> float:
+    """The uniform surcharge, with each strip load that is present spread at 45°, as it is on the wall. kPa."""
+    total = case.ground.surcharge
+    for strip in case.ground.strips:
+        first = case.stage_index(strip.first_stage or case.stages[0].name)
+        last = case.stage_index(strip.last_stage or case.stages[-1].name)
+        if first <= stage <= last and strip.depth + strip.distance < case.wall.toe:
+            caution(phrase("Strip loads are counted as a uniform surcharge of p·b/(b + 2a), which is approximate."))
+            total += strip.pressure * strip.width / (strip.width + 2 * strip.distance)
+    return total
+
+
+def hard_below_floor(case: Case, stage: int) -> float:
+    """Thickness of the soil between the floor and hard ground, m; infinite if the case gives no hard ground."""
+    thickness = (case.pit.hard_depth or np.inf) - case.dig_depths[stage]
+    if thickness < 1e-6:
+        raise RangeError(phrase("The floor is on hard ground."))
+    return thickness
 
 
 def water_table(case: Case, stage: int) -> float | None:

@@ -15,15 +15,20 @@ class Method:
 
 
 def _handbook(place: str) -> str:
-    return f"Excavation Engineering Handbook, 2nd ed., {place}"
+    return phrase("Excavation Engineering Handbook, 2nd ed., {place}", place=place)
 
 
 _ZHANG = "Zhang, Sui, Fan & Xu (2024), doi:10.11779/CJGE20221513"
+_WANG_XIA = phrase("{work}, as given by {paper}", work="Wang & Xia (1983)", paper=_ZHANG)
 _AS_PRINTED = phrase("The constants are as printed, with no independent check.")
 _ONE_VALUE = phrase("A reconstruction, checked against one published value.")
 
 METHODS = {
-    "triangular": Method(phrase("Triangular trough"), _handbook("Eqs. 7-19 to 7-21")),
+    "triangular": Method(
+        phrase("Triangular trough"),
+        _handbook("Eqs. 7-19 to 7-21"),
+        phrase("The ratios of trough area to swept area are as printed."),
+    ),
     "exponential": Method(
         phrase("Exponential trough"),
         _handbook("Eqs. 7-22 to 7-27"),
@@ -43,6 +48,11 @@ METHODS = {
         phrase("Displacement field"),
         _handbook("Eqs. 7-29 to 7-37"),
         phrase("Experimental, and as printed. It does not conserve volume and may understate settlement."),
+    ),
+    "transfer": Method(
+        phrase("Settlement at depth"),
+        _handbook("Eq. 7-28"),
+        phrase("A rule of thumb, checked only within the handbook."),
     ),
     "influence-zone": Method(phrase("Influence zone"), _handbook("Eqs. 7-1, 7-2")),
     "plane-strain-ratio": Method(
@@ -78,15 +88,21 @@ METHODS = {
         _ZHANG,
         phrase("The factor's definition is reconstructed. It gives the paper's Table 2 to about 0.01."),
     ),
-    "zhang-uniform": Method(phrase("Zhang, uniform suction"), _ZHANG),
+    "zhang-uniform": Method(
+        phrase("Zhang, uniform suction"), _ZHANG, phrase("Eq. 18 is repaired. Table 2 is met to about 0.01.")
+    ),
     "zhang-linear": Method(
         phrase("Zhang, linear suction"),
         _ZHANG,
         phrase("Suction is cut off at the water table, which the paper does not do. Table 2 is met to about 0.02."),
     ),
-    "wang-lu-sun": Method(phrase("Wang, Lu & Sun"), f"Wang, Lu & Sun (2006), through {_ZHANG}", _ONE_VALUE),
-    "wang-xia": Method(phrase("Wang & Xia"), f"Wang & Xia (1983), through {_ZHANG}", _ONE_VALUE),
-    "wang-xia-toe": Method(phrase("Wang & Xia, soil below the toe"), f"Wang & Xia (1983), through {_ZHANG}"),
+    "wang-lu-sun": Method(
+        phrase("Wang, Lu & Sun"),
+        phrase("{work}, as given by {paper}", work="Wang, Lu & Sun (2006)", paper=_ZHANG),
+        _ONE_VALUE,
+    ),
+    "wang-xia": Method(phrase("Wang & Xia"), _WANG_XIA, _ONE_VALUE),
+    "wang-xia-toe": Method(phrase("Wang & Xia, soil at the toe"), _WANG_XIA, _ONE_VALUE),
     "terzaghi": Method("Terzaghi", _handbook("Eqs. 7-7, 7-8"), phrase("Nc = 5.7 is recalled, not printed.")),
     "skempton": Method(
         "Skempton",

@@ -7,6 +7,7 @@ from typing import ParamSpec, TypeVar
 from calib.case import Case
 from calib.errors import CalibError
 from calib.ground.checks import RangeError, collecting_cautions
+from calib.ground.methods import METHODS
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -36,12 +37,31 @@ class Remark:
 
 
 @dataclass(frozen=True)
-class Remarks:
-    """`needs` holds the keys that each idle method lacks. A method that is `refused` has no answer for this pit."""
+class Need:
+    """The case's keys that an idle method lacks."""
 
-    needs: dict[str, tuple[str, ...]]
+    method: str
+    keys: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Citation:
+    """A method that ran. `uncertain` is empty if it has been checked in full."""
+
+    method: str
+    source: str
+    uncertain: str
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """`basis` says how the numbers were found. A method that is `refused` has no answer for this pit."""
+
+    basis: tuple[str, ...]
+    needs: tuple[Need, ...]
     refused: tuple[Remark, ...]
     cautions: tuple[Remark, ...]
+    sources: tuple[Citation, ...]
 
 
 class Ledger:
@@ -78,9 +98,11 @@ class Ledger:
     def need(self, method: str, *keys: str) -> None:
         self._needs.setdefault(method, {}).update(dict.fromkeys(keys))
 
-    def remarks(self) -> Remarks:
+    def remarks(self, basis: Iterable[str]) -> Remarks:
         refused, cautions = (
             tuple(Remark(method, tuple(stages), text) for (method, text), stages in entries.items())
             for entries in (self._refused, self._cautions)
         )
-        return Remarks({method: tuple(keys) for method, keys in self._needs.items()}, refused, cautions)
+        needs = tuple(Need(method, tuple(keys)) for method, keys in self._needs.items())
+        sources = (Citation(name, m.source, m.uncertain) for name, m in METHODS.items() if name in self.answered)
+        return Remarks(tuple(basis), needs, refused, cautions, tuple(sources))

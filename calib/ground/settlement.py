@@ -110,7 +110,7 @@ def _triangular(wall: DeflectedWall, distances: Array) -> Array:
     return troughs.triangular_trough(distances, _lost_area(wall), wall.reach)
 
 
-def exponential(wall: DeflectedWall, distances: Array, tail: bool = False) -> Array:
+def _exponential(wall: DeflectedWall, distances: Array, tail: bool = False) -> Array:
     area = _lost_area(wall)
     if np.median(wall.deflections[:, -1]) > 20:
         caution(phrase("The toe moves more than the 20 mm that the method allows."))
@@ -120,6 +120,10 @@ def exponential(wall: DeflectedWall, distances: Array, tail: bool = False) -> Ar
     if np.median(ends - limit) > 0:
         caution(phrase("The wall has no bulge, so the trough is the triangular one."))
     return troughs.exponential_trough(distances, area, wall.reach, np.minimum(ends, limit), tail=tail)
+
+
+def exponential_with_tail(wall: DeflectedWall, distances: Array) -> Array:
+    return _exponential(wall, distances, tail=True)
 
 
 def _hsieh_ou(wall: DeflectedWall, distances: Array) -> Array:
@@ -149,7 +153,7 @@ def _field_surface(wall: DeflectedWall, distances: Array) -> Array:
 # Each gives the surface settlement in mm, with shape (draws, distances).
 TROUGHS: dict[str, Callable[[DeflectedWall, Array], Array]] = {
     "triangular": _triangular,
-    "exponential": exponential,
+    "exponential": _exponential,
     "hsieh-ou": _hsieh_ou,
     "clough-orourke": _clough_orourke,
     "field": _field_surface,
@@ -158,4 +162,7 @@ TROUGHS: dict[str, Callable[[DeflectedWall, Array], Array]] = {
 
 def alarm_method(case: Case, stage: int) -> str:
     """The method that the case names; else ground loss, triangular for a cantilever and exponential once propped."""
+    # The profiles that scale with the dig have nothing to stand on before there is one.
+    if case.dig_depths[stage] == 0:
+        return "triangular"
     return case.settlement.method or ("exponential" if case.supports_in(stage) else "triangular")
