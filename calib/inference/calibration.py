@@ -10,7 +10,7 @@ from calib.errors import NoEquilibriumError
 from calib.inference.modes import NoStartError
 from calib.inference.posterior import Posterior
 from calib.inference.problem import Problem
-from calib.inference.sampler import sample
+from calib.inference.sampler import Chains, sample, sample_roughly
 from calib.inference.threads import serial_blas
 from calib.phrases import phrase
 from calib.readings.observations import Observations
@@ -28,14 +28,6 @@ def calibrate(
     report = progress or (lambda fraction, text: None)
     report(0.0, phrase("Finding the best fits"))
     problem = Problem(case, observations)
-
-    def parameters(coordinates: Array) -> Array:
-        """Those that no measured stage depends on come straight from the prior, given the others."""
-        flat = coordinates.reshape(-1, problem.dimensions)
-        scores = dict(zip(problem.prior.names, problem.scores(flat).T, strict=True))
-        values = problem.full_prior.complete(scores, len(flat), np.random.default_rng([seed, 1]))
-        return np.stack(list(values.values()), axis=-1).reshape(*coordinates.shape[:-1], -1)
-
     try:
         chains = sample(
             problem.log_probability,
@@ -44,7 +36,7 @@ def calibrate(
             case.fit.max_steps,
             lambda fraction: report(fraction, phrase("Sampling")),
             threads,
-            watched=parameters,
+            watched=lambda coordinates: _parameters(problem, coordinates, seed),
         )
     except NoStartError:
         problem.solver.solve_or_raise(problem.solver.table({}))
@@ -52,18 +44,36 @@ def calibrate(
             f"{case.label}: the wall stands for no parameters within the priors. Check [fit.priors]."
         ) from None
     report(1.0, phrase("Sampling"))
+    return _posterior(problem, chains, seed)
+
+
+def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
+    """From one short ensemble, for a check."""
+    problem = Problem(case, observations)
+    return _posterior(problem, sample_roughly(problem.log_probability, problem.dimensions, seed), seed)
+
+
+def _parameters(problem: Problem, coordinates: Array, seed: int) -> Array:
+    """Those that no measured stage depends on come straight from the prior, given the others."""
+    flat = coordinates.reshape(-1, problem.dimensions)
+    scores = dict(zip(problem.prior.names, problem.scores(flat).T, strict=True))
+    values = problem.full_prior.complete(scores, len(flat), np.random.default_rng([seed, 1]))
+    return np.stack(list(values.values()), axis=-1).reshape(*coordinates.shape[:-1], -1)
+
+
+def _posterior(problem: Problem, chains: Chains, seed: int) -> Posterior:
     names = problem.full_prior.names
     ensembles, walkers = chains.coordinates.shape[:2]
-    draws = parameters(chains.coordinates).reshape(ensembles, -1, len(names))
+    draws = _parameters(problem, chains.coordinates, seed).reshape(ensembles, -1, len(names))
     return Posterior(
-        case=case,
-        observations=observations,
+        case=problem.case,
+        observations=problem.observations,
         seed=seed,
         draws={name: draws[..., column].copy() for column, name in enumerate(names)},
         log_probability=chains.log_probability.reshape(ensembles, -1),
         walkers=walkers,
         steps=chains.steps,
-        rhat=dict(zip(names, chains.rhat.tolist(), strict=True)),
-        ess=dict(zip(names, chains.ess.tolist(), strict=True)),
+        rhat=dict(zip(names, chains.rhat.tolist(), strict=False)),
+        ess=dict(zip(names, chains.ess.tolist(), strict=False)),
         converged=chains.converged,
     )

@@ -6,6 +6,12 @@ from calib.arrays import Array
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
+# Autocorrelation cannot be measured on walkers that have each moved only a few times.
+SMALLEST_ESS_PER_WALKER = 5
+
+
+def needed_ess(walkers: int) -> float:
+    return float(max(SMALLEST_ESS, SMALLEST_ESS_PER_WALKER * walkers))
 
 
 def rhat(draws: Array) -> float:

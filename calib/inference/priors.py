@@ -17,6 +17,7 @@ from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS
 
 READING_ERROR, MODEL_ERROR = "reading_error", "model_error"
+ERROR_PARAMETERS = (READING_ERROR, MODEL_ERROR)
 
 # Spreads in ln: the part that a family shares, and each member's own.
 FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3)}
@@ -90,7 +91,7 @@ def build_prior(solver: Solver) -> Prior:
             if pattern == name and (options.spread is not None or options.distribution is not None):
                 shared[name] = 0.0
     free = set(selection.varied(solver)) & set(selection.effective(solver))
-    return Prior(marginals, shared).only([*free, READING_ERROR, MODEL_ERROR])
+    return Prior(marginals, shared).only([*free, *ERROR_PARAMETERS])
 
 
 def prior_draws(posterior: Posterior, count: int) -> dict[str, Array]:

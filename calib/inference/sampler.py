@@ -16,9 +16,8 @@ from calib.inference.proposal import Mixture
 ENSEMBLES = 4
 WARM_UP = (40, 40, 60, 60)  # steps between refits of the proposal
 FIRST_ROUND = 200
+ROUGH_STEPS = 120
 KEPT_PER_WALKER = 40
-# Autocorrelation cannot be measured on walkers that have each moved only a few times.
-SMALLEST_ESS_PER_WALKER = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +116,19 @@ def sample(
             stop.set()
 
 
+def sample_roughly(density: LogDensity, dimensions: int, seed: int) -> Chains:
+    """One short ensemble with no diagnostics: enough to place a band, not to publish one."""
+    ensemble = _Ensemble(density, dimensions, np.random.SeedSequence(seed), Event())
+    for steps in WARM_UP[:-1]:
+        ensemble.warm_up(steps)
+    ensemble.advance(ROUGH_STEPS)
+    unknown = np.zeros(0)
+    coordinates, heights = ensemble.points.swapaxes(0, 1)[None], ensemble.heights.T[None]
+    return Chains(coordinates, heights, sum(WARM_UP[:-1]) + ROUGH_STEPS, False, unknown, unknown)
+
+
 def _diagnose(quantities: Array) -> tuple[bool, Array, Array]:
     ensembles, walkers = quantities.shape[:2]
     rhat, ess = np.array([(convergence.rhat(x), convergence.ess(x)) for x in np.moveaxis(quantities, -1, 0)]).T
-    needed = max(convergence.SMALLEST_ESS, SMALLEST_ESS_PER_WALKER * ensembles * walkers)
+    needed = convergence.needed_ess(ensembles * walkers)
     return bool(rhat.max() <= convergence.LARGEST_RHAT and ess.min() >= needed), rhat, ess

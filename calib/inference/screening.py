@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from calib.arrays import Mask
-from calib.readings.observations import Profile
+from calib.readings.observations import Observations, Profile
 
 WINDOW = 11
 SMALLEST_SPIKE_MM = 2.0
@@ -43,3 +43,11 @@ def spikes(profile: Profile) -> Mask:
         SPIKE_IN_SPREADS * np.maximum(local, np.median(local)), np.maximum(3 * step, SMALLEST_SPIKE_MM)
     )
     return np.abs(value - parabola[:, 0]) > allowed
+
+
+def measured_peak(observations: Observations, stage: str) -> float | None:
+    """A stage's largest reading into the pit, spikes aside; without a profile, its reported peak."""
+    for profile in observations.profiles:
+        if profile.stage == stage:
+            return float(profile.deflection_mm[~spikes(profile)].max())
+    return next((peak.deflection_mm for peak in observations.peaks if peak.stage == stage), None)

@@ -1,0 +1,92 @@
+"""The chance that a stage to come passes each of the case's limits."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.ground.movement import largest_settlement
+from calib.inference.prediction import Scenario
+from calib.inference.results import Alarm, Band
+from calib.phrases import phrase
+
+
+class _Watched(NamedTuple):
+    quantity: Literal["deflection", "rate", "settlement", "support_force", "moment"]
+    label: str
+    limit: float
+    unit: str
+    draws: Array
+    support: str | None = None
+
+
+def deflection_limit(case: Case, stage: int) -> float | None:
+    """The smaller of the limit in mm and the one in per cent of this stage's depth."""
+    if case.limits is None:
+        return None
+    relative = (case.limits.deflection_percent or 0.0) * 10 * case.dig_depths[stage]
+    return min((limit for limit in (case.limits.deflection, relative) if limit), default=None)
+
+
+def stage_days(case: Case, stage: int) -> int | None:
+    """How long a stage lasts, if it and the one before have dates."""
+    start, end = case.stages[stage - 1].date if stage else None, case.stages[stage].date
+    return (end - start).days or None if start and end else None
+
+
+def stage_alarms(scenario: Scenario, stage: int) -> tuple[Alarm, ...]:
+    """A draw with no equilibrium passes every limit."""
+    limits, stands = scenario.case.limits, scenario.stands(stage)
+    if limits is None or not stands.any():
+        return ()
+
+    def chance(draws: Array, level: float) -> float:
+        return 1 - float(np.count_nonzero(draws <= level)) / len(stands)
+
+    return tuple(
+        Alarm(
+            quantity=watched.quantity,
+            support=watched.support,
+            label=watched.label,
+            limit=watched.limit,
+            unit=watched.unit,
+            forecast=Band.of(watched.draws),
+            probability=chance(watched.draws, watched.limit),
+            warning_probability=chance(watched.draws, limits.warning_share * watched.limit),
+        )
+        for watched in _watched(scenario, stage)
+    )
+
+
+def _watched(scenario: Scenario, stage: int) -> Iterator[_Watched]:
+    case, tube, stands = scenario.case, scenario.tube, scenario.stands(stage)
+    limits = case.limits
+    assert limits is not None
+    if limit := deflection_limit(case, stage):
+        largest = np.abs(scenario.survey(stage, tube)[stands]).max(axis=1)
+        yield _Watched("deflection", phrase("deflection"), limit, "mm", largest)
+    if limits.rate and (days := stage_days(case, stage)):
+        change = scenario.wall(stage, tube.depth_m, tube) - scenario.wall(stage - 1, tube.depth_m, tube)
+        rate = np.abs(change[stands]).max(axis=1) / days
+        yield _Watched("rate", phrase("mean rate"), limits.rate, "mm/d", rate)
+    if limits.settlement:
+        settlement = largest_settlement(case, stage, scenario.depths, scenario.wall(stage, scenario.depths)[stands])
+        yield _Watched("settlement", phrase("settlement"), limits.settlement, "mm", settlement)
+    for name, force in scenario.support_forces(stage).items():
+        if limit := limits.force_limit(name):
+            label = phrase("force in {support}", support=name)
+            yield _Watched("support_force", label, limit, "kN/m", np.abs(force[stands]), name)
+    if limits.moment:
+        largest = np.abs(scenario.moments(stage)[1][stands]).max(axis=1)
+        yield _Watched("moment", phrase("bending moment"), limits.moment, "kN·m/m", largest)
+
+
+def chance_in_words(probability: float) -> str:
+    """A few thousand draws cannot tell a small chance from none, so the ends are never 0 or 100 %."""
+    if probability < 0.01:
+        return phrase("under 1 %")
+    if probability > 0.99:
+        return phrase("over 99 %")
+    return f"{100 * probability:.0f} %"

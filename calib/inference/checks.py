@@ -1,0 +1,175 @@
+"""Whether the sampler converged and the model explains the readings: statistic, threshold and verdict."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+import numpy as np
+
+from calib.inference import convergence
+from calib.inference.determination import CONFLICT, SYMBOLS
+from calib.inference.hindcast import hindcast
+from calib.inference.prediction import Predictor
+from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
+from calib.inference.results import Band, Check, ParameterFinding
+from calib.inference.screening import measured_peak
+from calib.phrases import phrase
+
+MISFIT = (0.15, 0.30)  # of the peak: warn, fail
+SMALLEST_PEAK_MM = 5.0  # A wall that has hardly moved is not judged by its noise.
+LARGEST_PRIOR_SHIFT = 4.0
+READING_NOISE_MM = (1.0, 3.0)
+LARGEST_AUTOCORRELATION = 0.5
+FORCE_MISFIT = (2.0, 4.0)
+CONVERGENCE = ("rhat", "ess")
+
+
+def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
+    return (
+        *_convergence(predictor),
+        *_misfit(predictor),
+        *_prior_conflict(parameters),
+        *_residuals(predictor, parameters),
+        *_forces(predictor),
+        *_latest_survey(predictor),
+    )
+
+
+def _graded(name: str, label: str, statistic: float, levels: tuple[float, float], problem: str) -> Check:
+    """Larger is worse. The threshold shown is the one that decides the verdict."""
+    warn, fail = levels
+    verdict: Literal["pass", "warn", "fail"] = "fail" if statistic > fail else "warn" if statistic > warn else "pass"
+    return Check(
+        name, label, statistic, fail if verdict == "fail" else warn, verdict, "" if verdict == "pass" else problem
+    )
+
+
+def _convergence(predictor: Predictor) -> Iterator[Check]:
+    posterior = predictor.posterior
+    advice = phrase(
+        "The sampler did not converge in {steps} steps, so these numbers may be wrong. Raise max_steps in [fit], or "
+        "fix some parameters.",
+        steps=posterior.steps,
+    )
+    limit = convergence.LARGEST_RHAT
+    yield _graded("rhat", phrase("Largest R-hat"), max(posterior.rhat.values()), (limit, limit), advice)
+    ess = min(posterior.ess.values())
+    needed = convergence.needed_ess(len(posterior.log_probability) * posterior.walkers)
+    enough = ess >= needed
+    label = phrase("Smallest effective sample size")
+    yield Check("ess", label, ess, needed, "pass" if enough else "fail", "" if enough else advice)
+
+
+def _misfit(predictor: Predictor) -> Iterator[Check]:
+    """Of the spring model alone: model error can follow almost any shape, and would hide a wrong section."""
+    evidence = predictor.problem.evidence
+    if not len(evidence.measured):
+        return
+    residuals = np.median(predictor.residuals, axis=0)
+    rms, peak = float(np.sqrt(np.mean(residuals**2))), float(np.abs(evidence.measured).max())
+    last = evidence.row_stage == evidence.row_stage.max()
+    rms = max(rms, float(np.sqrt(np.mean(residuals[last] ** 2))))
+    computed = evidence.measured - residuals
+    if evidence.measured @ computed < 0:
+        advice = phrase("The readings run opposite to the model: check `positive` and `reference` in [readings].")
+    else:
+        advice = phrase(
+            "Check the dig depths, the supports, the stage of each survey, and the readings' units and datum."
+        )
+    problem = phrase(
+        "The spring model misses the readings by {rms:.1f} mm (root mean square), against a peak of {peak:.1f} mm. "
+        "{advice}",
+        rms=rms,
+        peak=peak,
+        advice=advice,
+    )
+    label = phrase("Misfit of the spring model, as a share of the peak")
+    yield _graded("misfit", label, rms / max(peak, SMALLEST_PEAK_MM), MISFIT, problem)
+
+
+def _prior_conflict(parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
+    shifts = {name: abs(found.shift) for name, found in parameters.items() if name not in ERROR_PARAMETERS}
+    if not shifts:
+        return
+    name = max(shifts, key=shifts.__getitem__)
+    problem = phrase(
+        "To follow the readings, {name} has gone to {value:.3g}, far from its prior ({low:.3g} to {high:.3g}). "
+        "It may stand in for something that the section lacks.",
+        name=SYMBOLS.get(name, name),
+        value=parameters[name].q50,
+        low=parameters[name].prior.q05,
+        high=parameters[name].prior.q95,
+    )
+    label = phrase("Largest move from the prior, in standard deviations")
+    yield _graded("prior_conflict", label, shifts[name], (CONFLICT, LARGEST_PRIOR_SHIFT), problem)
+
+
+def _residuals(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
+    problem = predictor.problem
+    if problem.has_model_error:
+        noise = parameters[READING_ERROR].q50
+        message = phrase(
+            "The readings scatter by {noise:.1f} mm from one depth to the next, far more than a sound probe. "
+            "Check them with `calib readings`.",
+            noise=noise,
+        )
+        yield _graded("reading_error", phrase("Reading error, mm"), noise, READING_NOISE_MM, message)
+        return
+    residuals = np.median(predictor.residuals, axis=0)
+    neighbours = np.flatnonzero(np.diff(problem.evidence.row_stage) == 0)
+    if len(neighbours) >= 10:
+        correlation = float(residuals[neighbours] @ residuals[neighbours + 1] / (residuals @ residuals))
+        message = phrase(
+            "Neighbouring residuals are alike, so they are not independent and the bands are too narrow. "
+            "Remove `likelihood` from [fit]."
+        )
+        label = phrase("Correlation of neighbouring residuals")
+        yield _graded("autocorrelation", label, correlation, (LARGEST_AUTOCORRELATION,) * 2, message)
+
+
+def _forces(predictor: Predictor) -> Iterator[Check]:
+    forces = predictor.posterior.observations.forces
+    if not forces:
+        return
+    misfit = np.abs(np.median(predictor.problem.force_residuals(predictor.solution), axis=0))
+    worst = forces[int(misfit.argmax())]
+    message = phrase(
+        "The model misses the {force:g} kN/m measured in {support} at {stage}. Check that it is per metre of wall, "
+        "and the preload.",
+        force=worst.force_kN,
+        support=worst.support,
+        stage=worst.stage,
+    )
+    label = phrase("Largest misfit of a support force, in standard deviations")
+    yield _graded("support_forces", label, float(misfit.max()), FORCE_MISFIT, message)
+
+
+def _latest_survey(predictor: Predictor) -> Iterator[Check]:
+    """The newest measurement against a forecast made without it."""
+    posterior = predictor.posterior
+    earlier = hindcast(posterior)
+    if earlier is None:
+        return
+    measured = measured_peak(posterior.observations, earlier.stage)
+    assert measured is not None
+    band = Band.of(earlier.peaks)
+    # In half-widths of the band, on the side where the measurement lies.
+    distance = abs(measured - band.q50) / max(abs((band.q95 if measured > band.q50 else band.q05) - band.q50), 1e-6)
+    message = phrase(
+        "The survey of {stage} lies outside the forecast from the earlier stages: its peak is {measured:.1f} mm, "
+        "against {median:.1f} mm ({low:.1f} to {high:.1f}). Check the survey, and what changed on site.",
+        stage=earlier.stage,
+        measured=measured,
+        median=band.q50,
+        low=band.q05,
+        high=band.q95,
+    )
+    label = phrase("Newest peak against its forecast, in half-widths of the band")
+    yield _graded("latest_peak", label, distance, (1.0, 3.0), message)
+    if earlier.share_outside is not None:
+        message = phrase(
+            "{percent:.0f} % of the readings of {stage} lie outside the 90 % band forecast from the earlier stages.",
+            percent=100 * earlier.share_outside,
+            stage=earlier.stage,
+        )
+        label = phrase("Share of the newest survey outside its forecast band")
+        yield _graded("latest_survey", label, earlier.share_outside, (0.4, 1.0), message)

@@ -1,0 +1,149 @@
+"""Every stage's forecast, with its alarms."""
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.ground.movement import settlement_basis
+from calib.inference.alarms import chance_in_words, stage_alarms, stage_days
+from calib.inference.exceedances import exceedances
+from calib.inference.posterior import Posterior
+from calib.inference.prediction import Predictor, Scenario
+from calib.inference.problem import FORCE_MODEL_ERROR
+from calib.inference.results import QUANTILES, Alarm, Band, Outlook, StageForecast
+from calib.inference.revision import check_revision
+from calib.inference.safe_dig import safe_dig
+from calib.inference.screening import measured_peak
+from calib.inference.threads import serial_blas
+from calib.phrases import phrase
+
+
+@serial_blas()
+def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
+    """The forecast of the posterior's own plan, or of a `revised` one that differs only in stages not yet fitted."""
+    predictor = Predictor(posterior)
+    if revised is not None:
+        check_revision(posterior.case, revised, predictor.fitted)
+    scenario = Scenario(predictor, revised)
+    case = scenario.case
+    stages = tuple(_stage_forecast(scenario, stage) for stage in range(len(case.stages)))
+    passed = exceedances(case, posterior.observations)
+    allowed = case.limits.probability if case.limits else 0.05
+    likely = any(
+        max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)]) > allowed for stage in stages
+    )
+    return Outlook(
+        stages=stages,
+        safe_dig=safe_dig(predictor, case),
+        exceedances=passed,
+        alarm=likely or any(exceedance.level == "alarm" for exceedance in passed),
+        includes=_includes(scenario),
+    )
+
+
+def _quantiles(draws: Array) -> Array:
+    if not len(draws):
+        return np.full((3, draws.shape[1]), np.nan)
+    # Sorting is vectorised, and several times faster than the partitions of `np.quantile`.
+    ordered = np.sort(np.ascontiguousarray(draws.T), axis=1)
+    return ordered[:, np.round(np.array(QUANTILES) * (len(draws) - 1)).astype(int)].T.astype(float)
+
+
+def _band(draws: Array) -> Band | None:
+    return Band.of(draws) if len(draws) else None
+
+
+def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
+    case, observations = scenario.case, scenario.predictor.posterior.observations
+    name, fitted, stands = case.stages[stage].name, stage < scenario.predictor.fitted, scenario.stands(stage)
+    profile = next((profile for profile in observations.profiles if profile.stage == name), None)
+    datum = profile or scenario.tube
+    surveys = scenario.survey(stage, datum)[stands]
+    low, median, high = _quantiles(surveys)
+    moment_depths, moments = scenario.moments(stage)
+    moment_low, moment_median, moment_high = _quantiles(moments[stands])
+    peak, failure = _band(surveys.max(axis=1)), 1 - float(stands.mean())
+    alarms = () if fitted else stage_alarms(scenario, stage)
+    measured = measured_peak(observations, name)
+    return StageForecast(
+        name=name,
+        fitted=fitted,
+        dig_m=case.dig_depths[stage],
+        depth_m=datum.depth_m,
+        q05_mm=low,
+        q50_mm=median,
+        q95_mm=high,
+        model_mm=_quantiles(scenario.spring_model(stage, datum.depth_m, datum)[stands])[1],
+        peak_mm=peak,
+        peak_depth_m=None if peak is None else float(datum.depth_m[np.argmax(median)]),
+        measured_depth_m=profile.depth_m if profile else np.zeros(0),
+        measured_mm=profile.deflection_mm if profile else np.zeros(0),
+        measured_peak_mm=measured,
+        moment_depth_m=moment_depths,
+        moment_q05_kNm=moment_low,
+        moment_q50_kNm=moment_median,
+        moment_q95_kNm=moment_high,
+        largest_moment_kNm=_band(np.abs(moments[stands]).max(axis=1)),
+        support_forces_kN={s: Band.of(f[stands]) for s, f in scenario.support_forces(stage).items() if stands.any()},
+        passive_utilisation=_band(scenario.passive_utilisation(stage)[stands]),
+        failure_probability=failure,
+        alarms=alarms,
+        summary=_summary(name, peak, measured, alarms, failure),
+    )
+
+
+def _summary(name: str, peak: Band | None, measured: float | None, alarms: tuple[Alarm, ...], failure: float) -> str:
+    if peak is None:
+        return phrase("{stage}: the wall has no equilibrium in any draw. Do not dig this stage as planned.", stage=name)
+    low, median, high = (f"{value:z.{int(peak.q50 < 20)}f}" for value in (peak.q05, peak.q50, peak.q95))
+    line = phrase("{stage}: peak {median} mm ({low} to {high})", stage=name, median=median, low=low, high=high)
+    if measured is not None:
+        line = phrase("{line}, measured {measured:.1f} mm", line=line, measured=measured)
+    for alarm in alarms:
+        if alarm.quantity == "deflection":
+            chance = chance_in_words(alarm.probability)
+            line = phrase(
+                "{line}, {chance} chance of passing {limit:g} mm", line=line, chance=chance, limit=alarm.limit
+            )
+    if failure >= 0.005:
+        line = phrase("{line}, {chance} chance of no equilibrium", line=line, chance=chance_in_words(failure))
+    return line
+
+
+def _includes(scenario: Scenario) -> tuple[str, ...]:
+    case, tube = scenario.case, scenario.tube
+    lines = [
+        phrase(
+            "Deflection bands hold 90 % of what the inclinometer should read, with the uncertainty of the parameters, "
+            "model error and reading error. They assume the works follow the plan, at the pace kept so far."
+        )
+        if scenario.predictor.problem.has_model_error
+        else phrase(
+            'With likelihood = "independent", deflection bands leave out model error. They are far too narrow to '
+            "decide on."
+        ),
+        phrase(
+            "Bands of moments and support forces hold the uncertainty of the parameters and an assumed model error of "
+            "{percent:.0f} %. They leave out temperature, and have not been scored against measured forces.",
+            percent=100 * FORCE_MODEL_ERROR,
+        ),
+    ]
+    if tube.baseline is not None or tube.reference_depth_m is not None:
+        lines.append(
+            phrase("Deflections and their alarms are in the tube's datum. The wall itself may have moved more.")
+        )
+    if case.limits and case.limits.settlement:
+        lines.append(settlement_basis(case))
+    if case.limits and case.limits.rate:
+        lines.append(phrase("A forecast rate is the mean over a stage. The fastest day can be several times that."))
+        undated = [
+            case.stages[j].name for j in range(scenario.predictor.fitted, len(case.stages)) if not stage_days(case, j)
+        ]
+        if undated:
+            lines.append(
+                phrase(
+                    "No rate is forecast for {stages}: give a date to each stage and to the one before it.",
+                    stages=", ".join(undated),
+                )
+            )
+    return tuple(lines)

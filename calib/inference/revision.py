@@ -1,0 +1,73 @@
+"""What a revised plan may change: only what has not yet happened."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from calib.case import Case
+from calib.case.table import Table
+
+
+def check_revision(original: Case, revised: Case, fitted: int) -> None:
+    """Refuse a change to anything that the first `fitted` stages depend on."""
+    for place, before, after in _fitted_parts(original, revised, fitted):
+        if before != after:
+            raise revised.error(
+                place,
+                f"{_difference(before, after)}, and the saved run was fitted to that, through stage "
+                f'"{original.stages[fitted - 1].name}". Change only later stages and their supports, or start again '
+                "with `calib run`.",
+            )
+
+
+def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[str, Any, Any]]:
+    for key in ("wall", "model"):
+        yield f"[{key}]", getattr(original, key), getattr(revised, key)
+    yield "[fit]", *(case.fit.model_dump(exclude={"max_steps"}) for case in (original, revised))
+    yield "[ground]", *(case.ground.model_dump(exclude={"strips"}) for case in (original, revised))
+    for key in ("layers", "improvements"):
+        before, after = getattr(original, key), getattr(revised, key)
+        yield f"[[{key}]]", {"count": len(before)}, {"count": len(after)}
+        for old, new in zip(before, after, strict=False):
+            yield f'[[{key}]] "{old.name}"', old, new
+    for index, stage in enumerate(original.stages[:fitted]):
+        yield f'stage "{stage.name}"', _stage(original, index), _stage(revised, index)
+    supports = {support.name: support for support in revised.supports}
+    installed = {name for stage in original.stages[:fitted] for name in stage.install}
+    for support in original.supports:
+        if support.name in installed:
+            yield f'support "{support.name}"', support, supports.get(support.name)
+    yield "[[ground.strips]]", _strips(original, fitted), _strips(revised, fitted)
+    if original.readings and revised.readings:
+        datum = {"baseline", "reference", "positive"}
+        yield "[readings]", original.readings.model_dump(include=datum), revised.readings.model_dump(include=datum)
+
+
+def _stage(case: Case, index: int) -> dict[str, Any] | None:
+    if index >= len(case.stages):
+        return None
+    stage = case.stages[index]
+    levels = {key: case.carried(key, None)[index] for key in ("water_table", "water_inside")}
+    works = {"install": sorted(stage.install), "remove": sorted(stage.remove)}
+    return {"name": stage.name, "dig": case.dig_depths[index], **works, **levels}
+
+
+def _strips(case: Case, fitted: int) -> dict[str, Any]:
+    """The strips that act in each fitted stage."""
+    acting: dict[str, Any] = {}
+    for index, name in enumerate(case.stage_names[:fitted]):
+        acting[f'the load in "{name}"'] = sorted(
+            (strip.pressure, strip.distance, strip.width, strip.depth)
+            for strip in case.ground.strips
+            if (strip.first_stage is None or case.stage_index(strip.first_stage) <= index)
+            and (strip.last_stage is None or index <= case.stage_index(strip.last_stage))
+        )
+    return acting
+
+
+def _difference(before: Any, after: Any) -> str:
+    if after is None:
+        return "it is missing here but was in the original"
+    old, new = (part.model_dump() if isinstance(part, Table) else part for part in (before, after))
+    key = next(key for key in old if old[key] != new.get(key))
+    was, now = ("not given" if value is None else repr(value) for value in (old[key], new.get(key)))
+    return f"{key} is {now} here but was {was}"
