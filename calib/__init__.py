@@ -9,6 +9,12 @@ from calib.version import __version__
 if TYPE_CHECKING:
     from calib import ground
     from calib.case import load_case
+    from calib.jobs.analyse import analyse
+    from calib.jobs.backtest import backtest
+    from calib.jobs.compare import compare
+    from calib.jobs.fit import fit
+    from calib.jobs.forecast import forecast
+    from calib.jobs.run import load_run, run
     from calib.wall import WallModel
 
 __all__ = [
@@ -19,8 +25,15 @@ __all__ = [
     "ReadingsError",
     "WallModel",
     "__version__",
+    "analyse",
+    "backtest",
+    "compare",
+    "fit",
+    "forecast",
     "ground",
     "load_case",
+    "load_run",
+    "run",
 ]
 
 # Loaded on first use, so that `calib --help` does not wait for the numerical libraries.

@@ -1,0 +1,54 @@
+"""Make the synthetic readings of the bundled case `staged`, and print what is true of it.
+
+python studies/staged_example.py [--write]
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+import calib
+
+FOLDER = Path(__file__).parents[1] / "datasets" / "staged"
+MEASURED_STAGES = 4
+FACTORS = {"m.fill": 0.9, "m.soft clay": 0.6, "m.silty clay": 0.65, "m.stiff clay": 1.1}
+STRUT_FACTOR = 0.7
+ALPHA = 0.5
+CREEP = 0.5  # mm for each metre dug, centred on the floor
+NOISE, WALK = 0.15, 0.08  # mm at each reading, and added up from the toe
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="replace the bundled readings")
+    arguments = parser.parse_args()
+
+    case = calib.load_case(FOLDER / "case.toml")
+    model = calib.WallModel(case)
+    truth = {name: factor * model.parameters[name] for name, factor in FACTORS.items()}
+    truth |= {name: STRUT_FACTOR * value for name, value in model.parameters.items() if name.startswith("stiffness.")}
+    truth["alpha"] = ALPHA
+    depths = np.arange(0.0, case.wall.toe + 0.25, 0.5)
+    wall = np.array([np.interp(depths, model.depths, stage) for stage in model.deflections(truth)[0]])
+    floors = np.array(case.dig_depths)[:, None]
+    wall += np.cumsum(CREEP * np.diff(floors, axis=0, prepend=0.0) * np.exp(-(((depths - floors) / 6) ** 2)), axis=0)
+    generator = np.random.default_rng(0)
+    walk = np.cumsum(WALK * generator.standard_normal(wall.shape), axis=1)[:, ::-1]
+    readings = wall + walk + NOISE * generator.standard_normal(wall.shape)
+
+    for name, value in truth.items():
+        print(f"{name:16} {value:10.4g}   design {model.parameters[name]:.4g}")
+    for stage, survey in zip(case.stage_names, readings, strict=True):
+        print(f"{stage:16} peak {survey.max():5.1f} mm")
+    if arguments.write:
+        lines = [
+            f"{stage},{depth:g},{value:z.2f}"
+            for stage, survey in zip(case.stage_names[:MEASURED_STAGES], readings, strict=False)
+            for depth, value in zip(depths, survey, strict=True)
+        ]
+        (FOLDER / "readings.csv").write_text("\n".join(["stage,depth_m,deflection_mm", *lines, ""]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
