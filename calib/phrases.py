@@ -17,6 +17,11 @@ class Phrase(str):
 
 def phrase(template: str, /, **values: Any) -> Phrase:
     """Fill a `str.format` template. Pass a literal: a test looks each one up in `locale/zh`."""
+    return phrase_from(template, values)
+
+
+def phrase_from(template: str, values: dict[str, Any]) -> Phrase:
+    """A phrase whose template was saved earlier."""
     text = Phrase(template.format(**values))
     text.template, text.values = template, values
     return text

@@ -18,6 +18,9 @@ class Language(StrEnum):
     zh = "zh"
 
 
+AlarmOption = Annotated[
+    bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a limit has been passed or is likely to be.")
+]
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
 LanguageOption = Annotated[Language, typer.Option("--lang", help="Language of the summary, figures and report.")]
@@ -31,3 +34,9 @@ ThroughOption = Annotated[
 def print_json(document: Any) -> None:
     """ASCII only, so that no console's code page can spoil it."""
     print(json.dumps(document, allow_nan=False))
+
+
+def finish(converged: bool, alarm: bool) -> None:
+    """Exit with the status of a forecast. An alarm that was asked for comes first: it must never be missed."""
+    if alarm or not converged:
+        raise typer.Exit(ALARM if alarm else NOT_CONVERGED)

@@ -3,6 +3,8 @@
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from calib.errors import CalibError
+from calib.phrases import LANGUAGES
 from calib.plain import plain
 
 if TYPE_CHECKING:
@@ -28,3 +30,8 @@ class Result:
             f"<h4>{escape(name)}</h4>{table.to_html(index=False, max_rows=20, float_format='{:.5g}'.format)}"
             for name, table in self.tables().items()
         )
+
+
+def check_language(language: str) -> None:
+    if language not in LANGUAGES:
+        raise CalibError(f"language = {language!r} is not known. Use one of: {', '.join(LANGUAGES)}.")

@@ -12,9 +12,9 @@ from calib.report.listing import Listing
 
 
 class Terminal:
-    def __init__(self, language: str = "en") -> None:
+    def __init__(self, language: str = "en", stderr: bool = False) -> None:
         self.language = language
-        self._console = Console(highlight=False, markup=False, emoji=False)
+        self._console = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
         if not self._console.is_terminal:
             self._console.width = 160
 

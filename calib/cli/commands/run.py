@@ -1,0 +1,63 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import (
+    AlarmOption,
+    CaseArgument,
+    JsonOption,
+    Language,
+    LanguageOption,
+    SeedOption,
+    ThroughOption,
+    finish,
+    print_json,
+)
+
+
+def command(
+    case: CaseArgument,
+    through: ThroughOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: NAME-results, here.")
+    ] = None,
+    seed: SeedOption = 0,
+    fail_on_alarm: AlarmOption = False,
+    language: LanguageOption = Language.en,
+    as_json: JsonOption = False,
+) -> None:
+    """The main job: calibrate on the readings, forecast the stages to come, and write a report.
+
+    Run it into the same folder after each stage: earlier forecasts are kept, and shown beside what was then measured.
+    The exit status is 3 if the sampler did not converge.
+
+    \b
+    Example:
+      calib example staged demo
+      calib run demo/case.toml --through "dig 2" --out results
+    """
+    from calib.case import load_case
+
+    section = load_case(case)
+
+    from calib.cli.progress import progress_bar
+    from calib.jobs.run import REPORT, check_folder, default_folder, run
+    from calib.phrases import phrase
+    from calib.report.run_summary import print_summary, print_verdict
+    from calib.report.terminal import Terminal
+
+    folder = out or default_folder(case)
+    check_folder(folder)
+    with progress_bar(language) as report:
+        result = run(section, through, seed, progress=report)
+        report(1.0, phrase("Writing the report"))
+        result = result.save(folder, language)
+    terminal = Terminal(language, stderr=as_json)
+    if as_json:
+        print_json(result.to_dict())
+        print_verdict(result.findings, terminal)
+    else:
+        print_summary(result, terminal)
+    terminal.say(phrase("Report: {path}", path=str(folder / REPORT)))
+    finish(result.converged, fail_on_alarm and result.outlook.alarm)

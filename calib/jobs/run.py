@@ -1,0 +1,176 @@
+"""The main job: from a section and its readings to a posterior, a forecast and a report."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calib.arrays import Array
+from calib.case import Case, load_case
+from calib.case.suggestions import unknown_name
+from calib.inference import prediction
+from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
+from calib.inference.findings import findings
+from calib.inference.outlook import outlook
+from calib.inference.results import ParameterFinding, StageForecast
+from calib.jobs.result import Result, check_language
+from calib.phrases import phrase
+from calib.readings import load_observations
+from calib.report import inputs
+from calib.report.folder import check_target, publishing
+from calib.report.issued import issue_of, merged
+from calib.report.record import Record, document, read_history, read_record, write_record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+REPORT = "report.html"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Record, Result):
+    """A calibration and its forecast. Make one with `run`, or open a saved one with `load_run`."""
+
+    @property
+    def converged(self) -> bool:
+        return self.findings.converged
+
+    @property
+    def parameters(self) -> dict[str, ParameterFinding]:
+        return dict(self.findings.parameters)
+
+    @property
+    def stages(self) -> tuple[StageForecast, ...]:
+        return self.outlook.stages
+
+    def stage(self, name: str | None = None) -> StageForecast:
+        """By name. The default is the next stage to come, or the last if all are fitted."""
+        if name is not None:
+            return self.stages[self.case.stage_index(name)]
+        return next((stage for stage in self.stages if not stage.fitted), self.stages[-1])
+
+    def wall_draws(self) -> tuple[Array, Array]:
+        """Depths in m, and draws of the wall's total deflection in mm with model error, (draws, stages, depths)."""
+        return prediction.wall_draws(self.posterior)
+
+    def to_dict(self) -> dict[str, Any]:
+        return document(self)
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        from calib.report.run_tables import run_tables
+
+        return run_tables(self)
+
+    def save(self, folder: str | os.PathLike[str], language: str = "en") -> "Run":
+        """Write every result into a folder that is new, empty or an earlier run's; all of them, or none.
+
+        Returns the run as saved, which also knows the forecasts that were issued into that folder before.
+        """
+        from calib.report.run_figures import write_figures
+        from calib.report.run_tables import run_tables
+        from calib.report.tables import write_tables
+
+        check_language(language)
+        with publishing(Path(folder), "run") as staging:
+            saved = replace(self, history=merged([*read_history(Path(folder)), *self.history, self.issue]))
+            write_tables(run_tables(saved, language), staging)
+            write_figures(saved, staging, language)
+            write_record(saved, staging)
+        return saved
+
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+        """Predicted against measured, over the layers, supports and dig level."""
+        from calib.report.stage_figures import plot_deflection
+
+        ax = plot_deflection(self.case, self.stage(stage), ax, language)
+        ax.legend(loc="lower center", fontsize=8)
+        return ax
+
+    def plot_moment(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+        from calib.report.stage_figures import plot_moment
+
+        return plot_moment(self.case, self.stage(stage), ax, language)
+
+    def plot_support_forces(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        from calib.report.stage_figures import plot_support_forces
+
+        return plot_support_forces(self.case, self.outlook, ax, language)
+
+    def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+        """Prior against posterior, of the named parameters or of all."""
+        from calib.report.posterior_figures import plot_priors
+
+        return plot_priors(self.posterior, self._chosen(names), ax, language)
+
+    def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+        """Trade-offs between the named parameters, or between those that the readings determine best."""
+        from calib.report.posterior_figures import best_determined, plot_corner
+
+        return plot_corner(self.posterior, self._chosen(names or best_determined(self.parameters)), ax, language)
+
+    def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+        from calib.report.posterior_figures import plot_traces
+
+        return plot_traces(self.posterior, self._chosen(names), ax, language)
+
+    def _chosen(self, names: Sequence[str]) -> dict[str, ParameterFinding]:
+        known = self.parameters
+        names = [names] if isinstance(names, str) else names
+        if unknown := [name for name in names if name not in known]:
+            raise self.case.error("", unknown_name("parameter", unknown[0], list(known)))
+        return {name: known[name] for name in names or known}
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Run of {self.name}", self.findings.verdict, *(stage.summary for stage in self.stages)])
+
+    def _repr_html_(self) -> str:
+        lines = "".join(f"<li>{escape(stage.summary)}</li>" for stage in self.stages)
+        columns = ["parameter", "unit", "q05", "q50", "q95", "determined"]
+        table = self.tables()["parameters"][columns].to_html(index=False, float_format="{:.4g}".format)
+        return f"<h4>{escape(self.name)}</h4><p><b>{escape(self.findings.verdict)}</b></p><ul>{lines}</ul>{table}"
+
+
+def run(
+    case: Case | str | os.PathLike[str],
+    through: str | None = None,
+    seed: int = DEFAULT_SEED,
+    *,
+    progress: Progress | None = None,
+    threads: int = 2,
+) -> Run:
+    """Calibrate on the readings up to stage `through` (default: all) and forecast the stages after it.
+
+    `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on `threads`.
+    """
+    case = case if isinstance(case, Case) else load_case(case)
+    observations = load_observations(case, through)
+    files = inputs.snapshot(case)
+    posterior = calibrate(case, observations, seed, progress, threads)
+    if progress is not None:
+        progress(1.0, phrase("Forecasting"))
+    found, forecast = findings(posterior), outlook(posterior)
+    return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """Open what `calib run` or `Run.save` wrote, with its numbers as they were issued."""
+    return Run(**read_record(Path(folder)))
+
+
+def default_folder(case_file: Path) -> Path:
+    """In the working directory, since the case's own folder may be read-only or shared."""
+    return Path(f"{section_name(case_file)}-results")
+
+
+def section_name(case_file: Path) -> str:
+    """The file's name, or its folder's if that is just case.toml."""
+    return case_file.resolve().parent.name or "case" if case_file.stem.lower() == "case" else case_file.stem
+
+
+def check_folder(folder: Path) -> None:
+    """Fail before the sampling if the results could not be saved."""
+    check_target(folder, "run")
+    read_history(folder)

@@ -1,0 +1,162 @@
+"""A folder of results, replaced all at once or not at all. Files that we did not write are never touched."""
+
+import json
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from calib.errors import CalibError
+from calib.report.files import make_folder, move, write_json
+
+RESULT = "result.json"
+MANIFEST = "calib-files.json"
+
+# While files change places, this holds the earlier ones and the plan, so that a killed swap can be undone.
+_EARLIER = ".calib-earlier"
+_PLAN = ".plan.json"
+_STAGING = ".calib-partial-"
+_SWAP_S, _ABANDONED_S = 3.0, 900.0
+_SYSTEM_FILES = {"desktop.ini", "thumbs.db", ".ds_store", "lost+found"}
+
+
+def is_run(folder: Path) -> bool:
+    return kind_of(folder) == "run"
+
+
+def kind_of(folder: Path) -> str | None:
+    """What wrote the folder, such as "run" or "forecast"; None if it is not ours."""
+    recover(folder)
+    return _manifest(folder)[0]
+
+
+def check_target(folder: Path, kind: str) -> None:
+    """Refuse a folder that cannot take results of this kind. Call it before long work."""
+    nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    if not nearest.is_dir():
+        raise CalibError(f"{folder}: {nearest.name} is a file, not a folder. Choose another folder with --out.")
+    found = kind_of(folder)
+    if found not in (None, kind):
+        raise CalibError(f"{folder} holds the results of `calib {found}`. Choose another folder with --out.")
+    if found is None and folder.is_dir():
+        others = sorted(p.name for p in folder.iterdir() if p.name.lower() not in _SYSTEM_FILES)
+        if others := [name for name in others if not name.startswith(_STAGING)]:
+            raise CalibError(
+                f"{folder} holds files that calib did not write, such as {others[0]}. "
+                "Choose a new or empty folder with --out."
+            )
+    try:
+        _new_staging(nearest).rmdir()
+    except OSError as error:
+        raise CalibError(f"{folder} cannot be written ({error.strerror}). Choose another folder with --out.") from None
+
+
+@contextmanager
+def publishing(folder: Path, kind: str) -> Iterator[Path]:
+    """An empty scratch folder. What it holds when the block ends without an error replaces the earlier results."""
+    check_target(folder, kind)
+    target = folder.resolve()
+    make_folder(target.parent)
+    staging = _staging_for(target)
+    try:
+        yield staging
+        names = sorted(path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file())
+        write_json(staging / MANIFEST, {"kind": kind, "files": names})
+        check_target(folder, kind)
+        if target.exists():
+            _swap(staging, target, [MANIFEST, *names])
+        else:
+            move(staging, target)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def recover(folder: Path) -> None:
+    """Put the earlier results back if a run was killed while it was replacing them."""
+    earlier = folder / _EARLIER
+    deadline = time.monotonic() + _SWAP_S
+    with suppress(FileNotFoundError, NotADirectoryError):
+        # Another process may be in the middle of it, and needs only a moment.
+        while time.time() - earlier.stat().st_mtime < _SWAP_S and time.monotonic() < deadline:
+            time.sleep(0.05)
+        _undo(folder)
+
+
+def _manifest(folder: Path) -> tuple[str | None, list[str]]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8-sig"))
+        return manifest["kind"], _inside(folder, manifest["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None, []
+
+
+def _inside(folder: Path, names: list[str]) -> list[str]:
+    return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+
+
+def _new_staging(parent: Path) -> Path:
+    # Not mkdtemp, whose folders colleagues may not read.
+    staging = parent / f"{_STAGING}{uuid.uuid4().hex[:8]}"
+    staging.mkdir()
+    return staging
+
+
+def _staging_for(target: Path) -> Path:
+    """Beside the target if that can be, else inside it. What killed runs left there long ago is cleared."""
+    for left in (*target.parent.glob(f"{_STAGING}*"), *target.glob(f"{_STAGING}*")):
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_S:
+                shutil.rmtree(left)
+    if not target.exists():
+        return _new_staging(target.parent)
+    staging = _new_staging(target)
+    with suppress(OSError):  # a parent that is read-only, or on another disk
+        return staging.rename(target.parent / staging.name)
+    return staging
+
+
+def _swap(staging: Path, target: Path, new: list[str]) -> None:
+    """File by file, since Windows cannot rename a folder that is open. result.json leaves first and arrives last."""
+    old = [name for name in (MANIFEST, *_manifest(target)[1]) if (target / name).is_file()]
+    if taken := [name for name in new if (target / name).exists() and name.lower() not in map(str.lower, old)]:
+        raise CalibError(f"{target / taken[0]} was not written by calib, which needs that name. Move or rename it.")
+    earlier = target / _EARLIER
+    earlier.mkdir()
+    name = ""
+    try:
+        write_json(earlier / _PLAN, {"old": old, "new": new})
+        for name in sorted(old, key=lambda name: name != RESULT):
+            _move_into(target, earlier, name)
+        for name in sorted(new, key=lambda name: name == RESULT):
+            _move_into(staging, target, name)
+        (earlier / _PLAN).unlink()
+    except PermissionError:
+        raise CalibError(
+            f"{target / name} cannot be replaced. Close it if it is open in Excel or another program, and run again. "
+            "The earlier results are unchanged."
+        ) from None
+    finally:
+        _undo(target)
+
+
+def _move_into(source: Path, target: Path, name: str) -> None:
+    (target / name).parent.mkdir(parents=True, exist_ok=True)
+    move(source / name, target / name)
+
+
+def _undo(folder: Path) -> None:
+    """Reverse a swap whose plan is still there. It can itself be killed and begun again."""
+    earlier = folder / _EARLIER
+    if (earlier / _PLAN).exists():
+        plan = json.loads((earlier / _PLAN).read_text(encoding="utf-8"))
+        old, new = _inside(folder, plan["old"]), _inside(folder, plan["new"])
+        for name in sorted(new, key=lambda name: name != RESULT):
+            if name not in old or (earlier / name).exists():
+                (folder / name).unlink(missing_ok=True)
+        for name in sorted(old, key=lambda name: name == RESULT):
+            if (earlier / name).exists():
+                _move_into(earlier, folder, name)
+        (earlier / _PLAN).unlink()
+    shutil.rmtree(earlier, ignore_errors=True)

@@ -1,0 +1,142 @@
+"""The posterior in pictures. Each is drawn on a single pair of axes: a grid of real ones takes ten times as long."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from scipy.ndimage import gaussian_filter
+
+from calib.arrays import Array
+from calib.inference.posterior import Posterior
+from calib.inference.priors import ERROR_PARAMETERS, prior_draws
+from calib.inference.results import ParameterFinding
+from calib.phrases import phrase, translate
+from calib.report.figure import MODEL, MUTED, axes_or_new, style
+from calib.report.wording import figures, interval, parameter_name
+
+Parameters = Mapping[str, ParameterFinding]
+
+_BINS = 80
+_CHAINS = ("#1f5fa8", "#d9730d", "#2a9164", "#8d4fb0")
+_SMALL = {"fontsize": 6.5, "color": "#555a62"}
+
+
+class Scale:
+    """Puts a parameter's values between 0 and 1: by their logarithm, if that makes its prior more symmetric."""
+
+    def __init__(self, found: ParameterFinding, values: Sequence[float] | Array) -> None:
+        low, median, high = found.prior.q05, found.prior.q50, found.prior.q95
+        skew = abs(high + low - 2 * median) / (high - low)
+        positive = min(low, *values) > 0
+        self.logarithmic = positive and abs(np.log(high * low / median**2)) / np.log(high / low) < skew
+        ends = self._stretch(np.array([min(values), max(values)]))
+        self._start, self._span = ends[0], (ends[1] - ends[0]) or 1.0
+
+    def __call__(self, values: Array | float) -> Array:
+        return (self._stretch(np.asarray(values)) - self._start) / self._span
+
+    def _stretch(self, values: Array) -> Array:
+        return np.log(np.maximum(values, 1e-300)) if self.logarithmic else values
+
+
+def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
+    """Those that narrowed most, in their usual order; the wall's come before the error model's."""
+    wall = [name for name in parameters if name not in ERROR_PARAMETERS] or list(parameters)
+    chosen = sorted(wall, key=lambda name: -parameters[name].narrowing)[:count]
+    return [name for name in parameters if name in chosen]
+
+
+@style()
+def plot_priors(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
+    """A row for each parameter. The ticks are the prior's 5, 50 and 95 % points, and the bar the posterior's band."""
+    ax = _rows(ax, list(parameters), language)
+    priors, x = prior_draws(posterior, 10_000), (np.arange(_BINS) + 0.5) / _BINS
+    for row, (name, found) in enumerate(parameters.items()):
+        base, both = row + 0.25, (priors[name], posterior.draws[name].ravel())
+        scale = Scale(found, np.concatenate([np.quantile(values, [0.002, 0.998]) for values in both]))
+        densities = [_density(scale(values)) for values in both]
+        looks = (MUTED, phrase("prior")), (MODEL, phrase("posterior"))
+        for density, (colour, kind) in zip(densities, looks, strict=True):
+            height = 0.68 * density / np.max(densities)
+            label = None if row else translate(kind, language)
+            ax.fill_between(x, base, base - height, color=colour, alpha=0.45, linewidth=0, label=label)
+        ax.plot(scale(np.array([found.q05, found.q95])), [base, base], color=MODEL, linewidth=2)
+        for tick in (found.prior.q05, found.prior.q50, found.prior.q95):
+            ax.text(float(scale(tick)), base + 0.05, figures(tick, 2), _SMALL, ha="center", va="top")
+        ax.text(1.02, row, f"{translate(interval(found), language)} {found.unit}", fontsize=8, va="center")
+    ax.set_xlim(0, 1.5)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+    return ax
+
+
+@style()
+def plot_traces(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
+    """After the warm-up. Each colour is an independent ensemble: one walker, and the 90 % range of all its walkers."""
+    ax = _rows(ax, list(parameters), language)
+    for row, (name, found) in enumerate(parameters.items()):
+        draws = posterior.draws[name].reshape(len(posterior.draws[name]), posterior.walkers, -1)
+        heights = row + 0.42 - 0.84 * Scale(found, np.array([draws.min(), draws.max()]))(draws)
+        x = np.linspace(0, 1, draws.shape[-1])
+        for chain, walkers in enumerate(heights):
+            colour = _CHAINS[chain % len(_CHAINS)]
+            ax.plot(x, walkers[0], color=colour, linewidth=0.7)
+            low, high = np.quantile(walkers, [0.05, 0.95], axis=0)
+            ax.plot(np.r_[x, np.nan, x], np.r_[low, np.nan, high], color=colour, linewidth=0.5, alpha=0.45)
+        ax.text(1.02, row, f"R-hat {found.rhat:.3f}\nESS {found.ess:.0f}", fontsize=7.5, va="center")
+    ax.set_xlim(0, 1.2)
+    ax.set_xlabel(
+        translate(phrase("Steps after warm-up. A colour is an ensemble: one walker, and 90 % of all."), language)
+    )
+    return ax
+
+
+@style()
+def plot_corner(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
+    """Each pair's 50 and 90 % regions, with its correlation; the ticks are the 5, 50 and 95 % points."""
+    ax, names, side = axes_or_new(ax), list(parameters), 0.92
+    scales = {n: Scale(parameters[n], np.quantile(posterior.draws[n], [0.001, 0.999])) for n in names}
+    unit = [scales[name](posterior.draws[name].ravel()) for name in names]
+    count = len(names)
+    for column, name in enumerate(names):
+        floor, density = count - 1 - column, _density(unit[column])
+        x = column + side * (np.arange(_BINS) + 0.5) / _BINS
+        ax.fill_between(x, floor, floor + 0.9 * side * density / density.max(), color=MODEL, alpha=0.45, linewidth=0)
+        found = parameters[name]
+        for tick in (found.q05, found.q50, found.q95):
+            offset = side * float(scales[name](tick))
+            ax.text(column + offset, -0.04, figures(tick, 2), _SMALL, rotation=90, ha="center", va="top")
+            if column:
+                ax.text(-0.04, floor + offset, figures(tick, 2), _SMALL, ha="right", va="center")
+        label = translate(parameter_name(name), language)
+        ax.text(column, floor + side, f"{label}\n{translate(interval(found), language)} {found.unit}", size=7.5)
+    centres = side * (np.arange(30) + 0.5) / 30
+    for column, row in combinations(range(count), 2):
+        floor = count - 1 - row
+        density = gaussian_filter(np.histogram2d(unit[row], unit[column], 30, [(0, 1), (0, 1)])[0], 1.2)
+        ordered = np.sort(density.ravel())
+        levels = ordered[np.searchsorted(np.cumsum(ordered), np.array([0.1, 0.5]) * ordered.sum())]
+        levels = np.r_[levels, ordered[-1]] + [0, 1e-9, 2e-9]
+        ax.contourf(column + centres, floor + centres, density, levels, colors=["#c3d4e8", "#5f8dc2"])
+        ax.add_artist(Rectangle((column, floor), side, side, fill=False, edgecolor=MUTED, linewidth=0.5))
+        if unit[row].std() and unit[column].std():
+            correlation = np.corrcoef(unit[row], unit[column])[0, 1]
+            ax.text(column + 0.03, floor + 0.03, f"{correlation:z.2f}", _SMALL)
+    ax.set(xlim=(-0.1 - 0.06 * count, count + 0.5), ylim=(-0.1 - 0.06 * count, count + 0.25))
+    ax.set_axis_off()
+    return ax
+
+
+def _density(unit_values: Array) -> Array:
+    counts = np.histogram(unit_values, _BINS, (0, 1))[0] / len(unit_values)
+    return gaussian_filter(counts, min(1.5, 15 * float(unit_values.std())))
+
+
+def _rows(ax: Axes | None, names: list[str], language: str) -> Axes:
+    ax = axes_or_new(ax)
+    ax.set_yticks(range(len(names)), [translate(parameter_name(name), language) for name in names])
+    ax.set(xticks=[], ylim=(len(names) - 0.4, -0.6))
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax

@@ -1,0 +1,145 @@
+"""A run as it is saved and read back. FORMAT rises only when an older release could no longer read the folder."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from calib.case import Case, build_case, case_tables
+from calib.errors import CalibError
+from calib.inference.posterior import Posterior
+from calib.inference.results import Findings, Outlook
+from calib.plain import plain
+from calib.readings.observations import Observations
+from calib.report import inputs, netcdf
+from calib.report.files import write_json
+from calib.report.folder import RESULT, recover
+from calib.report.issued import EarlierForecast, Issue, earlier_forecasts
+from calib.report.storage import pack, unpack
+
+FORMAT = 1
+STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", "inputs"
+
+_SAMPLING = {field.name for field in fields(Posterior)} - {"case", "observations", "draws", "log_probability"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """`issue` is this run's own forecast, and `history` those of earlier runs into the same folder."""
+
+    posterior: Posterior
+    findings: Findings
+    outlook: Outlook
+    input_files: Mapping[str, bytes]
+    input_hashes: Mapping[str, str]
+    issue: Issue
+    history: tuple[Issue, ...] = ()
+
+    @property
+    def case(self) -> Case:
+        return self.posterior.case
+
+    @property
+    def name(self) -> str:
+        return self.case.name or (self.case.path.stem if self.case.path else "case")
+
+    @property
+    def earlier_forecasts(self) -> tuple[EarlierForecast, ...]:
+        """What earlier runs into the same folder forecast for the stages that have since been measured."""
+        return earlier_forecasts(self.history, self.issue, self.outlook)
+
+
+def document(record: Record) -> dict[str, Any]:
+    """result.json. It holds no path and not the time of this run, so that a repeat is the same byte for byte."""
+    observations = record.posterior.observations
+    return {
+        "format": FORMAT,
+        "version": record.issue.version,
+        "name": record.name,
+        "seed": record.posterior.seed,
+        "through": record.issue.through,
+        **plain(record.findings),
+        **plain(record.outlook),
+        "earlier_forecasts": plain(record.earlier_forecasts),
+        "surveys": plain(observations.surveys),
+        "readings_notes": plain(observations.notes),
+        "input_sha256": dict(record.input_hashes),
+    }
+
+
+def write_record(record: Record, folder: Path) -> None:
+    posterior = record.posterior
+    state = {
+        "case": case_tables(record.case),
+        "observations": posterior.observations,
+        "sampling": {name: getattr(posterior, name) for name in sorted(_SAMPLING)},
+        "findings": record.findings,
+        "outlook": record.outlook,
+        "input_hashes": record.input_hashes,
+        "issue": record.issue,
+    }
+    write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
+    write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(record.history)})
+    netcdf.write_draws(posterior, folder / DRAWS)
+    inputs.write_inputs(record.input_files, folder / INPUTS)
+    write_json(folder / RESULT, document(record))
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    """The fields of a `Record`, with the numbers as they were issued: nothing is computed again."""
+    recover(folder)
+    if not (folder / STATE).is_file():
+        found = f"has no {STATE}" if folder.is_dir() else "is a file" if folder.exists() else "does not exist"
+        raise CalibError(f"{folder} is not a saved run: it {found}. Name the folder that `calib run` wrote.")
+    with _reading(folder / DRAWS):
+        draws, log_probability = netcdf.read_draws(folder / DRAWS)
+    with _reading(folder / STATE):
+        state = _load(folder / STATE)
+        copies = (folder / INPUTS).resolve()
+        case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
+        sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
+        observations = unpack(state["observations"], Observations)
+        hashes = unpack(state["input_hashes"])
+        present = [name for name in hashes if copies in (copies / name).resolve().parents and (copies / name).is_file()]
+        parts = {
+            "posterior": Posterior(case, observations, draws=draws, log_probability=log_probability, **sampling),
+            "findings": unpack(state["findings"], Findings),
+            "outlook": unpack(state["outlook"], Outlook),
+            "input_files": {name: (copies / name).read_bytes() for name in present},
+            "input_hashes": hashes,
+            "issue": unpack(state["issue"], Issue),
+        }
+        if set(draws) != set(sampling["rhat"]):
+            raise CalibError(f"{folder / DRAWS} belongs to another run than {STATE}. Run the case again.")
+    return parts | {"history": read_history(folder)}
+
+
+def read_history(folder: Path) -> tuple[Issue, ...]:
+    """Every forecast that has been issued into a folder."""
+    recover(folder)
+    if not (folder / FORECASTS).exists():
+        return ()
+    with _reading(folder / FORECASTS, "Restore it, or delete it to start the record of forecasts afresh."):
+        return unpack(_load(folder / FORECASTS)["issues"], tuple[Issue, ...])
+
+
+def _load(file: Path) -> dict[str, Any]:
+    content = json.loads(file.read_bytes())
+    if content["format"] > FORMAT:
+        raise CalibError(
+            f"{file} has format {content['format']}, and this release reads up to {FORMAT}. "
+            "Upgrade: pip install --upgrade excavation-calib."
+        )
+    return content
+
+
+@contextmanager
+def _reading(file: Path, remedy: str = "Restore it from a copy, or run the case again.") -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise CalibError(f"{file} is missing. {remedy}") from None
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise CalibError(f"{file} is damaged and cannot be read. {remedy}") from error

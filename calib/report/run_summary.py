@@ -1,0 +1,159 @@
+"""What a run says, as sentences and small tables, and its summary in the terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
+
+from calib.case import Case
+from calib.inference.alarms import chance_in_words
+from calib.inference.results import Alarm, Findings, Outlook, ParameterFinding, StageForecast
+from calib.phrases import phrase
+from calib.report.issued import EarlierForecast
+from calib.report.listing import Listing
+from calib.report.record import Record
+from calib.report.terminal import Terminal
+from calib.report.wording import figures, interval, parameter_name, percent, tenths
+
+Tone = Literal["good", "warn", "bad", "plain"]
+STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
+
+_SOIL = ("m", "alpha", "beta", "h_prime")
+
+
+def fit_tone(findings: Findings) -> Tone:
+    if not (findings.converged and findings.fits):
+        return "bad"
+    return "warn" if any(check.verdict != "pass" for check in findings.checks) else "good"
+
+
+def allowed_chance(case: Case) -> float:
+    return case.limits.probability if case.limits else 0.05
+
+
+def to_come(outlook: Outlook) -> list[StageForecast]:
+    return [stage for stage in outlook.stages if not stage.fitted]
+
+
+def risk(stage: StageForecast) -> float:
+    """The largest chance of passing any one limit, or of no equilibrium."""
+    return max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)])
+
+
+def of_the_soil(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:
+    return {name: found for name, found in parameters.items() if name.partition(".")[0] in _SOIL}
+
+
+def alarm_sentence(stage: str, alarm: Alarm) -> str:
+    return phrase(
+        "{stage}: {label} {forecast} {unit}, {chance} chance of passing {limit:g} {unit}",
+        stage=stage,
+        label=alarm.label,
+        forecast=interval(alarm.forecast),
+        unit=alarm.unit,
+        chance=chance_in_words(alarm.probability),
+        limit=alarm.limit,
+    )
+
+
+def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
+    """The latest measured stage, if it fell outside the last forecast that was issued for it."""
+    if earlier and earlier[-1].held is False:
+        last = earlier[-1]
+        yield phrase(
+            "{stage}: the measured peak of {measured:.1f} mm is outside the forecast issued on {day}, {forecast} mm.",
+            stage=last.stage,
+            measured=last.measured_peak_mm,
+            day=last.issued[:10],
+            forecast=interval(last.peak_mm, 1),
+        )
+
+
+def determined_in_words(found: ParameterFinding) -> str:
+    words = {"well": phrase("well"), "partly": phrase("partly"), "no": phrase("not determined")}[found.determined]
+    if found.conflicts_with_prior:
+        words = phrase("{words}; conflicts with its prior", words=words)
+    return phrase("{words}; against a bound", words=words) if found.at_bound else words
+
+
+def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
+    header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
+    rows = [(name, figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for name, p in parameters.items()]
+    return Listing(phrase("What the readings imply"), (*header, phrase("Determined by the readings")), rows, (0, 3, 4))
+
+
+def layer_listing(findings: Findings) -> Listing:
+    header = phrase("Layer"), "m (kN/m⁴)", phrase("Corrected m (kN/m⁴)"), "OCR", "c_oc (kPa)"
+    rows = [
+        (layer.name, *map(interval, (layer.m, layer.m_corrected, layer.ocr, layer.c_oc)))
+        for layer in findings.layers
+        if layer.m_corrected is not None
+    ]
+    return Listing(phrase("The layers after unloading"), header, rows)
+
+
+def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
+    header = (
+        phrase("Stage"), phrase("Issued"), phrase("Readings up to"), phrase("Forecast peak (mm)"),
+        phrase("Measured peak (mm)"), phrase("Readings in the band"), phrase("Outcome"),
+    )  # fmt: skip
+    rows = [
+        (e.stage, e.issued[:10], e.through, interval(e.peak_mm, 1), tenths(e.measured_peak_mm), percent(e.coverage))
+        for e in earlier
+    ]
+    rows_with_outcome = [(*row, e.remark) for row, e in zip(rows, earlier, strict=True)]
+    return Listing(phrase("Earlier forecasts beside what was then measured"), header, rows_with_outcome, (0, 1, 2, 6))
+
+
+def driver_sentence(findings: Findings) -> str | None:
+    if not findings.drivers:
+        return None
+    names = parameter_name(findings.drivers[0].parameter)
+    for driver in findings.drivers[1:3]:
+        names = phrase("{names}; {name}", names=names, name=parameter_name(driver.parameter))
+    return phrase("The next peak depends most on: {names}.", names=names)
+
+
+def print_verdict(findings: Findings, terminal: Terminal) -> None:
+    terminal.say(findings.verdict, STYLES[fit_tone(findings)])
+    for check in findings.checks:
+        if check.verdict != "pass" and check.message not in findings.verdict:
+            terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
+
+
+def print_forecast(outlook: Outlook, case: Case, terminal: Terminal) -> None:
+    """A line for each stage to come, and one for each other alarm that is likelier than the case allows."""
+    allowed = allowed_chance(case)
+    for stage in to_come(outlook):
+        terminal.say(stage.summary, STYLES["bad" if risk(stage) > allowed else "plain"])
+        for alarm in stage.alarms:
+            if alarm.quantity != "deflection" and alarm.probability > allowed:
+                terminal.say(alarm_sentence(stage.name, alarm), STYLES["bad"])
+    if not to_come(outlook):
+        terminal.say(phrase("Every stage has been measured, so none is left to forecast."))
+    if outlook.safe_dig is not None:
+        terminal.say(outlook.safe_dig.message)
+
+
+def print_summary(record: Record, terminal: Terminal) -> None:
+    """The verdict comes first. Parameters other than the soil's are shown only if something is wrong with them."""
+    findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
+    print_verdict(findings, terminal)
+    for sentence in surprises(earlier):
+        terminal.say(sentence, STYLES["warn"])
+    for exceedance in outlook.exceedances:
+        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
+    terminal.heading(phrase("{name}: fitted through {stage}", name=record.name, stage=record.issue.through))
+    for stage in outlook.stages:
+        if stage.measured_peak_mm is not None:
+            terminal.say(stage.summary)
+    terminal.heading(phrase("Forecast: median (90 % band)"))
+    print_forecast(outlook, record.case, terminal)
+    if record.case.fit.likelihood == "independent":
+        terminal.say(outlook.includes[0], STYLES["warn"])
+    terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
+    doubtful = {name: p for name, p in findings.parameters.items() if p.conflicts_with_prior or p.at_bound}
+    terminal.listing(parameter_listing(of_the_soil(findings.parameters) | doubtful))
+    terminal.listing(layer_listing(findings))
+    terminal.say()
+    for note in (driver_sentence(findings), *findings.notes, *record.posterior.observations.notes):
+        if note:
+            terminal.say(note)

@@ -1,0 +1,113 @@
+"""A run as pandas tables. Column names carry their units, and are the same in every language."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib.inference.results import Band, Check, Driver, Exceedance, Outlook, StageForecast
+from calib.phrases import translate
+from calib.readings.observations import SurveyRecord
+from calib.report.record import Record
+
+
+def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
+    """Tables that would be empty are left out."""
+    findings = record.findings
+    parameters = (
+        {"parameter": name, "unit": p.unit, "q05": p.q05, "q50": p.q50, "q95": p.q95, **band("prior_{}", p.prior)}
+        | {key: getattr(p, key) for key in _FINDING_COLUMNS}
+        for name, p in findings.parameters.items()
+    )
+    layers = (
+        {"layer": layer.name, **band("m_{}_kN_m4", layer.m)}
+        | (band("m_corrected_{}_kN_m4", layer.m_corrected) if record.case.model.liu else {})
+        | (band("ocr_{}", layer.ocr) | band("c_oc_{}_kPa", layer.c_oc) if record.case.model.liu else {})
+        for layer in findings.layers
+    )
+    earlier = (
+        {"stage": e.stage, "issued": e.issued, "through": e.through, **band("peak_{}_mm", e.peak_mm)}
+        | {"measured_peak_mm": e.measured_peak_mm, "held": e.held, "coverage": e.coverage, "remark": e.remark}
+        for e in record.earlier_forecasts
+    )
+    tables = outlook_tables(record.outlook, language) | {
+        "parameters": _frame(parameters, language),
+        "layers": _frame(layers, language),
+        "checks": _of_dataclasses(findings.checks, Check, language),
+        "drivers": _of_dataclasses(findings.drivers, Driver, language),
+        "limits_passed": _of_dataclasses(record.outlook.exceedances, Exceedance, language),
+        "surveys": _of_dataclasses(record.posterior.observations.surveys, SurveyRecord, language),
+        "earlier_forecasts": _frame(earlier, language),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataFrame]:
+    stages = outlook.stages
+    peaks = (
+        {"stage": s.name, "fitted": s.fitted, "dig_m": s.dig_m, **band("peak_{}_mm", s.peak_mm)}
+        | {"peak_depth_m": s.peak_depth_m, "measured_peak_mm": s.measured_peak_mm}
+        | band("largest_moment_{}_kNm", s.largest_moment_kNm)
+        | band("passive_utilisation_{}", s.passive_utilisation)
+        | {"failure_probability": s.failure_probability}
+        for s in stages
+    )
+    forces = (
+        {"stage": s.name, "support": name, **band("{}_kN", force)}
+        for s in stages
+        for name, force in s.support_forces_kN.items()
+    )
+    alarms = (
+        {"stage": s.name, "quantity": a.quantity, "support": a.support, "limit": a.limit, "unit": a.unit}
+        | band("{}", a.forecast)
+        | {"probability": a.probability, "warning_probability": a.warning_probability}
+        for s in stages
+        for a in s.alarms
+    )
+    tables = {
+        "stages": _frame(peaks, language),
+        "deflections": pd.concat(map(_deflections, stages), ignore_index=True),
+        "moments": pd.concat(map(_moments, stages), ignore_index=True),
+        "support_forces": _frame(forces, language),
+        "alarms": _frame(alarms, language),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def band(column: str, values: Band | None) -> dict[str, float]:
+    """Three columns, named by putting q05, q50 and q95 into `column`."""
+    quantiles = (np.nan,) * 3 if values is None else astuple(values)
+    return {column.format(name): value for name, value in zip(("q05", "q50", "q95"), quantiles, strict=True)}
+
+
+_FINDING_COLUMNS = (
+    "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",
+    "finding",
+)  # fmt: skip
+
+
+def _deflections(stage: StageForecast) -> pd.DataFrame:
+    measured = dict(zip(stage.measured_depth_m, stage.measured_mm, strict=True))
+    curves = {name: getattr(stage, name) for name in ("depth_m", "q05_mm", "q50_mm", "q95_mm", "model_mm")}
+    readings = [measured.get(depth, np.nan) for depth in stage.depth_m]
+    return pd.DataFrame({"stage": stage.name, "fitted": stage.fitted, **curves, "measured_mm": readings})
+
+
+def _moments(stage: StageForecast) -> pd.DataFrame:
+    curves = {name: getattr(stage, f"moment_{name}") for name in ("depth_m", "q05_kNm", "q50_kNm", "q95_kNm")}
+    return pd.DataFrame({"stage": stage.name, **curves})
+
+
+def _of_dataclasses(items: Sequence[Any], kind: type, language: str) -> pd.DataFrame:
+    return _frame(({field.name: getattr(item, field.name) for field in fields(kind)} for item in items), language)
+
+
+def _frame(rows: Iterable[dict[str, Any]], language: str) -> pd.DataFrame:
+    def cell(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return ", ".join(str(cell(item)) for item in value)
+        return translate(value, language) if isinstance(value, str) else value
+
+    return pd.DataFrame([{column: cell(value) for column, value in row.items()} for row in rows])

@@ -1,0 +1,172 @@
+"""Deflections, moments and support forces with their bands, stage by stage."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from rich.cells import cell_len, chop_cells
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.inference.results import Outlook, StageForecast
+from calib.phrases import phrase, translate
+from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import draw_backdrop
+
+_COLUMNS = 6
+
+
+def stage_title(stage: StageForecast) -> str:
+    if stage.fitted:
+        return phrase("{stage} (fitted)", stage=stage.name)
+    return phrase("{stage} (forecast)", stage=stage.name)
+
+
+def deflection_limit(stage: StageForecast) -> float | None:
+    return next((alarm.limit for alarm in stage.alarms if alarm.quantity == "deflection"), None)
+
+
+def shown_stages(outlook: Outlook) -> list[StageForecast]:
+    """All but those up to the zero survey, in which the tube reads nothing but its own error."""
+    return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
+
+
+@style()
+def plot_deflection(
+    case: Case, stage: StageForecast, ax: Axes | None = None, language: str = "en", labels: bool = True
+) -> Axes:
+    ax = _panel(case, stage, ax, language, labels, phrase("Deflection into the pit (mm)"))
+    _band(ax, stage, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), language)
+    alone, measured = translate(phrase("spring model alone"), language), translate(phrase("measured"), language)
+    ax.plot(stage.model_mm, stage.depth_m, color=MUTED, linewidth=0.9, linestyle="--", label=alone)
+    if len(stage.measured_mm):
+        ax.plot(stage.measured_mm, stage.measured_depth_m, "o", color=MEASURED, markersize=2, label=measured)
+    elif stage.measured_peak_mm is not None:
+        peak = translate(phrase("measured peak"), language)
+        ax.axvline(stage.measured_peak_mm, color=MEASURED, linewidth=1.2, linestyle="-.", label=peak)
+    if (limit := deflection_limit(stage)) is not None:
+        ax.axvline(limit, color=LIMIT, linewidth=1, label=translate(phrase("alarm value"), language))
+    return ax
+
+
+@style()
+def plot_moment(
+    case: Case, stage: StageForecast, ax: Axes | None = None, language: str = "en", labels: bool = True
+) -> Axes:
+    ax = _panel(case, stage, ax, language, labels, phrase("Moment (kN·m/m)"))
+    _band(ax, stage, stage.moment_depth_m, (stage.moment_q05_kNm, stage.moment_q50_kNm, stage.moment_q95_kNm), language)
+    return ax
+
+
+@style()
+def plot_support_forces(case: Case, outlook: Outlook, ax: Axes | None = None, language: str = "en") -> Axes:
+    ax = axes_or_new(ax)
+    for number, support in enumerate(case.supports):
+        offset = 0.6 * ((number + 0.5) / len(case.supports) - 0.5)
+        bands = {i: s.support_forces_kN.get(support.name) for i, s in enumerate(outlook.stages)}
+        if rows := [(i + offset, b.q50, b.q50 - b.q05, b.q95 - b.q50) for i, b in bands.items() if b is not None]:
+            x, median, *errors = np.array(rows).T
+            # A label that starts with an underscore would be left out of the legend.
+            (line, *_) = ax.errorbar(x, median, errors, marker="o", markersize=4, lw=1, label=f" {support.name}")
+            if case.limits and (limit := case.limits.force_limit(support.name)):
+                ax.hlines([limit] * len(x), x - 0.08, x + 0.08, color=LIMIT, linewidth=1.5)
+                ax.vlines(x, median, limit, color=line.get_color(), linewidth=0.4, linestyle=":")
+    _stage_axis(ax, outlook, language)
+    ax.set_ylabel(translate(phrase("Support force (kN/m)"), language))
+    if ax.containers:
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=math.ceil(len(ax.containers) / 18))
+    return ax
+
+
+@style()
+def plot_revision(case: Case, revised: StageForecast, plan: StageForecast | None, ax: Axes, language: str) -> Axes:
+    plot_deflection(case, revised, ax, language)
+    if plan is not None:
+        label = translate(phrase("as planned, with its band"), language)
+        ax.plot(plan.q50_mm, plan.depth_m, color=MODEL, linewidth=1.3, label=label)
+        ax.plot(np.transpose([plan.q05_mm, plan.q95_mm]), plan.depth_m, color=MODEL, linewidth=0.8, linestyle=":")
+    return ax
+
+
+@style()
+def stage_sheet(
+    stages: Sequence[StageForecast], draw: Callable[[StageForecast, Axes], Axes], caption: str, language: str
+) -> Figure:
+    """A panel for each stage, on one scale. It is laid out by hand, which takes a third of the time."""
+    rows = math.ceil(len(stages) / _COLUMNS)
+    columns = math.ceil(len(stages) / rows)
+    width = max(2.5 * columns + 0.8, 6.5)
+    lines = wrapped(translate(caption, language), int(15 * width))
+    foot = 0.95 + 0.15 * len(lines)
+    height = 4.9 * rows + foot - 0.3
+    figure = Figure(figsize=(width, height))
+    margins = {"left": 0.65 / width, "right": 1 - 0.15 / width, "top": 1 - 0.35 / height, "bottom": foot / height}
+    grid = figure.add_gridspec(rows, columns, wspace=0.06, hspace=0.2, **margins)
+    axes = [draw(stage, figure.add_subplot(grid[number])) for number, stage in enumerate(stages)]
+    limits = [ax.get_xlim() for ax in axes]
+    legend: dict[str, Any] = {}
+    for number, ax in enumerate(axes):
+        ax.set_xlim(np.min(limits), np.max(limits))
+        if number % columns:
+            ax.set(ylabel="", yticks=[])
+        legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    anchor = 0.5, (0.15 + 0.15 * len(lines)) / height
+    across = len(legend) if columns > 3 else 4
+    figure.legend(
+        list(legend.values()), list(legend), loc="lower center", bbox_to_anchor=anchor, ncols=across, fontsize=7.5
+    )
+    figure.text(0.5, 0.08 / height, "\n".join(lines), ha="center", va="bottom", fontsize=7.5, color="#555a62")
+    return figure
+
+
+@style()
+def force_figure(case: Case, outlook: Outlook, language: str) -> Figure:
+    figure = new_figure(max(7.0, min(0.9 * len(outlook.stages), 20)), 4.5)
+    plot_support_forces(case, outlook, figure.add_subplot(), language)
+    caption = phrase("Bars are 90 % bands, and red marks are alarm values. {includes}", includes=outlook.includes[1])
+    figure.supxlabel("\n".join(wrapped(translate(caption, language), 110)), fontsize=7.5, color="#555a62")
+    return figure
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Lines of at most `width` columns. Chinese takes two for each character, and has no spaces to break at."""
+    lines = [""]
+    for word in text.split(" "):
+        for piece in [f"{word} "] if cell_len(word) == len(word) else [*chop_cells(word, 2), " "]:
+            if cell_len(lines[-1] + piece) > width and piece not in " ，。；：、）":
+                lines.append("")
+            lines[-1] += piece
+    return [line.strip() for line in lines]
+
+
+def _panel(case: Case, stage: StageForecast, ax: Axes | None, language: str, labels: bool, quantity: str) -> Axes:
+    ax = draw_backdrop(axes_or_new(ax), case, case.stage_index(stage.name), language, labels)
+    ax.axvline(0, color=MUTED, linewidth=0.6)
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.set_xlabel(translate(quantity, language))
+    ax.set_title(translate(stage_title(stage), language), fontsize=9.5, y=1.0)
+    if stage.peak_mm is None:
+        text = translate(phrase("No equilibrium"), language)
+        ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=LIMIT, fontweight="bold")
+    return ax
+
+
+def _band(ax: Axes, stage: StageForecast, depths: Array, curves: tuple[Array, Array, Array], language: str) -> None:
+    colour, label = (MODEL, phrase("fitted")) if stage.fitted else (FORECAST, phrase("forecast"))
+    label = phrase("{kind}: median, 90 % band", kind=label)
+    ax.fill_betweenx(depths, curves[0], curves[2], color=colour, alpha=0.25, linewidth=0)
+    ax.plot(curves[1], depths, color=colour, linewidth=1.4, label=translate(label, language))
+
+
+def _stage_axis(ax: Axes, outlook: Outlook, language: str) -> None:
+    count, fitted = len(outlook.stages), sum(stage.fitted for stage in outlook.stages)
+    ax.set_xticks(range(count), [stage.name for stage in outlook.stages], rotation=20, ha="right")
+    ax.set_xlim(-0.5, count - 0.5)
+    if fitted < count:
+        ax.axvspan(fitted - 0.5, count - 0.5, color=FORECAST, alpha=0.08, linewidth=0)
+        text = translate(phrase("forecast"), language)
+        ax.text(fitted - 0.45, 0.99, text, transform=ax.get_xaxis_transform(), va="top", color=FORECAST)
