@@ -1,15 +1,17 @@
 """The main job: from a section and its readings to a posterior, a forecast and a report."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
 from calib.case import Case, load_case
 from calib.case.suggestions import unknown_name
+from calib.errors import CalibError
 from calib.inference import prediction
 from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
 from calib.inference.findings import findings
@@ -18,16 +20,16 @@ from calib.inference.results import ParameterFinding, StageForecast
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.readings import load_observations
+from calib.readings.observations import Observations
 from calib.report import inputs
 from calib.report.folder import check_target, publishing
-from calib.report.issued import issue_of, merged
-from calib.report.record import Record, document, read_history, read_record, write_record
+from calib.report.issued import issue_of
+from calib.report.record import RUN_FILES, Record, check_same_model, document, read_history, read_record
+from calib.report.run_summary import shown_stages
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-REPORT = "report.html"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +56,7 @@ class Run(Record, Result):
 
     def wall_draws(self) -> tuple[Array, Array]:
         """Depths in m, and draws of the wall's total deflection in mm with model error, (draws, stages, depths)."""
+        check_same_model(self)
         return prediction.wall_draws(self.posterior)
 
     def to_dict(self) -> dict[str, Any]:
@@ -65,21 +68,23 @@ class Run(Record, Result):
         return run_tables(self)
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> "Run":
-        """Write every result into a folder that is new, empty or an earlier run's; all of them, or none.
+        """Write every result into a folder: all of them, or none. An earlier run there is replaced.
 
         Returns the run as saved, which also knows the forecasts that were issued into that folder before.
         """
-        from calib.report.run_figures import write_figures
-        from calib.report.run_tables import run_tables
-        from calib.report.tables import write_tables
+        from calib.report.run_files import write_run
 
         check_language(language)
         with publishing(Path(folder), "run") as staging:
-            saved = replace(self, history=merged([*read_history(Path(folder)), *self.history, self.issue]))
-            write_tables(run_tables(saved, language), staging)
-            write_figures(saved, staging, language)
-            write_record(saved, staging)
+            saved = self.with_history(read_history(Path(folder)))
+            write_run(saved, staging, language)
         return saved
+
+    def plot_peaks(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """Each stage's peak with its band, the measured peaks, the alarm value and earlier forecasts."""
+        from calib.report.stage_figures import plot_peaks
+
+        return plot_peaks(self, ax, language)
 
     def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """Predicted against measured, over the layers, supports and dig level."""
@@ -103,6 +108,7 @@ class Run(Record, Result):
         """Prior against posterior, of the named parameters or of all."""
         from calib.report.posterior_figures import plot_priors
 
+        check_same_model(self)
         return plot_priors(self.posterior, self._chosen(names), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
@@ -124,10 +130,12 @@ class Run(Record, Result):
         return {name: known[name] for name in names or known}
 
     def __repr__(self) -> str:
-        return "\n".join([f"Run of {self.name}", self.findings.verdict, *(stage.summary for stage in self.stages)])
+        return "\n".join(
+            [f"Run of {self.name}", self.findings.verdict, *(stage.summary for stage in shown_stages(self.outlook))]
+        )
 
     def _repr_html_(self) -> str:
-        lines = "".join(f"<li>{escape(stage.summary)}</li>" for stage in self.stages)
+        lines = "".join(f"<li>{escape(stage.summary)}</li>" for stage in shown_stages(self.outlook))
         columns = ["parameter", "unit", "q05", "q50", "q95", "determined"]
         table = self.tables()["parameters"][columns].to_html(index=False, float_format="{:.4g}".format)
         return f"<h4>{escape(self.name)}</h4><p><b>{escape(self.findings.verdict)}</b></p><ul>{lines}</ul>{table}"
@@ -146,9 +154,21 @@ def run(
     `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on `threads`.
     """
     case = case if isinstance(case, Case) else load_case(case)
-    observations = load_observations(case, through)
-    files = inputs.snapshot(case)
-    posterior = calibrate(case, observations, seed, progress, threads)
+    return run_on(case, load_observations(case, through), inputs.snapshot(case), seed, progress, threads)
+
+
+def run_on(
+    case: Case,
+    observations: Observations,
+    files: Mapping[str, bytes],
+    seed: int,
+    progress: Progress | None,
+    threads: int,
+) -> Run:
+    """The part of `run` that opens no file, so that another machine can do it."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise CalibError(f"seed = {seed!r} cannot be used. Give a whole number, 0 or more.")
+    posterior = calibrate(case, observations, int(seed), progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
     found, forecast = findings(posterior), outlook(posterior)
@@ -172,5 +192,5 @@ def section_name(case_file: Path) -> str:
 
 def check_folder(folder: Path) -> None:
     """Fail before the sampling if the results could not be saved."""
-    check_target(folder, "run")
+    check_target(folder, "run", RUN_FILES)
     read_history(folder)

@@ -4,7 +4,7 @@ import json
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,7 +19,6 @@ _EARLIER = ".calib-earlier"
 _PLAN = ".plan.json"
 _STAGING = ".calib-partial-"
 _SWAP_S, _ABANDONED_S = 3.0, 900.0
-_SYSTEM_FILES = {"desktop.ini", "thumbs.db", ".ds_store", "lost+found"}
 
 
 def is_run(folder: Path) -> bool:
@@ -32,21 +31,20 @@ def kind_of(folder: Path) -> str | None:
     return _manifest(folder)[0]
 
 
-def check_target(folder: Path, kind: str) -> None:
-    """Refuse a folder that cannot take results of this kind. Call it before long work."""
+def is_whole(folder: Path) -> bool:
+    """Whether the folder is ours and still has every file that was written into it."""
+    return kind_of(folder) is not None and all((folder / name).is_file() for name in _manifest(folder)[1])
+
+
+def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
+    """Refuse a folder that cannot take results of this kind and of these names. Call it before long work."""
     nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
         raise CalibError(f"{folder}: {nearest.name} is a file, not a folder. Choose another folder with --out.")
     found = kind_of(folder)
     if found not in (None, kind):
         raise CalibError(f"{folder} holds the results of `calib {found}`. Choose another folder with --out.")
-    if found is None and folder.is_dir():
-        others = sorted(p.name for p in folder.iterdir() if p.name.lower() not in _SYSTEM_FILES)
-        if others := [name for name in others if not name.startswith(_STAGING)]:
-            raise CalibError(
-                f"{folder} holds files that calib did not write, such as {others[0]}. "
-                "Choose a new or empty folder with --out."
-            )
+    _refuse_to_overwrite(folder, names)
     try:
         _new_staging(nearest).rmdir()
     except OSError as error:
@@ -64,7 +62,7 @@ def publishing(folder: Path, kind: str) -> Iterator[Path]:
         yield staging
         names = sorted(path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file())
         write_json(staging / MANIFEST, {"kind": kind, "files": names})
-        check_target(folder, kind)
+        check_target(folder, kind, names)
         if target.exists():
             _swap(staging, target, [MANIFEST, *names])
         else:
@@ -90,6 +88,16 @@ def _manifest(folder: Path) -> tuple[str | None, list[str]]:
         return manifest["kind"], _inside(folder, manifest["files"])
     except (OSError, ValueError, KeyError, TypeError):
         return None, []
+
+
+def _refuse_to_overwrite(folder: Path, names: Sequence[str]) -> None:
+    ours = {name.lower() for name in _manifest(folder)[1]}
+    for name in names:
+        if (folder / name).exists() and name.lower() not in ours:
+            raise CalibError(
+                f"{folder / name} is not from an earlier run, and the results need that name. "
+                "Move or rename it, or choose another folder with --out."
+            )
 
 
 def _inside(folder: Path, names: list[str]) -> list[str]:
@@ -120,10 +128,11 @@ def _staging_for(target: Path) -> Path:
 def _swap(staging: Path, target: Path, new: list[str]) -> None:
     """File by file, since Windows cannot rename a folder that is open. result.json leaves first and arrives last."""
     old = [name for name in (MANIFEST, *_manifest(target)[1]) if (target / name).is_file()]
-    if taken := [name for name in new if (target / name).exists() and name.lower() not in map(str.lower, old)]:
-        raise CalibError(f"{target / taken[0]} was not written by calib, which needs that name. Move or rename it.")
     earlier = target / _EARLIER
-    earlier.mkdir()
+    try:
+        earlier.mkdir()
+    except FileExistsError:
+        raise CalibError(f"{target} is being written by another run. Give each its own folder with --out.") from None
     name = ""
     try:
         write_json(earlier / _PLAN, {"old": old, "new": new})

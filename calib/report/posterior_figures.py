@@ -110,7 +110,8 @@ def plot_corner(posterior: Posterior, parameters: Parameters, ax: Axes | None = 
             if column:
                 ax.text(-0.04, floor + offset, figures(tick, 2), _SMALL, ha="right", va="center")
         label = translate(parameter_name(name), language)
-        ax.text(column, floor + side, f"{label}\n{translate(interval(found), language)} {found.unit}", size=7.5)
+        heading = f"{label} ({found.unit})" if found.unit else label
+        ax.text(column, floor + side, f"{heading}\n{translate(interval(found), language)}", size=7.5)
     centres = side * (np.arange(30) + 0.5) / 30
     for column, row in combinations(range(count), 2):
         floor = count - 1 - row

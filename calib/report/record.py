@@ -1,26 +1,38 @@
 """A run as it is saved and read back. FORMAT rises only when an older release could no longer read the folder."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
 from calib.inference.posterior import Posterior
+from calib.inference.priors import prior_draws
 from calib.inference.results import Findings, Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.report import inputs, netcdf
 from calib.report.files import write_json
 from calib.report.folder import RESULT, recover
-from calib.report.issued import EarlierForecast, Issue, earlier_forecasts
+from calib.report.issued import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.report.storage import pack, unpack
 
 FORMAT = 1
 STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", "inputs"
+REPORT, WORKBOOK = "report.html", "tables.xlsx"
+_TABLES = (
+    "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
+    "limits_passed", "surveys", "earlier_forecasts",
+)  # fmt: skip
+_FIGURES = ("peaks", "deflections", "moments", "support_forces", "prior_posterior", "traces", "corner")
+# What a run may write, so that a clash with a user's file is found before the sampling.
+RUN_FILES = (
+    RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, f"{INPUTS}/{inputs.CASE_FILE}",
+    *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
+)  # fmt: skip
 
 _SAMPLING = {field.name for field in fields(Posterior)} - {"case", "observations", "draws", "log_probability"}
 
@@ -49,6 +61,19 @@ class Record:
     def earlier_forecasts(self) -> tuple[EarlierForecast, ...]:
         """What earlier runs into the same folder forecast for the stages that have since been measured."""
         return earlier_forecasts(self.history, self.issue, self.outlook)
+
+    def with_history(self, issues: Iterable[Issue]) -> Self:
+        """As it is saved into a folder where `issues` were issued before."""
+        return replace(self, history=merged([*issues, *self.history, self.issue]))
+
+
+def check_same_model(record: Record) -> None:
+    """Any release opens a saved run, but only one with the same parameters can compute more from its draws."""
+    if changed := set(prior_draws(record.posterior, 1)) ^ set(record.posterior.draws):
+        raise CalibError(
+            f"{record.case.label} was sampled by calib {record.issue.version}, whose parameters differ from this "
+            f"release's ({', '.join(sorted(changed))}). Run the case again: a copy is in its {INPUTS} folder."
+        )
 
 
 def document(record: Record) -> dict[str, Any]:

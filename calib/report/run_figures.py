@@ -1,15 +1,15 @@
-"""A run's PNG files."""
+"""A run's figures, which go into PNG files and into the report."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from matplotlib.figure import Figure
 from rich.cells import cell_len
 
 from calib.phrases import translate
 from calib.report import posterior_figures, stage_figures
-from calib.report.figure import save_png, style
+from calib.report.figure import new_figure, style
 from calib.report.record import Record
+from calib.report.run_summary import shown_stages
 from calib.report.wording import parameter_name
 
 # Matplotlib cannot draw a picture of 65,536 pixels, and nobody could read it.
@@ -17,39 +17,40 @@ _TALLEST_IN = 60.0
 
 
 @style()
-def write_figures(record: Record, folder: Path, language: str) -> None:
-    for name, figure in _figures(record, language):
-        save_png(figure, folder / f"{name}.png")
+def run_figures(record: Record, language: str) -> dict[str, Figure]:
+    return dict([*_of_stages(record, language), *_of_parameters(record, language)])
 
 
-def _figures(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
-    case, outlook, posterior, parameters = record.case, record.outlook, record.posterior, record.findings.parameters
-    yield (
-        "deflections",
-        stage_figures.stage_sheet(
-            stage_figures.shown_stages(outlook),
-            lambda stage, ax: stage_figures.plot_deflection(case, stage, ax, language),
-            outlook.includes[0],
-            language,
-        ),
+def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
+    case, outlook = record.case, record.outlook
+    peaks = new_figure(7.0, 2.8)
+    stage_figures.plot_peaks(record, peaks.add_subplot(), language)
+    yield "peaks", peaks
+    deflections = stage_figures.stage_sheet(
+        shown_stages(outlook),
+        lambda stage, ax: stage_figures.plot_deflection(case, stage, ax, language),
+        outlook.includes[0],
+        language,
     )
-    yield (
-        "moments",
-        stage_figures.stage_sheet(
-            outlook.stages,
-            lambda stage, ax: stage_figures.plot_moment(case, stage, ax, language, stage is outlook.stages[0]),
-            outlook.includes[1],
-            language,
-        ),
+    yield "deflections", deflections
+    moments = stage_figures.stage_sheet(
+        outlook.stages,
+        lambda stage, ax: stage_figures.plot_moment(case, stage, ax, language, stage is outlook.stages[0]),
+        outlook.includes[1],
+        language,
     )
+    yield "moments", moments
     if any(stage.support_forces_kN for stage in outlook.stages):
         yield "support_forces", stage_figures.force_figure(case, outlook, language)
 
-    margin = 0.3 + 0.075 * min(max(cell_len(translate(parameter_name(n), language)) for n in parameters), 60)
-    width, height = 6.5 + margin, min(0.5 * len(parameters) + 0.7, _TALLEST_IN)
+
+def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
+    posterior, parameters = record.posterior, record.findings.parameters
+    margin = 0.3 + 0.075 * max(cell_len(translate(parameter_name(name), language)) for name in parameters)
+    width, height = 6.7 + margin, min(0.45 * len(parameters) + 0.7, _TALLEST_IN)
     for name, plot in (("prior_posterior", posterior_figures.plot_priors), ("traces", posterior_figures.plot_traces)):
         figure = Figure(figsize=(width, height))
-        place = margin / width, 0.35 / height, 0.99 - margin / width, 1 - 0.7 / height
+        place = margin / width, 0.35 / height, 0.97 - margin / width, 1 - 0.7 / height
         plot(posterior, parameters, figure.add_axes(place), language)
         yield name, figure
 

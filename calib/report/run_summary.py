@@ -5,13 +5,13 @@ from typing import Literal
 
 from calib.case import Case
 from calib.inference.alarms import chance_in_words
-from calib.inference.results import Alarm, Findings, Outlook, ParameterFinding, StageForecast
+from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
 from calib.report.issued import EarlierForecast
 from calib.report.listing import Listing
 from calib.report.record import Record
 from calib.report.terminal import Terminal
-from calib.report.wording import figures, interval, parameter_name, percent, tenths
+from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
 
 Tone = Literal["good", "warn", "bad", "plain"]
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
@@ -31,6 +31,11 @@ def allowed_chance(case: Case) -> float:
 
 def to_come(outlook: Outlook) -> list[StageForecast]:
     return [stage for stage in outlook.stages if not stage.fitted]
+
+
+def shown_stages(outlook: Outlook) -> list[StageForecast]:
+    """All but those up to the zero survey, in which the tube reads nothing but its own error."""
+    return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
 
 
 def risk(stage: StageForecast) -> float:
@@ -106,17 +111,30 @@ def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
 def driver_sentence(findings: Findings) -> str | None:
     if not findings.drivers:
         return None
-    names = parameter_name(findings.drivers[0].parameter)
-    for driver in findings.drivers[1:3]:
-        names = phrase("{names}; {name}", names=names, name=parameter_name(driver.parameter))
+    names = joined([parameter_name(driver.parameter) for driver in findings.drivers[:3]])
     return phrase("The next peak depends most on: {names}.", names=names)
+
+
+def undetermined_sentence(findings: Findings) -> str | None:
+    names = [parameter_name(name) for name, p in of_the_soil(findings.parameters).items() if p.determined == "no"]
+    return phrase("The readings do not determine: {names}.", names=joined(names)) if names else None
+
+
+def doubts(findings: Findings) -> list[Check]:
+    """The checks that did not pass, but for those that the verdict or another of them already tells."""
+    told = {c.message: c for c in findings.checks if c.verdict != "pass" and c.message not in findings.verdict}
+    return list(told.values())
 
 
 def print_verdict(findings: Findings, terminal: Terminal) -> None:
     terminal.say(findings.verdict, STYLES[fit_tone(findings)])
-    for check in findings.checks:
-        if check.verdict != "pass" and check.message not in findings.verdict:
-            terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
+    for check in doubts(findings):
+        terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
+
+
+def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
+    for exceedance in outlook.exceedances:
+        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
 
 
 def print_forecast(outlook: Outlook, case: Case, terminal: Terminal) -> None:
@@ -139,8 +157,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     print_verdict(findings, terminal)
     for sentence in surprises(earlier):
         terminal.say(sentence, STYLES["warn"])
-    for exceedance in outlook.exceedances:
-        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
+    print_measured_alarms(outlook, terminal)
     terminal.heading(phrase("{name}: fitted through {stage}", name=record.name, stage=record.issue.through))
     for stage in outlook.stages:
         if stage.measured_peak_mm is not None:
@@ -154,6 +171,11 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     terminal.listing(parameter_listing(of_the_soil(findings.parameters) | doubtful))
     terminal.listing(layer_listing(findings))
     terminal.say()
-    for note in (driver_sentence(findings), *findings.notes, *record.posterior.observations.notes):
+    for note in (
+        undetermined_sentence(findings),
+        driver_sentence(findings),
+        *findings.notes,
+        *record.posterior.observations.notes,
+    ):
         if note:
             terminal.say(note)

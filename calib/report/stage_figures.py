@@ -12,27 +12,21 @@ from rich.cells import cell_len, chop_cells
 
 from calib.arrays import Array
 from calib.case import Case
+from calib.inference.alarms import deflection_limit
 from calib.inference.results import Outlook, StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.section_drawing import draw_backdrop
+from calib.report.record import Record
+from calib.report.run_summary import shown_stages
+from calib.report.section_drawing import draw_backdrop, shortened
 
 _COLUMNS = 6
 
 
 def stage_title(stage: StageForecast) -> str:
     if stage.fitted:
-        return phrase("{stage} (fitted)", stage=stage.name)
-    return phrase("{stage} (forecast)", stage=stage.name)
-
-
-def deflection_limit(stage: StageForecast) -> float | None:
-    return next((alarm.limit for alarm in stage.alarms if alarm.quantity == "deflection"), None)
-
-
-def shown_stages(outlook: Outlook) -> list[StageForecast]:
-    """All but those up to the zero survey, in which the tube reads nothing but its own error."""
-    return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
+        return phrase("{stage} (fitted)", stage=shortened(stage.name))
+    return phrase("{stage} (forecast)", stage=shortened(stage.name))
 
 
 @style()
@@ -48,7 +42,7 @@ def plot_deflection(
     elif stage.measured_peak_mm is not None:
         peak = translate(phrase("measured peak"), language)
         ax.axvline(stage.measured_peak_mm, color=MEASURED, linewidth=1.2, linestyle="-.", label=peak)
-    if (limit := deflection_limit(stage)) is not None:
+    if (limit := deflection_limit(case, case.stage_index(stage.name))) is not None:
         ax.axvline(limit, color=LIMIT, linewidth=1, label=translate(phrase("alarm value"), language))
     return ax
 
@@ -75,7 +69,7 @@ def plot_support_forces(case: Case, outlook: Outlook, ax: Axes | None = None, la
             if case.limits and (limit := case.limits.force_limit(support.name)):
                 ax.hlines([limit] * len(x), x - 0.08, x + 0.08, color=LIMIT, linewidth=1.5)
                 ax.vlines(x, median, limit, color=line.get_color(), linewidth=0.4, linestyle=":")
-    _stage_axis(ax, outlook, language)
+    _stage_axis(ax, outlook.stages, language)
     ax.set_ylabel(translate(phrase("Support force (kN/m)"), language))
     if ax.containers:
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=math.ceil(len(ax.containers) / 18))
@@ -83,8 +77,37 @@ def plot_support_forces(case: Case, outlook: Outlook, ax: Axes | None = None, la
 
 
 @style()
-def plot_revision(case: Case, revised: StageForecast, plan: StageForecast | None, ax: Axes, language: str) -> Axes:
-    plot_deflection(case, revised, ax, language)
+def plot_peaks(record: Record, ax: Axes | None = None, language: str = "en") -> Axes:
+    ax, stages = axes_or_new(ax), shown_stages(record.outlook)
+    place = {stage.name: x for x, stage in enumerate(stages)}
+    latest = {e.stage: e.peak_mm for e in record.earlier_forecasts if e.held is not None}
+    for label, colour, offset, bands in (
+        (phrase("fitted"), MODEL, 0.0, {s.name: s.peak_mm for s in stages if s.fitted}),
+        (phrase("forecast"), FORECAST, 0.0, {s.name: s.peak_mm for s in stages if not s.fitted}),
+        (phrase("as forecast before"), MUTED, -0.15, latest),
+    ):
+        if rows := [(place[name] + offset, b.q50, b.q50 - b.q05, b.q95 - b.q50) for name, b in bands.items() if b]:
+            x, median, *errors = np.array(rows).T
+            ax.errorbar(x, median, errors, fmt="o", ms=5, capsize=4, color=colour, label=translate(label, language))
+    measured = np.array([stage.measured_peak_mm for stage in stages], dtype=float)
+    ax.plot(measured, "x", color=MEASURED, zorder=3, label=translate(phrase("measured"), language))
+    limits = np.array([deflection_limit(record.case, record.case.stage_index(s.name)) for s in stages], dtype=float)
+    if np.isfinite(limits).any():
+        steps, alarm = np.arange(len(stages)), translate(phrase("alarm value"), language)
+        ax.hlines(limits, steps - 0.5, steps + 0.5, color=LIMIT, linewidth=1, label=alarm)
+    _stage_axis(ax, stages, language)
+    low, high = ax.get_ylim()
+    ax.set(ylim=(min(low, 0), 1.08 * high), ylabel=translate(phrase("Peak deflection (mm)"), language))
+    ax.grid(axis="y", linewidth=0.4, alpha=0.5)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, fontsize=8, columnspacing=1, handletextpad=0.3)
+    return ax
+
+
+@style()
+def plot_revision(
+    case: Case, revised: StageForecast, plan: StageForecast | None, ax: Axes | None, language: str
+) -> Axes:
+    ax = plot_deflection(case, revised, ax, language)
     if plan is not None:
         label = translate(phrase("as planned, with its band"), language)
         ax.plot(plan.q50_mm, plan.depth_m, color=MODEL, linewidth=1.3, label=label)
@@ -127,7 +150,9 @@ def stage_sheet(
 def force_figure(case: Case, outlook: Outlook, language: str) -> Figure:
     figure = new_figure(max(7.0, min(0.9 * len(outlook.stages), 20)), 4.5)
     plot_support_forces(case, outlook, figure.add_subplot(), language)
-    caption = phrase("Bars are 90 % bands, and red marks are alarm values. {includes}", includes=outlook.includes[1])
+    caption = phrase(
+        "Bars are 90 % bands; red marks, if any, are alarm values. {includes}", includes=outlook.includes[1]
+    )
     figure.supxlabel("\n".join(wrapped(translate(caption, language), 110)), fontsize=7.5, color="#555a62")
     return figure
 
@@ -162,9 +187,11 @@ def _band(ax: Axes, stage: StageForecast, depths: Array, curves: tuple[Array, Ar
     ax.plot(curves[1], depths, color=colour, linewidth=1.4, label=translate(label, language))
 
 
-def _stage_axis(ax: Axes, outlook: Outlook, language: str) -> None:
-    count, fitted = len(outlook.stages), sum(stage.fitted for stage in outlook.stages)
-    ax.set_xticks(range(count), [stage.name for stage in outlook.stages], rotation=20, ha="right")
+def _stage_axis(ax: Axes, stages: Sequence[StageForecast], language: str) -> None:
+    count, fitted = len(stages), sum(stage.fitted for stage in stages)
+    names, every = [shortened(stage.name) for stage in stages], math.ceil(count / 25)
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if count * max(map(cell_len, names)) > 55 else {}
+    ax.set_xticks(range(0, count, every), names[::every], **slant)
     ax.set_xlim(-0.5, count - 0.5)
     if fitted < count:
         ax.axvspan(fitted - 0.5, count - 0.5, color=FORECAST, alpha=0.08, linewidth=0)

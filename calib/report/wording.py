@@ -1,6 +1,7 @@
 """Numbers and names as a reader should see them."""
 
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 from calib.phrases import phrase
@@ -43,11 +44,23 @@ def percent(share: float | None) -> str:
     return NOTHING if share is None else f"{100 * share:z.0f} %"
 
 
+def joined(items: Sequence[str]) -> str:
+    """A list in which each phrase can still be translated. It is built by halves, so that a long one nests little."""
+    if len(items) < 2:
+        return items[0] if items else ""
+    half = len(items) // 2
+    return phrase("{first}; {second}", first=joined(items[:half]), second=joined(items[half:]))
+
+
 def parameter_name(name: str) -> str:
     """For the report and the figures. A name that is not known here is shown as it is."""
     family, _, member = name.partition(".")
     if member:
-        known = {"m": phrase("m, {layer}", layer=member), "stiffness": phrase("stiffness, {support}", support=member)}
+        member = member if len(member) <= 30 else f"{member[:29]}…"
+        known = {
+            "m": phrase("m of {layer}", layer=member),
+            "stiffness": phrase("stiffness of {support}", support=member),
+        }
         return known.get(family, name)
     return {
         "alpha": "α",

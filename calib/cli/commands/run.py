@@ -30,7 +30,7 @@ def command(
     """The main job: calibrate on the readings, forecast the stages to come, and write a report.
 
     Run it into the same folder after each stage: earlier forecasts are kept, and shown beside what was then measured.
-    The exit status is 3 if the sampler did not converge.
+    The exit status is 3 if the sampler did not converge, and 4 for an alarm under --fail-on-alarm.
 
     \b
     Example:
@@ -42,8 +42,9 @@ def command(
     section = load_case(case)
 
     from calib.cli.progress import progress_bar
-    from calib.jobs.run import REPORT, check_folder, default_folder, run
+    from calib.jobs.run import check_folder, default_folder, run
     from calib.phrases import phrase
+    from calib.report.record import REPORT
     from calib.report.run_summary import print_summary, print_verdict
     from calib.report.terminal import Terminal
 

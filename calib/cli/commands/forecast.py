@@ -1,0 +1,53 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import AlarmOption, JsonOption, Language, LanguageOption, OutOption, finish, print_json
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a saved run.", show_default=False)],
+    case: Annotated[
+        Path | None, typer.Option(metavar="REVISED", help="A copy of the case in which later stages are changed.")
+    ] = None,
+    out: OutOption = None,
+    fail_on_alarm: AlarmOption = False,
+    language: LanguageOption = Language.en,
+    as_json: JsonOption = False,
+) -> None:
+    """Forecast from a saved run, also for a changed plan, without sampling again.
+
+    What if the next dig is deeper, or a support is added or stiffer? Copy the case, change it, and give it as --case.
+    A change to stages that were fitted is refused.
+
+    \b
+    Example:
+      calib forecast results
+      calib forecast results --case demo/deeper.toml
+    """
+    from calib.jobs.forecast import forecast
+    from calib.phrases import phrase
+    from calib.report.forecast_summary import print_revision
+    from calib.report.run_summary import print_forecast, print_measured_alarms, print_verdict
+    from calib.report.terminal import Terminal
+
+    result = forecast(folder, case)
+    if out is not None:
+        result.save(out, language)
+    terminal = Terminal(language, stderr=as_json)
+    print_verdict(result.run.findings, terminal)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_measured_alarms(result.outlook, terminal)
+        terminal.heading(phrase("{name}: fitted through {stage}", name=result.run.name, stage=result.run.issue.through))
+        if result.plan is not None:
+            print_revision(result.plan, result.outlook, result.changes, terminal)
+        print_forecast(result.outlook, result.case, terminal)
+        terminal.say()
+        for sentence in result.outlook.includes:
+            terminal.say(sentence, "dim")
+    if out is not None:
+        terminal.say(phrase("Tables and figures are in {folder}.", folder=str(out)))
+    finish(result.run.converged, fail_on_alarm and result.outlook.alarm)

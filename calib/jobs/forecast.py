@@ -1,0 +1,106 @@
+"""A forecast from a saved run, for its plan or for a revised one, without sampling again."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calib.case import Case, load_case
+from calib.inference.outlook import outlook
+from calib.inference.results import Outlook, StageForecast
+from calib.jobs.result import Result, check_language
+from calib.jobs.run import Run, load_run
+from calib.plain import plain
+from calib.report.files import write_json
+from calib.report.folder import RESULT, publishing
+from calib.report.forecast_summary import changes
+from calib.report.record import FORMAT, WORKBOOK, check_same_model
+from calib.report.run_summary import to_come
+from calib.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
+    """`outlook` is that of `case`. If that is a revision, `plan` is the saved case's, from the same draws."""
+
+    run: Run
+    case: Case
+    outlook: Outlook
+    plan: Outlook | None = None
+    changes: tuple[str, ...] = ()
+
+    @property
+    def stages(self) -> tuple[StageForecast, ...]:
+        return self.outlook.stages
+
+    def to_dict(self) -> dict[str, Any]:
+        findings = self.run.findings
+        return {
+            "format": FORMAT,
+            "name": self.case.name or self.run.name,
+            "through": self.run.issue.through,
+            "converged": findings.converged,
+            "fits": findings.fits,
+            "verdict": str(findings.verdict),
+            "changes": plain(self.changes),
+            **plain(self.outlook),
+            "plan": plain(self.plan),
+        }
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """Those of the plan, if there is a revision, have names that start with "plan_"."""
+        from calib.report.run_tables import outlook_tables
+
+        planned = outlook_tables(self.plan) if self.plan else {}
+        return outlook_tables(self.outlook) | {f"plan_{name}": table for name, table in planned.items()}
+
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+        """A stage with its band, and as it was planned. The default is the next stage."""
+        shown = self._shown()[0] if stage is None else self.stages[self.case.stage_index(stage)]
+        ax = self._draw(shown, ax, language)
+        ax.legend(loc="lower center", fontsize=8)
+        return ax
+
+    def save(self, folder: str | os.PathLike[str], language: str = "en") -> None:
+        """Write result.json, the tables and a figure: all of them, or none."""
+        from calib.report.figure import save_png
+        from calib.report.stage_figures import stage_sheet
+        from calib.report.tables import write_tables
+
+        check_language(language)
+        sheet = stage_sheet(
+            self._shown(), lambda s, ax: self._draw(s, ax, language), self.outlook.includes[0], language
+        )
+        with publishing(Path(folder), "forecast") as staging:
+            write_tables(self.tables(), staging, WORKBOOK)
+            save_png(sheet, staging / "deflections.png")
+            write_json(staging / RESULT, self.to_dict())
+
+    def _shown(self) -> list[StageForecast]:
+        return to_come(self.outlook) or [self.stages[-1]]
+
+    def _draw(self, stage: StageForecast, ax: "Axes | None", language: str) -> "Axes":
+        from calib.report.stage_figures import plot_revision
+
+        planned = next((s for s in to_come(self.plan) if s.name == stage.name), None) if self.plan else None
+        return plot_revision(self.case, stage, planned, ax, language)
+
+
+def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[str] | None = None) -> Forecast:
+    """The forecast of a run or of its folder; with `case`, that of a revised plan beside it.
+
+    A revision may change only what has not yet happened. Its readings are not read.
+    """
+    run = run if isinstance(run, Run) else load_run(run)
+    if case is None:
+        return Forecast(run, run.case, run.outlook)
+    revised = case if isinstance(case, Case) else load_case(case)
+    check_same_model(run)
+    after = outlook(run.posterior, revised)
+    # Both by one release, so that only the revision makes the difference.
+    before = run.outlook if run.issue.version == __version__ else outlook(run.posterior)
+    return Forecast(run, revised, after, before, tuple(changes(run.case, revised)))

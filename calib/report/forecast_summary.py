@@ -1,0 +1,108 @@
+"""A revised plan beside the plan: what was changed, and what that does."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from calib.case import Case
+from calib.inference.alarms import chance_in_words
+from calib.inference.results import Alarm, Band, Outlook, StageForecast
+from calib.phrases import phrase
+from calib.report.listing import Listing
+from calib.report.run_summary import to_come
+from calib.report.terminal import Terminal
+from calib.report.wording import NOTHING, figures, interval
+
+
+def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], terminal: Terminal) -> None:
+    for change in changed:
+        terminal.say(phrase("Changed: {change}.", change=change))
+    if not changed:
+        terminal.say(phrase("The revised case has the same stages, supports, loads and limits as the plan."))
+    terminal.listing(comparison(plan, revised))
+    terminal.heading(phrase("Revised forecast: median (90 % band)"))
+
+
+def changes(plan: Case, revised: Case) -> Iterator[str]:
+    """Every key that differs, in the case file's own names."""
+    for table, before, after in (("stage", plan.stages, revised.stages), ("support", plan.supports, revised.supports)):
+        old, new = ({item.name: item.model_dump() for item in items} for items in (before, after))
+        kind = phrase("stage") if table == "stage" else phrase("support")
+        for name in old | new:
+            place = phrase('{kind} "{name}"', kind=kind, name=name)
+            if name not in new:
+                yield phrase("{place} is left out", place=place)
+            elif name not in old:
+                yield phrase("{place} is new", place=place)
+            else:
+                yield from _differences(place, old[name], new[name])
+        if [name for name in old if name in new] != [name for name in new if name in old] and table == "stage":
+            yield phrase("the stages are in another order")
+    if plan.ground.strips != revised.ground.strips:
+        yield phrase("the strip loads differ")
+    for key in ("limits", "settlement", "pit"):
+        old, new = (part.model_dump() if (part := getattr(case, key)) else {} for case in (plan, revised))
+        yield from _differences(f"[{key}]", old, new)
+
+
+def comparison(plan: Outlook, revised: Outlook) -> Listing:
+    """Stages are paired by name. One that only one of the plans has stands alone."""
+    old, new = ({stage.name: _quantities(stage) for stage in to_come(outlook)} for outlook in (plan, revised))
+    rows = []
+    for stage in new | old:
+        before, after = old.get(stage, {}), new.get(stage, {})
+        for number, label in enumerate(after | before):
+            rows.append(("" if number else stage, label, before.get(label, NOTHING), after.get(label, NOTHING)))
+    header = phrase("Stage"), "", phrase("As planned"), phrase("Revised")
+    return Listing(phrase("The plan and the revision: median (90 % band)"), header, rows, (0, 1))
+
+
+def _differences(place: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            was, now = _value(old.get(key)), _value(new.get(key))
+            yield phrase("{place}: {key} was {was}, and is now {now}", place=place, key=key, was=was, now=now)
+
+
+def _value(value: Any) -> str:
+    if value in (None, (), {}):
+        return phrase("not given")
+    if isinstance(value, dict):
+        return ", ".join(_value(item) if key == "*" else f"{key} {_value(item)}" for key, item in value.items())
+    if isinstance(value, tuple):
+        return ", ".join(map(_value, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _quantities(stage: StageForecast) -> dict[str, str]:
+    rows: dict[str, str] = {
+        phrase("dig (m)"): f"{stage.dig_m:g}",
+        phrase("peak deflection (mm)"): interval(stage.peak_mm, 1),
+        phrase("largest moment (kN·m/m)"): interval(stage.largest_moment_kNm),
+    }
+    if stage.support_forces_kN:
+        support, force = max(stage.support_forces_kN.items(), key=lambda item: item[1].q50)
+        rows[phrase("largest support force (kN/m)")] = _named(support, force)
+    for quantity, label in (
+        ("deflection", phrase("chance of a deflection alarm")),
+        ("rate", phrase("chance of a rate alarm")),
+        ("settlement", phrase("chance of a settlement alarm")),
+        ("support_force", phrase("chance of a support force alarm")),
+        ("moment", phrase("chance of a moment alarm")),
+    ):
+        if alarms := [alarm for alarm in stage.alarms if alarm.quantity == quantity]:
+            rows[label] = _chance(max(alarms, key=lambda alarm: alarm.probability))
+    if stage.failure_probability:
+        rows[phrase("chance of no equilibrium")] = chance_in_words(stage.failure_probability)
+    return rows
+
+
+def _named(support: str, force: Band) -> str:
+    return phrase("{support}: {value}", support=support, value=interval(force))
+
+
+def _chance(alarm: Alarm) -> str:
+    values = {"chance": chance_in_words(alarm.probability), "limit": figures(alarm.limit), "unit": alarm.unit}
+    text = phrase("{chance} (limit {limit} {unit})", **values)
+    return phrase("{support}: {value}", support=alarm.support, value=text) if alarm.support else text

@@ -1,0 +1,127 @@
+"""The report's first screen: four questions, each with its answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import geometric_mean
+
+from calib.inference.alarms import chance_in_words
+from calib.inference.results import StageForecast
+from calib.phrases import phrase
+from calib.report import run_summary
+from calib.report.record import Record
+from calib.report.run_summary import Tone, allowed_chance, risk, to_come
+from calib.report.wording import figures, interval, parameter_name
+
+_LINES = 3
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    headline: str
+    lines: Sequence[str]
+    tone: Tone = "plain"
+
+
+def answers(record: Record) -> list[Answer]:
+    rest = [_next_stage(record), _alarm(record), _soil(record)]
+    if not record.issue.trusted:
+        # Nobody should be able to read one answer alone and be reassured by it.
+        warning = phrase("Do not rely on this: see the first answer.")
+        rest = [Answer(a.question, a.headline, [warning, *a.lines], "bad" if a.tone == "bad" else "warn") for a in rest]
+    return [_fit(record), *rest]
+
+
+def fit_in_a_word(fits: bool, converged: bool, tone: Tone) -> str:
+    if not fits:
+        return phrase("No")
+    if not converged:
+        return phrase("Not converged")
+    return phrase("Yes") if tone == "good" else phrase("In part")
+
+
+def _fit(record: Record) -> Answer:
+    findings = record.findings
+    tone, surprises = run_summary.fit_tone(findings), list(run_summary.surprises(record.earlier_forecasts))
+    lines = [findings.verdict, *(check.message for check in run_summary.doubts(findings)), *surprises]
+    headline = fit_in_a_word(findings.fits, findings.converged, tone)
+    return Answer(phrase("Does the model fit?"), headline, lines, "warn" if surprises and tone == "good" else tone)
+
+
+def _next_stage(record: Record) -> Answer:
+    question, stages = phrase("What will the next stage do?"), to_come(record.outlook)
+    if not stages:
+        lines = [
+            phrase("Every stage has been measured, so none is left to forecast."),
+            record.outlook.stages[-1].summary,
+        ]
+        return Answer(question, phrase("No stage is left"), lines)
+    stage, later = stages[0], [stage.summary for stage in stages[1:_LINES]]
+    if stage.peak_mm is None:
+        return Answer(question, phrase("No equilibrium"), [stage.summary], "bad")
+    first = phrase(
+        "That is the peak deflection in {stage}, dug to {dig:g} m, with its 90 % band. It lies at about {depth:.1f} m.",
+        stage=stage.name,
+        dig=stage.dig_m,
+        depth=stage.peak_depth_m,
+    )
+    headline = phrase("{value} mm", value=interval(stage.peak_mm, int(stage.peak_mm.q50 < 20)))
+    caveat = record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
+    return Answer(question, headline, [first, *caveat, *later], "warn" if caveat else "plain")
+
+
+def _alarm(record: Record) -> Answer:
+    question, outlook, stages = phrase("How likely is an alarm?"), record.outlook, to_come(record.outlook)
+    watched = [stage for stage in stages if stage.alarms or stage.failure_probability]
+    lines = [exceedance.message for exceedance in outlook.exceedances[:_LINES]]
+    if watched:
+        worst = max(watched, key=risk)
+        lines += [_likeliest(stage) for stage in dict.fromkeys([watched[0], worst])]
+    if outlook.safe_dig is not None:
+        lines.append(outlook.safe_dig.message)
+    if any(exceedance.level == "alarm" for exceedance in outlook.exceedances):
+        return Answer(question, phrase("A limit has been passed"), lines, "bad")
+    if watched:
+        chance, allowed = risk(watched[0]), allowed_chance(record.case)
+        headline = phrase("{chance} in {stage}", chance=chance_in_words(chance), stage=watched[0].name)
+        doubtful = outlook.alarm or outlook.exceedances
+        return Answer(question, headline, lines, "bad" if chance > allowed else "warn" if doubtful else "good")
+    if record.case.limits is None:
+        return Answer(question, phrase("No limits are set"), [phrase("Give the alarm values in [limits] in the case.")])
+    lines.append(phrase("No stage to come has a limit that can be forecast."))
+    return Answer(question, phrase("No limit has been passed"), lines, "warn" if outlook.exceedances else "plain")
+
+
+def _likeliest(stage: StageForecast) -> str:
+    if not stage.alarms:
+        return stage.summary
+    return run_summary.alarm_sentence(stage.name, max(stage.alarms, key=lambda alarm: alarm.probability))
+
+
+def _soil(record: Record) -> Answer:
+    soil = run_summary.of_the_soil(record.findings.parameters)
+    known = sorted((name for name in soil if soil[name].determined != "no"), key=lambda name: -soil[name].narrowing)
+    lines: list[str] = [
+        phrase(
+            "{name}: {value} {unit}, against {prior} assumed",
+            name=parameter_name(name),
+            value=interval(soil[name]),
+            unit=soil[name].unit,
+            prior=figures(soil[name].prior.q50),
+        )
+        for name in known[:_LINES]
+    ]
+    if sentence := run_summary.undetermined_sentence(record.findings):
+        lines.append(sentence)
+    layers = [soil[name] for name in known if name.startswith("m.")]
+    softer, stiffer = any(m.q95 < m.prior.q50 for m in layers), any(m.q05 > m.prior.q50 for m in layers)
+    if not layers:
+        headline = phrase("Little about m")
+    elif softer and stiffer:
+        headline = phrase("Some layers are softer, some stiffer")
+    elif softer or stiffer:
+        ratio = figures(geometric_mean(m.q50 / m.prior.q50 for m in layers), 2)
+        headline = phrase("m is about {ratio} times the assumed", ratio=ratio)
+    else:
+        headline = phrase("The assumed m is within the bands")
+    return Answer(phrase("What did we learn about the soil?"), headline, lines)

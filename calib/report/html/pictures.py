@@ -1,0 +1,28 @@
+"""Matplotlib figures as inline SVG. Text stays text, so the reader's browser finds a font for it."""
+
+import io
+import re
+import warnings
+
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from calib.report.figure import style
+from calib.report.html.page import Picture
+
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+# Only ever inside a tag: Matplotlib escapes "<" in users' text.
+_UNNEEDED = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"', re.DOTALL)
+_PATH = re.compile(r'(?<=<path d=")[^"]*')
+_EXTRA_DIGITS = re.compile(r"(?<=\.\d\d)\d+|\s+(?= |$)")
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    stream = io.StringIO()
+    with style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(stream, format="svg", metadata=_NO_METADATA)
+    body = stream.getvalue().partition("<svg ")[2].partition(">")[2]
+    body = _PATH.sub(lambda path: _EXTRA_DIGITS.sub("", path[0].replace("\n", " ")), _UNNEEDED.sub("", body))
+    width, height = 72 * figure.get_size_inches()
+    return Picture(Markup(f'<svg viewBox="0 0 {width:g} {height:g}" role="img">{body}'), width, caption)

@@ -1,0 +1,184 @@
+"""report.html."""
+
+from collections.abc import Iterator, Mapping
+
+from matplotlib.figure import Figure
+
+from calib.inference.alarms import chance_in_words
+from calib.inference.results import Findings
+from calib.phrases import phrase
+from calib.report import run_summary
+from calib.report.figure import new_figure, style
+from calib.report.html.answers import answers
+from calib.report.html.assumptions import assumptions, section_tables
+from calib.report.html.page import Block, Bullets, Section, Table, Text, render
+from calib.report.html.pictures import picture
+from calib.report.html.stage_panels import stage_panels
+from calib.report.html.surroundings import ground_blocks, heave_blocks
+from calib.report.html.surveys import survey_blocks
+from calib.report.listing import Listing
+from calib.report.record import Record
+from calib.report.run_summary import Tone
+from calib.report.section_drawing import plot_section
+from calib.report.wording import figures as rounded
+from calib.report.wording import interval, parameter_name, tenths
+
+_CHECK_TONES: dict[str, Tone] = {"pass": "plain", "warn": "warn", "fail": "bad"}
+
+
+@style()
+def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> str:
+    """`figures` are those of `run_figures`."""
+    sections = [
+        Section("section", phrase("The section"), list(_section(record, language))),
+        Section("stages", phrase("Predicted and measured"), list(_stages(record, figures))),
+        Section("alarms", phrase("Alarms"), list(_alarms(record))),
+        Section("parameters", phrase("Parameters"), list(_parameters(record.findings, figures))),
+        Section("ground", phrase("Ground movement"), ground_blocks(record, language)),
+        Section("heave", phrase("Basal heave"), heave_blocks(record, language)),
+        Section("surveys", phrase("Surveys"), list(survey_blocks(record, language))),
+        Section("assumptions", phrase("Assumptions"), list(assumptions(record))),
+        Section("diagnostics", phrase("Diagnostics"), list(_diagnostics(record, figures))),
+        Section("provenance", phrase("Version and inputs"), list(_provenance(record))),
+    ]
+    panels = stage_panels(record, language)
+    return render(
+        "run.html",
+        language,
+        title=record.name,
+        subtitle=phrase(
+            "Back-analysis and forecast, from the readings up to {stage}. Issued on {day}.",
+            stage=record.issue.through,
+            day=record.issue.issued[:10],
+        ),
+        answers=answers(record),
+        peaks=picture(figures["peaks"], phrase("The peak deflection of each stage. Bars are 90 % bands.")),
+        sections=[section for section in sections if section.blocks],
+        panels=panels,
+        first_panel=next((number for number, panel in enumerate(panels) if not panel.fitted), len(panels) - 1),
+        words={
+            "previous": phrase("Previous stage"),
+            "next": phrase("Next stage"),
+            "hint": phrase("Point at a curve, touch it or use the arrow keys to read its values."),
+            "fitted": phrase("{kind}: median, 90 % band", kind=phrase("fitted")),
+            "forecast": phrase("{kind}: median, 90 % band", kind=phrase("forecast")),
+            "measured": phrase("measured"),
+            "model": phrase("spring model alone"),
+            "limit": phrase("alarm value") if record.case.limits else "",
+        },
+    )
+
+
+def _section(record: Record, language: str) -> Iterator[Block]:
+    figure, through = new_figure(7.0, 4.8), record.issue.through
+    plot_section(record.case, record.case.stage_index(through), figure.add_subplot(), language)
+    yield picture(figure, phrase("At the end of {stage}. Depths are to scale, and widths are not.", stage=through))
+    yield from section_tables(record.case)
+
+
+def _stages(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
+    header = (
+        phrase("Stage"), "", phrase("Dig (m)"), phrase("Peak (mm)"), phrase("Measured peak (mm)"),
+        phrase("Largest moment (kN·m/m)"),
+    )  # fmt: skip
+    rows = [
+        (
+            stage.name,
+            phrase("fitted") if stage.fitted else phrase("forecast"),
+            f"{stage.dig_m:g}",
+            interval(stage.peak_mm, 1),
+            tenths(stage.measured_peak_mm),
+            interval(stage.largest_moment_kNm),
+        )
+        for stage in run_summary.shown_stages(record.outlook)
+    ]
+    yield Table(Listing(phrase("Every stage: median (90 % band)"), header, rows, (0, 1)))
+    earlier = record.earlier_forecasts
+    yield Table(run_summary.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
+    if "support_forces" in figures:
+        yield picture(figures["support_forces"], "")
+
+
+def _alarms(record: Record) -> Iterator[Block]:
+    outlook, limits = record.outlook, record.case.limits
+    if limits is None:
+        return
+    passed = [exceedance.message for exceedance in outlook.exceedances]
+    yield Bullets(phrase("Measured so far"), passed or [phrase("No measurement has reached a warning value.")])
+    alarms = [(stage.name, alarm) for stage in outlook.stages for alarm in stage.alarms]
+    header = (
+        phrase("Stage"), phrase("Quantity"), phrase("Median (90 % band)"), phrase("Limit"), phrase("Unit"),
+        phrase("Chance of warning"), phrase("Chance of alarm"),
+    )  # fmt: skip
+    rows = [
+        (
+            stage,
+            a.label,
+            interval(a.forecast),
+            f"{a.limit:g}",
+            a.unit,
+            *map(chance_in_words, (a.warning_probability, a.probability)),
+        )
+        for stage, a in alarms
+    ]
+    tones: list[Tone] = ["bad" if alarm.probability > limits.probability else "plain" for _, alarm in alarms]
+    yield Table(Listing(phrase("The stages to come"), header, rows, (0, 1, 4)), tones)
+    if rows:
+        yield Text(
+            phrase(
+                "A warning is {share:g} % of the limit. Rows are marked where the chance of an alarm is over "
+                "{allowed:g} %. Each chance is for that limit alone.",
+                share=100 * limits.warning_share,
+                allowed=100 * limits.probability,
+            )
+        )
+    if outlook.safe_dig is not None:
+        yield Text(outlook.safe_dig.message)
+
+
+def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:
+    parameters = findings.parameters
+    odd = [found.conflicts_with_prior or found.at_bound for found in parameters.values()]
+    yield Table(run_summary.parameter_listing(parameters), ["warn" if is_odd else "plain" for is_odd in odd])
+    yield Table(run_summary.layer_listing(findings))
+    caption = phrase("Prior against posterior. Ticks are the prior's 5, 50 and 95 % points; the bar is the 90 % band.")
+    yield picture(figures["prior_posterior"], caption)
+    yield Bullets("", findings.notes)
+    drivers = [(parameter_name(driver.parameter), f"{driver.correlation:+z.2f}") for driver in findings.drivers[:5]]
+    yield Table(
+        Listing(phrase("What drives the next peak"), (phrase("Parameter"), phrase("Rank correlation")), drivers)
+    )
+    yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()], folded=True)
+
+
+def _diagnostics(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
+    checks, posterior = record.findings.checks, record.posterior
+    verdicts = {"pass": phrase("pass"), "warn": phrase("warning"), "fail": phrase("fail")}
+    rows = [(c.label, rounded(c.statistic, 4), rounded(c.threshold), verdicts[c.verdict]) for c in checks]
+    header = phrase("Check"), phrase("Statistic"), phrase("Threshold"), phrase("Verdict")
+    yield Table(Listing(phrase("Checks"), header, rows, (0, 3)), [_CHECK_TONES[check.verdict] for check in checks])
+    yield Bullets("", list(dict.fromkeys(check.message for check in checks if check.message)))
+    yield Text(
+        phrase(
+            "Sampled by {chains} independent ensembles of {walkers} walkers, in {steps} steps. "
+            "Their traces are in traces.png.",
+            chains=len(posterior.log_probability),
+            walkers=posterior.walkers,
+            steps=posterior.steps,
+        )
+    )
+    caption = phrase("Trade-offs between the best determined parameters: 50 and 90 % regions, and correlations.")
+    yield picture(figures["corner"], caption)
+
+
+def _provenance(record: Record) -> Iterator[Block]:
+    issue = record.issue
+    yield Text(
+        phrase(
+            "Made by calib {version} with seed {seed}, at {time}. The folder inputs holds a copy of each file.",
+            version=issue.version,
+            seed=record.posterior.seed,
+            time=issue.issued.replace("T", " "),
+        )
+    )
+    yield Table(Listing("", (phrase("File"), "SHA-256"), list(record.input_hashes.items()), (0, 1)))

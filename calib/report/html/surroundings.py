@@ -1,0 +1,54 @@
+"""The report's sections on ground movement and basal heave."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from matplotlib.figure import Figure
+
+from calib.errors import CalibError
+from calib.ground.movement import assess_movement
+from calib.ground.remarks import Remarks
+from calib.ground.stability import assess_heave
+from calib.inference.prediction import wall_draws
+from calib.phrases import phrase
+from calib.report import ground_figures, ground_remarks, ground_summary, heave_figures, heave_summary
+from calib.report.html.page import Block, Bullets, Table, Text
+from calib.report.html.pictures import picture
+from calib.report.listing import Listing
+from calib.report.record import Record
+
+
+def ground_blocks(record: Record, language: str) -> list[Block]:
+    try:
+        found = assess_movement(record.case, *wall_draws(record.posterior))
+    except CalibError as error:
+        return [_not_assessed(error)]
+    figures = ground_figures.figures(record.case, found, language)
+    more = Text(phrase("The command calib ground, on this run's folder, gives all the tables and figures."))
+    return [*_blocks(ground_summary.lines(found), figures, ground_summary.listings(found), found.remarks), more]
+
+
+def heave_blocks(record: Record, language: str) -> list[Block]:
+    try:
+        found = assess_heave(record.case, record.posterior.seed)
+    except CalibError as error:
+        return [_not_assessed(error)]
+    figures = heave_figures.figures(record.case, found, language)
+    basis = Text(phrase("Heave depends on the strengths given in the case. The readings do not update them."))
+    return [basis, *_blocks(heave_summary.lines(found), figures, heave_summary.listings(found), found.remarks)]
+
+
+def _not_assessed(error: CalibError) -> Text:
+    return Text(phrase("This could not be assessed: {why}", why=str(error)), "warn")
+
+
+def _blocks(
+    lines: Sequence[str], figures: Iterable[tuple[str, str, Figure]], listings: Sequence[Listing], remarks: Remarks
+) -> Iterator[Block]:
+    yield Bullets("", lines)
+    for _, caption, figure in islice(figures, 1):
+        yield picture(figure, caption)
+    yield from map(Table, listings)
+    notes = ground_remarks.notes(remarks)
+    for number, (heading, sentences) in enumerate(notes, 1):
+        yield Bullets(heading, sentences, folded=number == len(notes) > 1)
