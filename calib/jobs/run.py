@@ -102,7 +102,7 @@ class Run(Record, Result):
     def plot_support_forces(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         from calib.report.stage_figures import plot_support_forces
 
-        return plot_support_forces(self.case, self.outlook, ax, language)
+        return plot_support_forces(self, ax, language)
 
     def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
         """Prior against posterior, of the named parameters or of all."""

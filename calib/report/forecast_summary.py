@@ -10,7 +10,7 @@ from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.run_summary import to_come
 from calib.report.terminal import Terminal
-from calib.report.wording import NOTHING, figures, interval
+from calib.report.wording import NOTHING, interval
 
 
 def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], terminal: Terminal) -> None:
@@ -24,9 +24,11 @@ def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], term
 
 def changes(plan: Case, revised: Case) -> Iterator[str]:
     """Every key that differs, in the case file's own names."""
-    for table, before, after in (("stage", plan.stages, revised.stages), ("support", plan.supports, revised.supports)):
+    for kind, before, after in (
+        (phrase("stage"), plan.stages, revised.stages),
+        (phrase("support"), plan.supports, revised.supports),
+    ):
         old, new = ({item.name: item.model_dump() for item in items} for items in (before, after))
-        kind = phrase("stage") if table == "stage" else phrase("support")
         for name in old | new:
             place = phrase('{kind} "{name}"', kind=kind, name=name)
             if name not in new:
@@ -35,8 +37,9 @@ def changes(plan: Case, revised: Case) -> Iterator[str]:
                 yield phrase("{place} is new", place=place)
             else:
                 yield from _differences(place, old[name], new[name])
-        if [name for name in old if name in new] != [name for name in new if name in old] and table == "stage":
-            yield phrase("the stages are in another order")
+    kept = [name for name in plan.stage_names if name in revised.stage_names]
+    if kept != sorted(kept, key=revised.stage_names.index):
+        yield phrase("the stages are in another order")
     if plan.ground.strips != revised.ground.strips:
         yield phrase("the strip loads differ")
     for key in ("limits", "settlement", "pit"):
@@ -103,6 +106,6 @@ def _named(support: str, force: Band) -> str:
 
 
 def _chance(alarm: Alarm) -> str:
-    values = {"chance": chance_in_words(alarm.probability), "limit": figures(alarm.limit), "unit": alarm.unit}
-    text = phrase("{chance} (limit {limit} {unit})", **values)
+    values = {"chance": chance_in_words(alarm.probability), "limit": alarm.limit, "unit": alarm.unit}
+    text = phrase("{chance} (limit {limit:g} {unit})", **values)
     return phrase("{support}: {value}", support=alarm.support, value=text) if alarm.support else text

@@ -15,7 +15,7 @@ from calib.inference.results import Findings, Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.report import inputs, netcdf
-from calib.report.files import write_json
+from calib.report.files import write_contents, write_json
 from calib.report.folder import RESULT, recover
 from calib.report.issued import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.report.storage import pack, unpack
@@ -108,7 +108,7 @@ def write_record(record: Record, folder: Path) -> None:
     write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
     write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(record.history)})
     netcdf.write_draws(posterior, folder / DRAWS)
-    inputs.write_inputs(record.input_files, folder / INPUTS)
+    write_contents(record.input_files, folder / INPUTS)
     write_json(folder / RESULT, document(record))
 
 

@@ -41,7 +41,7 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     )
     yield "moments", moments
     if any(stage.support_forces_kN for stage in outlook.stages):
-        yield "support_forces", stage_figures.force_figure(case, outlook, language)
+        yield "support_forces", stage_figures.force_figure(record, language)
 
 
 def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:

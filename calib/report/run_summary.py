@@ -1,10 +1,11 @@
 """What a run says, as sentences and small tables, and its summary in the terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal
 
 from calib.case import Case
 from calib.inference.alarms import chance_in_words
+from calib.inference.priors import ERROR_PARAMETERS
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
 from calib.report.issued import EarlierForecast
@@ -23,6 +24,14 @@ def fit_tone(findings: Findings) -> Tone:
     if not (findings.converged and findings.fits):
         return "bad"
     return "warn" if any(check.verdict != "pass" for check in findings.checks) else "good"
+
+
+def fit_in_a_word(fits: bool, converged: bool, tone: Tone) -> str:
+    if not fits:
+        return phrase("No")
+    if not converged:
+        return phrase("Not converged")
+    return phrase("Yes") if tone == "good" else phrase("In part")
 
 
 def allowed_chance(case: Case) -> float:
@@ -59,6 +68,12 @@ def alarm_sentence(stage: str, alarm: Alarm) -> str:
     )
 
 
+def likeliest_alarm(stage: StageForecast) -> str:
+    if not stage.alarms:
+        return stage.summary
+    return alarm_sentence(stage.name, max(stage.alarms, key=lambda alarm: alarm.probability))
+
+
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
     """The latest measured stage, if it fell outside the last forecast that was issued for it."""
     if earlier and earlier[-1].held is False:
@@ -79,9 +94,14 @@ def determined_in_words(found: ParameterFinding) -> str:
     return phrase("{words}; against a bound", words=words) if found.at_bound else words
 
 
-def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
+def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:
+    """The error model's are left to the checks: an error that is smaller than expected is no cause for doubt."""
+    return {n: p for n, p in parameters.items() if (p.conflicts_with_prior or p.at_bound) and n not in ERROR_PARAMETERS}
+
+
+def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callable[[str], str] = str) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
-    rows = [(name, figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for name, p in parameters.items()]
+    rows = [(label(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for n, p in parameters.items()]
     return Listing(phrase("What the readings imply"), (*header, phrase("Determined by the readings")), rows, (0, 3, 4))
 
 
@@ -167,8 +187,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])
     terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
-    doubtful = {name: p for name, p in findings.parameters.items() if p.conflicts_with_prior or p.at_bound}
-    terminal.listing(parameter_listing(of_the_soil(findings.parameters) | doubtful))
+    terminal.listing(parameter_listing(of_the_soil(findings.parameters) | doubtful(findings.parameters)))
     terminal.listing(layer_listing(findings))
     terminal.say()
     for note in (

@@ -57,18 +57,25 @@ def plot_moment(
 
 
 @style()
-def plot_support_forces(case: Case, outlook: Outlook, ax: Axes | None = None, language: str = "en") -> Axes:
-    ax = axes_or_new(ax)
-    for number, support in enumerate(case.supports):
+def plot_support_forces(record: Record, ax: Axes | None = None, language: str = "en") -> Axes:
+    ax, case, outlook = axes_or_new(ax), record.case, record.outlook
+    limits = [case.limits.force_limit(support.name) if case.limits else None for support in case.supports]
+    one_limit = len(set(limits)) == 1
+    for number, (support, limit) in enumerate(zip(case.supports, limits, strict=True)):
         offset = 0.6 * ((number + 0.5) / len(case.supports) - 0.5)
         bands = {i: s.support_forces_kN.get(support.name) for i, s in enumerate(outlook.stages)}
         if rows := [(i + offset, b.q50, b.q50 - b.q05, b.q95 - b.q50) for i, b in bands.items() if b is not None]:
             x, median, *errors = np.array(rows).T
             # A label that starts with an underscore would be left out of the legend.
-            (line, *_) = ax.errorbar(x, median, errors, marker="o", markersize=4, lw=1, label=f" {support.name}")
-            if case.limits and (limit := case.limits.force_limit(support.name)):
+            (line, *_) = ax.errorbar(x, median, errors, marker="o", ms=4, lw=1, label=f" {shortened(support.name)}")
+            if limit and not one_limit:
                 ax.hlines([limit] * len(x), x - 0.08, x + 0.08, color=LIMIT, linewidth=1.5)
                 ax.vlines(x, median, limit, color=line.get_color(), linewidth=0.4, linestyle=":")
+        for force in record.posterior.observations.forces:
+            if force.support == support.name:
+                ax.plot(case.stage_index(force.stage) + offset, force.force_kN, "x", color=MEASURED, zorder=3)
+    if one_limit and limits[0]:
+        ax.axhline(limits[0], color=LIMIT, linewidth=1)
     _stage_axis(ax, outlook.stages, language)
     ax.set_ylabel(translate(phrase("Support force (kN/m)"), language))
     if ax.containers:
@@ -138,7 +145,7 @@ def stage_sheet(
             ax.set(ylabel="", yticks=[])
         legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
     anchor = 0.5, (0.15 + 0.15 * len(lines)) / height
-    across = len(legend) if columns > 3 else 4
+    across = len(legend) if columns > 3 else 3
     figure.legend(
         list(legend.values()), list(legend), loc="lower center", bbox_to_anchor=anchor, ncols=across, fontsize=7.5
     )
@@ -147,11 +154,12 @@ def stage_sheet(
 
 
 @style()
-def force_figure(case: Case, outlook: Outlook, language: str) -> Figure:
-    figure = new_figure(max(7.0, min(0.9 * len(outlook.stages), 20)), 4.5)
-    plot_support_forces(case, outlook, figure.add_subplot(), language)
+def force_figure(record: Record, language: str) -> Figure:
+    outlook = record.outlook
+    figure = new_figure(max(7.0, min(0.9 * len(outlook.stages), 20)), 4.0)
+    plot_support_forces(record, figure.add_subplot(), language)
     caption = phrase(
-        "Bars are 90 % bands; red marks, if any, are alarm values. {includes}", includes=outlook.includes[1]
+        "Bars are 90 % bands; any crosses are measured forces, and any red lines alarm values. {includes}", includes=outlook.includes[1]
     )
     figure.supxlabel("\n".join(wrapped(translate(caption, language), 110)), fontsize=7.5, color="#555a62")
     return figure

@@ -1,8 +1,7 @@
 """The report's first screen: four questions, each with its answer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import geometric_mean
+from dataclasses import astuple, dataclass
 
 from calib.inference.alarms import chance_in_words
 from calib.inference.results import StageForecast
@@ -32,19 +31,11 @@ def answers(record: Record) -> list[Answer]:
     return [_fit(record), *rest]
 
 
-def fit_in_a_word(fits: bool, converged: bool, tone: Tone) -> str:
-    if not fits:
-        return phrase("No")
-    if not converged:
-        return phrase("Not converged")
-    return phrase("Yes") if tone == "good" else phrase("In part")
-
-
 def _fit(record: Record) -> Answer:
     findings = record.findings
     tone, surprises = run_summary.fit_tone(findings), list(run_summary.surprises(record.earlier_forecasts))
     lines = [findings.verdict, *(check.message for check in run_summary.doubts(findings)), *surprises]
-    headline = fit_in_a_word(findings.fits, findings.converged, tone)
+    headline = run_summary.fit_in_a_word(findings.fits, findings.converged, tone)
     return Answer(phrase("Does the model fit?"), headline, lines, "warn" if surprises and tone == "good" else tone)
 
 
@@ -65,7 +56,8 @@ def _next_stage(record: Record) -> Answer:
         dig=stage.dig_m,
         depth=stage.peak_depth_m,
     )
-    headline = phrase("{value} mm", value=interval(stage.peak_mm, int(stage.peak_mm.q50 < 20)))
+    low, median, high = (f"{value:z.{int(stage.peak_mm.q50 < 20)}f}" for value in astuple(stage.peak_mm))
+    headline = phrase("{median} mm ({low} to {high})", median=median, low=low, high=high)
     caveat = record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
     return Answer(question, headline, [first, *caveat, *later], "warn" if caveat else "plain")
 
@@ -76,7 +68,7 @@ def _alarm(record: Record) -> Answer:
     lines = [exceedance.message for exceedance in outlook.exceedances[:_LINES]]
     if watched:
         worst = max(watched, key=risk)
-        lines += [_likeliest(stage) for stage in dict.fromkeys([watched[0], worst])]
+        lines += [run_summary.likeliest_alarm(stage) for stage in dict.fromkeys([watched[0], worst])]
     if outlook.safe_dig is not None:
         lines.append(outlook.safe_dig.message)
     if any(exceedance.level == "alarm" for exceedance in outlook.exceedances):
@@ -92,15 +84,11 @@ def _alarm(record: Record) -> Answer:
     return Answer(question, phrase("No limit has been passed"), lines, "warn" if outlook.exceedances else "plain")
 
 
-def _likeliest(stage: StageForecast) -> str:
-    if not stage.alarms:
-        return stage.summary
-    return run_summary.alarm_sentence(stage.name, max(stage.alarms, key=lambda alarm: alarm.probability))
-
-
 def _soil(record: Record) -> Answer:
     soil = run_summary.of_the_soil(record.findings.parameters)
-    known = sorted((name for name in soil if soil[name].determined != "no"), key=lambda name: -soil[name].narrowing)
+    known = [name for name in soil if soil[name].determined != "no"]
+    # First those whose band lies furthest from the assumed value.
+    known.sort(key=lambda name: -abs(soil[name].shift) / max(1 - soil[name].narrowing, 1e-3))
     lines: list[str] = [
         phrase(
             "{name}: {value} {unit}, against {prior} assumed",
@@ -115,13 +103,10 @@ def _soil(record: Record) -> Answer:
         lines.append(sentence)
     layers = [soil[name] for name in known if name.startswith("m.")]
     softer, stiffer = any(m.q95 < m.prior.q50 for m in layers), any(m.q05 > m.prior.q50 for m in layers)
-    if not layers:
-        headline = phrase("Little about m")
-    elif softer and stiffer:
-        headline = phrase("Some layers are softer, some stiffer")
-    elif softer or stiffer:
-        ratio = figures(geometric_mean(m.q50 / m.prior.q50 for m in layers), 2)
-        headline = phrase("m is about {ratio} times the assumed", ratio=ratio)
-    else:
-        headline = phrase("The assumed m is within the bands")
+    headline = {
+        (True, True): phrase("Softer in places, stiffer in others"),
+        (True, False): phrase("Softer than assumed, at least in part"),
+        (False, True): phrase("Stiffer than assumed, at least in part"),
+        (False, False): phrase("m may be as assumed") if layers else phrase("Little about each layer's m"),
+    }[softer, stiffer]
     return Answer(phrase("What did we learn about the soil?"), headline, lines)

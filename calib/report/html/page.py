@@ -32,16 +32,17 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Table:
-    """`tones` colours each row."""
+    """For each row, `tones` gives its colour, and `links` a column and where its cell leads."""
 
     kind: ClassVar[str] = "table"
     listing: Listing
     tones: Sequence[Tone] = ()
+    links: Sequence[tuple[int, str]] = ()
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`width_pt` is the size that it was drawn for. A narrow screen scrolls it rather than shrink it far below that."""
+    """`width_pt` is the size that it was drawn for."""
 
     kind: ClassVar[str] = "picture"
     svg: Markup

@@ -1,0 +1,77 @@
+"""One section of a site. Its files are read and written here, so a worker needs to share no disk with us."""
+
+import hashlib
+import json
+import tempfile
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from calib.case import Case, case_tables
+from calib.errors import CalibError
+from calib.jobs.run import run_on
+from calib.readings.observations import Observations
+from calib.report.files import write_contents, write_json
+from calib.report.folder import is_whole, publishing
+from calib.report.issued import Issue
+from calib.report.site_summary import Standing, standing_of
+from calib.report.storage import pack, unpack
+from calib.version import __version__
+
+_STAMP = "section.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    case: Case
+    observations: Observations
+    seed: int
+    language: str
+    input_files: Mapping[str, bytes]
+    history: tuple[Issue, ...] = ()
+    version: str = __version__
+
+    def fingerprint(self) -> str:
+        """Of the readings as they are used, and not of their file: a new survey of one hole leaves the others be."""
+        parts = case_tables(self.case), self.observations, self.seed, self.language, self.version
+        return hashlib.sha256(json.dumps(pack(parts)).encode() + (self.case.content or b"")).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Done:
+    standing: Standing
+    files: Mapping[str, bytes]
+    warnings: tuple[str, ...]
+
+
+def work(task: Task) -> Done:
+    from calib.report.figure import style
+    from calib.report.run_files import write_run
+
+    if task.version != __version__:
+        raise CalibError(f"The worker has calib {__version__}, and this is {task.version}. Install the same on both.")
+    run = run_on(task.case, task.observations, task.input_files, task.seed, None, 1).with_history(task.history)
+    # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
+    with tempfile.TemporaryDirectory() as scratch, style(), warnings.catch_warnings(record=True) as caught:
+        folder = Path(scratch)
+        write_run(run, folder, task.language)
+        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return Done(standing_of(run), files, tuple(str(warning.message) for warning in caught))
+
+
+def publish(done: Done, fingerprint: str, folder: Path) -> None:
+    """The stamp goes in with the results, so a section counts as done only once all of them are there."""
+    with publishing(folder, "run") as staging:
+        write_contents(done.files, staging)
+        write_json(staging / _STAMP, {"fingerprint": fingerprint, "standing": pack(done.standing)})
+
+
+def already_done(fingerprint: str, folder: Path) -> Standing | None:
+    if not is_whole(folder):
+        return None
+    try:
+        stamp = json.loads((folder / _STAMP).read_bytes())
+        return unpack(stamp["standing"], Standing) if stamp["fingerprint"] == fingerprint else None
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return None

@@ -1,0 +1,45 @@
+"""A site's index.html."""
+
+from collections.abc import Sequence
+from urllib.parse import quote
+
+from calib.phrases import phrase
+from calib.report import site_summary
+from calib.report.html.page import Table, render
+from calib.report.record import REPORT
+from calib.report.site_summary import SiteSection
+from calib.version import __version__
+
+
+def site_page(sections: Sequence[SiteSection], language: str) -> str:
+    """`sections` are in order of risk."""
+    links = {section.name: f"{quote(section.name)}/{REPORT}" for section in sections if section.standing}
+    standings = {section.name: section.standing for section in sections if section.standing}
+    tones = [site_summary.concern(standing)[2] for standing in standings.values()]
+    details = [
+        {
+            "name": name,
+            "link": links[name],
+            "basis": phrase("readings up to {stage}, issued on {day}", stage=s.through, day=s.issued[:10]),
+            "remarks": s.remarks,
+        }
+        for name, s in standings.items()
+    ]
+    return render(
+        "site.html",
+        language,
+        title=phrase("The site, by risk"),
+        subtitle=site_summary.tally(sections),
+        failures=[site_summary.failure(section) for section in sections if section.standing is None],
+        ranking=Table(site_summary.ranking(sections), tones, [(1, link) for link in links.values()]),
+        notes=[
+            site_summary.ranking_rule(),
+            phrase(
+                "Peaks are medians with their 90 % bands. A chance is that of the likeliest single alarm; a dash "
+                "means that no limit applies, or that no stage is left."
+            ),
+        ],
+        details_title=phrase("Section by section"),
+        details=details,
+        footer=phrase("Made by calib {version}.", version=__version__),
+    )

@@ -1,0 +1,163 @@
+"""A site's sections, ranked by risk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from calib.inference.alarms import chance_in_words
+from calib.inference.results import Band
+from calib.phrases import phrase
+from calib.report import run_summary
+from calib.report.listing import Listing
+from calib.report.record import Record
+from calib.report.run_summary import Tone
+from calib.report.terminal import Terminal
+from calib.report.wording import NOTHING, interval, tenths
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What the index shows of a run. Chances are of the likeliest single alarm, and None where no limit applies.
+
+    `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
+    """
+
+    issued: str
+    through: str
+    converged: bool
+    fits: bool
+    fit_tone: Tone
+    measured_peak_mm: float | None
+    limit_reached: Literal["alarm", "warning"] | None
+    next_stage: str | None
+    next_peak_mm: Band | None
+    next_probability: float | None
+    largest_probability: float | None
+    peak_percent: float
+    alarm: bool
+    remarks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SiteSection:
+    """`name` is also its folder's. `reused` is true if its inputs had not changed, so that it was not run again."""
+
+    name: str
+    case: str
+    hole: str | None
+    status: Literal["ok", "not-converged", "failed"]
+    reused: bool = False
+    error: str | None = None
+    bad_input: bool = False
+    standing: Standing | None = None
+
+
+def standing_of(record: Record) -> Standing:
+    findings, outlook, stages = record.findings, record.outlook, run_summary.to_come(record.outlook)
+    chances = [run_summary.risk(s) if s.alarms or s.failure_probability else None for s in stages]
+    measured = [(s.measured_peak_mm, s.dig_m) for s in outlook.stages if s.measured_peak_mm is not None][-1:]
+    peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
+    levels = sorted(exceedance.level for exceedance in outlook.exceedances)
+    fit_tone, allowed = run_summary.fit_tone(findings), run_summary.allowed_chance(record.case)
+    return Standing(
+        issued=record.issue.issued,
+        through=record.issue.through,
+        converged=findings.converged,
+        fits=findings.fits,
+        fit_tone=fit_tone,
+        measured_peak_mm=measured[0][0] if measured else None,
+        limit_reached=levels[0] if levels else None,
+        next_stage=stages[0].name if stages else None,
+        next_peak_mm=stages[0].peak_mm if stages else None,
+        next_probability=chances[0] if chances else None,
+        largest_probability=max((chance for chance in chances if chance is not None), default=None),
+        peak_percent=max((abs(peak) / (10 * dig) for peak, dig in peaks if dig), default=0.0),
+        alarm=outlook.alarm,
+        remarks=(
+            *([] if fit_tone == "good" else [findings.verdict]),
+            *run_summary.surprises(record.earlier_forecasts),
+            *(exceedance.message for exceedance in outlook.exceedances),
+            *(run_summary.likeliest_alarm(s) for s in stages if run_summary.risk(s) > allowed),
+        ),
+    )
+
+
+def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
+    """The riskiest first, as `ranking_rule` says. Those that failed have no rank, and come last."""
+
+    def risk(section: SiteSection) -> tuple[float, ...]:
+        if (standing := section.standing) is None:
+            return (-1,)
+        chances = (round(chance or 0, 2) for chance in (standing.next_probability, standing.largest_probability))
+        return (concern(standing)[0], *chances, standing.peak_percent)
+
+    return sorted(sections, key=risk, reverse=True)
+
+
+def ranking_rule() -> str:
+    return phrase(
+        "First come sections that have passed a limit, then those with a likely alarm, those whose forecast cannot "
+        "be relied on, and those past a warning value. Within each group the order is by the chance of an alarm in "
+        "the next stage, then in any stage, then by the peak as a share of the dig depth."
+    )
+
+
+def concern(standing: Standing) -> tuple[int, str, Tone]:
+    """How urgent a section is, as a level, in words and as a colour."""
+    if standing.limit_reached == "alarm":
+        return 4, phrase("limit passed"), "bad"
+    if standing.alarm:
+        return 3, phrase("alarm possible"), "bad"
+    if not (standing.converged and standing.fits):
+        return 2, phrase("forecast unreliable"), "warn"
+    if standing.limit_reached:
+        return 1, phrase("warning value passed"), "warn"
+    return 0, NOTHING, "plain"
+
+
+def ranking(sections: Sequence[SiteSection]) -> Listing:
+    header = (
+        "#", phrase("Section"), phrase("Concern"), phrase("Model fits"), phrase("Measured peak (mm)"),
+        phrase("Next stage"), phrase("Its peak (mm)"), phrase("Alarm in it"), phrase("Alarm in any stage"),
+        phrase("Peak / dig"),
+    )  # fmt: skip
+    rows = [
+        (
+            str(rank),
+            section.name,
+            concern(s)[1],
+            run_summary.fit_in_a_word(s.fits, s.converged, s.fit_tone),
+            tenths(s.measured_peak_mm),
+            s.next_stage or NOTHING,
+            interval(s.next_peak_mm, 1),
+            *(NOTHING if p is None else chance_in_words(p) for p in (s.next_probability, s.largest_probability)),
+            f"{s.peak_percent:.2f} %",
+        )
+        for rank, section in enumerate(sections, 1)
+        if (s := section.standing)
+    ]
+    return Listing(phrase("Sections by risk"), header, rows, (1, 2, 3, 5))
+
+
+def tally(sections: Sequence[SiteSection]) -> str:
+    failed, reused = sum(s.status == "failed" for s in sections), sum(s.reused for s in sections)
+    return phrase(
+        "Sections: {count}. Run now: {run}. Unchanged: {reused}. Failed: {failed}.",
+        count=len(sections),
+        run=len(sections) - failed - reused,
+        reused=reused,
+        failed=failed,
+    )
+
+
+def failure(section: SiteSection) -> str:
+    return phrase("{name} failed, so its risk is not known. {why}", name=section.name, why=section.error)
+
+
+def print_site(sections: Sequence[SiteSection], terminal: Terminal) -> None:
+    """The narrow form of the index."""
+    terminal.say(tally(sections))
+    full, columns = ranking(sections), (1, 2, 3, 5, 6, 7)
+    header, *rows = ([row[column] for column in columns] for row in (full.header, *full.rows))
+    terminal.listing(Listing(full.title, header, rows, (0, 1, 2, 3)))
+    terminal.say()
