@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from calib.jobs.compare import compare
     from calib.jobs.fit import fit
     from calib.jobs.forecast import forecast
+    from calib.jobs.ground import ground_movement
+    from calib.jobs.heave import basal_heave
     from calib.jobs.run import load_run, run
     from calib.wall import WallModel
 
@@ -27,10 +29,12 @@ __all__ = [
     "__version__",
     "analyse",
     "backtest",
+    "basal_heave",
     "compare",
     "fit",
     "forecast",
     "ground",
+    "ground_movement",
     "load_case",
     "load_run",
     "run",
@@ -41,9 +45,11 @@ _HOMES = {
     "WallModel": "calib.wall",
     "analyse": "calib.jobs.analyse",
     "backtest": "calib.jobs.backtest",
+    "basal_heave": "calib.jobs.heave",
     "compare": "calib.jobs.compare",
     "fit": "calib.jobs.fit",
     "forecast": "calib.jobs.forecast",
+    "ground_movement": "calib.jobs.ground",
     "load_case": "calib.case",
     "load_run": "calib.jobs.run",
     "run": "calib.jobs.run",

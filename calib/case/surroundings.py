@@ -12,6 +12,9 @@ Multiplier = Annotated[Positive, Field(le=5)]
 # A coefficient of variation. The bound catches one given in per cent.
 Variation = Fraction
 
+# The keys of a layer that the wall does not use.
+LAYER_KEYS = ("su", "phi_b", "swelling_index", "void_ratio", "k0", "modulus_number")
+
 
 class Pit(Table):
     """The pit in plan, and the ground beneath it. `length` runs along this wall, and `width` away from it."""

@@ -2,7 +2,7 @@
 
 Lengths are in m, movements in mm, stresses in kPa, unit weights in kN/m³ and angles in degrees. A function raises
 `RangeError` where it has no answer, and warns with `RangeWarning` beyond what its source covers. To run every method
-on a case, see `calib.jobs.ground` and `calib.jobs.heave`.
+on a case, see `calib.ground_movement` and `calib.basal_heave`.
 """
 
 from calib.ground.along_wall import arc_profile, error_function_profile, plane_strain_ratio, system_stiffness

@@ -12,6 +12,8 @@ from calib.arrays import Array
 
 Value = TypeVar("Value", float, Array)
 
+_LEVELS = (0.05, 0.5, 0.95)
+
 
 @dataclass(frozen=True)
 class Band(Generic[Value]):
@@ -38,7 +40,7 @@ def read_only(values: ArrayLike) -> Array:
 
 def _quantiles(draws: Array) -> Array:
     """`np.quantile` over the first axis. One sort with the draws innermost is several times faster."""
-    ordered, ranks = np.sort(np.ascontiguousarray(draws.T)).T, np.array([0.05, 0.5, 0.95]) * (len(draws) - 1)
+    ordered, ranks = np.sort(np.ascontiguousarray(draws.T)).T, np.array(_LEVELS) * (len(draws) - 1)
     return np.array([ordered[int(r)] + r % 1 * (ordered[int(r) + 1] - ordered[int(r)]) for r in ranks])
 
 
@@ -53,7 +55,9 @@ def profile_band(draws: Array, method_scatter: bool = False) -> Band[Array]:
 def band(draws: Array, method_scatter: bool = False) -> Band[float]:
     if len(draws) == 1:
         return Band(None, float(draws[0]), None, False)
-    low, middle, high = _quantiles(draws).tolist()
+    # A safety factor can be infinite, which no interpolation survives.
+    quantiles = _quantiles(draws) if np.isfinite(draws).all() else np.quantile(draws, _LEVELS, method="lower")
+    low, middle, high = quantiles.tolist()
     return Band(low, middle, high, method_scatter)
 
 

@@ -47,10 +47,8 @@ def weight_above(case: Case, depth: ArrayLike) -> Array:
 def surcharge(case: Case, stage: int) -> float:
     """The uniform surcharge, with each strip load that is present spread at 45°, as it is on the wall. kPa."""
     total = case.ground.surcharge
-    for strip in case.ground.strips:
-        first = case.stage_index(strip.first_stage or case.stages[0].name)
-        last = case.stage_index(strip.last_stage or case.stages[-1].name)
-        if first <= stage <= last and strip.depth + strip.distance < case.wall.toe:
+    for strip in case.strips_in(stage):
+        if strip.depth + strip.distance < case.wall.toe:
             caution(phrase("Strip loads are counted as a uniform surcharge of p·b/(b + 2a), which is approximate."))
             total += strip.pressure * strip.width / (strip.width + 2 * strip.distance)
     return total

@@ -35,7 +35,7 @@ class LongProfile:
 
 def corner_effect(case: Case, stage: int) -> CornerEffect:
     try:
-        factor = float(heave_methods.terzaghi(case, stage).factor())
+        factor = float(heave_methods.terzaghi(case, stage, quietly=True).factor())
     except MissingKeysError as missing:
         require(case, "pit.length", also=missing.keys)
         raise

@@ -1,7 +1,7 @@
 """Each heave method's inputs, averaged from a case's layers. A new method is a function and a line in HEAVE_METHODS."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -75,10 +75,7 @@ def with_suction(profile: str, case: Case, stage: int, suction: float | None = N
     layers = [layer for layer, _ in column.layers_between(case, 0, toe)]
     for layer in layers:
         if (layer.phi_b or 0) > layer.phi:
-            raise case.error(
-                f'layer "{layer.name}"',
-                f"phi_b = {layer.phi_b:g} is more than phi = {layer.phi:g}. Give a smaller one.",
-            )
+            raise RangeError(phrase('In layer "{name}" phi_b is more than phi. Give a smaller one.', name=layer.name))
     missing = column.lacking(case, 0, toe, "phi_b")
     also = missing if len(missing) == len(layers) else []
     if profile == "linear" and water is None:
@@ -87,7 +84,7 @@ def with_suction(profile: str, case: Case, stage: int, suction: float | None = N
     suction = case.heave.suction if suction is None else suction
     wetted, phi_b = _without_suction(unsaturated_heave, case, stage), column.average(case, "phi_b", 0, toe)
     arguments = {**wetted.arguments, "phi_b": phi_b, "suction": suction, "profile": profile, "water_table": water}
-    averages = Averages(**vars(wetted.averages) | {"phi_b": phi_b, "suction_kPa": suction})
+    averages = replace(wetted.averages, phi_b=phi_b, suction_kPa=suction)
     return Prepared(unsaturated_heave, arguments, averages)
 
 
@@ -115,10 +112,10 @@ def _beneath_the_floor(case: Case, stage: int) -> tuple[float, float, float]:
     return bottom, column.average(case, "su", dig, bottom), column.average(case, "gamma", 0, dig)
 
 
-def terzaghi(case: Case, stage: int) -> Prepared:
+def terzaghi(case: Case, stage: int, quietly: bool = False) -> Prepared:
     dig, (bottom, su, gamma) = case.dig_depths[stage], _beneath_the_floor(case, stage)
     above = column.average(case, "su", 0, dig)
-    if case.ground.surcharge or case.ground.strips:
+    if not quietly and (case.ground.surcharge or case.strips_in(stage)):
         caution(phrase("The method leaves out the surcharge."))
     arguments = {"depth": dig, "width": case.pit.width, "su": su, "su_above": above, "gamma": gamma}
     averages = Averages(dig, bottom, gamma, 0.0, su_kPa=su, su_above_kPa=above, nc=5.7)

@@ -245,6 +245,10 @@ def _basis(case: Case, calibrated: bool, ran: set[str]) -> Iterator[str]:
     else:
         yield phrase("This is one analysis with the design values, so there are no bands. A saved run gives them.")
         yield phrase("Settlement by dewatering, consolidation, wall installation and leaks is not included.")
+    yield phrase(
+        "The triangular and exponential troughs share out the area that the wall sweeps. Hsieh & Ou and "
+        "Clough & O'Rourke scale a shape to the wall's largest deflection. None is meant for anchored walls or rock."
+    )
     if case.structures:
         yield phrase(
             "Structures follow the ground, with no stiffness or weight of their own. Slopes are over bays of at most "
@@ -252,7 +256,8 @@ def _basis(case: Case, calibrated: bool, ran: set[str]) -> Iterator[str]:
         )
     if "plane-strain-ratio" in ran:
         yield phrase(
-            "The plane strain ratio is not applied to any other number. Readings already hold the corners' effect."
+            "The plane strain ratio is not applied to any other number. It scales a plane-strain prediction to "
+            "mid-wall; a wall calibrated on readings already holds the corners' effect."
         )
     if ran & set(REBOUNDS):
         yield phrase("Rebound follows from the soil's data alone: the readings do not inform it, and it has no band.")

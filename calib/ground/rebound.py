@@ -201,7 +201,9 @@ def residual_stress_rebound(
     short, long = sorted((float(positive("width", width)), float(positive("length", length))))
     area = min(float(centre_factor(long / short)) * short / 26.88, 3.0)
     equivalent_depth = depth * (1 + at_least("surcharge", surcharge) / removed)
-    extra = float(embedment_rebound(at_least("embedment", embedment) / equivalent_depth) * max(1 - point / reach, 0))
+    extra = float(
+        embedment_rebound(at_least("embedment", embedment) / equivalent_depth) * np.maximum(1 - point / reach, 0)
+    )
     if at_least("time_factor", time_factor, 1) > 1.3:
         caution(phrase("The time factor is usually at most 1.3."))
     return ResidualRebound(area * time_factor * layers + extra, layers, area, extra)

@@ -1,6 +1,6 @@
 """What an assessment has to say besides its numbers: what did not run and why, and what ran outside its range."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
@@ -25,6 +25,14 @@ def require(case: Case, *keys: str, also: Iterable[str] = ()) -> list[float]:
     if missing := [key for key, value in zip(keys, values, strict=True) if value is None] + list(also):
         raise MissingKeysError(missing)
     return values
+
+
+def dug_stage(case: Case, assessed: Sequence[Answer], name: str) -> Answer:
+    """A named stage's part of an assessment, which leaves out the stages before the first dig."""
+    index = case.stage_index(name) - case.dig_depths.count(0)
+    if index < 0:
+        raise case.error(f'stage "{name}"', "nothing has been dug yet. Name a later stage.")
+    return assessed[index]
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,11 @@ class HeaveCheck:
     critical_width_m: float | None
     averages: Averages
 
+    @property
+    def margin(self) -> float:
+        """The factor over the required one; infinite if none is required."""
+        return self.factor / self.required if self.required else np.inf
+
 
 @dataclass(frozen=True)
 class SuctionCurve:
@@ -64,9 +69,14 @@ class HeaveAssessment:
     remarks: Remarks
 
     @property
-    def deepest(self) -> StageHeave:
-        """The first stage to reach the final depth."""
-        return max(self.stages, key=lambda stage: stage.dig_m)
+    def governing(self) -> StageHeave:
+        """The first stage with the least margin or, if no factor is required, with the least factor."""
+        return min(self.stages, key=lambda stage: min((check.margin, check.factor) for check in stage.checks))
+
+    @property
+    def methods(self) -> list[str]:
+        """Those that gave a factor in some stage."""
+        return [method for method in HEAVE_METHODS if any(stage.check(method) for stage in self.stages)]
 
 
 def assess_heave(case: Case, seed: int = 0) -> HeaveAssessment:
@@ -148,8 +158,8 @@ def _basis(case: Case, ran: set[str], has_spread: bool) -> Iterator[str]:
     )
     if ran & {"zhang-uniform", "zhang-linear"}:
         yield phrase(
-            "Suction can vanish on wetting, and φb falls at high suction, so judge the pit on the value without it too. "
-            "A layer with no phi_b counts as 0."
+            "Suction can vanish on wetting, and φb falls at high suction, so judge the pit on the value without it "
+            "too. A layer with no phi_b counts as 0."
         )
     if ran & set(UNDRAINED):
         yield phrase(

@@ -1,0 +1,54 @@
+"""`calib ground`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, finish, print_json
+
+
+def command(
+    source: Annotated[
+        Path, typer.Argument(metavar="CASE|DIR", help="A case file, or a saved run's folder.", show_default=False)
+    ],
+    case: Annotated[
+        Path | None,
+        typer.Option("--case", metavar="CASE", help="With a run: take the pit and its surroundings from this file."),
+    ] = None,
+    stage: Annotated[
+        str | None, typer.Option("--stage", metavar="STAGE", help="The stage to show in detail. Default: the worst.")
+    ] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    language: LanguageOption = Language.en,
+) -> None:
+    """Estimate settlement, distortion and floor rebound.
+
+    Several methods are shown side by side. From a case file the wall is solved at its own values; from the folder of
+    `calib run` the results have 90 % bands. A method that lacks an input is listed with what it needs.
+
+    \b
+    Example:
+      calib example staged demo
+      calib ground demo/case.toml
+      calib run demo/case.toml --out results
+      calib ground results --out results/ground
+    """
+    from calib.jobs.ground import ground_movement
+    from calib.phrases import phrase, translate
+    from calib.report import ground_remarks, ground_summary
+
+    result = ground_movement(source, case)
+    detailed = result.stage(stage)
+    if out is not None:
+        result.save(out, language, stage)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        lines, listings = ground_summary.lines(result), ground_summary.listings(result, detailed)
+        ground_remarks.show(result.case, lines, listings, result.remarks, out, language)
+    for warning in result.warnings:
+        print(translate(phrase("Warning: {text}", text=warning), language), file=sys.stderr)
+    finish(converged=result.converged is not False, alarm=False)

@@ -1,0 +1,57 @@
+"""`calib heave`."""
+
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import (
+    CaseArgument,
+    JsonOption,
+    Language,
+    LanguageOption,
+    OutOption,
+    SeedOption,
+    finish,
+    print_json,
+)
+
+
+def command(
+    case: CaseArgument,
+    stage: Annotated[
+        str | None,
+        typer.Option("--stage", metavar="STAGE", help="The stage to show in detail. Default: that of least margin."),
+    ] = None,
+    out: OutOption = None,
+    seed: SeedOption = 0,
+    fail_on_alarm: Annotated[
+        bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a factor is below the required one.")
+    ] = False,
+    as_json: JsonOption = False,
+    language: LanguageOption = Language.en,
+) -> None:
+    """Check the floor against basal heave in every stage.
+
+    Gives the safety factors of Zhang et al. with and without suction, Wang, Lu & Sun, Wang & Xia, Terzaghi and
+    Skempton. With [heave.spread] in the case it also gives the chance of falling short of the required factor.
+
+    \b
+    Example:
+      calib example zhang z
+      calib heave z/case.toml --out z/heave
+    """
+    from calib.jobs.heave import basal_heave
+    from calib.report import ground_remarks, heave_summary
+
+    result = basal_heave(case, seed)
+    detailed = result.stage(stage)
+    if fail_on_alarm and all(check.required is None for each in result.stages for check in each.checks):
+        raise result.case.error("[heave]", "--fail-on-alarm has nothing to judge by. Give required, such as 1.6.")
+    if out is not None:
+        result.save(out, language, stage)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        lines, listings = heave_summary.lines(result), heave_summary.listings(result, detailed)
+        ground_remarks.show(result.case, lines, listings, result.remarks, out, language)
+    finish(converged=True, alarm=fail_on_alarm and result.falls_short)

@@ -1,0 +1,214 @@
+"""Ground movement in sentences and tables. The detailed tables are for one stage: by default, the worst."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from calib.arrays import Array
+from calib.ground.bands import Band
+from calib.ground.movement import MovementAssessment, StageMovement
+from calib.phrases import phrase
+from calib.report.ground_remarks import NOTHING, banded, median, number, title
+from calib.report.listing import Listing
+
+
+def lines(assessment: MovementAssessment) -> list[str]:
+    worst = assessment.worst
+    trough = worst.alarm_trough
+    by_peak = sorted(worst.troughs, key=lambda each: each.peak_mm.q50)
+    found: list[str] = [
+        phrase(
+            "{stage}: the ground settles most, {peak} mm, {distance:.1f} m behind the wall ({method}).",
+            stage=worst.name,
+            peak=banded(trough.peak_mm),
+            distance=trough.peak_distance_m,
+            method=title(trough.method),
+        ),
+        phrase(
+            "The methods give from {low:.1f} mm ({least}) to {high:.1f} mm ({most}) in that stage.",
+            low=by_peak[0].peak_mm.q50,
+            least=title(by_peak[0].method),
+            high=by_peak[-1].peak_mm.q50,
+            most=title(by_peak[-1].method),
+        ),
+        *_structure_lines(assessment),
+    ]
+    deepest = max(assessment.stages, key=lambda stage: stage.dig_m)
+    if rebounds := sorted(each.rebound_mm for each in deepest.rebound):
+        amount = _range(rebounds[0], rebounds[-1], number)
+        found.append(phrase("At {dig:g} m the floor rebounds {amount} mm.", dig=deepest.dig_m, amount=amount))
+    return [*found, band_meaning(assessment)]
+
+
+def band_meaning(assessment: MovementAssessment) -> str:
+    if assessment.draws == 1:
+        return phrase("At the case's own values, not calibrated: there are no bands.")
+    if assessment.worst.alarm_trough.peak_mm.method_scatter:
+        return phrase("Bands (90 %) hold the wall's uncertainty and the scatter given for the methods.")
+    return phrase("Bands (90 %) hold the wall's uncertainty, but not the methods' own scatter.")
+
+
+def listings(assessment: MovementAssessment, stage: StageMovement | None = None) -> list[Listing]:
+    stage = stage or assessment.worst
+    made = [
+        _stages(assessment),
+        _by_method(
+            phrase("Largest settlement by each method (mm)"),
+            assessment,
+            lambda each: {trough.method: trough.peak_mm.q50 for trough in each.troughs},
+        ),
+        _troughs(stage),
+        _structures(stage),
+        _along_wall(stage),
+        _by_method(
+            phrase("Rebound of the floor (mm)"),
+            assessment,
+            lambda each: {rebound.method: rebound.rebound_mm for rebound in each.rebound},
+        ),
+        _experience(assessment),
+    ]
+    return [listing for listing in made if listing.rows]
+
+
+def one_in(slope: float) -> str:
+    """A slope as engineers write it, to two significant digits."""
+    return f"1/{float(f'{1 / slope:.2g}'):.0f}" if slope >= 1e-5 else "0"
+
+
+def _slope(band: Band[float] | None) -> str:
+    if band is None or band.q05 is None or band.q95 is None:
+        return NOTHING if band is None else one_in(band.q50)
+    return phrase("{median} ({low} to {high})", median=one_in(band.q50), low=one_in(band.q05), high=one_in(band.q95))
+
+
+def _range(low: float | Array, high: float | Array, written: Callable[[float], str]) -> str:
+    first, last = written(float(low)), written(float(high))
+    return first if first == last else phrase("{low} to {high}", low=first, high=last)
+
+
+def _structure_lines(assessment: MovementAssessment) -> Iterator[str]:
+    """Each method's largest median over the stages; the range is that between the methods."""
+    settlements, slopes = dict[str, dict[str, float]](), dict[str, dict[str, float]]()
+    for each in (structure for stage in assessment.stages for structure in stage.structures):
+        for largest, band in ((settlements, each.settlement_mm), (slopes, each.angular_distortion)):
+            if band is not None:
+                by_method = largest.setdefault(each.name, {})
+                by_method[each.method] = max(by_method.get(each.method, 0.0), band.q50)
+    for name, by_method in settlements.items():
+        amount = _range(min(by_method.values()), max(by_method.values()), number)
+        if name in slopes:
+            yield phrase(
+                "{name} settles {amount} mm, depending on the method, with an angular distortion of up to {slope}.",
+                name=name,
+                amount=amount,
+                slope=one_in(max(slopes[name].values())),
+            )
+        else:
+            yield phrase("{name} settles {amount} mm, depending on the method.", name=name, amount=amount)
+
+
+def _stages(assessment: MovementAssessment) -> Listing:
+    header: list[str] = [
+        phrase("Stage"),
+        phrase("Dig (m)"),
+        phrase("Wall deflection (mm)"),
+        phrase("Settlement (mm)"),
+        phrase("Method"),
+    ]
+    rows = [
+        [s.name, f"{s.dig_m:g}", banded(s.deflection_mm), banded(s.alarm_trough.peak_mm), title(s.alarm_method)]
+        for s in assessment.stages
+    ]
+    optional = {
+        phrase("Influence zone (m)"): [number(s.influence_zone_m) for s in assessment.stages],
+        title("plane-strain-ratio"): [_corner_effect(s) for s in assessment.stages],
+    }
+    for heading, cells in optional.items():
+        if set(cells) != {NOTHING}:
+            header.append(heading)
+            for row, cell in zip(rows, cells, strict=True):
+                row.append(cell)
+    return Listing(phrase("Settlement by stage"), header, rows, (0, 4))
+
+
+def _corner_effect(stage: StageMovement) -> str:
+    ratio = stage.plane_strain_ratio
+    if ratio is None:
+        return NOTHING
+    return number(ratio.raw, 2) if ratio.raw <= 1 else phrase("1 (fit: {raw:.2f})", raw=ratio.raw)
+
+
+def _by_method(
+    heading: str, assessment: MovementAssessment, values_of: Callable[[StageMovement], Mapping[str, float]]
+) -> Listing:
+    values = [values_of(stage) for stage in assessment.stages]
+    methods = list(dict.fromkeys(method for each in reversed(values) for method in each))
+    rows = [
+        [stage.name, *(number(each.get(method)) for method in methods)]
+        for stage, each in zip(assessment.stages, values, strict=True)
+        if each
+    ]
+    return Listing(heading, [phrase("Stage"), *map(title, methods)], rows)
+
+
+def _troughs(stage: StageMovement) -> Listing:
+    return Listing(
+        phrase("{stage}: troughs behind the wall", stage=stage.name),
+        [phrase("Method"), phrase("Settlement (mm)"), phrase("From the wall (m)"), phrase("Trough area / swept area")],
+        [
+            [title(t.method), banded(t.peak_mm), number(t.peak_distance_m), number(t.area_ratio, 2)]
+            for t in stage.troughs
+        ],
+    )
+
+
+def _structures(stage: StageMovement) -> Listing:
+    columns = [
+        (phrase("Settlement (mm)"), [banded(s.settlement_mm) for s in stage.structures]),
+        (phrase("Angular distortion"), [_slope(s.angular_distortion) for s in stage.structures]),
+        (phrase("Steepest slope"), [_median_slope(s.steepest_slope) for s in stage.structures]),
+        (phrase("Tilt"), [_median_slope(s.tilt) for s in stage.structures]),
+        (phrase("Slope along the wall"), [_median_slope(s.slope_along_wall) for s in stage.structures]),
+        (phrase("Towards the pit (mm)"), [median(s.horizontal_mm) for s in stage.structures]),
+    ]
+    columns = [column for column in columns if set(column[1]) != {NOTHING}]
+    return Listing(
+        phrase("{stage}: buildings and pipes", stage=stage.name),
+        [phrase("Name"), phrase("Method"), *(heading for heading, _ in columns)],
+        [[s.name, title(s.method), *(cells[row] for _, cells in columns)] for row, s in enumerate(stage.structures)],
+        (0, 1),
+    )
+
+
+def _median_slope(band: Band[float] | None) -> str:
+    return NOTHING if band is None else one_in(band.q50)
+
+
+def _along_wall(stage: StageMovement) -> Listing:
+    return Listing(
+        phrase("{stage}: settlement along the wall", stage=stage.name),
+        [phrase("Method"), phrase("Length (m)"), phrase("At the ends (mm)"), phrase("Steepest slope")],
+        [
+            [title(p.method), number(2 * p.from_middle_m[-1]), number(p.settlement_mm.q50[0]), _slope(p.steepest_slope)]
+            for p in stage.along_wall
+        ],
+    )
+
+
+def _experience(assessment: MovementAssessment) -> Listing:
+    known = assessment.experience
+    rows = [[phrase("This wall"), "", banded(known.deflection_mm), banded(known.settlement_mm)]]
+    if chart := known.mana_clough:
+        source = phrase("the case's chart values")
+        rows.append([title("mana-clough"), source, number(chart.deflection_mm), number(chart.settlement_mm)])
+    rows += [[r.study, r.ground, _typical(r.deflection_mm), _typical(r.settlement_mm)] for r in known.records]
+    return Listing(
+        phrase("Beside typical movements of propped pits {dig:g} m deep", dig=known.dig_m),
+        [phrase("Study"), phrase("Ground and support"), phrase("Wall deflection (mm)"), phrase("Settlement (mm)")],
+        rows,
+        (0, 1),
+    )
+
+
+def _typical(ends: tuple[Array, Array] | None) -> str:
+    if ends is None:
+        return NOTHING
+    return f"< {ends[1]:.0f}" if ends[0] == 0 else _range(*ends, "{:.0f}".format)

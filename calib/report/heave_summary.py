@@ -1,0 +1,152 @@
+"""Basal heave in sentences and tables. The detailed tables are for one stage: by default, the governing one."""
+
+from calib.ground.heave_methods import Averages
+from calib.ground.stability import HeaveAssessment, HeaveCheck, StageHeave
+from calib.phrases import phrase
+from calib.report.ground_remarks import NOTHING, banded, listed, number, title
+from calib.report.listing import Listing
+
+
+def lines(assessment: HeaveAssessment) -> list[str]:
+    found = [_verdict(assessment)]
+    stage = assessment.governing
+    wetted = stage.check("zhang")
+    with_suction = [check for check in stage.checks if check.averages.suction_kPa]
+    if wetted and with_suction:
+        found.append(
+            phrase(
+                "{stage}: a suction of {suction:g} kPa gives {factors}. Once the soil is wetted, {wetted} is left.",
+                stage=stage.name,
+                suction=with_suction[0].averages.suction_kPa,
+                factors=listed(map(_named_factor, with_suction)),
+                wetted=factor_text(wetted),
+            )
+        )
+    chances = [
+        (c.probability_short, s, c) for s in assessment.stages for c in s.checks if c.probability_short is not None
+    ]
+    if chances:
+        most, where, check = max(chances, key=lambda entry: (entry[0], -entry[2].margin))
+        least = min(chance for chance, other, _ in chances if other is where)
+        found.append(
+            phrase(
+                "{stage}: the chance of falling short is {most} by {method}; the least by any method is {least}.",
+                stage=where.name,
+                most=_chance(most),
+                method=title(check.method),
+                least=_chance(least),
+            )
+        )
+    return found
+
+
+def listings(assessment: HeaveAssessment, stage: StageHeave | None = None) -> list[Listing]:
+    stage = stage or assessment.governing
+    return [listing for listing in (_checks(stage), _by_stage(assessment), _averages(stage)) if listing.rows]
+
+
+def factor_text(check: HeaveCheck) -> str:
+    """To two decimals, unless a factor that falls short would then look equal to the required one."""
+    if check.falls_short and check.required is not None and round(check.factor, 2) >= check.required:
+        return f"{int(1000 * check.factor) / 1000:.3f}"
+    return number(check.factor, 2)
+
+
+def _named_factor(check: HeaveCheck) -> str:
+    return phrase("{factor} ({method})", factor=factor_text(check), method=title(check.method))
+
+
+def _verdict(assessment: HeaveAssessment) -> str:
+    stage = assessment.governing
+    judged = [check for check in stage.checks if check.required is not None]
+    if not judged:
+        by_factor = sorted(stage.checks, key=lambda check: check.factor)
+        return phrase(
+            "{stage}: the safety factor against basal heave is from {low} to {high}. The case requires none.",
+            stage=stage.name,
+            low=_named_factor(by_factor[0]),
+            high=_named_factor(by_factor[-1]),
+        )
+    closest = min(judged, key=lambda check: check.margin)
+    if not closest.falls_short:
+        return phrase(
+            "Basal heave meets the required factor in every stage, by each method that has one. "
+            "Closest is {stage}, with {factor} against {required:g}.",
+            stage=stage.name,
+            factor=_named_factor(closest),
+            required=closest.required,
+        )
+    return phrase(
+        "{stage}: basal heave FALLS SHORT by {short} of {count} methods. Worst is {factor} against {required:g}.",
+        stage=stage.name,
+        short=sum(bool(check.falls_short) for check in judged),
+        count=len(judged),
+        factor=_named_factor(closest),
+        required=closest.required,
+    )
+
+
+def _chance(probability: float | None) -> str:
+    """The draws cannot tell a very small chance from none."""
+    if probability is None:
+        return NOTHING
+    if probability < 0.001:
+        return "< 0.1 %"
+    return "> 99.9 %" if probability > 0.999 else f"{100 * probability:.{0 if 0.1 <= probability <= 0.99 else 1}f} %"
+
+
+def _without_empty_columns(heading: str, header: list[str], rows: list[list[str]], *texts: str) -> Listing:
+    kept = [index for index in range(len(header)) if any(row[index] != NOTHING for row in rows)]
+    header = [header[index] for index in kept]
+    left = [0, *(header.index(text) for text in texts if text in header)]
+    return Listing(heading, header, [[row[index] for index in kept] for row in rows], left)
+
+
+def _checks(stage: StageHeave) -> Listing:
+    header: list[str] = [
+        phrase("Method"),
+        phrase("Safety factor"),
+        phrase("Required"),
+        phrase("Met"),
+        phrase("With the spread (90 %)"),
+        phrase("Chance of falling short"),
+    ]
+    verdicts = {None: NOTHING, False: phrase("yes"), True: phrase("no")}
+    rows = [
+        [
+            title(check.method),
+            factor_text(check),
+            number(check.required, 2),
+            verdicts[check.falls_short],
+            banded(check.band, 2),
+            _chance(check.probability_short),
+        ]
+        for check in stage.checks
+    ]
+    heading = phrase("{stage}, {dig:g} m deep", stage=stage.name, dig=stage.dig_m)
+    return _without_empty_columns(heading, header, rows, header[3])
+
+
+def _by_stage(assessment: HeaveAssessment) -> Listing:
+    def cell(check: HeaveCheck | None) -> str:
+        return NOTHING if check is None else ("* " if check.falls_short else "") + factor_text(check)
+
+    rows = [[s.name, f"{s.dig_m:g}", *(cell(s.check(m)) for m in assessment.methods)] for s in assessment.stages]
+    marked = any(check.falls_short for stage in assessment.stages for check in stage.checks)
+    heading = phrase("Safety factors by stage (* falls short)") if marked else phrase("Safety factors by stage")
+    return Listing(heading, [phrase("Stage"), phrase("Dig (m)"), *map(title, assessment.methods)], rows)
+
+
+def _averages(stage: StageHeave) -> Listing:
+    def cells(used: Averages) -> list[str]:
+        depths = phrase("{low} to {high}", low=number(used.top_m), high=number(used.bottom_m))
+        values = (used.gamma, used.surcharge_kPa, used.c_kPa, used.phi, used.phi_b, used.su_kPa, used.su_above_kPa)
+        return [depths, *map(number, values), number(used.nc, 2)]
+
+    header = [
+        *(phrase("Method"), phrase("Depths (m)"), "γ", "q", "c", "φ", "φb", "su"),
+        *(phrase("su above"), "Nc", phrase("Critical width (m)")),
+    ]
+    rows = [[title(c.method), *cells(c.averages), number(c.critical_width_m)] for c in stage.checks]
+    heading = phrase("{stage}: the averaged soil (kN/m³, kPa and degrees)", stage=stage.name)
+    return _without_empty_columns(heading, header, rows)
