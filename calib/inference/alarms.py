@@ -43,7 +43,7 @@ def stage_alarms(scenario: Scenario, stage: int) -> tuple[Alarm, ...]:
         return ()
 
     def chance(draws: Array, level: float) -> float:
-        return 1 - float(np.count_nonzero(draws <= level)) / len(stands)
+        return float(len(stands) - np.count_nonzero(draws <= level)) / len(stands)
 
     return tuple(
         Alarm(

@@ -1,12 +1,13 @@
 """From a case and its observations to a posterior."""
 
 from collections.abc import Callable
+from numbers import Integral
 
 import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.errors import NoEquilibriumError
+from calib.errors import CalibError, NoEquilibriumError
 from calib.inference.modes import NoStartError
 from calib.inference.posterior import Posterior
 from calib.inference.problem import Problem
@@ -25,6 +26,9 @@ def calibrate(
     case: Case, observations: Observations, seed: int = DEFAULT_SEED, progress: Progress | None = None, threads: int = 2
 ) -> Posterior:
     """Sample until converged or `[fit] max_steps`. The numbers depend on `seed` and not on `threads`."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise CalibError(f"seed = {seed!r} cannot be used. Give a whole number, 0 or more.")
+    seed = int(seed)
     report = progress or (lambda fraction, text: None)
     report(0.0, phrase("Finding the best fits"))
     problem = Problem(case, observations)

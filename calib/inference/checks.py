@@ -8,10 +8,10 @@ import numpy as np
 from calib.inference import convergence
 from calib.inference.determination import CONFLICT, SYMBOLS
 from calib.inference.hindcast import hindcast
+from calib.inference.left_out import share_within
 from calib.inference.prediction import Predictor
 from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
 from calib.inference.results import Band, Check, ParameterFinding
-from calib.inference.screening import measured_peak
 from calib.phrases import phrase
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
@@ -145,13 +145,10 @@ def _forces(predictor: Predictor) -> Iterator[Check]:
 
 def _latest_survey(predictor: Predictor) -> Iterator[Check]:
     """The newest measurement against a forecast made without it."""
-    posterior = predictor.posterior
-    earlier = hindcast(posterior)
+    earlier = hindcast(predictor.posterior)
     if earlier is None:
         return
-    measured = measured_peak(posterior.observations, earlier.stage)
-    assert measured is not None
-    band = Band.of(earlier.peaks)
+    measured, band = earlier.measured_peak, Band.of(earlier.peaks)
     # In half-widths of the band, on the side where the measurement lies.
     distance = abs(measured - band.q50) / max(abs((band.q95 if measured > band.q50 else band.q05) - band.q50), 1e-6)
     message = phrase(
@@ -165,11 +162,11 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
     )
     label = phrase("Newest peak against its forecast, in half-widths of the band")
     yield _graded("latest_peak", label, distance, (1.0, 3.0), message)
-    if earlier.share_outside is not None:
+    if (within := share_within(earlier.ranks)) is not None:
         message = phrase(
             "{percent:.0f} % of the readings of {stage} lie outside the 90 % band forecast from the earlier stages.",
-            percent=100 * earlier.share_outside,
+            percent=100 * (1 - within),
             stage=earlier.stage,
         )
         label = phrase("Share of the newest survey outside its forecast band")
-        yield _graded("latest_survey", label, earlier.share_outside, (0.4, 1.0), message)
+        yield _graded("latest_survey", label, 1 - within, (0.4, 1.0), message)

@@ -1,4 +1,4 @@
-"""What the readings determine: each parameter against its prior, the corrected layers, and what drives the next peak."""
+"""What the readings determine: each parameter against its prior, the corrected layers, the next peak's drivers."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -26,14 +26,18 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
     scores = prior.scores(predictor.values)
     correlations = np.atleast_2d(np.corrcoef(list(scores.values())))
     np.fill_diagonal(correlations, 0.0)
+    # What has not acted yet only follows its family, and is no cause of a trade-off.
+    untried = [name not in predictor.problem.prior.names for name in prior.names]
+    correlations[:, untried] = 0.0
     findings = {}
     for row, (name, marginal) in zip(correlations, prior.marginals.items(), strict=True):
         draws, strongest = posterior.draws[name].ravel(), int(np.abs(row).argmax())
         narrowing, shift = 1 - float(scores[name].std()), float(np.median(scores[name]))
+        acted = name in predictor.problem.prior.names
         determined: Literal["well", "partly", "no"] = (
-            "well" if narrowing >= WELL else "partly" if narrowing >= PARTLY else "no"
+            "no" if not acted or narrowing < PARTLY else "partly" if narrowing < WELL else "well"
         )
-        partner = prior.names[strongest] if len(row) > 1 else None
+        partner = prior.names[strongest] if row.any() else None
         bound = _bound_reached(marginal, draws)
         band = Band.of(draws)
         findings[name] = ParameterFinding(
@@ -51,7 +55,13 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
             correlation=None if partner is None else float(row[strongest]),
             at_bound=bound is not None,
             conflicts_with_prior=abs(shift) > CONFLICT,
-            finding=_in_words(name, narrowing, shift, partner, float(row[strongest]), bound),
+            finding=_in_words(name, narrowing, shift, partner, float(row[strongest]), bound)
+            if acted
+            else phrase(
+                "{name} has not acted in a measured stage. Its range is the prior's, moved by what others of its kind "
+                "have shown.",
+                name=SYMBOLS.get(name, name),
+            ),
         )
     return findings
 

@@ -93,7 +93,8 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
         )
     else:
         message = phrase(
-            "Measured {label} is at {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against {limit:g} {unit}.",
+            "Measured {label} is at {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against "
+            "{limit:g} {unit}.",
             percent=100 * share,
             **values,
         )

@@ -62,7 +62,7 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
     low, median, high = _quantiles(surveys)
     moment_depths, moments = scenario.moments(stage)
     moment_low, moment_median, moment_high = _quantiles(moments[stands])
-    peak, failure = _band(surveys.max(axis=1)), 1 - float(stands.mean())
+    peak, failure = _band(surveys.max(axis=1)), float(np.mean(~stands))
     alarms = () if fitted else stage_alarms(scenario, stage)
     measured = measured_peak(observations, name)
     return StageForecast(
@@ -88,7 +88,9 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
         passive_utilisation=_band(scenario.passive_utilisation(stage)[stands]),
         failure_probability=failure,
         alarms=alarms,
-        summary=_summary(name, peak, measured, alarms, failure),
+        summary=phrase("{stage}: the zero survey", stage=name)
+        if name == datum.baseline
+        else _summary(name, peak, measured, alarms, failure),
     )
 
 
@@ -112,7 +114,7 @@ def _summary(name: str, peak: Band | None, measured: float | None, alarms: tuple
 
 def _includes(scenario: Scenario) -> tuple[str, ...]:
     case, tube = scenario.case, scenario.tube
-    lines = [
+    lines: list[str] = [
         phrase(
             "Deflection bands hold 90 % of what the inclinometer should read, with the uncertainty of the parameters, "
             "model error and reading error. They assume the works follow the plan, at the pace kept so far."
@@ -131,6 +133,12 @@ def _includes(scenario: Scenario) -> tuple[str, ...]:
     if tube.baseline is not None or tube.reference_depth_m is not None:
         lines.append(
             phrase("Deflections and their alarms are in the tube's datum. The wall itself may have moved more.")
+        )
+    if case.limits:
+        lines.append(
+            phrase(
+                "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
+            )
         )
     if case.limits and case.limits.settlement:
         lines.append(settlement_basis(case))

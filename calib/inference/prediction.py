@@ -6,8 +6,8 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 from calib.case import Case
-from calib.inference import model_error
 from calib.inference.gauge import Gauge, Reader
+from calib.inference.model_error import ModelError
 from calib.inference.posterior import Posterior
 from calib.inference.priors import MODEL_ERROR, READING_ERROR, build_prior
 from calib.inference.problem import COARSENING, FORCE_MODEL_ERROR, Problem, parameter_table
@@ -34,6 +34,7 @@ class Predictor:
         self.fitted = problem.solver.stages
         self.solution = problem.solve(self.values)
         self.residuals = problem.evidence.residuals(self.solution)[0]
+        self._terms = ModelError(posterior.case).terms
         self._weights = [self._prior_weights(stage) for stage in range(self.fitted)]
         if problem.features.size:
             weights = np.hstack(self._weights)
@@ -41,23 +42,21 @@ class Predictor:
             noise = reading * self.generator(_CONDITIONING).standard_normal(self.residuals.shape)
             unexplained = problem.whiten(self.residuals) - model * (weights @ problem.features.T) - noise
             weights += model * ((unexplained / problem.variances(self.values)) @ problem.features)
-            self._weights = np.hsplit(weights, self.fitted)
+            self._weights = [np.ascontiguousarray(part) for part in np.hsplit(weights, self.fitted)]
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([self.posterior.seed, *stream])
 
     def _prior_weights(self, stage: int) -> Array:
-        return self.generator(_WEIGHTS, stage).standard_normal((self.count, model_error.TERMS))
+        return self.generator(_WEIGHTS, stage).standard_normal((self.count, self._terms))
 
-    def model_error(self, case: Case, gauge: Gauge) -> Array:
+    def model_error(self, error: ModelError, gauge: Gauge) -> Array:
         """(draws, rows), mm."""
         if not self.problem.has_model_error:
             return np.zeros((self.count, gauge.weights.shape[0]))
         stages = int(gauge.stage.max()) + 1
         self._weights += [self._prior_weights(stage) for stage in range(len(self._weights), stages)]
-        features = np.hsplit(model_error.features(case, gauge, stages), stages)
-        total = sum(weights @ part.T for weights, part in zip(self._weights, features, strict=False))
-        return self.values[MODEL_ERROR][:, None] * total
+        return self.values[MODEL_ERROR][:, None] * error.at(gauge, self._weights)
 
     def values_for(self, case: Case) -> dict[str, Array]:
         """The draws under a revised plan. A support keeps its ratio to design, and a new one follows the others."""
@@ -77,6 +76,7 @@ class Scenario:
         self.solver = Solver(self.case, stages, COARSENING)
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
+        self._error = ModelError(self.case)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
 
     def stands(self, stage: int) -> Mask:
@@ -88,7 +88,7 @@ class Scenario:
 
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
         """The spring model with its error."""
-        error = self.predictor.model_error(self.case, Gauge.of(self.case, stage, depths, datum))
+        error = self.predictor.model_error(self._error, Gauge.of(self.case, stage, depths, datum))
         return self.spring_model(stage, depths, datum) + error
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:

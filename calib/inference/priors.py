@@ -25,7 +25,7 @@ SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, 
 # Jacks lose load on locking far more often than they gain it.
 PRELOAD_EFFICIENCY = Marginal("normal", 0.8, 0.25, 0.0, 1.2)
 ERROR_SCALES = {
-    "model-error": {READING_ERROR: Marginal("lognormal", 0.25, 0.7), MODEL_ERROR: Marginal("lognormal", 0.3, 0.7)},
+    "model-error": {READING_ERROR: Marginal("lognormal", 0.25, 0.7), MODEL_ERROR: Marginal("lognormal", 0.4, 0.8)},
     "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
 }
 UNITS = {"m": "kN/m⁴", "stiffness": "kN/m/m", "h_prime": "m", READING_ERROR: "mm", MODEL_ERROR: "mm/m"}
@@ -78,20 +78,25 @@ class Prior:
 
 def build_prior(solver: Solver) -> Prior:
     """The prior of every parameter that is varied and has an effect in some stage, then of the error scales."""
+    marginals = marginal_priors(solver)
+    # A parameter with a spread of the user's own leaves its family.
+    own = {name for name, options in solver.case.fit.priors.items() if options.spread or options.distribution}
+    shared = {name: 0.0 if name in own else _loading(name) for name in marginals}
+    free = set(selection.varied(solver)) & set(selection.effective(solver))
+    return Prior(marginals, shared).only([*free, *ERROR_PARAMETERS])
+
+
+def marginal_priors(solver: Solver) -> dict[str, Marginal]:
+    """Of every parameter that the case could vary."""
     case = solver.case
     marginals = {name: _default(name, solver.design[name]) for name in selection.available(solver)}
     marginals |= ERROR_SCALES[case.fit.likelihood]
-    shared = {name: _loading(name) for name in marginals}
     # Patterns go first, so that a name overrules a pattern.
     for pattern, options in sorted(case.fit.priors.items(), key=lambda item: item[0] in marginals):
         place = f'[fit.priors."{pattern}"]'
-        names = selection.matching(case, [pattern], list(marginals), place)
-        for name in names:
+        for name in selection.matching(case, [pattern], list(marginals), place):
             marginals[name] = _changed(case, place, name, marginals[name], options)
-            if pattern == name and (options.spread is not None or options.distribution is not None):
-                shared[name] = 0.0
-    free = set(selection.varied(solver)) & set(selection.effective(solver))
-    return Prior(marginals, shared).only([*free, *ERROR_PARAMETERS])
+    return marginals
 
 
 def prior_draws(posterior: Posterior, count: int) -> dict[str, Array]:

@@ -7,8 +7,9 @@ from scipy import linalg
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.inference import model_error, selection
+from calib.inference import selection
 from calib.inference.evidence import Evidence, fitted_stages
+from calib.inference.model_error import ModelError
 from calib.inference.priors import MODEL_ERROR, READING_ERROR, build_prior
 from calib.readings.observations import Observations
 from calib.wall.model import Solution, Solver
@@ -50,7 +51,7 @@ class Problem:
         self.eigenvalues = np.zeros(len(self.evidence.measured))
         self.features = np.zeros((len(self.eigenvalues), 0))
         if self.has_model_error and len(self.eigenvalues):
-            features = model_error.features(case, self.evidence.gauge, self.solver.stages)
+            features = ModelError(case).features(self.evidence.gauge, self.solver.stages)
             eigenvalues, self._whitening = linalg.eigh(features @ features.T, self.evidence.reading_covariance())
             self.eigenvalues = np.maximum(eigenvalues, 0.0)
             self.features = self._whitening.T @ features

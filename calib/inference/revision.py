@@ -22,8 +22,9 @@ def check_revision(original: Case, revised: Case, fitted: int) -> None:
 def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[str, Any, Any]]:
     for key in ("wall", "model"):
         yield f"[{key}]", getattr(original, key), getattr(revised, key)
-    yield "[fit]", *(case.fit.model_dump(exclude={"max_steps"}) for case in (original, revised))
-    yield "[ground]", *(case.ground.model_dump(exclude={"strips"}) for case in (original, revised))
+    for key, free in (("fit", {"max_steps"}), ("ground", {"strips"})):
+        before, after = (getattr(case, key).model_dump(exclude=free) for case in (original, revised))
+        yield f"[{key}]", before, after
     for key in ("layers", "improvements"):
         before, after = getattr(original, key), getattr(revised, key)
         yield f"[[{key}]]", {"count": len(before)}, {"count": len(after)}

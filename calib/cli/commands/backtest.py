@@ -1,0 +1,71 @@
+"""`calib backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, SeedOption, finish, print_json
+
+
+def command(
+    cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.", show_default=False)],
+    out: OutOption = None,
+    seed: SeedOption = 0,
+    language: LanguageOption = Language.en,
+    as_json: JsonOption = False,
+) -> None:
+    """Forecast each measured stage from those before it, and score the forecasts.
+
+    Shows how far the forecasts can be trusted on your own readings. A case needs three measured stages. With --out it
+    also plots how the forecast of the final peak narrowed, and whether the bands hold what they claim.
+
+    \b
+    Example:
+      calib example staged demo
+      calib backtest demo/case.toml --out scores
+    """
+    from calib.cli.progress import progress_bar
+    from calib.jobs.backtest import backtest
+    from calib.phrases import phrase
+    from calib.report.backtest_summary import error_in_percent, forecast_listings
+    from calib.report.files import make_folder
+    from calib.report.terminal import Terminal
+    from calib.report.wording import percent
+
+    if out is not None:
+        make_folder(out)
+    with progress_bar(language) as report:
+        result = backtest(cases, seed, progress=report)
+    terminal = Terminal(language, stderr=as_json)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        terminal.say(
+            phrase(
+                "Peak error {error}, against {rule} for the depth rule and {design} for the design values.",
+                error=error_in_percent(result.peak_error),
+                rule=error_in_percent(result.depth_rule_peak_error),
+                design=error_in_percent(result.design_peak_error),
+            ),
+            "bold",
+        )
+        terminal.say(
+            phrase(
+                "The 90 % bands held {readings} of the readings and {peaks} of the peaks. Interval score {score:.2f} "
+                "(lower is better).",
+                readings=percent(result.coverage),
+                peaks=percent(result.peak_coverage),
+                score=result.interval_score,
+            )
+        )
+        for listing in forecast_listings(result.forecasts):
+            terminal.listing(listing)
+        terminal.say()
+        terminal.say(phrase("The depth rule is the last measured peak times the ratio of the dig depths."))
+    for note in result.notes:
+        terminal.say(note)
+    if out is not None:
+        result.save(out, language)
+        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    finish(result.converged, alarm=False)

@@ -1,0 +1,69 @@
+"""`calib fit`."""
+
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import (
+    CaseArgument,
+    JsonOption,
+    Language,
+    LanguageOption,
+    OutOption,
+    ThroughOption,
+    finish,
+    print_json,
+)
+
+
+def command(
+    case: CaseArgument,
+    through: ThroughOption = None,
+    per_stage: Annotated[bool, typer.Option("--per-stage", help="Also fit each stage on its own.")] = False,
+    vary: Annotated[
+        str | None, typer.Option(metavar="NAME,...", help="Names or patterns. Default: [fit] vary, or m.* and alpha.")
+    ] = None,
+    out: OutOption = None,
+    language: LanguageOption = Language.en,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit the wall to the readings by plain least squares.
+
+    With --per-stage and --out it also plots m against the dig depth. For intervals and forecasts, use `calib run`.
+
+    \b
+    Example:
+      calib example staged demo
+      calib fit demo/case.toml --per-stage --vary "m.*" --out fitted
+    """
+    from calib.jobs.fit import fit
+    from calib.phrases import phrase
+    from calib.report.fit_summary import joint_listing, stage_listing
+    from calib.report.terminal import Terminal
+
+    result = fit(case, through, per_stage=per_stage, vary=vary)
+    if out is not None:
+        result.save(out, language)
+    terminal = Terminal(language, stderr=as_json)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        terminal.say(result.name or result.case.label, "bold")
+        terminal.say(
+            phrase(
+                "Sum of squares {objective:.5g} mm² over {count} readings: {rms:.2f} mm each (root mean square).",
+                objective=result.objective_mm2,
+                count=result.readings,
+                rms=result.rms_mm,
+            )
+        )
+        terminal.listing(joint_listing(result.parameters))
+        terminal.listing(stage_listing(result.stages))
+        terminal.say()
+    for note in result.notes:
+        terminal.say(note)
+    if out is not None:
+        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    elif per_stage and not as_json:
+        terminal.say(phrase("Add --out DIR for the plot of m against dig depth."))
+    finish(result.converged, alarm=False)

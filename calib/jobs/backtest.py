@@ -1,0 +1,149 @@
+"""Forecast each measured stage from those before it, and score the forecasts."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.case import Case, load_case
+from calib.case.suggestions import unknown_name
+from calib.errors import CalibError
+from calib.inference import scores
+from calib.inference.calibration import DEFAULT_SEED, Progress
+from calib.inference.left_out import share_within
+from calib.inference.replay import Replay
+from calib.inference.scores import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
+from calib.jobs.result import Result, check_language
+from calib.jobs.saving import save_as
+from calib.phrases import phrase
+from calib.plain import plain
+from calib.readings import load_observations
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+Source = Case | str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
+    """Scores over all forecasts, as fractions. `coverage` is None when only peaks were measured."""
+
+    peak_error: float
+    coverage: float | None
+    peak_coverage: float
+    interval_score: float
+    depth_rule_peak_error: float | None
+    design_peak_error: float | None
+    converged: bool
+    seed: int
+    forecasts: tuple[ScoredForecast, ...]
+    final_peaks: tuple[FinalPeak, ...]
+    calibration: tuple[Coverage, ...]
+    notes: tuple[str, ...]
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        overall = {name: value for name, value in vars(self).items() if not isinstance(value, tuple)}
+        finals = [
+            {"case": final.case, "stage": final.stage, "measured_peak_mm": final.measured_peak_mm, **asdict(forecast)}
+            for final in self.final_peaks
+            for forecast in final.forecasts
+        ]
+        return {
+            "scores": pd.DataFrame([overall]),
+            "forecasts": pd.json_normalize(plain(self.forecasts), sep="_"),
+            "final_peaks": pd.json_normalize(finals, sep="_"),
+            "calibration": pd.DataFrame(map(asdict, self.calibration)),
+        }
+
+    def plot_final_peak(self, ax: "Axes | None" = None, case: str | None = None, language: str = "en") -> "Axes":
+        """How the forecast of the last stage's peak moved and narrowed. The default is the first case."""
+        from calib.report.backtest_figures import plot_final_peak
+
+        finals = {final.case: final for final in self.final_peaks}
+        if case is not None and case not in finals:
+            raise CalibError(unknown_name("case", case, finals))
+        return plot_final_peak(self.final_peaks[0] if case is None else finals[case], ax, language)
+
+    def plot_calibration(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """The share of measurements within each band, against the share that it should hold."""
+        from calib.report.backtest_figures import plot_calibration
+
+        return plot_calibration(self.calibration, ax, language)
+
+    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+        """Write the JSON document, the tables and the figures. Every file's name starts with "backtest"."""
+        from calib.report.backtest_figures import figures
+
+        check_language(language)
+        return save_as("backtest", self, figures(self.final_peaks, self.calibration, language), folder)
+
+
+def backtest(
+    cases: Source | Iterable[Source], seed: int = DEFAULT_SEED, *, progress: Progress | None = None
+) -> Backtest:
+    """Score one case or many. A stage is forecast once two earlier stages have been measured."""
+    given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
+    loaded = [case if isinstance(case, Case) else load_case(case) for case in given]
+    replays: dict[str, Replay] = {}
+    notes: list[str] = []
+    for name, case in zip(_names(loaded), loaded, strict=True):
+        replay = Replay(case, partial(load_observations, case))
+        if len(replay.stages) > FEWEST_KNOWN:
+            scores.check_scorable(replay)
+            replays[name] = replay
+        else:
+            notes.append(phrase("{case} was left out: it has fewer than three measured stages.", case=name))
+    if not replays:
+        raise CalibError(
+            f"{', '.join(case.label for case in loaded) or 'No case was given'}: a backtest needs deflections in three "
+            "stages, two to calibrate on and one to forecast. Add readings, or use `calib run` until there are more."
+        )
+    total, started = sum(len(scores.calibrations(replay)) for replay in replays.values()), count()
+
+    def starting(name: str, stage: str) -> None:
+        if progress is not None:
+            progress(next(started) / total, phrase("{case}, through {stage}", case=name, stage=stage))
+
+    results = [scores.score_case(replay, name, seed, partial(starting, name)) for name, replay in replays.items()]
+    return _summed([f for scored, _ in results for f in scored], [final for _, final in results], seed, notes)
+
+
+def _summed(forecasts: Sequence[ScoredForecast], finals: Sequence[FinalPeak], seed: int, notes: list[str]) -> Backtest:
+    converged = all(forecast.converged for final in finals for forecast in final.forecasts)
+    if not converged:
+        notes.insert(
+            0, phrase("Some calibrations did not converge, so the scores may be wrong. Raise max_steps in [fit].")
+        )
+    if any(f.design_mm is None or f.depth_rule_mm is None for f in forecasts):
+        notes.append(phrase("A baseline is scored only on the stages for which it has an answer."))
+    if len(forecasts) < 10:
+        notes.append(phrase("With so few forecasts ({count}), the scores are largely chance.", count=len(forecasts)))
+    return Backtest(
+        peak_error=float(np.mean([abs(f.error) for f in forecasts])),
+        coverage=share_within(np.concatenate([f.ranks for f in forecasts])),
+        peak_coverage=float(np.mean([f.peak_within for f in forecasts])),
+        interval_score=float(np.mean([f.interval_score for f in forecasts])),
+        depth_rule_peak_error=scores.mean_error((f.depth_rule_mm, f.measured_peak_mm) for f in forecasts),
+        design_peak_error=scores.mean_error((f.design_mm, f.measured_peak_mm) for f in forecasts),
+        converged=converged,
+        seed=int(seed),
+        forecasts=tuple(forecasts),
+        final_peaks=tuple(finals),
+        calibration=scores.coverages(forecasts),
+        notes=tuple(notes),
+    )
+
+
+def _names(cases: Sequence[Case]) -> list[str]:
+    """The cases' own names, numbered where they are the same."""
+    names = [case.name or case.label for case in cases]
+    return [f"{i + 1}. {name}" if names.count(name) > 1 else name for i, name in enumerate(names)]

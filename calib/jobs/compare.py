@@ -1,0 +1,125 @@
+"""Rank the unloading corrections on a case's readings."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calib.case import Case, load_case
+from calib.errors import CalibError
+from calib.inference import ranking
+from calib.inference.calibration import DEFAULT_SEED, Progress
+from calib.inference.ranking import CANDIDATES, Ranked
+from calib.inference.replay import Replay
+from calib.jobs.result import Result, check_language
+from calib.jobs.saving import save_as
+from calib.phrases import phrase
+from calib.plain import plain
+from calib.readings import load_observations
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    """`ranking` is best first. `stages` were left out in turn, and `not_run` says why a correction was not tried."""
+
+    name: str
+    verdict: str
+    converged: bool
+    seed: int
+    stages: tuple[str, ...]
+    ranking: tuple[Ranked, ...]
+    not_run: Mapping[str, str]
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        by_stage = {ranked.name: ranked.stage_log_scores for ranked in self.ranking}
+        return {
+            "ranking": pd.DataFrame(plain(self.ranking)).drop(columns=["corrections", "stage_log_scores"]),
+            "log_scores": pd.DataFrame({"stage": self.stages, **by_stage}),
+        }
+
+    def plot_ranking(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """How far each correction is behind the best, with the standard error."""
+        from calib.report.compare_figures import plot_ranking
+
+        return plot_ranking(self.ranking, ax, language)
+
+    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+        """Write the JSON document, the tables and the figure. Every file's name starts with "compare"."""
+        from calib.report.compare_figures import figures
+
+        check_language(language)
+        return save_as("compare", self, figures(self.name, self.ranking, language), folder)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.verdict}"
+
+
+def compare(
+    case: Case | str | os.PathLike[str], seed: int = DEFAULT_SEED, *, progress: Progress | None = None
+) -> Comparison:
+    """Under each correction, forecast every measured stage but the first from those before it."""
+    case = case if isinstance(case, Case) else load_case(case)
+    load = partial(load_observations, case)
+    stages = Replay(case, load).stages[1:]
+    if not stages:
+        raise case.error(
+            "[readings]",
+            "the corrections cannot be told apart on one measured stage: comparing them means forecasting one stage "
+            "from another. Add the readings of a second stage.",
+        )
+    started = count()
+
+    def starting(name: str, stage: str) -> None:
+        if progress is not None:
+            text = phrase("{correction}: forecasting {stage}", correction=name, stage=stage)
+            progress(next(started) / (len(CANDIDATES) * len(stages)), text)
+
+    trials, errors = {}, []
+    not_run: dict[str, str] = {}
+    for name, corrections in CANDIDATES.items():
+        if "qin" in corrections and case.model.spring_origin == "surface":
+            not_run[name] = phrase('it needs spring_origin = "dig".')
+            continue
+        replay = Replay(ranking.with_corrections(case, corrections), load)
+        try:
+            trials[name] = ranking.try_out(replay, seed, partial(starting, name))
+        except CalibError as error:
+            not_run[name] = str(error)
+            errors.append(error)
+    if not trials:
+        raise errors[0]
+    ranked = ranking.rank(trials)
+    converged = all(each.converged for each in ranked)
+    return Comparison(
+        case.name, _verdict(ranked, len(stages), converged), converged, int(seed), tuple(stages), ranked, not_run
+    )
+
+
+def _verdict(ranked: Sequence[Ranked], stages: int, converged: bool) -> str:
+    level = [each.name for each in ranked if not each.worse_than_best]
+    worse = ", ".join(each.name for each in ranked if each.worse_than_best)
+    if len(ranked) == 1:
+        text = phrase("Only {name} could be tried.", name=level[0])
+    elif not worse:
+        text = phrase(
+            "The corrections cannot be told apart on these readings (stages left out: {count}).", count=stages
+        )
+    elif len(level) == 1:
+        text = phrase('"{name}" forecasts these readings better than the others.', name=level[0])
+    else:
+        text = phrase(
+            "{level} cannot be told apart. Worse than the best: {worse}.", level=", ".join(level), worse=worse
+        )
+    if converged:
+        return text
+    doubt = phrase("Some calibrations did not converge, so the scores may be wrong. Raise max_steps in [fit].")
+    return phrase("{first} {second}", first=doubt, second=text)

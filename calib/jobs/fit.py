@@ -1,0 +1,137 @@
+"""Least squares: the parameters that bring the spring model closest to the readings."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calib.case import Case, load_case
+from calib.case.suggestions import unknown_name
+from calib.inference import least_squares
+from calib.inference.least_squares import Comparison, Estimate, StageFit
+from calib.inference.screening import spikes
+from calib.inference.threads import serial_blas
+from calib.jobs.result import Result, check_language
+from calib.jobs.saving import save_as
+from calib.phrases import phrase
+from calib.plain import NOT_IN_JSON
+from calib.readings import load_observations
+from calib.readings.observations import Observations
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """The fit to all the stages together. `stages` holds each stage's own fit, if those were asked for."""
+
+    name: str
+    objective_mm2: float
+    rms_mm: float
+    readings: int
+    converged: bool
+    parameters: Mapping[str, Estimate]
+    comparisons: tuple[Comparison, ...]
+    stages: tuple[StageFit, ...]
+    notes: tuple[str, ...]
+    case: Case = field(metadata=NOT_IN_JSON)
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        tables = {
+            "parameters": pd.DataFrame({"parameter": name, **asdict(e)} for name, e in self.parameters.items()),
+            "profiles": pd.concat([pd.DataFrame(asdict(c)) for c in self.comparisons], ignore_index=True),
+        }
+        if self.stages:
+            tables["stages"] = pd.DataFrame(
+                {"stage": s.name, "dig_m": s.dig_m, "objective_mm2": s.objective_mm2, "parameter": name, **asdict(e)}
+                for s in self.stages
+                for name, e in s.parameters.items()
+            )
+        return tables
+
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+        """Computed against measured, in one stage or in all."""
+        from calib.report.fit_figures import plot_deflection
+
+        shown = [c for c in self.comparisons if stage in (None, c.stage)]
+        if not shown:
+            raise self.case.error("", unknown_name("measured stage", str(stage), [c.stage for c in self.comparisons]))
+        return plot_deflection(self.case, shown, ax, language)
+
+    def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """Each stage's own m against its dig depth."""
+        from calib.report.fit_figures import plot_m
+
+        if not self.stages:
+            raise self.case.error("", "m against dig depth needs a fit to each stage. Use fit(case, per_stage=True).")
+        return plot_m(self.stages, ax, language)
+
+    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+        """Write the JSON document, the tables and the figures. Every file's name starts with "fit"."""
+        from calib.report.fit_figures import figures
+
+        check_language(language)
+        return save_as("fit", self, figures(self.case, self.comparisons, self.stages, language), folder)
+
+
+@serial_blas()
+def fit(
+    case: Case | str | os.PathLike[str],
+    through: str | None = None,
+    *,
+    per_stage: bool = False,
+    vary: str | Sequence[str] | None = None,
+) -> Fit:
+    """Minimise the sum of squared differences from the readings up to stage `through`, with no priors or weights.
+
+    `vary` takes names or patterns such as "m.*". The default is `[fit] vary`, or else every m and α.
+    """
+    case = case if isinstance(case, Case) else load_case(case)
+    if isinstance(vary, str):
+        vary = [name.strip() for name in vary.split(",") if name.strip()]
+    names = least_squares.chosen_parameters(case, vary)
+    observations = load_observations(case, through)
+    joint = least_squares.fit_jointly(case, observations, names)
+    stages = least_squares.fit_each_stage(case, observations, names) if per_stage else ()
+    return Fit(
+        name=case.name,
+        objective_mm2=joint.objective_mm2,
+        rms_mm=joint.rms_mm,
+        readings=joint.readings,
+        converged=all(each.converged for each in (joint, *stages)),
+        parameters=joint.parameters,
+        comparisons=joint.comparisons,
+        stages=stages,
+        notes=(*_notes(observations, [joint, *stages]), *observations.notes),
+        case=case,
+    )
+
+
+def _notes(observations: Observations, fits: Sequence[StageFit]) -> Iterator[str]:
+    statuses = {estimate.status for each in fits for estimate in each.parameters.values()}
+    if not all(each.converged for each in fits):
+        yield phrase("The optimiser did not converge, so these are not the best values. Vary fewer parameters.")
+    if "undetermined" in statuses:
+        yield phrase("An undetermined value is one of many that fit equally well. Vary fewer parameters.")
+    if "at bound" in statuses:
+        yield phrase(
+            "A value at a bound is no property of the site: the readings hardly depend on it, or it stands in for "
+            "something that the section lacks."
+        )
+    if spiked := [profile.stage for profile in observations.profiles if spikes(profile).any()]:
+        yield phrase(
+            "Some readings of {stages} stand apart from their neighbours. They count in full here; `calib run` leaves "
+            "them out.",
+            stages=", ".join(spiked),
+        )
+    if observations.forces:
+        yield phrase("Measured support forces take no part in this fit. `calib run` uses them.")
+    yield phrase(
+        "The standard errors take the readings as independent and the model as exact, so they are far too small. "
+        "Use `calib run` for intervals and forecasts."
+    )

@@ -1,0 +1,67 @@
+"""A least-squares fit: computed against measured, and m against the depth dug."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calib.case import Case
+from calib.inference.least_squares import Comparison, StageFit
+from calib.phrases import phrase, translate
+from calib.report.figure import axes_or_new, new_figure, style
+from calib.report.section_drawing import draw_backdrop, shortened
+
+
+@style()
+def plot_deflection(case: Case, comparisons: Sequence[Comparison], ax: Axes | None, language: str) -> Axes:
+    ax = draw_backdrop(axes_or_new(ax), case, case.stage_index(comparisons[-1].stage), language)
+    for number, stage in enumerate(comparisons):
+        colour, few = f"C{number % 10}", len(stage.depth_m) < 5
+        ax.plot(stage.measured_mm, stage.depth_m, "o", color=colour, markersize=6 if few else 2.5, fillstyle="none")
+        # A label that starts with an underscore would be left out of the legend.
+        ax.plot(stage.computed_mm, stage.depth_m, "x" if few else "-", color=colour, label=f" {shortened(stage.stage)}")
+    ax.axvline(0, color="black", linewidth=0.5)
+    ax.set_xlabel(translate(phrase("Deflection into the pit (mm)"), language))
+    title = translate(phrase("circles: measured"), language)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, title=title, title_fontsize=8)
+    return ax
+
+
+@style()
+def plot_m(stages: Sequence[StageFit], ax: Axes | None, language: str) -> Axes:
+    """Values at a bound or undetermined are left out: they would read as a trend."""
+    ax = axes_or_new(ax)
+    names = [name for name in stages[0].parameters if name.startswith("m.")]
+    for number, name in enumerate(names):
+        own = [(stage.dig_m, stage.parameters[name]) for stage in stages]
+        rows = [(dig, e.value, e.stderr / e.value) for dig, e in own if e.stderr is not None and e.stderr < e.value]
+        if rows:
+            dig, m, spread = np.array(rows).T
+            errors, colour = [m - m * np.exp(-spread), m * np.exp(spread) - m], f"C{number % 10}"
+            ax.errorbar(dig, m, errors, marker="o", ms=4, capsize=3, color=colour, label=f" {shortened(name[2:])}")
+            ax.axhline(own[0][1].design, color=colour, linewidth=0.8, linestyle=":")
+    if ax.containers:
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter("{x:.0f}")
+        low, high = ax.get_ylim()
+        ax.yaxis.set_minor_formatter(lambda m, _: f"{m:.0f}" if high < 30 * low and f"{m:e}"[0] in "2357" else "")
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    ax.set(xlabel=translate(phrase("Dig depth (m)"), language), ylabel="m (kN/m⁴)")
+    caption = phrase("Each stage alone, ± one standard error. Dotted: design. Undetermined values are left out.")
+    ax.set_title(translate(caption, language), fontsize=8, loc="left")
+    return ax
+
+
+@style()
+def figures(
+    case: Case, comparisons: Sequence[Comparison], stages: Sequence[StageFit], language: str
+) -> dict[str, Figure]:
+    drawn = {"deflection": new_figure(7, 6)}
+    plot_deflection(case, comparisons, drawn["deflection"].add_subplot(), language)
+    if stages and any(name.startswith("m.") for name in stages[0].parameters):
+        drawn["m_against_dig"] = new_figure(7.5, 4.5)
+        plot_m(stages, drawn["m_against_dig"].add_subplot(), language)
+    for figure in drawn.values():
+        figure.suptitle(shortened(case.name, 80), fontsize=9)
+    return drawn
