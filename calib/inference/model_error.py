@@ -16,29 +16,30 @@ from calib.inference.gauge import Gauge
 
 Phasors = NDArray[np.complex128]
 
+# Even a stage that digs nothing takes time, which counts as digging this share of the depth.
+AGEING = 0.4
+
 
 class Part(NamedTuple):
-    """Lengths are shares of the wall's length. A stage adds `size` times its lift, hypot(dug, `idle` × depth)."""
+    """Lengths are shares of the wall's length. A stage adds `size` times the depth that it digs, or ages by."""
 
     size: float
     length: float
     smoothness: float
     memory: float  # the digging over which a stage's error is forgotten
     follows_floor: bool = False
-    idle: float = 0.0
+    ages: bool = False
     harmonics: int = 16
 
 
 PARTS = (
     # A layer or a load that is not as the case has it stays where it is.
-    Part(size=1.0, length=0.25, smoothness=2.5, memory=2.0),
+    Part(size=1.0, length=0.25, smoothness=2.5, memory=3.0),
     # What springs miss about the floor goes down with it.
-    Part(size=1.0, length=0.25, smoothness=2.5, memory=2.0, follows_floor=True, harmonics=24),
+    Part(size=1.0, length=0.25, smoothness=2.5, memory=3.0, follows_floor=True, harmonics=24),
     # Creep, a late strut, the order of the work: rougher, soon forgotten, and present even when nothing is dug.
-    Part(size=0.7, length=0.25, smoothness=1.5, memory=0.15, idle=0.3, harmonics=32),
+    Part(size=0.5, length=0.25, smoothness=1.5, memory=0.2, ages=True, harmonics=32),
 )
-# A stage that digs nothing still takes time, which counts as digging this share of the depth.
-AGEING = 0.3
 
 
 class ModelError:
@@ -87,7 +88,7 @@ def _series(case: Case, part: Part) -> tuple[Array, Phasors]:
     progress = np.cumsum(np.hypot(dug, AGEING * floors)) / (part.memory * wall)
     kept = np.tril(np.exp(-np.abs(progress[:, None] - progress)))
     new = np.sqrt(-np.expm1(-2 * np.diff(progress, prepend=-np.inf)))
-    lifts = part.size * np.hypot(dug, part.idle * floors)
+    lifts = part.size * np.hypot(dug, part.ages * AGEING * floors)
     shifts = np.exp(-1j * np.outer(floors * part.follows_floor, frequencies))
     steps = (lifts[:, None] * kept * new)[..., None] * shifts[:, None] * np.sqrt(power / power.sum())
     return frequencies, np.cumsum(steps, axis=0)

@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.readings.observations import Profile, Tube
 
-WALK = 0.6  # per √m
+WALK = 0.4  # per √m
 TILT = 0.04  # per m
 
 

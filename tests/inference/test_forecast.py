@@ -1,0 +1,209 @@
+"""One calibration on three stages of synthetic readings, and all that is drawn from it."""
+
+import datetime
+
+import numpy as np
+import pytest
+
+import calib
+from calib.inference.calibration import calibrate
+from calib.inference.exceedances import exceedances
+from calib.inference.findings import findings
+from calib.inference.outlook import outlook
+from calib.readings import load_observations
+from calib.readings.observations import MeasuredForce, Observations, Profile, SurveyRecord, Tube
+from tests.inference.sections import DEPTHS, TRUTH, load, noisy, section, true_deflections, with_readings
+
+
+def calibrated(case):
+    return calibrate(case, load_observations(case))
+
+
+@pytest.fixture(scope="module")
+def wall(tmp_path_factory):
+    return true_deflections(tmp_path_factory.mktemp("truth"))
+
+
+@pytest.fixture(scope="module")
+def posterior(tmp_path_factory, wall):
+    return calibrated(with_readings(tmp_path_factory.mktemp("case"), noisy(wall)[:3]))
+
+
+@pytest.fixture(scope="module")
+def planned(posterior):
+    return outlook(posterior)
+
+
+def revised(posterior, folder, change=lambda tables: None, **tables):
+    tables = section(**tables)
+    change(tables)
+    return outlook(posterior, load(folder, tables))
+
+
+def true_response(folder):
+    tables = section(model={"corrections": ["qin"], "alpha": TRUTH["alpha"]})
+    for layer in tables["layers"]:
+        layer["m"] = TRUTH[f"m.{layer['name']}"]
+    return calib.analyse(load(folder, tables))
+
+
+def test_the_findings_hold_the_truth_and_say_what_is_not_determined(posterior):
+    found = findings(posterior)
+    assert (found.converged, found.fits) == (True, True)
+    for name, value in TRUTH.items():
+        assert found.parameters[name].q05 < value < found.parameters[name].q95
+    assert found.parameters["m.soft"].determined == "well"
+    assert found.parameters["stiffness.S3"].determined == "no"
+    assert "has not acted" in found.parameters["stiffness.S3"].finding
+    assert {driver.parameter: driver.correlation for driver in found.drivers}["stiffness.S3"] < -0.2
+
+
+def test_the_bands_hold_the_stage_left_out_with_its_forces(planned, wall, tmp_path):
+    stage, truth = planned.stages[3], true_response(tmp_path).stages[3]
+    assert [s.fitted for s in planned.stages] == [True, True, True, False]
+    assert np.all((stage.q05_mm < wall[3]) & (wall[3] < stage.q95_mm))
+    assert stage.peak_mm.q95 - stage.peak_mm.q05 < 0.4 * wall[3].max()
+    assert stage.largest_moment_kNm.q05 < np.abs(truth.moment_kNm).max() < stage.largest_moment_kNm.q95
+    for name, force in truth.support_forces_kN.items():
+        assert stage.support_forces_kN[name].q05 < force < stage.support_forces_kN[name].q95
+
+
+def test_an_unchanged_plan_gives_the_same_forecast(posterior, planned, tmp_path):
+    assert revised(posterior, tmp_path).stages[3].q50_mm == pytest.approx(planned.stages[3].q50_mm, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda tables: tables["stages"][3].update(dig=12.5),
+        lambda tables: tables["supports"][2].update(stiffness=6e5),
+        lambda tables: (
+            tables["supports"].append({"name": "extra", "depth": 7.9, "stiffness": 2e5}),
+            tables["stages"][3]["install"].append("extra"),
+        ),
+    ],
+    ids=["deeper", "stiffer", "added"],
+)
+def test_a_revision_moves_the_forecast_as_it_moves_the_true_wall(posterior, planned, wall, tmp_path, change):
+    tables = section()
+    change(tables)
+    expected = true_deflections(tmp_path, tables)[3].max() - wall[3].max()
+    moved = revised(posterior, tmp_path, change).stages[3].peak_mm.q50 - planned.stages[3].peak_mm.q50
+    assert moved == pytest.approx(expected, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        (lambda tables: tables["stages"][2].update(dig=8.5), 'stage "dig 3": dig is 8.5 here but was 8.0'),
+        (lambda tables: tables["supports"][0].update(stiffness=1e5), 'support "S1"'),
+        (lambda tables: tables["layers"][1].update(m=900.0), "firm"),
+        (lambda tables: tables["wall"].update(thickness=0.8), r"\[wall\]"),
+        (lambda tables: tables["ground"].update(surcharge=40.0), "surcharge"),
+    ],
+)
+def test_a_change_to_what_was_fitted_is_refused(posterior, tmp_path, change, words):
+    with pytest.raises(calib.CaseError, match=words):
+        revised(posterior, tmp_path, change)
+
+
+def test_the_chance_of_passing_a_quantile_is_the_rest(posterior, planned, tmp_path):
+    stage = planned.stages[3]
+    limits = {
+        "deflection": 1000.0,
+        "deflection_percent": stage.peak_mm.q50 / 110,
+        "support_force": {"S3": stage.support_forces_kN["S3"].q95},
+        "moment": stage.largest_moment_kNm.q05,
+    }
+    result = revised(posterior, tmp_path, limits=limits)
+    chances = {alarm.quantity: alarm.probability for alarm in result.stages[3].alarms}
+    assert chances == pytest.approx({"deflection": 0.5, "support_force": 0.05, "moment": 0.95}, abs=0.005)
+    assert result.alarm
+    assert "50 % chance of passing" in result.stages[3].summary
+
+
+def test_a_rate_is_the_stages_movement_over_its_days(posterior, wall, tmp_path):
+    def dated(tables):
+        for number, stage in enumerate(tables["stages"]):
+            stage["date"] = datetime.date(2026, 1, 1) + datetime.timedelta(days=10 * number)
+
+    (alarm,) = revised(posterior, tmp_path, dated, limits={"rate": 5.0}).stages[3].alarms
+    assert alarm.forecast.q05 < (wall[3] - wall[2]).max() / 10 < alarm.forecast.q95 < 2
+    assert alarm.probability == 0
+
+
+def test_the_deepest_dig_is_where_the_chance_reaches_the_allowed_one(posterior, planned, tmp_path):
+    limits = {"deflection": planned.stages[3].peak_mm.q50, "probability": 0.1}
+    deepest = revised(posterior, tmp_path, limits=limits).safe_dig.deepest_m
+    at, beyond = (
+        revised(posterior, tmp_path, lambda t, dig=dig: t["stages"][3].update(dig=dig), limits=limits).stages[3]
+        for dig in (deepest, deepest + 0.2)
+    )
+    assert 8 < deepest < 11
+    assert at.alarms[0].probability <= 0.1 < beyond.alarms[0].probability
+
+
+def test_limits_already_passed_are_reported(tmp_path):
+    case = load(tmp_path, section(limits={"deflection": 30.0, "rate": 2.0, "support_force": 500.0}))
+    day = datetime.date(2026, 3, 1)
+    observations = Observations(
+        Tube(DEPTHS),
+        profiles=(Profile("dig 2", DEPTHS, np.linspace(0, 24, len(DEPTHS))),),
+        forces=(MeasuredForce("dig 2", "S1", 100.0),),
+        surveys=(
+            SurveyRecord(day, "dig 2", 20.0, 2.5, (), True, False),
+            SurveyRecord(day, "dig 2", 80.0, None, ("jump",), False, False),
+        ),
+    )
+    assert [(e.quantity, e.level, e.value) for e in exceedances(case, observations)] == [
+        ("rate", "alarm", 2.5),
+        ("deflection", "warning", 24.0),
+        ("deflection", "warning", 80.0),
+    ]
+
+
+def test_a_few_bad_readings_do_not_drag_the_forecast(planned, wall, tmp_path):
+    surveys = noisy(wall)[:3]
+    surveys[2, [6, 14]] += [45, -30]
+    surveys[1, 8] *= 10
+    posterior = calibrated(with_readings(tmp_path, surveys))
+    assert outlook(posterior).stages[3].peak_mm.q50 == pytest.approx(planned.stages[3].peak_mm.q50, rel=0.02)
+    assert any("dig 3: the readings at 6, 14 m" in note for note in findings(posterior).notes)
+
+
+def test_readings_of_the_wrong_sign_are_said_not_to_fit(wall, tmp_path):
+    found = findings(calibrated(with_readings(tmp_path, -noisy(wall)[:2], section(fit={"max_steps": 400}))))
+    assert not found.fits
+    assert found.verdict.startswith("The model cannot explain the readings")
+    assert "`positive`" in found.verdict
+
+
+def test_a_survey_outside_the_earlier_forecast_is_called_out(wall, tmp_path):
+    surveys = noisy(wall)
+    surveys[3] += 0.8 * (wall[3] - wall[2]) + 0.2 * wall[3]
+    found = findings(calibrated(with_readings(tmp_path, surveys, section(fit={"max_steps": 400}))))
+    (check,) = (check for check in found.checks if check.name == "latest_peak")
+    assert check.verdict != "pass"
+    assert "The survey of dig 4 lies outside the forecast" in found.verdict
+
+
+def test_measured_forces_determine_the_preload_that_was_kept(tmp_path):
+    tables = section(fit={"vary": ["preload_efficiency"]})
+    tables["supports"][0]["preload"] = 150.0
+    truth = calib.analyse(load(tmp_path, tables))
+    forces = [{"stage": s.name, "support": "S1", "force": s.support_forces_kN["S1"]} for s in truth.stages[1:]]
+    tables["supports"][0]["preload"] = 300.0
+    found = findings(calibrated(load(tmp_path, tables | {"readings": {"forces": forces}})))
+    kept = found.parameters["preload_efficiency"]
+    assert kept.q05 < 0.5 < kept.q95
+    assert kept.narrowing > 0.3
+
+
+def test_under_lius_correction_the_corrected_m_is_known_better_than_beta(tmp_path):
+    tables = section(model={"corrections": ["liu"]})
+    truth = calib.analyse(load(tmp_path, tables)).layers[1]
+    found = findings(calibrated(with_readings(tmp_path, noisy(true_deflections(tmp_path, tables, {}))[:3], tables)))
+    for name in ("m_corrected", "c_oc", "ocr"):
+        band = getattr(found.layers[1], name)
+        assert band.q05 < getattr(truth, name) < band.q95
+    assert found.parameters["h_prime"].finding.startswith("The readings do not determine h′")

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from calib.inference import convergence
+from calib.inference.sampler import sample
+
+
+def draws_of(chains):
+    return chains.coordinates.reshape(-1, chains.coordinates.shape[-1])
+
+
+def test_a_linear_regression_in_ten_dimensions_gives_its_closed_form_posterior():
+    generator = np.random.default_rng(0)
+    design = generator.standard_normal((8, 10)) * np.logspace(-0.5, 1.3, 10)
+    data = design @ generator.standard_normal(10) + generator.standard_normal(8)
+    covariance = np.linalg.inv(np.eye(10) + design.T @ design)
+    chains = sample(lambda x: -0.5 * (((x @ design.T - data) ** 2).sum(1) + (x**2).sum(1)), 10, 1, 5000)
+    white = np.linalg.solve(np.linalg.cholesky(covariance), (draws_of(chains) - covariance @ design.T @ data).T)
+    assert chains.converged
+    assert np.abs(white.mean(axis=1)).max() < 0.05
+    assert np.abs(np.cov(white) - np.eye(10)).max() < 0.06
+
+
+def test_a_skewed_posterior_with_a_wall_gives_its_quantiles():
+    def density(x):
+        return np.where(x[:, 0] > 0, (2 * x[:, 1:] - np.exp(x[:, 1:])).sum(axis=1) - 0.5 * x[:, 0] ** 2, -np.inf)
+
+    draws, levels = draws_of(sample(density, 10, 1, 5000)), [0.05, 0.5, 0.95]
+    assert stats.halfnorm.cdf(np.quantile(draws[:, 0], levels)) == pytest.approx(levels, abs=0.02)
+    assert stats.loggamma.cdf(np.quantile(draws[:, 1:], levels), 2) == pytest.approx(levels, abs=0.01)
+
+
+def test_two_modes_get_their_weights():
+    def density(x):
+        near, far = (-0.5 * (((x - centre) / 0.3) ** 2).sum(axis=1) for centre in (-0.8, 0.8))
+        return np.logaddexp(np.log(0.3) + near, np.log(0.7) + far)
+
+    assert np.mean(draws_of(sample(density, 3, 2, 5000))[:, 0] > 0) == pytest.approx(0.7, abs=0.03)
+
+
+def test_the_seed_decides_the_numbers_and_threads_do_not():
+    one, two, other = (
+        sample(lambda x: -0.5 * (x**2).sum(axis=1), 3, seed, 40, threads=threads).coordinates
+        for seed, threads in ((1, 1), (1, 2), (2, 1))
+    )
+    assert np.array_equal(one, two)
+    assert not np.array_equal(one, other)
+
+
+def test_too_small_a_budget_is_not_called_converged():
+    assert not sample(lambda x: -0.5 * (x**2).sum(axis=1), 10, 1, 20).converged
+
+
+def test_diagnostics_see_a_stray_ensemble_and_autocorrelation():
+    draws = np.random.default_rng(0).standard_normal((4, 16, 400))
+    assert convergence.rhat(draws) < 1.01 < convergence.rhat(draws + np.array([0, 0, 0, 0.5])[:, None, None])
+    for step in range(1, 400):
+        draws[..., step] = 0.8 * draws[..., step - 1] + 0.6 * draws[..., step]
+    assert convergence.ess(draws) == pytest.approx(draws.size * (1 - 0.8) / (1 + 0.8), rel=0.2)
