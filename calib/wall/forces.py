@@ -4,18 +4,20 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.wall import mesh
+from calib.wall.loading import Levels, discontinuities
 from calib.wall.model import Solution, Solver
 
 
 def stations(solver: Solver) -> Array:
-    """Depths to report: the nodes, enough between them to catch the largest moment, the floors and the supports.
+    """Depths to report: the nodes, enough between them to catch the largest moment, and where the shear kinks.
 
-    Each support also has a station 1 mm above it, as the shear jumps there.
+    It kinks wherever a pressure or a spring jumps. At a support it jumps, so there is another station 1 mm above.
     """
     case = solver.case
     supports = np.array([support.depth for support in case.supports])
     depths = mesh.subdivide(solver.nodes, min(case.wall.length / 120, 0.2))
-    return np.unique(np.round(mesh.split(depths, np.concatenate([supports, supports - 0.001, case.dig_depths])), 6))
+    kinks = np.concatenate([supports, supports - 0.001, discontinuities(case, Levels.of(case))])
+    return np.unique(np.round(mesh.split(depths, kinks), 6))
 
 
 def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple[Array, Array]:

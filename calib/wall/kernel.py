@@ -2,22 +2,25 @@
 
 Each step minimises a convex, piecewise quadratic energy. Newton's method on the set of yielded points usually ends
 in a few rounds but can cycle, so a sample that has not settled by then starts again with a line search, which cannot.
-It is one file because Numba's cache notices edits only to the file of the function that it holds.
+The elimination runs from the toe upward: the deep soil seldom yields, and its part is then done once a step.
 """
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from calib.arrays import Array
-from calib.wall.lanes import WIDTH, Lanes, if_positive, load, spread, store
+from calib.wall import lanes, system
+from calib.wall.lanes import WIDTH, Lanes, any_positive, if_positive, load, spread, store
 from calib.wall.system import ALPHA, EI_FACTOR, LOAD_FACTOR, PRELOAD_EFFICIENCY, Beam, Output, Samples, Steps
 
 # Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
 # has no equilibrium.
-RESIDUAL_STIFFNESS = 1e-6
+RESIDUAL_STIFFNESS = 1e-8
 FORCE_TOLERANCE = 1e-6  # kN/m out of balance
 PLAIN_ROUNDS = 12
 MAX_ROUNDS = 200
@@ -28,39 +31,40 @@ _part: Callable[..., Any] = numba.njit(error_model="numpy", **_BORROWING)
 
 
 class Work(NamedTuple):
-    """Scratch rows of `WIDTH` numbers: one for each point, or for each deflection and slope of the nodes."""
+    """Scratch rows of `WIDTH` numbers."""
 
-    k: Array
+    k: Array  # a row for each point
     offset: Array
-    load: Array
     yielded: Array
     locked_at: Array
+    load: Array  # a row for each node's deflection, and one for its slope
     current: Array
     trial: Array
-    factors: Array  # four rows a node
-    flags: Array  # rows as below
-
-
-UNSETTLED, HELD, SCRATCH = range(3)
+    factors: Array  # six rows a node: its movement in terms of the node above
+    below: Array  # five rows a node: the stiffness and the load of the wall below it
+    spare: Array
 
 
 def scratch(beam: Beam) -> Work:
     points, nodes = len(beam.depth), len(beam.lengths) + 1
-    sizes = np.cumsum([0] + [points] * 5 + [2 * nodes] * 2 + [4 * nodes, 3]).tolist()
-    memory = np.zeros(sizes[-1] * WIDTH + 8)
+    sizes = [points] * 4 + [2 * nodes] * 3 + [6 * nodes, 5 * nodes, 1]
+    memory = np.empty(sum(sizes) * WIDTH + 8)
     # A row that straddles cache lines takes twice as long to read.
     start = -memory.ctypes.data % 64 // 8
-    rows = memory[start : start + sizes[-1] * WIDTH].reshape(-1, WIDTH)
-    return Work(*(rows[sizes[i] : sizes[i + 1]] for i in range(len(Work._fields))))
+    rows, parts = memory[start : start + sum(sizes) * WIDTH].reshape(-1, WIDTH), []
+    for size in sizes:
+        parts.append(rows[:size])
+        rows = rows[size:]
+    return Work(*parts)
 
 
 @_part
 def _exp(x: Lanes) -> Lanes:
     """Good to 1e-9 for 0 ≤ x ≤ 12. The library's exp takes one lane at a time."""
     small = x * (1 / 64)
-    power = spread(1.0)
-    for order in range(8, 0, -1):
-        power = 1.0 + power * small * (1 / order)
+    power = spread(1 / 40320)
+    for coefficient in (1 / 5040, 1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
+        power = power * small + coefficient
     for _ in range(6):
         power = power * power
     return power
@@ -68,8 +72,8 @@ def _exp(x: Lanes) -> Lanes:
 
 @_part
 def _at_point(shape: Array, point: int, nodal: Array, element: int) -> Lanes:
-    upper = shape[point, 0] * load(nodal, 2 * element) + shape[point, 1] * load(nodal, 2 * element + 1)
-    return upper + shape[point, 2] * load(nodal, 2 * element + 2) + shape[point, 3] * load(nodal, 2 * element + 3)
+    total = shape[point, 0] * load(nodal, 2 * element) + shape[point, 1] * load(nodal, 2 * element + 1)
+    return total + shape[point, 2] * load(nodal, 2 * element + 2) + shape[point, 3] * load(nodal, 2 * element + 3)
 
 
 @_part
@@ -79,85 +83,118 @@ def _force(elastic: Lanes, yielded: Lanes, limit: float, side: float) -> Lanes:
 
 
 @_part
+def _elastic(beam: Beam, p: int, deflection: Lanes, w: Work) -> Lanes:
+    force = load(w.k, p) * deflection
+    return force + load(w.offset, p) if beam.side[p] < 0 else force
+
+
+@_part
+def _active(driving: float, relief: float, cohesion: Lanes) -> Lanes:
+    active = driving - relief * cohesion
+    return if_positive(active, active, 0.0)
+
+
+@_part
 def _set_up(beam: Beam, steps: Steps, step: int, coefficients: Array, cohesion: Array, scalars: Array, w: Work) -> None:
     alpha, load_factor = load(scalars, ALPHA), load(scalars, LOAD_FACTOR)
     for p in range(len(beam.depth)):
-        k = steps.spring[step, p] * load(coefficients, beam.coefficient_row[p])
-        if steps.log_unloading[step, p] != 0:
-            k = k * _exp(alpha * steps.log_unloading[step, p])
-        store(w.k, p, k)
-        if beam.side[p] < 0:
-            store(w.offset, p, steps.preload[step, p] * load(scalars, PRELOAD_EFFICIENCY) - k * load(w.locked_at, p))
-        active = steps.driving[step, p] - steps.relief[step, p] * load(cohesion, beam.layer[p])
-        store(w.load, p, load_factor * (steps.fixed_load[step, p] + if_positive(active, active, 0.0)))
+        if steps.spring[step, p] != 0 or beam.side[p] < 0:
+            k = steps.spring[step, p] * load(coefficients, beam.coefficient_row[p])
+            if steps.log_unloading[step, p] != 0:
+                k = k * _exp(alpha * steps.log_unloading[step, p])
+            store(w.k, p, k)
+            if beam.side[p] < 0:
+                jacked = steps.preload[step, p] * load(scalars, PRELOAD_EFFICIENCY)
+                store(w.offset, p, jacked - k * load(w.locked_at, p) if steps.spring[step, p] != 0 else jacked)
+    for row in range(len(w.load)):
+        store(w.load, row, load_factor * steps.nodal_load[step, row])
+    for e in range(len(beam.lengths) if len(cohesion) else 0):
+        for p in range(beam.first_point[e], beam.first_point[e + 1]):
+            driving, relief, layer = steps.driving[step, p], steps.relief[step, p], beam.layer[p]
+            change = _active(driving, relief, load(cohesion, layer)) - max(driving - relief * beam.cohesion[layer], 0.0)
+            for i in range(4):
+                store(w.load, 2 * e + i, load(w.load, 2 * e + i) + load_factor * change * beam.shape[p, i])
 
 
 @_part
-def _solve_linear(beam: Beam, steps: Steps, step: int, rigidity: Lanes, w: Work) -> None:
-    """Assemble and eliminate the block tridiagonal system in one sweep, with the yielded points as they are."""
-    zero = spread(0.0)
-    a00, a01, a11, f0, f1 = zero, zero, zero, zero, zero
-    elements = len(beam.lengths)
-    for e in range(elements + 1):
-        b00, b01, b10, b11, c00, c01, c11, g0, g1 = zero, zero, zero, zero, zero, zero, zero, zero, zero
-        if e < elements:
-            inverse = 1 / beam.lengths[e]
-            c00, c01, c11 = rigidity * (12 * inverse**3), rigidity * (-6 * inverse**2), rigidity * (4 * inverse)
-            a00, a01, a11 = a00 + c00, a01 - c01, a11 + c11
-            b00, b01, b10, b11 = zero - c00, zero - c01, c01, 0.5 * c11
-            for p in range(beam.first_point[e], beam.first_point[e + 1]):
-                n0, n1, n2, n3 = beam.shape[p, 0], beam.shape[p, 1], beam.shape[p, 2], beam.shape[p, 3]
-                offset = load(w.offset, p) if beam.side[p] < 0 else zero
-                if steps.spring[step, p] != 0:
-                    k = load(w.k, p)
-                    if steps.nonlinear:
-                        yielded = load(w.yielded, p)
-                        offset = _force(offset, yielded, steps.limit[step, p], beam.side[p])
-                        k = _force(k, yielded, 0.0, beam.side[p])
-                    k0, k1, k2 = k * n0, k * n1, k * n2
-                    a00, a01, a11 = a00 + k0 * n0, a01 + k0 * n1, a11 + k1 * n1
-                    b00, b01, b10, b11 = b00 + k0 * n2, b01 + k0 * n3, b10 + k1 * n2, b11 + k1 * n3
-                    c00, c01, c11 = c00 + k2 * n2, c01 + k2 * n3, c11 + k * (n3 * n3)
-                net = load(w.load, p) - offset
-                f0, f1, g0, g1 = f0 + net * n0, f1 + net * n1, g0 + net * n2, g1 + net * n3
-        scale = 1.0 / (a00 * a11 - a01 * a01)
-        x00, x01 = (a11 * b00 - a01 * b10) * scale, (a11 * b01 - a01 * b11) * scale
-        x10, x11 = (a00 * b10 - a01 * b00) * scale, (a00 * b11 - a01 * b01) * scale
-        y0, y1 = (a11 * f0 - a01 * f1) * scale, (a00 * f1 - a01 * f0) * scale
-        store(w.factors, 4 * e, x00)
-        store(w.factors, 4 * e + 1, x01)
-        store(w.factors, 4 * e + 2, x10)
-        store(w.factors, 4 * e + 3, x11)
-        store(w.trial, 2 * e, y0)
-        store(w.trial, 2 * e + 1, y1)
-        a00, a01, a11 = c00 - b00 * x00 - b10 * x10, c01 - b00 * x01 - b10 * x11, c11 - b01 * x01 - b11 * x11
-        f0, f1 = g0 - b00 * y0 - b10 * y1, g1 - b01 * y0 - b11 * y1
-    y0, y1 = zero, zero
-    for e in range(elements, -1, -1):
-        deflection = load(w.trial, 2 * e) - load(w.factors, 4 * e) * y0 - load(w.factors, 4 * e + 1) * y1
-        y1 = load(w.trial, 2 * e + 1) - load(w.factors, 4 * e + 2) * y0 - load(w.factors, 4 * e + 3) * y1
-        y0 = deflection
-        store(w.trial, 2 * e, y0)
-        store(w.trial, 2 * e + 1, y1)
+def _eliminate(beam: Beam, steps: Steps, step: int, rigidity: Lanes, first_node: int, front: int, w: Work) -> None:
+    """Assemble and eliminate the block tridiagonal system from `first_node` up. No point past `front` has yielded."""
+    zero, row = spread(0.0), 5 * first_node
+    c00, c01, c11, g0, g1 = zero, zero, zero, load(w.load, 2 * first_node), load(w.load, 2 * first_node + 1)
+    if first_node < len(beam.lengths):
+        c00, c01, c11 = load(w.below, row), load(w.below, row + 1), load(w.below, row + 2)
+        g0, g1 = load(w.below, row + 3), load(w.below, row + 4)
+    for e in range(first_node - 1, -1, -1):
+        inverse = 1 / beam.lengths[e]
+        a00, a01, a11 = rigidity * (12 * inverse**3), rigidity * (6 * inverse**2), rigidity * (4 * inverse)
+        b00, b01, b10, b11 = zero - a00, a01, zero - a01, 0.5 * a11
+        c00, c01, c11 = c00 + a00, c01 - a01, c11 + a11
+        f0, f1 = load(w.load, 2 * e), load(w.load, 2 * e + 1)
+        for p in range(beam.first_point[e], beam.first_point[e + 1]):
+            side, acts = beam.side[p], steps.spring[step, p] != 0
+            if not acts and side > 0:
+                continue
+            n0, n1, n2, n3 = beam.shape[p, 0], beam.shape[p, 1], beam.shape[p, 2], beam.shape[p, 3]
+            k = load(w.k, p)
+            if side < 0 or p <= front:
+                offset = load(w.offset, p) if side < 0 else zero
+                if acts and p <= front:
+                    yielded = load(w.yielded, p)
+                    offset, k = _force(offset, yielded, steps.limit[step, p], side), _force(k, yielded, 0.0, side)
+                f0, f1, g0, g1 = f0 - offset * n0, f1 - offset * n1, g0 - offset * n2, g1 - offset * n3
+            a00, a01, a11 = a00 + k * (n0 * n0), a01 + k * (n0 * n1), a11 + k * (n1 * n1)
+            b00, b01, b10, b11 = b00 + k * (n0 * n2), b01 + k * (n0 * n3), b10 + k * (n1 * n2), b11 + k * (n1 * n3)
+            c00, c01, c11 = c00 + k * (n2 * n2), c01 + k * (n2 * n3), c11 + k * (n3 * n3)
+        scale = 1.0 / (c00 * c11 - c01 * c01)
+        c00, c01, c11 = c00 * scale, c01 * scale, c11 * scale
+        x00, x01, x10, x11 = c11 * b00 - c01 * b01, c11 * b10 - c01 * b11, c00 * b01 - c01 * b00, c00 * b11 - c01 * b10
+        y0, y1 = c11 * g0 - c01 * g1, c00 * g1 - c01 * g0
+        for i, factor in enumerate((y0, x00, x01, y1, x10, x11)):
+            store(w.factors, 6 * e + i, factor)
+        c00, c01, c11 = a00 - b00 * x00 - b01 * x10, a01 - b00 * x01 - b01 * x11, a11 - b10 * x01 - b11 * x11
+        g0, g1 = f0 - b00 * y0 - b01 * y1, f1 - b10 * y0 - b11 * y1
+        if steps.nonlinear or e == 0:
+            for i, carried in enumerate((c00, c01, c11, g0, g1)):
+                store(w.below, 5 * e + i, carried)
 
 
 @_part
-def _mark_yielded(beam: Beam, steps: Steps, step: int, w: Work) -> Lanes:
-    """Mark the points that are past their limit, and return the force that the earlier marks had left out."""
-    unbalanced, highest, lowest = spread(0.0), spread(-1.0), spread(-1.0)
+def _substitute(target: Array, wanted: Lanes, w: Work) -> None:
+    """Write the eliminated system's solution into the lanes of `target` that are `wanted`."""
+    c00, c01, c11, g0, g1 = load(w.below, 0), load(w.below, 1), load(w.below, 2), load(w.below, 3), load(w.below, 4)
+    scale = 1.0 / (c00 * c11 - c01 * c01)
+    y, slope = (c11 * g0 - c01 * g1) * scale, (c00 * g1 - c01 * g0) * scale
+    for node in range(len(target) // 2):
+        if node:
+            row = 6 * (node - 1)
+            lower = load(w.factors, row) - load(w.factors, row + 1) * y - load(w.factors, row + 2) * slope
+            y, slope = lower, load(w.factors, row + 3) - load(w.factors, row + 4) * y - load(w.factors, row + 5) * slope
+        store(target, 2 * node, if_positive(wanted, y, load(target, 2 * node)))
+        store(target, 2 * node + 1, if_positive(wanted, slope, load(target, 2 * node + 1)))
+
+
+@_part
+def _mark_yielded(beam: Beam, steps: Steps, step: int, old_front: int, w: Work) -> tuple[Lanes, int, int]:
+    """Mark the points that are past their limit. Marks past `old_front` count as unset.
+
+    Returns the force that the earlier marks had left out, the last point now marked, and the first node with no change
+    below it.
+    """
+    unbalanced, front, first_node = spread(0.0), -1, 0
     for e in range(len(beam.lengths)):
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
             if steps.spring[step, p] != 0:
-                elastic = load(w.k, p) * _at_point(beam.shape, p, w.current, e) + load(w.offset, p)
+                elastic = _elastic(beam, p, _at_point(beam.shape, p, w.current, e), w)
                 excess = beam.side[p] * (elastic - steps.limit[step, p])
                 yielded = if_positive(excess, 1.0, 0.0)
-                unbalanced += (yielded - load(w.yielded, p)) * excess
+                if any_positive(excess):
+                    front = p
+                if p == front or p <= old_front:
+                    change = yielded - load(w.yielded, p) if p <= old_front else yielded
+                    unbalanced += change * excess
+                    first_node = e + 1 if any_positive(change * change) else first_node
                 store(w.yielded, p, yielded)
-                lowest = if_positive(excess, lowest, beam.depth[p])
-                highest = if_positive(0.0 - highest, lowest, highest)
-    # A beam stands only if it is held elastically at two depths or more.
-    store(w.flags, HELD, lowest - highest)
-    return unbalanced
+    return unbalanced, front, first_node
 
 
 @_part
@@ -171,120 +208,150 @@ def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, w: Work) 
         second = load(w.trial, 2 * e + 3) - load(w.current, 2 * e + 3) - chord
         bending += (4 / beam.lengths[e]) * rigidity * (first * first + first * second + second * second)
     short, long = spread(0.0), spread(1.0)
-    for _ in range(36):
+    for _ in range(40):
         share = 0.5 * (short + long)
         slope = (share - 1.0) * bending
         for e in range(len(beam.lengths)):
             for p in range(beam.first_point[e], beam.first_point[e + 1]):
                 if steps.spring[step, p] != 0:
-                    k, limit, side = load(w.k, p), steps.limit[step, p], beam.side[p]
+                    limit, side = steps.limit[step, p], beam.side[p]
                     start = _at_point(beam.shape, p, w.current, e)
                     move = _at_point(beam.shape, p, w.trial, e) - start
-                    elastic = k * (start + share * move) + load(w.offset, p)
-                    assumed = _force(k * (start + move) + load(w.offset, p), load(w.yielded, p), limit, side)
+                    elastic = _elastic(beam, p, start + share * move, w)
+                    assumed = _force(_elastic(beam, p, start + move, w), load(w.yielded, p), limit, side)
                     slope += move * (_force(elastic, side * (elastic - limit), limit, side) - assumed)
         short, long = if_positive(slope, short, share), if_positive(slope, share, long)
     return long
 
 
 @_part
-def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, w: Work) -> None:
-    """Iterate from the last step's deflection. A settled lane is frozen, so its neighbours cannot change it."""
-    unsettled = spread(1.0)
+def _held(beam: Beam, steps: Steps, step: int, w: Work) -> Lanes:
+    """1 where the wall is held elastically at two depths or more. Elsewhere it is a mechanism."""
+    lowest, held = spread(0.0), spread(0.0)
+    for p in range(len(beam.depth) - 1, -1, -1):
+        if steps.spring[step, p] != 0:
+            held = if_positive(load(w.yielded, p), held, if_positive(lowest - beam.depth[p], 1.0, held))
+            lowest = if_positive(load(w.yielded, p) + lowest, lowest, beam.depth[p])
+            if not any_positive(1.0 - held):
+                break
+    return held
+
+
+@_part
+def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, w: Work) -> Lanes:
+    """Iterate from the last step's deflection, and return 1 where that ends in equilibrium.
+
+    A settled lane is frozen, so its neighbours cannot change it.
+    """
+    unsettled, front, first_node = spread(1.0), np.int64(-1), 0
     for round_ in range(-1, MAX_ROUNDS):
         share = spread(1.0)
-        if round_ >= 0:
-            _solve_linear(beam, steps, step, rigidity, w)
-            if round_ > PLAIN_ROUNDS:
-                share = _step_length(beam, steps, step, rigidity, w)
+        if round_ == PLAIN_ROUNDS:
+            for row in range(len(w.current)):
+                store(w.current, row, if_positive(unsettled, 0.0, load(w.current, row)))
+        elif round_ >= 0:
+            restart = len(beam.lengths) if round_ in (0, PLAIN_ROUNDS + 1) else first_node
+            _eliminate(beam, steps, step, rigidity, restart, front, w)
+            _substitute(w.current if round_ < PLAIN_ROUNDS else w.trial, unsettled, w)
+        if round_ > PLAIN_ROUNDS:
+            share = _step_length(beam, steps, step, rigidity, w)
             for row in range(len(w.current)):
                 before, after = load(w.current, row), load(w.trial, row)
-                after = spread(0.0) if round_ == PLAIN_ROUNDS else after + (1.0 - share) * (before - after)
-                store(w.current, row, if_positive(unsettled, after, before))
-        unbalanced = _mark_yielded(beam, steps, step, w)
+                store(w.current, row, if_positive(unsettled, after + (1.0 - share) * (before - after), before))
+        unbalanced, front, first_node = _mark_yielded(beam, steps, step, front, w)
         if round_ >= 0 and round_ != PLAIN_ROUNDS:
             # Only a whole step solves the system.
             unsettled *= if_positive(FORCE_TOLERANCE - unbalanced, if_positive(share - (1 - 1e-6), 0.0, 1.0), 1.0)
         if round_ >= PLAIN_ROUNDS:
             # A toe or a head that has moved a thousand kilometres is a mechanism, and too far off to resolve.
             head, toe = load(w.current, 0), load(w.current, len(w.current) - 2)
-            unsettled = if_positive(head * head + toe * toe - 1e12, 0.0, unsettled)
-        store(w.flags, UNSETTLED, unsettled)
-        remaining = 0.0
-        for lane in range(WIDTH):
-            remaining += w.flags[UNSETTLED, lane]
-        if remaining == 0:
-            return
+            unsettled = if_positive(1e12 - head * head - toe * toe, unsettled, 0.0)
+        if not any_positive(unsettled):
+            break
+    return (1.0 - unsettled) * _held(beam, steps, step, w)
 
 
 @_part
 def _scatter(values: Lanes, target: Array, start: int, stage: int, column: int, w: Work) -> None:
-    store(w.flags, SCRATCH, values)
+    store(w.spare, 0, values)
     for lane in range(min(WIDTH, len(target) - start)):
-        target[start + lane, stage, column] = w.flags[SCRATCH, lane]
+        target[start + lane, stage, column] = w.spare[0, lane]
 
 
 @_part
-def _record(beam: Beam, steps: Steps, step: int, start: int, w: Work, out: Output) -> None:
-    """Write the step's results, and note where the wall stands at the supports that are still to be locked."""
-    stage = steps.stage[step]
-    reach = beam.depth[-1]
-    for lane in range(min(WIDTH, len(out.failed_stage) - start)):
+def _record_shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> None:
+    # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
+    reach = beam.depth[-1] if steps.nonlinear else np.inf
+    store(w.spare, 0, balanced)
+    for lane in range(WIDTH):
         sample = start + lane
-        for node in range(len(beam.lengths) + 1):
-            out.deflection[sample, stage, node] = 1000 * w.current[2 * node, lane]
-        if len(out.slope):
+        stands = w.spare[0, lane] > 0 and abs(w.current[0, lane]) + abs(w.current[-2, lane]) < reach
+        if sample < len(out.failed_stage):
             for node in range(len(beam.lengths) + 1):
+                out.deflection[sample, stage, node] = 1000 * w.current[2 * node, lane]
+            for node in range(len(beam.lengths) + 1 if len(out.slope) else 0):
                 out.slope[sample, stage, node] = 1000 * w.current[2 * node + 1, lane]
-        moved = abs(w.current[0, lane]) + abs(w.current[-2, lane])
-        stands = moved < np.inf
-        if steps.nonlinear:
-            stands = moved < reach and w.flags[UNSETTLED, lane] == 0 and w.flags[HELD, lane] > 0
-        if not stands:
-            if out.failed_stage[sample] < 0:
+            if not stands and out.failed_stage[sample] < 0:
                 out.failed_stage[sample] = stage
-            w.current[:, lane] = 0.0
-    support = 0
+        for row in range(0 if stands else len(w.current)):
+            w.current[row, lane] = 0.0
+
+
+@_part
+def _record_forces(
+    beam: Beam, steps: Steps, step: int, start: int, cohesion: Array, load_factor: Lanes, w: Work, out: Output
+) -> None:
+    """Also note where the wall stands at the supports that are still to be locked."""
+    stage, support = steps.stage[step], 0
     for e in range(len(beam.lengths)):
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            side, limit = beam.side[p], steps.limit[step, p]
+            side, limit, acts = beam.side[p], steps.limit[step, p], steps.spring[step, p] != 0
             if side > 0 and len(out.reaction) == 0:
                 continue
             deflection = _at_point(beam.shape, p, w.current, e)
-            elastic = load(w.k, p) * deflection + load(w.offset, p)
-            force = _force(elastic, side * (elastic - limit), limit, side)
-            _scatter(load(w.load, p), out.load, start, stage, p, w)
+            elastic = _elastic(beam, p, deflection, w) if acts else spread(0.0)
+            force = _force(elastic, side * (elastic - limit), limit, side) if acts else elastic
+            c = load(cohesion, beam.layer[p]) if len(cohesion) else spread(beam.cohesion[beam.layer[p]])
+            pressure = steps.fixed_load[step, p] + _active(steps.driving[step, p], steps.relief[step, p], c)
+            _scatter(load_factor * pressure, out.load, start, stage, p, w)
             _scatter(force, out.reaction, start, stage, p, w)
             if side < 0:
                 _scatter(force, out.support_force, start, stage, support, w)
                 support += 1
-                if steps.spring[step, p] == 0:
+                if not acts:
                     store(w.locked_at, p, deflection)
 
 
-def _solve(beam: Beam, steps: Steps, samples: Samples, w: Work, out: Output) -> None:
-    for block in range(len(samples.scalars)):
-        scalars = samples.scalars[block]
-        rigidity = beam.rigidity * load(scalars, EI_FACTOR)
-        for row in range(len(w.current)):
-            store(w.current, row, spread(0.0))
-        for row in range(len(w.locked_at)):
-            store(w.locked_at, row, spread(0.0))
-        for step in range(len(steps.stage)):
-            coefficients = samples.coefficients[block, min(step, samples.coefficients.shape[1] - 1)]
-            cohesion = samples.cohesion[block, min(step, samples.cohesion.shape[1] - 1)]
-            _set_up(beam, steps, step, coefficients, cohesion, scalars, w)
-            if steps.nonlinear:
-                _settle(beam, steps, step, rigidity, w)
-            else:
-                _solve_linear(beam, steps, step, rigidity, w)
-                for row in range(len(w.current)):
-                    store(w.current, row, load(w.trial, row))
-            _record(beam, steps, step, block * WIDTH, w, out)
+def _compiled(edition: int) -> Callable[..., Any]:
+    def solve(beam: Beam, steps: Steps, samples: Samples, w: Work, out: Output) -> int:
+        for block in range(len(samples.scalars)):
+            scalars, start = samples.scalars[block], block * WIDTH
+            rigidity = beam.rigidity * load(scalars, EI_FACTOR)
+            for row in range(len(w.current)):
+                store(w.current, row, spread(0.0))
+            for p in range(len(beam.depth)):
+                if beam.side[p] < 0:
+                    store(w.locked_at, p, spread(0.0))
+            for step in range(len(steps.stage)):
+                coefficients = samples.coefficients[block, min(step, samples.coefficients.shape[1] - 1)]
+                cohesion = samples.cohesion[block, min(step, samples.cohesion.shape[1] - 1)]
+                _set_up(beam, steps, step, coefficients, cohesion, scalars, w)
+                balanced = spread(1.0)
+                if steps.nonlinear:
+                    balanced = _settle(beam, steps, step, rigidity, w)
+                else:
+                    _eliminate(beam, steps, step, rigidity, len(beam.lengths), np.int64(-1), w)
+                    _substitute(w.current, balanced, w)
+                _record_shape(beam, steps, steps.stage[step], start, balanced, w, out)
+                _record_forces(beam, steps, step, start, cohesion, load(scalars, LOAD_FACTOR), w, out)
+        return edition
+
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(solve)
+    except RuntimeError:
+        # Neither the installation nor the user's cache folder can be written: compile in each process.
+        return numba.njit(nogil=True, error_model="numpy")(solve)
 
 
-try:
-    solve = numba.njit(cache=True, nogil=True, error_model="numpy")(_solve)
-except RuntimeError:
-    # Neither the installation nor the user's cache folder can be written: compile in each process.
-    solve = numba.njit(nogil=True, error_model="numpy")(_solve)
+# Numba's cache notices changes to this file and to a closure's values, but not to the files that it draws on.
+solve = _compiled(zlib.crc32(b"".join(Path(str(module.__file__)).read_bytes() for module in (lanes, system))))

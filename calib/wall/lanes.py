@@ -1,8 +1,7 @@
 """A Numba type that holds one number for each of `WIDTH` samples, and that the processor treats as a vector.
 
 The solver is written as if for one sample. Plain loops over samples would do the same, but the compiler declines to
-vectorise a loop that touches as many arrays as the elimination does. Numba's cache does not notice edits to this
-file: delete `__pycache__` after making one.
+vectorise a loop that touches as many arrays as the elimination does.
 """
 
 import operator
@@ -94,6 +93,17 @@ def if_positive(typing_context: Any, test: Any, then: Any, otherwise: Any) -> An
         return builder.select(builder.fcmp_ordered(">", tested, ir.Constant(_VECTOR, None)), first, second)
 
     return _LANES(test, then, otherwise), emit
+
+
+@intrinsic
+def any_positive(typing_context: Any, test: Any) -> Any:
+    """Whether any lane is above zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", arguments[0], ir.Constant(_VECTOR, None)), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(_LANES), emit
 
 
 def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None:

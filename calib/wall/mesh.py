@@ -69,6 +69,13 @@ def hermite(nodes: Array, depths: Array) -> tuple[Indices, Array]:
     return element, np.stack([1 - lower, length * x * (1 - x) ** 2, lower, length * x * x * (x - 1)], axis=-1)
 
 
+def nodal_loads(nodes: Array, depths: Array, forces: Array) -> Array:
+    """(rows, 2·nodes): the force and moment at each node that do the same work as `forces`, (rows, depths)."""
+    element, shape = hermite(nodes, depths)
+    unknowns = (2 * element[:, None] + np.arange(4)).ravel()
+    return np.array([np.bincount(unknowns, (row[:, None] * shape).ravel(), 2 * len(nodes)) for row in forces])
+
+
 def interpolate(nodes: Array, deflection: Array, slope: Array, depths: Array) -> Array:
     """Deflection at `depths`, from nodal values along the last axis."""
     e, shape = hermite(nodes, depths)

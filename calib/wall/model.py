@@ -1,25 +1,20 @@
 """The staged wall: parameters in, deflections out."""
 
-import sys
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numba.core import event
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Indices, Mask
 from calib.case import Case
 from calib.errors import NoEquilibriumError
-from calib.wall import kernel, mesh, parameters
-from calib.wall.lanes import WIDTH
+from calib.wall import batch, mesh, parameters
 from calib.wall.staging import stage_wall
 from calib.wall.strata import Strata, Unloaded
-from calib.wall.system import Output, Samples
+from calib.wall.system import Output
 
 Detail = Literal["deflections", "shape", "forces"]
 
@@ -107,7 +102,7 @@ class Solver:
     def solve(self, table: Array, detail: Detail = "shape") -> Solution:
         count, stages, beam = table.shape[1], self.stages, self.staging.beam
         coefficients = table[None, :-6]
-        cohesion = np.broadcast_to(self.strata.c[None, :, None], (1, len(self.strata.c), count))
+        cohesion = np.empty((1, 0, count))
         failed_stage = np.full(count, -1, dtype=np.int64)
         if self.case.model.liu:
             unloaded = self.unloaded(table)
@@ -123,9 +118,7 @@ class Solver:
             load=np.empty((with_forces, stages, len(beam.depth))),
             reaction=np.empty((with_forces, stages, len(beam.depth))),
         )
-        samples = Samples(_in_blocks(coefficients), _in_blocks(cohesion), _in_blocks(table[-6:-2]))
-        _announce_compiling()
-        kernel.solve(beam, self.staging.steps, samples, kernel.scratch(beam), out)
+        batch.solve(beam, self.staging.steps, coefficients, cohesion, table[-6:-2], out)
         if self.case.model.liu and coefficients.min(initial=1.0) <= 0:
             spoilt = ((coefficients <= 0) & self.acting[..., None]).any(axis=1)
             first = np.where(spoilt, self.staging.steps.stage[:, None], stages).min(axis=0)
@@ -153,27 +146,3 @@ class Solver:
             "passive limit, and the supports cannot hold it. Check the strengths; then lengthen the wall, add a "
             "support or dig less."
         )
-
-
-def _in_blocks(values: Array) -> Array:
-    """(..., samples) to (blocks, ..., WIDTH). The last sample fills the last block."""
-    if spare := -values.shape[-1] % WIDTH:
-        values = np.concatenate([values, np.repeat(values[..., -1:], spare, axis=-1)], axis=-1)
-    blocks = values.reshape(*values.shape[:-1], values.shape[-1] // WIDTH, WIDTH)
-    return np.array(blocks.transpose(-2, *range(blocks.ndim - 2), -1), order="C")
-
-
-class _CompileNotice(event.Listener):
-    _once = threading.Lock()
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"] is kernel.solve and self._once.acquire(blocking=False):
-            print("Compiling the solver. This takes some seconds, on the first run only.", file=sys.stderr, flush=True)
-
-    def on_end(self, ended: Any) -> None:
-        pass
-
-
-@cache
-def _announce_compiling() -> None:
-    event.register("numba:compile", _CompileNotice())

@@ -83,8 +83,10 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         side=points(np.ones(len(depth)), -1),
         coefficient_row=points(soil.zone, zones + np.arange(len(case.supports))),
         layer=points(soil.layer),
+        cohesion=strata.c,
     )
     capacity = (soil.passive - soil.initial) * weight
+    load = (soil.fixed_load + np.maximum(soil.driving - soil.relief * strata.c[soil.layer], 0)) * weight
     steps = Steps(
         stage=np.array([step.stage for step in sequence], dtype=np.int64),
         spring=points(
@@ -102,6 +104,7 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         fixed_load=points(soil.fixed_load[rows] * weight),
         driving=points(soil.driving[rows] * weight),
         relief=points(soil.relief[rows] * weight),
+        nodal_load=mesh.nodal_loads(nodes, depth, load[rows]),
         nonlinear=case.model.passive_limit or not all(support.tension for support in case.supports),
     )
     return Staging(

@@ -19,6 +19,7 @@ class Beam(NamedTuple):
     side: Array  # (points,): +1 for soil, whose limit is an upper one; −1 for a support, which goes slack
     coefficient_row: Indices  # (points,): the row of `Samples.coefficients` that scales k
     layer: Indices  # (points,)
+    cohesion: Array  # (layers,): their own c
 
 
 class Steps(NamedTuple):
@@ -32,6 +33,7 @@ class Steps(NamedTuple):
     fixed_load: Array  # load = load factor · (fixed + max(driving − relief·c, 0))
     driving: Array
     relief: Array
+    nodal_load: Array  # (steps, 2·nodes): the load on each deflection and slope, at the layers' own c
     nonlinear: bool
 
 
@@ -39,7 +41,7 @@ class Samples(NamedTuple):
     """Parameters in blocks of `lanes.WIDTH` samples, which lie along the last axis."""
 
     coefficients: Array  # (blocks, 1 or steps, rows, WIDTH): m of each layer and zone, then each support's stiffness
-    cohesion: Array  # (blocks, 1 or steps, layers, WIDTH)
+    cohesion: Array  # (blocks, 1 or steps, layers, WIDTH); no layers if c is the same in every sample
     scalars: Array  # (blocks, 4, WIDTH): rows as below
 
 
