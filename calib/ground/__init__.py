@@ -5,16 +5,11 @@ Lengths are in m, movements in mm, stresses in kPa, unit weights in kN/m³ and a
 on a case, see `calib.ground_movement` and `calib.basal_heave`.
 """
 
+from calib.ground import correlations
 from calib.ground.along_wall import arc_profile, error_function_profile, plane_strain_ratio, system_stiffness
 from calib.ground.checks import RangeError, RangeWarning
 from calib.ground.critical_width import unsaturated_heave, wang_lu_sun_heave, wang_xia_heave
-from calib.ground.rebound import (
-    rebound_depth,
-    residual_stress_rebound,
-    swelling_rebound,
-    tongji_rebound,
-    unloaded_soil,
-)
+from calib.ground.rebound import rebound_depth, residual_stress_rebound, swelling_rebound, tongji_rebound
 from calib.ground.records import mana_clough, recorded_movements
 from calib.ground.subsurface import displacement_field, li_transfer, settlement_transfer
 from calib.ground.troughs import (
@@ -35,6 +30,7 @@ __all__ = [
     "RangeWarning",
     "arc_profile",
     "clough_orourke",
+    "correlations",
     "displacement_field",
     "distortion",
     "error_function_profile",
@@ -59,7 +55,6 @@ __all__ = [
     "triangular_trough",
     "trough_reach",
     "undrained_strength",
-    "unloaded_soil",
     "unpropped_depth",
     "unsaturated_heave",
     "wang_lu_sun_heave",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, caution, finite, positive
+from calib.ground.checks import RangeError, at_least, broadcasting, caution, finite, positive
 from calib.phrases import phrase
 from calib.soil.stresses import WATER_UNIT_WEIGHT
 
@@ -18,6 +18,7 @@ from calib.soil.stresses import WATER_UNIT_WEIGHT
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
+@broadcasting
 def system_stiffness(bending_stiffness: ArrayLike, support_spacing: ArrayLike) -> Array:
     """S = EI/(γw·h⁴), from EI in kN·m²/m and the supports' mean vertical spacing. Uncertain (recalled)."""
     spacing = positive("support_spacing", support_spacing)
@@ -32,6 +33,7 @@ class PlaneStrainRatio:
     capped: Array
 
 
+@broadcasting
 def plane_strain_ratio(
     *, length: ArrayLike, width: ArrayLike, depth: ArrayLike, stiffness: ArrayLike, heave_factor: ArrayLike
 ) -> PlaneStrainRatio:
@@ -60,6 +62,7 @@ class ArcProfile:
     steepest_slope: Array
 
 
+@broadcasting
 def arc_profile(
     position: ArrayLike,
     peak: ArrayLike,
@@ -96,6 +99,7 @@ class ErrorFunctionProfile:
     steepest_slope: Array
 
 
+@broadcasting
 def error_function_profile(
     position: ArrayLike, peak: ArrayLike, *, length: ArrayLike, depth: ArrayLike, other_sign: bool = False
 ) -> ErrorFunctionProfile:

@@ -1,15 +1,21 @@
 """How the formulas refuse bad arguments, and say that they are outside their range."""
 
+import inspect
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
 from calib.errors import CalibError, CalibWarning
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 
 class RangeError(CalibError):
@@ -28,9 +34,17 @@ def caution(text: str) -> None:
     """Warn, unless an assessment is collecting the warnings for its result."""
     collected = _collected.get()
     if collected is None:
-        warnings.warn(RangeWarning(text), stacklevel=3)
+        warnings.warn(RangeWarning(text), stacklevel=_first_frame_outside())
     else:
         collected.append(text)
+
+
+def _first_frame_outside() -> int:
+    """The stack level of the user's call, so that the warning names that line."""
+    frame, level = inspect.currentframe(), 0
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 @contextmanager
@@ -71,15 +85,30 @@ def radians(name: str, degrees: ArrayLike) -> Array:
     return np.radians(between(name, degrees, 0, 85))
 
 
-def together(**arrays: Array) -> tuple[Array, ...]:
-    """The arguments at their common shape."""
-    try:
-        return np.broadcast_arrays(*arrays.values())
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise CalibError(
-            f"The arrays' shapes do not match: {shapes}. Give them one length, or single values."
-        ) from None
+def broadcasting(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """For a formula of several arrays: where they do not fit together, the error names them."""
+
+    @wraps(function)
+    def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+        try:
+            return function(*args, **kwargs)
+        except ValueError as error:
+            if "broadcast" not in str(error):
+                raise
+            given = inspect.signature(function).bind(*args, **kwargs).arguments
+            shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in given.items() if np.ndim(value))
+            raise CalibError(
+                f"The arrays' shapes do not match: {shapes}. Give them one length, or single values."
+            ) from None
+
+    return checked
+
+
+def single(name: str, value: ArrayLike) -> float:
+    array = finite(name, value)
+    if array.ndim:
+        raise CalibError(f"{name} must be one value here, not an array. Call the function once for each.")
+    return float(array)
 
 
 def one_of(name: str, value: str, known: Collection[str]) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 from calib.errors import CalibError
-from calib.ground.checks import RangeError, at_least, between, caution, one_of, positive, together
+from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, one_of, positive, radians
 from calib.phrases import phrase
 
 
@@ -56,6 +56,7 @@ class _Pit:
         return self.gamma * self.toe + self.surcharge
 
 
+@broadcasting
 def unsaturated_heave(
     *,
     depth: ArrayLike,
@@ -88,7 +89,7 @@ def unsaturated_heave(
     pit, (suction, phi_b, water, adhesion, wall_friction) = _checked(
         (depth, embedment, surcharge, gamma, c, phi),
         suction=at_least("suction", suction),
-        phi_b=np.radians(between("phi_b", 0 if phi_b is None else phi_b, 0, 85)),
+        phi_b=radians("phi_b", 0 if phi_b is None else phi_b),
         water_table=np.array(np.inf) if water_table is None else at_least("water_table", water_table),
         adhesion=between("adhesion", adhesion, 0, 1),
         wall_friction=between("wall_friction", wall_friction, 0, 1),
@@ -116,6 +117,7 @@ def unsaturated_heave(
     return UnsaturatedHeave(**vars(column), slip_angle=np.degrees(angle), factor_without_suction=wetted.factor)
 
 
+@broadcasting
 def wang_lu_sun_heave(
     *, depth: ArrayLike, embedment: ArrayLike, gamma: ArrayLike, c: ArrayLike, phi: ArrayLike, surcharge: ArrayLike = 0
 ) -> CriticalWidth:
@@ -131,6 +133,7 @@ def wang_lu_sun_heave(
     return CriticalWidth(_factor(pit, pit.c, side, width), width, side, thrust)
 
 
+@broadcasting
 def wang_xia_heave(
     *,
     depth: ArrayLike,
@@ -163,14 +166,14 @@ def bearing_factors(phi: Array) -> tuple[Array, Array, Array, Array]:
 
 def _checked(values: tuple[ArrayLike, ...], **others: Array) -> tuple[_Pit, tuple[Array, ...]]:
     depth, embedment, surcharge, gamma, c, phi = values
-    arrays = together(
-        depth=positive("depth", depth),
-        embedment=at_least("embedment", embedment),
-        surcharge=at_least("surcharge", surcharge),
-        gamma=positive("gamma", gamma),
-        c=at_least("c", c),
-        phi=np.radians(between("phi", phi, 0, 85)),
-        **others,
+    arrays = np.broadcast_arrays(
+        positive("depth", depth),
+        at_least("embedment", embedment),
+        at_least("surcharge", surcharge),
+        positive("gamma", gamma),
+        at_least("c", c),
+        radians("phi", phi),
+        *others.values(),
     )
     return _Pit(*arrays[:6]), arrays[6:]
 

@@ -11,7 +11,7 @@ from calib.case import Case
 from calib.errors import CalibError
 from calib.ground import corners, records, settlement, subsurface, troughs
 from calib.ground.bands import Band, band, profile_band, read_only
-from calib.ground.checks import collecting_cautions, finite
+from calib.ground.checks import caution, collecting_cautions, finite
 from calib.ground.floor import REBOUNDS
 from calib.ground.methods import METHODS
 from calib.ground.remarks import Ledger, MissingKeysError, Remarks, require
@@ -188,6 +188,8 @@ def _stage_movement(wall: DeflectedWall, ledger: Ledger) -> StageMovement:
 
 
 def _trough(wall: DeflectedWall, method: str) -> Trough:
+    if any(support.inclination is not None for support in wall.case.supports_in(wall.stage)):
+        caution(phrase("The method is for propped walls, and this one is anchored."))
     sunk = TROUGHS[method](wall, wall.distances)
     swept = wall.swept_area.sum()
     ratio = float(np.trapezoid(sunk.sum(axis=0), wall.distances) / 1000 / swept) if swept > 0 else None
@@ -247,7 +249,8 @@ def _basis(case: Case, calibrated: bool, ran: set[str]) -> Iterator[str]:
         yield phrase("Settlement by dewatering, consolidation, wall installation and leaks is not included.")
     yield phrase(
         "The triangular and exponential troughs share out the area that the wall sweeps. Hsieh & Ou and "
-        "Clough & O'Rourke scale a shape to the wall's largest deflection. None is meant for anchored walls or rock."
+        "Clough & O'Rourke scale a shape to the wall's largest deflection. "
+        "They come from pits in soil, mostly soft clay."
     )
     if case.structures:
         yield phrase(

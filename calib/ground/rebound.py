@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, between, caution, finite, positive, radians, together
+from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, finite, positive, radians, single
 from calib.phrases import phrase
 
 _KN_PER_TONNE, _KPA_PER_KGF_CM2 = 9.807, 98.07
@@ -18,6 +18,7 @@ _EMBEDMENT_RATIOS = (0.1, 0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5)
 _EXTRA_CM = (11.88, 7.19, 3.9, 2.41, 1.5, 1.2, 0.9, 0.7, 0.5, 0.31, 0.15, 0.0)
 
 
+@broadcasting
 def swelling_rebound(
     thickness: ArrayLike, *, swelling_index: ArrayLike, void_ratio: ArrayLike, remaining: ArrayLike, removed: ArrayLike
 ) -> Array:
@@ -33,6 +34,7 @@ def swelling_rebound(
     return 1000 * np.atleast_1d(positive("thickness", thickness) * strain * cycles).sum(axis=-1)
 
 
+@broadcasting
 def tongji_rebound(
     *,
     depth: ArrayLike,
@@ -65,7 +67,7 @@ def tongji_rebound(
 
 
 def rebound_depth(depth: ArrayLike) -> Array:
-    """hr: how far below the floor a dig of `depth` relieves the stress, m. Eq. 7-13. Uncertain (as printed)."""
+    """hr: how far below the floor a dig of `depth` relieves the stress, m. Eq. 7-14. Uncertain (as printed)."""
     h = positive("depth", depth)
     return h / (0.0612 * h + 0.19)
 
@@ -111,7 +113,7 @@ def unloaded_soil(
     floor_residual: ArrayLike = 0.3,
     as_printed: bool = False,
 ) -> UnloadedSoil:
-    """Residual stresses and the unloading modulus. Liu, Huang & Hou (2000); Eqs. 7-14, 7-15, 7-17 and 7-18.
+    """Residual stresses and the unloading modulus. Liu, Huang & Hou (2000); Eqs. 7-15, 7-17 and 7-18.
 
     `removed` is the weight dug out and `remaining` that between the floor and the point. `relief_ratio` is R, the
     vertical stress relief over the horizontal, and `floor_residual` is α0, 0.3 in Shanghai.
@@ -150,6 +152,7 @@ class ResidualRebound:
     embedment_mm: float
 
 
+@broadcasting
 def residual_stress_rebound(
     thickness: ArrayLike,
     *,
@@ -167,6 +170,7 @@ def residual_stress_rebound(
     relief_ratio: float,
     surcharge: float = 0.0,
     time_factor: float = 1.0,
+    floor_residual: float = 0.3,
     below_floor: float = 0.0,
     as_printed: bool = False,
 ) -> ResidualRebound:
@@ -174,11 +178,15 @@ def residual_stress_rebound(
 
     `thickness` lists thin layers from the floor down to `rebound_depth(depth)` or to hard ground, and the five soil
     arguments hold one value or one a layer. `time_factor` is 1, or 1.1 to 1.3 if the floor stays open over three days.
-    `below_floor` gives the rebound of a deeper point. See `unloaded_soil` for the rest.
-    Uncertain (as printed): the constants. Uncertain (inferred): b is the pit's width, and the sum runs from the point
-    downwards.
+    `removed` is the weight dug out, and `relief_ratio` is R, the vertical stress relief over the horizontal.
+    `floor_residual` is α0, 0.3 in Shanghai. `below_floor` gives the rebound of a deeper point.
+    Uncertain (as printed): the constants. Uncertain (inferred): b is the pit's width; the sum runs from the point
+    downwards; and Eq. 7-17 has 1 + 2·K0 where the handbook, and `as_printed`, have 1 + K0.
     """
-    h, weight = together(thickness=np.atleast_1d(positive("thickness", thickness)), gamma=positive("gamma", gamma))
+    pit = {"depth": depth, "removed": removed, "embedment": embedment, "width": width, "length": length}
+    for name, value in (pit | {"surcharge": surcharge, "time_factor": time_factor, "below_floor": below_floor}).items():
+        single(name, value)
+    h, weight = np.broadcast_arrays(np.atleast_1d(positive("thickness", thickness)), positive("gamma", gamma))
     reach, point, bases = rebound_depth(depth), at_least("below_floor", below_floor), np.cumsum(h)
     tops, bottoms = np.clip(bases - h, point, None), np.clip(bases, None, reach)
     counted = np.maximum(bottoms - tops, 0)
@@ -195,6 +203,7 @@ def residual_stress_rebound(
         modulus_number=modulus_number,
         failure_ratio=failure_ratio,
         relief_ratio=relief_ratio,
+        floor_residual=floor_residual,
         as_printed=as_printed,
     )
     layers = 1000 * float(np.sum(soil.relief * counted / soil.modulus))

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import ParamSpec, TypeVar
 
 from calib.case import Case
 from calib.errors import CalibError
-from calib.ground.checks import RangeError, collecting_cautions
+from calib.ground.checks import Answer, Arguments, RangeError, collecting_cautions
 from calib.ground.methods import METHODS
-
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
 
 
 class MissingKeysError(CalibError):

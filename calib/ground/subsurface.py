@@ -4,15 +4,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, between, caution, positive, wall_profile
+from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, positive, single, wall_profile
 from calib.phrases import phrase
 
 
+@broadcasting
 def settlement_transfer(below: ArrayLike, depth: ArrayLike) -> Array:
     """Settlement `below` the surface over that at the surface: 1 down to the dig `depth`, and 0 from twice that."""
     return np.clip(2 - at_least("below", below) / positive("depth", depth), 0, 1)
 
 
+@broadcasting
 def li_transfer(distance: ArrayLike, below: ArrayLike, width: ArrayLike) -> Array:
     """The same ratio by Li (1991), Eq. 7-28, up to four pit widths from the wall and about 7 m down.
 
@@ -26,6 +28,7 @@ def li_transfer(distance: ArrayLike, below: ArrayLike, width: ArrayLike) -> Arra
     return 1 + np.array([0, -0.03, 0.017, -0.009])[np.searchsorted([1, 2, 3], widths)] * z
 
 
+@broadcasting
 def displacement_field(
     distance: ArrayLike,
     below: ArrayLike,
@@ -47,7 +50,7 @@ def displacement_field(
     """
     z, y = wall_profile(depths, deflections)
     x, down = np.broadcast_arrays(at_least("distance", distance), at_least("below", below))
-    affected = (1 + float(at_least("eta", eta))) * z[-1]
+    affected = (1 + single("eta", at_least("eta", eta))) * z[-1]
     if affected > z[-1]:
         z, y = np.append(z, affected), np.concatenate([y, np.zeros_like(y[..., :1])], axis=-1)
     elif np.any(np.abs(y[..., -1]) > 1e-9):

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
 from calib.errors import CalibError
-from calib.ground.checks import RangeError, at_least, finite, one_of, positive, radians, wall_profile
+from calib.ground.checks import RangeError, at_least, broadcasting, finite, one_of, positive, radians, wall_profile
 
 # Settlement over its peak, against distance over dig depth.
 _CONCAVE = ((0, 0.5, 2, 4), (0.5, 1, 0.1, 0))
 _ENVELOPES = {"sand": ((0, 2), (1, 0)), "stiff-clay": ((0, 3), (1, 0)), "soft-clay": ((0, 0.75, 2), (1, 1, 0))}
 
 
+@broadcasting
 def influence_zone(
     depth: ArrayLike, *, soft_clay_depth: ArrayLike, width: ArrayLike, hard_depth: ArrayLike | None = None
 ) -> Array:
@@ -39,17 +40,20 @@ def swept_area(depths: ArrayLike, deflections: ArrayLike) -> Array:
     return np.maximum(y, 0) @ weights / 1000
 
 
+@broadcasting
 def trough_reach(wall_length: ArrayLike, phi: ArrayLike) -> Array:
     """Width x0 of the ground-loss trough, m, from the full wall length and the mean `phi` along it, in degrees."""
     return positive("wall_length", wall_length) * np.tan(np.pi / 4 - radians("phi", phi) / 2)
 
 
+@broadcasting
 def triangular_trough(distance: ArrayLike, area: ArrayLike, reach: ArrayLike) -> Array:
     """Settlement, mm, in a triangle of `area` (m² per metre). For cantilevers and large movement."""
     x0 = positive("reach", reach)
     return 2000 * at_least("area", area) / x0 * np.maximum(1 - at_least("distance", distance) / x0, 0)
 
 
+@broadcasting
 def exponential_trough(
     distance: ArrayLike, area: ArrayLike, reach: ArrayLike, end_movement: ArrayLike, *, tail: bool = False
 ) -> Array:
@@ -68,6 +72,7 @@ def exponential_trough(
     return 1.6 * np.maximum(bulge, 0) / x0 * gaussian + ends * np.maximum(1 - ratio, 0)
 
 
+@broadcasting
 def hsieh_ou(distance: ArrayLike, depth: ArrayLike, shape: str) -> Array:
     """Settlement over its peak, for a "concave" or "spandrel" `shape`. Hsieh & Ou (1998); Fig. 7-9.
 
@@ -90,6 +95,7 @@ def is_concave(depths: ArrayLike, deflections: ArrayLike) -> Mask:
     return swept_area(z, y) - cantilever >= 1.6 * cantilever
 
 
+@broadcasting
 def clough_orourke(distance: ArrayLike, depth: ArrayLike, soil: str) -> Array:
     """Envelope of settlement over its peak in "sand", "stiff-clay" or "soft-clay". Clough & O'Rourke (1990); Fig. 7-10.
 

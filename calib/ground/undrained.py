@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import at_least, caution, positive
+from calib.ground.checks import at_least, broadcasting, caution, positive
 from calib.phrases import phrase
 
 
@@ -19,6 +19,7 @@ def undrained_strength(effective_stress: ArrayLike) -> Array:
     return 10 + 0.2 * at_least("effective_stress", effective_stress)
 
 
+@broadcasting
 def unpropped_depth(su: ArrayLike, gamma: ArrayLike) -> Array:
     """The depth that the first, unpropped cut should stay above. Eq. 7-5. Uncertain (as printed)."""
     return 2 * positive("su", su) / positive("gamma", gamma)
@@ -30,6 +31,7 @@ def failure_width(width: ArrayLike, hard_below_floor: ArrayLike | None = None) -
     return np.minimum(0.7 * positive("width", width), hard)
 
 
+@broadcasting
 def terzaghi_heave(
     *,
     depth: ArrayLike,
@@ -55,6 +57,7 @@ def terzaghi_heave(
         return 5.7 * beneath / np.maximum(driving, 0)
 
 
+@broadcasting
 def skempton_nc(depth: ArrayLike, width: ArrayLike, length: ArrayLike | None = None) -> Array:
     """Bearing factor of a rectangular pit, or of a strip if no `length` is given. The shorter side counts as the width.
 
@@ -65,6 +68,7 @@ def skempton_nc(depth: ArrayLike, width: ArrayLike, length: ArrayLike | None = N
     return 5 * (1 + 0.2 * np.minimum(positive("depth", depth) / short, 2.5)) * (1 + 0.2 * short / long)
 
 
+@broadcasting
 def skempton_heave(
     *, depth: ArrayLike, su: ArrayLike, gamma: ArrayLike, nc: ArrayLike, surcharge: ArrayLike = 0.0
 ) -> Array:
