@@ -4,14 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
 from calib.case import Case, load_case
 from calib.case.suggestions import unknown_name
-from calib.errors import CalibError
 from calib.inference import prediction
 from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
 from calib.inference.findings import findings
@@ -166,9 +164,7 @@ def run_on(
     threads: int,
 ) -> Run:
     """The part of `run` that opens no file, so that another machine can do it."""
-    if not isinstance(seed, Integral) or seed < 0:
-        raise CalibError(f"seed = {seed!r} cannot be used. Give a whole number, 0 or more.")
-    posterior = calibrate(case, observations, int(seed), progress, threads)
+    posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
     found, forecast = findings(posterior), outlook(posterior)

@@ -94,5 +94,7 @@ def dask_cluster(address: str) -> Iterator[Submit]:
         ) from None
     with client:
         if not client.nthreads():
-            warnings.warn(f"The scheduler at {address} has no workers yet. Waiting for one.", CalibWarning, stacklevel=1)
+            warnings.warn(
+                f"The scheduler at {address} has no workers yet. Waiting for one.", CalibWarning, stacklevel=1
+            )
         yield client.get_executor(pure=False).submit

@@ -1,7 +1,10 @@
 """The copy of a run's inputs, taken when it starts."""
 
 import hashlib
+import os
+import re
 from collections.abc import Mapping
+from itertools import takewhile
 from pathlib import Path
 
 import tomli_w
@@ -9,7 +12,6 @@ import tomli_w
 from calib.case import Case, case_tables
 from calib.errors import ReadingsError
 from calib.readings import input_files
-from calib.report.tables import file_names
 
 CASE_FILE = "case.toml"
 AS_GIVEN = "case-as-given.toml"
@@ -27,8 +29,7 @@ def snapshot(case: Case) -> dict[str, bytes]:
         return {CASE_FILE: case.content, **dict(zip(names, contents, strict=True))}
     tables = case_tables(case)
     if names is None:
-        stems = file_names([file.stem for file in files])
-        names = [f"readings/{stem}{file.suffix}" for stem, file in zip(stems, files, strict=True)]
+        names = _names_below_shared_folder(files)
         tables["readings"]["file"] = names[0] if len(names) == 1 else names
     given = {} if case.content is None else {AS_GIVEN: case.content}
     return {CASE_FILE: tomli_w.dumps(tables).encode("utf-8"), **given, **dict(zip(names, contents, strict=True))}
@@ -45,10 +46,17 @@ def _read(case: Case, file: Path) -> bytes:
         raise ReadingsError(f"{case.label}: {file} cannot be read ({error.strerror}). Check [readings] file.") from None
 
 
+def _names_below_shared_folder(files: list[Path]) -> list[str]:
+    """The names of files and folders are kept, since they may tell a survey's date or hole."""
+    paths = [Path(os.path.normpath(file.absolute())).parts for file in files]
+    folders = zip(*(parts[:-1] for parts in paths), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
+    return ["/".join(["readings", *(re.sub(r"[:/\\]", "_", part) for part in parts[shared:])]) for parts in paths]
+
+
 def _names_in_place(case: Case, files: list[Path]) -> list[str] | None:
     """The files' names below the case's folder; None if the case would not find them there after a move."""
-    given = (case.readings.file if case.readings else None) or ()
-    patterns = [given] if isinstance(given, str) else given
+    patterns = case.readings.files if case.readings else ()
     home = case.path.parent if case.path else Path()
     if any(Path(pattern).anchor or ".." in pattern or pattern.startswith("~") for pattern in patterns):
         return None

@@ -55,7 +55,9 @@ class Record:
 
     @property
     def name(self) -> str:
-        return self.case.name or (self.case.path.stem if self.case.path else "case")
+        case = self.case
+        name, hole = case.name or (case.path.stem if case.path else "case"), case.readings and case.readings.hole
+        return f"{name}, {hole}" if hole and hole not in name else name
 
     @property
     def earlier_forecasts(self) -> tuple[EarlierForecast, ...]:

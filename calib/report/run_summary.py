@@ -101,7 +101,9 @@ def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterF
 
 def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callable[[str], str] = str) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
-    rows = [(label(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for n, p in parameters.items()]
+    rows = [
+        (label(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for n, p in parameters.items()
+    ]
     return Listing(phrase("What the readings imply"), (*header, phrase("Determined by the readings")), rows, (0, 3, 4))
 
 

@@ -11,6 +11,7 @@ from calib.inference.results import Band, Check, Driver, Exceedance, Outlook, St
 from calib.phrases import translate
 from calib.readings.observations import SurveyRecord
 from calib.report.record import Record
+from calib.report.site_summary import SiteSection
 
 
 def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
@@ -76,12 +77,27 @@ def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataF
     return {name: table for name, table in tables.items() if len(table)}
 
 
+def site_table(sections: Sequence[SiteSection]) -> pd.DataFrame:
+    rows = []
+    for section in sections:
+        row = {key: getattr(section, key) for key in ("name", "case", "hole", "status")}
+        if standing := section.standing:
+            row |= {key: getattr(standing, key) for key in _STANDING_COLUMNS}
+            row |= band("next_peak_{}_mm", standing.next_peak_mm)
+        rows.append(row | {"error": section.error})
+    return _frame(rows, "en")
+
+
 def band(column: str, values: Band | None) -> dict[str, float]:
     """Three columns, named by putting q05, q50 and q95 into `column`."""
     quantiles = (np.nan,) * 3 if values is None else astuple(values)
     return {column.format(name): value for name, value in zip(("q05", "q50", "q95"), quantiles, strict=True)}
 
 
+_STANDING_COLUMNS = (
+    "through", "fits", "alarm", "limit_reached", "measured_peak_mm", "peak_percent", "largest_probability",
+    "next_stage", "next_probability",
+)  # fmt: skip
 _FINDING_COLUMNS = (
     "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",
     "finding",

@@ -96,9 +96,10 @@ def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
 
 def ranking_rule() -> str:
     return phrase(
-        "First come sections that have passed a limit, then those with a likely alarm, those whose forecast cannot "
-        "be relied on, and those past a warning value. Within each group the order is by the chance of an alarm in "
-        "the next stage, then in any stage, then by the peak as a share of the dig depth."
+        "First come sections that have passed a limit, then those where an alarm is likelier than their case allows, "
+        "those whose forecast cannot be relied on, and those past a warning value. Within each group the order is by "
+        "the chance of an alarm in the next stage, then in any stage, then by the peak as a share of the "
+        "dig depth."
     )
 
 
@@ -118,7 +119,7 @@ def concern(standing: Standing) -> tuple[int, str, Tone]:
 def ranking(sections: Sequence[SiteSection]) -> Listing:
     header = (
         "#", phrase("Section"), phrase("Concern"), phrase("Model fits"), phrase("Measured peak (mm)"),
-        phrase("Next stage"), phrase("Its peak (mm)"), phrase("Alarm in it"), phrase("Alarm in any stage"),
+        phrase("Next stage"), phrase("Its peak (mm)"), phrase("Its chance of alarm"), phrase("Highest chance to come"),
         phrase("Peak / dig"),
     )  # fmt: skip
     rows = [

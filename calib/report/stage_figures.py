@@ -13,7 +13,7 @@ from rich.cells import cell_len, chop_cells
 from calib.arrays import Array
 from calib.case import Case
 from calib.inference.alarms import deflection_limit
-from calib.inference.results import Outlook, StageForecast
+from calib.inference.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
 from calib.report.record import Record
@@ -159,7 +159,8 @@ def force_figure(record: Record, language: str) -> Figure:
     figure = new_figure(max(7.0, min(0.9 * len(outlook.stages), 20)), 4.0)
     plot_support_forces(record, figure.add_subplot(), language)
     caption = phrase(
-        "Bars are 90 % bands; any crosses are measured forces, and any red lines alarm values. {includes}", includes=outlook.includes[1]
+        "Bars are 90 % bands; any crosses are measured forces, and any red lines alarm values. {includes}",
+        includes=outlook.includes[1],
     )
     figure.supxlabel("\n".join(wrapped(translate(caption, language), 110)), fontsize=7.5, color="#555a62")
     return figure

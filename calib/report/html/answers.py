@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 from calib.inference.alarms import chance_in_words
-from calib.inference.results import StageForecast
 from calib.phrases import phrase
 from calib.report import run_summary
 from calib.report.record import Record

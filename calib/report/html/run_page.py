@@ -139,7 +139,10 @@ def _alarms(record: Record) -> Iterator[Block]:
 def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:
     parameters = findings.parameters
     odd = run_summary.doubtful(parameters)
-    yield Table(run_summary.parameter_listing(parameters, parameter_name), ["warn" if name in odd else "plain" for name in parameters])
+    yield Table(
+        run_summary.parameter_listing(parameters, parameter_name),
+        ["warn" if name in odd else "plain" for name in parameters],
+    )
     yield Table(run_summary.layer_listing(findings))
     caption = phrase("Prior against posterior. Ticks are the prior's 5, 50 and 95 % points; the bar is the 90 % band.")
     yield picture(figures["prior_posterior"], caption)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, DateFormatter
 
 from calib.phrases import phrase, translate
+from calib.readings.flags import flag_label
 from calib.readings.observations import Observations, SurveyRecord
 from calib.report.figure import LIMIT, MEASURED, MODEL, new_figure, style
 from calib.report.html.assumptions import datum
@@ -36,7 +37,7 @@ def survey_blocks(record: Record, language: str) -> Iterator[Block]:
             str(s.date or NOTHING),
             s.stage or NOTHING,
             tenths(s.peak_mm),
-            joined(s.flags),
+            joined([flag_label(flag) for flag in s.flags]),
             phrase("yes") if s.used else phrase("no"),
         )
         for s in flagged

@@ -1,0 +1,213 @@
+"""Many sections at once, and an index that ranks them by risk."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, as_completed
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calib.case import Case, load_case
+from calib.errors import CalibError, CalibWarning
+from calib.inference.calibration import DEFAULT_SEED, Progress
+from calib.jobs import site_workers
+from calib.jobs.result import Result, check_language
+from calib.jobs.run import check_folder, section_name
+from calib.jobs.site_section import Task, already_done, publish, work
+from calib.phrases import phrase
+from calib.plain import plain
+from calib.readings import case_for_hole, holes_of, load_observations
+from calib.report import inputs
+from calib.report.files import write_json, write_text
+from calib.report.folder import RESULT, check_target, publishing
+from calib.report.record import FORMAT, WORKBOOK, read_history
+from calib.report.site_summary import SiteSection, Standing, ranked
+from calib.report.tables import file_names, write_tables
+from calib.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+INDEX = "index.html"
+_SITE_FILES = (RESULT, INDEX, WORKBOOK, "sections.csv")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Site(Result):
+    """`sections` are in order of risk, and those that failed come last."""
+
+    sections: tuple[SiteSection, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "version": __version__, "sections": plain(self.sections)}
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        from calib.report.run_tables import site_table
+
+        return {"sections": site_table(self.sections)}
+
+
+def run_site(
+    cases: Sequence[str | os.PathLike[str]],
+    folder: str | os.PathLike[str],
+    through: str | None = None,
+    seed: int = DEFAULT_SEED,
+    *,
+    language: str = "en",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Site:
+    """Run each case, or each hole of a case that names none, into its own folder, unless it is there already."""
+    check_language(language)
+    if jobs is not None and scheduler is not None:
+        raise CalibError("--jobs counts local processes, and --scheduler uses a cluster's. Give one of them.")
+    target, report = Path(folder), progress or (lambda fraction, text: None)
+    check_target(target, "site", _SITE_FILES)
+    report(0.0, phrase("Reading the cases"))
+    planned = _named([entry for file in _case_files(cases) for entry in _sections_of(file)])
+    finished: dict[str, SiteSection] = {}
+    running: dict[Future, tuple[SiteSection, str]] = {}
+
+    def finish(section: SiteSection) -> None:
+        finished[section.name] = section
+        text = phrase("{done} of {count}: {name}", done=len(finished), count=len(planned), name=section.name)
+        report(len(finished) / len(planned), text)
+
+    def collect(future: Future) -> None:
+        finish(_collected(future, *running.pop(future), target))
+
+    with _workers(jobs, scheduler, len(planned)) as submit:
+        report(0.0, phrase("Running the sections"))
+        for section, case in planned:
+            prepared = section if case is None else _prepared(section, case, target, through, seed, language)
+            if isinstance(prepared, Task):
+                running[submit(work, prepared)] = section, prepared.fingerprint()
+            else:
+                finish(prepared)
+            for future in [future for future in running if future.done()]:
+                collect(future)
+        for future in as_completed(running):
+            collect(future)
+    site = Site(tuple(ranked([finished[section.name] for section, _ in planned])))
+    _write_index(site, target, language)
+    return site
+
+
+def _case_files(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
+    """A folder stands for its case files and its subfolders' case.toml. A file that is named twice is run once."""
+    files: dict[Path, Path] = {}
+    for path in map(Path, paths):
+        found = sorted([*path.glob("*.toml"), *path.glob("*/case.toml")]) if path.is_dir() else [path]
+        if not found:
+            raise CalibError(f"{path} holds no case file (*.toml). Name the case files, or the folder that has them.")
+        for file in found:
+            files.setdefault(file.resolve(), file)
+    if not files:
+        raise CalibError("No case is given. Name at least one case file.")
+    return list(files.values())
+
+
+def _sections_of(file: Path) -> Iterator[tuple[SiteSection, Case | None]]:
+    section = SiteSection(section_name(file), str(file), None, "failed")
+    try:
+        case = load_case(file)
+        holes = _holes(case)
+    except Exception as error:
+        yield _failed(section, error), None
+        return
+    if not holes:
+        yield section, case
+    for hole, its_case in holes.items():
+        yield replace(section, name=f"{section.name}-{hole}", hole=hole), its_case
+
+
+def _holes(case: Case) -> dict[str, Case]:
+    """A case for each hole, if the readings hold several and the case chooses none."""
+    readings = case.readings
+    names = holes_of(case) if readings and readings.hole is None and readings.sheet is None else []
+    if readings is None or len(names) < 2:
+        return {}
+    cases = {name: case_for_hole(case, name) for name in names}
+    kept = cases[names[0]].readings
+    if dropped := [key for key in sorted(readings.model_fields_set) if getattr(readings, key) != getattr(kept, key)]:
+        raise case.error(
+            "[readings]",
+            f"the readings hold {len(names)} holes, and what is given under {' and '.join(dropped)} belongs to one "
+            "of them. Give that hole a case of its own, with `hole`.",
+        )
+    return cases
+
+
+def _named(planned: list[tuple[SiteSection, Case | None]]) -> list[tuple[SiteSection, Case | None]]:
+    """With names that can be folders. Files of one name are told apart by their folders, whatever their order."""
+    count = Counter(section.name.casefold() for section, _ in planned)
+    names = [
+        s.name if count[s.name.casefold()] == 1 else f"{_home(Path(s.case))}-{s.name}".lstrip("-") for s, _ in planned
+    ]
+    safe = file_names([*_SITE_FILES, *names])[len(_SITE_FILES) :]
+    return [(replace(section, name=name), case) for (section, case), name in zip(planned, safe, strict=True)]
+
+
+def _home(file: Path) -> str:
+    """The nearest folder that the section is not already named after."""
+    parent = file.resolve().parent
+    return parent.parent.name if file.stem.lower() == "case" else parent.name
+
+
+def _workers(jobs: int | None, scheduler: str | None, sections: int) -> AbstractContextManager[site_workers.Submit]:
+    if scheduler is not None:
+        return site_workers.dask_cluster(scheduler)
+    from joblib import cpu_count
+
+    count = min(jobs or cpu_count(), sections)
+    return site_workers.local_processes(count) if count > 1 else site_workers.in_this_process()
+
+
+def _prepared(
+    section: SiteSection, case: Case, target: Path, through: str | None, seed: int, language: str
+) -> Task | SiteSection:
+    """The work to do; or the outcome, if there is none."""
+    folder = target / section.name
+    try:
+        task = Task(case, load_observations(case, through), seed, language, inputs.snapshot(case))
+        if standing := already_done(task.fingerprint(), folder):
+            return replace(_succeeded(section, standing), reused=True)
+        check_folder(folder)
+        return replace(task, history=read_history(folder))
+    except Exception as error:
+        return _failed(section, error)
+
+
+def _collected(future: Future, section: SiteSection, fingerprint: str, target: Path) -> SiteSection:
+    try:
+        done = future.result()
+        publish(done, fingerprint, target / section.name)
+    except Exception as error:
+        return _failed(section, error)
+    for message in done.warnings:
+        warnings.warn(message, CalibWarning, stacklevel=1)
+    return _succeeded(section, done.standing)
+
+
+def _succeeded(section: SiteSection, standing: Standing) -> SiteSection:
+    return replace(section, status="ok" if standing.converged else "not-converged", standing=standing)
+
+
+def _failed(section: SiteSection, error: Exception) -> SiteSection:
+    """Whatever went wrong, the other sections must still finish."""
+    bad_input = isinstance(error, CalibError)
+    message = str(error) if bad_input else f"{type(error).__name__}: {error}"
+    return replace(section, status="failed", error=message, bad_input=bad_input)
+
+
+def _write_index(site: Site, target: Path, language: str) -> None:
+    from calib.report.html.site_page import site_page
+
+    with publishing(target, "site") as staging:
+        write_tables(site.tables(), staging, WORKBOOK)
+        write_text(staging / INDEX, site_page(site.sections, language))
+        write_json(staging / RESULT, site.to_dict())

@@ -1,0 +1,37 @@
+import shutil
+
+import pytest
+
+import calib
+from calib.report import run_files
+from tests.jobs.sections import MIDDLE, write_section
+
+
+@pytest.fixture(scope="session")
+def case_file(tmp_path_factory):
+    return write_section(tmp_path_factory.mktemp("section"))
+
+
+@pytest.fixture(scope="session")
+def run(case_file):
+    return calib.run(calib.load_case(case_file), through=MIDDLE, seed=0)
+
+
+@pytest.fixture(scope="session")
+def saved(run, tmp_path_factory):
+    """For reading only."""
+    folder = tmp_path_factory.mktemp("runs") / "结果 1"
+    run.save(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(saved, tmp_path):
+    return shutil.copytree(saved, tmp_path / "results")
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Drawing takes most of a small run's time."""
+    monkeypatch.setattr(run_files, "run_figures", lambda record, language: {})
+    monkeypatch.setattr(run_files, "run_page", lambda record, figures, language: "")
