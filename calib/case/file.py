@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from calib.case import consistency
+from calib.case.measurements import Readings
 from calib.case.messages import explain
 from calib.case.section import Case
+from calib.case.table import Table
 from calib.decoding import decode
-from calib.errors import CaseError
+from calib.errors import CalibWarning, CaseError
 
 MAX_FILE_BYTES = 1_000_000
 
@@ -38,6 +41,19 @@ def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "
     case._path, case._label = path, label
     consistency.check(case)
     return case
+
+
+def build_readings(keys: Mapping[str, Any]) -> Readings:
+    """Validate a `[readings]` table that belongs to no case file."""
+    data = {"readings": keys}
+    try:
+        return _ReadingsAlone.model_validate(data).readings
+    except ValidationError as error:
+        raise CaseError(": ".join(explain(error, data))) from None
+
+
+class _ReadingsAlone(Table):
+    readings: Readings
 
 
 def case_tables(case: Case) -> dict[str, Any]:
@@ -72,9 +88,14 @@ def _read(file: Path) -> bytes:
 
 def _parse(content: bytes, label: str) -> dict[str, Any]:
     try:
-        text = decode(content).replace("\r\n", "\n").replace("\r", "\n")
-    except ValueError:
-        raise CaseError(f"{label}: the text's encoding cannot be told. Save the file as UTF-8.") from None
+        text, guess = decode(content)
+    except ValueError as error:
+        raise CaseError(f"{label}: {error}. Save the case as text in UTF-8.") from None
+    if guess:
+        doubt = f"{label} is not in UTF-8, and was read as {guess}. If names look wrong, save it as UTF-8."
+        warnings.warn(doubt, CalibWarning, stacklevel=3)
+    if not text.strip():
+        raise CaseError(f"{label} is empty. `calib init` writes a starting case.")
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -90,6 +111,8 @@ def _parse(content: bytes, label: str) -> dict[str, Any]:
 
 def _remedy(line: str, reason: str) -> str:
     code = line.split("#")[0]
+    if code.startswith("```"):
+        return "It is a code fence, copied with the text. Delete the line."
     if "\\" in code:
         return "Write a Windows path with forward slashes, or between single quotes."
     if odd := re.search(r"[“”‘’，＝［］．－−０-９\u3000\u00a0\u200b\ufeff]", code):

@@ -1,13 +1,19 @@
 """The `[readings]` table: where the measurements are and how to take them."""
 
-from typing import Literal
+import datetime
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
 
-from calib.case.table import NonNegative, Number, Positive, Table
+from pydantic import Field, field_validator, model_validator
+
+from calib.case.table import Day, Name, NonNegative, Number, Positive, Switch, Table
+
+Movement = Annotated[Number, Field(ge=-5000, le=5000)]
 
 
 class Peak(Table):
     stage: str
-    deflection: Number
+    deflection: Movement
     depth: NonNegative | None = None
 
 
@@ -20,17 +26,87 @@ class Force(Table):
     error: Positive | None = None
 
 
+class Top(Table):
+    """The surveyed movement of the tube's top since the first zero survey, mm, in the readings' sign."""
+
+    date: Day
+    deflection: Movement
+
+
+class Zero(Table):
+    """A new zero survey, taken on `date`, or at the end of `stage`, or both."""
+
+    date: Day | None = None
+    stage: str | None = None
+
+    @model_validator(mode="after")
+    def _says_when(self) -> Self:
+        if self.date is None and self.stage is None:
+            raise ValueError("it is empty. Give the date of the new zero survey, or the stage at whose end it was.")
+        return self
+
+
 class Readings(Table):
-    file: str | None = None
+    file: Name | tuple[Name, ...] | None = None
     sheet: str | None = None
+    hole: str | None = None
+    column: str | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    unit: Literal["mm", "cm", "m", "in"] | None = None
+    depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
+    constant: Annotated[Number, Field(ge=1, le=1e7)] | None = None
     baseline: str | None = None
     reference: Literal["absolute", "bottom", "top"] = "absolute"
     positive: Literal["into-pit", "away-from-pit"] = "into-pit"
-    tube_length: Positive | None = None
+    moves_outward: Switch = False
+    tube_top: Annotated[Number, Field(ge=-20, le=100)] = 0.0
+    tube_length: Annotated[Positive, Field(le=500)] | None = None
+    accept: tuple[str, ...] = ()
+    reject: tuple[str, ...] = ()
+    zeros: tuple[Zero, ...] = ()
+    tops: tuple[Top, ...] = ()
     peaks: tuple[Peak, ...] = ()
     forces: tuple[Force, ...] = ()
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _names(cls, value: Any) -> Any:
+        names = value if isinstance(value, list | tuple) else [value]
+        if value is not None and not (names and all(isinstance(name, str) and name.strip() for name in names)):
+            raise ValueError(f"file = {value!r} is not a path. Give a file or a folder in quotes, or a list of them.")
+        return value
+
+    @field_validator("accept", "reject", mode="before")
+    @classmethod
+    def _dates_as_text(cls, value: Any) -> Any:
+        items = value if isinstance(value, list | tuple) else [value]
+        return [item.isoformat()[:10] if isinstance(item, datetime.date) else item for item in items]
+
+    @model_validator(mode="after")
+    def _nothing_twice(self) -> Self:
+        groups = {
+            "peaks has the stage": [peak.stage for peak in self.peaks],
+            "forces has": [f"{force.support} in {force.stage}" for force in self.forces],
+            "tops has the date": [str(top.date) for top in self.tops],
+            "accept and reject have": [*set(self.accept), *set(self.reject)],
+        }
+        for what, names in groups.items():
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f'{what} "{repeated[0]}" twice. Keep one.')
+        return self
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (self.file,) if isinstance(self.file, str) else self.file or ()
+
+    @property
+    def sign(self) -> float:
+        """What turns a reading into movement into the pit."""
+        return 1.0 if self.positive == "into-pit" else -1.0
 
     def stage_references(self) -> list[tuple[str, str]]:
         """Each stage name that the table uses, after the key that holds it."""
         references = [("peaks", peak.stage) for peak in self.peaks] + [("forces", f.stage) for f in self.forces]
+        references += [("zeros", zero.stage) for zero in self.zeros if zero.stage is not None]
         return references + ([] if self.baseline is None else [("baseline", self.baseline)])

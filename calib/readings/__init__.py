@@ -1,5 +1,6 @@
 """Files in, checked surveys out."""
 
-from calib.readings.matching import input_files, load_observations
+from calib.readings.holes import case_for_hole, holes_of, input_files
+from calib.readings.matching import load_observations
 
-__all__ = ["input_files", "load_observations"]
+__all__ = ["case_for_hole", "holes_of", "input_files", "load_observations"]

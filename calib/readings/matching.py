@@ -1,52 +1,264 @@
 """A case's measurements, matched to its stages."""
 
-import csv
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
+from calib.arrays import Array
 from calib.case import Case
-from calib.decoding import decode
-from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, Tube
+from calib.case.measurements import Readings
+from calib.phrases import phrase
+from calib.readings.archive import read_archive
+from calib.readings.datum import Datum
+from calib.readings.flags import flag_label
+from calib.readings.history import Hole, Survey, moves_outward
+from calib.readings.holes import selected_hole, sources_of
+from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord
+from calib.readings.timeline import Timeline
 
-
-def input_files(case: Case) -> list[Path]:
-    """Every readings file that the case points at."""
-    if case.readings is None or case.readings.file is None:
-        return []
-    return [(case.path.parent if case.path else Path()) / case.readings.file]
+_STALE_DAYS = 7
+_NOISE_MM = 2.0
 
 
 def load_observations(case: Case, through: str | None = None) -> Observations:
     """The measurements up to the end of stage `through`, and nothing from after it."""
-    readings = case.readings
-    if readings is None:
+    settings = case.readings
+    if settings is None:
         raise case.error("[readings]", "the case has no readings. Add a file, or [[readings.peaks]].")
-    last = len(case.stages) - 1 if through is None else case.stage_index(through, "--through")
-    first = 0 if readings.baseline is None else case.stage_index(readings.baseline) + 1
-    stages = case.stage_names[first : last + 1]
-    sign = 1.0 if readings.positive == "into-pit" else -1.0
-    rows: dict[str, list[tuple[float, float]]] = {}
-    for file in input_files(case):
-        for row in csv.DictReader(decode(file.read_bytes()).splitlines()):
-            case.stage_index(row["stage"], "[readings] file")
-            if case.wall.top <= float(row["depth_m"]) <= case.wall.toe:
-                rows.setdefault(row["stage"], []).append((float(row["depth_m"]), sign * float(row["deflection_mm"])))
-    measured = {stage: np.array(sorted(rows[stage])).T for stage in stages if stage in rows}
-    depths = np.unique(np.concatenate([np.empty(0), *(depth for depth, _ in measured.values())]))
-    if readings.tube_length or not measured:
-        depths = np.union1d(depths, np.arange(case.wall.top, (readings.tube_length or case.wall.toe) + 1e-9, 0.5))
-    reference = {"absolute": None, "bottom": float(depths[-1]), "top": float(depths[0])}[readings.reference]
+    last = None if through is None else case.stage_index(through, "--through")
+    stages = case.stage_names[: None if last is None else last + 1]
+    datum = Datum(case, settings)
+    matching = _Matching(case, settings, datum, last) if settings.files else None
+    profiles = matching.profiles if matching else ()
+    baseline = matching.baseline if matching else settings.baseline
+    peaks = tuple(_peaks(case, settings, stages))
+    if not matching and settings.zeros:
+        raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
+    _check_sign(case, settings, profiles, peaks)
     return Observations(
-        Tube(depths, readings.baseline, reference),
-        tuple(Profile(stage, z, y, readings.baseline, reference) for stage, (z, y) in measured.items()),
+        datum.tube([profile for profile in profiles if profile.baseline == baseline] or profiles, baseline),
+        profiles,
+        peaks,
         tuple(
-            MeasuredPeak(p.stage, sign * p.deflection, p.depth) for s in stages for p in readings.peaks if p.stage == s
+            MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
         ),
-        tuple(
-            MeasuredForce(f.stage, f.support, f.force, f.error)
-            for s in case.stage_names[: last + 1]
-            for f in readings.forces
-            if f.stage == s
-        ),
+        matching.records() if matching else (),
+        (*(matching.notes if matching else ()), *datum.notes.values()),
     )
+
+
+def _peaks(case: Case, settings: Readings, stages: list[str]) -> Iterator[MeasuredPeak]:
+    zeroed = [name for name in (settings.baseline, *(zero.stage for zero in settings.zeros)) if name in stages]
+    for peak in sorted((peak for peak in settings.peaks if peak.stage in stages), key=lambda p: stages.index(p.stage)):
+        place = f'[[readings.peaks]] of stage "{peak.stage}"'
+        if later := [name for name in zeroed if stages.index(name or "") >= stages.index(peak.stage)]:
+            raise case.error(place, f'the tube was zeroed at the end of "{later[-1]}", after it. Remove this peak.')
+        if peak.depth is not None and not case.wall.top <= peak.depth <= case.wall.toe:
+            raise case.error(place, f"depth = {peak.depth:g} m is not on the wall. Give it in m below the ground.")
+        yield MeasuredPeak(peak.stage, settings.sign * peak.deflection, peak.depth)
+
+
+def _check_sign(case: Case, settings: Readings, profiles: tuple[Profile, ...], peaks: tuple[MeasuredPeak, ...]) -> None:
+    measured = [(p.stage, p.deflection_mm) for p in profiles[-1:] if moves_outward(p.deflection_mm, settings.reference)]
+    if settings.reference != "top":
+        measured += [(p.stage, np.array([p.deflection_mm])) for p in peaks[-1:] if p.deflection_mm < -_NOISE_MM]
+    if measured and not settings.moves_outward:
+        other = "away-from-pit" if settings.positive == "into-pit" else "into-pit"
+        stage, deflection = measured[0]
+        raise case.error(
+            "[readings]",
+            f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
+            f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
+            "peaks too. If the wall really moves outward, set moves_outward = true.",
+        )
+
+
+class _Matching:
+    """The survey that each stage takes."""
+
+    def __init__(self, case: Case, settings: Readings, datum: Datum, last: int | None) -> None:
+        self._case, self._settings = case, settings
+        archive = read_archive(sources_of(case), settings)
+        name = selected_hole(case, archive, settings)
+        entries = archive.holes[name]
+        self._timeline = timeline = Timeline(case, settings, entries)
+        if not (timeline.by_label or timeline.ends):
+            dates = [entry.date for entry in entries if entry.date]
+            raise case.error(
+                "[[stages]]",
+                f"the surveys are dated, from {min(dates)} to {max(dates)}, but no stage is. "
+                f"Give each finished stage its last day, as date = {max(dates)}.",
+            )
+        self._hole: Hole = timeline.hole(name, last)
+        self._within: dict[int, list[Survey]] = defaultdict(list)
+        for survey in self._hole.surveys:
+            self._within[timeline.stage_of(survey)].append(survey)
+        self._first = 0 if settings.baseline is None else case.stage_index(settings.baseline) + 1
+        self.notes = [*archive.notes_on(None), *archive.notes_on(name), *self._hole.notes]
+        self._refuse_undeclared_zero()
+        self._start = self._baseline_survey()
+        self._taken: dict[Survey, Profile] = {}
+        for stage in range(self._first, len(case.stages) if last is None else last + 1):
+            if timeline.ends_stage(stage) and (chosen := self._choose(stage)):
+                baseline, deflection = self._since_baseline(chosen)
+                depth, deflection, reference = datum.profile(case.stage_names[stage], chosen.depth_m, deflection)
+                self._taken[chosen] = Profile(
+                    case.stage_names[stage], depth, deflection, baseline, reference, chosen.date
+                )
+        self.profiles = tuple(self._taken.values())
+        self.baseline = self._since_baseline(self._hole.surveys[-1])[0] if self._hole.surveys else settings.baseline
+        self.notes = [*self._choice_notes(), *self.notes, *self._zero_notes()]
+        if not (self.profiles or settings.peaks or settings.forces) and last is None:
+            raise case.error("[readings]", self._why_none())
+
+    def _why_none(self) -> str:
+        surveys = self._hole.surveys
+        return (
+            f"no stage has a sound survey. Hole {self._hole.name} has {len(surveys)}, from {surveys[0].label} to "
+            f"{surveys[-1].label}, and {sum(s.sound and not s.is_zero for s in surveys)} are sound and not the zero. "
+            "Check the stages' dates and the baseline; `calib readings --case` shows the flags."
+        )
+
+    def _refuse_undeclared_zero(self) -> None:
+        suspect = next((s for s in self._hole.surveys if "new-zero" in s.flags and not s.sound), None)
+        if suspect is None or "new-zero" in self._settings.reject:
+            return
+        if self._timeline.ends_stage(self._timeline.stage_of(suspect)):
+            surveys = self._hole.surveys
+            before = surveys[surveys.index(suspect) - 1]
+            start = before if "blank" in before.flags else suspect
+            when = f"date = {start.date}" if start.date else "the stage at whose end it was taken"
+            raise self._case.error(
+                "[readings]",
+                f"hole {self._hole.name} falls back towards zero at {start.label} ({start.source}) and stays there. "
+                f'If that is a new zero survey, add [[readings.zeros]] with {when}. If not, add "new-zero" to accept '
+                "to use those surveys as they are, or to reject to leave them out.",
+            )
+
+    def _baseline_survey(self) -> Survey | None:
+        """A survey of the baseline stage that is not zero: the file's own zero was then taken earlier."""
+        surveys = self._within[self._first - 1] if self._first and self._timeline.ends_stage(self._first - 1) else []
+        survey = next((survey for survey in reversed(surveys) if survey.sound), None)
+        return survey if survey and abs(survey.peak_mm or 0.0) > _NOISE_MM else None
+
+    def _choose(self, stage: int) -> Survey | None:
+        surveys = [survey for survey in self._within[stage] if not survey.is_zero]
+        chosen = next((survey for survey in reversed(surveys) if self._usable(survey, stage)), None)
+        if chosen is None and self._timeline.by_label:
+            # The user has said that this survey is the stage's, and it is the only one.
+            doubts = {"jump", "kink", "gaps", "out-of-order"} - set(self._settings.reject)
+            chosen = next((s for s in reversed(surveys) if set(s.flags) <= doubts), None)
+        return chosen
+
+    def _usable(self, survey: Survey, stage: int) -> bool:
+        baseline = self._since_baseline(survey)[0]
+        if baseline is not None and self._case.stage_index(baseline) >= stage:
+            return False
+        digs = self._case.dig_depths
+        at_rest = self._timeline.by_label and stage > 0 and digs[stage] == digs[stage - 1]
+        return survey.sound or (at_rest and survey.flags == ("copied",) and "copied" not in self._settings.reject)
+
+    def _since_baseline(self, survey: Survey) -> tuple[str | None, Array]:
+        """The stage that a survey is measured from, and its deflections since then."""
+        baseline, start = self._settings.baseline, self._start
+        for zero, carried in zip(self._timeline.zeros[: survey.zeros_before], self._hole.carried, strict=False):
+            if zero.stage is not None:
+                baseline, start = zero.stage, carried
+        if start is None:
+            return baseline, survey.deflection_mm
+        return baseline, (survey.deflection_mm - np.interp(survey.depth_m, start.depth_m, start.deflection_mm)).round(9)
+
+    def _choice_notes(self) -> Iterator[str]:
+        case, timeline = self._case, self._timeline
+        taken = {profile.stage: survey for survey, profile in self._taken.items()}
+        if dated := [f"{stage} ({survey.date})" for stage, survey in taken.items() if survey.date]:
+            yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=", ".join(dated))
+        reached = max((stage for stage, surveys in self._within.items() if surveys), default=-1)
+        for index, stage in list(enumerate(case.stages))[self._first : reached + 1]:
+            survey, within = taken.get(stage.name), self._within[index]
+            if not timeline.ends_stage(index):
+                if within:
+                    yield phrase(
+                        'Stage "{stage}" has no date, so the surveys from {date} on are not fitted.',
+                        stage=stage.name,
+                        date=within[0].label,
+                    )
+            elif survey is None:
+                if not timeline.by_label or any(not s.is_zero for s in within):
+                    yield phrase('Stage "{stage}" has no sound survey, so it is not fitted.', stage=stage.name)
+            elif flagged := [s for s in within[within.index(survey) + 1 :] if s.flags and "copied" not in s.flags]:
+                yield phrase(
+                    'Stage "{stage}" passes over the survey of {date}, {fault}. '
+                    "To use it, add it to accept in [readings].",
+                    stage=stage.name,
+                    date=flagged[-1].label,
+                    fault=flag_label(flagged[-1].flags[0]),
+                )
+            if survey and survey.flags:
+                yield phrase(
+                    'Stage "{stage}" uses a survey {fault}. To leave it out, add "{name}" to reject in [readings].',
+                    stage=stage.name,
+                    fault=flag_label(survey.flags[-1]),
+                    name=survey.label,
+                )
+            if survey and survey.date and stage.date and (early := (stage.date - survey.date).days) > _STALE_DAYS:
+                yield phrase(
+                    'The survey for stage "{stage}" was taken {days} days before the stage ended. '
+                    "If the dig was not finished then, reject it, or fit only the stages before.",
+                    stage=stage.name,
+                    days=early,
+                )
+
+    def _zero_notes(self) -> Iterator[str]:
+        case, surveys = self._case, self._hole.surveys
+        if self._start:
+            yield phrase(
+                'The survey at the end of the baseline stage "{stage}" reads up to {peak:.1f} mm, and was subtracted '
+                "from the later ones. If the zero survey was taken earlier, change baseline.",
+                stage=self._settings.baseline,
+                peak=self._start.peak_mm,
+            )
+        if surveys and surveys[0].is_zero:
+            zero = surveys[0]
+            stage = self._timeline.stage_of(zero)
+            ended = [i for i, end in self._timeline.ends if zero.date and end <= zero.date]
+            done = stage if self._timeline.by_label and not zero.date else max(ended, default=-1)
+            if done >= self._first and case.dig_depths[done] > 0:
+                yield phrase(
+                    'The zero survey was taken after stage "{stage}" was dug, but the fit counts movement from before '
+                    'that. Set baseline = "{stage}" in [readings].',
+                    stage=case.stage_names[done],
+                )
+        passed = surveys[-1].zeros_before if surveys else 0
+        for new, carried in zip(self._timeline.zeros[:passed], self._hole.carried, strict=False):
+            if new.stage is not None:
+                yield phrase(
+                    'The tube was zeroed again at the end of stage "{stage}". Later profiles and forecasts are '
+                    "movement since then; it had read {peak:.1f} mm before.",
+                    stage=new.stage,
+                    peak=(carried and carried.peak_mm) or 0.0,
+                )
+            elif carried:
+                yield phrase(
+                    "Surveys from the new zero of {date} on were added to that of {last}. Movement between the two "
+                    "dates is lost; if there was digging, give the zero its stage.",
+                    date=str(new.date),
+                    last=carried.label,
+                )
+
+    def records(self) -> tuple[SurveyRecord, ...]:
+        names, records = self._case.stage_names, []
+        for survey in self._hole.surveys:
+            stage, profile, peak = self._timeline.stage_of(survey), self._taken.get(survey), survey.peak_mm
+            if peak is not None:
+                deflection = profile.deflection_mm if profile else self._since_baseline(survey)[1]
+                if profile is None and self._settings.reference != "absolute":
+                    deflection = deflection - deflection[0 if self._settings.reference == "top" else -1]
+                peak = float(deflection[np.abs(deflection).argmax()])
+            name = names[stage] if stage < len(names) else None
+            used = profile is not None
+            records.append(
+                SurveyRecord(survey.date, name, peak, survey.rate_mm_per_day, survey.flags, survey.sound or used, used)
+            )
+        return tuple(records)

@@ -1,0 +1,106 @@
+"""Write a starting case from what the user's files say."""
+
+import os
+import sys
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calib.case import build_case
+from calib.errors import CalibError, ReadingsError
+from calib.jobs.readings import read_surveys
+from calib.phrases import phrase
+from calib.readings import limits
+from calib.readings.entries import Note
+from calib.readings.history import Hole
+from calib.readings.numbers import listed
+from calib.readings.soil_table import read_soil
+from calib.readings.sources import read_bytes
+from calib.report.files import make_folder, write_text
+from calib.report.readings_template import case_text
+
+_STAGES = 3
+_LENGTH_M = 20.0
+
+
+@dataclass(frozen=True)
+class StartingCase:
+    case: Path
+    hole: str | None
+    needs_dates: bool
+    notes: tuple[str, ...]
+
+
+def write_starting_case(
+    target: Path, readings: Sequence[Path], soil: Path | None, language: str, **settings: Any
+) -> StartingCase:
+    """`target` is the new file, or its folder. A soil table named "-" is read from standard input."""
+    target = target if target.suffix.lower() == ".toml" else target / "case.toml"
+    if target.exists() or target.is_symlink():
+        raise CalibError(f"{target} already exists, and is never overwritten. Name a new file.")
+    settings = {key: value for key, value in settings.items() if value is not None}
+    if settings and not readings:
+        raise CalibError(f"--{next(iter(settings)).replace('_', '-')} describes a readings file. Add --readings FILE.")
+    soil_notes: list[Note] = []
+    layers = None if soil is None else read_soil(*_soil_content(soil), soil_notes)
+    notes = [note.text for note in soil_notes]
+    hole = _only_hole(readings, settings, notes) if readings else None
+    surveys = hole.surveys if hole else ()
+    deepest = max((float(survey.depth_m[-1]) for survey in surveys if len(survey.depth_m) > 2), default=0.0)
+    length = min(deepest, 300.0) if deepest >= 3 else _LENGTH_M
+    if layers and (bottom := round(sum(layer["thickness"] for layer in layers), 6)) < length:
+        if deepest > bottom:
+            notes.append(
+                phrase(
+                    "The soil table stops at {bottom:g} m and the tube at {tube:g} m. Add layers down to the toe.",
+                    bottom=bottom,
+                    tube=deepest,
+                )
+            )
+        length = max(bottom, 1.0)
+    dates = [survey.date for survey in surveys if survey.date]
+    stages = list(dict.fromkeys(survey.stage or "" for survey in surveys))
+    labelled = bool(stages) and all(stages) and (not dates or len(stages) <= 12)
+    if not labelled:
+        stages = [phrase("dig {number}", number=number + 1) for number in range(_STAGES)]
+    keys: dict[str, Any] = {}
+    if hole:
+        files = [_relative(file, target.parent) for file in readings]
+        keys = {"file": files[0] if len(files) == 1 else files, **settings}
+    span = (min(dates), max(dates)) if dates and not labelled else None
+    name = hole.name if hole else target.resolve().parent.name
+    text = case_text(name, length, layers, stages, keys, span, language)
+    build_case(tomllib.loads(text), label=_soil_name(soil) if soil else str(target))
+    make_folder(target.parent)
+    write_text(target, text)
+    return StartingCase(target, hole.name if hole else None, span is not None, tuple(notes))
+
+
+def _only_hole(files: Sequence[Path], settings: dict[str, Any], notes: list[str]) -> Hole:
+    surveys = read_surveys(files, **settings)
+    names = [hole.name for hole in surveys.holes]
+    if len(names) > 1:
+        raise ReadingsError(f"the readings hold {len(names)} holes: {listed(names, 20)}. Choose one with --hole.")
+    notes += surveys.notes
+    return surveys.holes[0]
+
+
+def _soil_name(soil: Path) -> str:
+    return "the pasted table" if str(soil) == "-" else str(soil)
+
+
+def _soil_content(soil: Path) -> tuple[str, bytes]:
+    if str(soil) != "-":
+        return str(soil), read_bytes(soil)
+    if sys.stdin.isatty():
+        print("Paste the table, then press Ctrl+Z and Enter (Ctrl+D on Linux and macOS).", file=sys.stderr)
+    return _soil_name(soil), sys.stdin.buffer.read(limits.MAX_FILE_MB * 1_000_000)
+
+
+def _relative(file: Path, home: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), home.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return file.resolve().as_posix()

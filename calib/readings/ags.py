@@ -1,0 +1,87 @@
+"""AGS4 monitoring data, as the data dictionary defines it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from calib.case.measurements import Readings
+from calib.readings.cells import METRES, Cell, Row, quoted, shown
+from calib.readings.dates import stamp_of
+from calib.readings.entries import Entry, Note
+from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
+from calib.readings.sheets import Sheet
+
+_NEEDED = ("LOCA_ID", "MONG_DIS", "MOND_DTIM", "MOND_TYPE", "MOND_RDNG")
+_Record = tuple[int, dict[Cell, Cell]]
+
+
+def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    """The `MOND` rows of type DSPA, or of the type that `column` names."""
+    openings = [shown(row[0]) for row in sheet.rows[:50] if row and row[0] != ""]
+    if any(opening.startswith("**") and opening[2:].isupper() for opening in openings[:1]):
+        raise sheet.place.error("it is an AGS3 file, and only AGS4 is read. Export it as AGS4, or as a long table.")
+    if not {"GROUP", "HEADING"} <= set(openings):
+        return []
+    records, units = _monitoring_rows(sheet)
+    wanted = (settings.column or "DSPA").upper()
+    surveys: dict[tuple[str, Cell], list[_Record]] = defaultdict(list)
+    for index, record in records:
+        if shown(record["MOND_TYPE"]).upper() == wanted:
+            surveys[shown(record["LOCA_ID"]), record["MOND_DTIM"]].append((index, record))
+    if not surveys:
+        types = listed(sorted({shown(record["MOND_TYPE"]) for _, record in records})) or "none"
+        raise sheet.place.stray(
+            f"no MOND row has the type {wanted}. Its types are: {types}. Name one in readings.column (--column)."
+        )
+    omissions = Omissions(sheet.place)
+    entries = [_entry(sheet, hole, rows, units, settings, omissions) for (hole, _), rows in surveys.items()]
+    notes += omissions.notes(None)
+    return entries
+
+
+def _monitoring_rows(sheet: Sheet) -> tuple[list[_Record], dict[Cell, Cell]]:
+    records, units = [], {}
+    headings: Row = []
+    inside = False
+    for index, row in enumerate(sheet.rows):
+        kind = row[0] if row else ""
+        if kind == "GROUP":
+            inside = row[1:2] == ["MOND"]
+        elif inside and kind == "HEADING":
+            headings = row
+        elif inside and kind in ("UNIT", "DATA"):
+            if missing := [name for name in _NEEDED if name not in headings[: len(row)]]:
+                raise sheet.place.at(index).error(f"the MOND row lacks {', '.join(missing)}. Export the file again.")
+            record = dict(zip(headings, row, strict=False))
+            if kind == "UNIT":
+                units = record
+            else:
+                records.append((index, record))
+    return records, units
+
+
+def _entry(
+    sheet: Sheet, hole: str, rows: list[_Record], units: dict[Cell, Cell], settings: Readings, omissions: Omissions
+) -> Entry:
+    place, when = sheet.place.at(rows[0][0]), rows[0][1]["MOND_DTIM"]
+    if (stamp := stamp_of(when)) is None:
+        raise place.error(f"MOND_DTIM {quoted(when)} is not a date. Write it as 2026-03-14T09:30.")
+    scales = []
+    for index, record in rows:
+        if not isinstance(record["MONG_DIS"], float):
+            raise sheet.place.at(index).error(f"MONG_DIS {quoted(record['MONG_DIS'])} is not a depth. Give it in m.")
+        unit = record.get("MOND_UNIT") or units.get("MOND_RDNG", "")
+        if shown(unit).lower() not in METRES and settings.unit is None:
+            raise sheet.place.at(index).error(f"MOND_UNIT {quoted(unit)} is no length. Set readings.unit (--unit).")
+        scales.append(mm_per_unit(settings, METRES.get(shown(unit).lower())))
+    depth_unit = METRES.get(shown(units.get("MONG_DIS", "")).lower())
+    depths = depths_of([record["MONG_DIS"] for _, record in rows], settings, depth_unit, place)
+    if len(set(depths.tolist())) < len(depths):
+        raise place.error(f"{hole} has two readings at one depth and time. Give each tube its own LOCA_ID.")
+    values = np.empty(len(rows))
+    for scale in set(scales):
+        chosen = [position for position, own in enumerate(scales) if own == scale]
+        cells = [rows[position][1]["MOND_RDNG"] for position in chosen]
+        values[chosen] = readings_of(cells, [rows[position][0] for position in chosen], scale, omissions)
+    order = np.argsort(depths)
+    return Entry(place, hole or None, stamp, None, depths[order], values[order])

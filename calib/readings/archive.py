@@ -1,0 +1,210 @@
+"""Files to each hole's surveys, dated but not yet checked."""
+
+import hashlib
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from calib.case.measurements import Readings
+from calib.case.suggestions import unknown_name
+from calib.errors import ReadingsError
+from calib.phrases import phrase
+from calib.readings import limits
+from calib.readings.ags import read_ags
+from calib.readings.cells import name_key, quoted
+from calib.readings.columns import read_columns, skipped
+from calib.readings.dates import ORDERS
+from calib.readings.entries import Entry, Note, NotReadingsError
+from calib.readings.matrix import read_matrix
+from calib.readings.numbers import listed
+from calib.readings.sheets import Sheet, sheets_of
+from calib.readings.sources import Sources, read_bytes
+from calib.readings.vocabulary import Role, role_of
+
+# Each returns no entries for a sheet that is not of its layout.
+_LAYOUTS = (read_ags, read_columns, read_matrix)
+_PARSING_SETTINGS = ("sheet", "column", "date_order", "decimal", "unit", "depth_unit")
+_MOST_REMEMBERED = 8
+
+
+@dataclass(frozen=True)
+class Archive:
+    holes: dict[str, list[Entry]]
+    notes: tuple[Note, ...]
+
+    def find(self, hole: str) -> str:
+        """The files' own spelling of a hole's name."""
+        for name in self.holes:
+            if name_key(name) == name_key(hole):
+                return name
+        raise ReadingsError(f"readings.hole (--hole): {unknown_name('hole', hole, self.holes)}")
+
+    def notes_on(self, hole: str | None) -> list[str]:
+        """The notes on one hole, or, for None, those on the files as a whole."""
+        return [note.text for note in self.notes if (note.hole and name_key(note.hole)) == (hole and name_key(hole))]
+
+
+_remembered: dict[object, Archive] = {}
+_lock = threading.Lock()
+
+
+def read_archive(sources: Sources, settings: Readings) -> Archive:
+    """Files are parsed again only when their content has changed."""
+    digests = tuple((file, hashlib.sha256(read_bytes(file)).digest()) for file in sources.files)
+    key = digests, tuple(sources.strays), *(getattr(settings, name) for name in _PARSING_SETTINGS)
+    with _lock:
+        archive = _remembered.pop(key, None) or _parse(sources, settings)
+        _remembered[key] = archive
+        if len(_remembered) > _MOST_REMEMBERED:
+            del _remembered[next(iter(_remembered))]
+    return archive
+
+
+def _parse(sources: Sources, settings: Readings) -> Archive:
+    notes = [skipped(path.name) for path in sources.strays]
+    refusals: list[NotReadingsError] = []
+    files = [_read_file(file, settings, notes, refusals) for file in sources.files]
+    if not any(files):
+        if not refusals:
+            raise ReadingsError(f"{sources.files[0].name}: every sheet is empty. Export or save it again.")
+        telling = [refusal for refusal in refusals if _NO_TABLE not in str(refusal)]
+        raise ReadingsError(str((telling or refusals)[0]))
+    entries = _dated(files, settings)
+    return Archive(_by_hole(entries, notes), tuple(dict.fromkeys(notes)))
+
+
+def _read_file(file: Path, settings: Readings, notes: list[Note], refusals: list[NotReadingsError]) -> list[Entry]:
+    entries: list[Entry] = []
+    try:
+        for sheet in sheets_of(file.name, read_bytes(file), settings, notes):
+            try:
+                entries += _read_sheet(sheet, settings, notes)
+            except NotReadingsError as refusal:
+                refusals.append(refusal)
+                notes.append(skipped(sheet.place.text) if _NO_TABLE in str(refusal) else _refused(refusal))
+    except NotReadingsError as refusal:
+        refusals.append(refusal)
+        notes.append(_refused(refusal))
+    return entries
+
+
+def _refused(refusal: NotReadingsError) -> Note:
+    return Note(phrase("Skipped {reason}", reason=str(refusal)))
+
+
+_NO_TABLE = (
+    "no table of readings was found. It needs a Depth (深度) column with a deflection (累计位移) or A0 and A180 "
+    "column and rows of numbers, or dates along one edge and depths along the other."
+)
+
+
+def _read_sheet(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    refusals = []
+    for layout in _LAYOUTS:
+        try:
+            if entries := layout(sheet, settings, notes):
+                return entries
+        except NotReadingsError as refusal:
+            refusals.append(refusal)
+    if refusals:
+        raise refusals[0]
+    roles = {role_of(cell) for row in sheet.rows[:30] for cell in row[:30]}
+    if Role.LEVEL in roles and Role.DEPTH not in roles and roles & {Role.CUMULATIVE, Role.MOVEMENT}:
+        raise sheet.place.stray("it gives levels, not depths. Add a column Depth (m), measured from the tube's top.")
+    raise sheet.place.stray(_NO_TABLE)
+
+
+def _dated(files: list[list[Entry]], settings: Readings) -> list[Entry]:
+    """Settle the order of day and month: by the setting, else by the file's other dates, else by the other files'."""
+
+    def possible(entries: Sequence[Entry]) -> set[str]:
+        return set(ORDERS).intersection(*(entry.stamp.orders for entry in entries if entry.stamp))
+
+    common = possible([entry for entries in files for entry in entries])
+    dated = []
+    for entries in files:
+        orders: set[str] = {settings.date_order} if settings.date_order else common or possible(entries)
+        for entry in entries:
+            if entry.stamp is None:
+                dated.append(entry)
+                continue
+            times = entry.stamp.times(orders or ORDERS)
+            if len(times) != 1 or not (orders or entry.stamp.orders == set(ORDERS)):
+                raise entry.place.error(_date_complaint(entry, orders, settings))
+            dated.append(replace(entry, time=times.pop()))
+        _check_half_converted(dated[len(dated) - len(entries) :])
+    return dated
+
+
+def _date_complaint(entry: Entry, orders: set[str], settings: Readings) -> str:
+    assert entry.stamp is not None
+    date = quoted(entry.stamp.text)
+    if settings.date_order:
+        return f"{date} is not a date when read {settings.date_order}. Mend it, or readings.date_order (--date-order)."
+    if not orders:
+        return f"some dates have the day first and some the month, so {date} is in doubt. Write all as 2026-03-14."
+    choices = [f'"{o}" for {time:%Y-%m-%d}' for o in ORDERS if o in orders for time in entry.stamp.times([o])]
+    remedy = f"Set readings.date_order (--date-order): {' or '.join(choices)}."
+    return f"day and month cannot be told apart in the date {date}. " + remedy
+
+
+def _check_half_converted(entries: list[Entry]) -> None:
+    """Excel in another locale swaps day and month where it can, and leaves the other dates as text."""
+    dated = [(entry, entry.stamp, entry.time) for entry in entries if entry.stamp and entry.time]
+    cells = [time for _, stamp, time in dated if stamp.from_cell]
+    if not cells or any(time.day > 12 for time in cells) or all(s.orders == set(ORDERS) for _, s, _ in dated):
+        return
+    written = [time for _, _, time in dated]
+    swapped = [t.replace(month=t.day, day=t.month) if stamp.from_cell else t for _, stamp, t in dated]
+    if sum(b < a for a, b in pairwise(swapped)) < sum(b < a for a, b in pairwise(written)):
+        entry = next(entry for (entry, _, time), other in zip(dated, swapped, strict=True) if time != other)
+        raise entry.place.error(
+            f"Excel seems to have swapped day and month in {entry.date}, and left later days of the month as text. "
+            "Enter the dates again, as 2026-03-14."
+        )
+
+
+def _by_hole(entries: list[Entry], notes: list[Note]) -> dict[str, list[Entry]]:
+    names = {name_key(entry.hole): entry.hole for entry in reversed(entries) if entry.hole}
+    nameless = [entry for entry in entries if not entry.hole]
+    fallback = Path(nameless[0].place.file).stem if nameless else ""
+    if nameless and len(names) == 1 and not {e.date for e in nameless} & {e.date for e in entries if e.hole}:
+        fallback = next(iter(names.values()))
+        places = listed(list(dict.fromkeys(entry.place.file for entry in nameless)))
+        notes.append(
+            Note(phrase("Surveys in {files} name no hole, and were taken as {hole}.", files=places, hole=fallback))
+        )
+    holes: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        name = entry.hole or fallback
+        surveys = holes[names.get(name_key(name), name)]
+        if surveys and _continues(surveys[-1], entry):
+            entry = _joined(surveys.pop(), entry)
+        limits.refuse_above(limits.MAX_DEPTHS, len(entry.depth), "depths", entry.place.file, "Keep every tenth.")
+        surveys.append(entry)
+    for name, surveys in holes.items():
+        limits.refuse_above(limits.MAX_SURVEYS, len(surveys), "surveys", f"hole {name}", "Keep one a day.")
+    return dict(holes)
+
+
+def _continues(first: Entry, second: Entry) -> bool:
+    """Whether they are parts of one survey: folded into two blocks, on two pages, or timed reading by reading."""
+    return (first.date, first.stage, first.probe is None) == (
+        second.date,
+        second.stage,
+        second.probe is None,
+    ) and not np.isin(second.depth, first.depth).any()
+
+
+def _joined(first: Entry, second: Entry) -> Entry:
+    order = np.argsort(np.append(first.depth, second.depth))
+    probe = first.probe
+    if probe and second.probe:
+        probe = replace(probe, checksum=np.append(probe.checksum, second.probe.checksum)[order])
+    depth, values = np.append(first.depth, second.depth)[order], np.append(first.values, second.values)[order]
+    return replace(first, depth=depth, values=values, change=None, probe=probe)

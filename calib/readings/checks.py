@@ -1,0 +1,188 @@
+"""Flags on the surveys that share one zero, in order of time. Nothing is removed."""
+
+from collections import defaultdict
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from calib.readings.drafts import Draft, distance, largest, overshoot
+from calib.readings.numbers import longest_run
+
+# Surveys of a 55 m tube a day apart differ by 1 to 2 mm, and seldom by 4.
+_STRAY_MM = 4.0
+_JUMP_MM = 5.0
+_JUMP_FACTOR = 5.0
+_ABRUPT_MM_PER_DAY = 3.0
+_LONGEST_STRAY = 5
+_RECENT = 15
+_KINK_MM = 3.5
+_KINK_FACTOR = 8.0
+
+
+def check(drafts: list[Draft]) -> None:
+    _flag_copies(drafts)
+    misdated = _flag_order(drafts)
+    _flag_dates(drafts)
+    _flag_blanks(drafts, misdated)
+    _settle_misdated(drafts, misdated)
+    _flag_gaps(drafts)
+    _flag_kinks([draft for draft in drafts if draft.sound])
+    _flag_jumps(drafts)
+    for draft in drafts:
+        draft.sound = draft.sound and len(draft.values) > 0
+
+
+def _flag_copies(drafts: list[Draft]) -> None:
+    originals: dict[bytes, Draft] = {}
+    for draft in drafts:
+        # One or two readings can come out the same by chance.
+        if len(draft.values) > 2 and draft.values.any():
+            original = originals.setdefault(draft.depth.tobytes() + draft.values.tobytes(), draft)
+            if original is not draft and draft.flag("copied"):
+                draft.original = original
+
+
+def _flag_order(drafts: list[Draft]) -> set[Draft]:
+    """Surveys whose dates break the sequence of their table, if it has one."""
+    tables: dict[object, dict[float, Draft]] = defaultdict(dict)
+    for draft in sorted(drafts, key=lambda draft: draft.position):
+        if (days := draft.days_since(drafts[0])) is not None and draft.values.any() and not draft.original:
+            tables[draft.entry.place[:2]].setdefault(days, draft)
+    misdated: set[Draft] = set()
+    for table in tables.values():
+        run = set(longest_run(list(table)))
+        if len(run) >= 0.75 * len(table):
+            misdated |= {draft for position, draft in enumerate(table.values()) if position not in run}
+    return misdated
+
+
+def _settle_misdated(drafts: list[Draft], misdated: set[Draft]) -> None:
+    """A survey that was merely entered late lies between its neighbours in time."""
+    if not misdated:
+        return
+    trusted = [draft for draft in drafts if draft in misdated or draft.sound]
+    for before, draft, after in zip([None, *trusted], trusted, [*trusted[1:], None], strict=False):
+        if draft in misdated:
+            fits = before and after and overshoot(draft, before, after) < _STRAY_MM / 2
+            draft.flag("out-of-order", fatal=not fits)
+
+
+def _flag_dates(drafts: list[Draft]) -> None:
+    """Of the surveys with one date and time, the first that has readings is the sound one."""
+    taken: dict[object, bool] = {}
+    for draft in drafts:
+        key = draft.entry.time, draft.entry.stage
+        if key in taken:
+            draft.flag("duplicate-date", fatal=taken[key])
+        taken[key] = taken.get(key, False) or (draft.sound and bool(draft.values.any()))
+
+
+def _flag_blanks(drafts: list[Draft], misdated: set[Draft]) -> None:
+    started = False
+    for draft in drafts:
+        if draft.values.any():
+            started = started or draft not in misdated
+        elif len(draft.values) and not started:
+            draft.is_zero = started = True
+        else:
+            draft.flag("blank")
+
+
+def _flag_gaps(drafts: list[Draft]) -> None:
+    """A short survey is ruled out once. If the next is as short, the tube is blocked and that is all there is."""
+    before = None
+    for draft in drafts:
+        if not draft.values.any() or draft.entry.probe:
+            continue
+        read = np.flatnonzero(np.isfinite(draft.entry.values))
+        usual = len(before.depth) if before and draft.entry.stage is None else len(read)
+        if len(read) < usual or len(read) <= read[-1] - read[0]:
+            draft.flag("gaps", fatal=len(read) < usual / 2)
+        before = draft
+
+
+def _flag_kinks(drafts: list[Draft]) -> None:
+    """A kink that comes and goes is a slip. One that stays is in the tube, and there is no better survey."""
+    kinked = [False, *map(_has_kink, drafts), False]
+    for draft, before, here, after in zip(drafts, kinked, kinked[1:], kinked[2:], strict=False):
+        if here:
+            draft.flag("kink", fatal=not (before or after))
+
+
+def _has_kink(draft: Draft) -> bool:
+    """Whether the bend at one depth is unlike that on either side. A wall's own bend changes smoothly."""
+    if len(draft.depth) < 9 or draft.peak < _KINK_MM / 4:
+        return False
+    spacing = np.diff(draft.depth)
+    bend = np.diff(np.diff(draft.values) / spacing) / (spacing[1:] + spacing[:-1])
+    roughness = np.abs(np.diff(bend, 2)) / 2 * np.minimum(spacing[1:-2], spacing[2:-1]) ** 2
+    worst = roughness.max()
+    return bool(worst > _KINK_MM and worst > _KINK_FACTOR * np.median(roughness))
+
+
+def _flag_jumps(drafts: list[Draft]) -> None:
+    live = [draft for draft in drafts if draft.sound and len(draft.values)]
+    preceding = {later: earlier for earlier, later in pairwise(drafts)}
+    changes: list[float] = []
+    intervals: list[float] = []
+    last, position = 0, 1
+    while position < len(live):
+        draft, before = live[position], live[last]
+        change = distance(before, draft)
+        if change > _STRAY_MM:
+            usual = median(changes[-_RECENT:]) if len(changes) >= 3 else 0.0
+            flag, count = _departure(before, live, position, usual, "blank" in preceding[draft].flags)
+            if count and draft.flag(flag):
+                for other in live[position + 1 : position + count]:
+                    other.flag(flag)
+                position += count
+                continue
+            _flag_step(draft, before, preceding[draft], changes, intervals, confirmed=position + 1 < len(live))
+        changes.append(change)
+        intervals.append(draft.days_since(before) or 0.0)
+        last, position = position, position + 1
+
+
+def _departure(before: Draft, live: list[Draft], position: int, usual: float, after_blank: bool) -> tuple[str, int]:
+    """The flag for surveys from `position` on that do not follow from `before`, and how many they are."""
+    draft, ahead = live[position], live[position : position + _LONGEST_STRAY + 1]
+    for count, after in enumerate(ahead[1:], 1):
+        bar = max(_STRAY_MM, 2 * usual, 1.5 * distance(before, after))
+        if all(overshoot(stray, before, after) > bar for stray in ahead[:count]):
+            return "jump", count
+    peak = largest(before.at(draft.depth))
+    if peak < _JUMP_MM:
+        return "", 0
+    if largest(draft.values + before.at(draft.depth)) < 0.3 * peak:
+        return "jump", 1  # the probe was turned round, or the sign changed
+    if draft.peak > (0.7 if after_blank else 0.35) * peak:
+        return "", 0
+    for count, (earlier, later) in enumerate(pairwise(live[position:]), 1):
+        if later.peak > 0.7 * peak and distance(earlier, later) > 0.5 * peak and not after_blank:
+            return "jump", count
+    return ("new-zero", len(live) - position) if after_blank or len(ahead) > 1 else ("jump", 1)
+
+
+def _flag_step(
+    draft: Draft, before: Draft, preceding: Draft, changes: list[float], intervals: list[float], confirmed: bool
+) -> None:
+    """A large change that stays. It may be the wall itself, so it is ruled out only if new and beyond belief."""
+    change = distance(before, draft)
+    if change <= _JUMP_MM:
+        return
+    if len(changes) < 3:
+        if preceding.original:
+            draft.flag("jump", fatal=False)
+        return
+    usual, interval = max(median(changes[-_RECENT:]), changes[-1] / 2), median(intervals[-_RECENT:])
+
+    def is_large(days: float | None) -> bool:
+        return change > _JUMP_FACTOR * usual * (max(1.0, days / interval) if days and interval else 1.0)
+
+    days = draft.days_since(before)
+    # After a run of copies, the wait that the file shows is shorter than the real one.
+    if is_large(draft.days_since(preceding) if preceding.original else days):
+        abrupt = change > 0.5 * before.peak and change > _ABRUPT_MM_PER_DAY * (days or np.inf)
+        unbelievable = abrupt or change > 4 * before.peak > 4 * _JUMP_MM or draft.peak < before.peak
+        draft.flag("jump", fatal=not confirmed and is_large(days) and unbelievable)

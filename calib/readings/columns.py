@@ -1,0 +1,325 @@
+"""Tables whose depths run down a column: long tables, daily sheets, probe readings, and dates across."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case.measurements import Readings
+from calib.phrases import phrase
+from calib.readings.cells import METRES, Cell, Row, cell_of, column_letter, name_key, quoted, shown
+from calib.readings.dates import Stamp, stamp_of
+from calib.readings.entries import Entry, Note, NotReadingsError, Probe
+from calib.readings.headings import Header, Heading, Series, headers_in, series_of
+from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
+from calib.readings.sheets import Sheet
+from calib.readings.titles import Titles, code_in
+from calib.readings.vocabulary import Role, is_summary
+
+_MOST_TITLE_ROWS = 60
+_T = TypeVar("_T")
+_Key = tuple[str | None, Stamp | None, str | None]  # hole, date and stage
+
+
+def read_columns(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    """The surveys of every such table in the sheet, from the top down."""
+    found: list[tuple[Header, list[Series]]] = []
+    refusals: list[tuple[Header, NotReadingsError]] = []
+    for header in headers_in(sheet):
+        try:
+            found.append((header, series_of(header, settings, sheet.place.at(header.first))))
+        except NotReadingsError as refusal:
+            refusals.append((header, refusal))
+    if refusals and not found:
+        raise refusals[0][1]
+    entries: list[Entry] = []
+    starts = sorted([header.first for header, _ in (*found, *refusals)] + [len(sheet.rows)])
+    ends = dict(pairwise(starts))
+    table = None
+    for header, series in found:
+        table = _Table(sheet, header, series, ends[header.first], table, settings)
+        entries += table.entries(notes, alone=len(found) == 1)
+    notes += [skipped(sheet.place.at(header.first).text) for header, _ in refusals if header.first > found[0][0].first]
+    return entries
+
+
+def skipped(place: str) -> Note:
+    return Note(phrase("Skipped {place}: no inclinometer readings were found in it.", place=place))
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The rows that have a depth in one depth column, and those that have none."""
+
+    indices: list[int]
+    depths: Array
+    others: list[int]
+
+
+class _Table:
+    def __init__(
+        self, sheet: Sheet, header: Header, series: list[Series], end: int, before: "_Table | None", settings: Readings
+    ) -> None:
+        self.sheet, self.header, self.series, self.settings = sheet, header, series, settings
+        self.place = sheet.place.at(header.first)
+        self.omissions = Omissions(sheet.place)
+        self._body = range(header.body, end)
+        self._rows = {depth.column: self._split(depth) for depth in {one.depth for one in series}}
+        self.last: int = max(max(rows.indices, default=header.body) for rows in self._rows.values())
+        start = max(before.last + 1 if before else 0, header.first - _MOST_TITLE_ROWS)
+        self.titles = Titles.of(sheet.place, sheet.rows[start : header.first])
+        self._before = before
+        self._footer = sheet.rows[self.last + 1 : min(end, self.last + _MOST_TITLE_ROWS)]
+        # A table that runs on after a page break has no titles of its own.
+        self.holes: list[str] = self.titles.holes() or (before.holes if before else [])
+        self.dates: list[Stamp] = self.titles.dates() or (before.dates if before else [])
+        self.unit: float | None = self.titles.unit() or (before.unit if before else None)
+
+    def _split(self, depth: Heading) -> _Rows:
+        cells = self.sheet.column(depth.column, self._body)
+        labelled = {h.column for h in self.header.headings if h.role in (Role.STAGE, Role.HOLE, Role.OTHER)}
+        labels = [column for column in range(depth.column) if column not in labelled][:3]
+        summaries = {
+            index
+            for column in labels
+            for index, cell in zip(self._body, self.sheet.column(column, self._body), strict=True)
+            if type(cell) is str and cell and is_summary(cell)
+        }
+        kept = [(i, c) for i, c in zip(self._body, cells, strict=True) if i not in summaries]
+        indices = [index for index, cell in kept if isinstance(cell, float)]
+        others = [index for index, cell in kept if not isinstance(cell, float) and not is_summary(cell)]
+        stated = depth.unit or METRES.get(self._label_above("Depth Units"))
+        numbers: Row = [cell for _, cell in kept if isinstance(cell, float)]
+        return _Rows(indices, depths_of(numbers, self.settings, stated, self.place) if numbers else np.empty(0), others)
+
+    def _label_above(self, label: str) -> str:
+        rows = self.sheet.rows[max(self.header.first - _MOST_TITLE_ROWS, 0) : self.header.first]
+        found = [row for row in rows if row and isinstance(row[0], str) and name_key(row[0]) == name_key(label)]
+        return (Titles.of(self.place, found[-1:]).value(label) or "").lower()
+
+    def entries(self, notes: list[Note], alone: bool) -> list[Entry]:
+        self._check_alignment()
+        history = len(self.series) > 1 and all(one.value.stamp for one in self.series)
+        if history and self.settings.sheet is None and self.titles.speak_of_changes():
+            raise self.place.stray(
+                "its title or name says that it holds changes or rates. If it is cumulative, say so in its title."
+            )
+        entries = [entry for n, one in enumerate(self.series) for entry in self._entries(n, one, history, alone)]
+        if not any(np.isfinite(entry.values).any() for entry in entries) and alone:
+            raise self.place.stray(
+                f"the column {quoted(self.series[0].value.text)} has no numbers beside a depth. "
+                "If it holds formulas, open the file in Excel and save it."
+            )
+        holes = {entry.hole for entry in entries}
+        hole = holes.pop() if len(holes) == 1 else None
+        notes += self.omissions.notes(hole)
+        named = code_in(self.place.sheet or "")
+        if hole and named and self.holes and name_key(named) not in name_key(hole):
+            text = phrase(
+                "{place} is labelled as hole {hole}, and was read as that.", place=self.sheet.place.text, hole=hole
+            )
+            notes.append(Note(text))
+        return entries
+
+    def _check_alignment(self) -> None:
+        """Numbers under no heading: harmless notes at the side, or the sign of cells split in the wrong places."""
+        indices = self._rows[min(self._rows)].indices
+        headed = {heading.column: heading for heading in self.header.headings}
+        rows = [self.sheet.rows[index] for index in indices]
+        width = max(headed) + 1
+        spilt = any(isinstance(cell, float) for row in rows if len(row) > width for cell in row[width:])
+        if self.sheet.separator == " " and any(len(row) != width for row in rows):
+            raise self.place.error("its columns are parted by spaces and do not line up. Save it as CSV or xlsx.")
+        if self.sheet.separator == "," and spilt:
+            index = next(i for i, row in zip(indices, rows, strict=True) if any(c != "" for c in row[width:]))
+            tail = self.sheet.rows[index][width - 1 : width + 1]
+            if all(isinstance(cell, float) and cell.is_integer() for cell in tail):
+                raise self.sheet.place.at(index).error(
+                    "it has more cells than there are headings, as when a comma is both separator and decimal mark. "
+                    "Save the file as xlsx or with semicolons, or give every column a heading."
+                )
+        if any(one.value.stamp for one in self.series):
+            used = {one.value.column for one in self.series}
+            self.omissions.columns += [
+                column_letter(column)
+                for column in range(min(self._rows) + 1, max(map(len, rows), default=0))
+                if column not in used
+                and (column not in headed or headed[column].role is Role.NONE)
+                and any(isinstance(cell, float) for cell in self.sheet.column(column, indices))
+            ]
+
+    def _entries(self, number: int, series: Series, history: bool, alone: bool) -> Iterator[Entry]:
+        rows = self._rows[series.depth.column]
+        for index, cell in zip(rows.others, self.sheet.column(series.value.column, rows.others), strict=True):
+            if isinstance(cell, float) and not any(map(is_summary, self.sheet.rows[index])):
+                self.omissions.row(index, self.sheet.column(series.depth.column, [index])[0])
+        if not rows.indices:
+            return
+        stated = series.value.unit or self.unit
+        scale = None if series.reverse else mm_per_unit(self.settings, stated)
+        values = self._numbers(series.value, rows, scale)
+        reverse = self._numbers(series.reverse, rows, None) if series.reverse else None
+        change = self._numbers(series.change, rows, scale, Omissions(self.place)) if series.change else None
+        if series.reverse is None:
+            self._check_not_swapped(series, rows.depths, values)
+        for (hole, stamp, stage), positions in self._surveys(number, series, rows, values, history, alone):
+            order = np.array(positions)[np.argsort(rows.depths[positions], kind="stable")]
+            place = self.sheet.place.at(rows.indices[positions[0]])
+            if reverse is None:
+                known = bool(stated or self.settings.unit)
+                changes = None if change is None else change[order]
+                yield Entry(place, hole, stamp, stage, rows.depths[order], values[order], known, changes)
+            else:
+                probe = self._probe(values[order] + reverse[order])
+                yield Entry(
+                    place, hole, stamp, stage, rows.depths[order], (values[order] - reverse[order]) / 2, probe=probe
+                )
+
+    def _numbers(self, heading: Heading, rows: _Rows, scale: float | None, omissions: Omissions | None = None) -> Array:
+        cells = self.sheet.column(heading.column, rows.indices)
+        return readings_of(cells, rows.indices, scale, omissions or self.omissions)
+
+    def _probe(self, checksum: Array) -> Probe:
+        """RST's labels say whether the readings are lengths already."""
+        unit = METRES.get(self._label_above("Reading Units"))
+        interval = cell_of(self._label_above("Interval"))
+        depth_unit = METRES.get(self.settings.depth_unit or self._label_above("Depth Units"), 1.0)
+        interval_m = interval * depth_unit if type(interval) is float else None
+        return Probe(checksum, self.titles.constant(), unit and 1000 * unit, interval_m)
+
+    def _check_not_swapped(self, series: Series, depths: Array, values: Array) -> None:
+        def evenly_spaced(numbers: Array) -> float:
+            steps = np.diff(numbers).round(4)
+            return max(Counter(steps[steps != 0].tolist()).values(), default=0) / len(steps)
+
+        if len(depths) >= 8 and not series.value.stamp and evenly_spaced(depths) < 0.3 and evenly_spaced(values) > 0.8:
+            raise self.place.error(
+                f"{quoted(series.value.text)} rises in even steps and {quoted(series.depth.text)} does not. "
+                "Their headings seem to be swapped: swap them back."
+            )
+
+    def _surveys(
+        self, number: int, series: Series, rows: _Rows, values: Array, history: bool, alone: bool
+    ) -> list[tuple[_Key, list[int]]]:
+        """The positions in `rows` of each survey. A depth that comes again starts another survey of that day."""
+        holes, stages = self._keys(Role.HOLE, series, rows), self._keys(Role.STAGE, series, rows)
+        if holes and 2 < len(set(holes)) == len(set(zip(holes, rows.depths.tolist(), strict=True))) == len(
+            set(rows.depths)
+        ):
+            holes = None  # they number the points down one tube
+        dates = None if series.value.stamp else self._date_column(series, rows, required=stages is None)
+        hole = None if holes else self._hole(number, series, history or bool(dates or stages))
+        stamp = series.value.stamp or (None if dates or stages else self._date(number, alone))
+        count = len(rows.indices)
+        if not (holes or stages or dates) and len(set(rows.depths.tolist())) == count:
+            return [((hole, stamp, None), list(range(count)))]
+        groups: dict[object, tuple[_Key, list[int]]] = {}
+        seen: dict[object, int] = defaultdict(int)
+        days: dict[Cell, tuple[Stamp | None, object]] = {}
+        for position, depth in enumerate(rows.depths.tolist()):
+            name = shown(holes[position]) if holes else hole
+            stage = shown(stages[position]) or None if stages else None
+            when, day = stamp, None
+            if dates:
+                cell = dates.cells[position]
+                if cell not in days:
+                    found = stamp_of(cell)
+                    days[cell] = found and found.hinted(dates.heading.text), found and found.day
+                when, day = days[cell]
+            if name == "" or (when is None and stage is None):
+                if np.isfinite(values[position]):
+                    self.omissions.row(rows.indices[position], dates.cells[position] if dates and name != "" else "")
+                continue
+            seen[name, day, stage, depth] += 1
+            key = name, day, stage, seen[name, day, stage, depth]
+            if key not in groups:
+                when = when.at_clock(dates.clocks[position]) if when and dates and dates.clocks else when
+                groups[key] = (name, when, stage), []
+            groups[key][1].append(position)
+        return list(groups.values())
+
+    def _own(self, role: Role, series: Series) -> list[Heading]:
+        """The columns of a role that go with a series."""
+        headings = self.header.having(role)
+        depths = sorted(self._rows)
+        if len(depths) > 1 and len(headings) == len(depths):
+            return [headings[depths.index(series.depth.column)]]
+        return headings
+
+    def _keys(self, role: Role, series: Series, rows: _Rows) -> Row | None:
+        columns = (self._filled(heading, rows) for heading in self._own(role, series))
+        return next((cells for cells in columns if any(cell != "" for cell in cells)), None)
+
+    def _filled(self, heading: Heading, rows: _Rows) -> Row:
+        """A column of names or dates. Where it is mostly empty its cells were merged, and each holds until the next."""
+        cells = self.sheet.column(heading.column, rows.indices)
+        if cells.count("") >= len(cells) / 2:
+            for position in range(1, len(cells)):
+                if cells[position] == "":
+                    cells[position] = cells[position - 1]
+        return cells
+
+    def _date_column(self, series: Series, rows: _Rows, required: bool) -> "_Dates | None":
+        headings = self._own(Role.DATE, series)
+        columns = {h: self._filled(h, rows) for h in headings or self.header.having(Role.NONE)}
+        if not headings:
+            columns = {h: cells for h, cells in columns.items() if not isinstance(cells[0], float)}
+        dated = {h: cells for h, cells in columns.items() if _share_of_dates(cells) > 0.5}
+        if len({tuple(cells) for cells in dated.values()}) > 1:
+            raise self.place.error(f"{listed([quoted(h.text) for h in dated])} all hold dates. Keep the survey's.")
+        if dated:
+            heading = next(iter(dated))
+            clocks = next((columns[h] for h in headings if h not in dated), None)
+            return _Dates(heading, dated[heading], clocks)
+        if headings and required and not self.dates:
+            index, cell = next(
+                (i, c) for i, c in zip(rows.indices, columns[headings[0]], strict=True) if stamp_of(c) is None
+            )
+            raise self.sheet.place.at(index).error(
+                f"{quoted(cell)} is not a date. Write it with its year, as 2026-03-14."
+            )
+        return None
+
+    def _hole(self, number: int, series: Series, history: bool) -> str | None:
+        if series.value.hole and len({one.value.hole for one in self.series}) > 1:
+            return series.value.hole
+        if self.holes:
+            return self._share(self.holes, number, f"the titles name the holes {listed(self.holes)}")
+        return self.titles.implied_hole(history)
+
+    def _date(self, number: int, alone: bool) -> Stamp:
+        dates = self.dates
+        if self._before and len(dates) != len(self.series):
+            dates = dates[-1:]  # the others are in the footer of the table above
+        if not dates:
+            implied = self.titles.implied_date()
+            dates = [implied] if implied else Titles.of(self.place, self._footer).dates() if alone else []
+        if not dates:
+            raise self.place.error(
+                "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
+                "table, or put the date in the name of the sheet or file."
+            )
+        return self._share(dates, number, f"the titles give the dates {listed([date.text for date in dates])}")
+
+    def _share(self, labels: Sequence[_T], number: int, complaint: str) -> _T:
+        """One label for all the series, or one each, in order."""
+        if len(labels) == 1:
+            return labels[0]
+        if len(labels) == len(self.series):
+            return labels[number]
+        raise self.place.error(f"{complaint}, and nothing says which is this table's. Keep one, or add a column.")
+
+
+@dataclass(frozen=True)
+class _Dates:
+    heading: Heading
+    cells: Row
+    clocks: Row | None
+
+
+def _share_of_dates(cells: Row) -> float:
+    return sum(count for cell, count in Counter(cells).items() if stamp_of(cell)) / len(cells)

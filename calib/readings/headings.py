@@ -1,0 +1,199 @@
+"""Finding the tables of a sheet whose depths run down a column, and the meaning of their columns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from calib.case.measurements import Readings
+from calib.readings.cells import Cell, Row, column_letter, quoted, shown, tidy
+from calib.readings.dates import Stamp, stamp_of
+from calib.readings.entries import Place
+from calib.readings.numbers import listed
+from calib.readings.sheets import Sheet
+from calib.readings.titles import hole_in
+from calib.readings.vocabulary import Role, role_of, role_of_stack, same_heading, unit_of
+
+_MOST_HEADING_ROWS = 4
+_COLUMN_SETTING = "Name the one with the cumulative deflection in readings.column (--column), by heading or letter."
+
+
+@dataclass(frozen=True)
+class Heading:
+    column: int
+    text: str
+    role: Role
+    unit: float | None
+    stamp: Stamp | None
+    hole: str | None
+
+
+@dataclass(frozen=True)
+class Header:
+    """Rows `first` to `body` − 1 of a sheet."""
+
+    first: int
+    body: int
+    headings: list[Heading]
+
+    def having(self, role: Role) -> list[Heading]:
+        return [heading for heading in self.headings if heading.role is role]
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column of readings with the columns that go with it. A probe's A0 has its A180 as `reverse`."""
+
+    depth: Heading
+    value: Heading
+    reverse: Heading | None = None
+    change: Heading | None = None
+
+
+def headers_in(sheet: Sheet) -> Iterator[Header]:
+    """Each header that has a depth column, with numbers under it."""
+    resume = 0
+    for index, row in enumerate(sheet.rows):
+        if index < resume or (depth := _depth_column(row, first=resume == 0)) is None:
+            continue
+        filled = (i for i in range(index + 1, min(index + 12, len(sheet.rows))) if any(c != "" for c in sheet.rows[i]))
+        stack = [index]
+        for below in filled:
+            cells = sheet.rows[below]
+            if isinstance(sheet.column(depth, [below])[0], float) or (_has_number(cells) and not _dated(cells)):
+                yield Header(index, below, _headings(sheet, stack, depth))
+                resume = below
+                break
+            if len(stack) == _MOST_HEADING_ROWS or role_of(sheet.column(depth, [below])[0]) is Role.DEPTH:
+                break
+            stack.append(below)
+
+
+def _has_number(row: Row) -> bool:
+    return any(isinstance(cell, float) and (abs(cell) < 30_000 or stamp_of(cell) is None) for cell in row)
+
+
+def _dated(row: Row) -> bool:
+    """Whether the row is a run of dates, as the header of a history is."""
+    stamps = [stamp_of(cell) is not None for cell in row if cell != ""]
+    return sum(stamps) >= max(2, 0.6 * len(stamps)) and any(a and b for a, b in pairwise(stamps))
+
+
+def _depth_column(row: Row, first: bool) -> int | None:
+    for column, cell in enumerate(row):
+        if type(cell) is str and cell and role_of(cell) is Role.DEPTH and not re.search(r": ?-?\d|:$", cell):
+            return column if _dated(row) or not _has_number(row) else None
+    # A history's corner is often empty, or names only the dates.
+    if first and len(row) > 2 and stamp_of(row[0]) is None and row[1] != "" and stamp_of(row[1]) and stamp_of(row[2]):
+        return 0 if row[0] == "" or role_of(row[0]) is Role.DATE else None
+    return None
+
+
+def _headings(sheet: Sheet, stack: list[int], depth: int) -> list[Heading]:
+    rows = [sheet.rows[index] for index in stack]
+    if stack[0] and _groups_columns(sheet.rows[stack[0] - 1], depth):
+        rows.insert(0, sheet.rows[stack[0] - 1])
+    spanning: Row = [""] * len(rows)
+    headings = []
+    for column in range(max(map(len, rows))):
+        own: Row = [row[column] if column < len(row) else "" for row in rows]
+        filled = [level for level, cell in enumerate(own) if cell != ""]
+        if not filled:
+            continue
+        # A merged cell has its text in its first column only.
+        spanning = spanning[: filled[0]] + own[filled[0] :]
+        headings.append(_heading(column, [cell for cell in spanning if cell != ""], own))
+    if not any(heading.role is Role.DEPTH and heading.column == depth for heading in headings):
+        unit = next((h.unit for h in headings if h.column == depth), None)
+        headings = [Heading(depth, "", Role.DEPTH, unit, None, None), *(h for h in headings if h.column != depth)]
+    return [replace(h, stamp=h.stamp and h.stamp.hinted(headings[0].text)) for h in headings]
+
+
+def _heading(column: int, parts: Row, own: Row) -> Heading:
+    role = Role.DEPTH if Role.DEPTH in map(role_of, own) else role_of_stack(parts)
+    sources = own if role is Role.DEPTH else parts
+    return Heading(
+        column,
+        " ".join(map(shown, parts)),
+        role,
+        next(filter(None, map(unit_of, reversed(sources))), None),
+        next(filter(None, map(stamp_of, reversed(parts))), None),
+        next(filter(None, map(hole_in, parts)), None),
+    )
+
+
+def _groups_columns(row: Row, depth: int) -> bool:
+    """Whether the row above a header belongs to it, rather than to the titles."""
+    cells = [cell for cell in row if cell != ""]
+    if len(cells) > 1 and all(isinstance(cell, str) and hole_in(cell) for cell in cells):
+        return True
+    beyond = [cell for cell in row[depth + 1 :] if cell != ""]
+    if len(beyond) > 1 and all(map(stamp_of, beyond)):
+        return True
+    return bool(beyond) and not any(map(_title_like, cells))
+
+
+def _title_like(cell: Cell) -> bool:
+    return (
+        not isinstance(cell, str)
+        or len(cell) > 30
+        or bool(re.search(r"(?i)[:表号\d]|日期|时间|date|report|hole", cell))
+    )
+
+
+def series_of(header: Header, settings: Readings, place: Place) -> list[Series]:
+    """The columns to read. Each depth column starts a block, as when two holes stand side by side."""
+    depths = header.having(Role.DEPTH)
+    leads = header.headings[-1].role is not Role.DEPTH or len(depths) == 1
+    blocks: dict[int, list[Heading]] = {depth.column: [] for depth in depths}
+    for heading in header.headings:
+        if heading.role is not Role.DEPTH:
+            before = [depth.column for depth in depths if depth.column < heading.column] or [depths[0].column]
+            after = [depth.column for depth in depths if depth.column > heading.column]
+            blocks[before[-1] if leads else after[0]].append(heading)
+    series = [one for depth in depths for one in _block_series(depth, blocks[depth.column], settings, place)]
+    if not series:
+        names = listed([quoted(heading.text) for heading in header.headings], 8)
+        lack = f'no column is "{settings.column}"' if settings.column else "no column is plainly the deflection"
+        raise place.stray(f"{lack}. The columns are {names}. {_COLUMN_SETTING}")
+    if any(not blocks[depth.column] for depth in depths) and len({depth.unit for depth in depths}) == 1:
+        raise place.error(f"{listed([quoted(d.text) for d in depths])} are all depths. Rename all but the tube's.")
+    return series
+
+
+def _block_series(depth: Heading, block: list[Heading], settings: Readings, place: Place) -> list[Series]:
+    def having(role: Role) -> list[Heading]:
+        return [heading for heading in block if heading.role is role]
+
+    dated = [heading for heading in having(Role.NONE) + having(Role.MOVEMENT) if heading.stamp]
+    if settings.column is not None:
+        values = _named(block, settings.column)
+    elif len(dated) > 2 and not any(heading.stamp for heading in having(Role.CUMULATIVE)):
+        values = dated
+    else:
+        values = having(Role.CUMULATIVE) or dated or having(Role.MOVEMENT)
+    faces, reverses = having(Role.FACE_0), having(Role.FACE_180)
+    if not values and settings.column is None and len(faces) == len(reverses):
+        pairs = [Series(depth, face, reverse) for face, reverse in zip(faces, reverses, strict=True)]
+        _require_distinct(faces, place, "Keep one pair of A0 and A180.")
+        return pairs
+    if not all(heading.stamp for heading in values):
+        _require_distinct(values, place, _COLUMN_SETTING)
+    changes = having(Role.CHANGE)
+    change = changes[0] if len(changes) == len(values) == 1 and settings.column is None else None
+    return [Series(depth, value, change=change) for value in sorted(values, key=lambda heading: heading.column)]
+
+
+def _named(block: list[Heading], wanted: str) -> list[Heading]:
+    wanted = tidy(wanted)
+    return (
+        [heading for heading in block if heading.text.casefold() == wanted.casefold()]
+        or [heading for heading in block if same_heading(heading.text, wanted)]
+        or [heading for heading in block if column_letter(heading.column) == wanted.upper()]
+    )
+
+
+def _require_distinct(headings: list[Heading], place: Place, remedy: str) -> None:
+    if len({(heading.hole, heading.stamp) for heading in headings}) < len(headings):
+        names = listed([f"{quoted(heading.text)} ({column_letter(heading.column)})" for heading in headings])
+        raise place.error(f"several columns could be the readings: {names}. {remedy}")

@@ -1,0 +1,228 @@
+"""One hole's surveys: reduced, checked, and joined across new zeros."""
+
+import bisect
+import datetime
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case.measurements import Readings
+from calib.errors import ReadingsError
+from calib.phrases import phrase
+from calib.plain import NOT_IN_JSON
+from calib.readings.checks import check
+from calib.readings.drafts import Draft, distance, largest
+from calib.readings.entries import Entry
+from calib.readings.flags import FLAGS, flag_label
+from calib.readings.numbers import listed
+from calib.readings.probe import reduce_probe
+
+_SHORTEST_RATE_DAYS = 0.75
+_NOISE_MM = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Depths are along the tube. Deflections are positive into the pit, since the first zero survey.
+
+    A sound survey may be used. `stage` is the file's own label. The rate is the fastest at any depth, since the last
+    sound survey.
+    """
+
+    date: datetime.date | None
+    stage: str | None
+    depth_m: Array
+    deflection_mm: Array
+    flags: tuple[str, ...]
+    sound: bool
+    is_zero: bool
+    peak_mm: float | None
+    peak_depth_m: float | None
+    rate_mm_per_day: float | None
+    copy_of: datetime.date | None
+    time: datetime.datetime | None = field(metadata=NOT_IN_JSON)
+    source: str = field(metadata=NOT_IN_JSON)
+    zeros_before: int = field(metadata=NOT_IN_JSON)
+
+    @property
+    def label(self) -> str:
+        return str(self.date or self.stage)
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """`carried` has, for each new zero, the survey that later ones were added to."""
+
+    name: str
+    surveys: tuple[Survey, ...]
+    notes: tuple[str, ...]
+    carried: tuple[Survey | None, ...] = field(metadata=NOT_IN_JSON)
+
+    @property
+    def latest(self) -> Survey | None:
+        """The last sound survey."""
+        return next((survey for survey in reversed(self.surveys) if survey.sound), None)
+
+
+def build_hole(
+    name: str,
+    entries: Sequence[Entry],
+    settings: Readings,
+    zeros_before: Callable[[Entry], int] | None = None,
+    order: Callable[[Entry], int] = lambda _: 0,
+) -> Hole:
+    """Check entries, given in the order of their files. `order` ranks them before their dates do."""
+    dates = sorted(zero.date for zero in settings.zeros if zero.date)
+    zeros_before = zeros_before or (lambda entry: bisect.bisect_right(dates, entry.date or datetime.date.min))
+    drafts = [Draft.of(entry, position, settings) for position, entry in enumerate(entries)]
+    drafts.sort(key=lambda draft: (order(draft.entry), draft.entry.time or datetime.datetime.min))
+    _refuse_misreadings(name, drafts, settings)
+    notes: list[str] = []
+    runs = [[d for d in drafts if zeros_before(d.entry) == count] for count in range(len(settings.zeros) + 1)]
+    carried: list[Draft | None] = []
+    for count, run in enumerate(runs):
+        notes += reduce_probe([draft for draft in run if draft.entry.probe], settings)
+        check(run)
+        if count:
+            carried.append(next((d for earlier in runs[count - 1 :: -1] for d in earlier[::-1] if d.sound), None))
+            _carry(carried[-1], run)
+    _hang_from_tops(drafts, settings)
+    rates = _rates(drafts)
+    surveys = {d: _survey(d, rates.get(d), count, settings.sign) for count, run in enumerate(runs) for d in run}
+    hole = tuple(surveys.values())
+    return Hole(name, hole, (*notes, *_flag_notes(hole)), tuple(surveys[draft] if draft else None for draft in carried))
+
+
+def _refuse_misreadings(name: str, drafts: list[Draft], settings: Readings) -> None:
+    """Stop at patterns that mean the file was misunderstood, not that a survey is bad."""
+    read = [draft for draft in drafts if draft.values.any() and not draft.entry.probe]
+    if not read:
+        return
+    pairs = list(pairwise(read))
+    clashes = [
+        (a, b)
+        for a, b in pairs
+        if (a.entry.time, a.entry.stage) == (b.entry.time, b.entry.stage) and distance(a, b) > 0.05
+    ]
+    days = {(draft.entry.time, draft.entry.stage) for draft in read}
+    overruled = "duplicate-date" in (*settings.accept, *settings.reject)
+    if len({(a.entry.time, a.entry.stage) for a, _ in clashes}) > max(0.6 * len(days), len(days) > 1) and not overruled:
+        first, second = (draft.entry.place.text for draft in clashes[0])
+        raise ReadingsError(
+            f"hole {name} has two different surveys for most dates or stages, as at {first} and {second}. If they are "
+            'different holes or axes, label each with its hole. If not, add "duplicate-date" to readings.reject '
+            "(--reject) to use the first of each, or to readings.accept (--accept) to use the last."
+        )
+    votes = Counter(_which_is_cumulative(a.entry, b.entry) for a, b in pairs)
+    if votes["change"] > votes["values"]:
+        raise read[-1].entry.place.error(
+            "the column headed as the change is the sum of the one headed as cumulative, so the headings seem to be "
+            "swapped. Name the cumulative one in readings.column (--column)."
+        )
+    unstated = [draft for draft in read if not draft.entry.unit_stated]
+    if (
+        unstated
+        and max(draft.peak for draft in unstated) < 0.2
+        and any((d.values.round(3) != d.values.round(2)).any() for d in unstated)
+    ):
+        raise unstated[-1].entry.place.error(
+            f"no unit is given, and the largest deflection, {max(d.peak for d in unstated):g}, looks like metres. "
+            'Set readings.unit (--unit) to "m" or "mm".'
+        )
+
+
+def _which_is_cumulative(before: Entry, after: Entry) -> str | None:
+    if before.change is None or after.change is None or not np.array_equal(before.depth, after.depth):
+        return None
+    as_headed = largest(after.values - before.values - after.change)
+    swapped = largest(after.change - before.change - after.values)
+    return "values" if as_headed < 0.05 else "change" if swapped < 0.05 else None
+
+
+def _carry(last: Draft | None, run: list[Draft]) -> None:
+    for draft in run:
+        if last and "blank" not in draft.flags:
+            draft.values = (draft.values + np.interp(draft.depth, last.depth, last.values)).round(9)
+
+
+def _hang_from_tops(drafts: list[Draft], settings: Readings) -> None:
+    """Shift each profile to its surveyed top (GB 50497-2019, 6.4.5), taken as linear in time between surveys."""
+    if not settings.tops:
+        return
+    tops = {top.date.toordinal(): top.deflection for top in settings.tops}
+    if drafts and drafts[0].is_zero and drafts[0].entry.date:
+        tops.setdefault(drafts[0].entry.date.toordinal(), 0.0)
+    days, movements = np.array(sorted(tops.items())).T
+    for draft in drafts:
+        if len(draft.values) and "blank" not in draft.flags:
+            day = draft.entry.date.toordinal() if draft.entry.date else -1
+            if days[0] <= day <= days[-1]:
+                draft.values = (draft.values - draft.values[0] + np.interp(day, days, movements)).round(9)
+            else:
+                draft.flag("no-top")
+
+
+def _rates(drafts: list[Draft]) -> dict[Draft, float]:
+    rates = {}
+    sound: list[Draft] = []
+    for draft in drafts:
+        if draft.entry.time is None or draft.is_zero or {"blank", "copied", "new-zero"} & set(draft.flags):
+            sound += [draft] if draft.is_zero else []
+            continue
+        for earlier in reversed(sound):
+            if (days := draft.days_since(earlier) or 0.0) >= _SHORTEST_RATE_DAYS:
+                change = np.nan_to_num(draft.values - earlier.at(draft.depth))
+                rates[draft] = float(change[np.abs(change).argmax()]) / days
+                break
+        sound += [draft] if draft.sound else []
+    return rates
+
+
+def _survey(draft: Draft, rate: float | None, zeros_before: int, sign: float) -> Survey:
+    entry, values = draft.entry, sign * draft.values + 0.0
+    values.flags.writeable = False
+    peak = int(np.abs(values).argmax()) if len(values) and ("blank" not in draft.flags or draft.sound) else None
+    return Survey(
+        date=entry.date,
+        stage=entry.stage,
+        depth_m=draft.depth,
+        deflection_mm=values,
+        flags=tuple(sorted(draft.flags, key=FLAGS.index)),
+        sound=draft.sound,
+        is_zero=draft.is_zero,
+        peak_mm=None if peak is None else float(values[peak]),
+        peak_depth_m=None if peak is None else float(draft.depth[peak]),
+        rate_mm_per_day=None if rate is None else sign * rate,
+        copy_of=draft.original.entry.date if draft.original else None,
+        time=entry.time,
+        source=entry.place.text,
+        zeros_before=zeros_before,
+    )
+
+
+def _flag_notes(surveys: Sequence[Survey]) -> list[str]:
+    notes: list[str] = []
+    for flag in FLAGS:
+        if flagged := [survey for survey in surveys if flag in survey.flags]:
+            notes.append(
+                phrase(
+                    "Surveys {fault} ({flag}): {count}, of which {unsound} set aside. {dates}",
+                    fault=flag_label(flag),
+                    flag=flag,
+                    count=len(flagged),
+                    unsound=sum(not survey.sound for survey in flagged),
+                    dates=listed(list(dict.fromkeys(survey.label for survey in flagged)), 4),
+                )
+            )
+    return notes
+
+
+def moves_outward(deflection: Array, reference: str = "absolute") -> bool:
+    """Whether a profile's main movement is away from the pit, by more than noise."""
+    if reference == "top":
+        deflection = deflection - deflection[-1]  # from its top, a wall that leans in reads negative
+    return bool(-deflection.min() > max(_NOISE_MM, 1.5 * deflection.max()))

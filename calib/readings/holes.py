@@ -1,0 +1,65 @@
+"""The files and holes that a case points at."""
+
+from pathlib import Path
+
+from calib.case import Case, build_case, case_tables
+from calib.case.measurements import Readings
+from calib.errors import ReadingsError
+from calib.readings.archive import Archive, read_archive
+from calib.readings.cells import name_key
+from calib.readings.flags import FLAGS
+from calib.readings.numbers import listed
+from calib.readings.sources import Sources, find_sources
+
+_OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops")
+
+
+def sources_of(case: Case) -> Sources:
+    try:
+        files, strays = find_sources(
+            case.readings.files if case.readings else (), case.path.parent if case.path else Path()
+        )
+    except ReadingsError as error:
+        raise ReadingsError(f"{case.label}, [readings] file: {error}") from None
+    return Sources(files, [stray for stray in strays if stray != case.path])
+
+
+def input_files(case: Case) -> list[Path]:
+    """Every readings file that the case points at."""
+    return sources_of(case).files
+
+
+def selected_hole(case: Case, archive: Archive, settings: Readings) -> str:
+    """The one hole that a case is about."""
+    if settings.hole is not None:
+        return archive.find(settings.hole)
+    names = [name for name in archive.holes if name_key(name) == name_key(settings.sheet or "")] or list(archive.holes)
+    if len(names) > 1:
+        raise case.error(
+            "[readings]",
+            f'the readings hold {len(names)} holes: {listed(names, 20)}. Choose one: hole = "{names[0]}".',
+        )
+    return names[0]
+
+
+def holes_of(case: Case) -> list[str]:
+    """Every hole in the case's files, whichever the case selects."""
+    if case.readings is None or not case.readings.files:
+        return []
+    return list(read_archive(sources_of(case), case.readings.model_copy(update={"sheet": None})).holes)
+
+
+def case_for_hole(case: Case, hole: str) -> Case:
+    """The same section with another hole's readings. What the case says of its own tube alone is not passed on."""
+    if case.readings is None or not case.readings.files:
+        raise case.error("[readings]", f'there is no file to find hole "{hole}" in. Add one.')
+    tables = case_tables(case)
+    readings = tables["readings"]
+    own = case.readings.hole or case.readings.sheet
+    if name_key(own) != name_key(hole) if own else len(holes_of(case)) > 1:
+        for key in ("sheet", *_OF_ONE_TUBE):
+            readings.pop(key, None)
+        for key in {"accept", "reject"} & set(readings):
+            readings[key] = [name for name in readings[key] if name in FLAGS]
+    readings["hole"] = hole
+    return build_case(tables, case.path, f"{case.label}, hole {hole}")

@@ -1,0 +1,18 @@
+"""The most that is read. Each is far above real use, and is checked before the work that it guards."""
+
+from calib.errors import ReadingsError
+
+MAX_FILES = 10_000
+MAX_FILE_MB = 100
+MAX_UNPACKED_MB = 1_000
+MAX_ROWS = 2_000_000
+MAX_SHEET_CELLS = 20_000_000
+MAX_SURVEYS = 50_000
+MAX_DEPTHS = 5_000
+MAX_DEPTH_M = 500.0
+MAX_DEFLECTION_MM = 5_000.0
+
+
+def refuse_above(limit: int, count: float, what: str, place: str, remedy: str) -> None:
+    if count > limit:
+        raise ReadingsError(f"{place}: {count:,.0f} {what} is more than the limit of {limit:,}. {remedy}")

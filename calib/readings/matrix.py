@@ -1,0 +1,174 @@
+"""A history table with the surveys down and the depths across."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from calib.case.measurements import Readings
+from calib.readings.cells import Cell, Row, cell_of, column_letter, quoted, shown
+from calib.readings.dates import stamp_of
+from calib.readings.entries import Entry, Note
+from calib.readings.numbers import Omissions, depths_of, longest_run, mm_per_unit, readings_of
+from calib.readings.sheets import Sheet
+from calib.readings.titles import Titles
+from calib.readings.vocabulary import Role, is_summary, role_of, unit_of
+
+_FEWEST_DEPTHS = 3
+_MOST_TITLE_ROWS = 60
+_LABELLED_DEPTH = re.compile(r"(?:深度|depth|z)[ _=:]*(-?[\d.]+ ?[a-z米]*)", re.IGNORECASE)
+
+
+def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    """The dates are found by what the cells hold, since their heading is often swapped with the counter's."""
+    key = _date_column(sheet)
+    by_stage = key is None
+    if key is None:
+        key = _stage_column(sheet)
+    if key is None:
+        return []
+    headers = _header_rows(sheet, key, by_stage)
+    entries: list[Entry] = []
+    start = 0
+    for header, end in pairwise([*headers, len(sheet.rows)]):
+        titles = Titles.of(sheet.place, sheet.rows[max(start, header - _MOST_TITLE_ROWS) : header])
+        if settings.sheet is None and titles.speak_of_changes():
+            raise sheet.place.stray(
+                "its title or name says that it holds changes or rates. If it is cumulative, say so in its title."
+            )
+        entries += _table(sheet, range(header, end), key, by_stage, titles, settings, notes)
+        start = entries[-1].place.row or end if entries else end
+    return entries
+
+
+def _date_column(sheet: Sheet) -> int | None:
+    counts: Counter[int] = Counter()
+    for row in sheet.rows[:500]:
+        if sum(isinstance(cell, float) for cell in row) >= _FEWEST_DEPTHS:
+            edges = {*range(min(8, len(row))), *range(max(len(row) - 4, 0), len(row))}
+            counts.update(column for column in sorted(edges) if stamp_of(row[column]))
+    return counts.most_common(1)[0][0] if counts else None
+
+
+def _stage_column(sheet: Sheet) -> int | None:
+    for index, row in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
+        roles = [role_of(re.split(r"[/\\]", cell)[0]) if isinstance(cell, str) else Role.NONE for cell in row[:8]]
+        if (Role.STAGE in roles or Role.DATE in roles) and _depth_columns(row) and index + 1 < len(sheet.rows):
+            if Role.STAGE in roles:
+                return roles.index(Role.STAGE)
+            cell = sheet.column(roles.index(Role.DATE), [index + 1])[0]
+            raise sheet.place.at(index + 1).stray(
+                f"{quoted(cell)} is not a date. Write it with its year, as 2026-03-14."
+            )
+    return None
+
+
+def _depth(cell: Cell) -> Cell:
+    match = _LABELLED_DEPTH.fullmatch(cell) if isinstance(cell, str) else None
+    return cell_of(match[1]) if match else cell
+
+
+def _depth_columns(row: Row) -> list[int]:
+    """The columns of a row of depths, less any whose depth is out of sequence; none if it is no such row."""
+    numbers = {column: depth for column, depth in enumerate(map(_depth, row)) if isinstance(depth, float)}
+    columns = list(numbers)
+    run = [columns[position] for position in longest_run(list(numbers.values()))]
+    return run if len(run) >= max(_FEWEST_DEPTHS, 0.8 * len(numbers)) else []
+
+
+def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
+    """The row of depths above each run of surveys."""
+    headers: list[int] = []
+    candidates: dict[int, set[Role]] = {}
+    for index, cell in enumerate(sheet.column(key, range(len(sheet.rows)))):
+        row = sheet.rows[index]
+        if by_stage or not stamp_of(cell):
+            roles = {role_of(c) for c in row if isinstance(c, str)}
+            if (roles & {Role.DEPTH, Role.DATE, Role.STAGE} or not (headers or by_stage)) and _depth_columns(row):
+                candidates[index] = roles
+                continue
+        if candidates and (cell != "" if by_stage else stamp_of(cell)):
+            labelled = [i for i, roles in candidates.items() if Role.DEPTH in roles]
+            points = (
+                {Role.LEVEL}
+                if len(candidates) == 1 and Role.DATE in next(iter(candidates.values()))
+                else {Role.LEVEL, Role.HOLE}
+            )
+            chosen = labelled or [i for i, roles in candidates.items() if not roles & points]
+            if len(chosen) != 1:
+                raise sheet.place.at(min(candidates)).stray(
+                    "no one row is plainly the depths. Head the row of depths below the tube's top with Depth (m)."
+                )
+            headers.append(chosen[0])
+            candidates = {}
+    return headers
+
+
+def _table(
+    sheet: Sheet, span: range, key: int, by_stage: bool, titles: Titles, settings: Readings, notes: list[Note]
+) -> list[Entry]:
+    header, body = sheet.rows[span[0]], span[1:]
+    columns = [column for column in _depth_columns(header) if column != key]
+    labels = {column: cell for column, cell in enumerate(header) if isinstance(cell, str) and cell}
+    depth_unit = next((unit_of(cell) for cell in labels.values() if role_of(cell) is Role.DEPTH), None)
+    stated = next((unit_of(c) for c in labels.values() if role_of(c) in (Role.CUMULATIVE, Role.MOVEMENT)), None)
+    stated = stated or titles.unit()
+    depths = depths_of([_depth(header[c]) for c in columns], settings, depth_unit, sheet.place.at(span[0]))
+    columns, depths = [columns[position] for position in np.argsort(depths)], np.sort(depths)
+    hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)
+    if len(titles.holes()) > 1:
+        raise sheet.place.error("the titles name several holes. Give each hole a sheet or a table of its own.")
+    hole = next(iter(titles.holes()), None) or titles.implied_hole(history=True)
+    kinds = _kinds(sheet, body, min(columns))
+    omissions, hint, scale = Omissions(sheet.place), " ".join(labels.values()), mm_per_unit(settings, stated)
+    entries, used = [], []
+    when: Cell = ""
+    for index, cell in zip(body, sheet.column(key, body), strict=True):
+        row = sheet.rows[index]
+        when = when if kinds and cell == "" else cell
+        if kinds and kinds[index] is not Role.CUMULATIVE:
+            continue
+        cells = [row[column] if column < len(row) else "" for column in columns]
+        numbers = any(isinstance(cell, float) for cell in cells)
+        stamp = None if by_stage else stamp_of(when)
+        if not (stamp or (by_stage and when != "" and numbers and not is_summary(when))):
+            if numbers and not any(map(is_summary, row)):
+                omissions.row(index, when)
+            continue
+        if hole_column is not None:
+            hole = shown(sheet.column(hole_column, [index])[0]) or hole
+        if stamp:
+            stamp = stamp.hinted(hint).at_clock(sheet.column(key + 1, [index])[0])
+        values = readings_of(cells, [index] * len(cells), scale, omissions)
+        stage = shown(when) if by_stage else None
+        entries.append(Entry(sheet.place.at(index), hole, stamp, stage, depths, values, bool(stated or settings.unit)))
+        used.append(index)
+    known = {
+        key,
+        *columns,
+        *(c for c in labels if not min(columns) < c < max(columns) and role_of(labels[c]) is not Role.NONE),
+    }
+    omissions.columns += [
+        column_letter(column)
+        for column in range(min(key + 1, *columns), max((len(sheet.rows[index]) for index in used), default=0))
+        if column not in known
+        and (column > min(columns) or column not in labels)
+        and any(isinstance(cell, float) for cell in sheet.column(column, used))
+    ]
+    if sheet.separator == "," and omissions.columns and all((e.values % 1 == 0).all() for e in entries):
+        raise sheet.place.error(
+            "its rows have more cells than there are depths, as when a comma is both separator and decimal mark. "
+            "Save the file as xlsx or with semicolons."
+        )
+    notes += omissions.notes(hole if hole_column is None else None)
+    return entries
+
+
+def _kinds(sheet: Sheet, body: range, first_depth: int) -> dict[int, Role]:
+    """Where each survey has one row of changes and one of cumulative values, which row is which."""
+    for column in range(first_depth):
+        roles = [role_of(cell) for cell in sheet.column(column, body)]
+        if roles.count(Role.CUMULATIVE) >= max(len(roles) / 6, 2):
+            return dict(zip(body, roles, strict=True))
+    return {}

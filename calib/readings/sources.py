@@ -1,0 +1,70 @@
+"""The files that a name, a folder or a pattern stands for."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from calib.errors import ReadingsError
+from calib.readings import limits
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
+
+
+class Sources(NamedTuple):
+    """`strays` are in a folder that was named, but are of no kind that holds readings."""
+
+    files: list[Path]
+    strays: list[Path]
+
+
+def find_sources(names: Iterable[str | os.PathLike[str]], home: Path) -> Sources:
+    """A folder stands for the files directly in it. Patterns are expanded here, since Windows' shells do not."""
+    files: dict[str, Path] = {}
+    strays: list[Path] = []
+    for name in map(str, names):
+        try:
+            found, others = _expand(name, home)
+        except (OSError, ValueError) as error:
+            raise ReadingsError(f"{name!r} cannot be read ({error}). Check the path and its permissions.") from None
+        for path in found:
+            files.setdefault(os.path.realpath(path), path)
+        strays += others
+    return Sources(list(files.values()), strays)
+
+
+def _expand(name: str, home: Path) -> Sources:
+    if not (home / name).exists():
+        name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (pathlib's raises on "~$book.xlsx")
+    path = home / name
+    if path.is_file():
+        return Sources([path], [])
+    if path.is_dir():
+        found = list(path.iterdir())
+    elif "*" in name or "?" in name:
+        found = [home / match for match in glob.glob(name.replace("[", "[[]"), root_dir=home, recursive=True)]  # noqa: PTH207
+    else:
+        raise ReadingsError(f"{path}: no such file or folder. Check the path; in a case it is relative to the case.")
+    limits.refuse_above(limits.MAX_FILES, len(found), "files", str(path), "Name a folder with one hole's files.")
+    # Hidden files and Excel's lock files are nobody's readings.
+    found = sorted((file for file in found if not file.name.startswith((".", "~$"))), key=_natural)
+    files = {file: None for file in found if file.suffix.lower() in _SUFFIXES and file.is_file()}
+    if not files:
+        raise ReadingsError(
+            f"{path} holds no CSV, xlsx, xls or AGS file. For folders within it, name {path / '*' / '*'}."
+        )
+    return Sources(list(files), [file for file in found if file not in files])
+
+
+def _natural(path: Path) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(path).casefold())
+
+
+def read_bytes(file: Path) -> bytes:
+    try:
+        limits.refuse_above(limits.MAX_FILE_MB, file.stat().st_size / 1e6, "MB", str(file), "Split it by hole.")
+        return file.read_bytes()
+    except OSError as error:
+        raise ReadingsError(f"{file} cannot be read ({error.strerror}). Close it in other programs.") from None

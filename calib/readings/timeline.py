@@ -1,0 +1,96 @@
+"""A case's surveys placed among its stages, and cut off at one of them before anything is checked."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+
+from calib.case import Case
+from calib.case.measurements import Readings, Zero
+from calib.case.suggestions import unknown_name
+from calib.errors import ReadingsError
+from calib.readings.cells import name_key
+from calib.readings.entries import Entry
+from calib.readings.flags import FLAGS
+from calib.readings.history import Hole, Survey, build_hole
+
+
+class Timeline:
+    """Surveys belong to stages by the file's own labels if those are the case's, and otherwise by date."""
+
+    def __init__(self, case: Case, settings: Readings, entries: Sequence[Entry]) -> None:
+        self._case, self._settings = case, settings
+        names = {name_key(name): name for name in case.stage_names}
+
+        def known(label: str | None) -> str | None:
+            return label if label in case.stage_names else names.get(name_key(label or ""))
+
+        all_dated = all(entry.date for entry in entries)
+        self.by_label = not all_dated or all(known(entry.stage) for entry in entries)
+        self.ends = [(index, stage.date) for index, stage in enumerate(case.stages) if stage.date]
+        for entry in entries if self.by_label or (not self.ends and entries[0].stage) else ():
+            if known(entry.stage) is None:
+                complaint = unknown_name("stage", entry.stage, case.stage_names) if entry.stage else _NO_STAGE
+                raise entry.place.error(f"{complaint} (in {case.label})")
+        self._entries = [replace(entry, stage=known(entry.stage) if self.by_label else None) for entry in entries]
+        self.zeros = sorted(settings.zeros, key=self._zero_rank)
+        check_overrulings(settings, self._entries)
+
+    def stage_of(self, survey: Entry | Survey) -> int:
+        """The stage that a survey falls in. After the last date it is the next stage, which may not exist."""
+        if self.by_label:
+            return self._case.stage_index(survey.stage or "")
+        assert survey.date is not None
+        return self._stage_on(survey.date)
+
+    def _stage_on(self, date: datetime.date) -> int:
+        return next((index for index, end in self.ends if date <= end), self.ends[-1][0] + 1 if self.ends else 0)
+
+    def ends_stage(self, stage: int) -> bool:
+        """Whether a survey can be known to stand for the end of this stage."""
+        return self.by_label or any(index == stage for index, _ in self.ends)
+
+    def _zero_rank(self, zero: Zero) -> tuple[int, datetime.date]:
+        if zero.date is None and not self.by_label and self._case.stages[self._index(zero)].date is None:
+            raise self._case.error("[[readings.zeros]]", f'stage "{zero.stage}" has no date. Give the zero its date.')
+        if zero.stage is None and not all(entry.date for entry in self._entries):
+            raise self._case.error("[[readings.zeros]]", "the surveys have no dates. Give the zero its stage.")
+        return self._index(zero), zero.date or datetime.date.max
+
+    def _index(self, zero: Zero) -> int:
+        return self._case.stage_index(zero.stage) if zero.stage else self._stage_on(zero.date or datetime.date.min)
+
+    def _follows(self, entry: Entry, zero: Zero) -> bool:
+        if zero.date and entry.date:
+            return entry.date >= zero.date
+        return self.stage_of(entry) > self._index(zero)
+
+    def hole(self, name: str, last: int | None) -> Hole:
+        """The history up to the end of stage `last`, checked as if nothing later had been measured."""
+        entries, settings = self._entries, self._settings
+        if last is not None:
+            entries = [e for e in entries if (stage := self.stage_of(e)) <= last and self.ends_stage(stage)]
+            end = max((entry.date for entry in entries if entry.date), default=datetime.date.min)
+            tops = tuple(top for top in settings.tops if top.date <= end)
+            if settings.tops and not tops and entries:
+                raise self._case.error("[[readings.tops]]", f"the top was not surveyed by {end}. Add its movement.")
+            settings = settings.model_copy(update={"tops": tops})
+        return build_hole(
+            name, entries, settings, lambda e: sum(self._follows(e, z) for z in self.zeros), self.stage_of
+        )
+
+
+_NO_STAGE = "the survey has no stage, while others have no date. Give every survey a date, or every one a stage."
+
+
+def check_overrulings(settings: Readings, entries: Sequence[Entry]) -> None:
+    """A misspelt date in `accept` or `reject` would otherwise do nothing, in silence."""
+    if not (settings.accept or settings.reject):
+        return
+    known = {*FLAGS, *(str(entry.date) for entry in entries if entry.date), *(entry.stage for entry in entries)}
+    for key, names in (("accept", settings.accept), ("reject", settings.reject)):
+        for name in names:
+            if name not in known:
+                raise ReadingsError(
+                    f'readings.{key} (--{key}): "{name}" is not the date or stage of any survey, nor a flag. '
+                    f"Write a date as 2026-03-14; the flags are {', '.join(FLAGS)}."
+                )

@@ -1,0 +1,140 @@
+"""What the rows around a table, and the names of its sheet and file, say about it."""
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from calib.readings.cells import METRES, UNIT, Cell, Row, name_key, shown, tidy
+from calib.readings.dates import Stamp, dates_in, stamp_of, without_dates
+from calib.readings.entries import Place
+from calib.readings.vocabulary import Role, role_of, unit_of
+
+_NAME = r"[^\s:,;、|()\[\]]+"
+_HOLE_LABEL = re.compile(
+    r"(?:(?:测斜?[孔管]|监?测点|孔|管)编?[号號]|测斜孔|测孔|\b(?:bore ?hole|hole|tube|inclinometer|casing|installation)"
+    rf"(?: ?(?:id|no|number|name)\b\.?)?) ?(?P<mark>[:=|#] ?\|? ?)?(?P<name>{_NAME})",
+    re.IGNORECASE,
+)
+_CODE = re.compile(r"(?<![a-z\d])([a-z]{1,4})[-_]?\d{1,3}(?:-\d{1,2})?[a-z]?(?![a-z\d])", re.IGNORECASE | re.ASCII)
+_NOT_HOLES = re.compile(
+    r"day|week|wk|part|page|file|data|book|copy|no|rev|v|q|utf|dig|step|test|log|"
+    r"jan|feb|mar|apr|may|june?|july?|aug|sept?|oct|nov|dec",
+    re.IGNORECASE,
+)
+_TUBE_PREFIXES = {"CX", "ZQT", "TST", "QCX", "TCX", "ZCX", "INC", "IN", "IPI"}
+_PLAIN_SHEET = re.compile(
+    r"(sheet|table|tabelle|feuil|hoja|page|工作表|表|data|readings?|surveys?|history|day|week|part|数据|汇总|日报表?|累计\w*"
+    r"|jan\w*|feb\w*|mar(ch)?|apr\w*|may|june?|july?|aug\w*|sep\w*|oct\w*|nov\w*|dec\w*|[\W_\d第次期页年月日周一二三四五六七八九十])*",
+    re.IGNORECASE,
+)
+_OTHER_DATE = re.compile(
+    r"上次|前次|上期|初始|初测|初值|首次|埋设|安装|开工|打印|导出|检定|标定|有效|previous|last|prior|initial|base|install|print|export|"
+    r"creat|generat|calibrat|saved",
+    re.IGNORECASE,
+)
+_SURVEY_DATE = re.compile(r"本次|[监观检]测[日时]|测[量试][日时]|reading|survey|measur|current", re.IGNORECASE)
+_CONSTANT = re.compile(
+    r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
+)
+_STATED_UNIT = re.compile(rf"(?:单位|\bunits?)[ :=|]*({UNIT})(?![a-z/])", re.IGNORECASE)
+
+
+def code_in(text: str) -> str | None:
+    """A name such as CX1 or P-21, if the text holds exactly one."""
+    codes = {m[0] for m in _CODE.finditer(without_dates(tidy(text))) if not _NOT_HOLES.fullmatch(m[1])}
+    return codes.pop() if len(codes) == 1 else None
+
+
+def hole_in(cell: Cell) -> str | None:
+    """The hole that a heading names, by a label or by a bare code."""
+    if not isinstance(cell, str):
+        return None
+    labelled = _labelled_holes(cell)
+    return labelled[0] if labelled else code_in(cell)
+
+
+def _labelled_holes(line: str) -> list[str]:
+    return [
+        match["name"]
+        for match in _HOLE_LABEL.finditer(line)
+        if (match["mark"] or _CODE.fullmatch(match["name"]))
+        and role_of(match["name"]) is Role.NONE
+        and line[match.end() : match.end() + 1] != ":"
+    ]
+
+
+def _line(row: Row) -> str:
+    parts: list[str] = []
+    for cell in row:
+        after_label = bool(parts) and isinstance(cell, float) and re.search("日期|时间|date", parts[-1], re.IGNORECASE)
+        if after_label and (stamp := stamp_of(cell)):
+            cell = stamp.meanings[0] or cell
+        if cell != "":
+            parts.append(shown(cell)[:300])
+    return re.sub(
+        r"(?<=\d) \| (?=[年月日]|\d\d?:)|(?<=[年月]) \| |(?<=[孔测]) (?=[号孔])", " ", " | ".join(parts)
+    ).replace("孔 号", "孔号")
+
+
+@dataclass(frozen=True)
+class Titles:
+    place: Place
+    lines: tuple[str, ...]
+
+    @classmethod
+    def of(cls, place: Place, rows: list[Row]) -> "Titles":
+        return cls(place, tuple(line for line in map(_line, rows) if line))
+
+    def holes(self) -> list[str]:
+        """The holes that labels name, in reading order."""
+        return list({name_key(name): name for line in self.lines for name in _labelled_holes(line)}.values())
+
+    def implied_hole(self, history: bool) -> str | None:
+        """The hole when no label names it. Any name will do for a sheet that holds a whole history."""
+        sheet = tidy(self.place.sheet or "")
+        if code := code_in(sheet):
+            return sheet if history else code
+        codes = {m[0] for line in self.lines for m in _CODE.finditer(line) if m[1] in _TUBE_PREFIXES}
+        if len(codes) == 1:
+            return codes.pop()
+        plain = _PLAIN_SHEET.fullmatch(without_dates(sheet)) and not re.fullmatch(r"\d{1,3}[#号]|#\d{1,3}", sheet)
+        return sheet if history and not plain else code_in(PurePath(self.place.file).stem)
+
+    def dates(self) -> list[Stamp]:
+        """The dates that are most plainly labelled as the survey's, in reading order."""
+        ranked: dict[int, dict[object, Stamp]] = {}
+        for line in self.lines:
+            for words, stamp in dates_in(line):
+                label = words.rstrip(" |:").rpartition("|")[2]
+                if not _OTHER_DATE.search(label[-30:]):
+                    rank = 2 if _SURVEY_DATE.search(label) else 1 if re.search("(?i)日期|时间|date", label) else 0
+                    ranked.setdefault(rank, {}).setdefault(stamp.day, stamp)
+        return list(ranked[max(ranked)].values()) if ranked else []
+
+    def implied_date(self) -> Stamp | None:
+        return stamp_of(tidy(self.place.sheet or "")) or stamp_of(tidy(PurePath(self.place.file).stem))
+
+    def unit(self) -> float | None:
+        """The unit of deflection that the titles state, in metres. "Unit: m" may be the depth's, so it is no answer."""
+        units = set()
+        for line in self.lines:
+            units |= {METRES[match[1].lower()] for match in _STATED_UNIT.finditer(line)} - {1.0, METRES["ft"]}
+            units |= {unit_of(p) or 0.0 for p in line.split(" | ") if role_of(p) in (Role.MOVEMENT, Role.CUMULATIVE)}
+        units -= {0.0}
+        return units.pop() if len(units) == 1 else None
+
+    def constant(self) -> float | None:
+        return next((float(match[1]) for line in self.lines if (match := _CONSTANT.search(line))), None)
+
+    def value(self, label: str) -> str | None:
+        """The cell after the one that is `label`."""
+        rows = (line.split(" | ") for line in self.lines)
+        return next((row[1] for row in rows if len(row) > 1 and name_key(row[0].rstrip(":")) == name_key(label)), None)
+
+    def speak_of_changes(self) -> bool:
+        """Whether the table is said to hold changes or rates, and nowhere cumulative values."""
+        text = " ".join([self.place.sheet or "", *self.lines]).lower()
+        changes = re.search(
+            r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d", text
+        )
+        return bool(changes) and not re.search(r"累[计积]|cumul|[报预]警|limit|alarm", text)

@@ -1,0 +1,111 @@
+"""What a column's heading means, in Chinese or English."""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+
+from calib.readings.cells import METRES, UNIT, Cell
+
+
+class Role(Enum):
+    NONE = auto()
+    OTHER = auto()  # understood, and not wanted
+    DEPTH = auto()
+    LEVEL = auto()
+    DATE = auto()
+    STAGE = auto()
+    HOLE = auto()
+    FACE_0 = auto()
+    FACE_180 = auto()
+    CUMULATIVE = auto()
+    CHANGE = auto()
+    MOVEMENT = auto()  # says neither cumulative nor change
+    THIS = auto()  # "this survey", which a second row of headings completes
+
+
+_MOVEMENT = "位移|变形|變形|偏移|挠度|deflect|displace|movement|deform|\\bdispl?\\b|\\bdefl?\\b"
+# The first that matches decides.
+_WORDS = [
+    (role, re.compile(pattern))
+    for role, pattern in (
+        (Role.OTHER, r"上次|前次|上期|上一|昨|初始|初值|初测|\b(prev\w*|last|prior|initial|baseline)\b"),
+        (Role.OTHER, r"速率|速度|[报预]警|控制值|限值|最大|最小|对应"),
+        (Role.OTHER, r"\b(rate|velocity|limit|alarm|max\w*|min|peak)\b|mm ?/ ?d"),
+        (Role.OTHER, r"计算|预测|设计|沉降|竖向|[管孔]口"),
+        (Role.OTHER, r"\b(predict\w*|calc\w*|design|model\w*|settlement|vertical|deviation)\b"),
+        (Role.OTHER, r"备注|说明|开挖深|挖深|基坑深|\b(remarks?|notes?|comments?|flags?|units?|checksum|error)\b"),
+        (Role.OTHER, r"\b(dig|excavation|pit|water) depth|天数|\bdays\b"),
+        (Role.FACE_180, r"^(face |reading )?a ?(180°?|-|minus)( reading|读数)?$"),
+        (Role.FACE_180, r"^(a向?)?(反[测向]|负向|180°)(读数|测?值)?$"),
+        (Role.FACE_0, r"^(face |reading )?a ?(0°?|\+|plus)( reading|读数)?$"),
+        (Role.FACE_0, r"^(a向?)?(正[测向]|0°)(读数|测?值)?$"),
+        (Role.CUMULATIVE, r"累[计积計積]|总位移|总变[形化]"),
+        (Role.CUMULATIVE, r"\b(cum|cumul\w*|accum\w*)\b|\btotal (defl|disp|move|change)"),
+        (Role.CHANGE, r"变化|變化|增量|变量|单次|日变|(本次|本期|当日|本日).*(位移|变形)"),
+        (Role.CHANGE, r"\b(increment\w*|incr?|change|delta|daily)\b|δ"),
+        (Role.MOVEMENT, _MOVEMENT),
+        (Role.DEPTH, r"深度|孔深|埋深|测深|\bdepths?\b|^z$"),
+        (Role.LEVEL, r"标高|高程|\b(elevation|elev|level|rl)\b"),
+        (Role.DATE, r"日期|时间|時間|\b(dates?|time|datetime|timestamp)\b"),
+        (Role.STAGE, r"工况|工況|阶段|施工步|\b(stage|phase)\b"),
+        (Role.HOLE, r"孔[号號名]|孔编号|[测測]斜?[孔管]|管号|测点|点号|监测点"),
+        (Role.HOLE, r"\b(\w*hole|tube|inclinometer|casing|instrument|loca id)\b"),
+        (Role.THIS, r"^(本次|本期|当前|this|current)( survey|值)?$"),
+    )
+]  # fmt: skip
+_UNIT = re.compile(
+    rf"(?:[(\[/_,:]|\bin |单位|(?<=[^\x00-\x7f])| |^) ?"
+    rf"(?:[x×] ?)?(?P<factor>0\.0*1|1/10+|10\^?-\d)? ?(?P<unit>{UNIT}) ?(?:[)\]]|$)"
+)
+_SUMMARY = re.compile(
+    r"最[大小]|[合总小]计|平均|[报预]警|控制值|工况描述|开挖深度|^(totals?|sum|max\w*|min\w*|mean|average|peak|limit|alarm)\b",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> str:
+    text = _UNIT.sub(" ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
+    return re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", " ".join(text.replace("_", " ").split()))
+
+
+@lru_cache(maxsize=1 << 14)
+def role_of(cell: Cell) -> Role:
+    if not isinstance(cell, str) or not 0 < len(cell) <= 80:
+        return Role.NONE
+    words = _words(cell)
+    return next((role for role, pattern in _WORDS if pattern.search(words)), Role.NONE)
+
+
+def role_of_stack(parts: list[Cell]) -> Role:
+    """The role of a heading of several rows, given from the top down."""
+    roles = [role_of(part) for part in parts]
+    decisive = [role for role in roles if role not in (Role.NONE, Role.MOVEMENT, Role.THIS)]
+    if Role.OTHER in decisive and Role.DEPTH not in decisive:
+        return Role.OTHER
+    if decisive:
+        return decisive[-1]
+    if Role.THIS in roles:
+        return Role.CHANGE
+    return Role.MOVEMENT if Role.MOVEMENT in roles else Role.NONE
+
+
+def unit_of(cell: Cell) -> float | None:
+    """Metres in the unit of length that a heading names."""
+    match = _UNIT.search(cell.lower()) if isinstance(cell, str) else None
+    if match is None:
+        return None
+    factor = match["factor"] or "1"
+    if factor.startswith("10"):
+        return 10.0 ** -int(factor[-1]) * METRES[match["unit"]]
+    return (1 / float(factor[2:]) if "/" in factor else float(factor)) * METRES[match["unit"]]
+
+
+def same_heading(heading: str, wanted: str) -> bool:
+    """Whether a user's name for a column is this heading, with or without its unit."""
+    return _words(heading).replace(" ", "") == _words(wanted).replace(" ", "") != ""
+
+
+def is_summary(cell: Cell) -> bool:
+    """Whether the cell heads a row of totals or limits."""
+    return isinstance(cell, str) and _SUMMARY.search(cell) is not None
