@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from calib.jobs.forecast import forecast
     from calib.jobs.ground import ground_movement
     from calib.jobs.heave import basal_heave
+    from calib.jobs.readings import read_surveys
     from calib.jobs.run import load_run, run
     from calib.wall import WallModel
 
@@ -37,6 +38,7 @@ __all__ = [
     "ground_movement",
     "load_case",
     "load_run",
+    "read_surveys",
     "run",
 ]
 
@@ -52,6 +54,7 @@ _HOMES = {
     "ground_movement": "calib.jobs.ground",
     "load_case": "calib.case",
     "load_run": "calib.jobs.run",
+    "read_surveys": "calib.jobs.readings",
     "run": "calib.jobs.run",
 }
 
