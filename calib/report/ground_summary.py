@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 
 from calib.arrays import Array
 from calib.ground.bands import Band
-from calib.ground.movement import MovementAssessment, StageMovement
+from calib.ground.movement import Experience, MovementAssessment, StageMovement
 from calib.phrases import phrase
 from calib.report.ground_remarks import NOTHING, banded, median, number, title
 from calib.report.listing import Listing
+
+_LEVEL = 1e-5  # a slope below this is written as 0
 
 
 def lines(assessment: MovementAssessment) -> list[str]:
@@ -35,7 +37,7 @@ def lines(assessment: MovementAssessment) -> list[str]:
     if rebounds := sorted(each.rebound_mm for each in deepest.rebound):
         amount = _range(rebounds[0], rebounds[-1], number)
         found.append(phrase("At {dig:g} m the floor rebounds {amount} mm.", dig=deepest.dig_m, amount=amount))
-    return [*found, band_meaning(assessment)]
+    return [*found, _beside_records(assessment.experience), band_meaning(assessment)]
 
 
 def band_meaning(assessment: MovementAssessment) -> str:
@@ -70,12 +72,12 @@ def listings(assessment: MovementAssessment, stage: StageMovement | None = None)
 
 def one_in(slope: float) -> str:
     """A slope as engineers write it, to two significant digits."""
-    return f"1/{float(f'{1 / slope:.2g}'):.0f}" if slope >= 1e-5 else "0"
+    return f"1/{float(f'{1 / slope:.2g}'):.0f}" if slope >= _LEVEL else "0"
 
 
 def _slope(band: Band[float] | None) -> str:
-    if band is None or band.q05 is None or band.q95 is None:
-        return NOTHING if band is None else one_in(band.q50)
+    if band is None or band.q05 is None or band.q95 is None or band.q95 < _LEVEL:
+        return _median_slope(band)
     return phrase("{median} ({low} to {high})", median=one_in(band.q50), low=one_in(band.q05), high=one_in(band.q95))
 
 
@@ -85,24 +87,39 @@ def _range(low: float | Array, high: float | Array, written: Callable[[float], s
 
 
 def _structure_lines(assessment: MovementAssessment) -> Iterator[str]:
-    """Each method's largest median over the stages; the range is that between the methods."""
-    settlements, slopes = dict[str, dict[str, float]](), dict[str, dict[str, float]]()
-    for each in (structure for stage in assessment.stages for structure in stage.structures):
-        for largest, band in ((settlements, each.settlement_mm), (slopes, each.angular_distortion)):
-            if band is not None:
-                by_method = largest.setdefault(each.name, {})
-                by_method[each.method] = max(by_method.get(each.method, 0.0), band.q50)
-    for name, by_method in settlements.items():
-        amount = _range(min(by_method.values()), max(by_method.values()), number)
-        if name in slopes:
-            yield phrase(
-                "{name} settles {amount} mm, depending on the method, with an angular distortion of up to {slope}.",
-                name=name,
-                amount=amount,
-                slope=one_in(max(slopes[name].values())),
+    """Each structure in the stage where it settles most, which need not be the ground's worst."""
+    for name in dict.fromkeys(each.name for each in assessment.worst.structures):
+        by_stage = [(s, {each.method: each for each in s.structures if each.name == name}) for s in assessment.stages]
+        stage, by_method = max(by_stage, key=lambda pair: pair[1][pair[0].alarm_method].settlement_mm.q50)
+        medians = [each.settlement_mm.q50 for each in by_method.values()]
+        line = phrase(
+            "{name} settles {amount} mm in {stage}; the methods give {span} mm.",
+            name=name,
+            amount=banded(by_method[stage.alarm_method].settlement_mm),
+            stage=stage.name,
+            span=_range(min(medians), max(medians), number),
+        )
+        bends = [(m.angular_distortion, s, m) for s, each in by_stage for m in each.values() if m.angular_distortion]
+        if bends:
+            bend, when, by = max(bends, key=lambda entry: entry[0].q50)
+            line = phrase(
+                "{line} Largest angular distortion: {slope}, in {stage} by {method}.",
+                line=line,
+                slope=_slope(bend),
+                stage=when.name,
+                method=title(by.method),
             )
-        else:
-            yield phrase("{name} settles {amount} mm, depending on the method.", name=name, amount=amount)
+        yield line
+
+
+def _beside_records(known: Experience) -> str:
+    ends = [end for record in known.records for end in record.deflection_mm if end]
+    return phrase(
+        "The wall moves {share:.2f} % of the final depth; typical values in other pits are {low:.2f} to {high:.2f} %.",
+        share=known.deflection_mm.q50 / (10 * known.dig_m),
+        low=float(min(ends)) / (10 * known.dig_m),
+        high=float(max(ends)) / (10 * known.dig_m),
+    )
 
 
 def _stages(assessment: MovementAssessment) -> Listing:

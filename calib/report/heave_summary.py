@@ -1,5 +1,7 @@
 """Basal heave in sentences and tables. The detailed tables are for one stage: by default, the governing one."""
 
+from collections.abc import Iterator
+
 from calib.ground.heave_methods import Averages
 from calib.ground.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase
@@ -8,7 +10,7 @@ from calib.report.listing import Listing
 
 
 def lines(assessment: HeaveAssessment) -> list[str]:
-    found = [_verdict(assessment)]
+    found = [_verdict(assessment), *_reservations(assessment)]
     stage = assessment.governing
     wetted = stage.check("zhang")
     with_suction = [check for check in stage.checks if check.averages.suction_kPa]
@@ -84,6 +86,27 @@ def _verdict(assessment: HeaveAssessment) -> str:
         factor=_named_factor(closest),
         required=closest.required,
     )
+
+
+def _reservations(assessment: HeaveAssessment) -> Iterator[str]:
+    """What the verdict must not be read without."""
+    checks = [(stage, check) for stage in assessment.stages for check in stage.checks]
+    unjudged = [(stage, check) for stage, check in checks if check.required is None]
+    if 0 < len(unjudged) < len(checks):
+        stage, least = min(unjudged, key=lambda pair: pair[1].factor)
+        yield phrase(
+            "{stage}: of the methods with no required factor, the lowest is {factor}.",
+            stage=stage.name,
+            factor=_named_factor(least),
+        )
+    governing = assessment.governing
+    if doubted := {remark.method for remark in assessment.remarks.cautions if governing.name in remark.stages}:
+        yield phrase(
+            "{stage}: methods used outside their range: {count} of {total}. See the notes.",
+            count=len(doubted),
+            total=len(governing.checks),
+            stage=governing.name,
+        )
 
 
 def _chance(probability: float | None) -> str:

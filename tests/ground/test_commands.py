@@ -42,6 +42,13 @@ def test_ground_prints_the_numbers_of_its_json(cli, section, saved):
         assert expected in text.out
 
 
+def test_the_headline_gives_each_structures_largest_distortion(case):
+    movement = calib.ground_movement(case())
+    worst = max(s.angular_distortion.q50 for stage in movement.stages for s in stage.structures if s.name == "school")
+    (written,) = re.findall(r"school settles .* Largest angular distortion: 1/(\d+)", repr(movement))
+    assert int(written) == approx(1 / worst, rel=0.05)
+
+
 def test_a_stage_can_be_chosen(cli, section, saved):
     assert "dig 2: buildings and pipes" in cli("ground", saved(section), "--stage", "dig 2").out
     assert "dig 2: the averaged soil" in cli("heave", saved(section), "--stage", "dig 2").out
@@ -86,6 +93,13 @@ def test_heave_says_what_falls_short_and_what_wetting_leaves(cli):
 def test_a_factor_just_short_is_not_rounded_up_to_the_required_one(cli, section, saved):
     section["layers"][0]["su"], section["heave"]["required"] = 33.0, 1.0
     assert "Worst is 0.998 (Skempton) against 1." in cli("heave", saved(section)).out
+
+
+def test_a_pass_comes_with_its_reservations(cli, section, saved):
+    out = cli("heave", saved(section, heave={"required": 1.2}, ground={"water_table": 2.0})).out
+    assert "meets the required factor" in out
+    assert "dig 3: of the methods with no required factor, the lowest is 1.01 (Skempton)." in out
+    assert "dig 3: methods used outside their range: 4 of 6." in out
 
 
 def test_heave_fails_on_alarm_only_when_asked_and_able(cli, section, saved):

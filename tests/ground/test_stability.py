@@ -109,6 +109,12 @@ def test_suction_is_not_counted_under_water(case):
         found.plot_suction()
 
 
+def test_a_suction_angle_above_phi_stops_only_the_suction_methods(case, section):
+    section["layers"][0]["phi_b"] = 16.0
+    refused = calib.basal_heave(case()).remarks.refused
+    assert [r.method for r in refused if '"clay" phi_b is more' in r.text] == ["zhang-uniform", "zhang-linear"]
+
+
 def test_undrained_clay_leaves_the_methods_that_need_no_friction(case, section):
     section["layers"][0] |= {"phi": 0.0, "phi_b": 0.0, "c": 30.0}
     assert calib.basal_heave(case()).methods == ["wang-xia", "wang-xia-toe", "terzaghi", "skempton"]
