@@ -110,7 +110,7 @@ class Run(Record, Result):
         return plot_priors(self.posterior, self._chosen(names), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
-        """Trade-offs between the named parameters, or between those that the readings determine best."""
+        """Trade-offs between the named parameters, or between seven of the main ones."""
         from calib.report.posterior_figures import best_determined, plot_corner
 
         return plot_corner(self.posterior, self._chosen(names or best_determined(self.parameters)), ax, language)

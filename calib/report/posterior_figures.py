@@ -10,10 +10,11 @@ from scipy.ndimage import gaussian_filter
 
 from calib.arrays import Array
 from calib.inference.posterior import Posterior
-from calib.inference.priors import ERROR_PARAMETERS, prior_draws
+from calib.inference.priors import ERROR_PARAMETERS, family, prior_draws
 from calib.inference.results import ParameterFinding
 from calib.phrases import phrase, translate
 from calib.report.figure import MODEL, MUTED, axes_or_new, style
+from calib.report.run_summary import of_the_soil
 from calib.report.wording import figures, interval, parameter_name
 
 Parameters = Mapping[str, ParameterFinding]
@@ -42,9 +43,13 @@ class Scale:
 
 
 def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
-    """Those that narrowed most, in their usual order; the wall's come before the error model's."""
+    """α, β and h′, the four layers' m that narrowed most, then the best of each other kind; in their usual order."""
     wall = [name for name in parameters if name not in ERROR_PARAMETERS] or list(parameters)
-    chosen = sorted(wall, key=lambda name: -parameters[name].narrowing)[:count]
+    wall.sort(key=lambda name: -parameters[name].narrowing)
+    kinds = {family(name): name for name in reversed(wall)}
+    first = [name for name in of_the_soil(parameters) if family(name) != "m"]
+    first += [name for name in wall if family(name) == "m"][:4]
+    chosen = list(dict.fromkeys([*first, *(name for name in wall if name in kinds.values()), *wall]))[:count]
     return [name for name in parameters if name in chosen]
 
 

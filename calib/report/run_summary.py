@@ -18,6 +18,7 @@ Tone = Literal["good", "warn", "bad", "plain"]
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
 _SOIL = ("m", "alpha", "beta", "h_prime")
+_STAGES_SHOWN = 6
 
 
 def fit_tone(findings: Findings) -> Tone:
@@ -74,6 +75,21 @@ def likeliest_alarm(stage: StageForecast) -> str:
     return alarm_sentence(stage.name, max(stage.alarms, key=lambda alarm: alarm.probability))
 
 
+def passive_warnings(outlook: Outlook) -> list[str]:
+    """Of the first stage to come in which linear springs take more than the soil can give."""
+    shares = {s.name: s.passive_utilisation.q50 for s in to_come(outlook) if s.passive_utilisation}
+    return [
+        phrase(
+            "{stage}: the springs take {share:.0%} of the passive resistance, more than the soil can give. The wall "
+            "would move more than forecast, or fail. Set passive_limit = true and check the embedment.",
+            stage=name,
+            share=share,
+        )
+        for name, share in shares.items()
+        if share > 1.005
+    ][:1]
+
+
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
     """The latest measured stage, if it fell outside the last forecast that was issued for it."""
     if earlier and earlier[-1].held is False:
@@ -108,9 +124,9 @@ def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callabl
 
 
 def layer_listing(findings: Findings) -> Listing:
-    header = phrase("Layer"), "m (kN/m⁴)", phrase("Corrected m (kN/m⁴)"), "OCR", "c_oc (kPa)"
+    header = phrase("Layer"), phrase("Corrected m (kN/m⁴)"), "OCR", "c_oc (kPa)"
     rows = [
-        (layer.name, *map(interval, (layer.m, layer.m_corrected, layer.ocr, layer.c_oc)))
+        (layer.name, *map(interval, (layer.m_corrected, layer.ocr, layer.c_oc)))
         for layer in findings.layers
         if layer.m_corrected is not None
     ]
@@ -138,7 +154,11 @@ def driver_sentence(findings: Findings) -> str | None:
 
 
 def undetermined_sentence(findings: Findings) -> str | None:
-    names = [parameter_name(name) for name, p in of_the_soil(findings.parameters).items() if p.determined == "no"]
+    soil = of_the_soil(findings.parameters)
+    unknown, layers = [n for n in soil if soil[n].determined == "no"], {n for n in soil if n.startswith("m.")}
+    names = [parameter_name(name) for name in unknown]
+    if len(layers) > 2 and layers <= set(unknown):
+        names = [phrase("m of any one layer"), *(parameter_name(name) for name in unknown if name not in layers)]
     return phrase("The readings do not determine: {names}.", names=joined(names)) if names else None
 
 
@@ -159,15 +179,25 @@ def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
         terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
 
 
-def print_forecast(outlook: Outlook, case: Case, terminal: Terminal) -> None:
-    """A line for each stage to come, and one for each other alarm that is likelier than the case allows."""
-    allowed = allowed_chance(case)
-    for stage in to_come(outlook):
+def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int | None = None) -> None:
+    """A line for each stage to come, and one for each other alarm that is likelier than the case allows.
+
+    Of more than `most` stages, the first ones are shown and the riskiest of the rest.
+    """
+    allowed, stages = allowed_chance(case), to_come(outlook)
+    shown = stages
+    if most is not None and len(stages) > most:
+        shown = [*stages[: most - 1], max(reversed(stages[most - 1 :]), key=risk)]
+    for stage in shown:
         terminal.say(stage.summary, STYLES["bad" if risk(stage) > allowed else "plain"])
         for alarm in stage.alarms:
             if alarm.quantity != "deflection" and alarm.probability > allowed:
                 terminal.say(alarm_sentence(stage.name, alarm), STYLES["bad"])
-    if not to_come(outlook):
+    if len(shown) < len(stages):
+        terminal.say(phrase("The report has all {count} stages to come.", count=len(stages)))
+    for sentence in passive_warnings(outlook):
+        terminal.say(sentence, STYLES["bad"])
+    if not stages:
         terminal.say(phrase("Every stage has been measured, so none is left to forecast."))
     if outlook.safe_dig is not None:
         terminal.say(outlook.safe_dig.message)
@@ -185,7 +215,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
         if stage.measured_peak_mm is not None:
             terminal.say(stage.summary)
     terminal.heading(phrase("Forecast: median (90 % band)"))
-    print_forecast(outlook, record.case, terminal)
+    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])
     terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))

@@ -22,6 +22,7 @@ class Standing:
     `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
     """
 
+    title: str
     issued: str
     through: str
     converged: bool
@@ -60,6 +61,7 @@ def standing_of(record: Record) -> Standing:
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
     fit_tone, allowed = run_summary.fit_tone(findings), run_summary.allowed_chance(record.case)
     return Standing(
+        title=record.name,
         issued=record.issue.issued,
         through=record.issue.through,
         converged=findings.converged,
@@ -76,6 +78,7 @@ def standing_of(record: Record) -> Standing:
         remarks=(
             *([] if fit_tone == "good" else [findings.verdict]),
             *run_summary.surprises(record.earlier_forecasts),
+            *run_summary.passive_warnings(outlook),
             *(exceedance.message for exceedance in outlook.exceedances),
             *(run_summary.likeliest_alarm(s) for s in stages if run_summary.risk(s) > allowed),
         ),

@@ -37,6 +37,8 @@ def interval(band: Quantiles | None, places: int | None = None) -> str:
     low, median, high = (
         figures(value) if places is None else f"{value:z.{places}f}" for value in (band.q05, band.q50, band.q95)
     )
+    if band.q05 == band.q95:
+        return median
     return phrase("{median} ({low} to {high})", median=median, low=low, high=high)
 
 

@@ -65,6 +65,14 @@ def test_the_command_shows_both_plans_and_leaves_the_run_alone(cli, folder, run,
     assert contents(folder) == before
 
 
+def test_a_dig_that_the_soil_cannot_hold_is_called_out(cli, saved, revision):
+    outcome = cli(
+        "forecast", saved, "--case", revision({'install = ["S2"], dig = 8.0': 'install = ["S2"], dig = 15.5'})
+    )
+    assert "of the passive resistance, more than the soil can give" in outcome.out
+    assert "passive resistance" not in cli("forecast", saved).out
+
+
 def test_a_change_to_a_fitted_stage_is_refused(cli, saved, revision):
     outcome = cli("forecast", saved, "--case", revision({"dig = 5.0": "dig = 5.5"}), "--json")
     assert (outcome.status, outcome.out) == (2, "") and "dig is 5.5 here but was 5.0" in outcome.err

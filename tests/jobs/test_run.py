@@ -119,7 +119,7 @@ def test_readings_that_the_model_cannot_explain_are_told_first(cli, tmp_path):
     outcome = cli("run", write_section(tmp_path / "a", scale=-3), "--through", MIDDLE, "--out", tmp_path / "out")
     assert outcome.out.startswith("The model cannot explain the readings")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert page.count("Do not rely on this: see the first answer.") == 3 and "answer good" not in page
+    assert page.count("cannot be relied on: see the first answer.") == 3 and "answer good" not in page
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp1252"])

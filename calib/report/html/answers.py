@@ -25,7 +25,7 @@ def answers(record: Record) -> list[Answer]:
     rest = [_next_stage(record), _alarm(record), _soil(record)]
     if not record.issue.trusted:
         # Nobody should be able to read one answer alone and be reassured by it.
-        warning = phrase("Do not rely on this: see the first answer.")
+        warning = phrase("The model's figures cannot be relied on: see the first answer.")
         rest = [Answer(a.question, a.headline, [warning, *a.lines], "bad" if a.tone == "bad" else "warn") for a in rest]
     return [_fit(record), *rest]
 
@@ -49,6 +49,8 @@ def _next_stage(record: Record) -> Answer:
     stage, later = stages[0], [stage.summary for stage in stages[1:_LINES]]
     if stage.peak_mm is None:
         return Answer(question, phrase("No equilibrium"), [stage.summary], "bad")
+    if stage.failure_probability >= 0.005:
+        later.insert(0, stage.summary)
     first = phrase(
         "That is the peak deflection in {stage}, dug to {dig:g} m, with its 90 % band. It lies at about {depth:.1f} m.",
         stage=stage.name,
@@ -57,7 +59,8 @@ def _next_stage(record: Record) -> Answer:
     )
     low, median, high = (f"{value:z.{int(stage.peak_mm.q50 < 20)}f}" for value in astuple(stage.peak_mm))
     headline = phrase("{median} mm ({low} to {high})", median=median, low=low, high=high)
-    caveat = record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
+    caveat = run_summary.passive_warnings(record.outlook)
+    caveat += record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
     return Answer(question, headline, [first, *caveat, *later], "warn" if caveat else "plain")
 
 
@@ -90,10 +93,10 @@ def _soil(record: Record) -> Answer:
     known.sort(key=lambda name: -abs(soil[name].shift) / max(1 - soil[name].narrowing, 1e-3))
     lines: list[str] = [
         phrase(
-            "{name}: {value} {unit}, against {prior} assumed",
+            "{name}: {value}{unit}, against {prior} assumed",
             name=parameter_name(name),
             value=interval(soil[name]),
-            unit=soil[name].unit,
+            unit=f" {soil[name].unit}".rstrip(),
             prior=figures(soil[name].prior.q50),
         )
         for name in known[:_LINES]

@@ -170,7 +170,7 @@ def _diagnostics(record: Record, figures: Mapping[str, Figure]) -> Iterator[Bloc
             steps=posterior.steps,
         )
     )
-    caption = phrase("Trade-offs between the best determined parameters: 50 and 90 % regions, and correlations.")
+    caption = phrase("Trade-offs between the main parameters: 50 and 90 % regions, and correlations.")
     yield picture(figures["corner"], caption)
 
 

@@ -20,7 +20,9 @@ def site_page(sections: Sequence[SiteSection], language: str) -> str:
         {
             "name": name,
             "link": links[name],
-            "basis": phrase("readings up to {stage}, issued on {day}", stage=s.through, day=s.issued[:10]),
+            "basis": phrase(
+                "{title}. Readings up to {stage}, issued on {day}.", title=s.title, stage=s.through, day=s.issued[:10]
+            ),
             "remarks": s.remarks,
         }
         for name, s in standings.items()
