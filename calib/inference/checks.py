@@ -5,8 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from calib.arrays import Array
 from calib.inference import convergence
-from calib.inference.determination import CONFLICT, SYMBOLS
+from calib.inference.closest import closest_springs
+from calib.inference.determination import SYMBOLS
+from calib.inference.evidence import Evidence
 from calib.inference.hindcast import hindcast
 from calib.inference.left_out import share_within
 from calib.inference.prediction import Predictor
@@ -15,8 +18,8 @@ from calib.inference.results import Band, Check, ParameterFinding
 from calib.phrases import phrase
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
-SMALLEST_PEAK_MM = 5.0  # A wall that has hardly moved is not judged by its noise.
-LARGEST_PRIOR_SHIFT = 4.0
+LEFT_TO_MODEL_ERROR = (0.2, np.inf)
+PRIOR_SHIFT = (3.0, 5.0)
 READING_NOISE_MM = (1.0, 3.0)
 LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
@@ -26,8 +29,7 @@ CONVERGENCE = ("rhat", "ess")
 def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
     return (
         *_convergence(predictor),
-        *_misfit(predictor),
-        *_prior_conflict(parameters),
+        *_spring_model(predictor, parameters),
         *_residuals(predictor, parameters),
         *_forces(predictor),
         *_latest_survey(predictor),
@@ -59,48 +61,61 @@ def _convergence(predictor: Predictor) -> Iterator[Check]:
     yield Check("ess", label, ess, needed, "pass" if enough else "fail", "" if enough else advice)
 
 
-def _misfit(predictor: Predictor) -> Iterator[Check]:
-    """Of the spring model alone: model error can follow almost any shape, and would hide a wrong section."""
+def _spring_model(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
     evidence = predictor.problem.evidence
-    if not len(evidence.measured):
-        return
-    residuals = np.median(predictor.residuals, axis=0)
-    rms, peak = float(np.sqrt(np.mean(residuals**2))), float(np.abs(evidence.measured).max())
-    last = evidence.row_stage == evidence.row_stage.max()
-    rms = max(rms, float(np.sqrt(np.mean(residuals[last] ** 2))))
-    computed = evidence.measured - residuals
-    if evidence.measured @ computed < 0:
+    moved = [(found.shift, name, found.q50) for name, found in parameters.items()]
+    if len(evidence.measured):
+        closest = closest_springs(predictor.problem, {name: draws[:1] for name, draws in predictor.values.items()})
+        moved += [(shift, name, closest.values[name]) for name, shift in closest.shifts.items()]
+        yield _misfit(evidence, closest.residuals)
+        if predictor.problem.has_model_error:
+            yield _left_to_model_error(evidence, np.median(predictor.residuals, axis=0))
+    if moved := [(abs(shift), name, value) for shift, name, value in moved if name not in ERROR_PARAMETERS]:
+        shift, name, value = max(moved)
+        yield _prior_conflict(shift, name, value, parameters[name].prior)
+
+
+def _misfit(evidence: Evidence, residuals: Array) -> Check:
+    rms, peak, share = evidence.missed(residuals)
+    if evidence.measured @ (evidence.measured - residuals) < 0 or -evidence.measured.min() > evidence.measured.max():
         advice = phrase("The readings run opposite to the model: check `positive` and `reference` in [readings].")
     else:
         advice = phrase(
             "Check the dig depths, the supports, the stage of each survey, and the readings' units and datum."
         )
     problem = phrase(
-        "The spring model misses the readings by {rms:.1f} mm (root mean square), against a peak of {peak:.1f} mm. "
-        "{advice}",
+        "At its best, the spring model misses the readings by {rms:.1f} mm (root mean square), against a peak of "
+        "{peak:.1f} mm. {advice}",
         rms=rms,
         peak=peak,
         advice=advice,
     )
-    label = phrase("Misfit of the spring model, as a share of the peak")
-    yield _graded("misfit", label, rms / max(peak, SMALLEST_PEAK_MM), MISFIT, problem)
+    return _graded("misfit", phrase("Least misfit of the spring model, as a share of the peak"), share, MISFIT, problem)
 
 
-def _prior_conflict(parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
-    shifts = {name: abs(found.shift) for name, found in parameters.items() if name not in ERROR_PARAMETERS}
-    if not shifts:
-        return
-    name = max(shifts, key=shifts.__getitem__)
+def _left_to_model_error(evidence: Evidence, residuals: Array) -> Check:
+    rms, peak, share = evidence.missed(residuals)
     problem = phrase(
-        "To follow the readings, {name} has gone to {value:.3g}, far from its prior ({low:.3g} to {high:.3g}). "
-        "It may stand in for something that the section lacks.",
+        "Model error carries {rms:.1f} mm (root mean square) of a peak of {peak:.1f} mm. The forecast includes "
+        "it, but the parameters alone would not give these readings. `calib fit` finds those that come closest.",
+        rms=rms,
+        peak=peak,
+    )
+    label = phrase("Movement left to model error, as a share of the peak")
+    return _graded("model_error", label, share, LEFT_TO_MODEL_ERROR, problem)
+
+
+def _prior_conflict(shift: float, name: str, value: float, prior: Band) -> Check:
+    problem = phrase(
+        "To follow the readings, {name} must go to {value:.3g}, far from its prior ({low:.3g} to {high:.3g}). "
+        "Check its design value, the readings' units, and what the section may lack.",
         name=SYMBOLS.get(name, name),
-        value=parameters[name].q50,
-        low=parameters[name].prior.q05,
-        high=parameters[name].prior.q95,
+        value=value,
+        low=prior.q05,
+        high=prior.q95,
     )
     label = phrase("Largest move from the prior, in standard deviations")
-    yield _graded("prior_conflict", label, shifts[name], (CONFLICT, LARGEST_PRIOR_SHIFT), problem)
+    return _graded("prior_conflict", label, shift, PRIOR_SHIFT, problem)
 
 
 def _residuals(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:

@@ -18,6 +18,13 @@ from calib.wall.model import Solution, Solver
 MOST_PER_PROFILE, MOST_IN_ALL, FEWEST_PER_PROFILE = 40, 600, 10
 # A peak's depth is taken as: the readings this far above and below it are level, within twice the reading error.
 PEAK_REACH = 1.0
+SMALLEST_PEAK_MM = 5.0  # A wall that has hardly moved is not judged by its noise.
+
+
+class Missed(NamedTuple):
+    rms: float
+    peak: float
+    share: float
 
 
 class Block(NamedTuple):
@@ -77,6 +84,13 @@ class Evidence:
         overshoot = np.maximum(largest - computed[:, self._peak_rows], 0.0)[:, self._located]
         computed[:, self._peak_rows[~self._located]] = largest[:, ~self._located]
         return self.measured - computed, overshoot
+
+    def missed(self, residuals: Array) -> Missed:
+        """The root mean square of all the residuals or, if it is larger, of the last stage's; against the peak."""
+        last = self.row_stage == self.row_stage.max()
+        rms = float(np.sqrt(max(np.mean(residuals**2), np.mean(residuals[last] ** 2))))
+        peak = float(np.abs(self.measured).max())
+        return Missed(rms, peak, rms / max(peak, SMALLEST_PEAK_MM))
 
     def reading_covariance(self) -> Array:
         """Per unit of `reading_error` squared."""

@@ -31,13 +31,29 @@ def profile_of(observations: Observations, stage: str) -> Profile | None:
     return next((profile for profile in observations.profiles if profile.stage == stage), None)
 
 
+def whole_tube(observations: Observations, stage: str) -> Tube:
+    """All the tube's depths, in the datum of the stage's own survey if it has one."""
+    profile, tube = profile_of(observations, stage), observations.tube
+    if profile is None:
+        return tube
+    return Tube(np.union1d(profile.depth_m, tube.depth_m), profile.baseline, profile.reference_depth_m)
+
+
+def where_measured(observations: Observations, stage: str) -> Profile | Tube:
+    """The depths over which the stage's measured peak was taken."""
+    profile = profile_of(observations, stage)
+    if profile is None or any(peak.stage == stage for peak in observations.peaks):
+        return whole_tube(observations, stage)
+    return profile
+
+
 @dataclass(frozen=True, eq=False)
 class LeftOut:
     """`surveys` are (draws, depths), of the draws in which the wall stands. With no profile, only a peak is known."""
 
     stage: str
     surveys: Array
-    datum: Profile | Tube
+    depths: Array
     profile: Profile | None
     measured_peak: float
 
@@ -45,18 +61,23 @@ class LeftOut:
     def of(cls, scenario: Scenario, observations: Observations, stage: str) -> "LeftOut":
         """The stage's measurement sets where the forecast is read, and nothing else."""
         index, profile = scenario.case.stage_index(stage), profile_of(observations, stage)
-        peak, datum = measured_peak(observations, stage), profile or observations.tube
+        peak, datum = measured_peak(observations, stage), where_measured(observations, stage)
         assert peak is not None
-        return cls(stage, scenario.survey(index, datum)[scenario.stands(index)], datum, profile, peak)
+        return cls(stage, scenario.survey(index, datum)[scenario.stands(index)], datum.depth_m, profile, peak)
 
     @property
     def peaks(self) -> Array:
         return self.surveys.max(axis=1)
 
     @property
+    def readings(self) -> Array:
+        """The draws at the profile's depths."""
+        return self.surveys[:, np.searchsorted(self.depths, self.profile.depth_m if self.profile else [])]
+
+    @property
     def ranks(self) -> Array:
         """For each reading, the share of the draws below it."""
-        return np.zeros(0) if self.profile is None else (self.surveys < self.profile.deflection_mm).mean(axis=0)
+        return np.zeros(0) if self.profile is None else (self.readings < self.profile.deflection_mm).mean(axis=0)
 
 
 def share_within(ranks: Array, level: float = 0.9) -> float | None:

@@ -18,6 +18,8 @@ Phasors = NDArray[np.complex128]
 
 # Even a stage that digs nothing takes time, which counts as digging this share of the depth.
 AGEING = 0.4
+# Of the wall's length. Ripples shorter than this are the tube's, and not the wall's.
+BENDING_STEP = 0.05
 
 
 class Part(NamedTuple):
@@ -47,6 +49,7 @@ class ModelError:
 
     def __init__(self, case: Case) -> None:
         frequencies, transfers = zip(*(_series(case, part) for part in PARTS), strict=True)
+        self._wall = case.wall
         self._frequencies = np.concatenate(frequencies)
         # (stage, stage of the weight, harmonic)
         self._transfer = np.concatenate(transfers, axis=-1)
@@ -61,12 +64,22 @@ class ModelError:
         """(draws, rows), for each stage's (draws, terms) of weights. The same as through `features`, but faster."""
         cells = np.empty((len(gauge.stage), len(weights[0])))
         for stage in np.unique(gauge.stage):
-            total = weights[0].view(complex) * self._transfer[stage, 0]
-            for k in range(1, stage + 1):
-                total += weights[k].view(complex) * self._transfer[stage, k]
             here = gauge.stage == stage
-            cells[here] = _real(self._waves(gauge.depth[here])) @ total.view(float).T
+            cells[here] = _real(self._waves(gauge.depth[here])) @ self._amplitudes(stage, weights).T
         return (gauge.weights @ cells).T
+
+    def curvature(self, stage: int, depths: Array, weights: Sequence[Array]) -> Array:
+        """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
+        step = BENDING_STEP * self._wall.length
+        difference = (2 * np.cos(self._frequencies * step) - 2) / step**2
+        fading = np.minimum(np.minimum(depths - self._wall.top, self._wall.toe - depths) / (2 * step), 1.0)
+        return self._amplitudes(stage, weights) @ _real(self._waves(depths) * difference * fading[:, None]).T
+
+    def _amplitudes(self, stage: int, weights: Sequence[Array]) -> Array:
+        total = weights[0].view(complex) * self._transfer[stage, 0]
+        for k in range(1, stage + 1):
+            total += weights[k].view(complex) * self._transfer[stage, k]
+        return total.view(float)
 
     def _waves(self, depths: Array) -> Phasors:
         return np.exp(1j * depths[:, None] * self._frequencies)

@@ -7,6 +7,7 @@ from calib.case import Case
 from calib.ground.movement import settlement_basis
 from calib.inference.alarms import chance_in_words, stage_alarms, stage_days
 from calib.inference.exceedances import exceedances
+from calib.inference.left_out import profile_of, whole_tube
 from calib.inference.posterior import Posterior
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.problem import FORCE_MODEL_ERROR
@@ -56,8 +57,7 @@ def _band(draws: Array) -> Band | None:
 def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
     case, observations = scenario.case, scenario.predictor.posterior.observations
     name, fitted, stands = case.stages[stage].name, stage < scenario.predictor.fitted, scenario.stands(stage)
-    profile = next((profile for profile in observations.profiles if profile.stage == name), None)
-    datum = profile or scenario.tube
+    profile, datum = profile_of(observations, name), whole_tube(observations, name)
     surveys = scenario.survey(stage, datum)[stands]
     low, median, high = _quantiles(surveys)
     moment_depths, moments = scenario.moments(stage)
@@ -125,9 +125,11 @@ def _includes(scenario: Scenario) -> tuple[str, ...]:
             "decide on."
         ),
         phrase(
-            "Bands of moments and support forces hold the uncertainty of the parameters and an assumed model error of "
-            "{percent:.0f} %. They leave out temperature, and have not been scored against measured forces.",
-            percent=100 * FORCE_MODEL_ERROR,
+            "Bands of moments hold the uncertainty of the parameters, the bending in any model error, and an assumed "
+            "{moment:.0f} % more. Bands of support forces hold the uncertainty of the parameters and an assumed "
+            "{force:.0f} %. Both leave out temperature, and have not been scored against measured forces.",
+            moment=100 * FORCE_MODEL_ERROR,
+            force=100 * scenario.predictor.force_error,
         ),
     ]
     if tube.baseline is not None or tube.reference_depth_m is not None:

@@ -50,13 +50,18 @@ class Predictor:
     def _prior_weights(self, stage: int) -> Array:
         return self.generator(_WEIGHTS, stage).standard_normal((self.count, self._terms))
 
-    def model_error(self, error: ModelError, gauge: Gauge) -> Array:
-        """(draws, rows), mm."""
-        if not self.problem.has_model_error:
-            return np.zeros((self.count, gauge.weights.shape[0]))
-        stages = int(gauge.stage.max()) + 1
+    def weights(self, stages: int) -> list[Array]:
+        """Of the model error, (draws, terms) for each of at least so many stages."""
         self._weights += [self._prior_weights(stage) for stage in range(len(self._weights), stages)]
-        return self.values[MODEL_ERROR][:, None] * error.at(gauge, self._weights)
+        return self._weights
+
+    @cached_property
+    def force_error(self) -> float:
+        """The spread in ln of a support force. It grows with the share of the movement that the springs miss."""
+        if not (self.problem.has_model_error and self.residuals.size):
+            return FORCE_MODEL_ERROR
+        missed = self.problem.evidence.missed(np.median(self.residuals, axis=0))
+        return float(np.hypot(FORCE_MODEL_ERROR, min(missed.share, 1.0)))
 
     def values_for(self, case: Case) -> dict[str, Array]:
         """The draws under a revised plan. A support keeps its ratio to design, and a new one follows the others."""
@@ -77,6 +82,7 @@ class Scenario:
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
         self._error = ModelError(self.case)
+        self._error_scale = predictor.values.get(MODEL_ERROR, np.zeros(1))[:, None]
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
 
     def stands(self, stage: int) -> Mask:
@@ -88,8 +94,9 @@ class Scenario:
 
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
         """The spring model with its error."""
-        error = self.predictor.model_error(self._error, Gauge.of(self.case, stage, depths, datum))
-        return self.spring_model(stage, depths, datum) + error
+        gauge = Gauge.of(self.case, stage, depths, datum)
+        error = self._error.at(gauge, self.predictor.weights(int(gauge.stage.max()) + 1))
+        return self.spring_model(stage, depths, datum) + self._error_scale * error
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
         """What a new survey would read at the datum's depths: the wall, with reading error."""
@@ -103,23 +110,24 @@ class Scenario:
         """Of the supports in place, kN/m, with the assumed scatter."""
         standing = {support.name for support in self.case.supports_in(stage)}
         return {
-            support.name: self.solution.support_force[:, stage, column] * self._scatter(*support.name.encode())
+            support.name: self.solution.support_force[:, stage, column]
+            * self._scatter(self.predictor.force_error, *support.name.encode())
             for column, support in enumerate(self.case.supports)
             if support.name in standing
         }
 
     def moments(self, stage: int) -> tuple[Array, Array]:
-        """Depths, and (draws, depths) in kN·m/m with the assumed scatter."""
+        """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
         depths, moments, _ = self._statics
-        return depths, moments[:, stage] * self._scatter()[:, None]
+        stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
+        curvature = self._error_scale * self._error.curvature(stage, depths, self.predictor.weights(stage + 1)) / 1000
+        return depths, moments[:, stage] * self._scatter(FORCE_MODEL_ERROR)[:, None] - stiffness * curvature
 
     def passive_utilisation(self, stage: int) -> Array:
         return self._statics[2][:, stage]
 
-    def _scatter(self, *stream: int) -> Array:
-        return np.exp(
-            FORCE_MODEL_ERROR * self.predictor.generator(_FORCES, *stream).standard_normal(self.predictor.count)
-        )
+    def _scatter(self, spread: float, *stream: int) -> Array:
+        return np.exp(spread * self.predictor.generator(_FORCES, *stream).standard_normal(self.predictor.count))
 
     @cached_property
     def _statics(self) -> tuple[Array, Array, Array]:

@@ -67,6 +67,9 @@ class Problem:
         """The prior's normal scores, (samples, parameters)."""
         return coordinates @ self._colouring
 
+    def coordinates(self, values: Mapping[str, Array]) -> Array:
+        return np.linalg.solve(self._colouring.T, np.array(list(self.prior.scores(values).values()))).T
+
     def solve(self, values: Mapping[str, Array]) -> Solution:
         return self.solver.solve(parameter_table(self.solver, values))
 

@@ -92,7 +92,7 @@ def log_score(left_out: LeftOut) -> float:
     else:
         sound = np.flatnonzero(~spikes(left_out.profile))
         chosen = sound[np.linspace(0, len(sound) - 1, min(SCORED_DEPTHS, len(sound))).round().astype(int)]
-        draws, measured = left_out.surveys[:, chosen], left_out.profile.deflection_mm[chosen]
+        draws, measured = left_out.readings[:, chosen], left_out.profile.deflection_mm[chosen]
     factor = np.linalg.cholesky(np.atleast_2d(np.cov(draws.T)))
     white = linalg.solve_triangular(factor, measured - draws.mean(axis=0), lower=True)
     return float(-0.5 * (white @ white + len(white) * np.log(2 * np.pi)) - np.log(np.diag(factor)).sum())

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.inference.gauge import Gauge, Reader
-from calib.inference.left_out import LeftOut, profile_of, share_within
+from calib.inference.left_out import LeftOut, share_within, where_measured
 from calib.inference.prediction import Scenario
 from calib.inference.replay import Replay
 from calib.inference.results import Band
@@ -116,7 +116,7 @@ def score_case(
         scenario = replay.knowing(count, seed)
         if FEWEST_KNOWN <= count < len(replay.stages):
             scored.append(_scored(replay, name, through, scenario, replay.left_out(scenario, replay.stages[count])))
-        datum = profile_of(replay.observations, last) or replay.observations.tube
+        datum = where_measured(replay.observations, last)
         peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.solution.stands].max(axis=1)
         finals.append(
             FinalForecast(through, scenario.predictor.posterior.converged, Band.of(peaks) if len(peaks) else None)
@@ -150,7 +150,7 @@ def _scored(replay: Replay, name: str, through: str, scenario: Scenario, left_ou
 
 def _design_peak(replay: Replay, stage: str) -> float | None:
     index = replay.case.stage_index(stage)
-    datum = profile_of(replay.observations, stage) or replay.observations.tube
+    datum = where_measured(replay.observations, stage)
     solver = Solver(replay.case, index + 1)
     solution = solver.solve(solver.table({}))
     if not solution.stands[0]:

@@ -46,8 +46,6 @@ def spikes(profile: Profile) -> Mask:
 
 
 def measured_peak(observations: Observations, stage: str) -> float | None:
-    """A stage's largest reading into the pit, spikes aside; without a profile, its reported peak."""
-    for profile in observations.profiles:
-        if profile.stage == stage:
-            return float(profile.deflection_mm[~spikes(profile)].max())
-    return next((peak.deflection_mm for peak in observations.peaks if peak.stage == stage), None)
+    """The larger of a stage's reported peak and its largest reading into the pit, spikes aside."""
+    read = [float(p.deflection_mm[~spikes(p)].max()) for p in observations.profiles if p.stage == stage]
+    return max(read + [peak.deflection_mm for peak in observations.peaks if peak.stage == stage], default=None)

@@ -13,6 +13,7 @@ from calib.inference.outlook import outlook
 from calib.readings import load_observations
 from calib.readings.observations import MeasuredForce, Observations, Profile, SurveyRecord, Tube
 from tests.inference.sections import DEPTHS, TRUTH, load, noisy, section, true_deflections, with_readings
+from tests.paths import ROOT
 
 
 def calibrated(case):
@@ -207,3 +208,23 @@ def test_under_lius_correction_the_corrected_m_is_known_better_than_beta(tmp_pat
         band = getattr(found.layers[1], name)
         assert band.q05 < getattr(truth, name) < band.q95
     assert found.parameters["h_prime"].finding.startswith("The readings do not determine h′")
+
+
+def test_moments_follow_the_measured_bending_when_the_springs_cannot(tmp_path, wall):
+    tables = section(fit={"vary": ["stiffness.S3"], "max_steps": 400})
+    for layer in tables["layers"]:
+        layer["m"] *= 6
+    case = with_readings(tmp_path / "stiff", noisy(wall)[:3], tables)
+    posterior, truth = calibrated(case), true_response(tmp_path).stages[2].moment_kNm.max()
+    stage = outlook(posterior).stages[2]
+    assert calib.analyse(case).stages[2].moment_kNm.max() < 0.7 * truth
+    assert stage.moment_q50_kNm.max() == pytest.approx(truth, rel=0.15)
+    assert stage.moment_q95_kNm[[0, -1]] == pytest.approx(0, abs=1)
+    assert {check.name: check.verdict for check in findings(posterior).checks}["model_error"] == "warn"
+
+
+def test_a_peak_is_forecast_over_the_whole_tube_when_a_survey_covers_little_of_it():
+    posterior = calibrated(calib.load_case(ROOT / "datasets" / "wuhan" / "case.toml"))
+    stage = outlook(posterior).stages[-1]
+    assert posterior.converged
+    assert stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95
