@@ -107,6 +107,8 @@ def _peak_settlement(wall: DeflectedWall) -> Array:
 
 
 def _triangular(wall: DeflectedWall, distances: Array) -> Array:
+    if wall.case.supports_in(wall.stage):
+        caution(phrase("The triangle is meant for cantilevers, and for propped walls only if they move a great deal."))
     return troughs.triangular_trough(distances, _lost_area(wall), wall.reach)
 
 

@@ -46,6 +46,14 @@ def listed(items: Iterable[str]) -> str:
     return reduce(lambda head, tail: phrase("{head}, {tail}", head=head, tail=tail), items)
 
 
+def without_empty_columns(heading: str, header: list[str], rows: list[list[str]], *texts: str) -> Listing:
+    """The first column and those headed by `texts` are aligned left."""
+    kept = [index for index in range(len(header)) if any(row[index] != NOTHING for row in rows)]
+    header = [header[index] for index in kept]
+    left = [0, *(header.index(text) for text in texts if text in header)]
+    return Listing(heading, header, [[row[index] for index in kept] for row in rows], left)
+
+
 def notes(remarks: Remarks) -> list[tuple[str, list[str]]]:
     """Headings, each with its sentences. The sources come last."""
     needs: list[str] = [

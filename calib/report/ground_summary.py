@@ -6,7 +6,7 @@ from calib.arrays import Array
 from calib.ground.bands import Band
 from calib.ground.movement import Experience, MovementAssessment, StageMovement
 from calib.phrases import phrase
-from calib.report.ground_remarks import NOTHING, banded, median, number, title
+from calib.report.ground_remarks import NOTHING, banded, median, number, title, without_empty_columns
 from calib.report.listing import Listing
 
 _LEVEL = 1e-5  # a slope below this is written as 0
@@ -59,6 +59,8 @@ def listings(assessment: MovementAssessment, stage: StageMovement | None = None)
         ),
         _troughs(stage),
         _structures(stage),
+        _structure_slopes(stage),
+        _extent(assessment),
         _along_wall(stage),
         _by_method(
             phrase("Rebound of the floor (mm)"),
@@ -123,27 +125,33 @@ def _beside_records(known: Experience) -> str:
 
 
 def _stages(assessment: MovementAssessment) -> Listing:
-    header: list[str] = [
-        phrase("Stage"),
-        phrase("Dig (m)"),
-        phrase("Wall deflection (mm)"),
-        phrase("Settlement (mm)"),
-        phrase("Method"),
-    ]
-    rows = [
-        [s.name, f"{s.dig_m:g}", banded(s.deflection_mm), banded(s.alarm_trough.peak_mm), title(s.alarm_method)]
-        for s in assessment.stages
-    ]
-    optional = {
-        phrase("Influence zone (m)"): [number(s.influence_zone_m) for s in assessment.stages],
-        title("plane-strain-ratio"): [_corner_effect(s) for s in assessment.stages],
-    }
-    for heading, cells in optional.items():
-        if set(cells) != {NOTHING}:
-            header.append(heading)
-            for row, cell in zip(rows, cells, strict=True):
-                row.append(cell)
-    return Listing(phrase("Settlement by stage"), header, rows, (0, 4))
+    return Listing(
+        phrase("Settlement by stage"),
+        [
+            phrase("Stage"),
+            phrase("Dig (m)"),
+            phrase("Wall deflection (mm)"),
+            phrase("Settlement (mm)"),
+            phrase("Method"),
+        ],
+        [
+            [s.name, f"{s.dig_m:g}", banded(s.deflection_mm), banded(s.alarm_trough.peak_mm), title(s.alarm_method)]
+            for s in assessment.stages
+        ],
+        (0, 4),
+    )
+
+
+def _extent(assessment: MovementAssessment) -> Listing:
+    return without_empty_columns(
+        phrase("Reach of the settlement, and the corners' restraint"),
+        [phrase("Stage"), phrase("Influence zone (m)"), title("plane-strain-ratio")],
+        [
+            [stage.name, number(stage.influence_zone_m), _corner_effect(stage)]
+            for stage in assessment.stages
+            if stage.influence_zone_m or stage.plane_strain_ratio
+        ],
+    )
 
 
 def _corner_effect(stage: StageMovement) -> str:
@@ -178,20 +186,26 @@ def _troughs(stage: StageMovement) -> Listing:
 
 
 def _structures(stage: StageMovement) -> Listing:
-    columns = [
-        (phrase("Settlement (mm)"), [banded(s.settlement_mm) for s in stage.structures]),
-        (phrase("Angular distortion"), [_slope(s.angular_distortion) for s in stage.structures]),
-        (phrase("Steepest slope"), [_median_slope(s.steepest_slope) for s in stage.structures]),
-        (phrase("Tilt"), [_median_slope(s.tilt) for s in stage.structures]),
-        (phrase("Slope along the wall"), [_median_slope(s.slope_along_wall) for s in stage.structures]),
-        (phrase("Towards the pit (mm)"), [median(s.horizontal_mm) for s in stage.structures]),
-    ]
-    columns = [column for column in columns if set(column[1]) != {NOTHING}]
-    return Listing(
+    return without_empty_columns(
         phrase("{stage}: buildings and pipes", stage=stage.name),
-        [phrase("Name"), phrase("Method"), *(heading for heading, _ in columns)],
-        [[s.name, title(s.method), *(cells[row] for _, cells in columns)] for row, s in enumerate(stage.structures)],
-        (0, 1),
+        [phrase("Name"), phrase("Method"), phrase("Settlement (mm)"), phrase("Angular distortion")],
+        [[s.name, title(s.method), banded(s.settlement_mm), _slope(s.angular_distortion)] for s in stage.structures],
+        phrase("Method"),
+    )
+
+
+def _structure_slopes(stage: StageMovement) -> Listing:
+    """Medians only: their bands are in the tables."""
+    cells = [
+        (s, [*map(_median_slope, (s.steepest_slope, s.tilt, s.slope_along_wall)), median(s.horizontal_mm)])
+        for s in stage.structures
+    ]
+    slopes = [phrase("Steepest slope"), phrase("Tilt"), phrase("Slope along the wall")]
+    return without_empty_columns(
+        phrase("{stage}: slopes and horizontal movement at buildings and pipes", stage=stage.name),
+        [phrase("Name"), phrase("Method"), *slopes, phrase("Towards the pit (mm)")],
+        [[s.name, title(s.method), *row] for s, row in cells if set(row) != {NOTHING}],
+        phrase("Method"),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calib.ground.heave_methods import Averages
 from calib.ground.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase
-from calib.report.ground_remarks import NOTHING, banded, listed, number, title
+from calib.report.ground_remarks import NOTHING, banded, listed, number, title, without_empty_columns
 from calib.report.listing import Listing
 
 
@@ -118,13 +118,6 @@ def _chance(probability: float | None) -> str:
     return "> 99.9 %" if probability > 0.999 else f"{100 * probability:.{0 if 0.1 <= probability <= 0.99 else 1}f} %"
 
 
-def _without_empty_columns(heading: str, header: list[str], rows: list[list[str]], *texts: str) -> Listing:
-    kept = [index for index in range(len(header)) if any(row[index] != NOTHING for row in rows)]
-    header = [header[index] for index in kept]
-    left = [0, *(header.index(text) for text in texts if text in header)]
-    return Listing(heading, header, [[row[index] for index in kept] for row in rows], left)
-
-
 def _checks(stage: StageHeave) -> Listing:
     header: list[str] = [
         phrase("Method"),
@@ -147,7 +140,7 @@ def _checks(stage: StageHeave) -> Listing:
         for check in stage.checks
     ]
     heading = phrase("{stage}, {dig:g} m deep", stage=stage.name, dig=stage.dig_m)
-    return _without_empty_columns(heading, header, rows, header[3])
+    return without_empty_columns(heading, header, rows, header[3])
 
 
 def _by_stage(assessment: HeaveAssessment) -> Listing:
@@ -172,4 +165,4 @@ def _averages(stage: StageHeave) -> Listing:
     ]
     rows = [[title(c.method), *cells(c.averages), number(c.critical_width_m)] for c in stage.checks]
     heading = phrase("{stage}: the averaged soil (kN/m³, kPa and degrees)", stage=stage.name)
-    return _without_empty_columns(heading, header, rows)
+    return without_empty_columns(heading, header, rows)

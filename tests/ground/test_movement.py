@@ -172,6 +172,7 @@ def test_ranges_are_remarked_on(case, section):
     cautions = assessed(case(), WALL + 15).remarks.cautions
     assert "20 mm" in said(cautions, "exponential")
     assert "area_ratio" in said(cautions, "triangular")
+    assert [remark.stages for remark in cautions if "cantilevers" in remark.text] == [("dig 2", "dig 3")]
     assert "peak_ratio" in said(cautions, "hsieh-ou")
     assert "below the last layer" in said(cautions, "swelling")
 
