@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, Mask
 from calib.inference.modes import find_mode
 from calib.inference.problem import Problem
 
@@ -26,7 +26,7 @@ def closest_springs(problem: Problem, start: dict[str, Array]) -> Closest:
     """`start` holds one sample for which the wall stands."""
     count = sum(min(len(block.measured), READINGS_PER_PROFILE) for block in problem.evidence.blocks)
 
-    def at(coordinates: Array) -> tuple[dict[str, Array], Array, Array]:
+    def at(coordinates: Array) -> tuple[dict[str, Array], Array, Mask]:
         values = problem.prior.values(problem.scores(np.clip(coordinates, -20, 20)))
         solution = problem.solve(values)
         return values, problem.evidence.residuals(solution)[0], solution.stands

@@ -21,7 +21,7 @@ from calib.wall.parameters import FRACTIONS
 DEFAULT_VARY = ("m.*", "alpha")
 REACH = 1000.0  # Without bounds of the user's, a parameter stays within this factor of its design value.
 STARTS = (1.0, 0.3, 3.0)  # factors on the design values of m
-_STEP = 1e-5
+_STEP = 1e-3  # A smaller one drowns in the solver's rounding, which would pass for information.
 _NO_EQUILIBRIUM_MM = 1e6
 
 Status = Literal["fitted", "at bound", "undetermined", "no effect"]
@@ -176,7 +176,7 @@ class _Misfit:
         residuals, jacobian, values = self.residuals(point[None])[0], self._jacobian(point), self._values(point)
         at_bound = np.minimum(point - self._lower, self._upper - point) < 1e-3
         _, sizes, directions = np.linalg.svd(jacobian * ~at_bound, full_matrices=False)
-        seen = sizes > max(1e-7 * sizes[0], 1e-7)
+        seen = sizes > max(1e-5 * sizes[0], 1e-6)
         determined = (directions[seen] ** 2).sum(axis=0) > 1 - 1e-4
         freedom = len(residuals) - seen.sum()
         variance = residuals @ residuals / max(freedom, 1) * ((directions[seen] / sizes[seen, None]) ** 2).sum(axis=0)

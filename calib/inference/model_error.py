@@ -19,7 +19,7 @@ Phasors = NDArray[np.complex128]
 # Even a stage that digs nothing takes time, which counts as digging this share of the depth.
 AGEING = 0.4
 # Of the wall's length. Ripples shorter than this are the tube's, and not the wall's.
-BENDING_STEP = 0.05
+BENDING_STEP = 0.1
 
 
 class Part(NamedTuple):
@@ -72,7 +72,7 @@ class ModelError:
         """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
         step = BENDING_STEP * self._wall.length
         difference = (2 * np.cos(self._frequencies * step) - 2) / step**2
-        fading = np.minimum(np.minimum(depths - self._wall.top, self._wall.toe - depths) / (2 * step), 1.0)
+        fading = np.minimum(np.minimum(depths - self._wall.top, self._wall.toe - depths) / step, 1.0)
         return self._amplitudes(stage, weights) @ _real(self._waves(depths) * difference * fading[:, None]).T
 
     def _amplitudes(self, stage: int, weights: Sequence[Array]) -> Array:

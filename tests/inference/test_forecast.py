@@ -173,7 +173,8 @@ def test_a_few_bad_readings_do_not_drag_the_forecast(planned, wall, tmp_path):
 
 
 def test_readings_of_the_wrong_sign_are_said_not_to_fit(wall, tmp_path):
-    found = findings(calibrated(with_readings(tmp_path, -noisy(wall)[:2], section(fit={"max_steps": 400}))))
+    case = with_readings(tmp_path, -noisy(wall)[:2], section(fit={"max_steps": 400}), moves_outward=True)
+    found = findings(calibrated(case))
     assert not found.fits
     assert found.verdict.startswith("The model cannot explain the readings")
     assert "`positive`" in found.verdict
