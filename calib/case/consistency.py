@@ -2,11 +2,15 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 
 from calib.case.section import Case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibWarning
+
+_STIFFEST_WALL = 2e8  # kN·m²/m: solid concrete over 4 m thick
+_AT_REST_GRADIENT = 12.0  # kPa/m, in wet soil
 
 
 def check(case: Case) -> None:
@@ -21,15 +25,48 @@ def check(case: Case) -> None:
 
 def warn_of_doubts(case: Case) -> None:
     """Warn of what is allowed but is more often a slip."""
+    for place, doubt in _doubts(case):
+        warnings.warn(str(case.error(place, doubt)), CalibWarning, stacklevel=3)
+
+
+def _doubts(case: Case) -> Iterator[tuple[str, str]]:
+    if case.wall.bending_stiffness > _STIFFEST_WALL:
+        yield (
+            "[wall]",
+            f"EI = {case.wall.bending_stiffness:g} is more than any real wall's. The unit is kN·m²/m, not N.",
+        )
     installed = {name for stage in case.stages for name in stage.install}
+    thrust = _AT_REST_GRADIENT * case.dig_depths[-1] ** 2 / 2
     for support in case.supports:
-        doubt = None
+        place = f'support "{support.name}"'
         if support.name not in installed:
-            doubt = "no stage installs it, so it holds nothing. Name it in a stage's install."
+            yield place, "no stage installs it, so it holds nothing. Name it in a stage's install."
         elif support.spring < 1000:
-            doubt = f"a stiffness of {support.spring:g} holds next to nothing. The unit is kN/m per m, not MN."
-        if doubt:
-            warnings.warn(str(case.error(f'support "{support.name}"', doubt)), CalibWarning, stacklevel=3)
+            yield place, f"a stiffness of {support.spring:g} holds next to nothing. The unit is kN/m per m, not MN."
+        elif support.preload > thrust:
+            yield (
+                place,
+                f"preload = {support.preload:g} is more than the whole thrust of the soil that is dug, about "
+                f"{thrust:.0f} kN/m. The unit is kN per metre run: divide one member's force by the spacing.",
+            )
+    for layer in case.layers:
+        if 0 < layer.phi < 0.8:
+            yield f'layer "{layer.name}"', f"phi = {layer.phi:g} looks like radians. The unit is degrees."
+        if 0 < layer.c < 0.1:
+            yield f'layer "{layer.name}"', f"c = {layer.c:g} looks like MPa. The unit is kPa."
+    for zone in case.improvements:
+        if zone.top >= case.wall.toe or zone.bottom <= min(dig for dig in case.dig_depths if dig > 0):
+            yield (
+                f'improvement "{zone.name}"',
+                f"from {zone.top:g} to {zone.bottom:g} m it is never between the floor and the toe, so it holds "
+                "nothing. Give depths from the ground, not from the floor.",
+            )
+    if all(layer.water == "combined" for layer in case.layers):
+        for stage in [stage for stage in case.stages if {stage.water_table, stage.water_inside} != {None}][:1]:
+            yield (
+                f'stage "{stage.name}"',
+                'its water level does not act on the wall, as no layer has water = "separate". Set that in sands.',
+            )
 
 
 def _check_names(case: Case) -> None:
@@ -97,6 +134,11 @@ def _check_supports(case: Case) -> None:
                 f"depth = {support.depth:g} m is above the wall's top at {case.wall.top:g} m. "
                 "Depths are from the ground.",
             )
+        if support.depth >= case.wall.toe:
+            raise case.error(
+                f'support "{support.name}"',
+                f"depth = {support.depth:g} m is not above the toe at {case.wall.toe:g} m. Give it in m.",
+            )
     installed: set[str] = set()
     standing: set[str] = set()
     for stage, floor in zip(case.stages, [0.0, *case.dig_depths], strict=False):
@@ -117,6 +159,8 @@ def _check_supports(case: Case) -> None:
             installed.add(name)
             standing.add(name)
         for name in stage.remove:
+            if name in stage.install:
+                raise case.error(place, f"support {name} is both installed and removed. Remove it in a later stage.")
             if name not in standing:
                 raise case.error(place, f"support {name} is removed but is not in place. Install it earlier.")
             standing.remove(name)

@@ -55,6 +55,11 @@ class Wall(Table):
                 f"EI = {self.bending_stiffness:g} kN·m²/m is less than the lightest sheet pile's. "
                 "Give it in kN·m² per metre of wall, not MN·m², and sizes in m."
             )
+        if self.bending_stiffness > 1e12:
+            raise ValueError(
+                f"EI = {self.bending_stiffness:g} kN·m²/m is evidently in N·mm². Give it in kN·m² per metre of wall: "
+                f"{self.bending_stiffness / 1e9:g}."
+            )
         return self
 
     @property

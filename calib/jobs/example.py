@@ -16,6 +16,7 @@ class Example:
     name: str
     title: str
     has_readings: bool
+    command: str  # the one that the case was made for
 
 
 def _folders() -> dict[str, Path]:
@@ -29,7 +30,8 @@ def examples() -> dict[str, Example]:
     found = {}
     for name, folder in _folders().items():
         tables = tomllib.loads((folder / _CASE_FILE).read_text(encoding="utf-8"))
-        found[name] = Example(name, tables.get("name", name), "readings" in tables)
+        command = "run" if "readings" in tables else "heave" if "heave" in tables else "analyse"
+        found[name] = Example(name, tables.get("name", name), "readings" in tables, command)
     return found
 
 

@@ -97,7 +97,8 @@ def _profiles(ax: Axes, case: Case, stages: Stages, values: Array, language: str
         marked.append((low, low.argmin(), "right"))
     for edge, at, side in marked:
         text, offset = f"{edge[at]:z.{0 if enveloped else 1}f}", (4 if side == "left" else -4, 0)
-        ax.annotate(text, (edge[at], depth[at]), offset, textcoords="offset points", ha=side, va="center")
+        label = ax.annotate(text, (edge[at], depth[at]), offset, textcoords="offset points", ha=side, va="center")
+        label.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 1})
     if enveloped:
         ax.fill_betweenx(depth, low, high, color=MODEL, alpha=0.15, linewidth=0)
     ax.axvline(0, color=MUTED, linewidth=0.6)

@@ -57,7 +57,10 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is kernel.solve and self._once.acquire(blocking=False):
-            print("Compiling the solver. This takes some seconds, on the first run only.", file=sys.stderr, flush=True)
+            when = "on the first run only"
+            if kernel.solve.stats.cache_path is None:  # type: ignore[attr-defined]
+                when = "on every run until NUMBA_CACHE_DIR names a folder that can be written"
+            print(f"Compiling the solver. This takes some seconds, {when}.", file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         pass

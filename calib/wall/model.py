@@ -1,5 +1,6 @@
 """The staged wall: parameters in, deflections out."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Indices, Mask
-from calib.case import Case
+from calib.case import Case, load_case
 from calib.errors import NoEquilibriumError
 from calib.wall import batch, mesh, parameters
 from calib.wall.staging import stage_wall
@@ -41,9 +42,9 @@ class WallModel:
     `depths` are the nodes, in m, and `parameters` the names that can be varied, with their design values.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case | str | os.PathLike[str]) -> None:
+        self.case = case = case if isinstance(case, Case) else load_case(case)
         self._solver = Solver(case)
-        self.case = case
         self.depths = self._solver.nodes
         self.parameters: Mapping[str, float] = {
             name: value for name, value in self._solver.design.items() if name not in parameters.switched_off(case)
@@ -69,7 +70,8 @@ class Solver:
         self.stages = len(case.stages) if stages is None else stages
         self.strata = Strata.of(case)
         self.design = parameters.design_values(case, self.strata)
-        self.nodes = self._place_nodes(coarsening)
+        self.element_size = case.model.element_size or self._default_element_size()
+        self.nodes = self._place_nodes(case.model.element_size or coarsening * self.element_size)
         self.nodes.flags.writeable = False
         self.staging = stage_wall(case, self.strata, self.nodes, self.stages)
         self._unloading = self.strata.unloading(self.staging.floors if "liu-staged" in case.model.corrections else None)
@@ -78,11 +80,13 @@ class Solver:
         steps, points = np.nonzero(self.staging.steps.spring)
         self.acting[steps, self.staging.beam.coefficient_row[points]] = True
 
-    def _place_nodes(self, coarsening: float) -> Array:
+    def _default_element_size(self) -> float:
         wall = self.case.wall
         largest_m = max([*self.strata.m[self.strata.tops < wall.toe], *(zone.m for zone in self.case.improvements)])
-        default = mesh.default_element_size(wall.length, wall.bending_stiffness, largest_m)
-        size = self.case.model.element_size or coarsening * default
+        return mesh.default_element_size(wall.length, wall.bending_stiffness, largest_m)
+
+    def _place_nodes(self, size: float) -> Array:
+        wall = self.case.wall
         if wall.length / size > mesh.MAX_ELEMENTS:
             raise self.case.error(
                 "[model]",
@@ -141,6 +145,10 @@ class Solver:
                     "Give a larger m, or set cohesive = false.",
                 )
         stage = self.case.stages[solution.failed_stage[sample]]
+        if not self.staging.steps.nonlinear:
+            raise self.case.error(
+                f'stage "{stage.name}"', f"the numbers overflow{which}. Check the size of the parameters."
+            )
         raise NoEquilibriumError(
             f'{self.case.label}, stage "{stage.name}": no equilibrium{which}. The soil in front of the wall, at its '
             "passive limit, and the supports cannot hold it. Check the strengths; then lengthen the wall, add a "

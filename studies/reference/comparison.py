@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .flexibility import Stage
 
@@ -13,26 +14,25 @@ _SLIGHT_DEFLECTION, _SLIGHT_MOMENT, _SLIGHT_FORCE = 0.1, 5.0, 10.0
 
 def differences(stages: Sequence[Any], reference: Mapping[str, Stage]) -> dict[str, float]:
     """The worst over the stages, each as a share of the stage's peak. Profiles are joined by straight lines."""
-    rows = []
-    for stage in stages:
-        other = reference[stage.name]
-        if stage.support_forces_kN.keys() != other.forces.keys():
-            raise ValueError(f"{stage.name}: the supports in place differ.")
-        forces = [(stage.support_forces_kN[name], force) for name, force in other.forces.items()]
-        shear = np.interp(other.depth + 1e-9, stage.depth_m, stage.shear_kN)
-        rows.append(
-            {
-                "deflection": _share(
-                    np.interp(other.depth, stage.depth_m, stage.deflection_mm), other.deflection, _SLIGHT_DEFLECTION
-                ),
-                "moment": _share(np.interp(other.depth, stage.depth_m, stage.moment_kNm), other.moment, _SLIGHT_MOMENT),
-                "shear": _share(shear, other.shear, _SLIGHT_FORCE),
-                "support force": _share(*np.reshape(forces, (-1, 2)).T, _SLIGHT_FORCE),
-                "passive utilisation": _share(np.array(stage.passive_utilisation), np.array(other.utilisation), 1.0),
-            }
-        )
+    rows = [_of_stage(stage, reference[stage.name]) for stage in stages]
     return {key: max(row[key] for row in rows) for key in rows[0]}
 
 
-def _share(values: np.ndarray, expected: np.ndarray, slight: float) -> float:
-    return float(np.abs(values - expected).max(initial=0) / np.abs(expected).max(initial=slight))
+def _of_stage(stage: Any, other: Stage) -> dict[str, float]:
+    if stage.support_forces_kN.keys() != other.forces.keys():
+        raise ValueError(f"{stage.name}: the supports in place differ.")
+    deflection = np.interp(other.depth, stage.depth_m, stage.deflection_mm)
+    moment = np.interp(other.depth, stage.depth_m, stage.moment_kNm)
+    forces = [stage.support_forces_kN[name] for name in other.forces]
+    return {
+        "deflection profile": _share(deflection, other.deflection, _SLIGHT_DEFLECTION),
+        "moment profile": _share(moment, other.moment, _SLIGHT_MOMENT),
+        "largest moment": _share(np.abs(stage.moment_kNm).max(), np.abs(other.moment).max(), _SLIGHT_MOMENT),
+        "largest shear": _share(np.abs(stage.shear_kN).max(), other.largest_shear, _SLIGHT_FORCE),
+        "support forces": _share(forces, list(other.forces.values()), _SLIGHT_FORCE),
+        "passive utilisation": _share(stage.passive_utilisation, other.utilisation, 1.0),
+    }
+
+
+def _share(values: ArrayLike, expected: ArrayLike, slight: float) -> float:
+    return float(np.abs(np.subtract(values, expected)).max(initial=0) / np.abs(expected).max(initial=slight))

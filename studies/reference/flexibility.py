@@ -17,13 +17,17 @@ class Stage(NamedTuple):
     depth: np.ndarray  # the cells' edges
     deflection: np.ndarray  # mm
     moment: np.ndarray
-    shear: np.ndarray  # just below a support
+    largest_shear: float
     forces: dict[str, float]
     utilisation: float
 
 
 class Collapse(Exception):
-    """No forces within their limits balance the loads. The argument is the stage's name."""
+    """No forces within their limits balance the loads of `stage`."""
+
+    def __init__(self, stage: str, earlier: dict[str, Stage]) -> None:
+        super().__init__(stage)
+        self.stage, self.earlier = stage, earlier
 
 
 def solve(tables: Table, cells: int = 300, load_factor: float = 1.0) -> dict[str, Stage]:
@@ -35,7 +39,7 @@ def solve(tables: Table, cells: int = 300, load_factor: float = 1.0) -> dict[str
     edges = np.concatenate([[section.top], *spans])
     middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     locked_at: dict[str, float] = {}
-    results = {}
+    results: dict[str, Stage] = {}
     for step in section.steps():
         load, k, initial, passive = np.array([section.soil(z, step.state) for z in middles]).T * widths
         embedded = k != 0
@@ -55,7 +59,7 @@ def solve(tables: Table, cells: int = 300, load_factor: float = 1.0) -> dict[str
         where = np.array([*middles, *(s["depth"] for s in step.jacked)])
         load = np.array([*(load_factor * load), *(-s.get("preload", 0) for s in step.jacked)])
         if section.capped and not _can_balance(springs, where, load):
-            raise Collapse(section.stages[step.state.stage + (step.name is None)]["name"])
+            raise Collapse(section.stages[step.state.stage + (step.name is None)]["name"], results)
         reaction, shift, tilt = _reactions(section, springs, where, load)
         where, net = np.concatenate([where, springs.depth]), np.concatenate([load, -reaction])
         deflection = shift + tilt * edges + _flexibility(section, edges, where) @ net
@@ -66,7 +70,7 @@ def solve(tables: Table, cells: int = 300, load_factor: float = 1.0) -> dict[str
                 depth=edges,
                 deflection=1000 * deflection,
                 moment=-np.maximum(lever, 0) @ net,
-                shear=-((lever > -1e-9) @ net),
+                largest_shear=max(np.abs((lever > side) @ net).max() for side in (-1e-9, 1e-9)),
                 forces={s["name"]: f for s, f in zip(step.standing, reaction[embedded.sum() :], strict=True)},
                 utilisation=(initial.sum() + reaction[: embedded.sum()].sum()) / passive.sum(),
             )
@@ -105,7 +109,7 @@ def _reactions(section: Section, s: _Springs, where: np.ndarray, load: np.ndarra
     fewest, patience = count + 1, 0
     for _ in range(20 * count):
         # A trace of stiffness keeps a trial that is a mechanism solvable.
-        k = np.where(yielded, 1e-10 * s.k, s.k)
+        k = np.where(yielded, 1e-10 * np.minimum(s.k, 1e5), s.k)
         matrix = np.block(
             [[np.eye(count) + k[:, None] * flexibility, -k[:, None] * rigid], [rigid.T, np.zeros((2, 2))]]
         )

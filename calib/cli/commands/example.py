@@ -39,5 +39,5 @@ def command(
     if as_json:
         return print_json({"name": name, "case": files[0], "files": files})
     terminal.say(phrase("Wrote {files}.", files=", ".join(files)))
-    job, case = "run" if bundled[name].has_readings else "analyse", f'"{files[0]}"' if " " in files[0] else files[0]
-    return terminal.say(phrase("Next: {command}", command=f"calib {job} {case}"))
+    case = f'"{files[0]}"' if " " in files[0] else files[0]
+    return terminal.say(phrase("Next: {command}", command=f"calib {bundled[name].command} {case}"))
