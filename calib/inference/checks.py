@@ -85,7 +85,7 @@ def _misfit(evidence: Evidence, residuals: Array) -> Check:
         )
     problem = phrase(
         "At its best, the spring model misses the readings by {rms:.1f} mm (root mean square), against a peak of "
-        "{peak:.1f} mm. {advice}",
+        "{peak:.0f} mm. {advice}",
         rms=rms,
         peak=peak,
         advice=advice,
@@ -96,7 +96,7 @@ def _misfit(evidence: Evidence, residuals: Array) -> Check:
 def _left_to_model_error(evidence: Evidence, residuals: Array) -> Check:
     rms, peak, share = evidence.missed(residuals)
     problem = phrase(
-        "Model error carries {rms:.1f} mm (root mean square) of a peak of {peak:.1f} mm. The forecast includes "
+        "Model error carries {rms:.1f} mm (root mean square) of a peak of {peak:.0f} mm. The forecast includes "
         "it, but the parameters alone would not give these readings. `calib fit` finds those that come closest.",
         rms=rms,
         peak=peak,
@@ -106,13 +106,14 @@ def _left_to_model_error(evidence: Evidence, residuals: Array) -> Check:
 
 
 def _prior_conflict(shift: float, name: str, value: float, prior: Band) -> Check:
+    value, low, high = (float(f"{number:.3g}") for number in (value, prior.q05, prior.q95))
     problem = phrase(
-        "To follow the readings, {name} must go to {value:.3g}, far from its prior ({low:.3g} to {high:.3g}). "
+        "To follow the readings, {name} must go to {value:g}, far from its prior ({low:g} to {high:g}). "
         "Check its design value, the readings' units, and what the section may lack.",
         name=SYMBOLS.get(name, name),
         value=value,
-        low=prior.q05,
-        high=prior.q95,
+        low=low,
+        high=high,
     )
     label = phrase("Largest move from the prior, in standard deviations")
     return _graded("prior_conflict", label, shift, PRIOR_SHIFT, problem)

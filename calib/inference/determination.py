@@ -54,7 +54,7 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
             trade_off=partner,
             correlation=None if partner is None else float(row[strongest]),
             at_bound=bound is not None,
-            conflicts_with_prior=abs(shift) > CONFLICT,
+            conflicts_with_prior=(shift if name in ERROR_PARAMETERS else abs(shift)) > CONFLICT,
             finding=_in_words(name, narrowing, shift, partner, float(row[strongest]), bound)
             if acted
             else phrase(
@@ -100,6 +100,8 @@ def _in_words(
         text = phrase("{text} It cannot be fully told from {other} (correlation {correlation:+.2f}).", **pair)
     if bound is not None:
         text = phrase("{text} It sits against its bound of {bound:g}.", text=text, bound=bound)
+    if name in ERROR_PARAMETERS:
+        return text
     if shift > CONFLICT:
         text = phrase("{text} It is far above its prior: check the design value and the section.", text=text)
     if shift < -CONFLICT:
@@ -110,7 +112,7 @@ def _in_words(
 def layer_findings(predictor: Predictor) -> tuple[LayerFinding, ...]:
     """Under "liu-staged", each layer as it stood in the last fitted step with springs in it."""
     solver = predictor.problem.solver
-    table = parameter_table(solver, predictor.values)
+    table = parameter_table(solver, {name: draws.ravel() for name, draws in predictor.posterior.draws.items()})
     unloaded = solver.unloaded(table) if solver.case.model.liu else None
     findings = []
     for index, (layer, top) in enumerate(zip(solver.case.layers, solver.case.layer_tops, strict=True)):
