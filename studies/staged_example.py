@@ -4,9 +4,11 @@ python studies/staged_example.py [--write]
 """
 
 import argparse
+import datetime
 from pathlib import Path
 
 import numpy as np
+import xlsxwriter
 
 import calib
 
@@ -17,6 +19,33 @@ STRUT_FACTOR = 0.7
 ALPHA = 0.5
 CREEP = 0.5  # mm for each metre dug, centred on the floor
 NOISE, WALK = 0.15, 0.08  # mm at each reading, and added up from the toe
+
+
+def surveyed(wall: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    walk = np.cumsum(WALK * generator.standard_normal(wall.shape), axis=1)[:, ::-1]
+    return wall + walk + NOISE * generator.standard_normal(wall.shape)
+
+
+def write_workbook(ends: list[datetime.date], depths, wall, readings, generator: np.random.Generator) -> None:
+    """Three more surveys within each stage, one of them with a fault, as a history table."""
+    surveys = {}
+    starts = [ends[0] - datetime.timedelta(days=12), *ends]
+    for start, end, before, after, last in zip(starts, ends, [0 * wall[0], *wall], wall, readings, strict=False):
+        for share in (0.25, 0.5, 0.75):
+            state = before + np.sin(share * np.pi / 2) ** 2 * (after - before)
+            surveys[start + (end - start) * share] = surveyed(state[None], generator)[0]
+        surveys[end] = last
+    faulty = list(surveys)[9]
+    surveys[faulty] = surveys[faulty] + 0.9 * (depths[-1] - depths)
+    with xlsxwriter.Workbook(FOLDER / "history.xlsx") as book:
+        book.set_properties({"created": datetime.datetime(2026, 1, 1)})
+        sheet, day = book.add_worksheet("CX1"), book.add_format({"num_format": "yyyy-mm-dd"})
+        sheet.set_column(0, len(surveys), 11)
+        sheet.write(0, 0, "SYNTHETIC inclinometer history: cumulative deflection (mm)")
+        sheet.write_column(1, 0, ["Depth (m)", *depths])
+        for column, (date, survey) in enumerate(surveys.items(), start=1):
+            sheet.write_datetime(1, column, date, day)
+            sheet.write_column(2, column, survey.round(2))
 
 
 def main() -> None:
@@ -34,8 +63,7 @@ def main() -> None:
     floors = np.array(case.dig_depths)[:, None]
     wall += np.cumsum(CREEP * np.diff(floors, axis=0, prepend=0.0) * np.exp(-(((depths - floors) / 6) ** 2)), axis=0)
     generator = np.random.default_rng(0)
-    walk = np.cumsum(WALK * generator.standard_normal(wall.shape), axis=1)[:, ::-1]
-    readings = wall + walk + NOISE * generator.standard_normal(wall.shape)
+    readings = surveyed(wall, generator)
 
     for name, value in truth.items():
         print(f"{name:16} {value:10.4g}   design {model.parameters[name]:.4g}")
@@ -48,6 +76,7 @@ def main() -> None:
             for depth, value in zip(depths, survey, strict=True)
         ]
         (FOLDER / "readings.csv").write_text("\n".join(["stage,depth_m,deflection_mm", *lines, ""]), encoding="utf-8")
+        write_workbook([stage.date for stage in case.stages[:MEASURED_STAGES]], depths, wall, readings, generator)
 
 
 if __name__ == "__main__":
