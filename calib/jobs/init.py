@@ -100,7 +100,6 @@ def _soil_content(soil: Path) -> tuple[str, bytes]:
 
 
 def _relative(file: Path, home: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), home.resolve())).as_posix()
-    except ValueError:  # on another Windows drive
-        return file.resolve().as_posix()
+    """Relative to the case if the two share a folder, so that they can be moved together."""
+    file, home = file.resolve(), home.resolve()
+    return (Path(os.path.relpath(file, home)) if file.parts[:2] == home.parts[:2] else file).as_posix()

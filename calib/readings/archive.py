@@ -66,7 +66,7 @@ def read_archive(sources: Sources, settings: Readings) -> Archive:
 
 
 def _parse(sources: Sources, settings: Readings) -> Archive:
-    notes = [skipped(path.name) for path in sources.strays]
+    notes = [_unopened(path) for path in sources.strays]
     refusals: list[NotReadingsError] = []
     files = [_read_file(file, settings, notes, refusals) for file in sources.files]
     if not any(files):
@@ -76,6 +76,12 @@ def _parse(sources: Sources, settings: Readings) -> Archive:
         raise ReadingsError(str((telling or refusals)[0]))
     entries = _dated(files, settings)
     return Archive(_by_hole(entries, notes), tuple(dict.fromkeys(notes)))
+
+
+def _unopened(path: Path) -> Note:
+    if path.is_dir():
+        return Note(phrase("Skipped the folder {name}. To read the files in it, name it too.", name=path.name))
+    return Note(phrase("Skipped {name}: it is not a CSV, text, Excel or AGS file.", name=path.name))
 
 
 def _read_file(file: Path, settings: Readings, notes: list[Note], refusals: list[NotReadingsError]) -> list[Entry]:

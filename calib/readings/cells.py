@@ -23,6 +23,8 @@ _TYPOGRAPHY = str.maketrans(
 )
 _NUMBER = re.compile(rf"([+-]?) ?(\d[\d.,]*|[.,]\d+)(e[+-]?\d{{1,3}})? ?({UNIT})?", re.IGNORECASE | re.ASCII)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
+# Excel's default number format in China writes −1.25 as (1.25). "(1)" is more likely to number a column.
+_BOOKKEEPING = re.compile(r"\((\d[\d.,]{2,})\)|(\d[\d.,]*)-")
 _GAP = re.compile(r"[-/\\_.*×?]*|nan|n/?a|#n/a|null|none|nd|无|未测|缺测", re.IGNORECASE)
 
 
@@ -37,11 +39,16 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
+def _match_number(text: str) -> re.Match[str] | None:
+    negative = _BOOKKEEPING.fullmatch(text) if text[-1:] in ")-" else None
+    return _NUMBER.fullmatch(f"-{negative[1] or negative[2]}" if negative else text)
+
+
 @lru_cache(maxsize=1 << 16)
 def cell_of(text: str, decimal: str = ".") -> float | str:
     """A number if the text spells one, and otherwise the text, tidied."""
     text = tidy(text).removeprefix("'")
-    match = _NUMBER.fullmatch(text)
+    match = _match_number(text)
     if match is None:
         return text
     sign, digits, exponent, unit = match.groups("")
@@ -62,7 +69,7 @@ def decimal_mark(texts: Iterable[str]) -> tuple[str, str | None]:
     proven: set[str] = set()
     doubtful: dict[str, str] = {}
     for text in texts:
-        if ("," in text or "." in text or not text.isascii()) and (match := _NUMBER.fullmatch(tidy(text))):
+        if ("," in text or "." in text or not text.isascii()) and (match := _match_number(tidy(text))):
             digits = match[2]
             mark = max(",.", key=digits.rfind)
             if digits.count(mark) != 1:

@@ -14,6 +14,7 @@ _STRAY_MM = 4.0
 _JUMP_MM = 5.0
 _JUMP_FACTOR = 5.0
 _ABRUPT_MM_PER_DAY = 3.0
+_CREEP_MM_PER_DAY = 1.0
 _LONGEST_STRAY = 5
 _RECENT = 15
 _KINK_MM = 3.5
@@ -91,15 +92,14 @@ def _flag_blanks(drafts: list[Draft], misdated: set[Draft]) -> None:
 
 def _flag_gaps(drafts: list[Draft]) -> None:
     """A short survey is ruled out once. If the next is as short, the tube is blocked and that is all there is."""
-    before = None
-    for draft in drafts:
-        if not draft.values.any() or draft.entry.probe:
-            continue
-        read = np.flatnonzero(np.isfinite(draft.entry.values))
-        usual = len(before.depth) if before and draft.entry.stage is None else len(read)
-        if len(read) < usual or len(read) <= read[-1] - read[0]:
-            draft.flag("gaps", fatal=len(read) < usual / 2)
-        before = draft
+    read = [draft for draft in drafts if len(draft.depth) and not draft.entry.probe and "blank" not in draft.flags]
+    # A column that is empty throughout lies below the tube.
+    longest = max((len(draft.depth) for draft in read), default=0)
+    for before, draft in pairwise([*read[:1], *read]):
+        count = len(draft.depth)
+        usual = len(before.depth) if draft.entry.stage is None else count
+        if count < max(usual, min(longest, len(draft.entry.depth))):
+            draft.flag("gaps", fatal=count < usual / 2)
 
 
 def _flag_kinks(drafts: list[Draft]) -> None:
@@ -171,8 +171,9 @@ def _flag_step(
     change = distance(before, draft)
     if change <= _JUMP_MM:
         return
+    frozen = preceding.original is not None and preceding.entry.date != before.entry.date
     if len(changes) < 3:
-        if preceding.original:
+        if frozen:
             draft.flag("jump", fatal=False)
         return
     usual, interval = max(median(changes[-_RECENT:]), changes[-1] / 2), median(intervals[-_RECENT:])
@@ -181,8 +182,10 @@ def _flag_step(
         return change > _JUMP_FACTOR * usual * (max(1.0, days / interval) if days and interval else 1.0)
 
     days = draft.days_since(before)
+    wild = change > 4 * before.peak > 4 * _JUMP_MM or draft.peak < before.peak
+    if days and change / days < _CREEP_MM_PER_DAY and not (wild or frozen):
+        return
     # After a run of copies, the wait that the file shows is shorter than the real one.
-    if is_large(draft.days_since(preceding) if preceding.original else days):
+    if is_large(draft.days_since(preceding) if frozen else days):
         abrupt = change > 0.5 * before.peak and change > _ABRUPT_MM_PER_DAY * (days or np.inf)
-        unbelievable = abrupt or change > 4 * before.peak > 4 * _JUMP_MM or draft.peak < before.peak
-        draft.flag("jump", fatal=not confirmed and is_large(days) and unbelievable)
+        draft.flag("jump", fatal=not confirmed and is_large(days) and (abrupt or wild))

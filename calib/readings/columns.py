@@ -81,13 +81,14 @@ class _Table:
 
     def _split(self, depth: Heading) -> _Rows:
         cells = self.sheet.column(depth.column, self._body)
-        labelled = {h.column for h in self.header.headings if h.role in (Role.STAGE, Role.HOLE, Role.OTHER)}
-        labels = [column for column in range(depth.column) if column not in labelled][:3]
+        remarks = {h.column for h in self.header.having(Role.OTHER) if h.column}
+        names = {h.column for h in self.header.headings if h.role in (Role.STAGE, Role.HOLE)}
+        labels = names | set(range(min(depth.column, 3))) - remarks
         summaries = {
             index
             for column in labels
             for index, cell in zip(self._body, self.sheet.column(column, self._body), strict=True)
-            if type(cell) is str and cell and is_summary(cell)
+            if type(cell) is str and cell and is_summary(cell, whole=column in names)
         }
         kept = [(i, c) for i, c in zip(self._body, cells, strict=True) if i not in summaries]
         indices = [index for index, cell in kept if isinstance(cell, float)]
@@ -207,6 +208,8 @@ class _Table:
     ) -> list[tuple[_Key, list[int]]]:
         """The positions in `rows` of each survey. A depth that comes again starts another survey of that day."""
         holes, stages = self._keys(Role.HOLE, series, rows), self._keys(Role.STAGE, series, rows)
+        if series.value.stage:
+            stages = [series.value.stage] * len(rows.indices)
         if holes and 2 < len(set(holes)) == len(set(zip(holes, rows.depths.tolist(), strict=True))) == len(
             set(rows.depths)
         ):

@@ -1,8 +1,9 @@
 """Finding the tables of a sheet whose depths run down a column, and the meaning of their columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from calib.case.measurements import Readings
@@ -12,9 +13,12 @@ from calib.readings.entries import Place
 from calib.readings.numbers import listed
 from calib.readings.sheets import Sheet
 from calib.readings.titles import hole_in
-from calib.readings.vocabulary import Role, role_of, role_of_stack, same_heading, unit_of
+from calib.readings.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, unit_of, without_unit
 
 _MOST_HEADING_ROWS = 4
+_STAGE_NAME = re.compile(
+    r"(dig|stage|step|phase|工况|开挖|阶段)[ _-]?[\d一二三四五六七八九十]+|第.{1,3}[步层]开挖", re.IGNORECASE
+)
 _COLUMN_SETTING = "Name the one with the cumulative deflection in readings.column (--column), by heading or letter."
 
 
@@ -26,6 +30,7 @@ class Heading:
     unit: float | None
     stamp: Stamp | None
     hole: str | None
+    stage: str | None = None
 
 
 @dataclass(frozen=True)
@@ -61,12 +66,18 @@ def headers_in(sheet: Sheet) -> Iterator[Header]:
         for below in filled:
             cells = sheet.rows[below]
             if isinstance(sheet.column(depth, [below])[0], float) or (_has_number(cells) and not _dated(cells)):
-                yield Header(index, below, _headings(sheet, stack, depth))
+                yield Header(index, below + _numbers_columns(cells), _headings(sheet, stack, depth))
                 resume = below
                 break
-            if len(stack) == _MOST_HEADING_ROWS or role_of(sheet.column(depth, [below])[0]) is Role.DEPTH:
+            if len(stack) == _MOST_HEADING_ROWS or any(map(_heads_depths, cells)):
                 break
             stack.append(below)
+
+
+def _numbers_columns(row: Row) -> bool:
+    """Whether the row is the 1, 2, 3, 4 that forms print under their headings."""
+    cells = [cell for cell in row if cell != ""]
+    return len(cells) > 2 and cells == list(range(1, len(cells) + 1))
 
 
 def _has_number(row: Row) -> bool:
@@ -79,9 +90,16 @@ def _dated(row: Row) -> bool:
     return sum(stamps) >= max(2, 0.6 * len(stamps)) and any(a and b for a, b in pairwise(stamps))
 
 
+@lru_cache(maxsize=1 << 14)
+def _heads_depths(cell: Cell) -> bool:
+    """A title such as "孔深 30 m" or "Depth:" names the depth too, but heads no column."""
+    roles = [role_of(part) for part in corner_parts(cell)]
+    return Role.DEPTH in roles and not re.search(r"\d|:$", without_unit(shown(cell)))
+
+
 def _depth_column(row: Row, first: bool) -> int | None:
     for column, cell in enumerate(row):
-        if type(cell) is str and cell and role_of(cell) is Role.DEPTH and not re.search(r": ?-?\d|:$", cell):
+        if type(cell) is str and cell and _heads_depths(cell):
             return column if _dated(row) or not _has_number(row) else None
     # A history's corner is often empty, or names only the dates.
     if first and len(row) > 2 and stamp_of(row[0]) is None and row[1] != "" and stamp_of(row[1]) and stamp_of(row[2]):
@@ -101,8 +119,9 @@ def _headings(sheet: Sheet, stack: list[int], depth: int) -> list[Heading]:
         if not filled:
             continue
         # A merged cell has its text in its first column only.
-        spanning = spanning[: filled[0]] + own[filled[0] :]
-        headings.append(_heading(column, [cell for cell in spanning if cell != ""], own))
+        parts = spanning[: filled[0]] + own[filled[0] :]
+        headings.append(_heading(column, [cell for cell in parts if cell != ""], own))
+        spanning = [cell if level < filled[-1] and not _heads_depths(cell) else "" for level, cell in enumerate(parts)]
     if not any(heading.role is Role.DEPTH and heading.column == depth for heading in headings):
         unit = next((h.unit for h in headings if h.column == depth), None)
         headings = [Heading(depth, "", Role.DEPTH, unit, None, None), *(h for h in headings if h.column != depth)]
@@ -110,15 +129,24 @@ def _headings(sheet: Sheet, stack: list[int], depth: int) -> list[Heading]:
 
 
 def _heading(column: int, parts: Row, own: Row) -> Heading:
-    role = Role.DEPTH if Role.DEPTH in map(role_of, own) else role_of_stack(parts)
-    sources = own if role is Role.DEPTH else parts
+    role, text = role_of_stack(parts), " ".join(map(shown, parts))
+    sources: Sequence[Cell] = parts
+    if any(map(_heads_depths, own)):
+        role = Role.DEPTH
+        sources = [part for cell in own for part in corner_parts(cell) if role_of(part) in (Role.DEPTH, Role.NONE)]
+    elif role is Role.DEPTH:
+        role = Role.OTHER
+    stage = next(
+        (without_unit(p) for p in parts if isinstance(p, str) and _STAGE_NAME.fullmatch(without_unit(p))), None
+    )
     return Heading(
         column,
-        " ".join(map(shown, parts)),
-        role,
+        text,
+        Role.MOVEMENT if stage and role in (Role.STAGE, Role.NONE) else role,
         next(filter(None, map(unit_of, reversed(sources))), None),
         next(filter(None, map(stamp_of, reversed(parts))), None),
         next(filter(None, map(hole_in, parts)), None),
+        stage,
     )
 
 
@@ -155,6 +183,8 @@ def series_of(header: Header, settings: Readings, place: Place) -> list[Series]:
     if not series:
         names = listed([quoted(heading.text) for heading in header.headings], 8)
         lack = f'no column is "{settings.column}"' if settings.column else "no column is plainly the deflection"
+        if yearless := [h.text for h in header.headings if re.fullmatch(r"\d\d?[-/.月]\d\d?日?", h.text)]:
+            raise place.stray(f"{quoted(yearless[0])} is not a date. Write it with its year, as 2026-03-14.")
         raise place.stray(f"{lack}. The columns are {names}. {_COLUMN_SETTING}")
     if any(not blocks[depth.column] for depth in depths) and len({depth.unit for depth in depths}) == 1:
         raise place.error(f"{listed([quoted(d.text) for d in depths])} are all depths. Rename all but the tube's.")
@@ -173,6 +203,9 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
     else:
         values = having(Role.CUMULATIVE) or dated or having(Role.MOVEMENT)
     faces, reverses = having(Role.FACE_0), having(Role.FACE_180)
+    named = [heading for heading in having(Role.NONE) if heading.hole and heading.unit]
+    if not (values or faces or settings.column) and len(named) > 1:
+        values = named
     if not values and settings.column is None and len(faces) == len(reverses):
         pairs = [Series(depth, face, reverse) for face, reverse in zip(faces, reverses, strict=True)]
         _require_distinct(faces, place, "Keep one pair of A0 and A180.")
@@ -194,6 +227,6 @@ def _named(block: list[Heading], wanted: str) -> list[Heading]:
 
 
 def _require_distinct(headings: list[Heading], place: Place, remedy: str) -> None:
-    if len({(heading.hole, heading.stamp) for heading in headings}) < len(headings):
+    if len({(heading.hole, heading.stamp, heading.stage) for heading in headings}) < len(headings):
         names = listed([f"{quoted(heading.text)} ({column_letter(heading.column)})" for heading in headings])
         raise place.error(f"several columns could be the readings: {names}. {remedy}")

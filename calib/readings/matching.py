@@ -108,7 +108,7 @@ class _Matching:
                 )
         self.profiles = tuple(self._taken.values())
         self.baseline = self._since_baseline(self._hole.surveys[-1])[0] if self._hole.surveys else settings.baseline
-        self.notes = [*self._choice_notes(), *self.notes, *self._zero_notes()]
+        self.notes = [*self._choice_notes(last), *self.notes, *self._zero_notes()]
         if not (self.profiles or settings.peaks or settings.forces) and last is None:
             raise case.error("[readings]", self._why_none())
 
@@ -169,12 +169,15 @@ class _Matching:
             return baseline, survey.deflection_mm
         return baseline, (survey.deflection_mm - np.interp(survey.depth_m, start.depth_m, start.deflection_mm)).round(9)
 
-    def _choice_notes(self) -> Iterator[str]:
+    def _choice_notes(self, last: int | None) -> Iterator[str]:
         case, timeline = self._case, self._timeline
         taken = {profile.stage: survey for survey, profile in self._taken.items()}
         if dated := [f"{stage} ({survey.date})" for stage, survey in taken.items() if survey.date]:
             yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=", ".join(dated))
         reached = max((stage for stage, surveys in self._within.items() if surveys), default=-1)
+        if last is not None and not timeline.ends_stage(last):
+            yield phrase('Stage "{stage}" has no date, so no survey stands for it.', stage=case.stage_names[last])
+        reached = reached if last is None else last
         for index, stage in list(enumerate(case.stages))[self._first : reached + 1]:
             survey, within = taken.get(stage.name), self._within[index]
             if not timeline.ends_stage(index):

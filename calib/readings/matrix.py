@@ -13,7 +13,7 @@ from calib.readings.entries import Entry, Note
 from calib.readings.numbers import Omissions, depths_of, longest_run, mm_per_unit, readings_of
 from calib.readings.sheets import Sheet
 from calib.readings.titles import Titles
-from calib.readings.vocabulary import Role, is_summary, role_of, unit_of
+from calib.readings.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
 
 _FEWEST_DEPTHS = 3
 _MOST_TITLE_ROWS = 60
@@ -53,7 +53,7 @@ def _date_column(sheet: Sheet) -> int | None:
 
 def _stage_column(sheet: Sheet) -> int | None:
     for index, row in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
-        roles = [role_of(re.split(r"[/\\]", cell)[0]) if isinstance(cell, str) else Role.NONE for cell in row[:8]]
+        roles = [role_of(next(iter(corner_parts(cell)), "")) for cell in row[:8]]
         if (Role.STAGE in roles or Role.DATE in roles) and _depth_columns(row) and index + 1 < len(sheet.rows):
             if Role.STAGE in roles:
                 return roles.index(Role.STAGE)
@@ -69,12 +69,16 @@ def _depth(cell: Cell) -> Cell:
     return cell_of(match[1]) if match else cell
 
 
-def _depth_columns(row: Row) -> list[int]:
+def _depth_columns(row: Row, labelled: bool = True) -> list[int]:
     """The columns of a row of depths, less any whose depth is out of sequence; none if it is no such row."""
     numbers = {column: depth for column, depth in enumerate(map(_depth, row)) if isinstance(depth, float)}
     columns = list(numbers)
     run = [columns[position] for position in longest_run(list(numbers.values()))]
-    return run if len(run) >= max(_FEWEST_DEPTHS, 0.8 * len(numbers)) else []
+    if len(run) < max(_FEWEST_DEPTHS, 0.5 * len(numbers)):
+        return []
+    # Without a label, only even spacing tells depths from a cantilever's deflections.
+    steps = Counter(round(numbers[b] - numbers[a], 4) for a, b in pairwise(run))
+    return run if labelled or max(steps.values()) >= 0.7 * (len(numbers) - 1) else []
 
 
 def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
@@ -84,8 +88,9 @@ def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
     for index, cell in enumerate(sheet.column(key, range(len(sheet.rows)))):
         row = sheet.rows[index]
         if by_stage or not stamp_of(cell):
-            roles = {role_of(c) for c in row if isinstance(c, str)}
-            if (roles & {Role.DEPTH, Role.DATE, Role.STAGE} or not (headers or by_stage)) and _depth_columns(row):
+            roles = {role_of(part) for c in row if type(c) is str for part in corner_parts(c)}
+            headed = roles & {Role.DEPTH, Role.DATE, Role.STAGE}
+            if (headed or not (headers or by_stage)) and _depth_columns(row, labelled=Role.DEPTH in roles):
                 candidates[index] = roles
                 continue
         if candidates and (cell != "" if by_stage else stamp_of(cell)):
@@ -111,9 +116,8 @@ def _table(
     header, body = sheet.rows[span[0]], span[1:]
     columns = [column for column in _depth_columns(header) if column != key]
     labels = {column: cell for column, cell in enumerate(header) if isinstance(cell, str) and cell}
-    depth_unit = next((unit_of(cell) for cell in labels.values() if role_of(cell) is Role.DEPTH), None)
-    stated = next((unit_of(c) for c in labels.values() if role_of(c) in (Role.CUMULATIVE, Role.MOVEMENT)), None)
-    stated = stated or titles.unit()
+    units = {role_of(part): unit_of(part) for cell in reversed(header) for part in corner_parts(cell)}
+    depth_unit, stated = units.get(Role.DEPTH), units.get(Role.CUMULATIVE) or units.get(Role.MOVEMENT) or titles.unit()
     depths = depths_of([_depth(header[c]) for c in columns], settings, depth_unit, sheet.place.at(span[0]))
     columns, depths = [columns[position] for position in np.argsort(depths)], np.sort(depths)
     hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)
@@ -152,9 +156,7 @@ def _table(
     omissions.columns += [
         column_letter(column)
         for column in range(min(key + 1, *columns), max((len(sheet.rows[index]) for index in used), default=0))
-        if column not in known
-        and (column > min(columns) or column not in labels)
-        and any(isinstance(cell, float) for cell in sheet.column(column, used))
+        if column not in known and any(isinstance(cell, float) for cell in sheet.column(column, used))
     ]
     if sheet.separator == "," and omissions.columns and all((e.values % 1 == 0).all() for e in entries):
         raise sheet.place.error(

@@ -97,6 +97,10 @@ def depths_of(cells: Row, settings: Readings, stated: float | None, place: Place
             f"a depth of {farthest:g} m is beyond the limit of {limits.MAX_DEPTH_M:g} m. "
             "Mend the cell, or give the depths' unit in readings.depth_unit (--depth-unit)."
         )
+    if len(depths) > 4 and 0 < farthest < 0.5:
+        raise place.error(
+            f"the depths reach only {farthest:g} m. Give their unit in readings.depth_unit (--depth-unit)."
+        )
     return (-depths if (depths < 0).sum() > (depths > 0).sum() else depths).round(6) + 0.0
 
 

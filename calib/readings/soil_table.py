@@ -79,7 +79,7 @@ def _layers(sheet: Sheet, first: int, headings: dict[str, list[tuple[int, str]]]
         }
         if "bottom" in values:
             values = {"thickness": round(values.pop("bottom") - sum(one["thickness"] for one in layers), 6), **values}
-        name = " ".join(shown(cells[key]) for key in ("number", "name") if cells.get(key, "") != "")
+        name = shown(cells.get("name") or cells.get("number", ""))
         if not name or any(layer["name"] == name for layer in layers):
             name = f"{name or 'layer'} {len(layers) + 1}"
         layers.append({"name": name, **{"gamma" if key == "density" else key: value for key, value in values.items()}})

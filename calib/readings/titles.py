@@ -36,7 +36,7 @@ _SURVEY_DATE = re.compile(r"本次|[监观检]测[日时]|测[量试][日时]|re
 _CONSTANT = re.compile(
     r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
 )
-_STATED_UNIT = re.compile(rf"(?:单位|\bunits?)[ :=|]*({UNIT})(?![a-z/])", re.IGNORECASE)
+_STATED_UNIT = re.compile(rf"(?<!深度)(?<!depth )(?:单位|\bunits?)[ :=|]*({UNIT})(?![a-z/])", re.IGNORECASE)
 
 
 def code_in(text: str) -> str | None:
@@ -119,7 +119,12 @@ class Titles:
         units = set()
         for line in self.lines:
             units |= {METRES[match[1].lower()] for match in _STATED_UNIT.finditer(line)} - {1.0, METRES["ft"]}
-            units |= {unit_of(p) or 0.0 for p in line.split(" | ") if role_of(p) in (Role.MOVEMENT, Role.CUMULATIVE)}
+            parts = (
+                part
+                for part in line.split(" | ")
+                if not re.search("(?i)深度|孔深|depth|\\d", without_dates(_CODE.sub("", part)))
+            )
+            units |= {unit_of(p) or 0.0 for p in parts if role_of(p) in (Role.MOVEMENT, Role.CUMULATIVE)}
         units -= {0.0}
         return units.pop() if len(units) == 1 else None
 

@@ -31,7 +31,7 @@ _WORDS = [
         (Role.OTHER, r"上次|前次|上期|上一|昨|初始|初值|初测|\b(prev\w*|last|prior|initial|baseline)\b"),
         (Role.OTHER, r"速率|速度|[报预]警|控制值|限值|最大|最小|对应"),
         (Role.OTHER, r"\b(rate|velocity|limit|alarm|max\w*|min|peak)\b|mm ?/ ?d"),
-        (Role.OTHER, r"计算|预测|设计|沉降|竖向|[管孔]口"),
+        (Role.OTHER, r"计算|预测|设计|沉降|竖向|[管孔]口(水平)?(位移|标高|高程)"),
         (Role.OTHER, r"\b(predict\w*|calc\w*|design|model\w*|settlement|vertical|deviation)\b"),
         (Role.OTHER, r"备注|说明|开挖深|挖深|基坑深|\b(remarks?|notes?|comments?|flags?|units?|checksum|error)\b"),
         (Role.OTHER, r"\b(dig|excavation|pit|water) depth|天数|\bdays\b"),
@@ -50,6 +50,7 @@ _WORDS = [
         (Role.STAGE, r"工况|工況|阶段|施工步|\b(stage|phase)\b"),
         (Role.HOLE, r"孔[号號名]|孔编号|[测測]斜?[孔管]|管号|测点|点号|监测点"),
         (Role.HOLE, r"\b(\w*hole|tube|inclinometer|casing|instrument|loca id)\b"),
+        (Role.OTHER, r"次数|序号|[测期]次|期数|^(no|number|count|index|survey|#)\b"),
         (Role.THIS, r"^(本次|本期|当前|this|current)( survey|值)?$"),
     )
 ]  # fmt: skip
@@ -92,13 +93,24 @@ def role_of_stack(parts: list[Cell]) -> Role:
 
 def unit_of(cell: Cell) -> float | None:
     """Metres in the unit of length that a heading names."""
-    match = _UNIT.search(cell.lower()) if isinstance(cell, str) else None
-    if match is None:
+    matches = list(_UNIT.finditer(cell.lower())) if isinstance(cell, str) else []
+    if len({match["unit"] for match in matches}) != 1:
         return None
+    match = matches[0]
     factor = match["factor"] or "1"
     if factor.startswith("10"):
         return 10.0 ** -int(factor[-1]) * METRES[match["unit"]]
     return (1 / float(factor[2:]) if "/" in factor else float(factor)) * METRES[match["unit"]]
+
+
+def without_unit(heading: str) -> str:
+    match = _UNIT.search(heading.lower())
+    return heading[: match.start()].strip() if match and match.start() else heading
+
+
+def corner_parts(cell: Cell) -> list[str]:
+    """The headings in a corner cell such as "Date/Depth (m)"."""
+    return re.split(rf"\\|/(?! ?(?:{UNIT})\b)", cell) if isinstance(cell, str) and cell else []
 
 
 def same_heading(heading: str, wanted: str) -> bool:
@@ -106,6 +118,6 @@ def same_heading(heading: str, wanted: str) -> bool:
     return _words(heading).replace(" ", "") == _words(wanted).replace(" ", "") != ""
 
 
-def is_summary(cell: Cell) -> bool:
-    """Whether the cell heads a row of totals or limits."""
-    return isinstance(cell, str) and _SUMMARY.search(cell) is not None
+def is_summary(cell: Cell, whole: bool = False) -> bool:
+    """Whether the cell heads a row of totals or limits. Among names, only the `whole` cell counts."""
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell.rstrip(":值")) if whole else _SUMMARY.search(cell))

@@ -12,7 +12,7 @@ def show(terminal: Terminal, holes: Sequence[Hole]) -> None:
         phrase("Hole"),
         phrase("First survey"),
         phrase("Last survey"),
-        phrase("Surveys"),
+        phrase("All surveys"),
         phrase("Set aside"),
         phrase("Tube depths (m)"),
         phrase("Latest peak (mm)"),

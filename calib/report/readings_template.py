@@ -121,7 +121,7 @@ def _works(
             out.key("install", [f"S{number}"], assumed=True)
         out.key("dig", dig, phrase("m below the ground"), assumed=True)
         if span:
-            out.key("date", span[1], phrase("the last day of the stage"), off=True)
+            out.key("date", "YYYY-MM-DD", phrase("the last day of the stage"), off=True)
 
 
 def _readings(out: _Writer, readings: Mapping[str, Any], span: tuple[datetime.date, datetime.date] | None) -> None:
