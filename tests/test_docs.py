@@ -1,0 +1,74 @@
+"""The manual's commands and code are run, and its links followed."""
+
+import json
+import re
+import shlex
+import tomllib
+
+import pytest
+from matplotlib import pyplot
+
+from tests.paths import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page, *languages):
+    return [block for block in BLOCK.findall(page.read_text(encoding="utf-8")) if block[0] in languages]
+
+
+def pages_with(*languages):
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, *languages)], ids=lambda page: page.name)
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    pyplot.close("all")
+
+
+@pages_with("sh", "python")
+def test_commands_and_code_run(page, cli, empty_folder):
+    names = {}
+    for language, text in blocks(page, "sh", "python"):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+            continue
+        for words in filter(None, (shlex.split(line, comments=True) for line in text.splitlines())):
+            assert words[0] == "calib", f"put other commands in a console block: {words}"
+            done = cli(*words[1:])
+            assert done.status == 0, f"{words}: {done.err}"
+
+
+@pages_with("toml")
+def test_toml_is_well_formed(page):
+    assert all(tomllib.loads(text) for _, text in blocks(page, "toml"))
+
+
+def test_the_notebook_runs(empty_folder, tmp_path):
+    names = {}
+    for cell in json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert (tmp_path / "results" / "report.html").exists()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
