@@ -47,7 +47,7 @@ class GroundMovement(MovementAssessment, Result):
 
         return tables(self)
 
-    def plot_troughs(self, stage: str | None = None, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_troughs(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """Settlement behind the wall by each method, under the buildings and pipes."""
         return _figures().plot_troughs(self.case, self, self.stage(stage), ax, language)
 
@@ -56,7 +56,7 @@ class GroundMovement(MovementAssessment, Result):
         return _figures().plot_stages(self.case, self, ax, language)
 
     def plot_field(
-        self, stage: str | None = None, ax: "Axes | None" = None, language: str = "en", *, horizontal: bool = False
+        self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en", *, horizontal: bool = False
     ) -> "Axes":
         """Contours of the displacement field or, without `settlement.eta`, of the trough carried downwards."""
         chosen = self.stage(stage)
@@ -64,7 +64,7 @@ class GroundMovement(MovementAssessment, Result):
             raise self.case.error("[settlement]", "horizontal movement needs the displacement field. Give eta.")
         return _figures().plot_field(self.case, chosen, chosen.fields[-1], horizontal, ax, language)
 
-    def plot_along_wall(self, stage: str | None = None, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_along_wall(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         if not self.stage(stage).along_wall:
             raise self.case.error("[pit]", "there is no profile along the wall. Give the pit's length.")
         return _figures().plot_along_wall(self, self.stage(stage), ax, language)

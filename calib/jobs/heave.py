@@ -41,7 +41,7 @@ class BasalHeave(HeaveAssessment, Result):
 
         return plot_stages(self.case, self, ax, language)
 
-    def plot_suction(self, stage: str | None = None, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_suction(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """The factor against uniform and linear suction, beside the methods that allow for none."""
         from calib.report.heave_figures import plot_suction
 

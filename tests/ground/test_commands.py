@@ -136,7 +136,7 @@ def test_a_folder_that_is_no_run_is_refused(cli, tmp_path, command):
 
 def test_figures_draw_the_results_numbers(case):
     movement, heave = calib.ground_movement(case()), calib.basal_heave(case())
-    ax = movement.plot_troughs("dig 2", axes())
+    ax = movement.plot_troughs(axes(), "dig 2")
     drawn = {line.get_label(): line.get_ydata() for line in ax.lines}
     assert drawn["Triangular trough"] == approx(movement.stage("dig 2").troughs[0].settlement_mm.q50)
     assert ax.yaxis_inverted()
