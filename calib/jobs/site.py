@@ -19,8 +19,7 @@ from calib.jobs.run import check_folder, section_name
 from calib.jobs.site_section import Task, already_done, publish, work
 from calib.phrases import phrase
 from calib.plain import plain
-from calib.readings import case_for_hole, holes_of, load_observations
-from calib.report import inputs
+from calib.readings import case_for_hole, holes_of
 from calib.report.files import write_json, write_text
 from calib.report.folder import RESULT, check_target, publishing
 from calib.report.record import FORMAT, WORKBOOK, read_history
@@ -173,7 +172,7 @@ def _prepared(
     """The work to do; or the outcome, if there is none."""
     folder = target / section.name
     try:
-        task = Task(case, load_observations(case, through), seed, language, inputs.snapshot(case))
+        task = Task.of(case, through, seed, language)
         if standing := already_done(task.fingerprint(), folder):
             return replace(_succeeded(section, standing), reused=True)
         check_folder(folder)

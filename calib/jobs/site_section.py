@@ -7,13 +7,16 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from calib.case import Case, case_tables
+from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
 from calib.jobs.run import run_on
+from calib.readings import load_observations
 from calib.readings.observations import Observations
 from calib.report.files import write_contents, write_json
 from calib.report.folder import is_whole, publishing
+from calib.report.inputs import CASE_FILE, snapshot
 from calib.report.issued import Issue
 from calib.report.site_summary import Standing, standing_of
 from calib.report.storage import pack, unpack
@@ -24,7 +27,12 @@ _STAMP = "section.json"
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    case: Case
+    """It holds no path, since a Linux worker cannot unpickle one from Windows."""
+
+    tables: Mapping[str, Any]
+    file_name: str
+    label: str
+    content: bytes | None
     observations: Observations
     seed: int
     language: str
@@ -32,10 +40,15 @@ class Task:
     history: tuple[Issue, ...] = ()
     version: str = __version__
 
+    @classmethod
+    def of(cls, case: Case, through: str | None, seed: int, language: str) -> "Task":
+        name, observations = case.path.name if case.path else CASE_FILE, load_observations(case, through)
+        return cls(case_tables(case), name, case.label, case.content, observations, seed, language, snapshot(case))
+
     def fingerprint(self) -> str:
         """Of the readings as they are used, and not of their file: a new survey of one hole leaves the others be."""
-        parts = case_tables(self.case), self.observations, self.seed, self.language, self.version
-        return hashlib.sha256(json.dumps(pack(parts)).encode() + (self.case.content or b"")).hexdigest()
+        parts = self.tables, self.observations, self.seed, self.language, self.version
+        return hashlib.sha256(json.dumps(pack(parts)).encode() + (self.content or b"")).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +64,8 @@ def work(task: Task) -> Done:
 
     if task.version != __version__:
         raise CalibError(f"The worker has calib {__version__}, and this is {task.version}. Install the same on both.")
-    run = run_on(task.case, task.observations, task.input_files, task.seed, None, 1).with_history(task.history)
+    case = build_case(task.tables, Path(task.file_name), task.label)
+    run = run_on(case, task.observations, task.input_files, task.seed, None, 1).with_history(task.history)
     # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
     with tempfile.TemporaryDirectory() as scratch, style(), warnings.catch_warnings(record=True) as caught:
         folder = Path(scratch)

@@ -129,7 +129,7 @@ def plot_corner(posterior: Posterior, parameters: Parameters, ax: Axes | None = 
         if unit[row].std() and unit[column].std():
             correlation = np.corrcoef(unit[row], unit[column])[0, 1]
             ax.text(column + 0.03, floor + 0.03, f"{correlation:z.2f}", _SMALL)
-    ax.set(xlim=(-0.1 - 0.06 * count, count + 0.5), ylim=(-0.1 - 0.06 * count, count + 0.25))
+    ax.set(xlim=(-0.1 - 0.06 * count, count + 0.5), ylim=(-0.2 - 0.05 * count, count + 0.25))
     ax.set_axis_off()
     return ax
 

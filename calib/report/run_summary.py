@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal
 
 from calib.case import Case
+from calib.errors import CalibError
+from calib.ground.stability import assess_heave
 from calib.inference.alarms import chance_in_words
 from calib.inference.priors import ERROR_PARAMETERS
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
+from calib.report import heave_summary
 from calib.report.issued import EarlierForecast
 from calib.report.listing import Listing
 from calib.report.record import Record
@@ -78,16 +81,26 @@ def likeliest_alarm(stage: StageForecast) -> str:
 def passive_warnings(outlook: Outlook) -> list[str]:
     """Of the first stage to come in which linear springs take more than the soil can give."""
     shares = {s.name: s.passive_utilisation.q50 for s in to_come(outlook) if s.passive_utilisation}
+    overloaded = [name for name, share in shares.items() if share > 1.005]
     return [
         phrase(
             "{stage}: the springs take {share:.0%} of the passive resistance, more than the soil can give. The wall "
             "would move more than forecast, or fail. Set passive_limit = true and check the embedment.",
             stage=name,
-            share=share,
+            share=shares[name],
         )
-        for name, share in shares.items()
-        if share > 1.005
-    ][:1]
+        for name in overloaded[:1]
+    ]
+
+
+def heave_warnings(record: Record) -> list[str]:
+    """The verdict on basal heave if it falls short, since no alarm value covers it."""
+    try:
+        found = assess_heave(record.case, record.posterior.seed)
+    except CalibError:  # The report's section on heave gives the reason.
+        return []
+    short = any(check.falls_short for stage in found.stages for check in stage.checks)
+    return heave_summary.lines(found)[:1] if short else []
 
 
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
@@ -120,7 +133,7 @@ def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callabl
     rows = [
         (label(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for n, p in parameters.items()
     ]
-    return Listing(phrase("What the readings imply"), (*header, phrase("Determined by the readings")), rows, (0, 3, 4))
+    return Listing(phrase("What the readings imply"), (*header, phrase("Determined?")), rows, (0, 3, 4))
 
 
 def layer_listing(findings: Findings) -> Listing:
@@ -216,6 +229,8 @@ def print_summary(record: Record, terminal: Terminal) -> None:
             terminal.say(stage.summary)
     terminal.heading(phrase("Forecast: median (90 % band)"))
     print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
+    for sentence in heave_warnings(record):
+        terminal.say(sentence, STYLES["bad"])
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])
     terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))

@@ -38,10 +38,15 @@ def plot_deflection(
     alone, measured = translate(phrase("spring model alone"), language), translate(phrase("measured"), language)
     ax.plot(stage.model_mm, stage.depth_m, color=MUTED, linewidth=0.9, linestyle="--", label=alone)
     if len(stage.measured_mm):
-        ax.plot(stage.measured_mm, stage.measured_depth_m, "o", color=MEASURED, markersize=2, label=measured)
-    elif stage.measured_peak_mm is not None:
-        peak = translate(phrase("measured peak"), language)
-        ax.axvline(stage.measured_peak_mm, color=MEASURED, linewidth=1.2, linestyle="-.", label=peak)
+        size = 2 if len(stage.measured_mm) > 15 else 4
+        ax.plot(stage.measured_mm, stage.measured_depth_m, "o", color=MEASURED, markersize=size, label=measured)
+    if case.readings and stage.measured_peak_mm is not None:
+        for peak in (peak for peak in case.readings.peaks if peak.stage == stage.name):
+            value, label = case.readings.sign * peak.deflection, translate(phrase("measured peak"), language)
+            if peak.depth is None:
+                ax.axvline(value, color=MEASURED, linewidth=1.2, linestyle="-.", label=label)
+            else:
+                ax.plot(value, peak.depth, "x", color=MEASURED, markersize=7, markeredgewidth=1.5, label=label)
     if (limit := deflection_limit(case, case.stage_index(stage.name))) is not None:
         ax.axvline(limit, color=LIMIT, linewidth=1, label=translate(phrase("alarm value"), language))
     return ax
@@ -102,6 +107,9 @@ def plot_peaks(record: Record, ax: Axes | None = None, language: str = "en") -> 
     if np.isfinite(limits).any():
         steps, alarm = np.arange(len(stages)), translate(phrase("alarm value"), language)
         ax.hlines(limits, steps - 0.5, steps + 0.5, color=LIMIT, linewidth=1, label=alarm)
+    for fallen in (place[stage.name] for stage in stages if stage.peak_mm is None):
+        text, up = translate(phrase("No equilibrium"), language), ax.get_xaxis_transform()
+        ax.text(fallen, 0.5, text, transform=up, rotation=90, ha="center", va="center", color=LIMIT, weight="bold")
     _stage_axis(ax, stages, language)
     low, high = ax.get_ylim()
     ax.set(ylim=(min(low, 0), 1.08 * high), ylabel=translate(phrase("Peak deflection (mm)"), language))

@@ -3,6 +3,7 @@ import io
 import json
 import re
 import sys
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -12,9 +13,12 @@ import xarray
 from matplotlib.figure import Figure
 
 import calib
+from calib.case import revise
 from calib.cli import main
 from calib.report import run_files
+from calib.report.html.answers import answers
 from calib.report.record import RUN_FILES
+from calib.report.run_summary import heave_warnings
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
@@ -105,6 +109,12 @@ def test_the_summary_is_short_and_an_alarm_can_fail_the_command(cli, case_file, 
     assert outcome.status == 4 and len(outcome.out.splitlines()) < 30
     line = r"^dig 2: peak [\d.]+ mm \([\d.]+ to [\d.]+\), (over )?\d+ % chance of passing 7 mm$"
     assert re.search(line, outcome.out, re.MULTILINE)
+
+
+def test_a_shortfall_in_basal_heave_is_on_the_first_screen(run):
+    weak = replace(run, posterior=replace(run.posterior, case=revise(run.case, heave={"required": 9.0})))
+    assert heave_warnings(run) == [] and answers(weak)[2].lines[-1] == heave_warnings(weak)[0]
+    assert "heave" in heave_warnings(weak)[0]
 
 
 def test_a_run_that_did_not_converge_is_written_marked_and_exits_3(cli, tmp_path, no_pictures):

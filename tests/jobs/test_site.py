@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -7,9 +8,11 @@ from dataclasses import replace
 
 import pytest
 
-from calib import CalibError
+from calib import CalibError, load_case
 from calib.jobs import site, site_workers
 from calib.jobs.site import run_site
+from calib.jobs.site_section import Task
+from calib.readings import load_observations
 from calib.report.site_summary import SiteSection, ranked, standing_of
 from tests.jobs.sections import DEPTHS, MIDDLE, contents, surveys, write_section
 
@@ -43,7 +46,7 @@ def test_it_resumes_and_redoes_only_what_changed(tmp_path, monkeypatch, no_pictu
     cases, out, work = [write_section(tmp_path / name) for name in "ab"], tmp_path / "out", site.work
 
     def interrupted(task):
-        if task.case.path.parent.name == "b":
+        if task.label == str(cases[1]):
             raise KeyboardInterrupt
         return work(task)
 
@@ -86,10 +89,8 @@ def test_a_case_with_many_holes_is_run_for_each_and_a_new_survey_redoes_its_own(
     result = run_site([case], tmp_path / "out", MIDDLE, jobs=1)
     assert [(section.name, section.hole) for section in result.sections] == [("pit-CX2", "CX2"), ("pit-CX1", "CX1")]
     assert result.sections[0].standing.measured_peak_mm == pytest.approx(1.3 * profiles[MIDDLE].max(), abs=0.01)
-    copy = site.load_case(tmp_path / "out" / "pit-CX2" / "inputs" / "case.toml")
-    assert site.load_observations(copy, MIDDLE).profiles[-1].deflection_mm == pytest.approx(
-        1.3 * profiles[MIDDLE], abs=0.01
-    )
+    copy = load_case(tmp_path / "out" / "pit-CX2" / "inputs" / "case.toml")
+    assert load_observations(copy, MIDDLE).profiles[-1].deflection_mm == pytest.approx(1.3 * profiles[MIDDLE], abs=0.01)
 
     write_holes(CX1=0.8, CX2=1.3)
     monkeypatch.setattr(site, "work", None)
@@ -102,6 +103,20 @@ def test_files_of_one_name_get_folders_that_do_not_depend_on_their_order(tmp_pat
     for order in (files, files[::-1], files * 2):
         names = {section.case: section.name for section in run_site(order, tmp_path / "out", jobs=1).sections}
         assert names == {str(files[0]): "north-wall", str(files[1]): "south-wall"}
+
+
+def test_a_peak_is_not_passed_to_every_hole(tmp_path):
+    case = write_section(
+        tmp_path / "a", {'"readings.csv"': '"readings.csv", peaks = [{ stage = "cut", deflection = 3 }]'}
+    )
+    rows = [f"{hole},cut,{depth},{3 - depth / 5}" for hole in ("CX1", "CX2") for depth in DEPTHS]
+    (case.parent / "readings.csv").write_text("\n".join(["hole,stage,depth_m,deflection_mm", *rows]))
+    (section,) = run_site([case], tmp_path / "out").sections
+    assert section.bad_input and "under peaks belongs to one of them" in section.error
+
+
+def test_a_task_can_travel_from_windows_to_linux(case_file):
+    assert b"pathlib" not in pickle.dumps(Task.of(load_case(case_file), None, 0, "en"))
 
 
 def test_the_order_of_risk(run):

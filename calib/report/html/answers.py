@@ -1,9 +1,10 @@
 """The report's first screen: four questions, each with its answer."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from calib.inference.alarms import chance_in_words
+from calib.inference.findings import FEW_MEASUREMENTS
 from calib.phrases import phrase
 from calib.report import run_summary
 from calib.report.record import Record
@@ -22,7 +23,10 @@ class Answer:
 
 
 def answers(record: Record) -> list[Answer]:
-    rest = [_next_stage(record), _alarm(record), _soil(record)]
+    alarm = _alarm(record)
+    if heave := run_summary.heave_warnings(record):
+        alarm = replace(alarm, lines=[*alarm.lines, *heave], tone="bad")
+    rest = [_next_stage(record), alarm, _soil(record)]
     if not record.issue.trusted:
         # Nobody should be able to read one answer alone and be reassured by it.
         warning = phrase("The model's figures cannot be relied on: see the first answer.")
@@ -34,6 +38,9 @@ def _fit(record: Record) -> Answer:
     findings = record.findings
     tone, surprises = run_summary.fit_tone(findings), list(run_summary.surprises(record.earlier_forecasts))
     lines = [findings.verdict, *(check.message for check in run_summary.doubts(findings)), *surprises]
+    measured = record.posterior.observations
+    if sum(len(p.depth_m) for p in measured.profiles) + len(measured.peaks) + len(measured.forces) < FEW_MEASUREMENTS:
+        lines.append(phrase("There are so few measurements that a fit shows little."))
     headline = run_summary.fit_in_a_word(findings.fits, findings.converged, tone)
     return Answer(phrase("Does the model fit?"), headline, lines, "warn" if surprises and tone == "good" else tone)
 
@@ -61,7 +68,12 @@ def _next_stage(record: Record) -> Answer:
     headline = phrase("{median} mm ({low} to {high})", median=median, low=low, high=high)
     caveat = run_summary.passive_warnings(record.outlook)
     caveat += record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
-    return Answer(question, headline, [first, *caveat, *later], "warn" if caveat else "plain")
+    return Answer(
+        question,
+        headline,
+        [first, *caveat, *later],
+        "warn" if caveat or stage.failure_probability >= 0.005 else "plain",
+    )
 
 
 def _alarm(record: Record) -> Answer:

@@ -71,6 +71,16 @@ def _model(case: Case) -> Iterator[str]:
         yield phrase("No water table is given at the start.")
     else:
         yield phrase("The water table starts at {depth:g} m.", depth=case.ground.water_table)
+    for strip in case.ground.strips:
+        yield phrase(
+            "A strip load of {pressure:g} kPa, {width:g} m wide, stands {distance:g} m behind the wall.",
+            **strip.model_dump(include={"pressure", "width", "distance"}),
+        )
+    for zone in case.improvements:
+        yield phrase(
+            "Improved ground in the pit, {name}, lies from {top:g} to {bottom:g} m and is given m = {m:g} kN/m⁴.",
+            **zone.model_dump(include={"name", "top", "bottom", "m"}),
+        )
     from_floor = model.spring_origin == "dig"
     yield phrase("The springs grow from the floor.") if from_floor else phrase("The springs grow from the surface.")
     if model.corrections:

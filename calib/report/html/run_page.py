@@ -63,6 +63,7 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
             "fitted": phrase("{kind}: median, 90 % band", kind=phrase("fitted")),
             "forecast": phrase("{kind}: median, 90 % band", kind=phrase("forecast")),
             "measured": phrase("measured"),
+            "peak": phrase("measured peak") if record.posterior.observations.peaks else "",
             "model": phrase("spring model alone"),
             "limit": phrase("alarm value") if record.case.limits else "",
         },
