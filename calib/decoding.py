@@ -69,14 +69,16 @@ def _attempt(content: bytes, encoding: str) -> str | None:
 
 
 def _guess(content: bytes, sample: bytes) -> Decoded:
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    paired = sum(length for length in runs if length > 1) > 0.7 * sum(runs)
-    for name, label in (("gb18030", "GBK"),) if paired else (("cp1252", "cp1252"), ("gb18030", "GBK")):
-        if text := _attempt(content, name):
+    high = len(re.findall(rb"[\x80-\xff]", sample))
+    # Everyday Chinese is pairs of bytes from the first level of GB 2312; Western accents stand alone.
+    everyday = sum(pair[0] <= 0xD7 for pair in re.findall(rb"[\xa1-\xfe]{2}", sample))
+    accents = sum(map(len, re.findall(rb"(?<![\x80-\xff])[\xa0-\xff]{1,2}(?![\x80-\xff])", sample)))
+    for name, label, likely in (("gb18030", "GBK", 2 * everyday), ("cp1252", "cp1252", accents)):
+        if likely > 0.7 * high and (text := _attempt(content, name)):
             return Decoded(text, label)
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=["cp950", "cp932", "cp949", "cp1250", "cp1251", "cp1252"]).best()
+    best = from_bytes(sample, cp_isolation=["gb18030", "cp950", "cp932", "cp949", "cp1250", "cp1251", "cp1252"]).best()
     if best is None or not (text := _attempt(content, best.encoding)):
         raise ValueError("its encoding cannot be told")
     return Decoded(text, best.encoding)

@@ -1,6 +1,7 @@
 """The `[readings]` table: where the measurements are and how to take them."""
 
 import datetime
+import json
 from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
@@ -75,6 +76,11 @@ class Readings(Table):
         names = value if isinstance(value, list | tuple) else [value]
         if value is not None and not (names and all(isinstance(name, str) and name.strip() for name in names)):
             raise ValueError(f"file = {value!r} is not a path. Give a file or a folder in quotes, or a list of them.")
+        for name in names if value else ():
+            # In TOML, "data\readings.csv" is valid, and holds a carriage return.
+            if any(character < " " for character in name):
+                typed = json.dumps(name, ensure_ascii=False)
+                raise ValueError(f"file = {typed} has a backslash that TOML takes for a code. Use forward slashes.")
         return value
 
     @field_validator("accept", "reject", mode="before")

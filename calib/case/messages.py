@@ -49,14 +49,15 @@ def explain(error: ValidationError, data: Mapping[str, Any]) -> tuple[str, str]:
         return place, f"{key} must be a list. Write {form}."
     if kind in ("model_type", "dict_type"):
         return place, f"{key} must be a table of keys, not {_shown(value)}. Check its heading and brackets."
-    if key == "format":
+    if key == "format" and not isinstance(value, str):
         return place, f"format = {_shown(value)} is not one that this version reads. Use 1, or update calib."
+    kind = "int_type" if key == "format" else kind
     complaint = _COMPLAINTS[kind].format(**context) if kind in _COMPLAINTS else f"is not valid: {problem['msg']}."
     return place, f"{key} = {_shown(value)} {complaint}"
 
 
 def _shown(value: Any) -> str:
-    text = f'"{value}"' if isinstance(value, str) else str(value)
+    text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -19,7 +19,7 @@ def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]
     """The `MOND` rows of type DSPA, or of the type that `column` names."""
     openings = [shown(row[0]) for row in sheet.rows[:50] if row and row[0] != ""]
     if any(opening.startswith("**") and opening[2:].isupper() for opening in openings[:1]):
-        raise sheet.place.error("it is an AGS3 file, and only AGS4 is read. Export it as AGS4, or as a long table.")
+        raise sheet.place.stray("it is an AGS3 file, and only AGS4 is read. Export it as AGS4, or as a long table.")
     if not {"GROUP", "HEADING"} <= set(openings):
         return []
     records, units = _monitoring_rows(sheet)

@@ -1,5 +1,6 @@
 """Tables whose depths run down a column: long tables, daily sheets, probe readings, and dates across."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -64,6 +65,7 @@ class _Table:
     def __init__(
         self, sheet: Sheet, header: Header, series: list[Series], end: int, before: "_Table | None", settings: Readings
     ) -> None:
+        sheet.require_plain_numbers()
         self.sheet, self.header, self.series, self.settings = sheet, header, series, settings
         self.place = sheet.place.at(header.first)
         self.omissions = Omissions(sheet.place)
@@ -105,10 +107,8 @@ class _Table:
     def entries(self, notes: list[Note], alone: bool) -> list[Entry]:
         self._check_alignment()
         history = len(self.series) > 1 and all(one.value.stamp for one in self.series)
-        if history and self.settings.sheet is None and self.titles.speak_of_changes():
-            raise self.place.stray(
-                "its title or name says that it holds changes or rates. If it is cumulative, say so in its title."
-            )
+        if self.settings.sheet is None:
+            self.titles.require_deflections(history)
         entries = [entry for n, one in enumerate(self.series) for entry in self._entries(n, one, history, alone)]
         if not any(np.isfinite(entry.values).any() for entry in entries) and alone:
             raise self.place.stray(
@@ -247,7 +247,8 @@ class _Table:
 
     def _own(self, role: Role, series: Series) -> list[Heading]:
         """The columns of a role that go with a series."""
-        headings = self.header.having(role)
+        # A probe's or a point's number may stand beside the hole's name.
+        headings = sorted(self.header.having(role), key=lambda h: not re.search("(?i)孔|hole", h.text))
         depths = sorted(self._rows)
         if len(depths) > 1 and len(headings) == len(depths):
             return [headings[depths.index(series.depth.column)]]

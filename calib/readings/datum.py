@@ -69,6 +69,11 @@ class Datum:
                     'to stand still, set reference = "bottom" in [readings].',
                     depth=float(depth[-1]),
                 )
+            elif full and deflection[-1] == 0 and _leans_at_bottom(depth, deflection):
+                self.notes["toe"] = phrase(
+                    "The tube reads zero at its bottom but still leans there, so the toe may be moving. "
+                    'Unless the readings were hung from a surveyed top, set reference = "bottom" in [readings].'
+                )
             return None, 0.0
         if kind == "top":
             if not full and depth[0] > max(self._settings.tube_top, wall.top):
@@ -107,3 +112,9 @@ class Datum:
         anchored = (self._bottom or 0.0) > self._case.wall.toe + _ANCHORED_M
         references = {"absolute": None, "top": first, "bottom": None if anchored else last}
         return Tube(depths, baseline, references[self._settings.reference])
+
+
+def _leans_at_bottom(depth: Array, deflection: Array) -> bool:
+    """Whether the lowest tenth of the tube takes its full share of a sizeable peak. A fixed end takes next to none."""
+    lowest = np.interp(depth[-1] - 0.1 * (depth[-1] - depth[0]), depth, deflection)
+    return bool(lowest > max(2.0, 0.1 * deflection.max()))

@@ -33,10 +33,9 @@ def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     start = 0
     for header, end in pairwise([*headers, len(sheet.rows)]):
         titles = Titles.of(sheet.place, sheet.rows[max(start, header - _MOST_TITLE_ROWS) : header])
-        if settings.sheet is None and titles.speak_of_changes():
-            raise sheet.place.stray(
-                "its title or name says that it holds changes or rates. If it is cumulative, say so in its title."
-            )
+        if settings.sheet is None:
+            titles.require_deflections(history=True)
+        sheet.require_plain_numbers()
         entries += _table(sheet, range(header, end), key, by_stage, titles, settings, notes)
         start = entries[-1].place.row or end if entries else end
     return entries

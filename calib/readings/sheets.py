@@ -3,11 +3,11 @@
 import csv
 import datetime
 import io
-import math
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +35,15 @@ class Sheet:
     place: Place
     rows: list[Row]
     separator: str | None = None
+    doubtful_number: str | None = None
+
+    def require_plain_numbers(self) -> None:
+        """Called once the sheet is known to matter, so that a stray one stops nothing."""
+        if self.doubtful_number:
+            raise self.place.error(
+                f"{quoted(self.doubtful_number)} may have a decimal mark or a thousands separator. "
+                'Set readings.decimal (--decimal) to "comma" or "point", whichever is the decimal mark.'
+            )
 
     def column(self, column: int, indices: list[int] | range) -> Row:
         rows = self.rows
@@ -76,7 +85,7 @@ def _text(place: Place, content: bytes, settings: Readings, notes: list[Note]) -
         rows = _split(lines, separator)
     except csv.Error:
         raise place.stray("a quotation mark is never closed, or a cell is far too long. Mend that line.") from None
-    return Sheet(place, _converted(place, rows, settings), separator)
+    return _sheet(place, rows, settings, separator)
 
 
 def _split(lines: list[str], separator: str) -> list[list[Any]]:
@@ -104,20 +113,15 @@ def _merit(lines: list[str], separator: str) -> int:
     return merit // 2 if separator == " " else merit
 
 
-def _converted(place: Place, rows: list[list[Any]], settings: Readings) -> list[Row]:
+def _sheet(place: Place, rows: list[list[Any]], settings: Readings, separator: str | None = None) -> Sheet:
     texts = dict.fromkeys(cell for row in rows for cell in row if type(cell) is str)
     mark, doubtful = decimal_mark(texts)
     if settings.decimal:
-        mark = "." if settings.decimal == "point" else ","
-    elif doubtful:
-        raise place.error(
-            f"{quoted(doubtful)} may have a decimal mark or a thousands separator. "
-            'Set readings.decimal (--decimal) to "comma" or "point", whichever is the decimal mark.'
-        )
+        mark, doubtful = "." if settings.decimal == "point" else ",", None
     cells = {text: cell_of(text, mark) for text in texts}
     for index, row in enumerate(rows):
         rows[index] = [c if type(c) is float and c - c == 0 else cells[c] if type(c) is str else _other(c) for c in row]
-    return rows
+    return Sheet(place, rows, separator, doubtful)
 
 
 def _other(cell: Any) -> Cell:
@@ -125,7 +129,7 @@ def _other(cell: Any) -> Cell:
         return cell.replace(tzinfo=None, microsecond=0)
     if isinstance(cell, datetime.date):
         return datetime.datetime(cell.year, cell.month, cell.day)
-    return float(cell) if type(cell) is int and math.isfinite(cell) else str(cell)
+    return float(cell) if type(cell) is int else str(cell)
 
 
 def _workbook(place: Place, content: bytes, settings: Readings) -> Iterator[Sheet]:
@@ -133,7 +137,8 @@ def _workbook(place: Place, content: bytes, settings: Readings) -> Iterator[Shee
 
     if content.startswith(_ZIP):
         _check_size(place, content)
-    book = _guarded(place, lambda: CalamineWorkbook.from_filelike(io.BytesIO(content)))
+    with _guarded(place):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = book.sheet_names
     if settings.sheet is not None:
         wanted = settings.sheet
@@ -142,9 +147,10 @@ def _workbook(place: Place, content: bytes, settings: Readings) -> Iterator[Shee
             raise place.stray(unknown_name("sheet", wanted, book.sheet_names) + " Set readings.sheet (--sheet).")
     for name in names:
         spot = place._replace(sheet=name)
-        rows = _guarded(spot, lambda name=name: _rows(spot, book.get_sheet_by_name(name)))  # noqa: B023
+        with _guarded(spot):
+            rows = _rows(spot, book.get_sheet_by_name(name))
         if rows:
-            yield Sheet(spot, _converted(spot, rows, settings))
+            yield _sheet(spot, rows, settings)
 
 
 def _rows(place: Place, sheet: Any) -> list[list[Any]]:
@@ -154,9 +160,10 @@ def _rows(place: Place, sheet: Any) -> list[list[Any]]:
     return sheet.to_python(skip_empty_area=False)
 
 
-def _guarded(place: Place, action: Any) -> Any:
+@contextmanager
+def _guarded(place: Place) -> Iterator[None]:
     try:
-        return action()
+        yield
     except (ReadingsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the library's panics are not Exceptions

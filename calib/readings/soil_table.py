@@ -38,6 +38,7 @@ def read_soil(name: str, content: bytes, notes: list[Note]) -> list[dict[str, An
         for index in range(min(len(sheet.rows), 30)):
             headings = _headings(sheet.rows, index)
             if len(headings) >= 3 and headings.keys() & {"thickness", "bottom", "phi"}:
+                sheet.require_plain_numbers()
                 return _layers(sheet, index, headings)
     raise Place(name).error(f"no table of soil layers was found. {_EXAMPLE}")
 

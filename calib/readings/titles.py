@@ -37,6 +37,10 @@ _CONSTANT = re.compile(
     r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
 )
 _STATED_UNIT = re.compile(rf"(?<!深度)(?<!depth )(?:单位|\bunits?)[ :=|]*({UNIT})(?![a-z/])", re.IGNORECASE)
+_OTHER_SUBJECT = re.compile(
+    r"(水位|沉降|竖向位移|轴力|应力|压力)\S*(表|监测)|^\S*(水位|沉降|轴力|settlement|piezometer)"
+)
+_CHANGES = re.compile(r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d")
 
 
 def code_in(text: str) -> str | None:
@@ -136,10 +140,15 @@ class Titles:
         rows = (line.split(" | ") for line in self.lines)
         return next((row[1] for row in rows if len(row) > 1 and name_key(row[0].rstrip(":")) == name_key(label)), None)
 
-    def speak_of_changes(self) -> bool:
-        """Whether the table is said to hold changes or rates, and nowhere cumulative values."""
-        text = " ".join([self.place.sheet or "", *self.lines]).lower()
-        changes = re.search(
-            r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d", text
-        )
-        return bool(changes) and not re.search(r"累[计积]|cumul|[报预]警|limit|alarm", text)
+    def require_deflections(self, history: bool) -> None:
+        """Refuse a table that is titled as something else. A history has no heading to say that it is cumulative."""
+        titles = [part for line in self.lines for part in line.split(" | ") if ":" not in part]
+        text = " ".join([self.place.sheet or "", *titles]).lower()
+        other = None if re.search("测斜|深层|水平位移|inclinom|deflect|lateral", text) else _OTHER_SUBJECT.search(text)
+        if history and not re.search(r"累[计积]|cumul|[报预]警|limit|alarm", text):
+            other = other or _CHANGES.search(text)
+        if other:
+            raise self.place.stray(
+                f'its name or title says "{other[0]}". If it does hold cumulative deflections, say so in the title, '
+                "or select it with readings.sheet (--sheet)."
+            )

@@ -83,7 +83,10 @@ def test_cases_saved_by_notepad_load(encoding, line_end, load):
     assert (case.name, case.wall.length, case.stage_names) == ("某基坑 3 号断面", 18, ["dig 1", "dig 2"])
 
 
-@pytest.mark.parametrize(("name", "encoding", "guess"), [("Gare de l'Été", "cp1252", "cp1252"), ("武汉", "gbk", "GBK")])
+@pytest.mark.parametrize(
+    ("name", "encoding", "guess"),
+    [("Gare de l'Été", "cp1252", "cp1252"), ("武汉", "gbk", "GBK"), ("Станция метро", "cp1251", "cp1251")],
+)
 def test_a_code_page_that_nothing_proves_is_named(name, encoding, guess, load):
     with pytest.warns(CalibWarning, match=f"read as {guess}"):
         assert load(CASE.replace("某基坑 3 号断面", name), encoding).name == name
@@ -117,6 +120,7 @@ MISTAKES = [
     ("2026-03-14", '"14/03/2026"', 'stage "dig 2"', "14/03/2026", "2026-03-14"),
     ("2026-03-14", "2026/3/14", "line 41", "2026/3/14", "2026-03-14"),
     ("format = 1", "format = 2", "", "format = 2", "update calib"),
+    ("format = 1", 'format = "1"', "", 'format = "1"', "without quotes"),
     ("c = 8.0", "c = 8,0", "line 16", "8,0", "decimal point"),
     ("c = 8.0", "c = 8.0\nc = 9.0", "line 17", "c = 9.0", "twice"),
     ('"fill"', "“fill”", "line 13", "U+201C", "English keyboard"),

@@ -21,6 +21,7 @@ DATES = sorted({date for date, _, _ in _ROWS})
 DEPTHS = sorted({z for _, z, _ in _ROWS})
 EXPECTED = {date: [y for when, _, y in _ROWS if when == date] for date in DATES}
 LAST = EXPECTED[DATES[-1]]
+BODY = list(zip(DEPTHS, LAST, strict=True))
 LONG = [["date", "depth_m", "deflection_mm"], *map(list, _ROWS)]
 DOWN = [["次数", "时间/深度", *DEPTHS], *([n, date, *EXPECTED[date]] for n, date in enumerate(DATES, 1))]
 ACROSS = [["Depth (m)", *DATES], *([z, *ys] for z, *ys in zip(DEPTHS, *EXPECTED.values(), strict=True))]

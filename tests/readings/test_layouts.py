@@ -1,10 +1,10 @@
-import datetime
 
 import pytest
 
 from calib import read_surveys
 from tests.readings.samples import (
     ACROSS,
+    BODY,
     DATA,
     DATES,
     DEPTHS,
@@ -14,12 +14,9 @@ from tests.readings.samples import (
     LONG,
     assert_expected,
     daily,
-    edited,
     only_hole,
-    probe_rows,
     refusal,
     save,
-    spelt,
 )
 
 
@@ -100,7 +97,6 @@ def test_layouts_are_recognised_without_options(layout, suffix, tmp_path):
 
 
 TITLE = [["孔号", "CX1", "监测日期", DATES[2]]]
-BODY = list(zip(DEPTHS, LAST, strict=True))
 SHEETS = {
     "headings in two rows": [
         *TITLE,
@@ -161,6 +157,10 @@ TWO_HOLES = {
     ],
     "a column each": [["Date", "Depth", "CX1 (mm)", "CX2 (mm)"], *([DATES[2], z, y, y] for z, y in BODY)],
     "long": [["孔号", *LONG[0]], *([hole, DATES[2], z, y] for z, y in BODY for hole in ("CX1", "CX2"))],
+    "long, with the probe": [
+        ["Instrument", "Hole", *LONG[0]],
+        *(["P-77", h, DATES[2], z, y] for h in ("CX1", "CX2") for z, y in BODY),
+    ],
     "stacked": [["孔号:CX1"], DOWN[0], DOWN[3], ["孔号:CX2"], DOWN[0], DOWN[3]],
     "hole column": [["孔号", "日期", *DEPTHS], ["CX1", DATES[2], *LAST], ["CX2", DATES[2], *LAST]],
 }
@@ -187,7 +187,7 @@ def test_one_sheet_for_each_hole_in_old_xls(tmp_path):
     )
     result = read_surveys(file)
     assert [hole.name for hole in result.holes] == ["P1", "北侧"]
-    assert ["说明" in result.notes[0], "changes or rates" in result.notes[1]] == [True, True]
+    assert ["说明" in result.notes[0], 'says "本次变化"' in result.notes[1]] == [True, True]
     assert_expected(only_hole(file, sheet="北侧"))
     assert_expected(only_hole(file, hole="p-1"))
     assert 'Did you mean "P1"' in refusal(read_surveys, file, sheet="P11")
@@ -202,14 +202,22 @@ def test_a_folder_is_one_history_and_strays_are_named(tmp_path):
     for number in range(3):
         save(tmp_path / f"日报{3 - number}.xlsx", daily(number))
     save(tmp_path / "soil.csv", [["layer", "depth", "gamma"], ["fill", 2, 18]])
+    save(tmp_path / "costs.csv", [["item", "price"], ["probe", "1,250"]])
+    save(
+        tmp_path / "water.xls",
+        [["地下水位监测日报表"], ["日期", DATES[1]], ["孔号", "深度", "累计变化量"], ["SW1", 2.5, 30]],
+    )
     (tmp_path / "photo.jpg").write_bytes(b"\xff\xd8\0")
     (tmp_path / "broken.xlsx").write_bytes(b"PK\x03\x04 cut short")
     (tmp_path / "~$日报1.xlsx").write_bytes(b"lock")
     (tmp_path / "old").mkdir()
     result = read_surveys(tmp_path)
     assert_expected(result.holes[0])
-    assert len(result.notes) == 4
-    assert all(name in " ".join(result.notes) for name in ("soil.csv", "photo.jpg", "broken.xlsx", "folder old"))
+    assert len(result.notes) == 6
+    assert all(
+        name in " ".join(result.notes)
+        for name in ("soil.csv", "costs.csv", "water.xls", "photo.jpg", "broken.xlsx", "folder old")
+    )
     assert_expected(only_hole(tmp_path / "日报*.xlsx"))
 
 
@@ -253,207 +261,3 @@ def test_ags4(tmp_path):
     assert "DSPB, GWL" in refusal(read_surveys, save(tmp_path / "b.ags", ags(kind="GWL")))
     assert "readings.unit" in refusal(read_surveys, save(tmp_path / "c.ags", ags(unit="deg")))
     assert "AGS3" in refusal(read_surveys, save(tmp_path / "d.ags", [["**PROJ"], ["*PROJ_ID", "*PROJ_NAME"], [1, "x"]]))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "gbk", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-@pytest.mark.parametrize("separator", [",", ";", "\t", "|", "，"])
-def test_encodings_and_separators(encoding, separator, tmp_path):
-    result = read_surveys(save(tmp_path / "a.txt", [["孔号：北1"], *DOWN], separator, encoding))
-    assert (result.holes[0].name, result.notes) == ("北1", ())
-    assert_expected(result.holes[0])
-
-
-@pytest.mark.parametrize(
-    "spell",
-    [
-        lambda x: f"{x:.3f}".replace(".", ","),
-        lambda x: f"{x:.4E}",
-        lambda x: f" +{x} ",
-        lambda x: str(x).translate(str.maketrans("0123456789.", "０１２３４５６７８９．")),
-    ],
-)
-def test_spellings_of_numbers(spell, tmp_path):
-    rows = edited(LONG, lambda cell: spell(cell) if isinstance(cell, float) else cell)
-    assert_expected(only_hole(save(tmp_path / "a.csv", rows, ";")))
-
-
-@pytest.mark.parametrize("pattern", ["−{:.2f}", "({:.2f})", "{:.2f}-", "－{}"])
-def test_spellings_of_minus(pattern, tmp_path):
-    file = save(tmp_path / "a.csv", [LONG[0], *([date, z, pattern.format(y)] for date, z, y in LONG[1:])])
-    assert "readings.positive" in refusal(read_surveys, file)
-    assert_expected(only_hole(file, positive="away-from-pit"))
-    assert_expected(only_hole(file, positive="into-pit"), factor=-1)
-
-
-@pytest.mark.parametrize("rows", [LONG, DOWN, ACROSS], ids=["long", "down", "across"])
-@pytest.mark.parametrize(
-    "pattern",
-    [
-        "%Y/%m/%d",
-        "%Y.%m.%d",
-        "%Y%m%d",
-        "%Y年%m月%d日",
-        "%d/%m/%Y",
-        "%m/%d/%Y",
-        "%d-%b-%y",
-        "%B %d, %Y",
-        "%Y-%m-%dT08:00:00+08:00",
-        "serial",
-    ],
-)
-def test_spellings_of_dates(rows, pattern, tmp_path):
-    origin = datetime.date(1899, 12, 30)
-    serials = edited(rows, lambda cell: (cell - origin).days if isinstance(cell, datetime.date) else cell)
-    assert_expected(only_hole(save(tmp_path / "a.csv", serials if pattern == "serial" else spelt(rows, pattern))))
-
-
-@pytest.mark.parametrize(
-    ("headings", "metres", "millimetres"),
-    [
-        (["Depth (ft)", "Displacement (in)"], 0.3048, 25.4),
-        (["depth_cm", "deflection_m"], 0.01, 1000),
-        (["深度/米", "累计位移（厘米）"], 1, 10),
-        (["Depth in m", "Displacement [0.01 mm]"], 1, 0.01),
-    ],
-)
-def test_units_in_headings(headings, metres, millimetres, tmp_path):
-    rows = [["date", *headings], *([date, z / metres, y / millimetres] for date, z, y in LONG[1:])]
-    assert_expected(only_hole(save(tmp_path / "a.csv", rows)))
-
-
-def test_units_in_a_title_a_row_or_the_cells(tmp_path):
-    tenths = [[date, z, y / 10] for date, z, y in LONG[1:]]
-    header = ["date", "depth", "deflection"]
-    assert_expected(only_hole(save(tmp_path / "a.csv", [["单位：cm"], header, *tenths])))
-    assert_expected(only_hole(save(tmp_path / "b.csv", [header, ["", "m", "cm"], *tenths])))
-    assert_expected(only_hole(save(tmp_path / "c.csv", [header, *([d, f"{z} m", f"{y}cm"] for d, z, y in tenths)])))
-
-
-def test_columns_parted_by_spaces(tmp_path):
-    file = tmp_path / "a.txt"
-    file.write_text("Date  Depth (m)  Deflection (mm)\n" + "".join(f"{d}  {z:5} {y:8}\n" for d, z, y in LONG[1:]))
-    assert_expected(only_hole(file))
-    file.write_text("stage depth deflection\n" + "".join(f"dig 1 {z} {y}\n" for z, y in BODY))
-    assert "do not line up" in refusal(read_surveys, file)
-
-
-def test_a_quote_left_open_swallows_nothing(tmp_path):
-    file = save(tmp_path / "a.csv", LONG)
-    file.write_text('"Tube 2\n' + file.read_text())
-    assert_expected(only_hole(file))
-
-
-@pytest.mark.parametrize("gap", ["", "-", "/", "NAN", -9999, "#N/A"])
-def test_gaps_are_flagged_and_never_read_as_numbers(gap, tmp_path):
-    result = read_surveys(save(tmp_path / "a.csv", [*DOWN[:3], [*DOWN[3][:5], gap, *DOWN[3][6:]]]))
-    survey = result.holes[0].surveys[2]
-    assert (survey.flags, survey.sound, result.notes) == (("gaps",), True, ())
-    assert list(survey.deflection_mm) == LAST[:3] + LAST[4:]
-    assert list(survey.depth_m) == DEPTHS[:3] + DEPTHS[4:]
-
-
-def test_whatever_is_left_out_is_named(tmp_path):
-    rows = [[*row, extra] for row, extra in zip(DOWN, ["", 1, 2, 3], strict=True)]
-    rows[0][6] = 20.0
-    rows[3][3] = "about 3"
-    rows.append([4, "2026.2.30", *LAST])
-    result = read_surveys(save(tmp_path / "a.xls", rows))
-    cell, row, columns = result.notes
-    assert 'row 4: "about 3"' in cell and 'row 5 was left out: it has "2026.2.30"' in row and columns.endswith("G, T.")
-    assert list(result.holes[0].surveys[1].depth_m) == DEPTHS[:4] + DEPTHS[5:]
-
-
-def swapped(sheet):
-    return [
-        ["深度(m)", "上次累计(mm)", "本次变化量(mm)", "本次累计(mm)"] if row[0] == "深度(m)" else row for row in sheet
-    ]
-
-
-BOTH_AXES = [["date", "depth", "Displacement X", "Displacement Y"], *([d, z, 0.1, y] for d, z, y in LONG[1:])]
-DOUBTS = {
-    "day or month": (spelt(DOWN[:2], "%d/%m/%Y"), "readings.date_order", {"date_order": "day-first"}),
-    "year or day": (spelt(DOWN, "%y/%m/%d"), "readings.date_order", {"date_order": "year-first"}),
-    "constant": (probe_rows(EXPECTED), "readings.constant", {"constant": 25000}),
-    "two columns": (BOTH_AXES, "readings.column", {"column": "displacement y"}),
-    "by letter": (BOTH_AXES, '"Displacement Y" (D)', {"column": "D"}),
-    "unknown column": ([["date", "depth", "u"], *LONG[1:]], "readings.column", {"column": "u"}),
-    "this survey's only": ([["date", "depth", "本次位移"], *LONG[1:]], "readings.column", {"column": "本次位移"}),
-    "swapped changes": (swapped([*daily(0), *daily(1), *daily(2)]), "swapped", {"column": "本次变化量"}),
-    "metres": (
-        [["date", "depth", "deflection"], *([d, z, y / 1000] for d, z, y in LONG[1:])],
-        "readings.unit",
-        {"unit": "m"},
-    ),
-    "millimetres deep": (
-        [["date", "depth", "deflection"], *([d, z * 1000, y] for d, z, y in LONG[1:])],
-        "readings.depth_unit",
-        {"depth_unit": "mm"},
-    ),
-}
-
-
-@pytest.mark.parametrize("name", DOUBTS)
-def test_a_doubt_stops_and_names_the_setting_that_settles_it(name, tmp_path):
-    rows, words, settings = DOUBTS[name]
-    file = save(tmp_path / "site.csv", rows)
-    message = refusal(read_surveys, file)
-    assert "site.csv" in message and words in message
-    assert_expected(only_hole(file, **settings), DATES[:1] if name == "day or month" else DATES)
-
-
-def test_a_comma_that_may_group_thousands(tmp_path):
-    file = save(tmp_path / "a.csv", [LONG[0], *([DATES[1], z, f"{z},250"] for z in (1, 2, 3))], ";")
-    assert "readings.decimal" in refusal(read_surveys, file)
-    assert list(only_hole(file, decimal="comma").surveys[0].deflection_mm) == [1.25, 2.25, 3.25]
-
-
-HALF_CONVERTED = [DOWN[0], *([1, date, *LAST] for date in (datetime.date(2026, 11, 3), "14/03/2026", "15/03/2026"))]
-MISTAKES = {
-    "no date": ([["depth", "deflection"], *BODY], "has no date"),
-    "no year, long": (spelt(LONG, "%m月%d日"), "with its year"),
-    "no year, down": (spelt(DOWN, "%m月%d日"), "with its year"),
-    "no year, across": (spelt(ACROSS, "%m月%d日"), "with its year"),
-    "mixed orders": ([DOWN[0], [1, "13/03/2026", *LAST], [2, "03/14/2026", *LAST]], "some dates have the day first"),
-    "half converted": (HALF_CONVERTED, "swapped day and month"),
-    "two dates": ([["2026-03-02", "", "2026-03-16"], ["depth", "deflection"], *BODY], "titles give the dates"),
-    "levels": ([["date", "elevation", "deflection"], *LONG[1:]], "levels, not depths"),
-    "levels across": ([["", "标高", *DEPTHS], *DOWN[1:]], "Depth (m)"),
-    "depth and deflection swapped": ([["date", "deflection", "depth"], *LONG[1:]], "swapped"),
-    "two holes unlabelled": ([*LONG, *([d, z, 2 * y] for d, z, y in LONG[1:])], "two different surveys"),
-    "no values": ([LONG[0], *([d, z, ""] for d, z, _ in LONG[1:])], "has no numbers"),
-    "no depths": (
-        [["the first", *DEPTHS[:1], *(z**2 for z in DEPTHS[1:])], *(row[1:] for row in DOWN[2:])],
-        "no table",
-    ),
-    "depths too small": ([["date", "depth (mm)", "deflection"], *LONG[1:]], "readings.depth_unit"),
-    "no table": ([["minutes of the meeting"]], "no table of readings"),
-}
-
-
-@pytest.mark.parametrize("name", MISTAKES)
-def test_what_cannot_be_read_is_refused_with_its_cause(name, tmp_path):
-    rows, words = MISTAKES[name]
-    message = refusal(read_surveys, save(tmp_path / "site.xlsx", rows))
-    assert "site.xlsx" in message and words in message
-
-
-@pytest.mark.parametrize("rows", [LONG, DOWN, ACROSS], ids=["long", "down", "across"])
-def test_a_comma_as_both_separator_and_decimal_mark_is_refused(rows, tmp_path):
-    file = save(tmp_path / "a.csv", rows)
-    file.write_text(file.read_text(encoding="utf-8").replace(".", ","), encoding="utf-8")
-    assert "a.csv" in refusal(read_surveys, file)
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        (b"", "empty"),
-        (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
-        (b"<html><table>", "web page"),
-        (b"%PDF\0\xff", "not a text"),
-    ],
-)
-def test_files_that_are_no_tables(content, words, tmp_path, cli):
-    (tmp_path / "a.xls").write_bytes(content)
-    outcome = cli("readings", tmp_path / "a.xls")
-    assert (outcome.status, outcome.out) == (2, "") and words in outcome.err

@@ -46,6 +46,7 @@ def test_a_copy_cannot_carry_a_survey_into_the_next_stage(observe):
 def test_stages_without_dates(observe):
     assert taken(observe(growing(), dates=(None, 20, None))) == {"dig 2": 20}
     assert noted(observe(growing(), dates=(10, 20)), '"dig 3" has no date')
+    assert noted(observe(growing(), "dig 3", dates=(10, 20)), '"dig 3" has no date')
     assert "date = 2026-03-31" in refusal(observe, growing(), dates=())
     assert "no stage has a sound survey" in refusal(observe, growing(), dates=(-30, -20, -10))
     assert noted(observe(growing(21)), "9 days before the stage ended")
@@ -101,6 +102,11 @@ def test_a_tube_shorter_than_the_wall(observe):
     assert noted(observe(growing(), wall={"length": 30.0}), 'reference = "bottom"')
     observations = observe(growing(), wall={"length": 30.0}, reference="bottom")
     assert observations.tube.reference_depth_m == observations.tube.depth_m[-1] == 20
+
+
+def test_a_toe_that_may_be_moving(observe):
+    assert noted(observe([(day(n), n * (1 - (TUBE / 20) ** 2)) for n in range(31)]), "toe may be moving")
+    assert not noted(observe(growing()), "toe may be moving")
 
 
 def test_a_tube_longer_than_the_wall(observe):
