@@ -126,7 +126,8 @@ def test_a_run_that_did_not_converge_is_written_marked_and_exits_3(cli, tmp_path
 
 
 def test_readings_that_the_model_cannot_explain_are_told_first(cli, tmp_path):
-    outcome = cli("run", write_section(tmp_path / "a", scale=-3), "--through", MIDDLE, "--out", tmp_path / "out")
+    outward = write_section(tmp_path / "a", {'"readings.csv"': '"readings.csv", moves_outward = true'}, scale=-3)
+    outcome = cli("run", outward, "--through", MIDDLE, "--out", tmp_path / "out")
     assert outcome.out.startswith("The model cannot explain the readings")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert page.count("cannot be relied on: see the first answer.") == 3 and "answer good" not in page
