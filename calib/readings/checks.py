@@ -179,7 +179,8 @@ def _flag_step(
     usual, interval = max(median(changes[-_RECENT:]), changes[-1] / 2), median(intervals[-_RECENT:])
 
     def is_large(days: float | None) -> bool:
-        return change > _JUMP_FACTOR * usual * (max(1.0, days / interval) if days and interval else 1.0)
+        # Movement grows with the wait and noise does not, so the allowance grows more slowly than the wait.
+        return change > _JUMP_FACTOR * usual * (max(1.0, days / interval) ** 0.5 if days and interval else 1.0)
 
     days = draft.days_since(before)
     wild = change > 4 * before.peak > 4 * _JUMP_MM or draft.peak < before.peak

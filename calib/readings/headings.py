@@ -165,7 +165,7 @@ def _title_like(cell: Cell) -> bool:
     return (
         not isinstance(cell, str)
         or len(cell) > 30
-        or bool(re.search(r"(?i)[:表号\d]|日期|时间|date|report|hole", cell))
+        or bool(re.search(r"(?i)[:表号\d]|日期|时间|单位|date|report|hole|unit", cell))
     )
 
 

@@ -62,7 +62,7 @@ class Omissions:
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:
-    return ", ".join(map(str, items[:most])) + (", ..." if len(items) > most else "")
+    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")
 
 
 def readings_of(cells: Row, rows: Sequence[int], mm_per_unit: float | None, omissions: Omissions) -> Array:

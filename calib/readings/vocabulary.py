@@ -50,7 +50,7 @@ _WORDS = [
         (Role.STAGE, r"工况|工況|阶段|施工步|\b(stage|phase)\b"),
         (Role.HOLE, r"孔[号號名]|孔编号|[测測]斜?[孔管]|管号|测点|点号|监测点"),
         (Role.HOLE, r"\b(\w*hole|tube|inclinometer|casing|instrument|loca id)\b"),
-        (Role.OTHER, r"次数|序号|[测期]次|期数|^(no|number|count|index|survey|#)\b"),
+        (Role.OTHER, r"次数|序号|[测期]次|期数|^(no|number|count|index|survey)\b|^#$"),
         (Role.THIS, r"^(本次|本期|当前|this|current)( survey|值)?$"),
     )
 ]  # fmt: skip
@@ -118,6 +118,7 @@ def same_heading(heading: str, wanted: str) -> bool:
     return _words(heading).replace(" ", "") == _words(wanted).replace(" ", "") != ""
 
 
+@lru_cache(maxsize=1 << 14)
 def is_summary(cell: Cell, whole: bool = False) -> bool:
     """Whether the cell heads a row of totals or limits. Among names, only the `whole` cell counts."""
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell.rstrip(":值")) if whole else _SUMMARY.search(cell))

@@ -125,7 +125,13 @@ def test_probe_readings_give_back_the_deflections(constant, tmp_path):
     )
 
 
-def test_one_step_by_hand(tmp_path):
+def test_the_b_axis_is_passed_over(tmp_path):
+    header, *rows = probe_rows(EXPECTED)
+    file = save(tmp_path / "a.csv", [[*header, "B0", "B180"], *([*row, n, -n] for n, row in enumerate(rows))])
+    assert_expected(only_hole(file, constant=25000))
+
+
+def test_one_step_in_closed_form(tmp_path):
     rows = [
         ["date", "depth", "A0", "A180"],
         [day(0), 1, 10, -10],

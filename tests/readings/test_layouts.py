@@ -1,4 +1,3 @@
-
 import pytest
 
 from calib import read_surveys
@@ -55,6 +54,7 @@ LAYOUTS = {
         *([d, "9:30", z, y] for d, z, y in LONG[1:]),
     ],
     "long, with a total": [*LONG, ["Total", 204.0, 150.0]],
+    "long, under the depth's unit": [["", "Depth units", "m"], ["date", "depth", "deflection"], *LONG[1:]],
     "down": DOWN,
     "down, labels swapped": [["时间", "次数/深度", *DEPTHS], *DOWN[1:]],
     "down, counter of text": [DOWN[0], *([n, *row[1:]] for n, row in zip(["初值", 1, "补测"], DOWN[1:], strict=True))],
