@@ -53,6 +53,10 @@ def batch(model: calib.WallModel, samples: int = SAMPLES) -> Job:
     return partial(model.deflections, values)
 
 
+def elements(model: calib.WallModel) -> int:
+    return len(model.depths) // 2
+
+
 def one_core() -> "mock._patch[int]":
     return mock.patch.object(numba.config, "NUMBA_NUM_THREADS", 1)
 
@@ -74,8 +78,8 @@ def against_opensees(rounds: int) -> None:
         times = [f"{1e6 * theirs:,.0f}", f"{1e6 * ours / SAMPLES:.1f}"]
         ratios = [f"{theirs * SAMPLES / each:,.0f}" for each in (ours, serial)]
         errors = [f"{100 * difference(model, timed):.2f}", f"{100 * converged:.2f}"]
-        rows.append([name, len(model.depths) - 1, *times, *ratios, *errors])
-    header = ["Section", "Elements", "OpenSees (µs)", "calib (µs)", "Ratio", "Ratio on one core"]
+        rows.append([name, elements(model), *times, *ratios, *errors])
+    header = ["Section", "calib's elements", "OpenSees (µs)", "calib (µs)", "Ratio", "Ratio on one core"]
     print_table([*header, *(f"Difference at {n} (%)" for n in (TIMED_ELEMENTS, FINE_ELEMENTS))], rows)
 
 
@@ -92,7 +96,7 @@ def growth(rounds: int) -> None:
     rows = []
     for name in ("wuhan-liu", "nonlinear-4"):
         usual = calib.WallModel(SOLVED / f"{name}.toml")
-        fine = revise(usual.case, model={"element_size": usual.case.wall.length / (10 * (len(usual.depths) - 1))})
+        fine = revise(usual.case, model={"element_size": usual.case.wall.length / (10 * elements(usual))})
         larger = [batch(calib.WallModel(fine)), batch(calib.WallModel(in_ten_lifts(usual.case)))]
         with one_core():
             base, *times = best_times([batch(usual), *larger, batch(usual, 10 * SAMPLES)], rounds)

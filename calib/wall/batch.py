@@ -58,7 +58,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is kernel.solve and self._once.acquire(blocking=False):
             when = "on the first run only"
-            if kernel.solve.stats.cache_path is None:  # type: ignore[attr-defined]
+            if kernel.solve.stats.cache_path is None:
                 when = "on every run until NUMBA_CACHE_DIR names a folder that can be written"
             print(f"Compiling the solver. This takes some seconds, {when}.", file=sys.stderr, flush=True)
 

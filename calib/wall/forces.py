@@ -15,7 +15,7 @@ def stations(solver: Solver) -> Array:
     """
     case = solver.case
     supports = np.array([support.depth for support in case.supports])
-    depths = mesh.subdivide(solver.nodes, min(case.wall.length / 120, 0.2, max(solver.element_size / 2, 0.05)))
+    depths = mesh.subdivide(solver.nodes, min(case.wall.length / 120, 0.2, max(solver.interval / 2, 0.05)))
     kinks = np.concatenate([supports, supports - 0.001, discontinuities(case, Levels.of(case))])
     return np.unique(np.round(mesh.split(depths, kinks), 6))
 

@@ -282,13 +282,20 @@ def _scatter(values: Lanes, target: Array, start: int, stage: int, column: int, 
 def _record_shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> None:
     # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
     reach = beam.depth[-1] if steps.nonlinear else np.inf
+    columns = out.deflection.shape[2]
+    stride = (columns - 1) // len(beam.lengths)
+    for node in range(len(beam.lengths) + 1):
+        store(w.trial, stride * node, 1000.0 * load(w.current, 2 * node))
+    for e in range(len(beam.lengths) if stride == 2 else 0):
+        bulge = (125 * beam.lengths[e]) * (load(w.current, 2 * e + 1) - load(w.current, 2 * e + 3))
+        store(w.trial, 2 * e + 1, 0.5 * (load(w.trial, 2 * e) + load(w.trial, 2 * e + 2)) + bulge)
     store(w.spare, 0, balanced)
     for lane in range(WIDTH):
         sample = start + lane
         stands = w.spare[0, lane] > 0 and abs(w.current[0, lane]) + abs(w.current[-2, lane]) < reach
         if sample < len(out.failed_stage):
-            for node in range(len(beam.lengths) + 1):
-                out.deflection[sample, stage, node] = 1000 * w.current[2 * node, lane]
+            for column in range(columns):
+                out.deflection[sample, stage, column] = w.trial[column, lane]
             for node in range(len(beam.lengths) + 1 if len(out.slope) else 0):
                 out.slope[sample, stage, node] = 1000 * w.current[2 * node + 1, lane]
             if not stands and out.failed_stage[sample] < 0:

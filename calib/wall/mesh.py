@@ -16,15 +16,15 @@ _GAUSS_POSITIONS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 
 
-def default_element_size(length: float, rigidity: float, largest_m: float) -> float:
-    """Short enough for straight lines between nodes to follow the wall, whose bends scale with (EI/m)^0.2."""
+def plotting_interval(length: float, rigidity: float, largest_m: float) -> float:
+    """Short enough for straight lines to follow the wall, whose bends scale with (EI/m)^0.2."""
     return min(length / 60, 0.4, max((rigidity / largest_m) ** 0.2 / 7, 0.1))
 
 
 def place_nodes(top: float, toe: float, supports: list[float], size: float) -> Array:
     fixed = [top]
     for depth in sorted(supports):
-        if min(depth - fixed[-1], toe - depth) >= size / 4:
+        if min(depth - fixed[-1], toe - depth) >= size / 8:
             fixed.append(depth)
     return subdivide(np.array([*fixed, toe]), size)
 

@@ -17,7 +17,8 @@ from calib.wall.staging import stage_wall
 from calib.wall.strata import Strata, Unloaded
 from calib.wall.system import Output
 
-Detail = Literal["deflections", "shape", "forces"]
+# "profile" has deflections alone, at the nodes and midway between them. The others are at the nodes.
+Detail = Literal["profile", "shape", "forces"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,39 +40,40 @@ class Solution:
 class WallModel:
     """A case's wall, ready to be solved for many sets of parameters at once.
 
-    `depths` are the nodes, in m, and `parameters` the names that can be varied, with their design values.
+    `depths` are those of its deflections, in m, and `parameters` the names that can vary, with their design values.
     """
 
     def __init__(self, case: Case | str | os.PathLike[str]) -> None:
         self.case = case = case if isinstance(case, Case) else load_case(case)
         self._solver = Solver(case)
-        self.depths = self._solver.nodes
+        nodes = self._solver.nodes
+        self.depths = np.union1d(nodes, (nodes[:-1] + nodes[1:]) / 2)
         self.parameters: Mapping[str, float] = {
             name: value for name, value in self._solver.design.items() if name not in parameters.switched_off(case)
         }
 
     def deflections(self, values: Mapping[str, ArrayLike] = MappingProxyType({})) -> Array:
-        """Total deflection in mm, (samples, stages, nodes), for arrays of values by parameter name.
+        """Total deflection in mm, (samples, stages, depths), for arrays of values by parameter name.
 
         Parameters that are left out keep their design values. A sample that fails raises `NoEquilibriumError`.
         """
-        return self._solver.solve_or_raise(self._solver.table(values), "deflections").deflection
+        return self._solver.solve_or_raise(self._solver.table(values), "profile").deflection
 
     def stands(self, values: Mapping[str, ArrayLike] = MappingProxyType({})) -> Mask:
         """For each sample, whether the wall has an equilibrium in every stage."""
-        return self._solver.solve(self._solver.table(values), "deflections").stands
+        return self._solver.solve(self._solver.table(values), "profile").stands
 
 
 class Solver:
-    """The first `stages` stages of a case, on a mesh `coarsening` times as coarse as the default."""
+    """The first `stages` stages of a case, with elements `coarsening` plotting intervals long."""
 
-    def __init__(self, case: Case, stages: int | None = None, coarsening: float = 1.0) -> None:
+    def __init__(self, case: Case, stages: int | None = None, coarsening: float = 2.0) -> None:
         self.case = case
         self.stages = len(case.stages) if stages is None else stages
         self.strata = Strata.of(case)
         self.design = parameters.design_values(case, self.strata)
-        self.element_size = case.model.element_size or self._default_element_size()
-        self.nodes = self._place_nodes(case.model.element_size or coarsening * self.element_size)
+        self.interval = self._plotting_interval()
+        self.nodes = self._place_nodes(case.model.element_size or coarsening * self.interval)
         self.nodes.flags.writeable = False
         self.staging = stage_wall(case, self.strata, self.nodes, self.stages)
         self._unloading = self.strata.unloading(self.staging.floors if "liu-staged" in case.model.corrections else None)
@@ -80,10 +82,10 @@ class Solver:
         steps, points = np.nonzero(self.staging.steps.spring)
         self.acting[steps, self.staging.beam.coefficient_row[points]] = True
 
-    def _default_element_size(self) -> float:
+    def _plotting_interval(self) -> float:
         wall = self.case.wall
         largest_m = max([*self.strata.m[self.strata.tops < wall.toe], *(zone.m for zone in self.case.improvements)])
-        return mesh.default_element_size(wall.length, wall.bending_stiffness, largest_m)
+        return mesh.plotting_interval(wall.length, wall.bending_stiffness, largest_m)
 
     def _place_nodes(self, size: float) -> Array:
         wall = self.case.wall
@@ -113,10 +115,10 @@ class Solver:
             coefficients = np.repeat(coefficients, len(unloaded.m), axis=0)
             coefficients[:, : len(self.case.layers)] = unloaded.m
             cohesion = unloaded.cohesion if self.case.model.corrected_cohesion_outside else cohesion
-        with_shape, with_forces = count * (detail != "deflections"), count * (detail == "forces")
+        with_shape, with_forces = count * (detail != "profile"), count * (detail == "forces")
         out = Output(
             failed_stage=failed_stage,
-            deflection=np.empty((count, stages, len(self.nodes))),
+            deflection=np.empty((count, stages, 2 * len(self.nodes) - 1 if detail == "profile" else len(self.nodes))),
             slope=np.empty((with_shape, stages, len(self.nodes))),
             support_force=np.empty((with_shape, stages, len(self.case.supports))),
             load=np.empty((with_forces, stages, len(beam.depth))),

@@ -14,6 +14,7 @@ from calib.wall.model import Solver
 NEARLY_EXHAUSTED = 0.9  # of the passive resistance
 LARGE_DEFLECTION = 0.02  # of the final depth
 NEGLIGIBLE_KN = 0.5
+NEGLIGIBLE_BACKWARD_MM = 5.0
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,14 @@ def doubts(case: Case, stages: Sequence[StageResponse]) -> Iterator[str]:
             stage=worst.name,
             peak=worst.peak_mm,
             share=share,
+        )
+    back, stage = max((-s.deflection_mm[s.depth_m <= s.dig_m].min(initial=0), s.name) for s in stages)
+    if back > NEGLIGIBLE_BACKWARD_MM:
+        yield phrase(
+            'In stage "{stage}" the wall is pushed {back:.0f} mm back into the ground. The model has no springs behind '
+            "the wall, so it overstates that.",
+            stage=stage,
+            back=back,
         )
     for support in case.supports:
         force, stage = min((s.support_forces_kN.get(support.name, 0.0), s.name) for s in stages)

@@ -46,20 +46,33 @@ def _sequence(case: Case, stages: int) -> list[_Step]:
 
 
 def _crack_ends(case: Case, strata: Strata, levels: Levels, edges: Array) -> Array:
-    """Where the active pressure passes through zero. It is linear within each segment."""
+    """Where the active pressure passes through zero at the design values. It is linear within each segment."""
     depth, _ = mesh.gauss_points(edges)
     soil = loading(case, strata, levels, depth)
-    active = soil.driving - soil.relief * strata.c[soil.layer]
+    cohesion = strata.c[None, :]
+    if case.model.corrected_cohesion_outside:
+        unloading = strata.unloading(levels.floor if "liu-staged" in case.model.corrections else None)
+        beta, h_prime = np.array([[case.model.beta], [case.model.h_prime]])
+        cohesion = strata.unloaded(unloading, strata.m[:, None], beta, h_prime).cohesion[..., 0]
+    active = soil.driving - soil.relief * cohesion[:, soil.layer]
     gradient = (active[:, 2::3] - active[:, ::3]) / (depth[2::3] - depth[::3])
     offset = np.divide(-active[:, 1::3], gradient, out=np.full(gradient.shape, np.inf), where=gradient != 0)
     return (depth[1::3] + offset)[np.abs(offset) < np.diff(edges) / 2]
+
+
+def _below_floors(case: Case, nodes: Array) -> Array:
+    """Extra splits just below each floor, where the soil yields first and Qin's k is steepest."""
+    shares = (0.1, 0.35, 0.75) if case.model.passive_limit else (0.15,) if case.model.qin else ()
+    return np.add.outer(case.dig_depths, np.diff(nodes).max() * np.array(shares)).ravel()
 
 
 def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging:
     """The points and steps of the first `stages` stages."""
     levels = Levels.of(case)
     support_depths = np.array([support.depth for support in case.supports])
-    edges = mesh.split(nodes, np.concatenate([discontinuities(case, levels), support_depths]))
+    edges = mesh.split(
+        nodes, np.concatenate([discontinuities(case, levels), support_depths, _below_floors(case, nodes)])
+    )
     edges = mesh.split(edges, _crack_ends(case, strata, levels, edges))
     depth, weight = mesh.gauss_points(edges)
     soil = loading(case, strata, levels, depth)

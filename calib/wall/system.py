@@ -52,7 +52,7 @@ class Output(NamedTuple):
     """What the solver fills in. An array with no samples is not wanted."""
 
     failed_stage: Indices  # (samples,): the first stage with no equilibrium, or −1
-    deflection: Array  # (samples, stages, nodes), mm
+    deflection: Array  # (samples, stages, nodes), mm; with 2·nodes − 1 columns, also the elements' middles
     slope: Array  # (samples, stages, nodes), mm/m
     support_force: Array  # (samples, stages, supports in order of depth)
     load: Array  # (samples, stages, points), kN/m, into the pit

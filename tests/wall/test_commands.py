@@ -81,6 +81,8 @@ def test_doubtful_results_are_warned_of():
         "beyond what a spring model" in text
         for text in calib.analyse(sand_case(wall={"length": 16.0, "EI": 2e3})).warnings
     )
+    jacked = sand_case(supports=[{"name": "S1", "depth": 1.0, "stiffness": 1e5, "preload": 250.0}])
+    assert "back into the ground" in calib.analyse(jacked).warnings[0]
     assert any("S1 is in tension" in text for text in calib.analyse(solved("wuhan-liu")).warnings)
 
 

@@ -73,7 +73,7 @@ def test_a_sample_that_collapses_is_named_and_leaves_the_others_alone():
         model.deflections(values)
     solution = solver.solve(solver.table(values))
     assert solution.failed_stage.tolist() == [-1, 1, -1]
-    assert (solution.deflection[2] == model.deflections()[0]).all()
+    assert (solution.deflection[2] == solver.solve(solver.table({})).deflection[0]).all()
 
 
 def test_a_correction_that_makes_m_negative_is_refused():
