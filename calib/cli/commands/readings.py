@@ -22,7 +22,7 @@ PositiveOption = Annotated[str | None, typer.Option(metavar="WAY", help="into-pi
 
 
 def command(
-    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="Files, folders or patterns.")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", help="Files, folders or patterns.")] = None,
     case: Annotated[
         Path | None, typer.Option("--case", metavar="CASE", help="Take the stages, settings and files from this case.")
     ] = None,
