@@ -11,7 +11,7 @@ from calib.inference.closest import closest_springs
 from calib.inference.determination import SYMBOLS
 from calib.inference.evidence import Evidence
 from calib.inference.hindcast import hindcast
-from calib.inference.left_out import share_within
+from calib.inference.left_out import profile_of, share_within
 from calib.inference.prediction import Predictor
 from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
 from calib.inference.results import Band, Check, ParameterFinding
@@ -23,7 +23,9 @@ PRIOR_SHIFT = (3.0, 5.0)
 READING_NOISE_MM = (1.0, 3.0)
 LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
+EARLY_SURVEY_DAYS = (3.0, np.inf)
 CONVERGENCE = ("rhat", "ess")
+STAGE_FINISHED = "stage_finished"
 
 
 def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
@@ -33,6 +35,7 @@ def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding])
         *_residuals(predictor, parameters),
         *_forces(predictor),
         *_latest_survey(predictor),
+        *_stage_finished(predictor),
     )
 
 
@@ -186,3 +189,20 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
         )
         label = phrase("Share of the newest survey outside its forecast band")
         yield _graded("latest_survey", label, 1 - within, (0.4, 1.0), message)
+
+
+def _stage_finished(predictor: Predictor) -> Iterator[Check]:
+    """A survey from halfway through a dig makes the ground look stiff, and takes that dig out of the alarms."""
+    case, last = predictor.posterior.case, predictor.fitted - 1
+    stage, profile = case.stages[last], profile_of(predictor.posterior.observations, case.stage_names[last])
+    if last and stage.date and profile and profile.date:
+        days = (stage.date - profile.date).days
+        message = phrase(
+            "{stage} is taken as finished, but its survey is from {days} days before its date. If it is still being "
+            'dug, this forecast is too low: use --through "{previous}".',
+            stage=stage.name,
+            days=days,
+            previous=case.stage_names[last - 1],
+        )
+        label = phrase("Days from the newest survey to the end of its stage")
+        yield _graded(STAGE_FINISHED, label, float(days), EARLY_SURVEY_DAYS, message)

@@ -97,7 +97,9 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
 def _summary(name: str, peak: Band | None, measured: float | None, alarms: tuple[Alarm, ...], failure: float) -> str:
     if peak is None:
         return phrase("{stage}: the wall has no equilibrium in any draw. Do not dig this stage as planned.", stage=name)
-    low, median, high = (f"{value:z.{int(peak.q50 < 20 or peak.q95 - peak.q05 < 3)}f}" for value in (peak.q05, peak.q50, peak.q95))
+    low, median, high = (
+        f"{value:z.{int(peak.q50 < 20 or peak.q95 - peak.q05 < 3)}f}" for value in (peak.q05, peak.q50, peak.q95)
+    )
     line = phrase("{stage}: peak {median} mm ({low} to {high})", stage=name, median=median, low=low, high=high)
     if measured is not None:
         line = phrase("{line}, measured {measured:.1f} mm", line=line, measured=measured)

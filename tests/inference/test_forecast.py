@@ -1,6 +1,7 @@
 """One calibration on three stages of synthetic readings, and all that is drawn from it."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -229,3 +230,18 @@ def test_a_peak_is_forecast_over_the_whole_tube_when_a_survey_covers_little_of_i
     stage = outlook(posterior).stages[-1]
     assert posterior.converged
     assert stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95
+
+
+def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
+    surveyed = datetime.date(2026, 3, 1)
+    stages = list(posterior.case.stages)
+    stages[2] = stages[2].model_copy(update={"date": surveyed + datetime.timedelta(days=9)})
+    profiles = tuple(replace(profile, date=surveyed) for profile in posterior.observations.profiles)
+    early = replace(
+        posterior,
+        case=posterior.case.model_copy(update={"stages": tuple(stages)}),
+        observations=replace(posterior.observations, profiles=profiles),
+    )
+    assert 'from 9 days before its date. If it is still being dug, this forecast is too low: use --through "dig 2"' in (
+        findings(early).verdict
+    )
