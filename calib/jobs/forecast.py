@@ -77,7 +77,7 @@ class Forecast(Result):
         )
         with publishing(Path(folder), "forecast") as staging:
             write_tables(self.tables(), staging, WORKBOOK)
-            save_png(sheet, staging / "deflections.png")
+            save_png(sheet, staging / "deflections.png", self.case.name or self.run.name)
             write_json(staging / RESULT, self.to_dict())
 
     def _shown(self) -> list[StageForecast]:

@@ -12,12 +12,15 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from rich.cells import cell_len
 
 from calib.errors import CalibWarning
 from calib.report.files import replacing
 
 MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
 
+_HEADING_IN = 0.28
 _CHINESE_FONTS = (
     "Microsoft YaHei", "SimHei", "DengXian", "SimSun", "PingFang SC", "Hiragino Sans GB", "Heiti SC",
     "Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei",
@@ -64,11 +67,19 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def save_png(figure: Figure, path: Path) -> None:
-    """Save, with one warning that names a font to install in place of Matplotlib's one for each character."""
+def save_png(figure: Figure, path: Path, heading: str = "") -> None:
+    """Save, with one warning that names a font to install in place of Matplotlib's one for each character.
+
+    `heading` goes in a strip above the figure, so that a picture that is passed on still says whose it is.
+    """
+    width, height = figure.get_size_inches()
+    frame = Bbox([[0, 0], [width, height + _HEADING_IN]]) if heading else None
     with style(), warnings.catch_warnings(record=True) as caught, replacing(path) as scratch:
         warnings.simplefilter("always")
-        figure.savefig(scratch, dpi=130, format="png")
+        size = min(9.0, 110 * width / max(cell_len(heading), 1))
+        text = figure.text(0.1 / width, 1 + 0.08 / height, heading, fontsize=size, color="#555a62", in_layout=False)
+        figure.savefig(scratch, dpi=130, format="png", bbox_inches=frame)
+        text.remove()
     for warning in caught:
         if "missing from font" not in str(warning.message):
             warnings.warn(warning.message, stacklevel=2)

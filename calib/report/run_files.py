@@ -17,6 +17,6 @@ def write_run(record: Record, folder: Path, language: str) -> None:
     write_tables(run_tables(record, language), folder, WORKBOOK)
     figures = run_figures(record, language)
     for name, figure in figures.items():
-        save_png(figure, folder / f"{name}.png")
+        save_png(figure, folder / f"{name}.png", record.name)
     write_text(folder / REPORT, run_page(record, figures, language))
     write_record(record, folder)

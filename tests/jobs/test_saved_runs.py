@@ -1,0 +1,55 @@
+"""Runs that earlier releases saved. They are compared with their own files, never with what today's model gives."""
+
+import hashlib
+import json
+import shutil
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import calib
+from calib.report.record import FORMAT
+from tests.paths import DATA
+
+KEPT = [DATA / "saved_runs" / f"format-{number}" for number in range(1, FORMAT + 1)]
+
+
+def holds(new, old):
+    """Fields may be added, but none lost or changed."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.fixture(params=KEPT, ids=lambda folder: folder.name)
+def kept(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "kept")
+
+
+def test_it_opens_whole_with_its_numbers_as_issued(kept):
+    run, issued = calib.load_run(kept), json.loads((kept / "result.json").read_bytes())
+    assert holds(run.to_dict(), issued | {"format": FORMAT})
+    assert issued["earlier_forecasts"] and run.case.stage_names == [stage["name"] for stage in issued["stages"]]
+    for name, found in issued["parameters"].items():
+        assert np.median(run.posterior.draws[name]) == pytest.approx(found["q50"])
+    assert {name: hashlib.sha256(data).hexdigest() for name, data in run.input_files.items()} == issued["input_sha256"]
+    assert run.posterior.observations.profiles[-1].deflection_mm.tolist() == issued["stages"][3]["measured_mm"]
+    assert run.tables()["stages"]["peak_q50_mm"].tolist() == [stage["peak_mm"]["q50"] for stage in issued["stages"]]
+    assert run.plot_deflection(Figure().add_subplot()).has_data()
+
+
+def test_its_forecast_is_printed_as_issued(cli, kept):
+    outcome = cli("forecast", kept)
+    assert outcome.status == 0
+    assert json.loads((kept / "result.json").read_bytes())["stages"][-1]["summary"] in outcome.out
+
+
+def test_a_new_run_into_its_folder_keeps_its_forecasts(run, kept, no_pictures):
+    before = [(issue.issued, issue.through) for issue in calib.load_run(kept).history]
+    run.save(kept)
+    after = calib.load_run(kept)
+    assert len(before) == 2 and set(before) < {(issue.issued, issue.through) for issue in after.history}
+    assert after.earlier_forecasts == ()  # They are another section's.
