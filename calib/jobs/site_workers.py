@@ -40,7 +40,7 @@ def local_processes(count: int) -> Iterator[Submit]:
     idle: queue.SimpleQueue[ProcessPoolExecutor] = queue.SimpleQueue()
 
     def new_process() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, context, _end_with_parent, (lifeline,))
+        return ProcessPoolExecutor(1, context, _start_worker, (lifeline,))
 
     def run(function: Callable[[Any], Any], task: Any) -> Any:
         process = idle.get()
@@ -67,14 +67,16 @@ def local_processes(count: int) -> Iterator[Submit]:
         lifeline.close()
 
 
-def _end_with_parent(lifeline: Any) -> None:
-    """The pipe closes when the parent is done, interrupted or killed."""
+def _start_worker(lifeline: Any) -> None:
+    """It keeps to one core, and ends when the pipe closes: when the parent is done, interrupted or killed."""
 
     def wait() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv()
         os._exit(0)
 
+    for setting in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(setting, "1")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()
 
