@@ -63,7 +63,10 @@ def _crack_ends(case: Case, strata: Strata, levels: Levels, edges: Array) -> Arr
 def _below_floors(case: Case, nodes: Array) -> Array:
     """Extra splits just below each floor, where the soil yields first and Qin's k is steepest."""
     shares = (0.1, 0.35, 0.75) if case.model.passive_limit else (0.15,) if case.model.qin else ()
-    return np.add.outer(case.dig_depths, np.diff(nodes).max() * np.array(shares)).ravel()
+    floors, size = np.unique([dig for dig in case.dig_depths if dig > 0]), np.diff(nodes).max()
+    # Thin lifts split the soil finely enough themselves, and time would otherwise grow with their number squared.
+    wanted = (np.diff(floors, append=np.inf) > size) | (floors == floors[0])
+    return np.add.outer(floors[wanted], size * np.array(shares)).ravel()
 
 
 def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging:

@@ -1,12 +1,17 @@
 """The engineering checks of a case, and what is derived from its sections."""
 
 import math
+import re
 import warnings
 
 import pytest
 import tomli_w
 
 import calib
+from calib.case.options import ModelOptions
+from calib.case.section import Case, Stage
+from calib.case.site import Ground, Improvement, Layer, Strip
+from calib.case.structure import Support, Wall
 from tests.paths import ROOT, SOLVED
 from tests.wall.cases import SAND, sand_case, tables
 
@@ -132,3 +137,15 @@ def test_walls(section, rigidity, share):
 def test_members(member, stiffness, axial_for_100):
     support = sand_case(supports=[MEMBER | member]).supports[0]
     assert (support.spring, support.axial_force(100)) == pytest.approx((stiffness, axial_for_100), rel=1e-5)
+
+
+@pytest.mark.parametrize("table", [Case, Wall, Layer, Support, Stage, Ground, Strip, Improvement, ModelOptions])
+def test_the_reference_names_every_key(table):
+    text = (ROOT / "docs" / "case-file.md").read_text(encoding="utf-8")
+    assert [key for key in table.model_fields if not re.search(rf"`\[*{key}\]*`", text)] == []
+
+
+def test_the_references_case_is_sound(tmp_path):
+    text = (ROOT / "docs" / "case-file.md").read_text(encoding="utf-8")
+    (tmp_path / "case.toml").write_text(text.split("```toml\n")[1].split("```")[0], encoding="utf-8")
+    assert calib.analyse(tmp_path / "case.toml").warnings == ()
