@@ -77,8 +77,7 @@ def save(case: Case, stages: Stages, envelope: Envelope, folder: Path, language:
         plot_support_forces(stages, envelope, figures["supports"].add_subplot(), language)
     paths = [folder / f"analysis_{name}.png" for name in figures]
     for figure, path in zip(figures.values(), paths, strict=True):
-        figure.suptitle(shortened(case.name, 70), fontsize=10)
-        save_png(figure, path)
+        save_png(figure, path, case.name)
     return paths
 
 

@@ -19,7 +19,7 @@ ALLOWED = {
     "passive utilisation": 0.002,
 }
 # Plain Newton rounds do not settle these within their allowance, so the line search solves them.
-STUBBORN = [1257, 1275, 1683, 2137]
+STUBBORN = [1257, 1275, 2137]
 COLLAPSING = [1014, 1049, 1052, 1090, 1095]
 
 
