@@ -55,7 +55,8 @@ class Evidence:
         self.blocks = [_profile_block(case, profile, most if screened else None) for profile in observations.profiles]
         first_rows = [sum(len(block.measured) for block in self.blocks)]
         along_tube = [Gauge.of(case, case.stage_index(p.stage), tube.depth_m, tube) for p in observations.peaks]
-        self._read_tube = Reader(Gauge.stack(along_tube), solver)
+        self.tube_gauge = Gauge.stack(along_tube)
+        self.read_tube = Reader(self.tube_gauge, solver)
         for peak, depth in zip(observations.peaks, self._peak_depths(solver, observations), strict=True):
             self.blocks.append(_peak_block(case, peak, depth, tube, with_slope=screened))
             first_rows.append(first_rows[-1] + len(self.blocks[-1].measured))
@@ -72,7 +73,7 @@ class Evidence:
         if not observations.peaks:
             return []
         design = solver.solve(solver.table({}))
-        depths = observations.tube.depth_m[self._read_tube(design).reshape(len(observations.peaks), -1).argmax(axis=1)]
+        depths = observations.tube.depth_m[self.read_tube(design).reshape(len(observations.peaks), -1).argmax(axis=1)]
         return [z if peak.depth_m is None else peak.depth_m for peak, z in zip(observations.peaks, depths, strict=True)]
 
     def residuals(self, solution: Solution) -> tuple[Array, Array]:
@@ -80,7 +81,7 @@ class Evidence:
         computed = self._read(solution)
         if not len(self._peak_rows):
             return self.measured - computed, computed[:, :0]
-        largest = self._read_tube(solution).reshape(len(computed), len(self._peak_rows), -1).max(axis=-1)
+        largest = self.read_tube(solution).reshape(len(computed), len(self._peak_rows), -1).max(axis=-1)
         overshoot = np.maximum(largest - computed[:, self._peak_rows], 0.0)[:, self._located]
         computed[:, self._peak_rows[~self._located]] = largest[:, ~self._located]
         return self.measured - computed, overshoot

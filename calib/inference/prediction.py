@@ -6,6 +6,7 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 from calib.case import Case
+from calib.inference import conditioning
 from calib.inference.gauge import Gauge, Reader
 from calib.inference.model_error import ModelError
 from calib.inference.posterior import Posterior
@@ -24,7 +25,7 @@ _PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES = range(2, 7)
 
 
 class Predictor:
-    """Posterior draws, with the model error's weights conditioned on the residuals by Matheron's rule."""
+    """Posterior draws, with the model error's weights conditioned on what was measured."""
 
     def __init__(self, posterior: Posterior, count: int = DRAWS) -> None:
         self.posterior = posterior
@@ -37,11 +38,9 @@ class Predictor:
         self._terms = ModelError(posterior.case).terms
         self._weights = [self._prior_weights(stage) for stage in range(self.fitted)]
         if problem.features.size:
-            weights = np.hstack(self._weights)
-            model, reading = self.values[MODEL_ERROR][:, None], self.values[READING_ERROR][:, None]
-            noise = reading * self.generator(_CONDITIONING).standard_normal(self.residuals.shape)
-            unexplained = problem.whiten(self.residuals) - model * (weights @ problem.features.T) - noise
-            weights += model * ((unexplained / problem.variances(self.values)) @ problem.features)
+            noise = self.generator(_CONDITIONING).standard_normal(self.residuals.shape)
+            weights = conditioning.on_residuals(problem, self.values, self.residuals, np.hstack(self._weights), noise)
+            weights = conditioning.under_peaks(problem, self.values, self.solution, weights)
             self._weights = [np.ascontiguousarray(part) for part in np.hsplit(weights, self.fitted)]
 
     def generator(self, *stream: int) -> np.random.Generator:

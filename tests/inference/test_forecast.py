@@ -229,7 +229,7 @@ def test_a_peak_is_forecast_over_the_whole_tube_when_a_survey_covers_little_of_i
     posterior = calibrated(calib.load_case(ROOT / "datasets" / "wuhan" / "case.toml"))
     stage = outlook(posterior).stages[-1]
     assert posterior.converged
-    assert stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95
+    assert 13 < stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95 < 17
 
 
 def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
