@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from calib.case import Case, load_case
-from calib.jobs.result import Result
+from calib.jobs.result import Result, check_language
 from calib.plain import NOT_IN_JSON
 from calib.wall import response
 from calib.wall.model import Solver
@@ -81,15 +81,11 @@ class Analysis(Result):
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "analysis"."""
-        from calib.report.files import write_json
-        from calib.report.tables import write_tables, write_workbook
+        from calib.report.result_files import write_files
 
-        target, tables = Path(folder), self.tables()
-        files = write_tables({f"analysis_{name}": table for name, table in tables.items()}, target, workbook=None)
-        workbook, document = target / "analysis.xlsx", target / "analysis.json"
-        write_workbook(tables, workbook)
-        write_json(document, self.to_dict())
-        return [document, workbook, *files, *_figures().save(self.case, self.stages, self.envelope, target, language)]
+        check_language(language)
+        drawn = _figures().figures(self.case, self.stages, self.envelope, language)
+        return write_files("analysis", folder, self.to_dict(), self.tables(), drawn, self.name)
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *(f"Warning: {text}" for text in self.warnings)])

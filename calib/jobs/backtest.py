@@ -19,7 +19,6 @@ from calib.inference.left_out import share_within
 from calib.inference.replay import Replay
 from calib.inference.scores import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
 from calib.jobs.result import Result, check_language
-from calib.jobs.saving import save_as
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import load_observations
@@ -82,9 +81,11 @@ class Backtest(Result):
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "backtest"."""
         from calib.report.backtest_figures import figures
+        from calib.report.result_files import write_files
 
         check_language(language)
-        return save_as("backtest", self, figures(self.final_peaks, self.calibration, language), folder)
+        drawn = figures(self.final_peaks, self.calibration, language)
+        return write_files("backtest", folder, self.to_dict(), self.tables(), drawn)
 
 
 def backtest(

@@ -15,7 +15,6 @@ from calib.inference.calibration import DEFAULT_SEED, Progress
 from calib.inference.ranking import CANDIDATES, Ranked
 from calib.inference.replay import Replay
 from calib.jobs.result import Result, check_language
-from calib.jobs.saving import save_as
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import load_observations
@@ -55,9 +54,11 @@ class Comparison(Result):
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figure. Every file's name starts with "compare"."""
         from calib.report.compare_figures import figures
+        from calib.report.result_files import write_files
 
         check_language(language)
-        return save_as("compare", self, figures(self.name, self.ranking, language), folder)
+        drawn = figures(self.ranking, language)
+        return write_files("compare", folder, self.to_dict(), self.tables(), drawn, self.name)
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\n{self.verdict}"

@@ -13,7 +13,6 @@ from calib.inference.least_squares import Comparison, Estimate, StageFit
 from calib.inference.screening import spikes
 from calib.inference.threads import serial_blas
 from calib.jobs.result import Result, check_language
-from calib.jobs.saving import save_as
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings import load_observations
@@ -74,9 +73,11 @@ class Fit(Result):
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "fit"."""
         from calib.report.fit_figures import figures
+        from calib.report.result_files import write_files
 
         check_language(language)
-        return save_as("fit", self, figures(self.case, self.comparisons, self.stages, language), folder)
+        drawn = figures(self.case, self.comparisons, self.stages, language)
+        return write_files("fit", folder, self.to_dict(), self.tables(), drawn, self.name)
 
 
 @serial_blas()

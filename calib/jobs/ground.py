@@ -80,12 +80,12 @@ class GroundMovement(MovementAssessment, Result):
 
     def save(self, folder: PathLike, language: str = "en", stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "ground"."""
-        from calib.report.ground_files import write_files
         from calib.report.ground_tables import tables
+        from calib.report.result_files import write_files
 
         check_language(language)
-        figures = _figures().figures(self.case, self, language, self.stage(stage))
-        return write_files("ground", Path(folder), self.to_dict(), tables(self, language), figures)
+        drawn = {stem: figure for stem, _, figure in _figures().figures(self.case, self, language, self.stage(stage))}
+        return write_files("ground", folder, self.to_dict(), tables(self, language), drawn, self.name)
 
     def __repr__(self) -> str:
         return "\n".join([f"Ground movement of {self.name or self.case.label}", *self._lines()])

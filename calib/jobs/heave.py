@@ -51,13 +51,13 @@ class BasalHeave(HeaveAssessment, Result):
 
     def save(self, folder: str | os.PathLike[str], language: str = "en", stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "heave"."""
-        from calib.report.ground_files import write_files
         from calib.report.heave_figures import figures
         from calib.report.heave_tables import tables
+        from calib.report.result_files import write_files
 
         check_language(language)
-        drawn = figures(self.case, self, language, self.stage(stage))
-        return write_files("heave", Path(folder), self.to_dict(), tables(self, language), drawn)
+        drawn = {stem: figure for stem, _, figure in figures(self.case, self, language, self.stage(stage))}
+        return write_files("heave", folder, self.to_dict(), tables(self, language), drawn, self.name)
 
     def __repr__(self) -> str:
         return "\n".join([f"Basal heave of {self.name or self.case.label}", *heave_summary.lines(self)])

@@ -1,16 +1,16 @@
 """Figures of a forward analysis: deflection by stage, and the envelopes of moment, shear and support force."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from calib.arrays import Array
 from calib.case import Case
 from calib.phrases import phrase, translate
-from calib.report.figure import MODEL, MUTED, axes_or_new, new_figure, save_png, style
+from calib.report.figure import MODEL, MUTED, axes_or_new, new_figure, style
 from calib.report.section_drawing import draw_backdrop, plot_section, shortened
 from calib.wall.response import Envelope, StageResponse
 
@@ -65,20 +65,17 @@ def plot_support_forces(stages: Stages, envelope: Envelope, ax: Axes | None = No
 
 
 @style()
-def save(case: Case, stages: Stages, envelope: Envelope, folder: Path, language: str) -> list[Path]:
-    figures = {"section": new_figure(6, 6), "wall": new_figure(11, 6)}
-    plot_section(case, None, figures["section"].add_subplot(), language)
-    panels = figures["wall"].subplots(1, 3, sharey=True)
+def figures(case: Case, stages: Stages, envelope: Envelope, language: str) -> dict[str, Figure]:
+    drawn = {"section": new_figure(6, 6), "wall": new_figure(11, 6)}
+    plot_section(case, None, drawn["section"].add_subplot(), language)
+    panels = drawn["wall"].subplots(1, 3, sharey=True)
     for plot, ax in zip((plot_deflection, plot_moment, plot_shear), panels, strict=True):
         plot(case, stages, ax, language).label_outer()
         ax.get_legend().set_visible(plot is plot_shear)
     if envelope.supports:
-        figures["supports"] = new_figure(7, min(2 + 0.45 * len(envelope.supports), 30))
-        plot_support_forces(stages, envelope, figures["supports"].add_subplot(), language)
-    paths = [folder / f"analysis_{name}.png" for name in figures]
-    for figure, path in zip(figures.values(), paths, strict=True):
-        save_png(figure, path, case.name)
-    return paths
+        drawn["supports"] = new_figure(7, min(2 + 0.45 * len(envelope.supports), 30))
+        plot_support_forces(stages, envelope, drawn["supports"].add_subplot(), language)
+    return drawn
 
 
 def _colours(stages: Stages) -> Array:

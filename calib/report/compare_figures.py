@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from calib.inference.ranking import Ranked
 from calib.phrases import phrase, translate
 from calib.report.figure import MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.section_drawing import shortened
 
 
 @style()
@@ -29,7 +28,7 @@ def plot_ranking(ranking: Sequence[Ranked], ax: Axes | None, language: str) -> A
 
 
 @style()
-def figures(name: str, ranking: Sequence[Ranked], language: str) -> dict[str, Figure]:
+def figures(ranking: Sequence[Ranked], language: str) -> dict[str, Figure]:
     figure = new_figure(6.5, 3.2)
-    plot_ranking(ranking, figure.add_subplot(), language).set_title(shortened(name, 70), fontsize=9)
+    plot_ranking(ranking, figure.add_subplot(), language)
     return {"ranking": figure}

@@ -62,6 +62,4 @@ def figures(
     if stages and any(name.startswith("m.") for name in stages[0].parameters):
         drawn["m_against_dig"] = new_figure(7.5, 4.5)
         plot_m(stages, drawn["m_against_dig"].add_subplot(), language)
-    for figure in drawn.values():
-        figure.suptitle(shortened(case.name, 80), fontsize=9)
     return drawn

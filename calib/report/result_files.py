@@ -1,6 +1,7 @@
-"""Ground movement or basal heave as files. Their names start alike, so several results can share a folder."""
+"""A result as files. Their names start with its kind, so several results can share a folder."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from calib.report.tables import write_tables, write_workbook
 
 # Written for some cases only. One that an earlier result left behind would be taken for part of this one.
 _OCCASIONAL = {
+    "analysis": ("supports.png",),
+    "fit": ("stages.csv", "m_against_dig.png"),
     "ground": ("structures.csv", "along_wall.csv", "along_wall.png", "rebound.csv", "rebound.png"),
     "heave": ("suction.csv", "suction.png"),
 }
@@ -20,18 +23,20 @@ _OCCASIONAL = {
 
 def write_files(
     kind: str,
-    folder: Path,
+    target: str | os.PathLike[str],
     document: dict[str, Any],
     tables: Mapping[str, pd.DataFrame],
-    figures: Iterable[tuple[str, str, Figure]],
+    figures: Mapping[str, Figure],
+    heading: str = "",
 ) -> list[Path]:
+    folder = Path(target)
     files = [folder / f"{kind}.json", folder / f"{kind}.xlsx"]
-    earlier = [folder / f"{kind}_{name}" for name in _OCCASIONAL[kind]] if files[0].is_file() else []
+    earlier = [folder / f"{kind}_{name}" for name in _OCCASIONAL.get(kind, ())] if files[0].is_file() else []
     files += write_tables({f"{kind}_{name}": table for name, table in tables.items()}, folder, workbook=None)
     write_workbook(tables, files[1])
-    for stem, _, figure in figures:
-        files.append(folder / f"{stem}.png")
-        save_png(figure, files[-1])
+    for name, figure in figures.items():
+        files.append(folder / f"{kind}_{name.removeprefix(f'{kind}_')}.png")
+        save_png(figure, files[-1], heading)
     for path in set(earlier) - set(files):
         path.unlink(missing_ok=True)
     write_json(files[0], document)
