@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
+from calib.inference import selection
 from calib.inference.marginals import Marginal
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import ERROR_PARAMETERS, UNITS, family
@@ -136,7 +137,8 @@ def drivers(predictor: Predictor) -> tuple[Driver, ...]:
     if stands.sum() < 100:
         return ()
     peaks = scenario.wall(stage, tube.depth_m, tube)[stands].max(axis=1)
-    return _ranked({n: v[stands] for n, v in predictor.values.items() if n not in ERROR_PARAMETERS}, peaks)
+    acting = selection.effective(scenario.solver)
+    return _ranked({name: draws[stands] for name, draws in predictor.values.items() if name in acting}, peaks)
 
 
 def _ranked(values: Mapping[str, Array], outcome: Array) -> tuple[Driver, ...]:

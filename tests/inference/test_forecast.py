@@ -245,3 +245,9 @@ def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
     assert 'from 9 days before its date. If it is still being dug, this forecast is too low: use --through "dig 2"' in (
         findings(early).verdict
     )
+
+
+def test_a_support_of_a_later_stage_does_not_drive_the_next_peak(tmp_path, wall):
+    case = with_readings(tmp_path, noisy(wall)[:2], section(fit={"max_steps": 40}))
+    named = {driver.parameter for driver in findings(calibrated(case)).drivers}
+    assert {"stiffness.S2", "stiffness.S3"} & named == {"stiffness.S2"}

@@ -105,7 +105,7 @@ def _soil(record: Record) -> Answer:
     known.sort(key=lambda name: -abs(soil[name].shift) / max(1 - soil[name].narrowing, 1e-3))
     lines: list[str] = [
         phrase(
-            "{name}: {value}{unit}, against {prior} assumed",
+            "{name}: {value}{unit}, against a prior of {prior}",
             name=parameter_name(name),
             value=interval(soil[name]),
             unit=f" {soil[name].unit}".rstrip(),
