@@ -20,7 +20,7 @@ from calib.inference.gauge import Gauge
 from calib.inference.model_error import ModelError
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import ERROR_PARAMETERS, build_prior
-from calib.inference.reading_error import survey_covariance
+from calib.inference.reading_error import WALK_RATIOS, survey_covariance
 from calib.inference.threads import serial_blas
 from calib.readings.observations import Observations, Profile, Tube
 from calib.wall.model import Solver
@@ -66,7 +66,8 @@ def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, floa
     tube = Tube(depths, "dig 0" if late_zero else None, depths[-1] if from_bottom else None)
     wall = wall - late_zero * wall[0]
     wall = wall - from_bottom * wall[:, -1:]
-    noise = generator.multivariate_normal(np.zeros(len(depths)), survey_covariance(case, depths, tube), stages)
+    covariance = survey_covariance(case, depths, tube, generator.choice(WALK_RATIOS))
+    noise = generator.multivariate_normal(np.zeros(len(depths)), covariance, stages)
     surveys = wall + truth["reading_error"] * noise
     profiles = [
         Profile(name, depths, survey, tube.baseline, tube.reference_depth_m)

@@ -49,7 +49,15 @@ def _doubts(case: Case) -> Iterator[tuple[str, str]]:
                 f"preload = {support.preload:g} is more than the whole thrust of the soil that is dug, about "
                 f"{thrust:.0f} kN/m. The unit is kN per metre run: divide one member's force by the spacing.",
             )
-    for layer in case.layers:
+    water = min((d for d in case.carried("water_table", case.ground.water_table) if d is not None), default=None)
+    for layer, top in zip(case.layers, case.layer_tops, strict=True):
+        wet = water is not None and water < top + layer.thickness and top < case.wall.toe
+        if wet and layer.looks_granular and "water" not in layer.model_fields_set:
+            yield (
+                f'layer "{layer.name}"',
+                "it looks like sand below the water table, but by default soil and water act as one, which understates "
+                'the load. Give water = "separate" (水土分算), or "combined" if that is meant.',
+            )
         if 0 < layer.phi < 0.8:
             yield f'layer "{layer.name}"', f"phi = {layer.phi:g} looks like radians. The unit is degrees."
         if 0 < layer.c < 0.1:

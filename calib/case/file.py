@@ -117,6 +117,10 @@ def _remedy(line: str, reason: str) -> str:
         return "Write a Windows path with forward slashes, or between single quotes."
     if odd := re.search(r"[“”‘’，＝［］．－−０-９\u3000\u00a0\u200b\ufeff]", code):
         return f"It holds the typographic character U+{ord(odd[0]):04X} ({odd[0]}). Retype it with an English keyboard."
+    if bare := re.search(
+        r"(?:^|[{,\[.])\s*([^\s\"'{,\[.=]*[^\x00-\x7f][^\"'=\]]*?)\s*[=\]]", re.sub(r'"[^"]*"', '""', code)
+    ):
+        return f'Put the name in double quotes: "{bare[1]}".'
     if re.search(r"=\s*-?\d+,\d", code):
         return "Write numbers with a decimal point and no thousands separator."
     if re.match(r"date\s*=", code):

@@ -53,6 +53,10 @@ class Layer(Table):
         return self
 
     @property
+    def looks_granular(self) -> bool:
+        return self.c <= 5 and self.phi >= 25
+
+    @property
     def is_cohesive(self) -> bool:
         """Whether Liu's correction applies."""
         return self.c > 0 if self.cohesive is None else self.cohesive

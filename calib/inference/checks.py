@@ -12,7 +12,8 @@ from calib.inference.determination import SYMBOLS
 from calib.inference.evidence import Evidence
 from calib.inference.hindcast import hindcast
 from calib.inference.left_out import profile_of, share_within
-from calib.inference.prediction import Predictor
+from calib.inference.overtaking import latest_unfitted, lead
+from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
 from calib.inference.results import Band, Check, ParameterFinding
 from calib.phrases import phrase
@@ -25,12 +26,13 @@ LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
 EARLY_SURVEY_DAYS = (3.0, np.inf)
 CONVERGENCE = ("rhat", "ess")
-STAGE_FINISHED = "stage_finished"
+STAGE_FINISHED, OVERTAKEN = "stage_finished", "overtaken"
 
 
 def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
     return (
         *_convergence(predictor),
+        *_overtaken(predictor),
         *_spring_model(predictor, parameters),
         *_residuals(predictor, parameters),
         *_forces(predictor),
@@ -191,18 +193,25 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
         yield _graded("latest_survey", label, 1 - within, (0.4, 1.0), message)
 
 
+def _overtaken(predictor: Predictor) -> Iterator[Check]:
+    posterior = predictor.posterior
+    unfitted = latest_unfitted(posterior.observations.surveys, posterior.case.stage_names[predictor.fitted :])
+    if unfitted and (ahead := lead(Scenario(predictor))):
+        label = phrase("Survey since the last fitted stage against the forecast, in half-widths of the band")
+        yield _graded(OVERTAKEN, label, ahead.distance, (0.5, 1.0), ahead.message)
+
+
 def _stage_finished(predictor: Predictor) -> Iterator[Check]:
     """A survey from halfway through a dig makes the ground look stiff, and takes that dig out of the alarms."""
     case, last = predictor.posterior.case, predictor.fitted - 1
     stage, profile = case.stages[last], profile_of(predictor.posterior.observations, case.stage_names[last])
-    if last and stage.date and profile and profile.date:
+    if stage.date and profile and profile.date:
         days = (stage.date - profile.date).days
         message = phrase(
             "{stage} is taken as finished, but its survey is from {days} days before its date. If it is still being "
-            'dug, this forecast is too low: use --through "{previous}".',
+            "dug, this forecast is too low: remove its date until it is finished.",
             stage=stage.name,
             days=days,
-            previous=case.stage_names[last - 1],
         )
         label = phrase("Days from the newest survey to the end of its stage")
         yield _graded(STAGE_FINISHED, label, float(days), EARLY_SURVEY_DAYS, message)

@@ -93,13 +93,13 @@ class Evidence:
         peak = float(np.abs(self.measured).max())
         return Missed(rms, peak, rms / max(peak, SMALLEST_PEAK_MM))
 
-    def reading_covariance(self) -> Array:
+    def reading_covariance(self, walk_ratio: float) -> Array:
         """Per unit of `reading_error` squared."""
         covariance = np.zeros((len(self.measured),) * 2)
         start = 0
         for block in self.blocks:
             rows = slice(start, start := start + len(block.measured))
-            own = survey_covariance(self._case, block.depths, block.datum)
+            own = survey_covariance(self._case, block.depths, block.datum, walk_ratio)
             if block.mixing is not None:
                 own = block.mixing @ own @ block.mixing.T + np.diag([0.0, 2.0])
             covariance[rows, rows] = own

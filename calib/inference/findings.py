@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from calib.inference.checks import CONVERGENCE, STAGE_FINISHED, run_checks
+from calib.inference.checks import CONVERGENCE, OVERTAKEN, STAGE_FINISHED, run_checks
 from calib.inference.determination import drivers, layer_findings, parameter_findings
 from calib.inference.posterior import Posterior
 from calib.inference.prediction import Predictor
@@ -39,6 +39,8 @@ def findings(posterior: Posterior) -> Findings:
 def _verdict(checks: Sequence[Check], of_fit: Sequence[Check]) -> str:
     unconverged = [check.message for check in checks if check.name in CONVERGENCE and check.verdict == "fail"]
     failed, doubts = ([check.message for check in of_fit if check.verdict == level] for level in ("fail", "warn"))
+    if failed and any(check.name == OVERTAKEN and check.verdict == "fail" for check in of_fit):
+        return phrase("The wall has overtaken this forecast: do not rely on it. {why}", why=failed[0])
     if failed:
         text = phrase("The model cannot explain the readings: do not rely on this forecast. {why}", why=failed[0])
         return phrase("{first} {second}", first=text, second=unconverged[0]) if unconverged else text

@@ -29,7 +29,7 @@ class Mode(NamedTuple):
 
 def starting_points(density: LogDensity, dimensions: int, count: int, generator: np.random.Generator) -> Array:
     """Points of finite density about the modes. The coordinates should have about unit scale under the prior."""
-    modes = [find_mode(density, start) for start in _best_guesses(density, dimensions, generator)]
+    modes = [find_mode(density, start) for start in best_guesses(density, dimensions, generator)]
     masses = np.array([mode.log_mass for mode in modes])
     # The masses are rough, so lesser modes get more than their share and the warm-up settles it.
     shares = np.exp((masses - masses.max()) / 3)
@@ -45,7 +45,7 @@ def starting_points(density: LogDensity, dimensions: int, count: int, generator:
     return centres + offsets
 
 
-def _best_guesses(density: LogDensity, dimensions: int, generator: np.random.Generator) -> Array:
+def best_guesses(density: LogDensity, dimensions: int, generator: np.random.Generator) -> Array:
     for width in (1.0, 1.0, 1.0, 1.5, 2.0):
         candidates = width * generator.standard_normal((CANDIDATES, dimensions))
         heights = density(candidates)

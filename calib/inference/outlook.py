@@ -8,6 +8,7 @@ from calib.ground.movement import settlement_basis
 from calib.inference.alarms import chance_in_words, stage_alarms, stage_days
 from calib.inference.exceedances import exceedances
 from calib.inference.left_out import profile_of, whole_tube
+from calib.inference.overtaking import lead
 from calib.inference.posterior import Posterior
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.problem import FORCE_MODEL_ERROR
@@ -33,11 +34,12 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     likely = any(
         max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)]) > allowed for stage in stages
     )
+    overtaken = (ahead := lead(scenario)) is not None and ahead.distance > 1
     return Outlook(
         stages=stages,
-        safe_dig=safe_dig(predictor, case),
+        safe_dig=None if overtaken else safe_dig(predictor, case),
         exceedances=passed,
-        alarm=likely or any(exceedance.level == "alarm" for exceedance in passed),
+        alarm=likely or overtaken or any(exceedance.level == "alarm" for exceedance in passed),
         includes=_includes(scenario),
     )
 

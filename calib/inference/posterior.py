@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
+from calib.inference.reading_error import WALK_RATIOS
 from calib.readings.observations import Observations
 
 
@@ -27,6 +28,7 @@ class Posterior:
     rhat: Mapping[str, float]
     ess: Mapping[str, float]
     converged: bool
+    walk_ratio: float = WALK_RATIOS[0]
 
     def thinned(self, count: int) -> dict[str, Array]:
         """At most `count` draws of each parameter, spread evenly over the chains."""

@@ -29,7 +29,7 @@ class Predictor:
 
     def __init__(self, posterior: Posterior, count: int = DRAWS) -> None:
         self.posterior = posterior
-        self.problem = problem = Problem(posterior.case, posterior.observations)
+        self.problem = problem = Problem(posterior.case, posterior.observations, posterior.walk_ratio)
         self.values = posterior.thinned(count)
         self.count = len(self.values[READING_ERROR])
         self.fitted = problem.solver.stages
@@ -99,7 +99,9 @@ class Scenario:
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
         """What a new survey would read at the datum's depths: the wall, with reading error."""
-        factor = np.linalg.cholesky(survey_covariance(self.case, datum.depth_m, datum))
+        factor = np.linalg.cholesky(
+            survey_covariance(self.case, datum.depth_m, datum, self.predictor.problem.walk_ratio)
+        )
         white = self.predictor.generator(_READINGS, stage).standard_normal((self.predictor.count, len(factor)))
         return self.wall(stage, datum.depth_m, datum) + self.predictor.values[READING_ERROR][:, None] * (
             white @ factor.T

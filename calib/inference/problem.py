@@ -11,6 +11,7 @@ from calib.inference import selection
 from calib.inference.evidence import Evidence, fitted_stages
 from calib.inference.model_error import ModelError
 from calib.inference.priors import MODEL_ERROR, READING_ERROR, build_prior
+from calib.inference.reading_error import WALK_RATIOS
 from calib.readings.observations import Observations
 from calib.wall.model import Solution, Solver
 
@@ -38,8 +39,8 @@ class Problem:
     Coordinates are white under the prior, and cover the parameters that the measured stages depend on.
     """
 
-    def __init__(self, case: Case, observations: Observations) -> None:
-        self.case, self.observations = case, observations
+    def __init__(self, case: Case, observations: Observations, walk_ratio: float = WALK_RATIOS[0]) -> None:
+        self.case, self.observations, self.walk_ratio = case, observations, walk_ratio
         self.solver = Solver(case, fitted_stages(case, observations), COARSENING)
         self.full_prior = build_prior(Solver(case, coarsening=COARSENING))
         self.prior = self.full_prior.only([*selection.effective(self.solver), READING_ERROR, MODEL_ERROR])
@@ -48,11 +49,14 @@ class Problem:
         self.has_model_error = case.fit.likelihood == "model-error"
         self.evidence = Evidence(self.solver, observations, screened=self.has_model_error)
         self._whitening: Array | None = None
+        self.log_constant = 0.0  # What `log_probability` leaves out that depends on the walk ratio.
         self.eigenvalues = np.zeros(len(self.evidence.measured))
         self.features = np.zeros((len(self.eigenvalues), 0))
         if self.has_model_error and len(self.eigenvalues):
             features = ModelError(case).features(self.evidence.gauge, self.solver.stages)
-            eigenvalues, self._whitening = linalg.eigh(features @ features.T, self.evidence.reading_covariance())
+            of_surveys = self.evidence.reading_covariance(walk_ratio)
+            eigenvalues, self._whitening = linalg.eigh(features @ features.T, of_surveys)
+            self.log_constant = -0.5 * float(np.linalg.slogdet(of_surveys)[1])
             self.eigenvalues = np.maximum(eigenvalues, 0.0)
             self.features = self._whitening.T @ features
 

@@ -12,9 +12,10 @@ from calib.case import Case, load_case
 from calib.case.suggestions import unknown_name
 from calib.inference import prediction
 from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
+from calib.inference.exceedances import exceedances
 from calib.inference.findings import findings
 from calib.inference.outlook import outlook
-from calib.inference.results import ParameterFinding, StageForecast
+from calib.inference.results import Exceedance, ParameterFinding, StageForecast
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.readings import load_observations
@@ -169,6 +170,15 @@ def run_on(
         progress(1.0, phrase("Forecasting"))
     found, forecast = findings(posterior), outlook(posterior)
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
+
+
+def alarms_after(case: Case, through: str | None) -> list[Exceedance]:
+    """Limits passed by measurements that `through` keeps out of a run. They change none of its results."""
+    if through is None or case.limits is None:
+        return []
+    known = case.stage_names[: case.stage_index(through) + 1]
+    passed = exceedances(case, load_observations(case))
+    return [found for found in passed if found.level == "alarm" and found.stage not in known]
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:

@@ -35,7 +35,8 @@ class Length(float):
 def tidy(text: str) -> str:
     """Full-width and typographic characters as plain ones, and single spaces."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+        # Circled numbers stay: layer ⑤1 is not layer 51.
+        text = re.sub("[^①-⑳]+", lambda run: unicodedata.normalize("NFKC", run[0]), text).translate(_TYPOGRAPHY)
     return " ".join(text.split())
 
 

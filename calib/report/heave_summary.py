@@ -70,6 +70,15 @@ def _verdict(assessment: HeaveAssessment) -> str:
             high=_named_factor(by_factor[-1]),
         )
     closest = min(judged, key=lambda check: check.margin)
+    doubted = {remark.method for remark in assessment.remarks.cautions if stage.name in remark.stages}
+    if not closest.falls_short and all(check.method in doubted for check in judged):
+        return phrase(
+            "Basal heave meets the required factor only by methods that are outside their range here, so it is not "
+            "shown to be safe. Closest is {stage}, with {factor} against {required:g}.",
+            stage=stage.name,
+            factor=_named_factor(closest),
+            required=closest.required,
+        )
     if not closest.falls_short:
         return phrase(
             "Basal heave meets the required factor in every stage, by each method that has one. "

@@ -89,8 +89,11 @@ def _layers(out: _Writer, layers: Sequence[Mapping[str, Any]] | None, length: fl
             out.key(key, value, units.get(key, ""), assumed=not layers and key != "name")
         if "m" not in layer and number == 0:
             out.key("m", 5000.0, phrase("kN/m⁴; without it, the code formula"), off=True)
-        if number == 0 or any(word in layer["name"].lower() for word in ("sand", "gravel", "砂", "砾", "卵")):
-            out.key("water", "separate", phrase("for sand and gravel; without it, soil and water act as one"), off=True)
+        named = any(word in layer["name"].lower() for word in ("sand", "gravel", "砂", "砾", "卵"))
+        granular = layer["phi"] >= 25 and (named or layer["c"] <= 5)
+        if number == 0 or named or granular:
+            remark = phrase("for sand and gravel; without it, soil and water act as one")
+            out.key("water", "separate", remark, assumed=granular, off=not granular)
 
 
 def _works(

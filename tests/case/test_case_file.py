@@ -1,5 +1,6 @@
 import contextlib
 import re
+import warnings
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 from calib import CalibError, CalibWarning, CaseError, WallModel, load_case
 from calib.case import build_case, case_tables
+from calib.case.suggestions import nearest
 
 CASE = """\
 format = 1
@@ -133,6 +135,7 @@ MISTAKES = [
     ('"readings.csv"', '"a.csv"\nsheet = 1', "[readings]", "sheet = 1", "double quotes"),
     ("14.6", '14.6\n[[readings.peaks]]\nstage = "dig 2"\ndeflection = 1.0', "[readings]", '"dig 2" twice', "Keep one"),
     ("14.6", "14.6\n[[readings.zeros]]", "[[readings.zeros]] number 1", "empty", "Give the date"),
+    ("14.6", "14.6\n[limits]\nsupport_force = { 第二道撑 = 4.0 }", "line 50", "第二道撑", 'quotes: "第二道撑"'),
     ("[[supports]]", "[supports]", "", "supports", "double brackets"),
 ]
 
@@ -166,6 +169,19 @@ def test_the_command_prints_that_message_alone(tmp_path, cli):
 )
 def test_files_that_are_no_cases(content, words, load):
     assert words in message_of(load, content)
+
+
+def test_wet_sand_left_to_the_default_water_rule_draws_a_warning(load):
+    sand = CASE.replace("c = 20.0\nphi = 16.0", "c = 0.0\nphi = 32.0") + "[ground]\nwater_table = 3.0\n"
+    with pytest.warns(CalibWarning, match='layer "clay".*water = "separate"'):
+        load(sand)
+    with warnings.catch_warnings(action="error"):
+        load(sand.replace("phi = 32.0", 'phi = 32.0\nwater = "combined"'))
+
+
+def test_a_name_as_near_to_many_gets_no_guess():
+    assert nearest("工况四", ["工况1", "工况4", "工况5"]) is None
+    assert nearest("dig2", ["dig 1", "dig 2", "dig 3"]) == "dig 2"
 
 
 def test_paths_that_are_no_files(tmp_path):

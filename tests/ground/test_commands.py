@@ -97,7 +97,7 @@ def test_a_factor_just_short_is_not_rounded_up_to_the_required_one(cli, section,
 
 def test_a_pass_comes_with_its_reservations(cli, section, saved):
     out = cli("heave", saved(section, heave={"required": 1.2}, ground={"water_table": 2.0})).out
-    assert "meets the required factor" in out
+    assert "meets the required factor only by methods that are outside their range" in out
     assert "dig 3: of the methods with no required factor, the lowest is 1.01 (Skempton)." in out
     assert "dig 3: methods used outside their range: 4 of 6." in out
 

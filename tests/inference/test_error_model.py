@@ -4,6 +4,7 @@ from scipy import stats
 
 import calib
 from calib.inference import model_error
+from calib.inference.calibration import likeliest_problem
 from calib.inference.gauge import Gauge
 from calib.inference.model_error import ModelError
 from calib.inference.problem import Problem
@@ -68,7 +69,10 @@ def test_the_likelihood_is_the_multivariate_normal_density(tmp_path):
     points = np.random.default_rng(0).standard_normal((4, problem.dimensions))
     values = problem.prior.values(problem.scores(points))
     reading, error = values.pop("reading_error"), values.pop("model_error")
-    features, of_surveys = ModelError(case).features(every_stage(case), 4), problem.evidence.reading_covariance()
+    features, of_surveys = (
+        ModelError(case).features(every_stage(case), 4),
+        problem.evidence.reading_covariance(problem.walk_ratio),
+    )
     expected = [
         stats.multivariate_normal.logpdf(
             surveys.ravel(),
@@ -79,6 +83,15 @@ def test_the_likelihood_is_the_multivariate_normal_density(tmp_path):
         for wall, s, t, point in zip(model.deflections(values), reading, error, points, strict=True)
     ]
     assert np.diff(problem.log_probability(points)) == pytest.approx(np.diff(expected), abs=0.05)
+
+
+def test_noise_that_adds_up_along_the_tube_is_told_from_independent_noise(tmp_path):
+    wall = true_deflections(tmp_path)
+    noise = noisy(0 * wall)
+    summed = np.cumsum(noise, axis=1)[:, ::-1]
+    cases = [with_readings(tmp_path / str(i), wall + own) for i, own in enumerate((noise, summed))]
+    independent, adding_up = (likeliest_problem(case, load_observations(case)).walk_ratio for case in cases)
+    assert independent < 1 < adding_up
 
 
 def test_spikes_are_found_and_a_sound_profile_has_none(tmp_path):

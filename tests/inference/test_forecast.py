@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import calib
+from calib.case.options import Limits
 from calib.inference.calibration import calibrate
 from calib.inference.exceedances import exceedances
 from calib.inference.findings import findings
@@ -153,12 +154,15 @@ def test_limits_already_passed_are_reported(tmp_path):
         profiles=(Profile("dig 2", DEPTHS, np.linspace(0, 24, len(DEPTHS))),),
         forces=(MeasuredForce("dig 2", "S1", 100.0),),
         surveys=(
-            SurveyRecord(day, "dig 2", 20.0, 2.5, (), True, False),
             SurveyRecord(day, "dig 2", 80.0, None, ("jump",), False, False),
+            SurveyRecord(day, "dig 2", 20.0, 2.5, (), True, False),
+            SurveyRecord(day, "dig 2", 40.0, None, ("jump",), False, False),
+            SurveyRecord(day, "dig 2", 70.0, None, ("rejected",), False, False),
         ),
     )
     assert [(e.quantity, e.level, e.value) for e in exceedances(case, observations)] == [
         ("rate", "alarm", 2.5),
+        ("deflection", "alarm", 40.0),
         ("deflection", "warning", 24.0),
         ("deflection", "warning", 80.0),
     ]
@@ -242,9 +246,21 @@ def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
         case=posterior.case.model_copy(update={"stages": tuple(stages)}),
         observations=replace(posterior.observations, profiles=profiles),
     )
-    assert 'from 9 days before its date. If it is still being dug, this forecast is too low: use --through "dig 2"' in (
-        findings(early).verdict
+    assert "from 9 days before its date. If it is still being dug" in findings(early).verdict
+
+
+@pytest.mark.parametrize("times_the_median, overtaken", [(0.9, False), (1.5, True)])
+def test_a_forecast_that_the_wall_has_overtaken_is_withdrawn(posterior, planned, times_the_median, overtaken):
+    peak = times_the_median * planned.stages[3].peak_mm.q50
+    survey = SurveyRecord(datetime.date(2026, 3, 1), "dig 4", peak, None, (), True, False)
+    since = replace(
+        posterior,
+        case=posterior.case.model_copy(update={"limits": Limits(deflection=500.0)}),
+        observations=replace(posterior.observations, surveys=(survey,)),
     )
+    found, forecast = findings(since), outlook(since)
+    assert found.verdict.startswith("The wall has overtaken this forecast") == overtaken
+    assert (found.fits, forecast.alarm, forecast.safe_dig is None) == (not overtaken, overtaken, overtaken)
 
 
 def test_a_support_of_a_later_stage_does_not_drive_the_next_peak(tmp_path, wall):

@@ -111,6 +111,14 @@ def test_the_summary_is_short_and_an_alarm_can_fail_the_command(cli, case_file, 
     assert re.search(line, outcome.out, re.MULTILINE)
 
 
+def test_a_limit_passed_after_the_last_stage_in_use_is_still_named(cli, tmp_path, no_pictures):
+    later = '"readings.csv", peaks = [{ stage = "dig 2", deflection = 60.0 }]'
+    case = write_section(tmp_path / "a", {"deflection = 7.0": "deflection = 50.0", '"readings.csv"': later})
+    outcome = cli("run", case, "--through", MIDDLE, "--out", tmp_path / "out", "--fail-on-alarm", "--json")
+    assert (outcome.status, outcome.json["alarm"]) == (4, False)
+    assert "not in these results: Measured deflection has passed its limit: 60.0 mm" in outcome.err
+
+
 def test_a_shortfall_in_basal_heave_is_on_the_first_screen(run):
     weak = replace(run, posterior=replace(run.posterior, case=revise(run.case, heave={"required": 9.0})))
     assert heave_warnings(run) == [] and answers(weak)[2].lines[-1] == heave_warnings(weak)[0]

@@ -112,7 +112,7 @@ def test_the_other_limits_are_enforced(limit, tmp_path, monkeypatch):
 SOIL = [
     ["层号", "土层名称", "层底深度", "天然重度", "黏聚力", "内摩擦角", "m值"],
     ["", "", "(m)", "(kN/m³)", "(kPa)", "(°)", "(MN/m⁴)"],
-    ["①", "杂填土", 2.1, 18, 8, 15, "/"],
+    ["①", "①1杂填土", 2.1, 18, 8, 15, "/"],
     ["②", '粉砂 "上"', 12.3, 19.2, 0, 30, 6.5],
 ]
 
@@ -147,8 +147,8 @@ def test_init_fills_in_the_soil_and_the_readings(tmp_path, cli):
     text = file.read_text(encoding="utf-8")
     tables = tomllib.loads(text)
     assert tables["layers"] == [
-        {"name": "杂填土", "thickness": 2.1, "gamma": 18, "c": 8, "phi": 15},
-        {"name": '粉砂 "上"', "thickness": 10.2, "gamma": 19.2, "c": 0, "phi": 30, "m": 6500},
+        {"name": "①1杂填土", "thickness": 2.1, "gamma": 18, "c": 8, "phi": 15},
+        {"name": '粉砂 "上"', "thickness": 10.2, "gamma": 19.2, "c": 0, "phi": 30, "m": 6500, "water": "separate"},
     ]
     assert (tables["readings"], tables["wall"]["length"]) == ({"file": "../site.xls", "hole": "CX2"}, 8)
     assert "Give each finished stage its last day" in refusal(load_observations, load_case(file))

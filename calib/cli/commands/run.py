@@ -14,6 +14,7 @@ from calib.cli.common import (
     finish,
     print_json,
 )
+from calib.errors import CalibError
 
 
 def command(
@@ -42,10 +43,10 @@ def command(
     section = load_case(case)
 
     from calib.cli.progress import progress_bar
-    from calib.jobs.run import check_folder, default_folder, run
+    from calib.jobs.run import alarms_after, check_folder, default_folder, run
     from calib.phrases import phrase
     from calib.report.record import REPORT
-    from calib.report.run_summary import print_summary, print_verdict
+    from calib.report.run_summary import STYLES, print_summary, print_verdict
     from calib.report.terminal import Terminal
 
     folder = out or default_folder(case)
@@ -61,4 +62,15 @@ def command(
     else:
         print_summary(result, terminal)
     terminal.say(phrase("Report: {path}", path=str(folder / REPORT)))
-    finish(result.converged, fail_on_alarm and result.outlook.alarm)
+    later: list[str] = []
+    try:
+        later += [found.message for found in alarms_after(section, through)]
+    except CalibError as error:
+        Terminal(language, stderr=True).say(
+            phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=str(error))
+        )
+    for message in later:
+        Terminal(language, stderr=True).say(
+            phrase("After {stage}, and not in these results: {what}", stage=through, what=message), STYLES["bad"]
+        )
+    finish(result.converged, fail_on_alarm and (result.outlook.alarm or bool(later)))

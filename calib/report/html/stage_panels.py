@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from calib.arrays import Array
 from calib.case import Case
 from calib.inference.alarms import deflection_limit
-from calib.inference.results import StageForecast
+from calib.inference.results import Band, StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
 from calib.report import stage_figures
@@ -62,7 +62,7 @@ def stage_panels(record: Record, language: str) -> list[Panel]:
             stage.summary,
             _chart(stage_figures.plot_deflection, case, stage, deflection, deflection_span, "mm", language),
             _chart(stage_figures.plot_moment, case, stage, moment, moment_span, "kN·m/m", language),
-            _facts(stage),
+            _facts(case, stage),
         )
         for stage, deflection, moment in zip(stages, deflections, moments, strict=True)
     ]
@@ -103,7 +103,7 @@ def _chart(
     return Chart(picture(figure, ""), json.dumps(plain(data), separators=(",", ":"), ensure_ascii=False))
 
 
-def _facts(stage: StageForecast) -> Table:
+def _facts(case: Case, stage: StageForecast) -> Table:
     passive = stage.passive_utilisation
     rows = [
         (phrase("dig (m)"), f"{stage.dig_m:g}"),
@@ -112,6 +112,10 @@ def _facts(stage: StageForecast) -> Table:
         (phrase("largest moment (kN·m/m)"), interval(stage.largest_moment_kNm)),
         (phrase("passive resistance used"), percent(passive.q50 if passive else None)),
     ]
-    forces = stage.support_forces_kN.items()
-    rows += [(phrase("force in {support} (kN/m)", support=name), interval(force, 0)) for name, force in forces]
+    for support in case.supports:
+        if (force := stage.support_forces_kN.get(support.name)) is not None:
+            rows.append((phrase("force in {support} (kN/m)", support=support.name), interval(force, 0)))
+            if factor := support.axial_force(1.0):
+                each = Band(factor * force.q05, factor * force.q50, factor * force.q95)
+                rows.append((phrase("in each member of {support} (kN)", support=support.name), interval(each, 0)))
     return Table(Listing("", (stage.name, phrase("Median (90 % band)")), rows))
