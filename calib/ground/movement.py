@@ -105,25 +105,28 @@ class MovementAssessment:
         return max(self.stages, key=lambda stage: stage.alarm_trough.peak_mm.q50)
 
 
-def assess_movement(case: Case, depths: ArrayLike, deflections: ArrayLike) -> MovementAssessment:
+def assess_movement(
+    case: Case, depths: ArrayLike, deflections: ArrayLike, stages: int | None = None
+) -> MovementAssessment:
     """Every method in every stage. One that cannot run is listed in the remarks, and the rest still do.
 
-    `deflections` is the whole wall's absolute deflection in mm: (stages, nodes), or (draws, stages, nodes).
+    `deflections` is the whole wall's absolute deflection in mm: (stages, nodes), or (draws, stages, nodes). With
+    `stages`, it covers only that many of the first.
     """
     draws = finite("deflections", deflections)
     draws = draws[None] if draws.ndim == 2 else draws
-    if draws.ndim != 3 or draws.shape[1] != len(case.stages):
+    if draws.ndim != 3 or draws.shape[1] != (stages or len(case.stages)):
         raise CalibError(
             f"deflections has shape {np.shape(deflections)}. For the {len(case.stages)} stages of {case.label}, give "
             "(stages, nodes) or (draws, stages, nodes)."
         )
     ledger = Ledger()
-    dug = [stage for stage, dig in enumerate(case.dig_depths) if dig > 0]
+    dug = [stage for stage, dig in enumerate(case.dig_depths[:stages]) if dig > 0]
     walls = [deflected_wall(case, stage, depths, draws[:, stage]) for stage in dug]
-    stages = tuple(_stage_movement(wall, ledger) for wall in walls)
+    movements = tuple(_stage_movement(wall, ledger) for wall in walls)
     experience = _experience(walls, ledger)
     remarks = ledger.remarks(_basis(case, len(draws) > 1, set(ledger.answered)))
-    return MovementAssessment(case.name, len(draws), stages, experience, remarks)
+    return MovementAssessment(case.name, len(draws), movements, experience, remarks)
 
 
 def largest_settlement(case: Case, stage: int, depths: ArrayLike, deflections_mm: ArrayLike) -> Array:

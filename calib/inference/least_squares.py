@@ -1,5 +1,6 @@
 """Qin and Song's Eq. 5: the sum of squared differences between computed and measured deflections, with lmfit."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -62,17 +63,23 @@ class StageFit:
     comparisons: tuple[Comparison, ...]
 
 
-def chosen_parameters(case: Case, vary: Sequence[str] | None) -> list[str]:
+def chosen_parameters(case: Case, vary: str | Sequence[str] | None) -> list[str]:
     """`vary` overrules the case's `[fit]`."""
     solver = Solver(case)
     known = selection.available(solver)
     if vary is None:
         names = selection.varied(solver, [name for name in DEFAULT_VARY if name == "m.*" or name in known])
     else:
-        names = selection.matching(case, vary, known, "--vary")
+        names = selection.matching(case, _listed(vary, known) if isinstance(vary, str) else vary, known, "--vary")
     if not names:
         raise case.error("[fit]" if vary is None else "--vary", "no parameter is left to vary. Name one, such as m.*.")
     return names
+
+
+def _listed(text: str, known: Sequence[str]) -> list[str]:
+    """Split at commas, but for those within a known name."""
+    whole = [re.escape(name) for name in sorted(known, key=len, reverse=True)]
+    return [item for item in re.findall(rf"\s*({'|'.join(whole)}|[^,]*?)\s*(?:,|$)", text) if item]
 
 
 def fit_each_stage(case: Case, observations: Observations, names: Sequence[str]) -> tuple[StageFit, ...]:

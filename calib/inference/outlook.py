@@ -92,11 +92,13 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
         alarms=alarms,
         summary=phrase("{stage}: the zero survey", stage=name)
         if name == datum.baseline
-        else _summary(name, peak, measured, alarms, failure),
+        else _summary(name, peak, -float(median.min()), measured, alarms, failure),
     )
 
 
-def _summary(name: str, peak: Band | None, measured: float | None, alarms: tuple[Alarm, ...], failure: float) -> str:
+def _summary(
+    name: str, peak: Band | None, outward: float, measured: float | None, alarms: tuple[Alarm, ...], failure: float
+) -> str:
     if peak is None:
         return phrase("{stage}: the wall has no equilibrium in any draw. Do not dig this stage as planned.", stage=name)
     low, median, high = (
@@ -105,6 +107,8 @@ def _summary(name: str, peak: Band | None, measured: float | None, alarms: tuple
     line = phrase("{stage}: peak {median} mm ({low} to {high})", stage=name, median=median, low=low, high=high)
     if measured is not None:
         line = phrase("{line}, measured {measured:.1f} mm", line=line, measured=measured)
+    if outward > max(peak.q50, 1.0):
+        line = phrase("{line}, but {outward:.1f} mm away from the pit in the tube's datum", line=line, outward=outward)
     for alarm in alarms:
         if alarm.quantity == "deflection":
             chance = chance_in_words(alarm.probability)

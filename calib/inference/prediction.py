@@ -19,6 +19,7 @@ from calib.wall import forces
 from calib.wall.model import Solver
 
 DRAWS = 4000
+MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
 _PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES = range(2, 7)
@@ -146,10 +147,9 @@ class Scenario:
 def wall_draws(posterior: Posterior) -> tuple[Array, Array]:
     """Depths, and the wall's total deflection in mm with model error, (draws, stages, depths).
 
-    Only draws that stand to the last stage are kept; if there are none, that is an error.
+    It ends before the first stage in which the wall falls in many draws, and keeps the draws that stand until then.
     """
     scenario = Scenario(Predictor(posterior, DRAWS // 2))
-    if not scenario.solution.stands.any():
-        scenario.solver.solve_or_raise(parameter_table(scenario.solver, posterior.thinned(1)))
-    stages = [scenario.wall(stage, scenario.depths) for stage in range(len(posterior.case.stages))]
-    return scenario.depths, np.stack(stages, axis=1)[scenario.solution.stands]
+    standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
+    stages = [scenario.wall(stage, scenario.depths) for stage in standing]
+    return scenario.depths, np.stack(stages, axis=1)[scenario.stands(standing[-1])]

@@ -74,8 +74,8 @@ def compare(
     if not stages:
         raise case.error(
             "[readings]",
-            "the corrections cannot be told apart on one measured stage: comparing them means forecasting one stage "
-            "from another. Add the readings of a second stage.",
+            "the corrections cannot be told apart without deflections in two stages: comparing them means forecasting "
+            "one stage from another. Add the readings of a second stage.",
         )
     started = count()
 

@@ -93,8 +93,6 @@ def fit(
     `vary` takes names or patterns such as "m.*". The default is `[fit] vary`, or else every m and α.
     """
     case = case if isinstance(case, Case) else load_case(case)
-    if isinstance(vary, str):
-        vary = [name.strip() for name in vary.split(",") if name.strip()]
     names = least_squares.chosen_parameters(case, vary)
     observations = load_observations(case, through)
     joint = least_squares.fit_jointly(case, observations, names)

@@ -140,8 +140,9 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
             f"it differs from the run's case in {', '.join(changed)}, so the run's deflections are not its wall's. "
             "Change only what describes the surroundings, or give this case to `calib run` first.",
         )
-    found = assess_movement(case, *run.wall_draws())
-    return GroundMovement(**vars(found), converged=run.converged, warnings=tuple(_doubts(run)), case=case)
+    depths, draws = run.wall_draws()
+    found = assess_movement(case, depths, draws, stages := draws.shape[1])
+    return GroundMovement(**vars(found), converged=run.converged, warnings=tuple(_doubts(run, stages)), case=case)
 
 
 def _wall_tables(case: Case) -> dict[str, Any]:
@@ -156,10 +157,11 @@ def _wall_tables(case: Case) -> dict[str, Any]:
     return tables | {"stages": [stage.model_dump(exclude={"date"}) for stage in case.stages]}
 
 
-def _doubts(run: "Run") -> Iterator[str]:
+def _doubts(run: "Run", stages: int) -> Iterator[str]:
     if not (run.converged and run.findings.fits):
         yield run.findings.verdict
-    if (failing := run.stages[-1].failure_probability) > 0:
+    yield from ground_summary.cut_short(run.case, stages)
+    if (failing := run.stages[stages - 1].failure_probability) > 0:
         yield phrase(
             "In {percent:.2f} % of the draws the wall has no equilibrium. The bands leave those draws out.",
             percent=100 * failing,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from calib.arrays import Array
+from calib.case import Case
 from calib.ground.bands import Band
 from calib.ground.movement import Experience, MovementAssessment, StageMovement
 from calib.phrases import phrase
@@ -243,3 +244,13 @@ def _typical(ends: tuple[Array, Array] | None) -> str:
     if ends is None:
         return NOTHING
     return f"< {ends[1]:.0f}" if ends[0] == 0 else _range(*ends, "{:.0f}".format)
+
+
+def cut_short(case: Case, stages: int) -> list[str]:
+    """What to say if only the first `stages` were assessed."""
+    return [
+        phrase(
+            "From {stage} on, the wall has no equilibrium in too many draws for its movement to be given.", stage=name
+        )
+        for name in case.stage_names[stages : stages + 1]
+    ]

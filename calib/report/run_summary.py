@@ -16,12 +16,14 @@ from calib.report.listing import Listing
 from calib.report.record import Record
 from calib.report.terminal import Terminal
 from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
+from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 
 Tone = Literal["good", "warn", "bad", "plain"]
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
 _SOIL = ("m", "alpha", "beta", "h_prime")
 _STAGES_SHOWN = 6
+_OVERLOADED = 1.005
 
 
 def fit_tone(findings: Findings) -> Tone:
@@ -79,18 +81,46 @@ def likeliest_alarm(stage: StageForecast) -> str:
 
 
 def passive_warnings(outlook: Outlook) -> list[str]:
-    """Of the first stage to come in which linear springs take more than the soil can give."""
-    shares = {s.name: s.passive_utilisation.q50 for s in to_come(outlook) if s.passive_utilisation}
-    overloaded = [name for name, share in shares.items() if share > 1.005]
+    """Of the first stage to come that strains the soil or the model; failing that, of the last fitted one."""
+    for stage in to_come(outlook):
+        if found := list(_strained(stage)):
+            return found
+    last = [stage for stage in outlook.stages if stage.fitted][-1]
+    if last.passive_utilisation is None or last.passive_utilisation.q50 <= _OVERLOADED:
+        return []
     return [
         phrase(
+            "{stage}: the fitted springs take {share:.0%} of the passive resistance. Either the soil is stronger than "
+            "the case says, or it has yielded and m is only an equivalent value.",
+            stage=last.name,
+            share=last.passive_utilisation.q50,
+        )
+    ]
+
+
+def _strained(stage: StageForecast) -> Iterator[str]:
+    if stage.passive_utilisation is None or stage.peak_mm is None:
+        return
+    if (share := stage.passive_utilisation.q50) > _OVERLOADED:
+        yield phrase(
             "{stage}: the springs take {share:.0%} of the passive resistance, more than the soil can give. The wall "
             "would move more than forecast, or fail. Set passive_limit = true and check the embedment.",
-            stage=name,
-            share=shares[name],
+            stage=stage.name,
+            share=share,
         )
-        for name in overloaded[:1]
-    ]
+    elif share > NEARLY_EXHAUSTED:
+        yield phrase(
+            'In stage "{stage}" {share:.0%} of the passive resistance is used. Check the embedment.',
+            stage=stage.name,
+            share=share,
+        )
+    if stage.peak_mm.q50 / 1000 > LARGE_DEFLECTION * stage.dig_m > 0:
+        yield phrase(
+            "{stage}: a movement of {share:.1%} of the depth is beyond what a spring model describes. Take it as a "
+            "failure, and not as a forecast.",
+            stage=stage.name,
+            share=stage.peak_mm.q50 / 1000 / stage.dig_m,
+        )
 
 
 def heave_warnings(record: Record) -> list[str]:

@@ -89,3 +89,10 @@ def test_a_mistake_in_vary_is_named(tmp_path, cli, vary, words):
     assert (done.status, done.out) == (2, "")
     assert "--vary" in done.err
     assert words in done.err
+
+
+def test_a_name_may_hold_a_comma(tmp_path):
+    tables = section()
+    tables["layers"][0]["name"] = "soft, grey"
+    case = with_readings(tmp_path, true_deflections(tmp_path), tables)
+    assert list(calib.fit(case, vary="m.soft, grey, alpha,").parameters) == ["m.soft, grey", "alpha"]

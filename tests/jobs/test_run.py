@@ -15,10 +15,11 @@ from matplotlib.figure import Figure
 import calib
 from calib.case import revise
 from calib.cli import main
+from calib.inference.results import Band
 from calib.report import run_files
 from calib.report.html.answers import answers
 from calib.report.record import RUN_FILES
-from calib.report.run_summary import heave_warnings
+from calib.report.run_summary import heave_warnings, passive_warnings
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
@@ -206,3 +207,25 @@ def test_a_damaged_run_gets_one_message(cli, folder, name, damage, message):
     (folder / name).write_bytes(damage((folder / name).read_bytes()))
     outcome = cli("forecast", folder)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1) and message in outcome.err
+
+
+def test_a_stage_that_cannot_stand_leaves_the_ground_movement_of_the_earlier_ones(cli, tmp_path, no_pictures):
+    falls = {'install = ["S2"], dig = 8.0': "dig = 15.0", "fit = {": "model = { passive_limit = true }\nfit = {"}
+    outcome = cli("run", write_section(tmp_path / "a", falls), "--through", MIDDLE, "--out", tmp_path / "out")
+    assert "dig 2: the wall has no equilibrium in any draw" in outcome.out
+    movement = calib.ground_movement(tmp_path / "out")
+    assert [stage.name for stage in movement.stages] == ["cut", MIDDLE]
+    assert movement.warnings[0].startswith("From dig 2 on")
+
+
+def test_the_summary_warns_of_strained_soil_and_of_movement_beyond_the_model(run):
+    def warned(index, **changes):
+        stages = list(run.stages)
+        stages[index] = replace(stages[index], **changes)
+        return " ".join(passive_warnings(replace(run.outlook, stages=tuple(stages))))
+
+    assert warned(2) == ""
+    assert "100% of the passive resistance is used" in warned(2, passive_utilisation=Band(1.0, 1.0, 1.0))
+    assert "more than the soil can give" in warned(2, passive_utilisation=Band(1.1, 1.2, 1.3))
+    assert "the fitted springs take 120%" in warned(1, passive_utilisation=Band(1.1, 1.2, 1.3))
+    assert "5.0% of the depth" in warned(2, peak_mm=Band(300.0, 400.0, 500.0))

@@ -20,12 +20,14 @@ from calib.report.record import Record
 
 def ground_blocks(record: Record, language: str) -> list[Block]:
     try:
-        found = assess_movement(record.case, *wall_draws(record.posterior))
+        depths, draws = wall_draws(record.posterior)
+        found = assess_movement(record.case, depths, draws, draws.shape[1])
     except CalibError as error:
         return [_not_assessed(error)]
     figures = ground_figures.figures(record.case, found, language)
     more = Text(phrase("The command calib ground, on this run's folder, gives all the tables and figures."))
-    return [*_blocks(ground_summary.lines(found), figures, ground_summary.listings(found), found.remarks), more]
+    lines = [*ground_summary.cut_short(record.case, draws.shape[1]), *ground_summary.lines(found)]
+    return [*_blocks(lines, figures, ground_summary.listings(found), found.remarks), more]
 
 
 def heave_blocks(record: Record, language: str) -> list[Block]:
