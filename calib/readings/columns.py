@@ -307,15 +307,16 @@ class _Table:
                 "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
                 "table, or put the date in the name of the sheet or file."
             )
-        return self._share(dates, number, f"the titles give the dates {listed([date.text for date in dates])}")
+        complaint = f"the titles give the dates {listed([date.text for date in dates])}"
+        return self._share(dates, number, complaint, "Label this survey's as Survey date (本次监测日期), and no other")
 
-    def _share(self, labels: Sequence[_T], number: int, complaint: str) -> _T:
+    def _share(self, labels: Sequence[_T], number: int, complaint: str, remedy: str = "Keep one") -> _T:
         """One label for all the series, or one each, in order."""
         if len(labels) == 1:
             return labels[0]
         if len(labels) == len(self.series):
             return labels[number]
-        raise self.place.error(f"{complaint}, and nothing says which is this table's. Keep one, or add a column.")
+        raise self.place.error(f"{complaint}, and nothing says which is this table's. {remedy}, or add a column.")
 
 
 @dataclass(frozen=True)

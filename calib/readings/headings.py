@@ -12,10 +12,13 @@ from calib.readings.dates import Stamp, stamp_of
 from calib.readings.entries import Place
 from calib.readings.numbers import listed
 from calib.readings.sheets import Sheet
+from calib.readings.survey_dates import label_of, names_other_date
 from calib.readings.titles import hole_in
 from calib.readings.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, unit_of, without_unit
 
 _MOST_HEADING_ROWS = 4
+_MOST_TITLE_DATES = 4
+_SINCE = re.compile(r"(?:\b(?:since|from|relative to|vs\.?)|自|较|相对于?|基准日?期?)[ :(]*\d", re.IGNORECASE)
 _STAGE_NAME = re.compile(
     r"(dig|stage|step|phase|工况|开挖|阶段)[ _-]?[\d一二三四五六七八九十]+|第.{1,3}[步层]开挖", re.IGNORECASE
 )
@@ -109,7 +112,7 @@ def _depth_column(row: Row, first: bool) -> int | None:
 
 def _headings(sheet: Sheet, stack: list[int], depth: int) -> list[Heading]:
     rows = [sheet.rows[index] for index in stack]
-    if stack[0] and _groups_columns(sheet.rows[stack[0] - 1], depth):
+    if stack[0] and _groups_columns(sheet, stack[0] - 1, depth):
         rows.insert(0, sheet.rows[stack[0] - 1])
     spanning: Row = [""] * len(rows)
     headings = []
@@ -144,21 +147,38 @@ def _heading(column: int, parts: Row, own: Row) -> Heading:
         text,
         Role.MOVEMENT if stage and role in (Role.STAGE, Role.NONE) else role,
         next(filter(None, map(unit_of, reversed(sources))), None),
-        next(filter(None, map(stamp_of, reversed(parts))), None),
+        next((stamp for p in reversed(parts) if (stamp := stamp_of(p)) and not _SINCE.search(shown(p))), None),
         next(filter(None, map(hole_in, parts)), None),
         stage,
     )
 
 
-def _groups_columns(row: Row, depth: int) -> bool:
+def _groups_columns(sheet: Sheet, index: int, depth: int) -> bool:
     """Whether the row above a header belongs to it, rather than to the titles."""
+    row = sheet.rows[index]
     cells = [cell for cell in row if cell != ""]
     if len(cells) > 1 and all(isinstance(cell, str) and hole_in(cell) for cell in cells):
         return True
     beyond = [cell for cell in row[depth + 1 :] if cell != ""]
     if len(beyond) > 1 and all(map(stamp_of, beyond)):
-        return True
+        return _dates_columns(sheet, index, [c for c in range(depth + 1, len(row)) if row[c] != ""])
     return bool(beyond) and not any(map(_title_like, cells))
+
+
+def _dates_columns(sheet: Sheet, index: int, columns: list[int]) -> bool:
+    """Whether each date in a row is that of the column under it. A title's few dates stand over any columns."""
+    if len(columns) > _MOST_TITLE_DATES:
+        return True
+    dates, under = ([sheet.column(column, [i])[0] for column in columns] for i in (index, index + 1))
+    if len(set(under)) == 1:
+        return True
+    above = [sheet.column(column, [index - 1])[0] for column in columns] if index else []
+    if any(map(names_other_date, [*sheet.rows[index][: columns[0]], *above, *map(label_of, dates)])):
+        return False
+    readings = (Role.CUMULATIVE, Role.MOVEMENT, Role.CHANGE)
+    return (
+        len({label_of(cell) if role_of(cell) in readings else "" for cell in under if not names_other_date(cell)}) < 2
+    )
 
 
 def _title_like(cell: Cell) -> bool:

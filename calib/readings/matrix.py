@@ -10,8 +10,9 @@ from calib.case.measurements import Readings
 from calib.readings.cells import Cell, Row, cell_of, column_letter, quoted, shown
 from calib.readings.dates import stamp_of
 from calib.readings.entries import Entry, Note
-from calib.readings.numbers import Omissions, depths_of, longest_run, mm_per_unit, readings_of
+from calib.readings.numbers import Omissions, depths_of, listed, longest_run, mm_per_unit, readings_of
 from calib.readings.sheets import Sheet
+from calib.readings.survey_dates import names_other_date
 from calib.readings.titles import Titles
 from calib.readings.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
 
@@ -47,7 +48,23 @@ def _date_column(sheet: Sheet) -> int | None:
         if sum(isinstance(cell, float) for cell in row) >= _FEWEST_DEPTHS:
             edges = {*range(min(8, len(row))), *range(max(len(row) - 4, 0), len(row))}
             counts.update(column for column in sorted(edges) if stamp_of(row[column]))
-    return counts.most_common(1)[0][0] if counts else None
+    most = max(counts.values(), default=0)
+    columns = [column for column, count in counts.most_common() if count > most / 2]
+    if len(columns) < 2:
+        return columns[0] if columns else None
+    cells = {column: sheet.column(column, range(min(len(sheet.rows), 500))) for column in columns}
+    labels = {c: [cell for cell in cells[c] if role_of(cell) is not Role.NONE][:1] for c in columns}
+    columns = [c for c in columns if not any(map(names_other_date, labels[c]))] or columns
+    # A counter can run through the numbers that are dates to a spreadsheet.
+    written = [c for c in columns if any(stamp_of(cell) for cell in cells[c] if not isinstance(cell, float))]
+    columns = written or columns
+    columns = [c for c in columns if Role.DATE in map(role_of, labels[c])] or columns
+    days = {tuple(stamp.day for cell in cells[c] if (stamp := stamp_of(cell))) for c in columns}
+    if len(days) > 1 and written:
+        raise sheet.place.stray(
+            f"columns {listed([column_letter(c) for c in columns])} all hold dates. Keep the survey's."
+        )
+    return columns[0]
 
 
 def _stage_column(sheet: Sheet) -> int | None:

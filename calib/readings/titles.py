@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from calib.readings.cells import METRES, UNIT, Cell, Row, name_key, shown, tidy
-from calib.readings.dates import Stamp, dates_in, stamp_of, without_dates
+from calib.readings.dates import Stamp, stamp_of, without_dates
 from calib.readings.entries import Place
+from calib.readings.survey_dates import labels_beside_values, survey_dates
 from calib.readings.vocabulary import Role, role_of, unit_of
 
 _NAME = r"[^\s:,;、|()\[\]]+"
@@ -27,12 +28,7 @@ _PLAIN_SHEET = re.compile(
     r"|jan\w*|feb\w*|mar(ch)?|apr\w*|may|june?|july?|aug\w*|sep\w*|oct\w*|nov\w*|dec\w*|[\W_\d第次期页年月日周一二三四五六七八九十])*",
     re.IGNORECASE,
 )
-_OTHER_DATE = re.compile(
-    r"上次|前次|上期|初始|初测|初值|首次|埋设|安装|开工|打印|导出|检定|标定|有效|previous|last|prior|initial|base|install|print|export|"
-    r"creat|generat|calibrat|saved",
-    re.IGNORECASE,
-)
-_SURVEY_DATE = re.compile(r"本次|[监观检]测[日时]|测[量试][日时]|reading|survey|measur|current", re.IGNORECASE)
+_DATE_LABEL = re.compile(r"日期|时间|date|^(?:[上本]次|(?:previous|current)(?: reading| survey)?):?$", re.IGNORECASE)
 _CONSTANT = re.compile(
     r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
 )
@@ -70,7 +66,7 @@ def _labelled_holes(line: str) -> list[str]:
 def _line(row: Row) -> str:
     parts: list[str] = []
     for cell in row:
-        after_label = bool(parts) and isinstance(cell, float) and re.search("日期|时间|date", parts[-1], re.IGNORECASE)
+        after_label = bool(parts) and isinstance(cell, float) and re.search(_DATE_LABEL, parts[-1])
         if after_label and (stamp := stamp_of(cell)):
             cell = stamp.meanings[0] or cell
         if cell != "":
@@ -87,7 +83,7 @@ class Titles:
 
     @classmethod
     def of(cls, place: Place, rows: list[Row]) -> "Titles":
-        return cls(place, tuple(line for line in map(_line, rows) if line))
+        return cls(place, tuple(line for line in map(_line, labels_beside_values(rows)) if line))
 
     def holes(self) -> list[str]:
         """The holes that labels name, in reading order."""
@@ -105,15 +101,7 @@ class Titles:
         return sheet if history and not plain else code_in(PurePath(self.place.file).stem)
 
     def dates(self) -> list[Stamp]:
-        """The dates that are most plainly labelled as the survey's, in reading order."""
-        ranked: dict[int, dict[object, Stamp]] = {}
-        for line in self.lines:
-            for words, stamp in dates_in(line):
-                label = words.rstrip(" |:").rpartition("|")[2]
-                if not _OTHER_DATE.search(label[-30:]):
-                    rank = 2 if _SURVEY_DATE.search(label) else 1 if re.search("(?i)日期|时间|date", label) else 0
-                    ranked.setdefault(rank, {}).setdefault(stamp.day, stamp)
-        return list(ranked[max(ranked)].values()) if ranked else []
+        return survey_dates(self.lines)
 
     def implied_date(self) -> Stamp | None:
         return stamp_of(tidy(self.place.sheet or "")) or stamp_of(tidy(PurePath(self.place.file).stem))
