@@ -12,7 +12,8 @@ Cell = float | str | datetime.datetime
 Row = list[Cell]
 
 METRES = {
-    "mm": 1e-3, "毫米": 1e-3, "millimetres": 1e-3, "millimeters": 1e-3, "cm": 0.01, "厘米": 0.01, "dm": 0.1,
+    "mm": 1e-3, "毫米": 1e-3, "millimetres": 1e-3, "millimeters": 1e-3, "dm": 0.1,
+    "cm": 0.01, "厘米": 0.01, "centimetres": 0.01, "centimeters": 0.01,
     "m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "metre": 1.0, "meter": 1.0, "μm": 1e-6, "um": 1e-6,
     "in": 0.0254, "inch": 0.0254, "inches": 0.0254, "ft": 0.3048, "feet": 0.3048,
 }  # fmt: skip

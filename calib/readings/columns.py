@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from calib.readings.headings import Header, Heading, Series, headers_in, series_
 from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
 from calib.readings.sheets import Sheet
 from calib.readings.titles import Titles, code_in
+from calib.readings.units import Statement, Units, column_statements, heads_units, statements_in
 from calib.readings.vocabulary import Role, is_summary
 
 _MOST_TITLE_ROWS = 60
@@ -40,10 +41,12 @@ def read_columns(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[En
     entries: list[Entry] = []
     starts = sorted([header.first for header, _ in (*found, *refusals)] + [len(sheet.rows)])
     ends = dict(pairwise(starts))
-    table = None
+    tables: list[_Table] = []
     for header, series in found:
-        table = _Table(sheet, header, series, ends[header.first], table, settings)
-        entries += table.entries(notes, alone=len(found) == 1)
+        tables.append(_Table(sheet, header, series, ends[header.first], tables[-1] if tables else None, settings))
+    units = list(dict.fromkeys(statement for table in tables for statement in table.units))
+    for table in tables:
+        entries += table.entries(notes, len(found) == 1, units)
     notes += [skipped(sheet.place.at(header.first).text) for header, _ in refusals if header.first > found[0][0].first]
     return entries
 
@@ -57,8 +60,8 @@ class _Rows:
     """The rows that have a depth in one depth column, and those that have none."""
 
     indices: list[int]
-    depths: Array
     others: list[int]
+    depths: Array = field(default_factory=lambda: np.empty(0))
 
 
 class _Table:
@@ -79,7 +82,20 @@ class _Table:
         # A table that runs on after a page break has no titles of its own.
         self.holes: list[str] = self.titles.holes() or (before.holes if before else [])
         self.dates: list[Stamp] = self.titles.dates() or (before.dates if before else [])
-        self.unit: float | None = self.titles.unit() or (before.unit if before else None)
+        self.units = self.titles.units() + self._units_within()
+        if end == len(sheet.rows):
+            self.units += Titles.of(self.place, self._footer).units()
+
+    def _units_within(self) -> list[Statement]:
+        """From a column of units, and from remarks beside the headings or the readings."""
+        indices = self._rows[min(self._rows)].indices
+        spare = self.header.having(Role.OTHER) + self.header.having(Role.NONE)
+        columns = [(h.text, self.sheet.column(h.column, indices)) for h in spare]
+        width = max(heading.column for heading in self.header.headings) + 1
+        remarks = [cell for text, cells in columns for cell in (text, *cells)]
+        remarks += [cell for index in indices[:_MOST_TITLE_ROWS] for cell in self.sheet.rows[index][width:]]
+        lines = (c for c in dict.fromkeys(remarks) if isinstance(c, str) and re.search("(?i)单位|unit| in ", c))
+        return column_statements((c for c in columns if heads_units(c[0])), self.place) + statements_in(lines)
 
     def _split(self, depth: Heading) -> _Rows:
         cells = self.sheet.column(depth.column, self._body)
@@ -95,21 +111,28 @@ class _Table:
         kept = [(i, c) for i, c in zip(self._body, cells, strict=True) if i not in summaries]
         indices = [index for index, cell in kept if isinstance(cell, float)]
         others = [index for index, cell in kept if not isinstance(cell, float) and not is_summary(cell)]
-        stated = depth.unit or METRES.get(self._label_above("Depth Units"))
-        numbers: Row = [cell for _, cell in kept if isinstance(cell, float)]
-        return _Rows(indices, depths_of(numbers, self.settings, stated, self.place) if numbers else np.empty(0), others)
+        return _Rows(indices, others)
+
+    def _with_depths(self, depth: Heading, units: Units) -> _Rows:
+        rows = self._rows[depth.column]
+        if not rows.indices:
+            return rows
+        cells = self.sheet.column(depth.column, rows.indices)
+        return replace(rows, depths=depths_of(cells, self.settings, units.of_depth(depth.unit), self.place))
 
     def _label_above(self, label: str) -> str:
         rows = self.sheet.rows[max(self.header.first - _MOST_TITLE_ROWS, 0) : self.header.first]
         found = [row for row in rows if row and isinstance(row[0], str) and name_key(row[0]) == name_key(label)]
         return (Titles.of(self.place, found[-1:]).value(label) or "").lower()
 
-    def entries(self, notes: list[Note], alone: bool) -> list[Entry]:
+    def entries(self, notes: list[Note], alone: bool, sheet_units: list[Statement]) -> list[Entry]:
+        units = Units(self.place, self.settings, self.units, sheet_units)
+        self._rows = {depth.column: self._with_depths(depth, units) for depth in {one.depth for one in self.series}}
         self._check_alignment()
         history = len(self.series) > 1 and all(one.value.stamp for one in self.series)
         if self.settings.sheet is None:
             self.titles.require_deflections(history)
-        entries = [entry for n, one in enumerate(self.series) for entry in self._entries(n, one, history, alone)]
+        entries = [entry for n, one in enumerate(self.series) for entry in self._entries(n, one, units, history, alone)]
         if not any(np.isfinite(entry.values).any() for entry in entries) and alone:
             raise self.place.stray(
                 f"the column {quoted(self.series[0].value.text)} has no numbers beside a depth. "
@@ -153,14 +176,14 @@ class _Table:
                 and any(isinstance(cell, float) for cell in self.sheet.column(column, indices))
             ]
 
-    def _entries(self, number: int, series: Series, history: bool, alone: bool) -> Iterator[Entry]:
+    def _entries(self, number: int, series: Series, units: Units, history: bool, alone: bool) -> Iterator[Entry]:
         rows = self._rows[series.depth.column]
         for index, cell in zip(rows.others, self.sheet.column(series.value.column, rows.others), strict=True):
             if isinstance(cell, float) and not any(map(is_summary, self.sheet.rows[index])):
                 self.omissions.row(index, self.sheet.column(series.depth.column, [index])[0])
         if not rows.indices:
             return
-        stated = series.value.unit or self.unit
+        stated = None if series.reverse else units.of_deflection(series.value.unit, series.depth.unit)
         scale = None if series.reverse else mm_per_unit(self.settings, stated)
         values = self._numbers(series.value, rows, scale)
         reverse = self._numbers(series.reverse, rows, None) if series.reverse else None

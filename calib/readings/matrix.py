@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.readings.cells import Cell, Row, cell_of, column_letter, quoted, shown
+from calib.readings.cells import METRES, Cell, Length, Row, cell_of, column_letter, quoted, shown
 from calib.readings.dates import stamp_of
 from calib.readings.entries import Entry, Note
 from calib.readings.numbers import Omissions, depths_of, listed, longest_run, mm_per_unit, readings_of
 from calib.readings.sheets import Sheet
 from calib.readings.survey_dates import names_other_date
 from calib.readings.titles import Titles
+from calib.readings.units import Statement, Units, column_statements, heads_units
 from calib.readings.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
 
 _FEWEST_DEPTHS = 3
@@ -32,14 +33,28 @@ def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     headers = _header_rows(sheet, key, by_stage)
     entries: list[Entry] = []
     start = 0
+    remarks = [row for row in sheet.rows if not any(isinstance(cell, float) for cell in row)] if headers else []
+    sheet_units = Titles.of(sheet.place, remarks).units()
     for header, end in pairwise([*headers, len(sheet.rows)]):
         titles = Titles.of(sheet.place, sheet.rows[max(start, header - _MOST_TITLE_ROWS) : header])
         if settings.sheet is None:
             titles.require_deflections(history=True)
         sheet.require_plain_numbers()
-        entries += _table(sheet, range(header, end), key, by_stage, titles, settings, notes)
+        span = range(header, end)
+        units = Units(sheet.place.at(header), settings, titles.units() + _units_within(sheet, span), sheet_units)
+        entries += _table(sheet, span, key, by_stage, titles, units, notes)
         start = entries[-1].place.row or end if entries else end
     return entries
+
+
+def _units_within(sheet: Sheet, span: range) -> list[Statement]:
+    """From a column of units, a remark beside the depths, and the footer of the sheet's last table."""
+    header = sheet.rows[span[0]]
+    columns = [(cell, sheet.column(column, span[1:])) for column, cell in enumerate(header) if heads_units(cell)]
+    remarks: list[Row] = [[cell] for cell in header if isinstance(cell, str) and re.match("(?i)单位|unit", cell)]
+    if span.stop == len(sheet.rows):
+        remarks += [sheet.rows[i] for i in span[1:] if not any(isinstance(cell, float) for cell in sheet.rows[i])]
+    return column_statements(columns, sheet.place) + Titles.of(sheet.place, remarks).units()
 
 
 def _date_column(sheet: Sheet) -> int | None:
@@ -127,13 +142,15 @@ def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
 
 
 def _table(
-    sheet: Sheet, span: range, key: int, by_stage: bool, titles: Titles, settings: Readings, notes: list[Note]
+    sheet: Sheet, span: range, key: int, by_stage: bool, titles: Titles, units: Units, notes: list[Note]
 ) -> list[Entry]:
-    header, body = sheet.rows[span[0]], span[1:]
+    header, body, settings = sheet.rows[span[0]], span[1:], units.settings
     columns = [column for column in _depth_columns(header) if column != key]
     labels = {column: cell for column, cell in enumerate(header) if isinstance(cell, str) and cell}
-    units = {role_of(part): unit_of(part) for cell in reversed(header) for part in corner_parts(cell)}
-    depth_unit, stated = units.get(Role.DEPTH), units.get(Role.CUMULATIVE) or units.get(Role.MOVEMENT) or titles.unit()
+    headed = {role_of(part): unit_of(part) for cell in reversed(header) for part in corner_parts(cell)}
+    typed = METRES["m"] if isinstance(_depth(header[columns[0]]), Length) else None
+    depth_unit = units.of_depth(headed.get(Role.DEPTH))
+    stated = units.of_deflection(headed.get(Role.CUMULATIVE) or headed.get(Role.MOVEMENT), depth_unit or typed)
     depths = depths_of([_depth(header[c]) for c in columns], settings, depth_unit, sheet.place.at(span[0]))
     columns, depths = [columns[position] for position in np.argsort(depths)], np.sort(depths)
     hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)

@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from calib.readings.cells import METRES, UNIT, Cell, Row, name_key, shown, tidy
+from calib.readings.cells import Cell, Row, name_key, shown, tidy
 from calib.readings.dates import Stamp, stamp_of, without_dates
 from calib.readings.entries import Place
 from calib.readings.survey_dates import labels_beside_values, survey_dates
-from calib.readings.vocabulary import Role, role_of, unit_of
+from calib.readings.units import Statement, statements_in
+from calib.readings.vocabulary import Role, role_of
 
 _NAME = r"[^\s:,;、|()\[\]]+"
 _HOLE_LABEL = re.compile(
@@ -32,7 +33,6 @@ _DATE_LABEL = re.compile(r"日期|时间|date|^(?:[上本]次|(?:previous|curren
 _CONSTANT = re.compile(
     r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
 )
-_STATED_UNIT = re.compile(rf"(?<!深度)(?<!depth )(?:单位|\bunits?)[ :=|]*({UNIT})(?![a-z/])", re.IGNORECASE)
 _OTHER_SUBJECT = re.compile(
     r"(水位|沉降|竖向位移|轴力|应力|压力)\S*(表|监测)|^\S*(水位|沉降|轴力|settlement|piezometer)"
 )
@@ -106,19 +106,8 @@ class Titles:
     def implied_date(self) -> Stamp | None:
         return stamp_of(tidy(self.place.sheet or "")) or stamp_of(tidy(PurePath(self.place.file).stem))
 
-    def unit(self) -> float | None:
-        """The unit of deflection that the titles state, in metres. "Unit: m" may be the depth's, so it is no answer."""
-        units = set()
-        for line in self.lines:
-            units |= {METRES[match[1].lower()] for match in _STATED_UNIT.finditer(line)} - {1.0, METRES["ft"]}
-            parts = (
-                part
-                for part in line.split(" | ")
-                if not re.search("(?i)深度|孔深|depth|\\d", without_dates(_CODE.sub("", part)))
-            )
-            units |= {unit_of(p) or 0.0 for p in parts if role_of(p) in (Role.MOVEMENT, Role.CUMULATIVE)}
-        units -= {0.0}
-        return units.pop() if len(units) == 1 else None
+    def units(self) -> list[Statement]:
+        return statements_in(self.lines)
 
     def constant(self) -> float | None:
         return next((float(match[1]) for line in self.lines if (match := _CONSTANT.search(line))), None)

@@ -34,7 +34,7 @@ _WORDS = [
         (Role.OTHER, r"计算|预测|设计|沉降|竖向|水位|模量|[管孔]口(水平)?(位移|标高|高程)"),
         (Role.OTHER, r"\b(predict\w*|calc\w*|design|model\w*|settlement|modulus|vertical|deviation)\b"),
         (Role.OTHER, r"备注|说明|开挖深|挖深|基坑深|\b(remarks?|notes?|comments?|flags?|units?|checksum|error)\b"),
-        (Role.OTHER, r"\b(dig|excavation|pit|water) depth|天数|\bdays\b"),
+        (Role.OTHER, r"\b(dig|excavation|pit|water) depth|天数|^(位移|变形|深度)?单位$|\bdays\b"),
         (Role.FACE_180, r"^(face |reading )?a ?(180°?|-|minus)( reading|读数)?$"),
         (Role.FACE_180, r"^(a向?)?(反[测向]|负向|180°)(读数|测?值)?$"),
         (Role.FACE_0, r"^(face |reading )?a ?(0°?|\+|plus)( reading|读数)?$"),
