@@ -1,8 +1,9 @@
 """Files to each hole's surveys, dated but not yet checked."""
 
+import datetime
 import hashlib
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -19,7 +20,7 @@ from calib.readings.ags import read_ags
 from calib.readings.cells import name_key, quoted
 from calib.readings.columns import read_columns, skipped
 from calib.readings.dates import ORDERS
-from calib.readings.entries import Entry, Note, NotReadingsError
+from calib.readings.entries import Entry, Note, NotReadingsError, Place
 from calib.readings.matrix import read_matrix
 from calib.readings.numbers import listed
 from calib.readings.sheets import Sheet, sheets_of
@@ -185,6 +186,11 @@ def _by_hole(entries: list[Entry], notes: list[Note]) -> dict[str, list[Entry]]:
         notes.append(
             Note(phrase("Surveys in {files} name no hole, and were taken as {hole}.", files=places, hole=fallback))
         )
+    elif len(files := list(dict.fromkeys(entry.place.file for entry in nameless))) > 1:
+        text = phrase("Surveys in {files} name no hole, and were taken as {hole}.", files=listed(files), hole=fallback)
+        notes.append(Note(text))
+    if nameless:
+        _refuse_two_tubes([entry for entry in entries if name_key(entry.hole or fallback) == name_key(fallback)])
     holes: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         name = entry.hole or fallback
@@ -196,6 +202,25 @@ def _by_hole(entries: list[Entry], notes: list[Note]) -> dict[str, list[Entry]]:
     for name, surveys in holes.items():
         limits.refuse_above(limits.MAX_SURVEYS, len(surveys), "surveys", f"hole {name}", "Keep one a day.")
     return dict(holes)
+
+
+def _refuse_two_tubes(entries: list[Entry]) -> None:
+    """Files of one tube follow or repeat one another. Those of two tubes take turns."""
+    sources: dict[datetime.date, set[Place]] = defaultdict(set)
+    for entry in entries:
+        if entry.date:
+            sources[entry.date].add(entry.place._replace(row=None))
+    turns = [next(iter(places)) for _, places in sorted(sources.items()) if len(places) == 1]
+    counts, nameless = Counter(turns), {entry.place._replace(row=None) for entry in entries if not entry.hole}
+    for (first, second), count in Counter(pairwise(turns)).items():
+        # One mistyped date makes two turns.
+        enough = 2 if min(counts[first], counts[second]) <= 3 else 3
+        if first != second and count >= enough and {first, second} & nameless:
+            raise ReadingsError(
+                f"the dates of {first.text} and {second.text} alternate, as those of two tubes would, and no label "
+                "says which hole is which. Name the hole in each, in a title such as Hole: CX1 or in the file's name, "
+                "or read one alone (readings.file, readings.sheet)."
+            )
 
 
 def _continues(first: Entry, second: Entry) -> bool:

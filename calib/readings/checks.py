@@ -124,6 +124,7 @@ def _has_kink(draft: Draft) -> bool:
 def _flag_jumps(drafts: list[Draft]) -> None:
     live = [draft for draft in drafts if draft.sound and len(draft.values)]
     preceding = {later: earlier for earlier, later in pairwise(drafts)}
+    after_blank = {later for later, earlier in preceding.items() if "blank" in earlier.flags}
     changes: list[float] = []
     intervals: list[float] = []
     last, position = 0, 1
@@ -132,7 +133,7 @@ def _flag_jumps(drafts: list[Draft]) -> None:
         change = distance(before, draft)
         if change > _STRAY_MM:
             usual = median(changes[-_RECENT:]) if len(changes) >= 3 else 0.0
-            flag, count = _departure(before, live, position, usual, "blank" in preceding[draft].flags)
+            flag, count = _departure(before, live, position, usual, after_blank)
             if count and draft.flag(flag):
                 for other in live[position + 1 : position + count]:
                     other.flag(flag)
@@ -144,24 +145,44 @@ def _flag_jumps(drafts: list[Draft]) -> None:
         last, position = position, position + 1
 
 
-def _departure(before: Draft, live: list[Draft], position: int, usual: float, after_blank: bool) -> tuple[str, int]:
+def _departure(
+    before: Draft, live: list[Draft], position: int, usual: float, after_blank: set[Draft]
+) -> tuple[str, int]:
     """The flag for surveys from `position` on that do not follow from `before`, and how many they are."""
     draft, ahead = live[position], live[position : position + _LONGEST_STRAY + 1]
     for count, after in enumerate(ahead[1:], 1):
         bar = max(_STRAY_MM, 2 * usual, 1.5 * distance(before, after))
         if all(overshoot(stray, before, after) > bar for stray in ahead[:count]):
-            return "jump", count
+            rose_then_fell = _grows([before, *ahead[:count]]) and _falls(ahead[count - 1], after, after_blank)
+            fell_then_rose = _falls(before, draft, after_blank) and _grows(ahead[: count + 1])
+            if not (rose_then_fell or fell_then_rose):
+                return "jump", count
+            break
     peak = largest(before.at(draft.depth))
     if peak < _JUMP_MM:
         return "", 0
     if largest(draft.values + before.at(draft.depth)) < 0.3 * peak:
         return "jump", 1  # the probe was turned round, or the sign changed
-    if draft.peak > (0.7 if after_blank else 0.35) * peak:
+    if not _falls(before, draft, after_blank):
         return "", 0
     for count, (earlier, later) in enumerate(pairwise(live[position:]), 1):
-        if later.peak > 0.7 * peak and distance(earlier, later) > 0.5 * peak and not after_blank:
+        returns = later.peak > 0.7 * peak and distance(earlier, later) > 0.5 * peak and not _grows([earlier, later])
+        if returns and draft not in after_blank:
             return "jump", count
-    return ("new-zero", len(live) - position) if after_blank or len(ahead) > 1 else ("jump", 1)
+    return ("new-zero", len(live) - position) if draft in after_blank or len(ahead) > 1 else ("jump", 1)
+
+
+def _falls(before: Draft, draft: Draft, after_blank: set[Draft]) -> bool:
+    """Whether a survey is back near zero. A row of zeros before it may be the new zero survey itself."""
+    peak = largest(before.at(draft.depth))
+    return peak >= _JUMP_MM and draft.peak <= (0.7 if draft in after_blank else 0.35) * peak
+
+
+def _grows(run: list[Draft]) -> bool:
+    """Whether the peak rises as a wall's does: slowly, or in several steps. A slip comes all at once."""
+    steps = [later.peak - earlier.peak for earlier, later in pairwise(run)]
+    slow = all(distance(a, b) < _CREEP_MM_PER_DAY * (b.days_since(a) or 0.0) for a, b in pairwise(run))
+    return min(steps) > -_STRAY_MM / 2 and sum(steps) > 0 and (slow or max(steps) < 0.75 * sum(steps))
 
 
 def _flag_step(

@@ -14,11 +14,12 @@ from calib.readings.datum import Datum
 from calib.readings.flags import flag_label
 from calib.readings.history import Hole, Survey, moves_outward
 from calib.readings.holes import selected_hole, sources_of
-from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord
+from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
 from calib.readings.timeline import Timeline
 
 _STALE_DAYS = 7
 _NOISE_MM = 2.0
+_WELL_ABOVE_TOE = 0.2  # of the wall's length
 
 
 def load_observations(case: Case, through: str | None = None) -> Observations:
@@ -35,16 +36,17 @@ def load_observations(case: Case, through: str | None = None) -> Observations:
     peaks = tuple(_peaks(case, settings, stages))
     if not matching and settings.zeros:
         raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
-    _check_sign(case, settings, profiles, peaks)
+    tube = datum.tube([profile for profile in profiles if profile.baseline == baseline] or profiles, baseline)
+    sign_notes = _check_sign(case, settings, tube, profiles, peaks)
     return Observations(
-        datum.tube([profile for profile in profiles if profile.baseline == baseline] or profiles, baseline),
+        tube,
         profiles,
         peaks,
         tuple(
             MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
         ),
         matching.records() if matching else (),
-        (*(matching.notes if matching else ()), *datum.notes.values()),
+        (*(matching.notes if matching else ()), *datum.notes.values(), *sign_notes),
     )
 
 
@@ -59,19 +61,34 @@ def _peaks(case: Case, settings: Readings, stages: list[str]) -> Iterator[Measur
         yield MeasuredPeak(peak.stage, settings.sign * peak.deflection, peak.depth)
 
 
-def _check_sign(case: Case, settings: Readings, profiles: tuple[Profile, ...], peaks: tuple[MeasuredPeak, ...]) -> None:
+def _check_sign(
+    case: Case, settings: Readings, tube: Tube, profiles: tuple[Profile, ...], peaks: tuple[MeasuredPeak, ...]
+) -> list[str]:
+    """Stop at a wrong sign. Relative to a point high on the wall, either sign can be right, so that is only noted."""
     measured = [(p.stage, p.deflection_mm) for p in profiles[-1:] if moves_outward(p.deflection_mm, settings.reference)]
     if settings.reference != "top":
         measured += [(p.stage, np.array([p.deflection_mm])) for p in peaks[-1:] if p.deflection_mm < -_NOISE_MM]
-    if measured and not settings.moves_outward:
-        other = "away-from-pit" if settings.positive == "into-pit" else "into-pit"
-        stage, deflection = measured[0]
-        raise case.error(
-            "[readings]",
-            f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
-            f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
-            "peaks too. If the wall really moves outward, set moves_outward = true.",
-        )
+    if not measured or settings.moves_outward:
+        return []
+    other = "away-from-pit" if settings.positive == "into-pit" else "into-pit"
+    stage, deflection = measured[0]
+    # Readings hung from the top are judged from their deepest point too.
+    origin = float(profiles[-1].depth_m[-1]) if settings.reference == "top" else tube.reference_depth_m
+    if origin is not None and case.wall.toe - origin > _WELL_ABOVE_TOE * (case.wall.toe - case.wall.top):
+        return [
+            phrase(
+                'In stage "{stage}" the wall reads mainly negative relative to the tube\'s bottom at {depth:g} m. '
+                "That can be right so far above the toe, so the sign was not checked. Make sure of readings.positive.",
+                stage=stage,
+                depth=origin,
+            )
+        ]
+    raise case.error(
+        "[readings]",
+        f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
+        f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
+        "peaks too. If the wall really moves outward, set moves_outward = true.",
+    )
 
 
 class _Matching:

@@ -78,6 +78,25 @@ def test_the_sign(observe):
     assert observe(outward, moves_outward=True).profiles[-1].deflection_mm.min() == -30
 
 
+def test_a_short_tube_may_read_negative_from_its_bottom(observe):
+    outward = [(date, (values - values[16])[:17]) for date, values in growing()]
+    observations = observe(outward, depths=TUBE[:17], reference="bottom")
+    assert observations.profiles[-1].deflection_mm[0] == -22.5
+    assert noted(observations, "the sign was not checked")
+    assert "away-from-pit" in refusal(observe, [(date, -values) for date, values in growing()], reference="bottom")
+
+
+@pytest.mark.parametrize(
+    "peaks",
+    [[0, 5, 7, 9, 12, 0, 1, 3], [0, 5, 7, 9, 12, 1, 3, 4], [0, 9, 0, 2, 4], [0, 3, 6, 9, 12, 0, 1, 2, 6, 11]],
+)
+def test_a_new_zero_among_sparse_surveys_stops_a_fit(peaks, observe):
+    surveys = [(day(14 * n), bulge(peak + 0.01 * n * bool(peak))) for n, peak in enumerate(peaks)]
+    fall = next(n for n in range(1, len(peaks)) if peaks[n] < peaks[n - 1])
+    message = refusal(observe, surveys, dates=(14, 56, 140))
+    assert f"[[readings.zeros]] with date = {day(14 * fall)}" in message
+
+
 def test_a_cantilever_read_from_its_top_is_not_taken_for_outward(observe):
     observations = observe([(day(n), -n * TUBE / 20) for n in range(31)], reference="top")
     assert (observations.tube.reference_depth_m, observations.profiles[-1].deflection_mm[-1]) == (0.0, -30.0)

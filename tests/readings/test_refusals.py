@@ -14,6 +14,8 @@ from tests.readings.samples import (
     LONG,
     assert_expected,
     daily,
+    growing,
+    history_file,
     only_hole,
     probe_rows,
     refusal,
@@ -116,3 +118,18 @@ def test_files_that_are_no_tables(content, words, tmp_path, cli):
     (tmp_path / "a.xls").write_bytes(content)
     outcome = cli("readings", tmp_path / "a.xls")
     assert (outcome.status, outcome.out) == (2, "") and words in outcome.err
+
+
+def test_files_that_name_no_hole_are_joined_with_a_note_unless_they_take_turns(tmp_path):
+    def files(folder, first, second):
+        return [
+            history_file(tmp_path / folder, part).rename(tmp_path / folder / f"{name}.csv")
+            for name, part in (("north", first), ("south", second))
+        ]
+
+    surveys = growing(9)
+    for folder, parts in {"follow": (surveys[:5], surveys[5:]), "repeat": (surveys[:5], surveys)}.items():
+        result = read_surveys(files(folder, *parts))
+        assert len({survey.date for survey in result.holes[0].surveys}) == 10
+        assert "north.csv, south.csv name no hole" in result.notes[0]
+    assert "north.csv and south.csv alternate" in refusal(read_surveys, files("turns", surveys[::2], surveys[1::2]))
