@@ -55,6 +55,15 @@ def loss(results) -> float:
     return np.mean([0.5 * abs(f.error) + 0.05 * f.interval_score for result in results for f in result.forecasts])
 
 
+def further_ahead(finals) -> None:
+    """The final peak, forecast from two or more stages before it."""
+    for label, known in (("from one stage", slice(0, 1)), ("from more, 2+ stages ahead", slice(1, -1))):
+        pairs = [(f.peak_mm, final.measured_peak_mm) for final in finals for f in final.forecasts[known]]
+        error = np.mean([abs(band.q50 / measured - 1) for band, measured in pairs])
+        held = sum(band.q05 <= measured <= band.q95 for band, measured in pairs)
+        print(f"{label:30}{error:10.2%}   the band held {held} of {len(pairs)} final peaks")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
@@ -75,6 +84,7 @@ def main() -> None:
             chosen = {f: min(FORMS, key=lambda form: loss(results[g, form] for g in files if g != f)) for f in own}
             print(row("chosen without the tube", [results[each] for each in chosen.items()]))
             print("  " + ", ".join(f"{file.stem}: {form}" for file, form in chosen.items()))
+        further_ahead([results[file, "default"].final_peaks[0] for file in own])
         forecasts = [forecast for file in own for forecast in results[file, "default"].forecasts]
         for baseline in ("depth_rule_mm", "design_mm"):
             errors = np.abs([getattr(f, baseline) / f.measured_peak_mm - 1 for f in forecasts])

@@ -21,7 +21,6 @@ from calib.inference.model_error import ModelError
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import ERROR_PARAMETERS, build_prior
 from calib.inference.reading_error import WALK_RATIOS, survey_covariance
-from calib.inference.threads import serial_blas
 from calib.readings.observations import Observations, Profile, Tube
 from calib.wall.model import Solver
 
@@ -76,7 +75,6 @@ def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, floa
     return {name: float(value[0]) for name, value in truth.items()}, profiles[int(late_zero) :]
 
 
-@serial_blas()
 def ranks(seed: int, rough: bool = False, likelihood: str = "model-error") -> tuple[dict[str, float], bool]:
     """The share of draws below each true value, with the last stage left out; and whether the sampler converged."""
     generator = np.random.default_rng([7, seed])
