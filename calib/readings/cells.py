@@ -13,7 +13,7 @@ Row = list[Cell]
 
 METRES = {
     "mm": 1e-3, "毫米": 1e-3, "millimetres": 1e-3, "millimeters": 1e-3, "dm": 0.1,
-    "cm": 0.01, "厘米": 0.01, "centimetres": 0.01, "centimeters": 0.01,
+    "cm": 0.01, "厘米": 0.01, "centimetres": 0.01, "centimeters": 0.01, "公分": 0.01, "公尺": 1.0, "公厘": 1e-3,
     "m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "metre": 1.0, "meter": 1.0, "μm": 1e-6, "um": 1e-6,
     "in": 0.0254, "inch": 0.0254, "inches": 0.0254, "ft": 0.3048, "feet": 0.3048,
 }  # fmt: skip

@@ -18,8 +18,9 @@ from calib.readings.entries import Entry, Note, NotReadingsError, Probe
 from calib.readings.headings import Header, Heading, Series, headers_in, series_of
 from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
 from calib.readings.sheets import Sheet
+from calib.readings.survey_dates import survey_dates
 from calib.readings.titles import Titles, code_in
-from calib.readings.units import Statement, Units, column_statements, heads_units, statements_in
+from calib.readings.units import Statement, Units, column_statements, heads_units, name_statements, statements_in
 from calib.readings.vocabulary import Role, is_summary
 
 _MOST_TITLE_ROWS = 60
@@ -44,7 +45,7 @@ def read_columns(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[En
     tables: list[_Table] = []
     for header, series in found:
         tables.append(_Table(sheet, header, series, ends[header.first], tables[-1] if tables else None, settings))
-    units = list(dict.fromkeys(statement for table in tables for statement in table.units))
+    units = name_statements(sheet.place) + list(dict.fromkeys(s for table in tables for s in table.units))
     for table in tables:
         entries += table.entries(notes, len(found) == 1, units)
     notes += [skipped(sheet.place.at(header.first).text) for header, _ in refusals if header.first > found[0][0].first]
@@ -184,6 +185,8 @@ class _Table:
         if not rows.indices:
             return
         stated = None if series.reverse else units.of_deflection(series.value.unit, series.depth.unit)
+        if not stated and series.change:
+            units.require_usual(series.change.unit, series.change.text)
         scale = None if series.reverse else mm_per_unit(self.settings, stated)
         values = self._numbers(series.value, rows, scale)
         reverse = self._numbers(series.reverse, rows, None) if series.reverse else None
@@ -321,7 +324,9 @@ class _Table:
     def _date(self, number: int, alone: bool) -> Stamp:
         dates = self.dates
         if self._before and len(dates) != len(self.series):
-            dates = dates[-1:]  # the others are in the footer of the table above
+            # Those on earlier lines are in the footer of the table above.
+            last = (found for line in reversed(self.titles.lines) if (found := survey_dates([line])))
+            dates = next((found for found in last if dates[-1] in found), dates[-1:]) if dates else []
         if not dates:
             implied = self.titles.implied_date()
             dates = [implied] if implied else Titles.of(self.place, self._footer).dates() if alone else []

@@ -14,7 +14,8 @@ from calib.readings.numbers import listed
 from calib.readings.sheets import Sheet
 from calib.readings.survey_dates import label_of, names_other_date
 from calib.readings.titles import hole_in
-from calib.readings.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, unit_of, without_unit
+from calib.readings.units import unit_in_heading
+from calib.readings.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, without_unit
 
 _MOST_HEADING_ROWS = 4
 _MOST_TITLE_DATES = 4
@@ -146,7 +147,7 @@ def _heading(column: int, parts: Row, own: Row) -> Heading:
         column,
         text,
         Role.MOVEMENT if stage and role in (Role.STAGE, Role.NONE) else role,
-        next(filter(None, map(unit_of, reversed(sources))), None),
+        next(filter(None, map(unit_in_heading, reversed(sources))), None),
         next((stamp for p in reversed(parts) if (stamp := stamp_of(p)) and not _SINCE.search(shown(p))), None),
         next(filter(None, map(hole_in, parts)), None),
         stage,

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from calib.readings.numbers import Omissions, depths_of, listed, longest_run, mm
 from calib.readings.sheets import Sheet
 from calib.readings.survey_dates import names_other_date
 from calib.readings.titles import Titles
-from calib.readings.units import Statement, Units, column_statements, heads_units
+from calib.readings.units import Statement, Units, column_statements, heads_units, name_statements
 from calib.readings.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
 
 _FEWEST_DEPTHS = 3
@@ -33,8 +33,8 @@ def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     headers = _header_rows(sheet, key, by_stage)
     entries: list[Entry] = []
     start = 0
-    remarks = [row for row in sheet.rows if not any(isinstance(cell, float) for cell in row)] if headers else []
-    sheet_units = Titles.of(sheet.place, remarks).units()
+    remarks = list(filter(_is_remark, sheet.rows)) if headers else []
+    sheet_units = name_statements(sheet.place) + Titles.of(sheet.place, remarks).units()
     for header, end in pairwise([*headers, len(sheet.rows)]):
         titles = Titles.of(sheet.place, sheet.rows[max(start, header - _MOST_TITLE_ROWS) : header])
         if settings.sheet is None:
@@ -47,13 +47,18 @@ def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     return entries
 
 
+def _is_remark(row: Row) -> bool:
+    numbers = (cell for cell in row if isinstance(cell, float))
+    return len(list(islice(numbers, _FEWEST_DEPTHS))) < _FEWEST_DEPTHS
+
+
 def _units_within(sheet: Sheet, span: range) -> list[Statement]:
     """From a column of units, a remark beside the depths, and the footer of the sheet's last table."""
     header = sheet.rows[span[0]]
     columns = [(cell, sheet.column(column, span[1:])) for column, cell in enumerate(header) if heads_units(cell)]
     remarks: list[Row] = [[cell] for cell in header if isinstance(cell, str) and re.match("(?i)单位|unit", cell)]
     if span.stop == len(sheet.rows):
-        remarks += [sheet.rows[i] for i in span[1:] if not any(isinstance(cell, float) for cell in sheet.rows[i])]
+        remarks += filter(_is_remark, sheet.rows[span[0] + 1 :])
     return column_statements(columns, sheet.place) + Titles.of(sheet.place, remarks).units()
 
 

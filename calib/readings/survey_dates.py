@@ -10,16 +10,21 @@ from calib.readings.dates import ORDERS, Stamp, dates_in, stamp_of, without_date
 
 _OTHER_DATE = re.compile(
     r"[上前下]一?[次期回]|初始|初测|初值|首次|基准|原始|埋设|安装|开工|竣工|工期|打印|导出|检定|标定|校准|有效|(?:报[告表]|合同)编号|"
-    r"prev|last|prior|next|initial|base|"
+    r"prev|\blast|prior|next|initial|\bfirst|since|\bbase(?:line)?\b|"
     r"\bref(?:erence)?\b|zero|datum reading|install|print|export|creat|generat|calibrat|saved",
     re.IGNORECASE,
 )
 _SURVEY_DATE = re.compile(
     r"本[次期]|[监观检]测[日时]|测[量试][日时]|结束|截止|reading|survey|measur|current|\bend\b|finish", re.IGNORECASE
 )
+_REPORT_DATE = re.compile(
+    r"(?:报告|[填制]表|填报|审核|校核|签发|提交)日期|issued|checked|(?:report|issue) date", re.IGNORECASE
+)
+_START = re.compile(r"开始|起始|\bstart|\bfrom\W*$", re.IGNORECASE)
+_SUFFIX = re.compile(r"日? ?\((?:[上前本]次|previous|last|current|this)\)", re.IGNORECASE)
 _BOTH_DATES = re.compile(r"本次 ?[/、] ?上次|(?:current|this) ?/ ?(?:prev|last)", re.IGNORECASE)
 _ANY_DATE = re.compile("日期|时间|date", re.IGNORECASE)
-_UNTIL = r"[ |日]*(?:[~〜-]+|起?[至到]|to|until|till|through)[ |:]*"
+_UNTIL = r"[ |日]*(?:[上下]午)?(?:\d\d?[时点])? ?(?:[~〜-]+|起?[至到]|to|until|till|through)[ |:]*"
 _SHORT_END = re.compile(
     rf"{_UNTIL}(?:(?P<month>\d\d?) ?[-/.月] ?(?=\d)|(?=\d\d? ?日))(?P<day>\d\d?)(?![\d:时]|[-/.]\d)", re.IGNORECASE
 )
@@ -61,10 +66,24 @@ def labels_beside_values(rows: list[Row]) -> Iterator[Row]:
 def survey_dates(lines: Iterable[str]) -> list[Stamp]:
     """The dates labelled as the survey's, in reading order; without such a label, all that could be."""
     found = [(label, stamp) for line in lines for label, stamp in _labelled_dates(line) if not names_other_date(label)]
+    for second_best in (_REPORT_DATE, _START):
+        found = [pair for pair in found if not second_best.search(pair[0])] or found
     days: dict[object, Stamp] = {}
     for _, stamp in [pair for pair in found if _SURVEY_DATE.search(pair[0])] or found:
         days.setdefault(stamp.day, stamp)
     return list(days.values())
+
+
+def only_report_dates(lines: Iterable[str]) -> bool:
+    """Whether the lines date the paperwork and not the survey."""
+    labels = (label for line in lines for label, _ in _labelled_dates(line))
+    return all(_REPORT_DATE.search(label) or names_other_date(label) for label in labels)
+
+
+def date_in_name(name: str) -> Stamp | None:
+    """The one date, or the end of the one period, in the name of a sheet or file."""
+    found = _labelled_dates(name)
+    return found[0][1] if len(found) == 1 else None
 
 
 def _labelled_dates(line: str) -> list[tuple[str, Stamp]]:
@@ -73,8 +92,13 @@ def _labelled_dates(line: str) -> list[tuple[str, Stamp]]:
     end = 0
     for words, stamp in dates_in(line):
         end += len(words) + len(stamp.text)
+        words = re.sub(r"([上前本]次|\b(?:previous|last|current|this)) \| (?=\w)", r"\1 ", words, flags=re.IGNORECASE)
+        if found and (suffix := _SUFFIX.match(words)):
+            words = words[suffix.end() :]
         label = words.rstrip(" |:").rpartition("|")[2]
-        if found and re.fullmatch(_UNTIL, words, re.IGNORECASE):
+        if suffix := _SUFFIX.match(line, end):
+            label += suffix[0]
+        elif found and re.fullmatch(_UNTIL, words, re.IGNORECASE):
             label = found.pop()[0]
             stamp = stamp.hinted(label)
         elif found and not label_of(label) and not names_other_date(found[-1][0]):

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import PurePath
 
 from calib.readings.cells import Cell, Row, name_key, shown, tidy
 from calib.readings.dates import Stamp, stamp_of, without_dates
 from calib.readings.entries import Place
-from calib.readings.survey_dates import labels_beside_values, survey_dates
+from calib.readings.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
 from calib.readings.units import Statement, statements_in
 from calib.readings.vocabulary import Role, role_of
 
@@ -36,6 +37,7 @@ _CONSTANT = re.compile(
 _OTHER_SUBJECT = re.compile(
     r"(水位|沉降|竖向位移|轴力|应力|压力)\S*(表|监测)|^\S*(水位|沉降|轴力|settlement|piezometer)"
 )
+_OWN_SUBJECT = re.compile("测斜|深层|水平位移|inclinom|deflect|lateral")
 _CHANGES = re.compile(r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d")
 
 
@@ -61,6 +63,11 @@ def _labelled_holes(line: str) -> list[str]:
         and role_of(match["name"]) is Role.NONE
         and line[match.end() : match.end() + 1] != ":"
     ]
+
+
+def _titles_other_table(line: str) -> bool:
+    title = line.partition(" | ")[0].lower()
+    return bool(_OTHER_SUBJECT.search(title)) and not (_OWN_SUBJECT.search(line.lower()) or re.search(r"[:\d]", title))
 
 
 def _line(row: Row) -> str:
@@ -101,13 +108,16 @@ class Titles:
         return sheet if history and not plain else code_in(PurePath(self.place.file).stem)
 
     def dates(self) -> list[Stamp]:
-        return survey_dates(self.lines)
+        named = date_in_name(tidy(self.place.sheet or ""))
+        dates = survey_dates(self.lines)
+        return [named] if dates and named and only_report_dates(self.lines) else dates
 
     def implied_date(self) -> Stamp | None:
-        return stamp_of(tidy(self.place.sheet or "")) or stamp_of(tidy(PurePath(self.place.file).stem))
+        return date_in_name(tidy(self.place.sheet or "")) or date_in_name(tidy(PurePath(self.place.file).stem))
 
     def units(self) -> list[Statement]:
-        return statements_in(self.lines)
+        """The units stated, up to the title of a table of something else."""
+        return statements_in(takewhile(lambda line: not _titles_other_table(line), self.lines))
 
     def constant(self) -> float | None:
         return next((float(match[1]) for line in self.lines if (match := _CONSTANT.search(line))), None)
@@ -121,7 +131,7 @@ class Titles:
         """Refuse a table that is titled as something else. A history has no heading to say that it is cumulative."""
         titles = [part for line in self.lines for part in line.split(" | ") if ":" not in part]
         text = " ".join([self.place.sheet or "", *titles]).lower()
-        other = None if re.search("测斜|深层|水平位移|inclinom|deflect|lateral", text) else _OTHER_SUBJECT.search(text)
+        other = None if _OWN_SUBJECT.search(text) else _OTHER_SUBJECT.search(text)
         if history and not re.search(r"累[计积]|cumul|[报预]警|limit|alarm", text):
             other = other or _CHANGES.search(text)
         if other:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from calib.case.measurements import Readings
-from calib.readings.cells import METRES, UNIT, Cell, Row, quoted, shown
+from calib.readings.cells import METRES, UNIT, Cell, Row, quoted, shown, tidy
 from calib.readings.dates import without_dates
 from calib.readings.entries import Place
 from calib.readings.numbers import listed
@@ -51,11 +51,11 @@ def statements_in(lines: Iterable[str]) -> list[Statement]:
 def _statements(line: str) -> Iterator[Statement]:
     text = line.lower()
     general: list[float] = []
-    end, listing = 0, False
+    end, listing = 0, not _MENTION.sub("", text).strip(" |()[],")
     for match in _MENTION.finditer(text):
         lead, rest, metres = text[end : match.start()], text[match.end() :], unit_of(match[0]) or 0.0
         end = match.end()
-        subjects = [None] if listing and _JOINT.fullmatch(lead) else _subjects(lead, rest)
+        subjects = [None] if listing and (not lead or _JOINT.fullmatch(lead)) else _subjects(lead, rest)
         listing = subjects == [None]
         for of_depth in subjects:
             if of_depth is None:
@@ -94,6 +94,20 @@ def _shared_out(units: list[float], text: str) -> list[Statement]:
     if len(set(units)) > 1:
         return [Statement(metres == max(units), metres, text) for metres in units]
     return [Statement(metres == METRES["ft"], metres, text) for metres in units if metres != METRES["m"]]
+
+
+def name_statements(place: Place) -> list[Statement]:
+    """A unit in brackets in the name of the sheet or file."""
+    names = (tidy(name) for name in (place.sheet or "", place.file))
+    found = ((unit_of(match[0]), name) for name in names if (match := re.search(rf"\((?:{UNIT})\)", name)))
+    return [statement for metres, name in found if metres for statement in _shared_out([metres], name)]
+
+
+def unit_in_heading(cell: Cell) -> float | None:
+    """The heading's unit, even if words follow it."""
+    text = cell.lower() if isinstance(cell, str) else ""
+    units = {unit_of(match[0]) for match in _MENTION.finditer(text)}
+    return unit_of(cell) or (units.pop() if len(units) == 1 and not _UNRELATED.search(text) else None)
 
 
 def column_statements(columns: Iterable[tuple[Cell, Row]], place: Place) -> list[Statement]:
@@ -141,6 +155,13 @@ class Units:
         if unit in _IMPERIAL and depth is None and not self.settings.depth_unit:
             raise self.place.error(f"the deflections are not metric, and the depths have no unit. {_remedy(True)}")
         return unit
+
+    def require_usual(self, unit: float | None, heading: str) -> None:
+        """Deflections without a unit cannot be taken as mm beside a column of changes that is not."""
+        if unit and unit != METRES["mm"] and not self.settings.unit:
+            raise self.place.error(
+                f"the deflections have no unit, and {quoted(heading)} is not in mm. {_remedy(False)}"
+            )
 
     def _settle(self, of_depth: bool, headed: float | None) -> float | None:
         said = {s.metres: s.text for s in self.own if s.of_depth is of_depth}

@@ -20,6 +20,12 @@ TITLES = {
     "period in cells": [["孔号:CX1"], ["监测日期", BEFORE, "至", THIS]],
     "period with a short end": [["孔号:CX1"], [f"监测时间:{BEFORE:%Y.%m.%d}-{THIS:%m.%d}"]],
     "period in English": [["Hole: CX1"], [f"Survey period: {BEFORE} to {THIS}"]],
+    "labels after": [["孔号:CX1"], [f"监测日期:{BEFORE}(上次) {THIS}(本次)"]],
+    "a label in two cells": [["孔号:CX1", f"日期:{THIS}"], ["上次", "监测日期", BEFORE]],
+    "from and to above": [["Hole", "Survey from", "To"], ["CX1", BEFORE, THIS]],
+    "period with hours": [["孔号:CX1"], [f"监测时间:{BEFORE:%Y.%m.%d} 9时至{THIS:%Y.%m.%d} 9时"]],
+    "first reading": [["Hole: CX1"], [f"Date: {THIS}"], [f"First reading: {BEFORE}"], [f"Measured since {BEFORE}"]],
+    "a basement": [["Hole: CX1"], [f"Basement date: {THIS}"], ["Issued 2030-01-02"]],
     "hours": [["孔号:CX1"], [f"监测时间:{THIS} 09:00~10:30"]],
     "the works' period": [["孔号:CX1"], ["工期:2020.01.02~2030.01.02"], [f"日期:{THIS}"]],
     "next survey": [["孔号:CX1"], [f"日期:{THIS}"], ["下次监测日期:2030.01.02"]],
@@ -51,6 +57,16 @@ def test_several_dates_and_no_label_to_choose_by_stop_the_read(titles, tmp_path)
 def test_a_headings_starting_date_is_not_the_surveys(tmp_path):
     rows = [[f"Date: {THIS}"], ["Depth (m)", f"Cumulative displacement since {BEFORE} (mm)"], *BODY]
     assert_expected(only_hole(save(tmp_path / "a.xlsx", rows)), [THIS])
+
+
+def test_a_sheets_name_may_be_a_period_and_comes_before_a_reports_date(tmp_path):
+    sheets = {f"{BEFORE:%Y.%m.%d}-{THIS:%m.%d}": [["报告日期:2030-01-02"], *TABLE]}
+    assert_expected(only_hole(save(tmp_path / "a.xlsx", sheets)), [THIS])
+
+
+def test_a_stacked_table_with_two_dates_in_its_title_stops(tmp_path):
+    rows = [["日期:2020-01-02"], *TABLE, [f"日期:{THIS}", f"日期:{BEFORE}"], *TABLE]
+    assert "本次监测日期" in refusal(read_surveys, save(tmp_path / "a.xlsx", rows))
 
 
 def test_dates_over_their_own_columns_stay_with_them(tmp_path):

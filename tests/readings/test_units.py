@@ -23,6 +23,7 @@ STATEMENTS = {
     "注:1.表中数据单位均为厘米;2.正值向坑内": (1, 10),
     "注:深度以米计,位移以厘米计": (1, 10),
     "单位:深度m,位移cm": (1, 10),
+    "(cm)": (1, 10),
     "单位:0.1mm": (1, 0.1),
     "深层水平位移成果表(cm)": (1, 10),
     "Note: displacement unit: cm": (1, 10),
@@ -63,6 +64,21 @@ def test_a_column_of_units(heading, layout, tmp_path):
     assert_expected(only_hole(save(tmp_path / "a.csv", with_column(layout(mm=10), heading, "cm"))))
 
 
+@pytest.mark.parametrize("heading", ["累計位移(公分)", "Displacement (cm, + into pit)", "累计位移cm(向坑内为正)"])
+def test_a_heading_with_words_after_its_unit(heading, tmp_path):
+    assert_expected(only_hole(save(tmp_path / "a.csv", long(mm=10, heading=heading))))
+
+
+def test_a_unit_in_a_row_of_its_own_or_in_the_sheets_name(tmp_path):
+    header, *rows = down(mm=10)
+    assert_expected(only_hole(save(tmp_path / "a.csv", [header, ["", *["cm"] * len(DEPTHS)], *rows])))
+    assert_expected(only_hole(save(tmp_path / "a.xlsx", {"CX1(cm)": [header, *rows]})))
+
+
+def test_the_unit_of_a_settlement_table_below_is_not_the_tubes(tmp_path):
+    assert_expected(only_hole(save(tmp_path / "a.xlsx", [*long(), [], ["地表沉降监测表"], ["单位:cm"]])))
+
+
 def test_a_unit_among_the_remarks(tmp_path):
     assert_expected(only_hole(save(tmp_path / "a.csv", with_column(long(mm=10), "备注", "单位:cm"))))
 
@@ -83,6 +99,7 @@ def test_stacked_tables_keep_their_own_units(tmp_path):
 DOUBTS = {
     "heading and footer": ([*long(heading="Displacement (mm)"), ["单位:cm"]], {"unit": "mm"}),
     "title and footer": ([["单位:mm"], *down(mm=10), ["单位:cm"]], {"unit": "cm"}),
+    "changes alone": (with_column(long(mm=10), "Change (cm)", 0.1), {"unit": "cm"}),
     "feet alone": ([["Depths in feet"], *long(0.3048, 25.4)], {"unit": "in"}),
     "inches alone": ([["Units: inches"], *long(0.3048, 25.4)], {"depth_unit": "ft"}),
 }
