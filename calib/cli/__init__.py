@@ -1,5 +1,7 @@
 """The command line: arguments in, one library call, output out."""
 
+import atexit
+import gc
 import importlib
 import pkgutil
 import sys
@@ -46,9 +48,17 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
     print(f"{'Warning' if issubclass(category, CalibWarning) else category.__name__}: {message}", file=sys.stderr)
 
 
+def _collect_less_garbage() -> None:
+    """For a process of our own. Sweeping the libraries' objects, at exit too, takes a fifth of a short command."""
+    gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     tolerate_narrow_encodings()
+    if arguments is None:
+        _collect_less_garbage()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from calib.inference.checks import CONVERGENCE, OVERTAKEN, STAGE_FINISHED, run_checks
 from calib.inference.determination import drivers, layer_findings, parameter_findings
 from calib.inference.posterior import Posterior
-from calib.inference.prediction import Predictor
+from calib.inference.prediction import Predictor, predictor_of
 from calib.inference.results import Check, Findings
 from calib.inference.screening import spikes
 from calib.inference.threads import serial_blas
@@ -16,7 +16,7 @@ FEW_MEASUREMENTS = 10
 
 @serial_blas()
 def findings(posterior: Posterior) -> Findings:
-    predictor = Predictor(posterior)
+    predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
     checks = run_checks(predictor, parameters)
     of_fit = [check for check in checks if check.name not in (*CONVERGENCE, STAGE_FINISHED)]

@@ -3,7 +3,7 @@
 from calib.inference.calibration import rough_posterior
 from calib.inference.left_out import LeftOut, deflection_stages, observations_in
 from calib.inference.posterior import Posterior
-from calib.inference.prediction import Predictor, Scenario
+from calib.inference.prediction import DRAWS, Predictor, Scenario
 
 
 def hindcast(posterior: Posterior) -> LeftOut | None:
@@ -14,5 +14,5 @@ def hindcast(posterior: Posterior) -> LeftOut | None:
         return None
     stage = case.stage_index(measured[-1])
     earlier = rough_posterior(case, observations_in(observations, case.stage_names[:stage]), posterior.seed)
-    left_out = LeftOut.of(Scenario(Predictor(earlier), stages=stage + 1), observations, measured[-1])
+    left_out = LeftOut.of(Scenario(Predictor(earlier, DRAWS // 2), stages=stage + 1), observations, measured[-1])
     return left_out if len(left_out.surveys) else None

@@ -10,7 +10,7 @@ from calib.inference.exceedances import exceedances
 from calib.inference.left_out import profile_of, whole_tube
 from calib.inference.overtaking import lead
 from calib.inference.posterior import Posterior
-from calib.inference.prediction import Predictor, Scenario
+from calib.inference.prediction import Scenario, predictor_of
 from calib.inference.problem import FORCE_MODEL_ERROR
 from calib.inference.results import QUANTILES, Alarm, Band, Outlook, StageForecast
 from calib.inference.revision import check_revision
@@ -23,7 +23,7 @@ from calib.phrases import phrase
 @serial_blas()
 def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     """The forecast of the posterior's own plan, or of a `revised` one that differs only in stages not yet fitted."""
-    predictor = Predictor(posterior)
+    predictor = predictor_of(posterior)
     if revised is not None:
         check_revision(posterior.case, revised, predictor.fitted)
     scenario = Scenario(predictor, revised)

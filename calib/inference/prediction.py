@@ -1,6 +1,6 @@
 """Draws of what the wall does, given a posterior: the spring model, plus model error that fits the residuals so far."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -69,6 +69,12 @@ class Predictor:
         return build_prior(Solver(case, coarsening=COARSENING)).complete(
             scores, self.count, self.generator(_PARAMETERS)
         )
+
+
+@lru_cache(maxsize=1)
+def predictor_of(posterior: Posterior) -> Predictor:
+    """The findings, the forecast and the report of one run share their draws."""
+    return Predictor(posterior)
 
 
 class Scenario:
@@ -149,7 +155,7 @@ def wall_draws(posterior: Posterior) -> tuple[Array, Array]:
 
     It ends before the first stage in which the wall falls in many draws, and keeps the draws that stand until then.
     """
-    scenario = Scenario(Predictor(posterior, DRAWS // 2))
+    scenario = Scenario(predictor_of(posterior))
     standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
     stages = [scenario.wall(stage, scenario.depths) for stage in standing]
     return scenario.depths, np.stack(stages, axis=1)[scenario.stands(standing[-1])]

@@ -1,5 +1,6 @@
 """Readings that stand apart from their neighbours: a mistyped digit, a wheel on a joint."""
 
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +15,7 @@ SPIKE_IN_SPREADS = 7.0
 _TRIPLES = np.array(list(combinations(range(WINDOW), 3)))
 
 
+@lru_cache(maxsize=256)
 def spikes(profile: Profile) -> Mask:
     """Readings far from the parabola that most of their neighbours follow.
 
