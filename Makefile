@@ -7,7 +7,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/calib run demo/case.toml --out demo/results
 
 test: .venv/installed
-	.venv/bin/python -m pytest -n 2 -q
+	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n 2 -q
 
 lint: .venv/installed
 	.venv/bin/ruff check .

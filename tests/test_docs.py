@@ -42,6 +42,15 @@ def test_commands_and_code_run(page, cli, empty_folder):
             assert done.status == 0, f"{words}: {done.err}"
 
 
+def test_the_readme_prints_what_it_says(cli, empty_folder):
+    lines = [line for _, text in blocks(PAGES[0], "console") for line in text.splitlines() if line.startswith("calib ")]
+    *_, last = outcomes = [cli(*line.split()[1:]) for line in lines]
+    assert [done.status for done in outcomes] == [0, 0]
+    ((_, shown),) = blocks(PAGES[0], "text")
+    # Another processor may round a quantile the other way, so the digits are left out.
+    assert set(re.sub(r"\d+", "0", shown).splitlines()) <= set(re.sub(r"\d+", "0", last.out).splitlines())
+
+
 @pages_with("toml")
 def test_toml_is_well_formed(page):
     assert all(tomllib.loads(text) for _, text in blocks(page, "toml"))
