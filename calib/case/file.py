@@ -31,6 +31,11 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     return case
 
 
+def as_case(case: Case | str | os.PathLike[str]) -> Case:
+    """A case as it is, or the one in a file."""
+    return case if isinstance(case, Case) else load_case(case)
+
+
 def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "case") -> Case:
     """Validate the tables of a case. `path` anchors relative file names, and `label` heads messages."""
     try:

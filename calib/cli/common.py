@@ -1,11 +1,15 @@
 """Arguments and exit statuses that commands share."""
 
 import json
+import sys
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from calib.phrases import phrase, translate
 
 FAILED = 1
 BAD_INPUT = 2
@@ -34,6 +38,11 @@ ThroughOption = Annotated[
 def print_json(document: Any) -> None:
     """ASCII only, so that no console's code page can spoil it."""
     print(json.dumps(document, allow_nan=False))
+
+
+def print_warnings(texts: Iterable[str], language: str) -> None:
+    for text in texts:
+        print(translate(phrase("Warning: {text}", text=text), language), file=sys.stderr)
 
 
 def finish(converged: bool, alarm: bool) -> None:

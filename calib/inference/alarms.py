@@ -7,9 +7,10 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
+from calib.case.options import Limits
 from calib.ground.movement import largest_settlement
 from calib.inference.prediction import Scenario
-from calib.inference.results import Alarm, Band
+from calib.inference.results import Alarm, Band, StageForecast
 from calib.phrases import phrase
 
 
@@ -20,6 +21,15 @@ class _Watched(NamedTuple):
     unit: str
     draws: Array
     support: str | None = None
+
+
+def allowed_chance(case: Case) -> float:
+    return (case.limits or Limits()).probability
+
+
+def risk(stage: StageForecast) -> float:
+    """The largest chance of passing any one limit, or of no equilibrium."""
+    return max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)])
 
 
 def deflection_limit(case: Case, stage: int) -> float | None:

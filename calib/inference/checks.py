@@ -8,14 +8,13 @@ import numpy as np
 from calib.arrays import Array
 from calib.inference import convergence
 from calib.inference.closest import closest_springs
-from calib.inference.determination import SYMBOLS
 from calib.inference.evidence import Evidence
 from calib.inference.hindcast import hindcast
 from calib.inference.left_out import profile_of, share_within
-from calib.inference.overtaking import latest_unfitted, lead
-from calib.inference.prediction import Predictor, Scenario
+from calib.inference.overtaking import lead
+from calib.inference.prediction import Predictor
 from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
-from calib.inference.results import Band, Check, ParameterFinding
+from calib.inference.results import SYMBOLS, Band, Check, ParameterFinding
 from calib.phrases import phrase
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
@@ -194,9 +193,7 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
 
 
 def _overtaken(predictor: Predictor) -> Iterator[Check]:
-    posterior = predictor.posterior
-    unfitted = latest_unfitted(posterior.observations.surveys, posterior.case.stage_names[predictor.fitted :])
-    if unfitted and (ahead := lead(Scenario(predictor))):
+    if ahead := lead(predictor):
         label = phrase("Survey since the last fitted stage against the forecast, in half-widths of the band")
         yield _graded(OVERTAKEN, label, ahead.distance, (0.5, 1.0), ahead.message)
 

@@ -11,14 +11,13 @@ from calib.inference.marginals import Marginal
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import ERROR_PARAMETERS, UNITS, family
 from calib.inference.problem import parameter_table
-from calib.inference.results import Band, Driver, LayerFinding, ParameterFinding
+from calib.inference.results import SYMBOLS, Band, Driver, LayerFinding, ParameterFinding
 from calib.phrases import phrase
 
 WELL, PARTLY = 0.5, 0.2  # of narrowing
 STRONG_CORRELATION = 0.5
 CONFLICT = 2.5  # prior standard deviations
 AT_BOUND = 0.02  # of the range between the bounds, or of the bound where there is only one
-SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
 
 
 def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:

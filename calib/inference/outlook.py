@@ -5,7 +5,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.ground.movement import settlement_basis
-from calib.inference.alarms import chance_in_words, stage_alarms, stage_days
+from calib.inference.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
 from calib.inference.exceedances import exceedances
 from calib.inference.left_out import profile_of, whole_tube
 from calib.inference.overtaking import lead
@@ -30,11 +30,8 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     case = scenario.case
     stages = tuple(_stage_forecast(scenario, stage) for stage in range(len(case.stages)))
     passed = exceedances(case, posterior.observations)
-    allowed = case.limits.probability if case.limits else 0.05
-    likely = any(
-        max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)]) > allowed for stage in stages
-    )
-    overtaken = (ahead := lead(scenario)) is not None and ahead.distance > 1
+    likely = max(map(risk, stages)) > allowed_chance(case)
+    overtaken = (ahead := lead(predictor, revised)) is not None and ahead.distance > 1
     return Outlook(
         stages=stages,
         safe_dig=None if overtaken else safe_dig(predictor, case),

@@ -9,6 +9,7 @@ import numpy as np
 from calib.arrays import Array
 
 QUANTILES = (0.05, 0.5, 0.95)
+SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
 
 
 @dataclass(frozen=True)

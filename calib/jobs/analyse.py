@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.jobs.result import Result, check_language
 from calib.plain import NOT_IN_JSON
 from calib.wall import response
@@ -103,7 +103,7 @@ def _figures() -> ModuleType:
 
 def analyse(case: Case | str | os.PathLike[str]) -> Analysis:
     """Solve every stage of a case, or of a case file. A stage that cannot stand raises `NoEquilibriumError`."""
-    case = case if isinstance(case, Case) else load_case(case)
+    case = as_case(case)
     solver = Solver(case)
     stages = response.stage_responses(solver)
     return Analysis(

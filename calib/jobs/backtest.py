@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
 from calib.inference import scores
@@ -93,7 +93,7 @@ def backtest(
 ) -> Backtest:
     """Score one case or many. A stage is forecast once two earlier stages have been measured."""
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
-    loaded = [case if isinstance(case, Case) else load_case(case) for case in given]
+    loaded = [as_case(case) for case in given]
     replays: dict[str, Replay] = {}
     notes: list[str] = []
     for name, case in zip(_names(loaded), loaded, strict=True):

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.errors import CalibError
 from calib.inference import ranking
 from calib.inference.calibration import DEFAULT_SEED, Progress
@@ -68,7 +68,7 @@ def compare(
     case: Case | str | os.PathLike[str], seed: int = DEFAULT_SEED, *, progress: Progress | None = None
 ) -> Comparison:
     """Under each correction, forecast every measured stage but the first from those before it."""
-    case = case if isinstance(case, Case) else load_case(case)
+    case = as_case(case)
     load = partial(load_observations, case)
     stages = Replay(case, load).stages[1:]
     if not stages:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.inference import least_squares
 from calib.inference.least_squares import Comparison, Estimate, StageFit
@@ -92,7 +92,7 @@ def fit(
 
     `vary` takes names or patterns such as "m.*". The default is `[fit] vary`, or else every m and α.
     """
-    case = case if isinstance(case, Case) else load_case(case)
+    case = as_case(case)
     names = least_squares.chosen_parameters(case, vary)
     observations = load_observations(case, through)
     joint = least_squares.fit_jointly(case, observations, names)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.inference.outlook import outlook
 from calib.inference.results import Outlook, StageForecast
 from calib.jobs.result import Result, check_language
@@ -98,7 +98,7 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     run = run if isinstance(run, Run) else load_run(run)
     if case is None:
         return Forecast(run, run.case, run.outlook)
-    revised = case if isinstance(case, Case) else load_case(case)
+    revised = as_case(case)
     check_same_model(run)
     after = outlook(run.posterior, revised)
     # Both by one release, so that only the revision makes the difference.

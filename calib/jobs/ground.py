@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case, load_case
 from calib.case.surroundings import LAYER_KEYS
 from calib.errors import CalibError
 from calib.ground.movement import MovementAssessment, StageMovement, assess_movement
@@ -132,7 +132,7 @@ def _opened(path: Path) -> "Case | Run":
 
 
 def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
-    case = run.case if case is None else case if isinstance(case, Case) else load_case(case)
+    case = run.case if case is None else as_case(case)
     given, calibrated = _wall_tables(case), _wall_tables(run.case)
     if changed := [key for key in given if given[key] != calibrated[key]]:
         raise case.error(

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.errors import CalibError
 from calib.ground.remarks import dug_stage
 from calib.ground.stability import HeaveAssessment, StageHeave, assess_heave
@@ -72,7 +72,7 @@ def basal_heave(case: Case | str | os.PathLike[str], seed: int = 0) -> BasalHeav
         raise CalibError(f"seed = {seed!r} must be a whole number, 0 or more.")
     if not isinstance(case, Case) and Path(case).is_dir():
         raise CalibError(f"{case} is a folder. Give the case file: basal heave does not depend on a run's readings.")
-    case = case if isinstance(case, Case) else load_case(case)
+    case = as_case(case)
     found = assess_heave(case, seed)
     short = any(check.falls_short for stage in found.stages for check in stage.checks)
     return BasalHeave(**vars(found), falls_short=short, case=case)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.case.file import build_readings
 from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
@@ -105,7 +105,7 @@ def read_surveys(files: _Path | Iterable[_Path] = (), case: Case | _Path | None 
     A case gives its stages and its own settings, and its files if none are named.
     """
     names = [files] if isinstance(files, str | os.PathLike) else list(files)
-    case = case if case is None or isinstance(case, Case) else load_case(case)
+    case = None if case is None else as_case(case)
     keys = case.readings.model_dump(exclude_unset=True) if case and case.readings else {}
     chosen = build_readings(keys | {key: value for key, value in settings.items() if value is not None})
     sources = sources_of(case) if case and not names else find_sources(names, Path())

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.inference import prediction
 from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
@@ -54,7 +54,10 @@ class Run(Record, Result):
         return next((stage for stage in self.stages if not stage.fitted), self.stages[-1])
 
     def wall_draws(self) -> tuple[Array, Array]:
-        """Depths in m, and draws of the wall's total deflection in mm with model error, (draws, stages, depths)."""
+        """Depths in m, and draws of the wall's total deflection in mm with model error, (draws, stages, depths).
+
+        The stages end before one in which over a tenth of the draws have no equilibrium.
+        """
         check_same_model(self)
         return prediction.wall_draws(self.posterior)
 
@@ -152,7 +155,7 @@ def run(
 
     `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on `threads`.
     """
-    case = case if isinstance(case, Case) else load_case(case)
+    case = as_case(case)
     return run_on(case, load_observations(case, through), inputs.snapshot(case), seed, progress, threads)
 
 

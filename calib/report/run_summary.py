@@ -6,7 +6,7 @@ from typing import Literal
 from calib.case import Case
 from calib.errors import CalibError
 from calib.ground.stability import assess_heave
-from calib.inference.alarms import chance_in_words
+from calib.inference.alarms import allowed_chance, chance_in_words, risk
 from calib.inference.priors import ERROR_PARAMETERS
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
@@ -40,10 +40,6 @@ def fit_in_a_word(fits: bool, converged: bool, tone: Tone) -> str:
     return phrase("Yes") if tone == "good" else phrase("In part")
 
 
-def allowed_chance(case: Case) -> float:
-    return case.limits.probability if case.limits else 0.05
-
-
 def to_come(outlook: Outlook) -> list[StageForecast]:
     return [stage for stage in outlook.stages if not stage.fitted]
 
@@ -51,11 +47,6 @@ def to_come(outlook: Outlook) -> list[StageForecast]:
 def shown_stages(outlook: Outlook) -> list[StageForecast]:
     """All but those up to the zero survey, in which the tube reads nothing but its own error."""
     return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
-
-
-def risk(stage: StageForecast) -> float:
-    """The largest chance of passing any one limit, or of no equilibrium."""
-    return max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)])
 
 
 def of_the_soil(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calib.inference.alarms import chance_in_words
+from calib.inference.alarms import allowed_chance, chance_in_words, risk
 from calib.inference.results import Band
 from calib.phrases import phrase
 from calib.report import run_summary
@@ -55,11 +55,11 @@ class SiteSection:
 
 def standing_of(record: Record) -> Standing:
     findings, outlook, stages = record.findings, record.outlook, run_summary.to_come(record.outlook)
-    chances = [run_summary.risk(s) if s.alarms or s.failure_probability else None for s in stages]
+    chances = [risk(s) if s.alarms or s.failure_probability else None for s in stages]
     measured = [(s.measured_peak_mm, s.dig_m) for s in outlook.stages if s.measured_peak_mm is not None][-1:]
     peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
-    fit_tone, allowed = run_summary.fit_tone(findings), run_summary.allowed_chance(record.case)
+    fit_tone, allowed = run_summary.fit_tone(findings), allowed_chance(record.case)
     return Standing(
         title=record.name,
         issued=record.issue.issued,
@@ -80,7 +80,7 @@ def standing_of(record: Record) -> Standing:
             *run_summary.surprises(record.earlier_forecasts),
             *run_summary.passive_warnings(outlook),
             *(exceedance.message for exceedance in outlook.exceedances),
-            *(run_summary.likeliest_alarm(s) for s in stages if run_summary.risk(s) > allowed),
+            *(run_summary.likeliest_alarm(s) for s in stages if risk(s) > allowed),
         ),
     )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
+from calib.inference.results import SYMBOLS
 from calib.phrases import phrase
 
 NOTHING = "–"
@@ -65,9 +66,7 @@ def parameter_name(name: str) -> str:
         }
         return known.get(family, name)
     return {
-        "alpha": "α",
-        "beta": "β",
-        "h_prime": "h′",
+        **SYMBOLS,
         "EI_factor": phrase("factor on wall EI"),
         "load_factor": phrase("factor on earth pressure"),
         "preload_efficiency": phrase("share of preload kept"),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Indices, Mask
-from calib.case import Case, load_case
+from calib.case import Case, as_case
 from calib.errors import NoEquilibriumError
 from calib.wall import batch, mesh, parameters
 from calib.wall.staging import stage_wall
@@ -44,7 +44,7 @@ class WallModel:
     """
 
     def __init__(self, case: Case | str | os.PathLike[str]) -> None:
-        self.case = case = case if isinstance(case, Case) else load_case(case)
+        self.case = case = as_case(case)
         self._solver = Solver(case)
         nodes = self._solver.nodes
         self.depths = np.union1d(nodes, (nodes[:-1] + nodes[1:]) / 2)

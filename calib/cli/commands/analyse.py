@@ -1,8 +1,6 @@
 """`calib analyse`."""
 
-import sys
-
-from calib.cli.common import CaseArgument, JsonOption, Language, LanguageOption, OutOption, print_json
+from calib.cli.common import CaseArgument, JsonOption, Language, LanguageOption, OutOption, print_json, print_warnings
 
 
 def command(
@@ -19,7 +17,7 @@ def command(
       calib analyse n/case.toml --out n/analysis
     """
     from calib.jobs.analyse import analyse
-    from calib.phrases import phrase, translate
+    from calib.phrases import phrase
 
     result = analyse(case)
     if out is not None:
@@ -34,5 +32,4 @@ def command(
         show(terminal, result.case, result.layers, result.stages, result.envelope)
         if out is not None:
             terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
-    for warning in result.warnings:
-        print(translate(phrase("Warning: {text}", text=warning), language), file=sys.stderr)
+    print_warnings(result.warnings, language)

@@ -1,12 +1,11 @@
 """`calib ground`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, finish, print_json
+from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, finish, print_json, print_warnings
 
 
 def command(
@@ -37,7 +36,6 @@ def command(
       calib ground results --out results/ground
     """
     from calib.jobs.ground import ground_movement
-    from calib.phrases import phrase, translate
     from calib.report import ground_remarks, ground_summary
 
     result = ground_movement(source, case)
@@ -49,6 +47,5 @@ def command(
     else:
         lines, listings = ground_summary.lines(result), ground_summary.listings(result, detailed)
         ground_remarks.show(result.case, lines, listings, result.remarks, out, language)
-    for warning in result.warnings:
-        print(translate(phrase("Warning: {text}", text=warning), language), file=sys.stderr)
+    print_warnings(result.warnings, language)
     finish(converged=result.converged is not False, alarm=False)

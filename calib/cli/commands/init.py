@@ -1,13 +1,12 @@
 """`calib init`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from calib.cli.commands import readings as options
-from calib.cli.common import JsonOption, Language, print_json
+from calib.cli.common import JsonOption, Language, print_json, print_warnings
 
 
 def command(
@@ -50,8 +49,7 @@ def command(
         case, readings or (), soil, language, sheet=sheet, hole=hole, column=column, constant=constant,
         date_order=date_order, decimal=decimal, unit=unit, depth_unit=depth_unit, positive=positive,
     )  # fmt: skip
-    for note in result.notes:
-        print(translate(phrase("Warning: {text}", text=note), language), file=sys.stderr)
+    print_warnings(result.notes, language)
     if as_json:
         return print_json(plain(result))
     path = f'"{result.case}"' if " " in str(result.case) else result.case

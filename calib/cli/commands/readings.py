@@ -1,12 +1,11 @@
 """`calib readings`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, print_json
+from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, print_json, print_warnings
 
 SheetOption = Annotated[str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook.")]
 HoleOption = Annotated[str | None, typer.Option(metavar="NAME", help="Take only this hole.")]
@@ -58,7 +57,7 @@ def command(
       calib readings probe.csv --constant 25000
     """
     from calib.jobs.readings import read_surveys
-    from calib.phrases import phrase, translate
+    from calib.phrases import phrase
 
     result = read_surveys(
         files or (), case, sheet=sheet, hole=hole, column=column, constant=constant, date_order=date_order,
@@ -77,5 +76,4 @@ def command(
         show(terminal, result.holes)
         if out is not None:
             terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
-    for note in result.notes:
-        print(translate(phrase("Warning: {text}", text=note), language), file=sys.stderr)
+    print_warnings(result.notes, language)

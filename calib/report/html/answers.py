@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from calib.inference.alarms import chance_in_words
+from calib.inference.alarms import allowed_chance, chance_in_words, risk
 from calib.inference.findings import FEW_MEASUREMENTS
 from calib.phrases import phrase
 from calib.report import run_summary
 from calib.report.record import Record
-from calib.report.run_summary import Tone, allowed_chance, risk, to_come
+from calib.report.run_summary import Tone, to_come
 from calib.report.wording import figures, interval, parameter_name
 
 _LINES = 3
