@@ -32,7 +32,8 @@ def translate(text: str, language: str) -> str:
     if language == "en" or not isinstance(text, Phrase):
         return str(text)
     values = {name: translate(v, language) if isinstance(v, Phrase) else v for name, v in text.values.items()}
-    return catalogue(language).get(text.template, text.template).format(**values)
+    template = catalogue(language).get(text.template) or _retired(language).get(text.template, text.template)
+    return template.format(**values)
 
 
 @cache
@@ -43,3 +44,9 @@ def catalogue(language: str) -> dict[str, str]:
         if file.name.endswith(".toml"):
             entries |= tomllib.loads(file.read_text(encoding="utf-8"))
     return entries
+
+
+@cache
+def _retired(language: str) -> dict[str, str]:
+    """Templates that are no longer written, but that saved runs may hold."""
+    return tomllib.loads((files("calib") / "locale" / "retired" / f"{language}.toml").read_text(encoding="utf-8"))

@@ -1,8 +1,9 @@
 import ast
 import pickle
+import tomllib
 from string import Formatter
 
-from calib.phrases import catalogue, phrase, translate
+from calib.phrases import catalogue, phrase, phrase_from, translate
 from tests.paths import ROOT
 
 
@@ -32,3 +33,11 @@ def test_users_text_is_not_translated_even_when_it_matches_a_template():
     template = next(t for t in catalogue("zh") if not fields(t) and catalogue("zh")[t] != t)
     assert translate(template, "zh") == template
     assert translate(pickle.loads(pickle.dumps(phrase(template))), "zh") == catalogue("zh")[template]
+
+
+def test_a_sentence_that_only_saved_runs_hold_is_still_translated():
+    retired = tomllib.loads((ROOT / "calib" / "locale" / "retired" / "zh.toml").read_text(encoding="utf-8"))
+    assert retired and not set(retired) & set(templates())
+    for english, chinese in retired.items():
+        values = dict.fromkeys(fields(english), 1)
+        assert translate(phrase_from(english, values), "zh") == chinese.format(**values)

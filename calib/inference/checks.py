@@ -16,6 +16,7 @@ from calib.inference.prediction import Predictor
 from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
 from calib.inference.results import SYMBOLS, Band, Check, ParameterFinding
 from calib.phrases import phrase
+from calib.readings.completion import GRACE_DAYS
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
 LEFT_TO_MODEL_ERROR = (0.2, np.inf)
@@ -23,20 +24,20 @@ PRIOR_SHIFT = (3.0, 5.0)
 READING_NOISE_MM = (1.0, 3.0)
 LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
-EARLY_SURVEY_DAYS = (3.0, np.inf)
+EARLY_SURVEY_DAYS = (float(GRACE_DAYS), np.inf)
 CONVERGENCE = ("rhat", "ess")
-STAGE_FINISHED, OVERTAKEN = "stage_finished", "overtaken"
+OVERTAKEN = "overtaken"
 
 
 def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
     return (
         *_convergence(predictor),
         *_overtaken(predictor),
+        *_stage_finished(predictor),
         *_spring_model(predictor, parameters),
         *_residuals(predictor, parameters),
         *_forces(predictor),
         *_latest_survey(predictor),
-        *_stage_finished(predictor),
     )
 
 
@@ -199,16 +200,17 @@ def _overtaken(predictor: Predictor) -> Iterator[Check]:
 
 
 def _stage_finished(predictor: Predictor) -> Iterator[Check]:
-    """A survey from halfway through a dig makes the ground look stiff, and takes that dig out of the alarms."""
+    """The newest fitted stage is over, but a gap in its surveys may hide the last of its movement."""
     case, last = predictor.posterior.case, predictor.fitted - 1
     stage, profile = case.stages[last], profile_of(predictor.posterior.observations, case.stage_names[last])
     if stage.date and profile and profile.date:
         days = (stage.date - profile.date).days
         message = phrase(
-            "{stage} is taken as finished, but its survey is from {days} days before its date. If it is still being "
-            "dug, this forecast is too low: remove its date until it is finished.",
+            "The survey fitted for {stage} is from {days} days before its date. If digging went on after it, this "
+            "forecast is too low: use --through with the stage before. If not, set its date to {date}.",
             stage=stage.name,
             days=days,
+            date=str(profile.date),
         )
         label = phrase("Days from the newest survey to the end of its stage")
-        yield _graded(STAGE_FINISHED, label, float(days), EARLY_SURVEY_DAYS, message)
+        yield _graded("stage_finished", label, float(days), EARLY_SURVEY_DAYS, message)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from calib.inference.checks import CONVERGENCE, OVERTAKEN, STAGE_FINISHED, run_checks
+from calib.inference.checks import CONVERGENCE, OVERTAKEN, run_checks
 from calib.inference.determination import drivers, layer_findings, parameter_findings
 from calib.inference.posterior import Posterior
 from calib.inference.prediction import Predictor, predictor_of
@@ -19,15 +19,11 @@ def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
     checks = run_checks(predictor, parameters)
-    of_fit = [check for check in checks if check.name not in (*CONVERGENCE, STAGE_FINISHED)]
-    verdict = _verdict(checks, of_fit)
-    for check in checks:
-        if check.name == STAGE_FINISHED and check.message:
-            verdict = phrase("{first} {second}", first=verdict, second=check.message)
+    of_fit = [check for check in checks if check.name not in CONVERGENCE]
     return Findings(
         converged=posterior.converged,
         fits=not any(check.verdict == "fail" for check in of_fit),
-        verdict=verdict,
+        verdict=_verdict(checks, of_fit),
         checks=checks,
         parameters=parameters,
         layers=layer_findings(predictor),

@@ -16,26 +16,35 @@ class Lead(NamedTuple):
 
 
 def lead(predictor: Predictor, revised: Case | None = None) -> Lead | None:
-    """Of the latest sound survey in a stage that is not yet fitted. None if there is no such survey."""
-    case = revised or predictor.posterior.case
-    later, surveys = case.stage_names[predictor.fitted :], predictor.posterior.observations.surveys
-    survey = next((s for s in reversed(surveys) if s.sound and s.peak_mm is not None and s.stage in later), None)
-    if survey is None:
-        return None
-    assert survey.stage is not None and survey.peak_mm is not None
-    scenario, stage = Scenario(predictor, revised), case.stage_index(survey.stage)
+    """Of the latest sound survey or reported peak in a stage not yet fitted, whichever leads more. None without one."""
+    observations = predictor.posterior.observations
+    later = predictor.posterior.case.stage_names[predictor.fitted :]
+    surveyed = [
+        (s.stage, str(s.date or s.stage), s.peak_mm)
+        for s in observations.surveys
+        if s.sound and s.peak_mm is not None and s.stage is not None and s.stage in later
+    ]
+    reported = [(peak.stage, peak.stage, peak.deflection_mm) for peak in observations.interim_peaks]
+    leads = (_lead(predictor, revised, *latest) for latest in (*surveyed[-1:], *reported[-1:]))
+    return max((found for found in leads if found), default=None)
+
+
+def _lead(predictor: Predictor, revised: Case | None, name: str, when: str, measured: float) -> Lead | None:
+    # A revision that renames the stage does not escape what was measured in it.
+    scenario = Scenario(predictor, revised if revised and name in revised.stage_names else None)
+    stage = scenario.case.stage_index(name)
     peaks = scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1)
     if not len(peaks):
         return None
     band = Band.of(peaks)
     message = phrase(
         "The survey of {when} already reads {measured:.1f} mm, against a forecast of {median:.1f} mm ({low:.1f} to "
-        "{high:.1f}) for the end of {stage}. Find out why; if that stage is finished, give it its date and fit it.",
-        when=str(survey.date or survey.stage),
-        measured=survey.peak_mm,
+        "{high:.1f}) for the end of {stage}. Find out why; if that stage is finished, set its date to its last day.",
+        when=when,
+        measured=measured,
         median=band.q50,
         low=band.q05,
         high=band.q95,
-        stage=survey.stage,
+        stage=name,
     )
-    return Lead((survey.peak_mm - band.q50) / max(band.q95 - band.q50, 1e-6), message)
+    return Lead((measured - band.q50) / max(band.q95 - band.q50, 1e-6), message)

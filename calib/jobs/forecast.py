@@ -43,6 +43,7 @@ class Forecast(Result):
             "format": FORMAT,
             "name": self.case.name or self.run.name,
             "through": self.run.issue.through,
+            "under_way": self.run.posterior.observations.under_way,
             "converged": findings.converged,
             "fits": findings.fits,
             "verdict": str(findings.verdict),

@@ -132,12 +132,13 @@ class Run(Record, Result):
         return {name: known[name] for name in names or known}
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [f"Run of {self.name}", self.findings.verdict, *(stage.summary for stage in shown_stages(self.outlook))]
-        )
+        return "\n".join([f"Run of {self.name}", self.findings.verdict, *self._lines()])
+
+    def _lines(self) -> list[str]:
+        return [*self.posterior.observations.cautions, *(stage.summary for stage in shown_stages(self.outlook))]
 
     def _repr_html_(self) -> str:
-        lines = "".join(f"<li>{escape(stage.summary)}</li>" for stage in shown_stages(self.outlook))
+        lines = "".join(f"<li>{escape(line)}</li>" for line in self._lines())
         columns = ["parameter", "unit", "q05", "q50", "q95", "determined"]
         table = self.tables()["parameters"][columns].to_html(index=False, float_format="{:.4g}".format)
         return f"<h4>{escape(self.name)}</h4><p><b>{escape(self.findings.verdict)}</b></p><ul>{lines}</ul>{table}"

@@ -10,6 +10,7 @@ from calib.case import Case
 from calib.case.measurements import Readings
 from calib.phrases import phrase
 from calib.readings.archive import read_archive
+from calib.readings.completion import GRACE_DAYS, Completion
 from calib.readings.datum import Datum
 from calib.readings.flags import flag_label
 from calib.readings.history import Hole, Survey, moves_outward
@@ -38,15 +39,21 @@ def load_observations(case: Case, through: str | None = None) -> Observations:
         raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
     tube = datum.tube([profile for profile in profiles if profile.baseline == baseline] or profiles, baseline)
     sign_notes = _check_sign(case, settings, tube, profiles, peaks)
+    forces = [
+        MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
+    ]
+    unfinished = matching.unfinished if matching else ()
     return Observations(
         tube,
         profiles,
-        peaks,
-        tuple(
-            MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
-        ),
+        tuple(peak for peak in peaks if peak.stage not in unfinished),
+        tuple(force for force in forces if force.stage not in unfinished),
         matching.records() if matching else (),
         (*(matching.notes if matching else ()), *datum.notes.values(), *sign_notes),
+        under_way=matching.under_way if matching else None,
+        interim_peaks=tuple(peak for peak in peaks if peak.stage in unfinished),
+        interim_forces=tuple(force for force in forces if force.stage in unfinished),
+        cautions=matching.cautions if matching else (),
     )
 
 
@@ -116,8 +123,18 @@ class _Matching:
         self._refuse_undeclared_zero()
         self._start = self._baseline_survey()
         self._taken: dict[Survey, Profile] = {}
-        for stage in range(self._first, len(case.stages) if last is None else last + 1):
-            if timeline.ends_stage(stage) and (chosen := self._choose(stage)):
+        self._chosen: dict[int, Survey | None] = {}
+        self._too_early: dict[int, Survey] = {}
+        self._completion = completion = Completion(case, settings, timeline, self._hole.surveys)
+        self.unfinished: list[str] = []
+        for stage in range(len(case.stages) if last is None else last + 1):
+            chosen = self._choose(stage) if stage >= self._first and timeline.ends_stage(stage) else None
+            self._chosen[stage] = chosen
+            if completion.unfinished(stage) or (self.unfinished and chosen is None):
+                self.unfinished.append(case.stage_names[stage])
+            elif chosen and completion.too_early(stage, chosen):
+                self._too_early[stage] = chosen
+            elif chosen:
                 baseline, deflection = self._since_baseline(chosen)
                 depth, deflection, reference = datum.profile(case.stage_names[stage], chosen.depth_m, deflection)
                 self._taken[chosen] = Profile(
@@ -125,9 +142,48 @@ class _Matching:
                 )
         self.profiles = tuple(self._taken.values())
         self.baseline = self._since_baseline(self._hole.surveys[-1])[0] if self._hole.surveys else settings.baseline
-        self.notes = [*self._choice_notes(last), *self.notes, *self._zero_notes()]
-        if not (self.profiles or settings.peaks or settings.forces) and last is None:
-            raise case.error("[readings]", self._why_none())
+        reported = {m.stage for group in (settings.peaks, settings.forces) for m in group}
+        reported &= set(case.stage_names[: None if last is None else last + 1])
+        interim = [name for name in self.unfinished if name in reported]
+        begun = interim or any(s.sound and not s.is_zero for n in self.unfinished for s in self._surveys_in(n))
+        self.under_way = self.unfinished[0] if begun else None
+        self.cautions = tuple(self._cautions(interim))
+        self.notes = [*self.cautions, *self._choice_notes(last), *self.notes, *self._zero_notes()]
+        if not (self.profiles or reported - set(interim)):
+            if self.cautions:
+                opening = "no stage is finished and surveyed yet, so there is nothing to fit."
+                meanwhile = "Until then, `calib analyse` gives the design's figures and `calib readings` the surveys."
+                raise case.error("[[stages]]", " ".join([opening, *self.cautions, meanwhile]))
+            if last is None:
+                raise case.error("[readings]", self._why_none())
+
+    def _surveys_in(self, stage: str) -> list[Survey]:
+        return self._within[self._case.stage_index(stage)]
+
+    def _cautions(self, interim: list[str]) -> Iterator[str]:
+        """Where the line between what is fitted and what is forecast may not be where the user expects it."""
+        case = self._case
+        for index, survey in self._too_early.items():
+            yield phrase(
+                'Stage "{stage}" is over, but its last sound survey, of {date}, is from its first half and is not '
+                "fitted. If the stage was finished by then, set its date to {date}.",
+                stage=case.stage_names[index],
+                date=survey.label,
+            )
+        if self.under_way:
+            yield from self._completion.under_way_notes(case.stage_index(self.under_way), interim)
+        elif self.profiles and (date := self.profiles[-1].date):
+            index = case.stage_index(self.profiles[-1].stage)
+            end = case.stages[index].date
+            # Without a date, several surveys under one label may be a dig that is still being followed.
+            in_doubt = 0 < (end - date).days <= GRACE_DAYS if end else len({s.date for s in self._within[index]}) > 1
+            if in_doubt and self._timeline.stage_of(self._hole.surveys[-1]) == index:
+                yield phrase(
+                    'Stage "{stage}" is taken as finished, with its survey of {date}. If it is still being dug, this '
+                    "forecast is too low: give it a later date, on which it is now planned to end.",
+                    stage=case.stage_names[index],
+                    date=str(date),
+                )
 
     def _why_none(self) -> str:
         surveys = self._hole.surveys
@@ -196,7 +252,7 @@ class _Matching:
             yield phrase('Stage "{stage}" has no date, so no survey stands for it.', stage=case.stage_names[last])
         reached = reached if last is None else last
         for index, stage in list(enumerate(case.stages))[self._first : reached + 1]:
-            survey, within = taken.get(stage.name), self._within[index]
+            survey, within = self._chosen[index], self._within[index]
             if not timeline.ends_stage(index):
                 if within:
                     yield phrase(
@@ -215,6 +271,8 @@ class _Matching:
                     date=flagged[-1].label,
                     fault=flag_label(flagged[-1].flags[0]),
                 )
+            if stage.name not in taken:
+                continue
             if survey and survey.flags:
                 yield phrase(
                     'Stage "{stage}" uses a survey {fault}. To leave it out, add "{name}" to reject in [readings].',

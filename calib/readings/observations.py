@@ -64,7 +64,12 @@ class SurveyRecord:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Everything measured, in stage order, with at most one profile and one peak a stage."""
+    """Everything measured, in stage order, with at most one profile and one peak a stage.
+
+    `under_way` is the stage that has measurements but is not finished. Peaks and forces reported for it, or for a later
+    one, are `interim`: they count against the limits and are not fitted. `cautions` are those of the `notes` that
+    belong beside the forecast.
+    """
 
     tube: Tube
     profiles: tuple[Profile, ...] = ()
@@ -72,8 +77,12 @@ class Observations:
     forces: tuple[MeasuredForce, ...] = ()
     surveys: tuple[SurveyRecord, ...] = ()
     notes: tuple[str, ...] = ()
+    under_way: str | None = None
+    interim_peaks: tuple[MeasuredPeak, ...] = ()
+    interim_forces: tuple[MeasuredForce, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @property
     def stages(self) -> set[str]:
-        """The stages with a measurement of any kind."""
+        """The stages with a measurement of any kind to fit."""
         return {m.stage for group in (self.profiles, self.peaks, self.forces) for m in group}

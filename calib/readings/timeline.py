@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from calib.case import Case
 from calib.case.measurements import Readings, Zero
 from calib.case.suggestions import unknown_name
@@ -48,6 +50,25 @@ class Timeline:
     def ends_stage(self, stage: int) -> bool:
         """Whether a survey can be known to stand for the end of this stage."""
         return self.by_label or any(index == stage for index, _ in self.ends)
+
+    def is_dated(self, stage: int) -> bool:
+        """Whether every survey in this stage has a date."""
+        return not self.by_label or all(entry.date for entry in self._entries if self.stage_of(entry) == stage)
+
+    def stages_surveyed(self) -> set[int]:
+        """The stages in which the tube was really read, over the whole history.
+
+        Rows that are blank, copied or rejected by name show nothing: a sheet may be filled in ahead of the works.
+        """
+        stages, seen = set(), set()
+        for entry in sorted(self._entries, key=self.stage_of):
+            values = np.nan_to_num(entry.values)
+            # A wall at rest may be given the same survey under two labels.
+            is_new = self.by_label or values.tobytes() not in seen
+            seen.add(values.tobytes())
+            if is_new and values.any() and {str(entry.date), entry.stage}.isdisjoint(self._settings.reject):
+                stages.add(self.stage_of(entry))
+        return stages
 
     def _zero_rank(self, zero: Zero) -> tuple[int, datetime.date]:
         if zero.date is None and not self.by_label and self._case.stages[self._index(zero)].date is None:

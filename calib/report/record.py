@@ -87,6 +87,7 @@ def document(record: Record) -> dict[str, Any]:
         "name": record.name,
         "seed": record.posterior.seed,
         "through": record.issue.through,
+        "under_way": observations.under_way,
         **plain(record.findings),
         **plain(record.outlook),
         "earlier_forecasts": plain(record.earlier_forecasts),

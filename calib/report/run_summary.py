@@ -10,6 +10,7 @@ from calib.inference.alarms import allowed_chance, chance_in_words, risk
 from calib.inference.priors import ERROR_PARAMETERS
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
+from calib.readings.observations import Observations
 from calib.report import heave_summary
 from calib.report.issued import EarlierForecast
 from calib.report.listing import Listing
@@ -208,6 +209,15 @@ def print_verdict(findings: Findings, terminal: Terminal) -> None:
         terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
 
 
+def print_cautions(record: Record, terminal: Terminal) -> None:
+    for caution in record.posterior.observations.cautions:
+        terminal.say(caution, STYLES["warn"])
+
+
+def other_notes(observations: Observations) -> list[str]:
+    return [note for note in observations.notes if note not in observations.cautions]
+
+
 def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
     for exceedance in outlook.exceedances:
         terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
@@ -241,6 +251,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     """The verdict comes first. Parameters other than the soil's are shown only if something is wrong with them."""
     findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
     print_verdict(findings, terminal)
+    print_cautions(record, terminal)
     for sentence in surprises(earlier):
         terminal.say(sentence, STYLES["warn"])
     print_measured_alarms(outlook, terminal)
@@ -262,7 +273,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
         undetermined_sentence(findings),
         driver_sentence(findings),
         *findings.notes,
-        *record.posterior.observations.notes,
+        *other_notes(record.posterior.observations),
     ):
         if note:
             terminal.say(note)

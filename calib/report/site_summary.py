@@ -77,6 +77,7 @@ def standing_of(record: Record) -> Standing:
         alarm=outlook.alarm,
         remarks=(
             *([] if fit_tone == "good" else [findings.verdict]),
+            *record.posterior.observations.cautions,
             *run_summary.surprises(record.earlier_forecasts),
             *run_summary.passive_warnings(outlook),
             *(exceedance.message for exceedance in outlook.exceedances),

@@ -236,7 +236,7 @@ def test_a_peak_is_forecast_over_the_whole_tube_when_a_survey_covers_little_of_i
     assert 13 < stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95 < 17
 
 
-def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
+def test_a_gap_before_the_end_of_the_newest_stage_is_called_out(posterior):
     surveyed = datetime.date(2026, 3, 1)
     stages = list(posterior.case.stages)
     stages[2] = stages[2].model_copy(update={"date": surveyed + datetime.timedelta(days=9)})
@@ -246,7 +246,7 @@ def test_a_survey_from_halfway_through_a_dig_is_called_out(posterior):
         case=posterior.case.model_copy(update={"stages": tuple(stages)}),
         observations=replace(posterior.observations, profiles=profiles),
     )
-    assert "from 9 days before its date. If it is still being dug" in findings(early).verdict
+    assert "from 9 days before its date. If digging went on" in findings(early).verdict
 
 
 @pytest.mark.parametrize("times_the_median, overtaken", [(0.9, False), (1.5, True)])

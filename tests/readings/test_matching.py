@@ -3,6 +3,7 @@ import pytest
 
 from calib import load_case, read_surveys
 from calib.case import revise
+from calib.case.measurements import Force
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of, input_files, load_observations
 from tests.paths import FIELD
@@ -49,7 +50,85 @@ def test_stages_without_dates(observe):
     assert noted(observe(growing(), "dig 3", dates=(10, 20)), '"dig 3" has no date')
     assert "date = 2026-03-31" in refusal(observe, growing(), dates=())
     assert "no stage has a sound survey" in refusal(observe, growing(), dates=(-30, -20, -10))
-    assert noted(observe(growing(21)), "9 days before the stage ended")
+
+
+@pytest.mark.parametrize("through", [None, "dig 3"])
+def test_a_stage_dated_well_after_the_last_survey_is_under_way(through, observe):
+    observations = observe(growing(26), through)
+    assert (taken(observations), observations.under_way) == ({"dig 1": 10, "dig 2": 20}, "dig 3")
+    (caution,) = observations.cautions
+    assert "4 days after its last sound survey" in caution and f"set its date to {day(26)}" in caution
+    assert caution in observations.notes and not noted(observations, "no sound survey")
+    assert (observations.surveys[-1].stage, observations.surveys[-1].used) == ("dig 3", False)
+    assert taken(observe(growing(26), through, dates=(10, 20, 26)))["dig 3"] == 26
+
+
+def test_nothing_is_under_way_before_its_first_survey_or_after_through(observe):
+    for observations in (observe(growing(20)), observe(growing(26), "dig 2"), observe(growing(30))):
+        assert (observations.under_way, observations.cautions) == (None, ())
+
+
+def test_a_survey_just_before_the_date_ends_a_stage_unless_that_is_short(observe):
+    observations = observe(growing(27))
+    assert taken(observations)["dig 3"] == 27 and "is taken as finished" in observations.cautions[0]
+    assert observe(growing(21), dates=(10, 20, 24)).under_way == "dig 3"
+
+
+@pytest.mark.parametrize("filler", [bulge(0), bulge(26), TUBE * np.nan], ids=["zeros", "copies", "empty"])
+def test_rows_filled_in_ahead_do_not_finish_a_stage(filler, observe):
+    assert observe([*growing(26), *((day(n), filler) for n in range(27, 35))]).under_way == "dig 3"
+
+
+def test_rejected_surveys_do_not_finish_a_stage(observe):
+    assert observe(growing(32), reject=[day(n) for n in range(27, 33)]).under_way == "dig 3"
+
+
+@pytest.mark.parametrize("through", [None, "dig 2"])
+@pytest.mark.parametrize("last, fitted", [(16, True), (12, False)])
+def test_a_gap_at_the_end_of_a_finished_stage(last, fitted, through, observe):
+    observations = observe([s for n, s in enumerate(growing()) if not last < n <= 20], through)
+    assert observations.under_way is None
+    assert taken(observations).get("dig 2") == (last if fitted else None)
+    assert noted(observations, "from its first half") != fitted
+
+
+def test_a_long_gap_is_noted_and_later_values_change_nothing(observe):
+    def load(scale):
+        return observe([*growing(31), (day(41), bulge(scale * 41))], "dig 2", dates=(10, 40, 50))
+
+    assert noted(load(1), "9 days before the stage ended") and plain(load(1)) == plain(load(-3))
+
+
+@pytest.mark.parametrize("dates, last", [((10, 20, 30), 24), ((10, 20), 24), ((10, 20, 30), 20)])
+def test_peaks_and_forces_of_an_unfinished_stage_are_not_fitted(dates, last, tmp_path):
+    history_file(tmp_path, growing(last))
+    case = section(tmp_path, dates, peaks=[{"stage": f"dig {n}", "deflection": 9.0 * n} for n in (2, 3)])
+    forces = (Force(stage="dig 3", support="S1", force=90.0),)
+    observations = load_observations(
+        case.model_copy(update={"readings": case.readings.model_copy(update={"forces": forces})})
+    )
+    assert (observations.stages, observations.under_way) == ({"dig 1", "dig 2"}, "dig 3")
+    assert (observations.interim_peaks[0].deflection_mm, observations.interim_forces[0].force_kN) == (27, 90)
+    assert noted(observations, "reported for dig 3 are checked against the limits")
+
+
+@pytest.mark.parametrize("through", [None, "dig 1"])
+def test_no_stage_is_finished_yet(through, observe):
+    message = refusal(observe, growing(5), through)
+    assert "no stage is finished" in message and f"set its date to {day(5)}" in message
+
+
+def test_a_label_does_not_finish_a_stage_whose_date_is_far_off(tmp_path):
+    def load(days, dates, **keys):
+        rows = [[day(n), f"dig {(n + 9) // 10}", z, y] for n in days for z, y in zip(TUBE, bulge(n), strict=True)]
+        save(tmp_path / "history.csv", [["date", "stage", "depth_m", "deflection_mm"], *rows])
+        return load_observations(section(tmp_path, dates, **keys))
+
+    assert load(range(1, 24), (10, 20, 30)).under_way == "dig 3"
+    assert "is taken as finished" in load(range(1, 24), ()).cautions[0]
+    ahead_of_plan = load([10, 20, 23], (40, 80, 120))
+    assert (taken(ahead_of_plan), ahead_of_plan.under_way) == ({"dig 1": 10, "dig 2": 20}, "dig 3")
+    assert "dig 2" not in taken(load(range(1, 31), (), reject=[day(n) for n in range(13, 21)]))
 
 
 @pytest.mark.parametrize("later", [bulge(0), -bulge(90), bulge(3), bulge(26.5), TUBE * np.nan])
@@ -218,7 +297,7 @@ def test_peaks_alone(tmp_path):
 def test_one_section_with_many_holes(tmp_path):
     doubled = [DOWN[0], *([*row[:2], *(2 * y for y in row[2:])] for row in DOWN[1:])]
     file = save(tmp_path / "data" / "site.xls", {"CX1": DOWN, "CX2": doubled})
-    case = section(tmp_path, dates=(20, 60), file="data\\site.xls")
+    case = section(tmp_path, dates=(20, 51), file="data\\site.xls")
     assert (input_files(case), holes_of(case)) == ([file], ["CX1", "CX2"])
     assert 'hole = "CX1"' in refusal(load_observations, case)
     own = revise(case, readings={"sheet": "CX1", "peaks": [{"stage": "dig 3", "deflection": 20.0}]})

@@ -29,7 +29,7 @@ def command(
     from calib.jobs.forecast import forecast
     from calib.phrases import phrase
     from calib.report.forecast_summary import print_revision
-    from calib.report.run_summary import print_forecast, print_measured_alarms, print_verdict
+    from calib.report.run_summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
     from calib.report.terminal import Terminal
 
     result = forecast(folder, case)
@@ -37,6 +37,7 @@ def command(
         result.save(out, language)
     terminal = Terminal(language, stderr=as_json)
     print_verdict(result.run.findings, terminal)
+    print_cautions(result.run, terminal)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -46,7 +46,7 @@ def command(
     from calib.jobs.run import alarms_after, check_folder, default_folder, run
     from calib.phrases import phrase
     from calib.report.record import REPORT
-    from calib.report.run_summary import STYLES, print_summary, print_verdict
+    from calib.report.run_summary import STYLES, print_cautions, print_summary, print_verdict
     from calib.report.terminal import Terminal
 
     folder = out or default_folder(case)
@@ -59,6 +59,7 @@ def command(
     if as_json:
         print_json(result.to_dict())
         print_verdict(result.findings, terminal)
+        print_cautions(result, terminal)
     else:
         print_summary(result, terminal)
     terminal.say(phrase("Report: {path}", path=str(folder / REPORT)))

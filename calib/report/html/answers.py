@@ -47,15 +47,17 @@ def _fit(record: Record) -> Answer:
 
 def _next_stage(record: Record) -> Answer:
     question, stages = phrase("What will the next stage do?"), to_come(record.outlook)
+    cautions = record.posterior.observations.cautions
     if not stages:
         lines = [
             phrase("Every stage has been measured, so none is left to forecast."),
             record.outlook.stages[-1].summary,
+            *cautions,
         ]
         return Answer(question, phrase("No stage is left"), lines)
     stage, later = stages[0], [stage.summary for stage in stages[1:_LINES]]
     if stage.peak_mm is None:
-        return Answer(question, phrase("No equilibrium"), [stage.summary], "bad")
+        return Answer(question, phrase("No equilibrium"), [stage.summary, *cautions], "bad")
     if stage.failure_probability >= 0.005:
         later.insert(0, stage.summary)
     first = phrase(
@@ -71,7 +73,7 @@ def _next_stage(record: Record) -> Answer:
     return Answer(
         question,
         headline,
-        [first, *caveat, *later],
+        [first, *cautions, *caveat, *later],
         "warn" if caveat or stage.failure_probability >= 0.005 else "plain",
     )
 
