@@ -1,6 +1,6 @@
 """The chance that a stage to come passes each of the case's limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -91,6 +91,18 @@ def _watched(scenario: Scenario, stage: int) -> Iterator[_Watched]:
     if limits.moment:
         largest = np.abs(scenario.moments(stage)[1][stands]).max(axis=1)
         yield _Watched("moment", phrase("bending moment"), limits.moment, "kN·m/m", largest)
+
+
+def has_passed(stage: StageForecast) -> bool:
+    return any(alarm.passed for alarm in stage.alarms)
+
+
+def likeliest(alarms: Iterable[Alarm]) -> Alarm:
+    return max(alarms, key=lambda alarm: (alarm.passed, alarm.probability))
+
+
+def chance_or_passed(probability: float, passed: bool) -> str:
+    return phrase("already passed") if passed else chance_in_words(probability)
 
 
 def chance_in_words(probability: float) -> str:

@@ -3,13 +3,14 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from calib.case import Case
 from calib.inference.alarms import deflection_limit
-from calib.inference.results import Exceedance
+from calib.inference.results import Alarm, Exceedance
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 
@@ -26,6 +27,14 @@ class _Measured(NamedTuple):
     limit: float | None
     unit: str
     doubt: Doubt = None
+    support: str | None = None
+
+
+class Passed(NamedTuple):
+    label: str
+    value: float
+    limit: float
+    unit: str
 
 
 def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...]:
@@ -48,18 +57,77 @@ def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
 
 
+def with_measurements(alarm: Alarm, case: Case, observations: Observations, stage: int) -> Alarm:
+    """What has happened is no matter of chance, however far below it the forecast lies."""
+    assert case.limits is not None
+    own = (
+        m for m in _counting(case, observations, stage) if (m.quantity, m.support) == (alarm.quantity, alarm.support)
+    )
+    measured = max((m.value for m in own), default=None)
+    if measured is None:
+        return alarm
+    passed, warned = measured > alarm.limit, measured > case.limits.warning_share * alarm.limit
+    return replace(
+        alarm,
+        probability=1.0 if passed else alarm.probability,
+        warning_probability=1.0 if warned else alarm.warning_probability,
+        measured=measured,
+        passed=passed,
+    )
+
+
+def passed_limit(case: Case, observations: Observations, stage: int) -> Passed | None:
+    """Of a stage's limits, the one that sound measurements have passed furthest, whether or not it can be forecast."""
+    struck = {name for earlier in case.stages[: _first_unmeasured(case, observations)] for name in earlier.remove}
+    found = []
+    for measured in _counting(case, observations, stage):
+        limit = deflection_limit(case, stage) if measured.quantity == "deflection" else measured.limit
+        if limit and measured.value > limit and measured.support not in struck:
+            found.append(Passed(measured.label, measured.value, limit, measured.unit))
+    return max(found, key=lambda passed: passed.value / passed.limit, default=None)
+
+
+def _counting(case: Case, observations: Observations, stage: int) -> Iterator[_Measured]:
+    """The sound measurements that count against a stage's limits.
+
+    Deflections and forces count from when they were measured on. A rate is over when the wall slows, so it counts in
+    its own stage, and in all while it is the latest.
+    """
+    sound = [measured for measured in _measurements(case, observations) if measured.doubt is None]
+    yield from [measured for measured in sound if measured.quantity == "rate"][-1:]
+    for measured in sound:
+        own = _stage_index(case, observations, measured.stage)
+        if measured.quantity == "rate":
+            if own == stage:
+                yield measured
+        elif own <= stage or measured.value > (measured.limit or np.inf):
+            yield measured
+
+
+def _first_unmeasured(case: Case, observations: Observations) -> int:
+    return max(map(case.stage_index, observations.stages), default=-1) + 1
+
+
+def _stage_index(case: Case, observations: Observations, name: str | None) -> int:
+    """A survey may be from after the last stage, or from one that a revised plan has renamed or left out."""
+    if name is not None and name in case.stage_names:
+        return case.stage_index(name)
+    last = len(case.stages) - 1
+    return last if name is None else min(_first_unmeasured(case, observations), last)
+
+
 def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]:
     limits = case.limits
     assert limits is not None
 
     def deflection(stage: str | None, date: datetime.date | None, value: float, doubt: Doubt = None) -> _Measured:
-        limit = deflection_limit(case, -1 if stage is None else case.stage_index(stage))
+        limit = deflection_limit(case, _stage_index(case, observations, stage))
         return _Measured("deflection", phrase("deflection"), stage, date, abs(value), limit, "mm", doubt)
 
     fitted = {profile.stage for profile in observations.profiles}
     for profile in observations.profiles:
         yield deflection(profile.stage, profile.date, float(np.abs(profile.deflection_mm).max()))
-    for peak in observations.peaks:
+    for peak in (*observations.peaks, *observations.interim_peaks):
         yield deflection(peak.stage, None, peak.deflection_mm)
     last_sound = max((index for index, survey in enumerate(observations.surveys) if survey.sound), default=-1)
     for index, survey in enumerate(observations.surveys):
@@ -71,9 +139,11 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
         if survey.rate_mm_per_day is not None:
             rate = abs(survey.rate_mm_per_day)
             yield _Measured("rate", phrase("rate"), survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
-    for force in observations.forces:
+    for force in (*observations.forces, *observations.interim_forces):
         label, limit = phrase("force in {support}", support=force.support), limits.force_limit(force.support)
-        yield _Measured("support_force", label, force.stage, None, abs(force.force_kN), limit, "kN/m")
+        yield _Measured(
+            "support_force", label, force.stage, None, abs(force.force_kN), limit, "kN/m", None, force.support
+        )
 
 
 def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:

@@ -6,7 +6,7 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.ground.movement import settlement_basis
 from calib.inference.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
-from calib.inference.exceedances import exceedances
+from calib.inference.exceedances import exceedances, with_measurements
 from calib.inference.left_out import profile_of, whole_tube
 from calib.inference.overtaking import lead
 from calib.inference.posterior import Posterior
@@ -62,7 +62,8 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
     moment_depths, moments = scenario.moments(stage)
     moment_low, moment_median, moment_high = _quantiles(moments[stands])
     peak, failure = _band(surveys.max(axis=1)), float(np.mean(~stands))
-    alarms = () if fitted else stage_alarms(scenario, stage)
+    forecast_alarms = () if fitted else stage_alarms(scenario, stage)
+    alarms = tuple(with_measurements(alarm, case, observations, stage) for alarm in forecast_alarms)
     measured = measured_peak(observations, name)
     return StageForecast(
         name=name,
@@ -107,7 +108,9 @@ def _summary(
     if outward > max(peak.q50, 1.0):
         line = phrase("{line}, but {outward:.1f} mm away from the pit in the tube's datum", line=line, outward=outward)
     for alarm in alarms:
-        if alarm.quantity == "deflection":
+        if alarm.quantity == "deflection" and alarm.passed:
+            line = phrase("{line}; the limit of {limit:g} mm has already been passed", line=line, limit=alarm.limit)
+        elif alarm.quantity == "deflection":
             chance = chance_in_words(alarm.probability)
             line = phrase(
                 "{line}, {chance} chance of passing {limit:g} mm", line=line, chance=chance, limit=alarm.limit

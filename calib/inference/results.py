@@ -57,7 +57,11 @@ class LayerFinding:
 
 @dataclass(frozen=True)
 class Alarm:
-    """The chance that a stage passes a limit, or its warning share. `support` is set for a support force."""
+    """The chance that a stage passes a limit, or its warning share. `support` is set for a support force.
+
+    `measured` is the worst sound measurement that counts against this limit. If that has `passed` the limit,
+    `probability` is 1 whatever the forecast; likewise `warning_probability`, if it has passed the warning share.
+    """
 
     quantity: Literal["deflection", "rate", "settlement", "support_force", "moment"]
     support: str | None
@@ -67,6 +71,8 @@ class Alarm:
     forecast: Band
     probability: float
     warning_probability: float
+    measured: float | None = None
+    passed: bool = False
 
 
 @dataclass(frozen=True)
@@ -120,13 +126,17 @@ class StageForecast:
 
 @dataclass(frozen=True)
 class SafeDig:
-    """The deepest floor of the next digging stage that keeps the chance of every alarm under `probability`."""
+    """The deepest floor of the next digging stage that keeps the chance of every alarm under `probability`.
+
+    `deepest_m` is None if there is no such floor, and always if a measurement has `passed` a limit.
+    """
 
     stage: str
     planned_m: float
     deepest_m: float | None
     probability: float
     message: str
+    passed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,34 +1,77 @@
 """How deep the next dig may go before an alarm becomes likely."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from calib.case import Case
 from calib.inference.alarms import stage_alarms
+from calib.inference.exceedances import Passed, passed_limit
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.results import SafeDig
 from calib.phrases import phrase
+from calib.readings.observations import Observations
 
 SCAN_POINTS = 6
 RESOLUTION = 0.1  # m
 
 
 def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
-    """Scans from the present floor to half a lift beyond the plan, with the stage's supports as planned."""
+    """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
     floors = [0.0, *case.dig_depths]
     stage = next((j for j in range(predictor.fitted, len(case.stages)) if floors[j + 1] > floors[j]), None)
     if case.limits is None or stage is None:
         return None
-    name, present, planned, allowed = case.stages[stage].name, floors[stage], floors[stage + 1], case.limits.probability
+    observations = predictor.posterior.observations
+    # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
+    so_far = _before(observations, case.stage_names[:stage])
+    passed = passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)
+    if passed is None:
+        found = _scan(predictor, case, stage)
+        if found is None or found.deepest_m is None:
+            return found
+        if (passed := passed_limit(_dug_to(case, stage, found.deepest_m), observations, stage)) is None:
+            return found
+    name = case.stages[stage].name
+    return SafeDig(name, floors[stage + 1], None, case.limits.probability, _refusal(name, passed), passed=True)
+
+
+def _before(observations: Observations, stages: list[str]) -> Observations:
+    """Without the dig itself, during which the floor is unknown, and without rates, which may since have fallen."""
+    return replace(
+        observations,
+        surveys=tuple(replace(s, rate_mm_per_day=None) for s in observations.surveys if s.stage in stages),
+        interim_peaks=tuple(peak for peak in observations.interim_peaks if peak.stage in stages),
+    )
+
+
+def _refusal(stage: str, passed: Passed) -> str:
+    return phrase(
+        "{stage}: no deepest dig is given, since the measured {label} of {value:.1f} {unit} has already passed the "
+        "limit of {limit:g} {unit}. Ask the designer before digging on.",
+        stage=stage,
+        **passed._asdict(),
+    )
+
+
+def _dug_to(case: Case, stage: int, floor: float) -> Case:
+    stages = (*case.stages[:stage], case.stages[stage].model_copy(update={"dig": floor}))
+    stages += tuple(later.model_copy(update={"dig": None}) for later in case.stages[stage + 1 :])
+    return case.model_copy(update={"stages": stages})
+
+
+def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
+    """From the present floor to half a lift beyond the plan, with the stage's supports as planned."""
+    assert case.limits is not None
+    present, planned = [0.0, *case.dig_depths][stage : stage + 2]
+    name, allowed = case.stages[stage].name, case.limits.probability
 
     @cache
     def likeliest(floor: float) -> tuple[float, str] | None:
         """The greatest chance of an alarm with the floor there, and what it is of."""
-        stages = (*case.stages[:stage], case.stages[stage].model_copy(update={"dig": floor}))
-        stages += tuple(later.model_copy(update={"dig": None}) for later in case.stages[stage + 1 :])
-        scenario = Scenario(predictor, case.model_copy(update={"stages": stages}), stage + 1)
+        scenario = Scenario(predictor, _dug_to(case, stage, floor), stage + 1)
         if np.mean(~scenario.stands(stage)) > allowed:
             return 1.0, phrase("the wall's equilibrium")
         return max(((alarm.probability, alarm.label) for alarm in stage_alarms(scenario, stage)), default=None)

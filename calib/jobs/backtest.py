@@ -98,6 +98,7 @@ def backtest(
     notes: list[str] = []
     for name, case in zip(_names(loaded), loaded, strict=True):
         replay = Replay(case, partial(load_observations, case))
+        notes += [phrase("{case}: {note}", case=name, note=caution) for caution in replay.observations.cautions]
         if len(replay.stages) > FEWEST_KNOWN:
             scores.check_scorable(replay)
             replays[name] = replay

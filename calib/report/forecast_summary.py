@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calib.case import Case
-from calib.inference.alarms import chance_in_words
+from calib.inference.alarms import chance_in_words, chance_or_passed, likeliest
 from calib.inference.results import Alarm, Band, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.report.listing import Listing
@@ -95,7 +95,7 @@ def _quantities(stage: StageForecast) -> dict[str, str]:
         ("moment", phrase("chance of a moment alarm")),
     ):
         if alarms := [alarm for alarm in stage.alarms if alarm.quantity == quantity]:
-            rows[label] = _chance(max(alarms, key=lambda alarm: alarm.probability))
+            rows[label] = _chance(likeliest(alarms))
     if stage.failure_probability:
         rows[phrase("chance of no equilibrium")] = chance_in_words(stage.failure_probability)
     return rows
@@ -106,6 +106,6 @@ def _named(support: str, force: Band) -> str:
 
 
 def _chance(alarm: Alarm) -> str:
-    values = {"chance": chance_in_words(alarm.probability), "limit": alarm.limit, "unit": alarm.unit}
+    values = {"chance": chance_or_passed(alarm.probability, alarm.passed), "limit": alarm.limit, "unit": alarm.unit}
     text = phrase("{chance} (limit {limit:g} {unit})", **values)
     return phrase("{support}: {value}", support=alarm.support, value=text) if alarm.support else text

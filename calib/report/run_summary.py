@@ -6,7 +6,7 @@ from typing import Literal
 from calib.case import Case
 from calib.errors import CalibError
 from calib.ground.stability import assess_heave
-from calib.inference.alarms import allowed_chance, chance_in_words, risk
+from calib.inference.alarms import allowed_chance, chance_in_words, likeliest, risk
 from calib.inference.priors import ERROR_PARAMETERS
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
@@ -55,6 +55,15 @@ def of_the_soil(parameters: Mapping[str, ParameterFinding]) -> dict[str, Paramet
 
 
 def alarm_sentence(stage: str, alarm: Alarm) -> str:
+    if alarm.passed:
+        return phrase(
+            "{stage}: {label} {forecast} {unit}; the limit of {limit:g} {unit} has already been passed",
+            stage=stage,
+            label=alarm.label,
+            forecast=interval(alarm.forecast),
+            unit=alarm.unit,
+            limit=alarm.limit,
+        )
     return phrase(
         "{stage}: {label} {forecast} {unit}, {chance} chance of passing {limit:g} {unit}",
         stage=stage,
@@ -69,7 +78,7 @@ def alarm_sentence(stage: str, alarm: Alarm) -> str:
 def likeliest_alarm(stage: StageForecast) -> str:
     if not stage.alarms:
         return stage.summary
-    return alarm_sentence(stage.name, max(stage.alarms, key=lambda alarm: alarm.probability))
+    return alarm_sentence(stage.name, likeliest(stage.alarms))
 
 
 def passive_warnings(outlook: Outlook) -> list[str]:

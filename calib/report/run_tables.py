@@ -64,6 +64,7 @@ def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataF
         {"stage": s.name, "quantity": a.quantity, "support": a.support, "limit": a.limit, "unit": a.unit}
         | band("{}", a.forecast)
         | {"probability": a.probability, "warning_probability": a.warning_probability}
+        | {"measured": a.measured, "passed": a.passed}
         for s in stages
         for a in s.alarms
     )
@@ -96,7 +97,7 @@ def band(column: str, values: Band | None) -> dict[str, float]:
 
 _STANDING_COLUMNS = (
     "through", "fits", "alarm", "limit_reached", "measured_peak_mm", "peak_percent", "largest_probability",
-    "next_stage", "next_probability",
+    "next_stage", "next_probability", "next_passed", "any_passed",
 )  # fmt: skip
 _FINDING_COLUMNS = (
     "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",

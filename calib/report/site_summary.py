@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calib.inference.alarms import allowed_chance, chance_in_words, risk
+from calib.inference.alarms import allowed_chance, chance_or_passed, has_passed, risk
 from calib.inference.results import Band
 from calib.phrases import phrase
 from calib.report import run_summary
@@ -20,6 +20,7 @@ class Standing:
     """What the index shows of a run. Chances are of the likeliest single alarm, and None where no limit applies.
 
     `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
+    `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
     """
 
     title: str
@@ -37,6 +38,8 @@ class Standing:
     peak_percent: float
     alarm: bool
     remarks: tuple[str, ...]
+    next_passed: bool = False
+    any_passed: bool = False
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,8 @@ def standing_of(record: Record) -> Standing:
             *(exceedance.message for exceedance in outlook.exceedances),
             *(run_summary.likeliest_alarm(s) for s in stages if risk(s) > allowed),
         ),
+        next_passed=any(map(has_passed, stages[:1])),
+        any_passed=any(map(has_passed, stages)),
     )
 
 
@@ -135,13 +140,18 @@ def ranking(sections: Sequence[SiteSection]) -> Listing:
             tenths(s.measured_peak_mm),
             s.next_stage or NOTHING,
             interval(s.next_peak_mm, 1),
-            *(NOTHING if p is None else chance_in_words(p) for p in (s.next_probability, s.largest_probability)),
+            _chance(s.next_probability, s.next_passed),
+            _chance(s.largest_probability, s.any_passed),
             f"{s.peak_percent:.2f} %",
         )
         for rank, section in enumerate(sections, 1)
         if (s := section.standing)
     ]
     return Listing(phrase("Sections by risk"), header, rows, (1, 2, 3, 5))
+
+
+def _chance(probability: float | None, passed: bool) -> str:
+    return NOTHING if probability is None else chance_or_passed(probability, passed)
 
 
 def tally(sections: Sequence[SiteSection]) -> str:

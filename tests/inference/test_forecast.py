@@ -13,7 +13,7 @@ from calib.inference.exceedances import exceedances
 from calib.inference.findings import findings
 from calib.inference.outlook import outlook
 from calib.readings import load_observations
-from calib.readings.observations import MeasuredForce, Observations, Profile, SurveyRecord, Tube
+from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
 from tests.inference.sections import DEPTHS, TRUTH, load, noisy, section, true_deflections, with_readings
 from tests.paths import ROOT
 
@@ -166,6 +166,61 @@ def test_limits_already_passed_are_reported(tmp_path):
         ("deflection", "warning", 24.0),
         ("deflection", "warning", 80.0),
     ]
+
+
+def measured_since(posterior, limits, *surveys, **more):
+    """The posterior, with limits and with sound surveys of (stage, peak, rate) that were not fitted."""
+    records = tuple(SurveyRecord(datetime.date(2026, 3, 1), *survey, (), True, False) for survey in surveys)
+    dates = (datetime.date(2026, month, 1) for month in range(1, 5))
+    stages = tuple(s.model_copy(update={"date": date}) for s, date in zip(posterior.case.stages, dates, strict=True))
+    return replace(
+        posterior,
+        case=posterior.case.model_copy(update={"limits": Limits(**limits), "stages": stages}),
+        observations=replace(posterior.observations, surveys=records, **more),
+    )
+
+
+def test_a_deflection_limit_that_was_passed_has_no_chance_and_no_deepest_dig(posterior, tmp_path):
+    since = measured_since(posterior, {"deflection": 200.0}, ("dig 3", 201.0, None))
+    result = outlook(since)
+    (alarm,) = result.stages[3].alarms
+    assert (alarm.probability, alarm.warning_probability, alarm.passed, alarm.measured) == (1, 1, True, 201)
+    assert "already been passed" in result.stages[3].summary and "chance" not in result.stages[3].summary
+    assert (result.safe_dig.deepest_m, result.safe_dig.passed) == (None, True)
+    raised = revised(since, tmp_path, limits={"deflection": 250.0})
+    (alarm,) = raised.stages[3].alarms
+    assert (alarm.probability, alarm.warning_probability, alarm.passed) == (0, 1, False) and raised.safe_dig.deepest_m
+
+
+def test_a_limit_in_per_cent_is_passed_only_until_the_dig_outgrows_it(posterior, planned):
+    early = outlook(measured_since(posterior, {"deflection_percent": 2.0}, ("dig 1", 41.0, None)))
+    assert early.alarm and not early.stages[3].alarms[0].passed and early.safe_dig.deepest_m
+    at_this_floor = outlook(measured_since(posterior, {"deflection_percent": planned.stages[2].measured_peak_mm / 81}))
+    assert not at_this_floor.stages[3].alarms[0].passed and at_this_floor.safe_dig.passed
+    assert outlook(measured_since(posterior, {"deflection_percent": 2.0}, ("dig 3", 161.0, None))).safe_dig.passed
+
+
+@pytest.mark.parametrize(
+    "rates, passed",
+    [([("dig 3", 6.0), ("dig 3", 1.0)], False), ([("dig 3", 6.0)], True), ([("dig 4", 6.0), ("dig 4", 1.0)], True)],
+)
+def test_a_rate_counts_in_its_own_stage_and_while_it_is_the_latest(posterior, rates, passed):
+    result = outlook(measured_since(posterior, {"rate": 5.0}, *((stage, 1.0, rate) for stage, rate in rates)))
+    assert (result.stages[3].alarms[0].probability, result.safe_dig.deepest_m is None) == (passed, passed)
+
+
+def test_a_force_in_the_stage_under_way_counts_even_if_a_revision_renames_it(posterior, tmp_path):
+    limits, forces = {"support_force": 5000.0}, (MeasuredForce("dig 4", "S2", 5001.0),)
+    since = measured_since(posterior, limits, ("dig 4", 1.0, None), interim_forces=forces)
+    result = revised(since, tmp_path, lambda tables: tables["stages"][3].update(name="dig 4a"), limits=limits)
+    assert {alarm.support: alarm.probability for alarm in result.stages[3].alarms} == {"S1": 0, "S2": 1, "S3": 0}
+    assert result.exceedances[0].level == "alarm" and "force in S2" in result.safe_dig.message
+
+
+def test_a_peak_reported_during_a_stage_can_overtake_its_forecast(posterior, planned):
+    peaks = (MeasuredPeak("dig 4", 1.5 * planned.stages[3].peak_mm.q50),)
+    result = outlook(measured_since(posterior, {"deflection": 500.0}, interim_peaks=peaks))
+    assert result.alarm and result.safe_dig is None
 
 
 def test_a_few_bad_readings_do_not_drag_the_forecast(planned, wall, tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
-from calib.inference.alarms import chance_in_words
+from calib.inference.alarms import chance_or_passed
 from calib.inference.results import Findings
 from calib.phrases import phrase
 from calib.report import run_summary
@@ -118,7 +118,8 @@ def _alarms(record: Record) -> Iterator[Block]:
             interval(a.forecast),
             f"{a.limit:g}",
             a.unit,
-            *map(chance_in_words, (a.warning_probability, a.probability)),
+            chance_or_passed(a.warning_probability, (a.measured or 0.0) > limits.warning_share * a.limit),
+            chance_or_passed(a.probability, a.passed),
         )
         for stage, a in alarms
     ]
