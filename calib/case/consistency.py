@@ -63,7 +63,8 @@ def _doubts(case: Case) -> Iterator[tuple[str, str]]:
         if 0 < layer.c < 0.1:
             yield f'layer "{layer.name}"', f"c = {layer.c:g} looks like MPa. The unit is kPa."
     for zone in case.improvements:
-        if zone.top >= case.wall.toe or zone.bottom <= min(dig for dig in case.dig_depths if dig > 0):
+        floors = case.dig_depths[case.stage_index(zone.first_stage or case.stages[0].name) :]
+        if zone.top >= case.wall.toe or zone.bottom <= min(dig for dig in floors if dig > 0):
             yield (
                 f'improvement "{zone.name}"',
                 f"from {zone.top:g} to {zone.bottom:g} m it is never between the floor and the toe, so it holds "
@@ -190,6 +191,8 @@ def _check_references(case: Case) -> None:
         first = case.stage_index(strip.first_stage or case.stages[0].name, place)
         if case.stage_index(strip.last_stage or case.stages[-1].name, place) < first:
             raise case.error(place, f'last_stage "{strip.last_stage}" comes before first_stage. Swap them.')
+    for zone in case.improvements:
+        case.stage_index(zone.first_stage or case.stages[0].name, f'improvement "{zone.name}", first_stage')
     support_names = [support.name for support in case.supports]
     for name in case.limits.support_force if case.limits else ():
         if name != "*" and name not in support_names:

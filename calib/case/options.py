@@ -10,7 +10,7 @@ Correction = Literal["liu", "liu-staged", "qin"]
 
 
 class ModelOptions(Table):
-    earth_pressure: Literal["jgj120-2012", "constant-below-dig", "rankine"] = "jgj120-2012"
+    earth_pressure: Literal["jgj120-2012", "constant-below-dig", "rankine", "at-rest"] = "jgj120-2012"
     spring_origin: Literal["dig", "surface"] = "dig"
     corrections: tuple[Correction, ...] = ()
     beta: Fraction = 0.64
@@ -32,6 +32,15 @@ class ModelOptions(Table):
         if self.corrected_cohesion_outside and not self.liu:
             raise ValueError('corrected_cohesion_outside needs "liu" or "liu-staged" in corrections. Add one.')
         return self
+
+    @property
+    def at_rest(self) -> bool:
+        return self.earth_pressure == "at-rest"
+
+    @property
+    def names_earth_pressure(self) -> bool:
+        """If not, an analysis takes the code's method and a forecast takes "at-rest"."""
+        return "earth_pressure" in self.model_fields_set
 
     @property
     def liu(self) -> bool:

@@ -20,7 +20,7 @@ MAX_STAGES = 100
 
 
 class Stage(Table):
-    """`install` happens first, then `remove`, then `dig`. Levels that are left out stay as they were."""
+    """`install` happens first, then `remove`, then `dig`. Levels and loads that are left out stay as they were."""
 
     name: Name
     install: tuple[str, ...] = ()
@@ -28,6 +28,7 @@ class Stage(Table):
     dig: NonNegative | None = None
     water_table: NonNegative | None = None
     water_inside: NonNegative | None = None
+    surcharge: Annotated[NonNegative, Field(le=5000)] | None = None
     date: Day | None = None
 
 
@@ -82,6 +83,11 @@ class Case(Table):
         return self.carried("dig", 0.0)
 
     @property
+    def surcharges(self) -> list[float]:
+        """The uniform surcharge in each stage, kPa."""
+        return self.carried("surcharge", self.ground.surcharge)
+
+    @property
     def layer_tops(self) -> list[float]:
         tops = [0.0]
         for layer in self.layers[:-1]:
@@ -109,6 +115,14 @@ class Case(Table):
             for strip in self.ground.strips
             if (strip.first_stage is None or self.stage_index(strip.first_stage) <= stage)
             and (strip.last_stage is None or stage <= self.stage_index(strip.last_stage))
+        ]
+
+    def improvements_in(self, stage: int) -> list[Improvement]:
+        """The ground that has been treated by a stage; stage −1 is before any digging."""
+        return [
+            zone
+            for zone in self.improvements
+            if zone.first_stage is None or self.stage_index(zone.first_stage) <= stage
         ]
 
     def stage_index(self, name: str, place: str = "") -> int:

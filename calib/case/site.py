@@ -36,12 +36,12 @@ class Layer(Table):
     delta: Annotated[Positive, Field(ge=1, le=200)] = 10.0
     water: Literal["combined", "separate"] = "combined"
     cohesive: Switch | None = None
+    k0: Annotated[Positive, Field(le=3)] | None = None
     # Used by ground movement and basal heave alone.
     su: Annotated[Positive, Field(ge=1, le=5000)] | None = None
     phi_b: Angle | None = None
     swelling_index: Annotated[Positive, Field(le=1)] | None = None
     void_ratio: Annotated[Positive, Field(le=20)] | None = None
-    k0: Annotated[Positive, Field(le=3)] | None = None
     modulus_number: Annotated[Positive, Field(le=5000)] | None = None
 
     @model_validator(mode="after")
@@ -63,7 +63,10 @@ class Layer(Table):
 
 
 class Improvement(Table):
-    """Treated ground inside the pit. It replaces the layers' m, and their c and φ in the passive limit if given."""
+    """Treated ground inside the pit. It replaces the layers' m, and their c and φ in the passive limit if given.
+
+    With `first_stage` it is treated at the start of that stage, and resists only what the wall moves from then on.
+    """
 
     name: Name
     top: NonNegative
@@ -71,6 +74,7 @@ class Improvement(Table):
     m: SubgradeGradient
     c: Cohesion | None = None
     phi: Angle | None = None
+    first_stage: str | None = None
 
     @model_validator(mode="after")
     def _top_above_bottom(self) -> Self:

@@ -13,7 +13,7 @@ Multiplier = Annotated[Positive, Field(le=5)]
 Variation = Fraction
 
 # The keys of a layer that the wall does not use.
-LAYER_KEYS = ("su", "phi_b", "swelling_index", "void_ratio", "k0", "modulus_number")
+LAYER_KEYS = ("su", "phi_b", "swelling_index", "void_ratio", "modulus_number")
 
 
 class Pit(Table):

@@ -46,7 +46,7 @@ def weight_above(case: Case, depth: ArrayLike) -> Array:
 
 def surcharge(case: Case, stage: int) -> float:
     """The uniform surcharge, with each strip load that is present spread at 45°, as it is on the wall. kPa."""
-    total = case.ground.surcharge
+    total = case.surcharges[stage]
     for strip in case.strips_in(stage):
         if strip.depth + strip.distance < case.wall.toe:
             caution(phrase("Strip loads are counted as a uniform surcharge of p·b/(b + 2a), which is approximate."))

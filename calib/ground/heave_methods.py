@@ -115,7 +115,7 @@ def _beneath_the_floor(case: Case, stage: int) -> tuple[float, float, float]:
 def terzaghi(case: Case, stage: int, quietly: bool = False) -> Prepared:
     dig, (bottom, su, gamma) = case.dig_depths[stage], _beneath_the_floor(case, stage)
     above = column.average(case, "su", 0, dig)
-    if not quietly and (case.ground.surcharge or case.strips_in(stage)):
+    if not quietly and (case.surcharges[stage] or case.strips_in(stage)):
         caution(phrase("The method leaves out the surcharge."))
     arguments = {"depth": dig, "width": case.pit.width, "su": su, "su_above": above, "gamma": gamma}
     averages = Averages(dig, bottom, gamma, 0.0, su_kPa=su, su_above_kPa=above, nc=5.7)

@@ -13,6 +13,8 @@ def effective(solver: Solver) -> list[str]:
     """The parameters that have an effect in the solver's stages."""
     case = solver.case
     acting = solver.acting.sum(axis=0) > 0
+    if case.model.at_rest:
+        acting[solver.staging.beam.layer[solver.staging.beam.side > 0]] = True
     coefficients = list(solver.design)[: len(acting)]
     idle = switched_off(case) | {name for name, acts in zip(coefficients, acting, strict=True) if not acts}
     installed = {name for stage in case.stages[: solver.stages] for name in stage.install}

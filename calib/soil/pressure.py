@@ -1,4 +1,4 @@
-"""Rankine's earth pressures, in kPa, from total vertical stress and pore pressure. φ is in degrees."""
+"""Earth pressures, in kPa, from total vertical stress and pore pressure. φ is in degrees."""
 
 import numpy as np
 
@@ -15,12 +15,27 @@ def active_terms(stress: Array, water: Array, phi: Array) -> tuple[Array, Array]
     return (stress - water) * coefficient, 2 * np.sqrt(coefficient)
 
 
+def rest_coefficient(phi: Array) -> Array:
+    """K0 of a normally consolidated soil, after Jaky."""
+    return 1 - np.sin(np.radians(phi))
+
+
+def rest_pressure(stress: Array, water: Array, k0: Array) -> Array:
+    return (stress - water) * k0 + water
+
+
+def unloaded_rest_pressure(stress: Array, water: Array, k0: Array, effective_before: Array) -> Array:
+    """At rest below a floor. Soil keeps part of its horizontal stress when it is unloaded: K0 grows as √OCR."""
+    effective = np.maximum(stress - water, 0.0)
+    return k0 * np.sqrt(effective * np.maximum(effective_before, effective)) + water
+
+
 def initial_pressure(stress: Array, water: Array, phi: Array) -> Array:
     """p0, inside the pit before the wall moves."""
     return (stress - water) * active_coefficient(phi) + water
 
 
 def passive_pressure(stress: Array, water: Array, c: Array, phi: Array) -> Array:
-    """pp, the most that the soil inside the pit can bear."""
+    """pp, the most that the soil can bear."""
     coefficient = 1 / active_coefficient(phi)
     return (stress - water) * coefficient + 2 * c * np.sqrt(coefficient) + water

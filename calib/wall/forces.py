@@ -31,14 +31,17 @@ def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple
     soil = np.flatnonzero(beam.side > 0).reshape(-1, 3)
     # Supports lie on edges, so the points before a segment's first are wholly above it.
     above = soil[segment, 0]
-    nothing = np.zeros((*held.shape[:-1], 1))
-    shear = np.concatenate([nothing, np.cumsum(held, axis=-1)], axis=-1)[..., above]
-    moment = shear * depths - np.concatenate([nothing, np.cumsum(held * beam.depth, axis=-1)], axis=-1)[..., above]
-    shares, levers = mesh.partial_loads(edges[segment], edges[segment + 1], depths)
+
+    def sum_above(values: Array) -> Array:
+        return np.concatenate([np.zeros((*values.shape[:-1], 1)), np.cumsum(values, axis=-1)], axis=-1)[..., above]
+
+    shear = sum_above(held)
+    moment = shear * depths - sum_above(held * beam.depth + solution.couple)
+    pressures, shares, levers = mesh.partial_loads(edges[segment], edges[segment + 1], depths)
     for point in range(3):
-        force = held[..., soil[segment, point]]
-        shear += force * shares[:, point]
-        moment += force * levers[:, point]
+        force, couple = (values[..., soil[segment, point]] for values in (held, solution.couple))
+        shear += force * shares[:, point] - couple * pressures[:, point]
+        moment += force * levers[:, point] - couple * shares[:, point]
     return shear, moment
 
 

@@ -5,12 +5,19 @@ vectorise a loop that touches as many arrays as the elimination does.
 """
 
 import operator
+import zlib
 from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, overload, register_model
+
+from calib.arrays import Array
 
 WIDTH = 16
 
@@ -128,3 +135,31 @@ _define((operator.add, operator.iadd), "fadd")
 _define((operator.sub, operator.isub), "fsub")
 _define((operator.mul, operator.imul), "fmul")
 _define((operator.truediv,), "fdiv")
+
+
+def in_blocks(values: Array) -> Array:
+    """(..., samples) to (blocks, ..., WIDTH). The last sample fills the last block."""
+    if spare := -values.shape[-1] % WIDTH:
+        values = np.concatenate([values, np.repeat(values[..., -1:], spare, axis=-1)], axis=-1)
+    blocks = values.reshape(*values.shape[:-1], values.shape[-1] // WIDTH, WIDTH)
+    return np.array(blocks.transpose(-2, *range(blocks.ndim - 2), -1), order="C")
+
+
+def empty_rows(count: int) -> Array:
+    """Aligned, since a row that straddles cache lines takes twice as long to read."""
+    memory = np.empty(count * WIDTH + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + count * WIDTH].reshape(-1, WIDTH)
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:
+        # Neither the installation nor the user's cache folder can be written: compile in each process.
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def edition(*modules: ModuleType) -> int:
+    """Numba's cache notices changes to a function's file and to its closure, but not to the files that it draws on."""
+    return zlib.crc32(b"".join(Path(str(file)).read_bytes() for file in (__file__, *(m.__file__ for m in modules))))

@@ -19,7 +19,13 @@ EARTH_PRESSURE_RULES = {
     "jgj120-2012": Rule(constant_below_dig=False, less_initial_pressure=True),
     "constant-below-dig": Rule(constant_below_dig=True, less_initial_pressure=False),
     "rankine": Rule(constant_below_dig=False, less_initial_pressure=False),
+    # The code's method, to which `rest_pressures` adds.
+    "at-rest": Rule(constant_below_dig=False, less_initial_pressure=True),
 }
+# The springs behind the wall grow from this height above the ground, in m, so that the surface has some stiffness.
+SPRING_HEAD = 1.0
+# Just below the floor K0·√OCR has no bound. It stops this share of the way to the passive pressure on a rough wall.
+MOST_AT_REST, ROUGH_WALL = 0.9, 1.5
 
 
 class Levels(NamedTuple):
@@ -49,7 +55,8 @@ class Loading(NamedTuple):
     initial: Array
     passive: Array
     layer: Indices  # (depths,)
-    zone: Indices  # (depths,): the layer, or past the layers, the improvement
+    zone: Indices  # (depths,): the layer, or past the layers, the ground improved before the works
+    treatment: Indices  # the same numbering, for ground improved during them; −1 elsewhere
 
 
 def discontinuities(case: Case, levels: Levels) -> Array:
@@ -67,15 +74,20 @@ def loading(case: Case, strata: Strata, levels: Levels, depth: Array) -> Loading
 
     outside = np.minimum(depth, floor) if rule.constant_below_dig else depth
     water = separate * stresses.water_pressure(outside, levels.water_outside[:, None])
-    stress = strata.overburden(outside) + case.ground.surcharge + _strip_stresses(case, depth)
+    stress = strata.overburden(outside) + _surcharges(case, depth)
     driving, relief = pressure.active_terms(stress, water, strata.phi[layer])
 
-    zone, c, phi = layer.copy(), strata.c[layer], strata.phi[layer]
+    zone, treatment = layer.copy(), np.full(driving.shape, -1)
+    c, phi = (np.tile(values[layer], (len(floor), 1)) for values in (strata.c, strata.phi))
     for index, improvement in enumerate(case.improvements, len(case.layers)):
         within = (depth >= improvement.top) & (depth < improvement.bottom)
-        zone[within] = index
-        c[within] = c[within] if improvement.c is None else improvement.c
-        phi[within] = phi[within] if improvement.phi is None else improvement.phi
+        if improvement.first_stage is None:
+            zone[within], treated = index, np.s_[:, within]
+        else:
+            treated = np.s_[case.stage_index(improvement.first_stage) + 1 :, within]
+            treatment[treated] = index
+        c[treated] = c[treated] if improvement.c is None else improvement.c
+        phi[treated] = phi[treated] if improvement.phi is None else improvement.phi
 
     embedded = depth > floor
     share = case.wall.reaction_share * embedded
@@ -98,11 +110,38 @@ def loading(case: Case, strata: Strata, levels: Levels, depth: Array) -> Loading
         passive=np.maximum(passive, initial),
         layer=layer,
         zone=zone,
+        treatment=treatment,
     )
 
 
-def _strip_stresses(case: Case, depth: Array) -> Array:
-    total = np.zeros((len(case.stages) + 1, len(depth)))
+def rest_pressures(case: Case, strata: Strata, levels: Levels, depth: Array, weight: Array) -> Array:
+    """(rows of `Levels`, 5, depths): the columns of `Steps.at_rest`, for points that stand for `weight` of wall."""
+    floor, layer = levels.floor[:, None], stresses.layer_at(strata.tops, depth)
+    c, phi, k0, separate = strata.c[layer], strata.phi[layer], strata.k0[layer], strata.separate[layer]
+    outside, inside = (stresses.water_pressure(depth, level[:, None]) for level in levels[1:])
+    # A measured K0 is of effective stress, even in a layer whose c and φ are of total stress.
+    effective = separate | strata.k0_given[layer]
+
+    overburden = strata.overburden(depth)
+    stress = overburden + _surcharges(case, depth)
+    rest = pressure.rest_pressure(stress, effective * outside, k0) - separate * outside
+    passive = pressure.passive_pressure(stress, separate * outside, c, phi) - separate * outside
+
+    left = overburden - strata.overburden(floor)
+    initial = pressure.initial_pressure(left, separate * inside, phi)
+    most = MOST_AT_REST * (ROUGH_WALL * pressure.passive_pressure(left, separate * inside, c, phi) - initial)
+    in_front = pressure.unloaded_rest_pressure(left, effective * inside, k0, overburden - effective * outside[0])
+    in_front = np.maximum(np.minimum(in_front - initial, most), 0.0) * (depth > floor)
+
+    # Below the floor, the soil between piles is held by the soil in front of it.
+    share = np.where(depth > floor, case.wall.reaction_share, 1.0)
+    columns = share * (depth + SPRING_HEAD) * weight, rest * weight, passive * weight, share, share * in_front * weight
+    return np.stack(columns, axis=1)
+
+
+def _surcharges(case: Case, depth: Array) -> Array:
+    """The vertical stress from the loads on the ground, (rows of `Levels`, depths)."""
+    total = np.outer([case.ground.surcharge, *case.surcharges], np.ones(len(depth)))
     for stage, row in enumerate(total, -1):
         for strip in case.strips_in(stage):
             row += stresses.strip_stress(depth, strip.pressure, strip.distance, strip.width, strip.depth)

@@ -48,8 +48,8 @@ def gauss_points(edges: Array) -> tuple[Array, Array]:
     return (edges[:-1, None] + lengths * _GAUSS_POSITIONS).ravel(), (lengths * _GAUSS_WEIGHTS).ravel()
 
 
-def partial_loads(top: Array, bottom: Array, depths: Array) -> tuple[Array, Array]:
-    """(depths, 3): the shear and the moment at a depth within a segment, for a unit force at each of its Gauss points.
+def partial_loads(top: Array, bottom: Array, depths: Array) -> tuple[Array, Array, Array]:
+    """(depths, 3): pressure, shear and moment at a depth in a segment, for a unit force at each of its Gauss points.
 
     The three forces stand for the parabola of pressure that they integrate, of which only the part above counts.
     """
@@ -57,7 +57,8 @@ def partial_loads(top: Array, bottom: Array, depths: Array) -> tuple[Array, Arra
     x = (depths - top)[:, None] / length
     parabolas = np.linalg.inv(np.vander(_GAUSS_POSITIONS, increasing=True)) / _GAUSS_WEIGHTS
     powers = np.arange(1, 4)
-    return x**powers / powers @ parabolas, length * x ** (powers + 1) / (powers * (powers + 1)) @ parabolas
+    terms = x ** (powers - 1) / length, x**powers / powers, length * x ** (powers + 1) / (powers * (powers + 1))
+    return terms[0] @ parabolas, terms[1] @ parabolas, terms[2] @ parabolas
 
 
 def hermite(nodes: Array, depths: Array) -> tuple[Indices, Array]:
@@ -67,6 +68,15 @@ def hermite(nodes: Array, depths: Array) -> tuple[Indices, Array]:
     x = (depths - nodes[element]) / length
     lower = x * x * (3 - 2 * x)
     return element, np.stack([1 - lower, length * x * (1 - x) ** 2, lower, length * x * x * (x - 1)], axis=-1)
+
+
+def hermite_slopes(nodes: Array, depths: Array) -> Array:
+    """The derivatives of `hermite`'s weights with depth."""
+    element = hermite(nodes, depths)[0]
+    length = nodes[element + 1] - nodes[element]
+    x = (depths - nodes[element]) / length
+    lower = 6 * x * (1 - x) / length
+    return np.stack([-lower, (1 - x) * (1 - 3 * x), lower, x * (3 * x - 2)], axis=-1)
 
 
 def nodal_loads(nodes: Array, depths: Array, forces: Array) -> Array:

@@ -15,7 +15,7 @@ from calib.errors import NoEquilibriumError
 from calib.wall import batch, mesh, parameters
 from calib.wall.staging import stage_wall
 from calib.wall.strata import Strata, Unloaded
-from calib.wall.system import Output
+from calib.wall.system import M_BEHIND, REST_SHARE, Output
 
 # "profile" has deflections alone, at the nodes and midway between them. The others are at the nodes.
 Detail = Literal["profile", "shape", "forces"]
@@ -31,6 +31,7 @@ class Solution:
     support_force: Array  # in the case's order
     load: Array
     reaction: Array
+    couple: Array
 
     @property
     def stands(self) -> Mask:
@@ -76,11 +77,15 @@ class Solver:
         self.nodes = self._place_nodes(case.model.element_size or coarsening * self.interval)
         self.nodes.flags.writeable = False
         self.staging = stage_wall(case, self.strata, self.nodes, self.stages)
-        self._unloading = self.strata.unloading(self.staging.floors if "liu-staged" in case.model.corrections else None)
-        # (steps, coefficients): which of them act.
-        self.acting = np.zeros((len(self.staging.floors), len(self.design) - 6), dtype=bool)
-        steps, points = np.nonzero(self.staging.steps.spring)
-        self.acting[steps, self.staging.beam.coefficient_row[points]] = True
+        steps, beam = self.staging.steps, self.staging.beam
+        self._unloading = self.strata.unloading(steps.floor if "liu-staged" in case.model.corrections else None)
+        self._coefficients = len(case.layers) + len(case.improvements) + len(case.supports)
+        # (steps, coefficients): which of them act in front of the wall.
+        self.acting = np.zeros((len(steps.stage), self._coefficients), dtype=bool)
+        step, point = np.nonzero(steps.spring)
+        self.acting[step, beam.coefficient_row[point]] = True
+        step, point = np.nonzero(steps.treatment >= 0)
+        self.acting[step, steps.treatment[step, point]] = True
 
     def _plotting_interval(self) -> float:
         wall = self.case.wall
@@ -107,7 +112,11 @@ class Solver:
 
     def solve(self, table: Array, detail: Detail = "shape") -> Solution:
         count, stages, beam = table.shape[1], self.stages, self.staging.beam
-        coefficients = table[None, :-6]
+        coefficients, scalars = table[None, : self._coefficients], table[self._coefficients :]
+        if self.case.model.at_rest:
+            scalars = np.concatenate([scalars[:M_BEHIND], table[: len(self.case.layers)]])
+        else:
+            scalars = scalars[:REST_SHARE]
         cohesion = np.empty((1, 0, count))
         failed_stage = np.full(count, -1, dtype=np.int64)
         if self.case.model.liu:
@@ -123,8 +132,9 @@ class Solver:
             support_force=np.empty((with_shape, stages, len(self.case.supports))),
             load=np.empty((with_forces, stages, len(beam.depth))),
             reaction=np.empty((with_forces, stages, len(beam.depth))),
+            couple=np.zeros((with_forces, stages, len(beam.depth))),
         )
-        batch.solve(beam, self.staging.steps, coefficients, cohesion, table[-6:-2], out)
+        batch.solve(beam, self.staging.steps, coefficients, cohesion, scalars, out)
         if self.case.model.liu and coefficients.min(initial=1.0) <= 0:
             spoilt = ((coefficients <= 0) & self.acting[..., None]).any(axis=1)
             first = np.where(spoilt, self.staging.steps.stage[:, None], stages).min(axis=0)

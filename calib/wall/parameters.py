@@ -13,7 +13,19 @@ from calib.errors import CalibWarning
 from calib.wall.strata import Strata
 
 FRACTIONS = ("alpha", "beta")
+# What "at-rest" adds, with design values. With all four at 0 it is the code's method.
+AT_REST = {"rest_share": 1.0, "arching": 0.0, "softening": 0.0, "ground_shift": 0.0}
+# Both ends are allowed. Every other parameter is positive and has no upper end.
+RANGES = {
+    **dict.fromkeys(FRACTIONS, (0.0, 1.0)),
+    "preload_efficiency": (0.0, np.inf),
+    "rest_share": (0.0, 2.0),
+    "arching": (0.0, 20.0),
+    "softening": (-1.0, 2.0),
+    "ground_shift": (0.0, 20.0),
+}
 NEEDS = {
+    **dict.fromkeys(AT_REST, 'earth_pressure = "at-rest" in [model]'),
     "beta": '"liu" or "liu-staged" in [model] corrections',
     "h_prime": '"liu" or "liu-staged" in [model] corrections',
     "alpha": '"qin" in [model] corrections',
@@ -31,6 +43,7 @@ def design_values(case: Case, strata: Strata) -> dict[str, float]:
         "EI_factor": 1.0,
         "load_factor": 1.0,
         "preload_efficiency": 1.0,
+        **AT_REST,
         "beta": case.model.beta,
         "h_prime": case.model.h_prime,
     }
@@ -40,6 +53,7 @@ def switched_off(case: Case) -> set[str]:
     """Parameters of features that the case does not use."""
     off = set() if case.model.liu else {"beta", "h_prime"}
     off |= set() if case.model.qin else {"alpha"}
+    off |= set() if case.model.at_rest else set(AT_REST)
     return off | (set() if any(support.preload for support in case.supports) else {"preload_efficiency"})
 
 
@@ -73,10 +87,10 @@ def checked_table(case: Case, design: Mapping[str, float], values: Mapping[str, 
 
 
 def _check_range(case: Case, name: str, lowest: float, highest: float) -> None:
-    may_be_zero = name in (*FRACTIONS, "preload_efficiency")
-    low_ok = lowest >= 0 if may_be_zero else lowest > 0
-    if not (low_ok and (highest <= 1 if name in FRACTIONS else highest < np.inf)):
-        wanted = "from 0 to 1" if name in FRACTIONS else "that are finite and positive"
+    lower, upper = RANGES.get(name, (0.0, np.inf))
+    low_ok = lowest >= lower if name in RANGES else lowest > 0
+    if not (low_ok and highest <= upper and highest < np.inf):
+        wanted = f"from {lower:g} to {upper:g}" if upper < np.inf else "that are finite and positive"
         raise case.error(
             f'parameter "{name}"', f"{highest if low_ok else lowest:g} is out of range. Give values {wanted}."
         )

@@ -8,7 +8,7 @@ import numpy as np
 from calib.arrays import Array, Indices
 from calib.case import Case
 from calib.wall import mesh
-from calib.wall.loading import Levels, discontinuities, loading
+from calib.wall.loading import Levels, discontinuities, loading, rest_pressures
 from calib.wall.strata import Strata
 from calib.wall.system import Beam, Steps
 
@@ -27,7 +27,6 @@ class Staging:
     beam: Beam
     steps: Steps
     edges: Array  # of the segments, each of which has three Gauss points
-    floors: Array  # (steps,)
     support_column: Indices  # where each of the case's supports is in `Output.support_force`
     initial_resultant: Array  # (stages,), kN/m
     passive_resultant: Array
@@ -61,8 +60,8 @@ def _crack_ends(case: Case, strata: Strata, levels: Levels, edges: Array) -> Arr
 
 
 def _below_floors(case: Case, nodes: Array) -> Array:
-    """Extra splits just below each floor, where the soil yields first and Qin's k is steepest."""
-    shares = (0.1, 0.35, 0.75) if case.model.passive_limit else (0.15,) if case.model.qin else ()
+    """Extra splits just below each floor, where the soil yields first, and Qin's k and K0·√OCR are steepest."""
+    shares = (0.1, 0.35, 0.75) if case.model.passive_limit else (0.15,) if case.model.qin or case.model.at_rest else ()
     floors, size = np.unique([dig for dig in case.dig_depths if dig > 0]), np.diff(nodes).max()
     # Thin lifts split the soil finely enough themselves, and time would otherwise grow with their number squared.
     wanted = (np.diff(floors, append=np.inf) > size) | (floors == floors[0])
@@ -100,9 +99,14 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         coefficient_row=points(soil.zone, zones + np.arange(len(case.supports))),
         layer=points(soil.layer),
         cohesion=strata.c,
+        slope_shape=mesh.hermite_slopes(nodes, all_depths[order]),
     )
     capacity = (soil.passive - soil.initial) * weight
     load = (soil.fixed_load + np.maximum(soil.driving - soil.relief * strata.c[soil.layer], 0)) * weight
+    at_rest = np.empty((0, len(all_depths), 5))
+    if case.model.at_rest:
+        at_rest = points(rest_pressures(case, strata, levels, depth, weight)[rows]).swapaxes(1, 2).copy()
+    treatment = np.where(soil.spring != 0, soil.treatment, -1)[rows]
     steps = Steps(
         stage=np.array([step.stage for step in sequence], dtype=np.int64),
         spring=points(
@@ -121,13 +125,15 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         driving=points(soil.driving[rows] * weight),
         relief=points(soil.relief[rows] * weight),
         nodal_load=mesh.nodal_loads(nodes, depth, load[rows]),
-        nonlinear=case.model.passive_limit or not all(support.tension for support in case.supports),
+        nonlinear=case.model.at_rest or case.model.passive_limit or not all(s.tension for s in case.supports),
+        floor=levels.floor[rows],
+        at_rest=at_rest,
+        treatment=points(treatment if treatment.max(initial=-1) >= 0 else treatment[:0], -1),
     )
     return Staging(
         beam=beam,
         steps=steps,
         edges=edges,
-        floors=levels.floor[rows],
         support_column=np.argsort(np.argsort(support_depths, kind="stable")),
         initial_resultant=soil.initial[1 : stages + 1] @ weight,
         passive_resultant=soil.passive[1 : stages + 1] @ weight,

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 from calib.case import Case
-from calib.soil import stresses, subgrade
+from calib.soil import pressure, stresses, subgrade
 
 
 class Unloaded(NamedTuple):
@@ -26,6 +26,8 @@ class Strata:
     phi: Array
     m: Array
     m_per_cohesion: Array
+    k0: Array
+    k0_given: Mask
     separate: Mask
     cohesive: Mask
 
@@ -40,6 +42,8 @@ class Strata:
             phi=phi,
             m=np.array([layer.m or default for layer, default in zip(case.layers, formula, strict=True)]),
             m_per_cohesion=subgrade.m_per_cohesion(xi, delta),
+            k0=np.array([x.k0 or jaky for x, jaky in zip(case.layers, pressure.rest_coefficient(phi), strict=True)]),
+            k0_given=np.array([layer.k0 is not None for layer in case.layers]),
             separate=np.array([layer.water == "separate" for layer in case.layers]),
             cohesive=np.array([layer.is_cohesive for layer in case.layers]),
         )

@@ -2,7 +2,7 @@
 
 Soil and supports both act on the beam at *points*: Gauss points for the soil, and one point for each support. Each
 has the force k·y + offset until that passes its limit. A *step* is one solve: a stage, or the extra solve that
-preloads supports before they are locked.
+preloads supports before they are locked. Under "at-rest" each soil point also has a spring behind the wall.
 """
 
 from typing import NamedTuple
@@ -20,6 +20,7 @@ class Beam(NamedTuple):
     coefficient_row: Indices  # (points,): the row of `Samples.coefficients` that scales k
     layer: Indices  # (points,)
     cohesion: Array  # (layers,): their own c
+    slope_shape: Array  # (points, 4): the Hermite functions' derivatives
 
 
 class Steps(NamedTuple):
@@ -35,6 +36,14 @@ class Steps(NamedTuple):
     relief: Array
     nodal_load: Array  # (steps, 2·nodes): the load on each deflection and slope, at the layers' own c
     nonlinear: bool
+    floor: Array  # (steps,), m
+    at_rest: Array  # (steps, points, 5): columns as below; no steps unless the earth pressure is "at-rest"
+    treatment: Indices  # the coefficient row of ground treated during the works, or −1; no steps if there is none
+
+
+# Behind: k over m; the pressure at rest and the passive one, less the water's; and the share of them that acts.
+# In front: what the pressure at rest adds to the code's initial one.
+SPRING_BEHIND, REST_BEHIND, PASSIVE_BEHIND, SHARE_BEHIND, REST_IN_FRONT = range(5)
 
 
 class Samples(NamedTuple):
@@ -42,10 +51,11 @@ class Samples(NamedTuple):
 
     coefficients: Array  # (blocks, 1 or steps, rows, WIDTH): m of each layer and zone, then each support's stiffness
     cohesion: Array  # (blocks, 1 or steps, layers, WIDTH); no layers if c is the same in every sample
-    scalars: Array  # (blocks, 4, WIDTH): rows as below
+    scalars: Array  # (blocks, rows, WIDTH): as below. The code's methods need only the first four
 
 
-ALPHA, EI_FACTOR, LOAD_FACTOR, PRELOAD_EFFICIENCY = range(4)
+# From M_BEHIND on, the rows hold each layer's m without Liu's correction.
+ALPHA, EI_FACTOR, LOAD_FACTOR, PRELOAD_EFFICIENCY, REST_SHARE, ARCHING, SOFTENING, GROUND_SHIFT, M_BEHIND = range(9)
 
 
 class Output(NamedTuple):
@@ -57,3 +67,4 @@ class Output(NamedTuple):
     support_force: Array  # (samples, stages, supports in order of depth)
     load: Array  # (samples, stages, points), kN/m, into the pit
     reaction: Array  # (samples, stages, points), kN/m, against it
+    couple: Array  # (samples, stages, points), kN·m/m: by which arching resists the wall's slope
