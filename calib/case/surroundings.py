@@ -12,8 +12,8 @@ Multiplier = Annotated[Positive, Field(le=5)]
 # A coefficient of variation. The bound catches one given in per cent.
 Variation = Fraction
 
-# The keys of a layer that the wall does not use.
-LAYER_KEYS = ("su", "phi_b", "swelling_index", "void_ratio", "modulus_number")
+# The keys of a layer that may be added to describe the surroundings of a run.
+LAYER_KEYS = ("su", "phi_b", "swelling_index", "void_ratio", "k0", "modulus_number")
 
 
 class Pit(Table):
@@ -48,7 +48,8 @@ class Settlement(Table):
     shape: Literal["concave", "spandrel"] | None = None
     area_ratio: Multiplier = 1.0
     peak_ratio: Multiplier | None = None
-    scatter: Variation = 0.0
+    # Two deviations either way span the fivefold range of settlement over deflection in Wang, Xu and Wang (2011).
+    scatter: Variation = 0.42
     eta: Annotated[Positive, Field(le=3)] | None = None
     mana_clough: ManaClough | None = None
 

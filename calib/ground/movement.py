@@ -15,7 +15,7 @@ from calib.ground.checks import caution, collecting_cautions, finite
 from calib.ground.floor import REBOUNDS
 from calib.ground.methods import METHODS
 from calib.ground.remarks import Ledger, MissingKeysError, Remarks, require
-from calib.ground.settlement import TROUGHS, DeflectedWall, alarm_method, deflected_wall
+from calib.ground.settlement import TROUGHS, DeflectedWall, alarm_method, banded_method, deflected_wall
 from calib.ground.structures import StructureMovement, structure_movement
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
@@ -140,32 +140,30 @@ def largest_settlement(case: Case, stage: int, depths: ArrayLike, deflections_mm
 
 def settlement_basis(case: Case) -> str:
     """A phrase that says how `largest_settlement` is found, and what it leaves out."""
-    options = case.settlement
+    options, method = case.settlement, banded_method(case)
     default = phrase("ground loss (a triangular trough for a cantilever, an exponential one once propped)")
     scatter = (
-        phrase(
-            "Bands include the {percent:.0f} % scatter that the case gives the method.", percent=100 * options.scatter
-        )
+        phrase("Bands include a scatter of {percent:.0f} % for the method.", percent=100 * options.scatter)
         if options.scatter
         else phrase("The method's own scatter is not included, so the true range is wider.")
     )
     return phrase(
         "Settlement for alarms follows from the wall's deflection by: {method}. "
         "It leaves out dewatering, consolidation, wall installation and leaks. {scatter}",
-        method=METHODS[options.method].title if options.method else default,
+        method=METHODS[method].title if method else default,
         scatter=scatter,
     )
 
 
 def _largest_settlement(wall: DeflectedWall) -> Array:
     with collecting_cautions():
-        return TROUGHS[alarm_method(wall.case, wall.stage)](wall, wall.distances).max(axis=1) * wall.scatter[:, 0]
+        return TROUGHS[alarm_method(wall)](wall, wall.distances).max(axis=1) * wall.scatter[:, 0]
 
 
 def _stage_movement(wall: DeflectedWall, ledger: Ledger) -> StageMovement:
     case, stage, name = wall.case, wall.stage, wall.case.stages[wall.stage].name
     found = {method: t for method in TROUGHS if (t := ledger.attempt(method, name, _trough, wall, method))}
-    chosen = found[alarm_method(case, stage)]
+    chosen = found[alarm_method(wall)]
     slope = ledger.attempt("error-function", name, corners.slope_per_mm, case, stage)
     with collecting_cautions():  # the troughs have given them already
         structures = [structure_movement(wall, each, method, slope) for each in case.structures for method in found]

@@ -162,9 +162,20 @@ TROUGHS: dict[str, Callable[[DeflectedWall, Array], Array]] = {
 }
 
 
-def alarm_method(case: Case, stage: int) -> str:
-    """The method that the case names; else ground loss, triangular for a cantilever and exponential once propped."""
+def alarm_method(wall: DeflectedWall) -> str:
+    """The method that the case names, or else the default.
+
+    Draws have a band, so they take the handbook's typical ratio to the wall's peak. One analysis has none, and takes
+    ground loss, which gives more: triangular for a cantilever and exponential once propped.
+    """
+    options = wall.case.settlement
     # The profiles that scale with the dig have nothing to stand on before there is one.
-    if case.dig_depths[stage] == 0:
+    if wall.dig == 0:
         return "triangular"
-    return case.settlement.method or ("exponential" if case.supports_in(stage) else "triangular")
+    named = banded_method(wall.case) if len(wall.deflections) > 1 else options.method
+    return named or ("exponential" if wall.case.supports_in(wall.stage) else "triangular")
+
+
+def banded_method(case: Case) -> str | None:
+    """None stands for ground loss, which a case asks for by giving its `area_ratio`."""
+    return case.settlement.method or (None if "area_ratio" in case.settlement.model_fields_set else "hsieh-ou")

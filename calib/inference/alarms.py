@@ -8,7 +8,6 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.case.options import Limits
-from calib.ground.movement import largest_settlement
 from calib.inference.prediction import Scenario
 from calib.inference.results import Alarm, Band, StageForecast
 from calib.phrases import phrase
@@ -82,8 +81,7 @@ def _watched(scenario: Scenario, stage: int) -> Iterator[_Watched]:
         rate = np.abs(change[stands]).max(axis=1) / days
         yield _Watched("rate", phrase("mean rate"), limits.rate, "mm/d", rate)
     if limits.settlement:
-        settlement = largest_settlement(case, stage, scenario.depths, scenario.wall(stage, scenario.depths)[stands])
-        yield _Watched("settlement", phrase("settlement"), limits.settlement, "mm", settlement)
+        yield _Watched("settlement", phrase("settlement"), limits.settlement, "mm", scenario.settlements(stage))
     for name, force in scenario.support_forces(stage).items():
         if limit := limits.force_limit(name):
             label = phrase("force in {support}", support=name)

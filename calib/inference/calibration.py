@@ -1,24 +1,24 @@
 """From a case and its observations to a posterior."""
 
+import warnings
 from collections.abc import Callable
+from functools import lru_cache
 from numbers import Integral
 
 import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.errors import CalibError, NoEquilibriumError
-from calib.inference.modes import NoStartError, best_guesses, find_mode
-from calib.inference.posterior import Posterior
+from calib.errors import CalibError, CalibWarning, NoEquilibriumError
+from calib.inference.modes import NoStartError
+from calib.inference.posterior import EDITION, Posterior
 from calib.inference.problem import Problem
-from calib.inference.reading_error import WALK_RATIOS
 from calib.inference.sampler import Chains, sample, sample_roughly
 from calib.inference.threads import serial_blas
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 
 DEFAULT_SEED = 0
-FEWEST_FOR_RATIO = 10  # readings
 
 Progress = Callable[[float, str], None]
 
@@ -33,8 +33,8 @@ def calibrate(
     seed = int(seed)
     report = progress or (lambda fraction, text: None)
     report(0.0, phrase("Finding the best fits"))
+    problem = Problem(case, observations)
     try:
-        problem = likeliest_problem(case, observations)
         chains = sample(
             problem.log_probability,
             problem.dimensions,
@@ -45,8 +45,7 @@ def calibrate(
             watched=lambda coordinates: _parameters(problem, coordinates, seed),
         )
     except NoStartError:
-        solver = Problem(case, observations).solver
-        solver.solve_or_raise(solver.table({}))
+        problem.solver.solve_or_raise(problem.solver.table({}))
         raise NoEquilibriumError(
             f"{case.label}: the wall stands for no parameters within the priors. Check [fit.priors]."
         ) from None
@@ -54,24 +53,26 @@ def calibrate(
     return _posterior(problem, chains, seed)
 
 
+def up_to_date(posterior: Posterior) -> Posterior:
+    """One to compute from. The draws of an earlier model cannot serve, so its measurements are calibrated again."""
+    return posterior if posterior.edition == EDITION else _calibrated_again(posterior)
+
+
+@lru_cache(maxsize=1)
+def _calibrated_again(posterior: Posterior) -> Posterior:
+    message = phrase(
+        "{case} was saved with another release's model. Its measurements are calibrated again for what is computed "
+        "now, so the numbers differ from those issued. `calib run` on the case in its inputs folder saves the wait.",
+        case=posterior.case.label,
+    )
+    warnings.warn(CalibWarning(message), stacklevel=3)
+    return calibrate(posterior.case, posterior.observations, posterior.seed)
+
+
 def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
     """From one short ensemble, for a check."""
-    problem = likeliest_problem(case, observations)
+    problem = Problem(case, observations)
     return _posterior(problem, sample_roughly(problem.log_probability, problem.dimensions, seed), seed)
-
-
-def likeliest_problem(case: Case, observations: Observations) -> Problem:
-    """With the walk ratio that the surveys favour, by Laplace's approximation. To sample it would be far slower."""
-    first = Problem(case, observations)
-    if not first.has_model_error or sum(len(profile.depth_m) for profile in observations.profiles) < FEWEST_FOR_RATIO:
-        return first
-    problems = [first, *(Problem(case, observations, ratio) for ratio in WALK_RATIOS[1:])]
-    start, masses = best_guesses(first.log_probability, first.dimensions, np.random.default_rng(0))[0], []
-    for problem in problems:
-        mode = find_mode(problem.log_probability, start)
-        start = mode.centre
-        masses.append(mode.log_mass + problem.log_constant)
-    return problems[int(np.argmax(masses))]
 
 
 def _parameters(problem: Problem, coordinates: Array, seed: int) -> Array:
@@ -97,5 +98,5 @@ def _posterior(problem: Problem, chains: Chains, seed: int) -> Posterior:
         rhat=dict(zip(names, chains.rhat.tolist(), strict=False)),
         ess=dict(zip(names, chains.ess.tolist(), strict=False)),
         converged=chains.converged,
-        walk_ratio=problem.walk_ratio,
+        edition=EDITION,
     )

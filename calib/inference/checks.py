@@ -13,7 +13,8 @@ from calib.inference.hindcast import hindcast
 from calib.inference.left_out import profile_of, share_within
 from calib.inference.overtaking import lead
 from calib.inference.prediction import Predictor
-from calib.inference.priors import ERROR_PARAMETERS, READING_ERROR
+from calib.inference.priors import is_error_scale
+from calib.inference.reading_error import READING_ERROR
 from calib.inference.results import SYMBOLS, Band, Check, ParameterFinding
 from calib.phrases import phrase
 from calib.readings.completion import GRACE_DAYS
@@ -75,7 +76,7 @@ def _spring_model(predictor: Predictor, parameters: Mapping[str, ParameterFindin
         yield _misfit(evidence, closest.residuals)
         if predictor.problem.has_model_error:
             yield _left_to_model_error(evidence, np.median(predictor.residuals, axis=0))
-    if moved := [(abs(shift), name, value) for shift, name, value in moved if name not in ERROR_PARAMETERS]:
+    if moved := [(abs(shift), name, value) for shift, name, value in moved if not is_error_scale(name)]:
         shift, name, value = max(moved)
         yield _prior_conflict(shift, name, value, parameters[name].prior)
 

@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.inference import selection
 from calib.inference.marginals import Marginal
 from calib.inference.prediction import Predictor, Scenario
-from calib.inference.priors import ERROR_PARAMETERS, UNITS, family
+from calib.inference.priors import UNITS, family, is_error_scale
 from calib.inference.problem import parameter_table
 from calib.inference.results import SYMBOLS, Band, Driver, LayerFinding, ParameterFinding
 from calib.phrases import phrase
@@ -54,7 +54,7 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
             trade_off=partner,
             correlation=None if partner is None else float(row[strongest]),
             at_bound=bound is not None,
-            conflicts_with_prior=(shift if name in ERROR_PARAMETERS else abs(shift)) > CONFLICT,
+            conflicts_with_prior=(shift if is_error_scale(name) else abs(shift)) > CONFLICT,
             finding=_in_words(name, narrowing, shift, partner, float(row[strongest]), bound)
             if acted
             else phrase(
@@ -100,7 +100,7 @@ def _in_words(
         text = phrase("{text} It cannot be fully told from {other} (correlation {correlation:+.2f}).", **pair)
     if bound is not None:
         text = phrase("{text} It sits against its bound of {bound:g}.", text=text, bound=bound)
-    if name in ERROR_PARAMETERS:
+    if is_error_scale(name):
         return text
     if shift > CONFLICT:
         text = phrase("{text} It is far above its prior: check the design value and the section.", text=text)

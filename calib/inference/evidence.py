@@ -1,6 +1,5 @@
 """The deflection measurements as one vector, and the model's counterpart of it."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,13 +8,14 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.inference.gauge import Gauge, Reader
-from calib.inference.reading_error import survey_covariance
+from calib.inference.reading_error import WALK_AS_WHITE, survey_parts
 from calib.inference.screening import spikes
 from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube
 from calib.wall.model import Solution, Solver
 
 # Neighbouring readings share nearly all their model error, so more than these add time and no knowledge.
-MOST_PER_PROFILE, MOST_IN_ALL, FEWEST_PER_PROFILE = 40, 600, 10
+# The time grows with the cube of their number, so the profiles before the newest few share an allowance.
+MOST_PER_PROFILE, NEWEST, MOST_IN_OLDER, FEWEST_PER_PROFILE = 24, 3, 32, 4
 # A peak's depth is taken as: the readings this far above and below it are level, within twice the reading error.
 PEAK_REACH = 1.0
 SMALLEST_PEAK_MM = 5.0  # A wall that has hardly moved is not judged by its noise.
@@ -51,8 +51,12 @@ class Evidence:
     def __init__(self, solver: Solver, observations: Observations, screened: bool) -> None:
         self._case = case = solver.case
         tube = observations.tube
-        most = max(min(MOST_PER_PROFILE, MOST_IN_ALL // max(len(observations.profiles), 1)), FEWEST_PER_PROFILE)
-        self.blocks = [_profile_block(case, profile, most if screened else None) for profile in observations.profiles]
+        older = max(len(observations.profiles) - NEWEST, 0)
+        most = [int(np.clip(MOST_IN_OLDER // max(older, 1), FEWEST_PER_PROFILE, MOST_PER_PROFILE))] * older
+        self.blocks = [
+            _profile_block(case, profile, count if screened else None)
+            for profile, count in zip(observations.profiles, most + [MOST_PER_PROFILE] * NEWEST, strict=False)
+        ]
         first_rows = [sum(len(block.measured) for block in self.blocks)]
         along_tube = [Gauge.of(case, case.stage_index(p.stage), tube.depth_m, tube) for p in observations.peaks]
         self.tube_gauge = Gauge.stack(along_tube)
@@ -93,26 +97,24 @@ class Evidence:
         peak = float(np.abs(self.measured).max())
         return Missed(rms, peak, rms / max(peak, SMALLEST_PEAK_MM))
 
-    def reading_covariance(self, walk_ratio: float) -> Array:
-        """Per unit of `reading_error` squared."""
-        covariance = np.zeros((len(self.measured),) * 2)
+    def reading_parts(self) -> Array:
+        """`survey_parts` of all the rows."""
+        parts = np.zeros((2, len(self.measured), len(self.measured)))
         start = 0
         for block in self.blocks:
             rows = slice(start, start := start + len(block.measured))
-            own = survey_covariance(self._case, block.depths, block.datum, walk_ratio)
+            own = survey_parts(self._case, block.depths, block.datum)
             if block.mixing is not None:
-                own = block.mixing @ own @ block.mixing.T + np.diag([0.0, 2.0])
-            covariance[rows, rows] = own
-        return covariance
+                own = block.mixing @ own @ block.mixing.T + np.multiply.outer([1, WALK_AS_WHITE], np.diag([0.0, 2.0]))
+            parts[:, rows, rows] = own
+        return parts
 
 
 def _profile_block(case: Case, profile: Profile, most: int | None) -> Block:
     kept = np.arange(len(profile.depth_m))
     if most is not None:
         kept = kept[~spikes(profile)]
-        kept = kept[
-            np.linspace(0, len(kept) - 1, math.ceil(len(kept) / math.ceil(len(kept) / most))).round().astype(int)
-        ]
+        kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), most)).round().astype(int)]
     stage, depths = case.stage_index(profile.stage), profile.depth_m[kept]
     return Block(stage, Gauge.of(case, stage, depths, profile), profile.deflection_mm[kept], depths, profile)
 

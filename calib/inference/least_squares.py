@@ -16,7 +16,7 @@ from calib.inference.left_out import deflection_stages, observations_in
 from calib.inference.priors import UNITS, family, marginal_priors
 from calib.readings.observations import Observations
 from calib.wall.model import Solver
-from calib.wall.parameters import FRACTIONS
+from calib.wall.parameters import AT_REST, FRACTIONS
 
 # With β and h′ as well, every layer's m could be traded against them at no cost.
 DEFAULT_VARY = ("m.*", "alpha")
@@ -113,12 +113,12 @@ def fit_jointly(case: Case, observations: Observations, names: Sequence[str]) ->
 
 
 class _Misfit:
-    """Fractions are varied as they are, and everything else by its logarithm."""
+    """Fractions and what "at-rest" adds are varied as they are, and everything else by its logarithm."""
 
     def __init__(self, solver: Solver, observations: Observations, names: list[str]) -> None:
         self._solver, self._names = solver, names
         self.evidence = Evidence(solver, observations, screened=False)
-        self._in_logs = np.array([name not in FRACTIONS for name in names], dtype=bool)
+        self._in_logs = np.array([name not in (*FRACTIONS, *AT_REST) for name in names], dtype=bool)
         self._design = np.array([solver.design[name] for name in names])
         priors = marginal_priors(solver)
         lower, upper = (np.array([getattr(priors[name], end) for name in names]) for end in ("lower", "upper"))

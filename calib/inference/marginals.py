@@ -40,7 +40,7 @@ class Marginal:
             tail = ndtri(np.where(score < 0, below, above) + (1 - below - above) * ndtr(-np.abs(score)))
             offset = self.spread * np.where(score < 0, tail, -tail)
             value = self.centre * np.exp(offset) if self.distribution == "lognormal" else self.centre + offset
-        return np.clip(value, max(self.lower, 1e-12), self.upper)
+        return np.clip(value, self.lower or 1e-12, self.upper)
 
     def score(self, value: Array) -> Array:
         if self.is_plain_lognormal:

@@ -1,7 +1,7 @@
-"""What the spring model misses: smooth over depth, added up from stage to stage, and likely to be missed again.
+"""What the spring model misses: smooth over depth, and added up from stage to stage.
 
-Each part is a Matérn field over depth, written as a Fourier series with complex standard normal weights. A stage brings
-new weights and keeps a share of the earlier ones, so nothing here depends on a later stage.
+Each stage brings standard normal weights, one for each *term*. The terms are those of Matérn fields over depth, written
+as Fourier series, and three shapes in which the supports move. Nothing here depends on a later stage.
 """
 
 from collections.abc import Sequence
@@ -16,92 +16,105 @@ from calib.inference.gauge import Gauge
 
 Phasors = NDArray[np.complex128]
 
+MODEL_ERROR, SURPRISE = "model_error", "surprise"
+# The kinds of term. Lasting ones are scaled by `model_error`, supports' by the stage's `surprise`, fresh ones by both.
+LASTING, FRESH, SUPPORTS = range(3)
+
 # Even a stage that digs nothing takes time, which counts as digging this share of the depth.
 AGEING = 0.4
+# The progress over which lasting error is forgotten, and the fields' length, both in lengths of the wall.
+MEMORY, LENGTH = 3.0, 0.25
 # Of the wall's length. Ripples shorter than this are the tube's, and not the wall's.
 BENDING_STEP = 0.1
+# Struts shrink, creep and follow the temperature, and a frame sways, however well the springs have done so far. In a
+# stage that moves the wall's head by this many mm for each m of depth, fading to nothing at the floor.
+SUPPORT_MOVEMENT = 0.12
+# The shares of that in which all the supports move together, the upper against the lower, and the middle ones alone.
+_SUPPORT_SHAPES = np.sqrt([0.65, 0.25, 0.1])
 
 
-class Part(NamedTuple):
-    """Lengths are shares of the wall's length. A stage adds `size` times the depth that it digs, or ages by."""
+class Field(NamedTuple):
+    """A stage adds `size` times the depth that it digs or, to a fresh field, times its progress."""
 
+    kind: int
     size: float
-    length: float
     smoothness: float
-    memory: float  # the digging over which a stage's error is forgotten
+    harmonics: int
     follows_floor: bool = False
-    ages: bool = False
-    harmonics: int = 16
 
 
-PARTS = (
-    # A layer or a load that is not as the case has it stays where it is.
-    Part(size=1.0, length=0.25, smoothness=2.5, memory=3.0),
+FIELDS = (
+    # A layer or a load that is not as the case has it stays where it is, and is missed again.
+    Field(LASTING, size=1.0, smoothness=2.5, harmonics=16),
     # What springs miss about the floor goes down with it.
-    Part(size=1.0, length=0.25, smoothness=2.5, memory=3.0, follows_floor=True, harmonics=24),
-    # Creep, a late strut, the order of the work: rougher, soon forgotten, and present even when nothing is dug.
-    Part(size=0.5, length=0.25, smoothness=1.5, memory=0.2, ages=True, harmonics=32),
+    Field(LASTING, size=1.0, smoothness=2.5, harmonics=24, follows_floor=True),
+    # Creep, a late strut, the order of the work: rougher, and no guide to the next stage.
+    Field(FRESH, size=0.5, smoothness=1.5, harmonics=32),
 )
 
 
 class ModelError:
-    """The error of a case's stages, per unit of the parameter `model_error`."""
+    """The error of a case's stages, in mm for unit weights."""
 
     def __init__(self, case: Case) -> None:
-        frequencies, transfers = zip(*(_series(case, part) for part in PARTS), strict=True)
-        self._wall = case.wall
+        frequencies, transfers = zip(*(_series(case, field) for field in FIELDS), strict=True)
+        self._case = case
         self._frequencies = np.concatenate(frequencies)
         # (stage, stage of the weight, harmonic)
         self._transfer = np.concatenate(transfers, axis=-1)
-        self.terms = 2 * len(self._frequencies)
+        counts = [*(2 * field.harmonics for field in FIELDS), len(_SUPPORT_SHAPES)]
+        self.kinds = np.repeat([*(field.kind for field in FIELDS), SUPPORTS], counts)
 
     def features(self, gauge: Gauge, stages: int) -> Array:
-        """(rows, stages × terms): the error at the gauge is these times standard normal weights."""
-        waves = self._waves(gauge.depth)
-        return np.hstack([gauge.weights @ _real(waves * self._transfer[gauge.stage, k]) for k in range(stages)])
+        """(stages, rows, terms): the error at the gauge is the sum of these times each stage's weights."""
+        waves, features = np.exp(1j * gauge.depth[:, None] * self._frequencies), []
+        for k in range(stages):
+            # These columns, times a complex weight's real and imaginary parts, give the real part of the product.
+            fields = (waves * self._transfer[gauge.stage, k]).conj().view(float)
+            supports = self._supports(k, gauge.depth) * (gauge.stage >= k)[:, None]
+            features.append(gauge.weights @ np.hstack([fields, supports]))
+        return np.array(features)
+
+    def sizes(self, model_error: Array, surprise: Array) -> Array:
+        """(draws, terms): the standard deviations of one stage's weights."""
+        return np.column_stack([model_error, model_error * surprise, surprise])[:, self.kinds]
 
     def at(self, gauge: Gauge, weights: Sequence[Array]) -> Array:
-        """(draws, rows), for each stage's (draws, terms) of weights. The same as through `features`, but faster."""
-        cells = np.empty((len(gauge.stage), len(weights[0])))
-        for stage in np.unique(gauge.stage):
-            here = gauge.stage == stage
-            cells[here] = _real(self._waves(gauge.depth[here])) @ self._amplitudes(stage, weights).T
-        return (gauge.weights @ cells).T
+        """(draws, rows), for each stage's (draws, terms) of weights."""
+        features = self.features(gauge, int(gauge.stage.max()) + 1)
+        return sum((own @ shapes.T for own, shapes in zip(weights, features, strict=False)), np.zeros(1))
 
     def curvature(self, stage: int, depths: Array, weights: Sequence[Array]) -> Array:
         """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
-        step = BENDING_STEP * self._wall.length
-        difference = (2 * np.cos(self._frequencies * step) - 2) / step**2
-        fading = np.minimum(np.minimum(depths - self._wall.top, self._wall.toe - depths) / step, 1.0)
-        return self._amplitudes(stage, weights) @ _real(self._waves(depths) * difference * fading[:, None]).T
+        wall = self._case.wall
+        step = BENDING_STEP * wall.length
+        fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
+        around = Gauge.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
+        return self.at(around.combined(np.kron([[1.0, -2.0, 1.0]], np.diag(fading / step**2))), weights)
 
-    def _amplitudes(self, stage: int, weights: Sequence[Array]) -> Array:
-        total = weights[0].view(complex) * self._transfer[stage, 0]
-        for k in range(1, stage + 1):
-            total += weights[k].view(complex) * self._transfer[stage, k]
-        return total.view(float)
-
-    def _waves(self, depths: Array) -> Phasors:
-        return np.exp(1j * depths[:, None] * self._frequencies)
-
-
-def _real(phasors: Phasors) -> Array:
-    """Columns that, times a weight's real and imaginary parts, give the real part of the product."""
-    return phasors.conj().view(float)
+    def _supports(self, stage: int, depths: Array) -> Array:
+        floor = self._case.dig_depths[stage]
+        if not (floor and self._case.supports_in(stage)):
+            return np.zeros((len(depths), len(_SUPPORT_SHAPES)))
+        waves = np.cos(np.outer(depths / floor, np.pi * np.arange(len(_SUPPORT_SHAPES))))
+        return SUPPORT_MOVEMENT * np.maximum(floor - depths, 0.0)[:, None] * _SUPPORT_SHAPES * waves
 
 
-def _series(case: Case, part: Part) -> tuple[Array, Phasors]:
+def _series(case: Case, field: Field) -> tuple[Array, Phasors]:
     wall, floors = case.wall.length, np.array(case.dig_depths)
     dug = np.diff(floors, prepend=0.0)
     # The period leaves a wall's length between the field and its repeat.
-    period = (3 if part.follows_floor else 2) * wall
-    frequencies = (np.arange(part.harmonics) + 0.5) * 2 * np.pi / period
-    power = (2 * part.smoothness + (frequencies * part.length * wall) ** 2) ** -(part.smoothness + 0.5)
+    period = (3 if field.follows_floor else 2) * wall
+    frequencies = (np.arange(field.harmonics) + 0.5) * 2 * np.pi / period
+    power = (2 * field.smoothness + (frequencies * LENGTH * wall) ** 2) ** -(field.smoothness + 0.5)
 
-    progress = np.cumsum(np.hypot(dug, AGEING * floors)) / (part.memory * wall)
-    kept = np.tril(np.exp(-np.abs(progress[:, None] - progress)))
-    new = np.sqrt(-np.expm1(-2 * np.diff(progress, prepend=-np.inf)))
-    lifts = part.size * np.hypot(dug, part.ages * AGEING * floors)
-    shifts = np.exp(-1j * np.outer(floors * part.follows_floor, frequencies))
-    steps = (lifts[:, None] * kept * new)[..., None] * shifts[:, None] * np.sqrt(power / power.sum())
-    return frequencies, np.cumsum(steps, axis=0)
+    progress = np.hypot(dug, AGEING * floors)
+    lifts = np.diag(progress)
+    if field.kind == LASTING:
+        age = np.cumsum(progress) / (MEMORY * wall)
+        new = np.sqrt(-np.expm1(-2 * np.diff(age, prepend=-np.inf)))
+        lifts = dug[:, None] * np.tril(np.exp(-np.abs(age[:, None] - age))) * new
+    shifts = np.exp(-1j * np.outer(floors * field.follows_floor, frequencies))
+    return frequencies, np.cumsum(
+        field.size * lifts[..., None] * shifts[:, None] * np.sqrt(power / power.sum()), axis=0
+    )

@@ -10,7 +10,7 @@ from calib.arrays import Array
 
 LogDensity = Callable[[Array], Array]
 
-OPTIMISER_RUNS = 3
+OPTIMISER_RUNS = 2
 CANDIDATES = 256
 _STEP = 1e-3
 
@@ -73,7 +73,7 @@ def find_mode(density: LogDensity, start: Array) -> Mode:
         return min(-height[0], cliff), -gradient[0]
 
     found = minimize(
-        objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 120, "ftol": 1e-6, "maxcor": 30}
+        objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 80, "ftol": 1e-5, "maxcor": 30}
     )
     centre = found.x if found.fun < cliff else start
     step, axes = 10 * _STEP, np.eye(len(start))

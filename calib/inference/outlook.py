@@ -91,6 +91,7 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
         summary=phrase("{stage}: the zero survey", stage=name)
         if name == datum.baseline
         else _summary(name, peak, -float(median.min()), measured, alarms, failure),
+        peak_settlement_mm=_band(scenario.settlements(stage)),
     )
 
 
@@ -150,8 +151,7 @@ def _includes(scenario: Scenario) -> tuple[str, ...]:
                 "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
             )
         )
-    if case.limits and case.limits.settlement:
-        lines.append(settlement_basis(case))
+    lines.append(settlement_basis(case))
     if case.limits and case.limits.rate:
         lines.append(phrase("A forecast rate is the mean over a stage. The fastest day can be several times that."))
         undated = [

@@ -7,8 +7,10 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.inference.reading_error import WALK_RATIOS
 from calib.readings.observations import Observations
+
+# It rises whenever the wall, the priors or the errors change so that older draws no longer mean the same.
+EDITION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Posterior:
     rhat: Mapping[str, float]
     ess: Mapping[str, float]
     converged: bool
-    walk_ratio: float = WALK_RATIOS[0]
+    edition: int = 1
 
     def thinned(self, count: int) -> dict[str, Array]:
         """At most `count` draws of each parameter, spread evenly over the chains."""

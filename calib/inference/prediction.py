@@ -6,23 +6,25 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 from calib.case import Case
+from calib.ground.movement import largest_settlement
 from calib.inference import conditioning
+from calib.inference.calibration import up_to_date
 from calib.inference.gauge import Gauge, Reader
-from calib.inference.model_error import ModelError
+from calib.inference.likelihood import Correlated, surprise_of
+from calib.inference.model_error import MODEL_ERROR, SURPRISE, ModelError
 from calib.inference.posterior import Posterior
-from calib.inference.priors import MODEL_ERROR, READING_ERROR, build_prior
-from calib.inference.problem import COARSENING, FORCE_MODEL_ERROR, Problem, parameter_table
-from calib.inference.reading_error import survey_covariance
+from calib.inference.priors import build_prior, family
+from calib.inference.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
+from calib.inference.reading_error import READING_ERROR, survey_noise, survey_parts
 from calib.inference.threads import serial_blas
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
-from calib.wall.model import Solver
 
 DRAWS = 4000
 MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
-_PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES = range(2, 7)
+_PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES, _SURPRISES = range(2, 8)
 
 
 class Predictor:
@@ -30,30 +32,45 @@ class Predictor:
 
     def __init__(self, posterior: Posterior, count: int = DRAWS) -> None:
         self.posterior = posterior
-        self.problem = problem = Problem(posterior.case, posterior.observations, posterior.walk_ratio)
+        self.problem = problem = Problem(posterior.case, posterior.observations)
         self.values = posterior.thinned(count)
         self.count = len(self.values[READING_ERROR])
         self.fitted = problem.solver.stages
         self.solution = problem.solve(self.values)
         self.residuals = problem.evidence.residuals(self.solution)[0]
-        self._terms = ModelError(posterior.case).terms
-        self._weights = [self._prior_weights(stage) for stage in range(self.fitted)]
-        if problem.features.size:
-            noise = self.generator(_CONDITIONING).standard_normal(self.residuals.shape)
-            weights = conditioning.on_residuals(problem, self.values, self.residuals, np.hstack(self._weights), noise)
-            weights = conditioning.under_peaks(problem, self.values, self.solution, weights)
-            self._weights = [np.ascontiguousarray(part) for part in np.hsplit(weights, self.fitted)]
+        self._error = ModelError(posterior.case)
+        self._white: list[Array] = []
+        self._measured: list[Array] = []
+        if isinstance(errors := problem.errors, Correlated):
+            sizes = np.hstack(self._sizes(posterior.case, range(self.fitted)))
+            weights = sizes * np.hstack([self._white_weights(stage) for stage in range(self.fitted)])
+            noise = self.generator(_CONDITIONING)
+            weights = conditioning.on_residuals(errors, self.values, self.residuals, weights, sizes, noise)
+            weights = conditioning.under_peaks(problem, errors, self.values, self.solution, weights, sizes)
+            self._measured = np.hsplit(weights, self.fitted)
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([self.posterior.seed, *stream])
 
-    def _prior_weights(self, stage: int) -> Array:
-        return self.generator(_WEIGHTS, stage).standard_normal((self.count, self._terms))
+    def _white_weights(self, stage: int) -> Array:
+        return self.generator(_WEIGHTS, stage).standard_normal((self.count, len(self._error.kinds)))
 
-    def weights(self, stages: int) -> list[Array]:
-        """Of the model error, (draws, terms) for each of at least so many stages."""
-        self._weights += [self._prior_weights(stage) for stage in range(len(self._weights), stages)]
-        return self._weights
+    def _sizes(self, case: Case, stages: range) -> list[Array]:
+        """Of each stage's weights. A stage that no reading has seen draws its surprise, given those that were seen."""
+        prior = build_prior(forecast_solver(case))
+        prior = prior.only([name for name in prior.names if family(name) == SURPRISE])
+        surprises = prior.complete(prior.scores(self.values), self.count, self.generator(_SURPRISES))
+        scale = self.values[MODEL_ERROR]
+        return [self._error.sizes(scale, surprises[surprise_of(case, stage, self.fitted)]) for stage in stages]
+
+    def weights(self, case: Case, stages: int) -> list[Array]:
+        """Of the model error under a plan, (draws, terms) for each of at least so many stages; none without one."""
+        if not self.problem.has_model_error:
+            return []
+        later = range(len(self._measured), stages)
+        self._white += [self._white_weights(stage) for stage in later[len(self._white) :]]
+        sizes = self._sizes(case, later)
+        return self._measured + [size * white for size, white in zip(sizes, self._white, strict=False)]
 
     @cached_property
     def force_error(self) -> float:
@@ -66,9 +83,7 @@ class Predictor:
     def values_for(self, case: Case) -> dict[str, Array]:
         """The draws under a revised plan. A support keeps its ratio to design, and a new one follows the others."""
         scores = self.problem.full_prior.scores(self.values)
-        return build_prior(Solver(case, coarsening=COARSENING)).complete(
-            scores, self.count, self.generator(_PARAMETERS)
-        )
+        return build_prior(forecast_solver(case)).complete(scores, self.count, self.generator(_PARAMETERS))
 
 
 @lru_cache(maxsize=1)
@@ -84,11 +99,11 @@ class Scenario:
         self.predictor = predictor
         self.case = predictor.posterior.case if case is None else case
         self.tube = predictor.posterior.observations.tube
-        self.solver = Solver(self.case, stages, COARSENING)
+        self.solver = forecast_solver(self.case, stages)
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
         self._error = ModelError(self.case)
-        self._error_scale = predictor.values.get(MODEL_ERROR, np.zeros(1))[:, None]
+        self._weights = predictor.weights(self.case, self.solver.stages)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
 
     def stands(self, stage: int) -> Mask:
@@ -100,19 +115,13 @@ class Scenario:
 
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
         """The spring model with its error."""
-        gauge = Gauge.of(self.case, stage, depths, datum)
-        error = self._error.at(gauge, self.predictor.weights(int(gauge.stage.max()) + 1))
-        return self.spring_model(stage, depths, datum) + self._error_scale * error
+        error = self._error.at(Gauge.of(self.case, stage, depths, datum), self._weights)
+        return self.spring_model(stage, depths, datum) + error
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
         """What a new survey would read at the datum's depths: the wall, with reading error."""
-        factor = np.linalg.cholesky(
-            survey_covariance(self.case, datum.depth_m, datum, self.predictor.problem.walk_ratio)
-        )
-        white = self.predictor.generator(_READINGS, stage).standard_normal((self.predictor.count, len(factor)))
-        return self.wall(stage, datum.depth_m, datum) + self.predictor.values[READING_ERROR][:, None] * (
-            white @ factor.T
-        )
+        parts, generator = survey_parts(self.case, datum.depth_m, datum), self.predictor.generator(_READINGS, stage)
+        return self.wall(stage, datum.depth_m, datum) + survey_noise(parts, self.predictor.values, generator)
 
     def support_forces(self, stage: int) -> dict[str, Array]:
         """Of the supports in place, kN/m, with the assumed scatter."""
@@ -128,8 +137,13 @@ class Scenario:
         """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
         depths, moments, _ = self._statics
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
-        curvature = self._error_scale * self._error.curvature(stage, depths, self.predictor.weights(stage + 1)) / 1000
+        curvature = self._error.curvature(stage, depths, self._weights) / 1000
         return depths, moments[:, stage] * self._scatter(FORCE_MODEL_ERROR)[:, None] - stiffness * curvature
+
+    def settlements(self, stage: int) -> Array:
+        """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
+        walls = self.wall(stage, self.depths)[self.stands(stage)]
+        return largest_settlement(self.case, stage, self.depths, walls) if len(walls) else np.zeros(0)
 
     def passive_utilisation(self, stage: int) -> Array:
         return self._statics[2][:, stage]
@@ -155,7 +169,7 @@ def wall_draws(posterior: Posterior) -> tuple[Array, Array]:
 
     It ends before the first stage in which the wall falls in many draws, and keeps the draws that stand until then.
     """
-    scenario = Scenario(predictor_of(posterior))
+    scenario = Scenario(predictor_of(up_to_date(posterior)))
     standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
     stages = [scenario.wall(stage, scenario.depths) for stage in standing]
     return scenario.depths, np.stack(stages, axis=1)[scenario.stands(standing[-1])]

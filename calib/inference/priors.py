@@ -12,27 +12,51 @@ from calib.case import Case
 from calib.case.options import PriorOptions
 from calib.inference import selection
 from calib.inference.marginals import Marginal
-from calib.inference.posterior import Posterior
+from calib.inference.model_error import MODEL_ERROR, SURPRISE
+from calib.inference.reading_error import READING_ERROR, READING_WALK
 from calib.wall.model import Solver
-from calib.wall.parameters import FRACTIONS
-
-READING_ERROR, MODEL_ERROR = "reading_error", "model_error"
-ERROR_PARAMETERS = (READING_ERROR, MODEL_ERROR)
+from calib.wall.parameters import AT_REST, FRACTIONS, RANGES
 
 # Spreads in ln: the part that a family shares, and each member's own.
-FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3)}
-SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, "alpha": 0.25}
-# Jacks lose load on locking far more often than they gain it.
-PRELOAD_EFFICIENCY = Marginal("normal", 0.8, 0.25, 0.0, 1.2)
+FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3), SURPRISE: (0.35, 0.5)}
+SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.15, "beta": 0.18, "alpha": 0.25}
+# These are not centred on the design value.
+OFF_CENTRE = {
+    # Jacks lose load on locking far more often than they gain it.
+    "preload_efficiency": Marginal("normal", 0.8, 0.25, 0.0, 1.2),
+    "rest_share": Marginal("normal", 1.0, 0.45, *RANGES["rest_share"]),
+    "arching": Marginal("lognormal", 2.8, 0.35, *RANGES["arching"]),
+    # The code's m is inversely as the movement at the floor, which is 1 here; a linear soil's is 0.
+    "softening": Marginal("normal", 0.7, 0.35, *RANGES["softening"]),
+    # Next to nothing where the toe is in firm ground, and a large part of the peak where the wall floats in clay.
+    "ground_shift": Marginal("lognormal", 0.05, 1.3, *RANGES["ground_shift"]),
+}
 ERROR_SCALES = {
-    "model-error": {READING_ERROR: Marginal("lognormal", 0.25, 0.7), MODEL_ERROR: Marginal("lognormal", 0.4, 0.8)},
+    "model-error": {
+        READING_ERROR: Marginal("lognormal", 0.25, 0.7),
+        READING_WALK: Marginal("lognormal", 1.0, 1.0),
+        MODEL_ERROR: Marginal("lognormal", 0.4, 0.8),
+    },
     "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
 }
-UNITS = {"m": "kN/m⁴", "stiffness": "kN/m/m", "h_prime": "m", READING_ERROR: "mm", MODEL_ERROR: "mm/m"}
+UNITS = {
+    "m": "kN/m⁴",
+    "stiffness": "kN/m/m",
+    "h_prime": "m",
+    "arching": "m",
+    "ground_shift": "mm/m",
+    READING_ERROR: "mm",
+    MODEL_ERROR: "mm/m",
+}
 
 
 def family(name: str) -> str:
     return name.partition(".")[0]
+
+
+def is_error_scale(name: str) -> bool:
+    """Whether a parameter sizes an error, rather than describing the wall."""
+    return family(name) in (READING_ERROR, READING_WALK, MODEL_ERROR, SURPRISE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +106,9 @@ def build_prior(solver: Solver) -> Prior:
     # A parameter with a spread of the user's own leaves its family.
     own = {name for name, options in solver.case.fit.priors.items() if options.spread or options.distribution}
     shared = {name: 0.0 if name in own else _loading(name) for name in marginals}
-    free = set(selection.varied(solver)) & set(selection.effective(solver))
-    return Prior(marginals, shared).only([*free, *ERROR_PARAMETERS])
+    # A list in `vary` says what to calibrate of the section. It is no claim to know how the ground starts or softens.
+    free = set(selection.varied(solver, also=AT_REST)) & set(selection.effective(solver))
+    return Prior(marginals, shared).only([*free, *filter(is_error_scale, marginals)])
 
 
 def marginal_priors(solver: Solver) -> dict[str, Marginal]:
@@ -91,6 +116,8 @@ def marginal_priors(solver: Solver) -> dict[str, Marginal]:
     case = solver.case
     marginals = {name: _default(name, solver.design[name]) for name in selection.available(solver)}
     marginals |= ERROR_SCALES[case.fit.likelihood]
+    if MODEL_ERROR in marginals:
+        marginals |= {name: _default(name, 1.0) for name in (f"{SURPRISE}.{stage}" for stage in case.stage_names)}
     # Patterns go first, so that a name overrules a pattern.
     for pattern, options in sorted(case.fit.priors.items(), key=lambda item: item[0] in marginals):
         place = f'[fit.priors."{pattern}"]'
@@ -99,18 +126,14 @@ def marginal_priors(solver: Solver) -> dict[str, Marginal]:
     return marginals
 
 
-def prior_draws(posterior: Posterior, count: int) -> dict[str, Array]:
-    return build_prior(Solver(posterior.case)).complete({}, count, np.random.default_rng(posterior.seed))
-
-
 def _loading(name: str) -> float:
     common, own = FAMILIES.get(family(name), (0.0, 1.0))
     return common / math.hypot(common, own)
 
 
 def _default(name: str, design: float) -> Marginal:
-    if name == "preload_efficiency":
-        return PRELOAD_EFFICIENCY
+    if name in OFF_CENTRE:
+        return OFF_CENTRE[name]
     if name in FRACTIONS:
         return Marginal("normal", design, SPREADS[name], 0.0, 1.0)
     return Marginal("lognormal", design, SPREADS.get(name) or math.hypot(*FAMILIES[family(name)]))
@@ -118,11 +141,11 @@ def _default(name: str, design: float) -> Marginal:
 
 def _changed(case: Case, place: str, name: str, default: Marginal, options: PriorOptions) -> Marginal:
     marginal = replace(default, **options.model_dump(exclude_none=True))
-    largest = 1.0 if name in FRACTIONS else np.inf
+    least, largest = RANGES.get(name, (0.0, np.inf))
     given = options.model_dump(include={"centre", "lower", "upper"}, exclude_none=True)
     problem = None
-    if marginal.lower < 0 or marginal.upper > largest or not 0 <= marginal.centre <= largest:
-        problem = f"{name} lies between 0 and {largest:g}. Keep centre, lower and upper within that."
+    if marginal.lower < least or marginal.upper > largest or not least <= marginal.centre <= largest:
+        problem = f"{name} lies between {least:g} and {largest:g}. Keep centre, lower and upper within that."
     elif family(name) == "m" and any(0 < given.get(key, 0) < 100 for key in ("centre", "upper")):
         problem = f"its values ({', '.join(f'{v:g}' for v in given.values())}) are evidently in MN/m⁴. Use kN/m⁴."
     elif marginal.distribution == "uniform":
@@ -130,7 +153,7 @@ def _changed(case: Case, place: str, name: str, default: Marginal, options: Prio
             problem = "a uniform prior takes lower and upper, and no centre or spread. Give just those."
     elif marginal.distribution != default.distribution and options.spread is None:
         problem = f"a {marginal.distribution} prior needs its own spread. Add it."
-    elif marginal.distribution == "lognormal" and (marginal.spread > 5 or marginal.centre == 0):
+    elif marginal.distribution == "lognormal" and (marginal.spread > 5 or marginal.centre <= 0 or marginal.lower < 0):
         problem = "a log-normal prior needs a positive centre and a spread in ln of at most 5, such as 0.5."
     if problem is None and (marginal.lower >= marginal.upper or marginal.mass < 1e-6):
         problem = (

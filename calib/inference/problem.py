@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import linalg
 
 from calib.arrays import Array
 from calib.case import Case
 from calib.inference import selection
 from calib.inference.evidence import Evidence, fitted_stages
-from calib.inference.model_error import ModelError
-from calib.inference.priors import MODEL_ERROR, READING_ERROR, build_prior
-from calib.inference.reading_error import WALK_RATIOS
+from calib.inference.likelihood import Correlated, Independent
+from calib.inference.model_error import SURPRISE
+from calib.inference.priors import build_prior, family, is_error_scale
+from calib.inference.reading_error import READING_ERROR
 from calib.readings.observations import Observations
 from calib.wall.model import Solution, Solver
 
@@ -25,6 +25,17 @@ FORCE_TAILS = 4  # Student's degrees of freedom: strut gauges drift with the tem
 PEAK_OVERSHOOT = 0.1  # Share of a located peak by which the model may be larger somewhere else.
 
 
+def forecast_wall(case: Case) -> Case:
+    """The case with springs on both faces, unless it names its own earth pressure."""
+    if case.model.names_earth_pressure:
+        return case
+    return case.model_copy(update={"model": case.model.model_copy(update={"earth_pressure": "at-rest"})})
+
+
+def forecast_solver(case: Case, stages: int | None = None) -> Solver:
+    return Solver(forecast_wall(case), stages, COARSENING)
+
+
 def parameter_table(solver: Solver, values: Mapping[str, Array]) -> Array:
     """`Solver.table` without its checks, for values that come from a prior."""
     table = np.empty((len(solver.design), len(values[READING_ERROR])))
@@ -34,31 +45,23 @@ def parameter_table(solver: Solver, values: Mapping[str, Array]) -> Array:
 
 
 class Problem:
-    """The errors' covariance is s²·R + t²·Q. In the coordinates that diagonalise both, it is s² + t²·eigenvalue.
+    """Coordinates are white under the prior, and cover the parameters that the measured stages depend on.
 
-    Coordinates are white under the prior, and cover the parameters that the measured stages depend on.
+    `prior` is theirs. `full_prior` adds those of the wall that act only later.
     """
 
-    def __init__(self, case: Case, observations: Observations, walk_ratio: float = WALK_RATIOS[0]) -> None:
-        self.case, self.observations, self.walk_ratio = case, observations, walk_ratio
-        self.solver = Solver(case, fitted_stages(case, observations), COARSENING)
-        self.full_prior = build_prior(Solver(case, coarsening=COARSENING))
-        self.prior = self.full_prior.only([*selection.effective(self.solver), READING_ERROR, MODEL_ERROR])
-        self.dimensions = len(self.prior.names)
-        self._colouring = np.linalg.cholesky(self.prior.correlation).T
+    def __init__(self, case: Case, observations: Observations) -> None:
+        self.case, self.observations = case, observations
+        self.solver = forecast_solver(case, fitted_stages(case, observations))
         self.has_model_error = case.fit.likelihood == "model-error"
         self.evidence = Evidence(self.solver, observations, screened=self.has_model_error)
-        self._whitening: Array | None = None
-        self.log_constant = 0.0  # What `log_probability` leaves out that depends on the walk ratio.
-        self.eigenvalues = np.zeros(len(self.evidence.measured))
-        self.features = np.zeros((len(self.eigenvalues), 0))
-        if self.has_model_error and len(self.eigenvalues):
-            features = ModelError(case).features(self.evidence.gauge, self.solver.stages)
-            of_surveys = self.evidence.reading_covariance(walk_ratio)
-            eigenvalues, self._whitening = linalg.eigh(features @ features.T, of_surveys)
-            self.log_constant = -0.5 * float(np.linalg.slogdet(of_surveys)[1])
-            self.eigenvalues = np.maximum(eigenvalues, 0.0)
-            self.features = self._whitening.T @ features
+        correlated = self.has_model_error and len(self.evidence.measured)
+        self.errors = Correlated(case, self.evidence, self.solver.stages) if correlated else Independent()
+        every = build_prior(forecast_solver(case))
+        self.full_prior = every.only([n for n in every.names if family(n) != SURPRISE or n in self.errors.surprises])
+        self.prior = self.full_prior.only([*selection.effective(self.solver), *filter(is_error_scale, every.names)])
+        self.dimensions = len(self.prior.names)
+        self._colouring = np.linalg.cholesky(self.prior.correlation).T
 
         forces, supports = observations.forces, [support.name for support in case.supports]
         self._force_stage = [case.stage_index(force.stage) for force in forces]
@@ -77,14 +80,6 @@ class Problem:
     def solve(self, values: Mapping[str, Array]) -> Solution:
         return self.solver.solve(parameter_table(self.solver, values))
 
-    def whiten(self, residuals: Array) -> Array:
-        return residuals if self._whitening is None else residuals @ self._whitening
-
-    def variances(self, values: Mapping[str, Array]) -> Array:
-        """Of the whitened residuals, (samples, rows)."""
-        model = values[MODEL_ERROR] if self.has_model_error else np.zeros(1)
-        return values[READING_ERROR][:, None] ** 2 + model[:, None] ** 2 * self.eigenvalues
-
     def force_residuals(self, solution: Solution) -> Array:
         """Measured less computed support forces, in standard deviations."""
         return (self._force - solution.support_force[:, self._force_stage, self._force_support]) / self._force_error
@@ -97,8 +92,7 @@ class Problem:
         solution = self.solve(values)
         with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
             residuals, overshoot = self.evidence.residuals(solution)
-            variances = self.variances(values)
-            misfit = (self.whiten(residuals) ** 2 / variances + np.log(variances)).sum(axis=1)
+            misfit = self.errors.deviance(values, residuals)
             if overshoot.size:
                 allowed = np.maximum(PEAK_OVERSHOOT * np.abs(self.evidence.located_peaks), 0.5)
                 misfit += ((overshoot / allowed) ** 2).sum(axis=1)

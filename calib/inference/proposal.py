@@ -14,7 +14,7 @@ class Mixture:
 
     def __init__(self, points: Array, generator: np.random.Generator) -> None:
         count, self._dimensions = points.shape
-        components = int(np.clip(count // (40 * self._dimensions), 1, MOST_COMPONENTS))
+        components = int(np.clip(count // (120 * self._dimensions), 1, MOST_COMPONENTS))
         overall = np.atleast_2d(np.cov(points.T)) + 1e-12 * np.eye(self._dimensions)
         self._set(np.ones(components), points[generator.choice(count, components)], np.array([overall] * components))
         for _ in range(12 if components > 1 else 1):

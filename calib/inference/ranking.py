@@ -14,11 +14,11 @@ from calib.case.options import Correction
 from calib.inference import selection
 from calib.inference.left_out import LeftOut
 from calib.inference.priors import marginal_priors
+from calib.inference.problem import forecast_solver, forecast_wall
 from calib.inference.replay import Replay
 from calib.inference.screening import spikes
 from calib.inference.threads import serial_blas
-from calib.wall.model import Solver
-from calib.wall.parameters import switched_off
+from calib.wall.parameters import AT_REST, switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {
     "none": (),
@@ -60,15 +60,17 @@ def with_corrections(case: Case, corrections: tuple[Correction, ...]) -> Case:
     outside = case.model.corrected_cohesion_outside and any(name.startswith("liu") for name in corrections)
     model = case.model.model_copy(update={"corrections": corrections, "corrected_cohesion_outside": outside})
     changed = case.model_copy(update={"model": model})
-    solver, gone = Solver(case), switched_off(changed)
-    vary = tuple(name for name in [*selection.varied(solver), *sorted(switched_off(case))] if name not in gone)
+    solver, gone = forecast_solver(case), switched_off(forecast_wall(changed))
+    varied = selection.varied(solver, also=AT_REST)
+    vary = tuple(name for name in [*varied, *sorted(switched_off(solver.case))] if name not in gone)
+    fix = tuple(name for name in AT_REST if name not in (*varied, *gone))
     known = list(marginal_priors(solver))
     priors = {
         pattern: prior
         for pattern, prior in case.fit.priors.items()
         if set(selection.matching(case, [pattern], known, "[fit.priors]")) - gone
     }
-    return changed.model_copy(update={"fit": case.fit.model_copy(update={"vary": vary, "fix": (), "priors": priors})})
+    return changed.model_copy(update={"fit": case.fit.model_copy(update={"vary": vary, "fix": fix, "priors": priors})})
 
 
 @serial_blas()

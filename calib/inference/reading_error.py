@@ -1,8 +1,10 @@
 """A survey's own error: white noise, a random walk from the fixed end, and a tilt.
 
-The parameter `reading_error` sets the scatter between neighbouring readings, and the walk ratio how much of that adds
-up along the tube.
+The parameter `reading_error` sets the scatter between neighbouring readings, and `reading_walk` how much of that adds
+up along the tube: it is the walk per √m over the white noise.
 """
+
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,17 +12,31 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.readings.observations import Profile, Tube
 
-# The walk per √m over the white noise: from mostly independent readings to a probe's steps, summed.
-WALK_RATIOS = (0.4, 1.5, 6.0)
+READING_ERROR, READING_WALK = "reading_error", "reading_walk"
 TILT = 0.1  # per m, over the walk per √m
+# Readings 0.5 m apart differ by twice the white noise's variance, and by half the walk's.
+WALK_AS_WHITE = 0.25
 
 
-def survey_covariance(case: Case, depths: Array, datum: Profile | Tube, walk_ratio: float) -> Array:
-    """Per unit of `reading_error` squared. Readings 0.5 m apart differ by as much whatever the ratio."""
-    white = np.eye(len(depths))
-    if case.fit.likelihood == "independent":
-        return white
+def survey_parts(case: Case, depths: Array, datum: Profile | Tube) -> Array:
+    """(2, depths, depths): the covariances of unit white noise, and of a unit walk with its tilt."""
     distance = depths - (case.wall.toe if datum.reference_depth_m is None else datum.reference_depth_m)
     product = np.outer(distance, distance)
     walk = np.minimum.outer(np.abs(distance), np.abs(distance)) * (product > 0)
-    return (white + walk_ratio**2 * (walk + TILT**2 * product)) / (1 + walk_ratio**2 / 4)
+    return np.array([np.eye(len(depths)), walk + TILT**2 * product])
+
+
+def survey_variances(values: Mapping[str, Array]) -> Array:
+    """(2, samples): the weights of `survey_parts`. Neighbouring readings differ by as much whatever the walk."""
+    walk = values.get(READING_WALK, np.zeros(1)) ** 2
+    white = values[READING_ERROR] ** 2 / (1 + WALK_AS_WHITE * walk)
+    return np.array([white, white * walk])
+
+
+def survey_noise(parts: Array, values: Mapping[str, Array], generator: np.random.Generator) -> Array:
+    """Draws of the error, (samples, rows)."""
+    variances = survey_variances(values)
+    # The walk is nil at the fixed end.
+    factors = np.linalg.cholesky(parts + 1e-9 * np.eye(parts.shape[-1]))
+    white = generator.standard_normal((*variances.shape, parts.shape[-1]))
+    return (np.sqrt(variances)[..., None] * (white @ factors.transpose(0, 2, 1))).sum(axis=0)

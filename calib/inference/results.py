@@ -122,6 +122,7 @@ class StageForecast:
     failure_probability: float
     alarms: tuple[Alarm, ...]
     summary: str
+    peak_settlement_mm: Band | None = None
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,7 @@ class Driver:
 class Findings:
     """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
 
-    `parameters` holds the wall's parameters, then the error scales `reading_error` and `model_error`.
+    `parameters` holds the wall's parameters, then the sizes of the errors.
     """
 
     converged: bool

@@ -5,6 +5,46 @@ from typing import Any
 
 from calib.case import Case
 from calib.case.table import Table
+from calib.inference.evidence import fitted_stages
+from calib.inference.problem import forecast_wall
+from calib.phrases import phrase
+from calib.readings.observations import Observations
+
+
+def revised_plan(original: Case, revised: Case, observations: Observations) -> tuple[Case, list[str]]:
+    """The revision, checked, and notes on how it was read.
+
+    A new surcharge or water table in [ground], or improved ground with no first stage, cannot reach into the past.
+    Each is taken to begin with the first stage that has not yet started.
+    """
+    fitted = fitted_stages(original, observations)
+    start, notes = fitted + (observations.under_way is not None), []
+    if start < len(revised.stages):
+        stage, ground, known = revised.stages[start], revised.ground, {zone.name for zone in original.improvements}
+        for key in ("surcharge", "water_table"):
+            was, now = getattr(original.ground, key), getattr(ground, key)
+            if now not in (was, None) and revised.carried(key, None)[start] is None:
+                stage, ground = stage.model_copy(update={key: now}), ground.model_copy(update={key: was})
+                notes.append(_from_stage(f"[ground] {key}", stage.name, f"{key} = {now:g}"))
+        zones = list(revised.improvements)
+        for index, zone in enumerate(zones):
+            if zone.name not in known and zone.first_stage is None:
+                zones[index] = zone.model_copy(update={"first_stage": stage.name})
+                notes.append(_from_stage(f'[[improvements]] "{zone.name}"', stage.name, "first_stage"))
+        stages = (*revised.stages[:start], stage, *revised.stages[start + 1 :])
+        if notes:
+            revised = revised.model_copy(update={"stages": stages, "ground": ground, "improvements": tuple(zones)})
+    check_revision(original, revised, fitted)
+    return revised, notes
+
+
+def _from_stage(place: str, stage: str, key: str) -> str:
+    return phrase(
+        '{place} is taken to change at the start of "{stage}". Before a new run, say so in the case, with {key}',
+        place=place,
+        stage=stage,
+        key=key,
+    )
 
 
 def check_revision(original: Case, revised: Case, fitted: int) -> None:
@@ -14,19 +54,19 @@ def check_revision(original: Case, revised: Case, fitted: int) -> None:
             raise revised.error(
                 place,
                 f"{_difference(before, after)}, and the saved run was fitted to that, through stage "
-                f'"{original.stages[fitted - 1].name}". Change only later stages and their supports, or start again '
+                f'"{original.stages[fitted - 1].name}". Change only what the later stages do, or start again '
                 "with `calib run`.",
             )
 
 
 def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[str, Any, Any]]:
-    for key in ("wall", "model"):
-        yield f"[{key}]", getattr(original, key), getattr(revised, key)
+    yield "[wall]", original.wall, revised.wall
+    yield "[model]", forecast_wall(original).model.model_dump(), forecast_wall(revised).model.model_dump()
     for key, free in (("fit", {"max_steps"}), ("ground", {"strips"})):
         before, after = (getattr(case, key).model_dump(exclude=free) for case in (original, revised))
         yield f"[{key}]", before, after
-    for key in ("layers", "improvements"):
-        before, after = getattr(original, key), getattr(revised, key)
+    treated = original.improvements_in(fitted - 1), revised.improvements_in(fitted - 1)
+    for key, (before, after) in (("layers", (original.layers, revised.layers)), ("improvements", treated)):
         yield f"[[{key}]]", {"count": len(before)}, {"count": len(after)}
         for old, new in zip(before, after, strict=False):
             yield f'[[{key}]] "{old.name}"', old, new
@@ -47,7 +87,7 @@ def _stage(case: Case, index: int) -> dict[str, Any] | None:
     if index >= len(case.stages):
         return None
     stage = case.stages[index]
-    levels = {key: case.carried(key, None)[index] for key in ("water_table", "water_inside")}
+    levels = {key: case.carried(key, None)[index] for key in ("water_table", "water_inside", "surcharge")}
     works = {"install": sorted(stage.install), "remove": sorted(stage.remove)}
     return {"name": stage.name, "dig": case.dig_depths[index], **works, **levels}
 

@@ -1,4 +1,4 @@
-"""Independent emcee ensembles, run until they agree."""
+"""Emcee ensembles, started apart and run until they agree. They share their warm-up, and nothing after it."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -34,7 +34,7 @@ class _Ensemble:
     def __init__(self, density: LogDensity, dimensions: int, seed: np.random.SeedSequence, stop: Event) -> None:
         self._density, self._stop = density, stop
         self._generator = np.random.default_rng(seed)
-        self._walkers = 16 * max(4, (dimensions + 3) // 4)
+        self._walkers = 16 * max(4, (dimensions + 7) // 8)
         start = starting_points(density, dimensions, self._walkers, self._generator)
         random = np.random.RandomState(self._generator.integers(2**32))
         self._state = emcee.State(start, log_prob=density(start), random_state=random.get_state())
@@ -56,21 +56,25 @@ class _Ensemble:
             heights.append(self._state.log_prob.copy())
         self.points, self.heights = np.array(points), np.array(heights)
 
-    def adapt(self) -> None:
-        """Rescue stranded walkers and refit the proposal. What was drawn before this is warm-up."""
+    def settled(self) -> Array:
+        """Rescue stranded walkers, and return the others' later positions."""
         dimensions = self.points.shape[-1]
         heights = self._state.log_prob
         stranded = heights < np.median(heights) - 10 - dimensions
         donors = self._generator.choice(np.flatnonzero(~stranded), stranded.sum())
         self._state.coords[stranded], heights[stranded] = self._state.coords[donors], heights[donors]
-        settled = self.points[len(self.points) // 4 :, ~stranded].reshape(-1, dimensions)
-        mixture = Mixture(settled, self._generator)
-        # Never DESnookerMove: in emcee 3.1.6 it gives about half the true variance in ten dimensions.
-        self._moves = [(emcee.moves.MHMove(mixture.propose), 0.6), (emcee.moves.DEMove(), 0.4)]
+        return self.points[len(self.points) // 4 :, ~stranded].reshape(-1, dimensions)
 
-    def warm_up(self, steps: int) -> None:
-        self.advance(steps)
-        self.adapt()
+    def propose_from(self, mixture: Mixture) -> None:
+        # Never DESnookerMove: in emcee 3.1.6 it gives about half the true variance in ten dimensions.
+        self._moves = [(emcee.moves.MHMove(mixture.propose), 0.7), (emcee.moves.DEMove(), 0.3)]
+
+
+def _adapt(ensembles: list[_Ensemble], generator: np.random.Generator) -> None:
+    """Fit one proposal to them all: it is far better than each one's own. What was drawn before this is warm-up."""
+    mixture = Mixture(np.concatenate([ensemble.settled() for ensemble in ensembles]), generator)
+    for ensemble in ensembles:
+        ensemble.propose_from(mixture)
 
 
 def sample(
@@ -87,7 +91,7 @@ def sample(
     A round that has not converged becomes warm-up for one twice as long, until `max_steps` are spent. `watched`
     turns coordinates, along the last axis, into the quantities that must converge.
     """
-    stop = Event()
+    stop, generator = Event(), np.random.default_rng(seed)
     with ThreadPoolExecutor(threads) as pool:
         try:
             seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
@@ -97,7 +101,8 @@ def sample(
             spent = 0
             for length in WARM_UP:
                 steps = max(int(length * scale), 2)
-                list(pool.map(_Ensemble.warm_up, ensembles, [steps] * ENSEMBLES))
+                list(pool.map(_Ensemble.advance, ensembles, [steps] * ENSEMBLES))
+                _adapt(ensembles, generator)
                 spent += steps
                 progress(0.1 + 0.8 * spent / planned)
             steps = min(FIRST_ROUND, max_steps - spent)
@@ -110,7 +115,7 @@ def sample(
                     heights = np.array([ensemble.heights for ensemble in ensembles]).swapaxes(1, 2)
                     return Chains(coordinates, heights, spent, converged, rhat, ess)
                 progress(1 - 0.1 * planned / spent)
-                list(pool.map(_Ensemble.adapt, ensembles))
+                _adapt(ensembles, generator)
                 steps = min(2 * steps, max_steps - spent)
         finally:
             stop.set()
@@ -120,7 +125,8 @@ def sample_roughly(density: LogDensity, dimensions: int, seed: int) -> Chains:
     """One short ensemble with no diagnostics: enough to place a band, not to publish one."""
     ensemble = _Ensemble(density, dimensions, np.random.SeedSequence(seed), Event())
     for steps in WARM_UP[:-1]:
-        ensemble.warm_up(steps)
+        ensemble.advance(steps)
+        _adapt([ensemble], np.random.default_rng([seed, steps]))
     ensemble.advance(ROUGH_STEPS)
     unknown = np.zeros(0)
     coordinates, heights = ensemble.points.swapaxes(0, 1)[None], ensemble.heights.T[None]

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from calib.case import Case
 from calib.case.suggestions import unknown_name
 from calib.wall.model import Solver
-from calib.wall.parameters import NEEDS, switched_off
+from calib.wall.parameters import AT_REST, NEEDS, switched_off
 
 
 def effective(solver: Solver) -> list[str]:
@@ -29,6 +29,8 @@ def matching(case: Case, patterns: Iterable[str], known: Sequence[str], place: s
     for pattern in patterns:
         # Names may hold brackets, so only * and ? are wild.
         found = [pattern] if pattern in known else [n for n in known if fnmatchcase(n, pattern.replace("[", "[[]"))]
+        if not found and pattern in AT_REST and place.startswith("[fit") and not case.model.names_earth_pressure:
+            continue  # It is meant for the forecast.
         if not found and pattern in NEEDS:
             raise case.error(place, f"{pattern} has no effect without {NEEDS[pattern]}. Add that, or drop {pattern}.")
         if not found:
@@ -43,9 +45,10 @@ def available(solver: Solver) -> list[str]:
     return [name for name in solver.design if name not in off]
 
 
-def varied(solver: Solver, default: Sequence[str] = ("*",)) -> list[str]:
-    """The parameters that `[fit]` frees, or else those of `default`."""
+def varied(solver: Solver, default: Sequence[str] = ("*",), also: Iterable[str] = ()) -> list[str]:
+    """The parameters that `[fit]` frees, or else those of `default`; and those of `also` that it does not fix."""
     case, known = solver.case, available(solver)
     patterns = default if case.fit.vary is None else case.fit.vary
     fixed = matching(case, case.fit.fix, known, "[fit] fix")
-    return [name for name in matching(case, patterns, known, "[fit] vary") if name not in fixed]
+    chosen = {*matching(case, patterns, known, "[fit] vary"), *also}
+    return [name for name in known if name in chosen and name not in fixed]

@@ -6,15 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.case import Case, as_case
+from calib.inference.calibration import up_to_date
+from calib.inference.findings import findings
 from calib.inference.outlook import outlook
-from calib.inference.results import Outlook, StageForecast
+from calib.inference.results import Findings, Outlook, StageForecast
+from calib.inference.revision import revised_plan
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
 from calib.plain import plain
 from calib.report.files import write_json
 from calib.report.folder import RESULT, publishing
 from calib.report.forecast_summary import changes
-from calib.report.record import FORMAT, WORKBOOK, check_same_model
+from calib.report.record import FORMAT, WORKBOOK
 from calib.report.run_summary import to_come
 from calib.version import __version__
 
@@ -32,13 +35,19 @@ class Forecast(Result):
     outlook: Outlook
     plan: Outlook | None = None
     changes: tuple[str, ...] = ()
+    _findings: Findings | None = None
+
+    @property
+    def findings(self) -> Findings:
+        """Of the calibration behind these numbers: the run's, unless that had to be repeated."""
+        return self._findings or self.run.findings
 
     @property
     def stages(self) -> tuple[StageForecast, ...]:
         return self.outlook.stages
 
     def to_dict(self) -> dict[str, Any]:
-        findings = self.run.findings
+        findings = self.findings
         return {
             "format": FORMAT,
             "name": self.case.name or self.run.name,
@@ -99,9 +108,12 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     run = run if isinstance(run, Run) else load_run(run)
     if case is None:
         return Forecast(run, run.case, run.outlook)
-    revised = as_case(case)
-    check_same_model(run)
-    after = outlook(run.posterior, revised)
+    given, observations = as_case(case), run.posterior.observations
+    revised, moved = revised_plan(run.case, given, observations)
+    posterior = up_to_date(run.posterior)
+    after = outlook(posterior, revised)
     # Both by one release, so that only the revision makes the difference.
-    before = run.outlook if run.issue.version == __version__ else outlook(run.posterior)
-    return Forecast(run, revised, after, before, tuple(changes(run.case, revised)))
+    same = posterior is run.posterior and run.issue.version == __version__
+    before = run.outlook if same else outlook(posterior)
+    found = run.findings if posterior is run.posterior else findings(posterior)
+    return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found)

@@ -23,7 +23,7 @@ from calib.readings.observations import Observations
 from calib.report import inputs
 from calib.report.folder import check_target, publishing
 from calib.report.issued import issue_of
-from calib.report.record import RUN_FILES, Record, check_same_model, document, read_history, read_record
+from calib.report.record import RUN_FILES, Record, document, read_history, read_record
 from calib.report.run_summary import shown_stages
 
 if TYPE_CHECKING:
@@ -58,7 +58,6 @@ class Run(Record, Result):
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        check_same_model(self)
         return prediction.wall_draws(self.posterior)
 
     def to_dict(self) -> dict[str, Any]:
@@ -110,7 +109,6 @@ class Run(Record, Result):
         """Prior against posterior, of the named parameters or of all."""
         from calib.report.posterior_figures import plot_priors
 
-        check_same_model(self)
         return plot_priors(self.posterior, self._chosen(names), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":

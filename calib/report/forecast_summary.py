@@ -27,6 +27,7 @@ def changes(plan: Case, revised: Case) -> Iterator[str]:
     for kind, before, after in (
         (phrase("stage"), plan.stages, revised.stages),
         (phrase("support"), plan.supports, revised.supports),
+        (phrase("improved ground"), plan.improvements, revised.improvements),
     ):
         old, new = ({item.name: item.model_dump() for item in items} for items in (before, after))
         for name in old | new:
@@ -83,6 +84,7 @@ def _quantities(stage: StageForecast) -> dict[str, str]:
         phrase("dig (m)"): f"{stage.dig_m:g}",
         phrase("peak deflection (mm)"): interval(stage.peak_mm, 1),
         phrase("largest moment (kN·m/m)"): interval(stage.largest_moment_kNm),
+        phrase("peak settlement (mm)"): interval(stage.peak_settlement_mm),
     }
     if stage.support_forces_kN:
         support, force = max(stage.support_forces_kN.items(), key=lambda item: item[1].q50)

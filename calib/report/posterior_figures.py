@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from scipy.ndimage import gaussian_filter
+from scipy.special import ndtri
 
 from calib.arrays import Array
 from calib.inference.posterior import Posterior
-from calib.inference.priors import ERROR_PARAMETERS, family, prior_draws
+from calib.inference.priors import family, is_error_scale, marginal_priors
+from calib.inference.problem import forecast_solver
 from calib.inference.results import ParameterFinding
 from calib.phrases import phrase, translate
 from calib.report.figure import MODEL, MUTED, axes_or_new, style
@@ -44,7 +46,7 @@ class Scale:
 
 def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
     """α, β and h′, the four layers' m that narrowed most, then the best of each other kind; in their usual order."""
-    wall = [name for name in parameters if name not in ERROR_PARAMETERS] or list(parameters)
+    wall = [name for name in parameters if not is_error_scale(name)] or list(parameters)
     wall.sort(key=lambda name: -parameters[name].narrowing)
     kinds = {family(name): name for name in reversed(wall)}
     first = [name for name in of_the_soil(parameters) if family(name) != "m"]
@@ -57,9 +59,10 @@ def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
 def plot_priors(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
     """A row for each parameter. The ticks are the prior's 5, 50 and 95 % points, and the bar the posterior's band."""
     ax = _rows(ax, list(parameters), language)
-    priors, x = prior_draws(posterior, 10_000), (np.arange(_BINS) + 0.5) / _BINS
+    priors, x = marginal_priors(forecast_solver(posterior.case)), (np.arange(_BINS) + 0.5) / _BINS
+    scores = ndtri((np.arange(10_000) + 0.5) / 10_000)
     for row, (name, found) in enumerate(parameters.items()):
-        base, both = row + 0.25, (priors[name], posterior.draws[name].ravel())
+        base, both = row + 0.25, (priors[name].value(scores), posterior.draws[name].ravel())
         scale = Scale(found, np.concatenate([np.quantile(values, [0.002, 0.998]) for values in both]))
         densities = [_density(scale(values)) for values in both]
         looks = (MUTED, phrase("prior")), (MODEL, phrase("posterior"))

@@ -10,7 +10,6 @@ from typing import Any, Self
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
 from calib.inference.posterior import Posterior
-from calib.inference.priors import prior_draws
 from calib.inference.results import Findings, Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
@@ -67,15 +66,6 @@ class Record:
     def with_history(self, issues: Iterable[Issue]) -> Self:
         """As it is saved into a folder where `issues` were issued before."""
         return replace(self, history=merged([*issues, *self.history, self.issue]))
-
-
-def check_same_model(record: Record) -> None:
-    """Any release opens a saved run, but only one with the same parameters can compute more from its draws."""
-    if changed := set(prior_draws(record.posterior, 1)) ^ set(record.posterior.draws):
-        raise CalibError(
-            f"{record.case.label} was sampled by calib {record.issue.version}, whose parameters differ from this "
-            f"release's ({', '.join(sorted(changed))}). Run the case again: a copy is in its {INPUTS} folder."
-        )
 
 
 def document(record: Record) -> dict[str, Any]:

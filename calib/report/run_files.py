@@ -5,7 +5,7 @@ from pathlib import Path
 from calib.report.figure import save_png
 from calib.report.files import write_text
 from calib.report.html.run_page import run_page
-from calib.report.record import REPORT, WORKBOOK, Record, check_same_model, write_record
+from calib.report.record import REPORT, WORKBOOK, Record, write_record
 from calib.report.run_figures import run_figures
 from calib.report.run_tables import run_tables
 from calib.report.tables import write_tables
@@ -13,7 +13,6 @@ from calib.report.tables import write_tables
 
 def write_run(record: Record, folder: Path, language: str) -> None:
     """Into an empty scratch folder: see `folder.publishing`."""
-    check_same_model(record)
     write_tables(run_tables(record, language), folder, WORKBOOK)
     figures = run_figures(record, language)
     for name, figure in figures.items():

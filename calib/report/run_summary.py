@@ -7,7 +7,7 @@ from calib.case import Case
 from calib.errors import CalibError
 from calib.ground.stability import assess_heave
 from calib.inference.alarms import allowed_chance, chance_in_words, likeliest, risk
-from calib.inference.priors import ERROR_PARAMETERS
+from calib.inference.priors import is_error_scale
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
 from calib.readings.observations import Observations
@@ -156,7 +156,7 @@ def determined_in_words(found: ParameterFinding) -> str:
 
 def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:
     """The error model's are left to the checks: an error that is smaller than expected is no cause for doubt."""
-    return {n: p for n, p in parameters.items() if (p.conflicts_with_prior or p.at_bound) and n not in ERROR_PARAMETERS}
+    return {n: p for n, p in parameters.items() if (p.conflicts_with_prior or p.at_bound) and not is_error_scale(n)}
 
 
 def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callable[[str], str] = str) -> Listing:

@@ -53,6 +53,7 @@ def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataF
         | band("largest_moment_{}_kNm", s.largest_moment_kNm)
         | band("passive_utilisation_{}", s.passive_utilisation)
         | {"failure_probability": s.failure_probability}
+        | band("peak_settlement_{}_mm", s.peak_settlement_mm)
         for s in stages
     )
     forces = (

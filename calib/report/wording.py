@@ -63,6 +63,7 @@ def parameter_name(name: str) -> str:
         known = {
             "m": phrase("m of {layer}", layer=member),
             "stiffness": phrase("stiffness of {support}", support=member),
+            "surprise": phrase("surprise in {stage}", stage=member),
         }
         return known.get(family, name)
     return {
@@ -70,6 +71,11 @@ def parameter_name(name: str) -> str:
         "EI_factor": phrase("factor on wall EI"),
         "load_factor": phrase("factor on earth pressure"),
         "preload_efficiency": phrase("share of preload kept"),
+        "rest_share": phrase("share of the pressure at rest"),
+        "arching": phrase("reach of arching"),
+        "softening": phrase("softening with depth dug"),
+        "ground_shift": phrase("shift of the ground as a whole"),
         "reading_error": phrase("reading error"),
+        "reading_walk": phrase("reading error's build-up along the tube"),
         "model_error": phrase("model error"),
     }.get(name, name)

@@ -13,7 +13,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.wall import both_faces, lanes, system, work
 from calib.wall.lanes import WIDTH, Lanes, any_positive, if_positive, load, spread, store
-from calib.wall.system import ALPHA, EI_FACTOR, LOAD_FACTOR, PRELOAD_EFFICIENCY, Beam, Output, Samples, Steps
+from calib.wall.system import ALPHA, EI_FACTOR, LOAD_FACTOR, NO_LIMIT, PRELOAD_EFFICIENCY, Beam, Output, Samples, Steps
 from calib.wall.work import Work, active_pressure, at_point, cohesion_at, exp, part
 
 # Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
@@ -173,7 +173,9 @@ def _mark_yielded(beam: Beam, steps: Steps, step: int, old_front: int, w: Work) 
     unbalanced, front, first_node = spread(0.0), -1, 0
     for e in range(len(beam.lengths)):
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            if steps.spring[step, p] != 0:
+            if abs(steps.limit[step, p]) == NO_LIMIT:
+                store(w.yielded, p, spread(0.0))
+            elif steps.spring[step, p] != 0:
                 elastic = _elastic(beam, steps, p, at_point(beam.shape, p, w.current, e), w)
                 excess = beam.side[p] * (elastic - steps.limit[step, p])
                 yielded = if_positive(excess, 1.0, 0.0)

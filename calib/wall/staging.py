@@ -10,9 +10,7 @@ from calib.case import Case
 from calib.wall import mesh
 from calib.wall.loading import Levels, discontinuities, loading, rest_pressures
 from calib.wall.strata import Strata
-from calib.wall.system import Beam, Steps
-
-_NO_LIMIT = 1e100
+from calib.wall.system import NO_LIMIT, Beam, Steps
 
 
 class _Step(NamedTuple):
@@ -114,8 +112,8 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         ),
         log_unloading=points(soil.log_unloading[rows]),
         limit=points(
-            capacity[rows] if case.model.passive_limit else np.full(capacity[rows].shape, _NO_LIMIT),
-            [-_NO_LIMIT if support.tension else 0.0 for support in case.supports],
+            capacity[rows] if case.model.passive_limit else np.full(capacity[rows].shape, NO_LIMIT),
+            [-NO_LIMIT if support.tension else 0.0 for support in case.supports],
         ),
         preload=points(
             np.zeros(capacity[rows].shape),

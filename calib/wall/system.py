@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from calib.arrays import Array, Indices
 
+NO_LIMIT = 1e100
+
 
 class Beam(NamedTuple):
     lengths: Array  # (elements,)
