@@ -17,6 +17,7 @@ from calib.inference.priors import build_prior, family
 from calib.inference.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
 from calib.inference.reading_error import READING_ERROR, survey_noise, survey_parts
 from calib.inference.threads import serial_blas
+from calib.inference.untried import with_untried_error
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
 
@@ -24,7 +25,7 @@ DRAWS = 4000
 MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
-_PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES, _SURPRISES = range(2, 8)
+_PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES, _SURPRISES, _UNTRIED = range(2, 9)
 
 
 class Predictor:
@@ -102,6 +103,9 @@ class Scenario:
         self.solver = forecast_solver(self.case, stages)
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
+        if predictor.problem.has_model_error:
+            scores = predictor.generator(_UNTRIED).standard_normal(predictor.count)
+            self.solution = with_untried_error(self.case, predictor.fitted, self.solution, scores)
         self._error = ModelError(self.case)
         self._weights = predictor.weights(self.case, self.solver.stages)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)

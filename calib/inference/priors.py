@@ -19,13 +19,19 @@ from calib.wall.parameters import AT_REST, FRACTIONS, RANGES
 
 # Spreads in ln: the part that a family shares, and each member's own.
 FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3), SURPRISE: (0.35, 0.5)}
-SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.15, "beta": 0.18, "alpha": 0.25}
+SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, "alpha": 0.25}
+# With springs on both faces, m is that of a shallow dig, which lies further from a design value. `rest_share` holds the
+# doubt in the strengths, and leaves `load_factor` that in the weights and the water.
+FAMILIES_AT_REST = FAMILIES | {"m": (1.1, 0.5)}
+SPREADS_AT_REST = SPREADS | {"load_factor": 0.1}
+# Bars and concrete above its grade add no more than this. On the code's springs, EI must also stand in for arching.
+STIFFEST_WALL = 1.25
 # These are not centred on the design value.
 OFF_CENTRE = {
     # Jacks lose load on locking far more often than they gain it.
     "preload_efficiency": Marginal("normal", 0.8, 0.25, 0.0, 1.2),
     "rest_share": Marginal("normal", 1.0, 0.45, *RANGES["rest_share"]),
-    "arching": Marginal("lognormal", 2.8, 0.35, *RANGES["arching"]),
+    "arching": Marginal("lognormal", 3.5, 0.35, *RANGES["arching"]),
     # The code's m is inversely as the movement at the floor, which is 1 here; a linear soil's is 0.
     "softening": Marginal("normal", 0.7, 0.35, *RANGES["softening"]),
     # Next to nothing where the toe is in firm ground, and a large part of the peak where the wall floats in clay.
@@ -105,7 +111,7 @@ def build_prior(solver: Solver) -> Prior:
     marginals = marginal_priors(solver)
     # A parameter with a spread of the user's own leaves its family.
     own = {name for name, options in solver.case.fit.priors.items() if options.spread or options.distribution}
-    shared = {name: 0.0 if name in own else _loading(name) for name in marginals}
+    shared = {name: 0.0 if name in own else _loading(solver.case, name) for name in marginals}
     # A list in `vary` says what to calibrate of the section. It is no claim to know how the ground starts or softens.
     free = set(selection.varied(solver, also=AT_REST)) & set(selection.effective(solver))
     return Prior(marginals, shared).only([*free, *filter(is_error_scale, marginals)])
@@ -114,29 +120,37 @@ def build_prior(solver: Solver) -> Prior:
 def marginal_priors(solver: Solver) -> dict[str, Marginal]:
     """Of every parameter that the case could vary."""
     case = solver.case
-    marginals = {name: _default(name, solver.design[name]) for name in selection.available(solver)}
+    marginals = {name: _default(case, name, solver.design[name]) for name in selection.available(solver)}
     marginals |= ERROR_SCALES[case.fit.likelihood]
     if MODEL_ERROR in marginals:
-        marginals |= {name: _default(name, 1.0) for name in (f"{SURPRISE}.{stage}" for stage in case.stage_names)}
+        marginals |= {name: _default(case, name, 1.0) for name in (f"{SURPRISE}.{stage}" for stage in case.stage_names)}
+    wall = marginals["EI_factor"]
     # Patterns go first, so that a name overrules a pattern.
     for pattern, options in sorted(case.fit.priors.items(), key=lambda item: item[0] in marginals):
         place = f'[fit.priors."{pattern}"]'
         for name in selection.matching(case, [pattern], list(marginals), place):
             marginals[name] = _changed(case, place, name, marginals[name], options)
+    if case.model.at_rest and marginals["EI_factor"] is wall:
+        marginals["EI_factor"] = replace(wall, upper=STIFFEST_WALL)
     return marginals
 
 
-def _loading(name: str) -> float:
-    common, own = FAMILIES.get(family(name), (0.0, 1.0))
+def _families(case: Case) -> Mapping[str, tuple[float, float]]:
+    return FAMILIES_AT_REST if case.model.at_rest else FAMILIES
+
+
+def _loading(case: Case, name: str) -> float:
+    common, own = _families(case).get(family(name), (0.0, 1.0))
     return common / math.hypot(common, own)
 
 
-def _default(name: str, design: float) -> Marginal:
+def _default(case: Case, name: str, design: float) -> Marginal:
     if name in OFF_CENTRE:
         return OFF_CENTRE[name]
     if name in FRACTIONS:
         return Marginal("normal", design, SPREADS[name], 0.0, 1.0)
-    return Marginal("lognormal", design, SPREADS.get(name) or math.hypot(*FAMILIES[family(name)]))
+    spreads = SPREADS_AT_REST if case.model.at_rest else SPREADS
+    return Marginal("lognormal", design, spreads.get(name) or math.hypot(*_families(case)[family(name)]))
 
 
 def _changed(case: Case, place: str, name: str, default: Marginal, options: PriorOptions) -> Marginal:
