@@ -23,10 +23,11 @@ from published import print_table
 from reference.opensees import OpenSeesWall
 
 import calib
-from calib.case import Case, case_tables, revise
+from calib.case import Case, build_case, case_tables, revise
 
 SOLVED = Path(__file__).parents[1] / "tests" / "data" / "solved"
 SECTIONS = ("wuhan-liu", "nonlinear-1", "nonlinear-4", "nonlinear-9", "nonlinear-12")
+AT_REST_SECTIONS = ("wuhan-liu", "nonlinear-4", "nonlinear-9")
 SAMPLES = 256
 TIMED_ELEMENTS, FINE_ELEMENTS = 60, 400
 AGREEMENT = 0.005
@@ -68,9 +69,11 @@ def difference(model: calib.WallModel, other: OpenSeesWall) -> float:
 
 def against_opensees(rounds: int) -> None:
     rows = []
-    for name in SECTIONS:
-        file = SOLVED / f"{name}.toml"
-        model, tables = calib.WallModel(file), tomllib.loads(file.read_text(encoding="utf-8"))
+    for name, at_rest in [(name, False) for name in SECTIONS] + [(name, True) for name in AT_REST_SECTIONS]:
+        tables = tomllib.loads((SOLVED / f"{name}.toml").read_text(encoding="utf-8"))
+        if at_rest:
+            name, tables["model"] = f"{name}, at rest", tables.get("model", {}) | {"earth_pressure": "at-rest"}
+        model = calib.WallModel(build_case(tables))
         timed, converged = OpenSeesWall(tables, TIMED_ELEMENTS), difference(model, OpenSeesWall(tables, FINE_ELEMENTS))
         if converged > AGREEMENT:
             sys.exit(f"{name}: the answers differ by {converged:.2%} of the peak, so the times mean nothing.")

@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import openseespy.opensees as ops
 
+from .both_faces import sliced
 from .section import Section, Step, Table, stiffness
 
 _ANCHORS = 100_000  # added to a spring's tag for its fixed node and its element
+_MEAN_SLOPE = 200_000
 _SLICES = 20  # of each half element, to lump the soil
+# Movements, m, at which a hyperbola is given to OpenSees.
+_KNOTS = np.geomspace(1e-6, 3.0, 80)
 
 
 class _Lumped(NamedTuple):
@@ -17,6 +21,8 @@ class _Lumped(NamedTuple):
     load: list[float]
     k: list[float]
     capacity: list[float]
+    curves: list[list[float]] | None = None  # of both faces together, at each node: forces at ±_KNOTS and at 0
+    arching: list[float] | None = None
 
 
 class OpenSeesWall:
@@ -31,8 +37,9 @@ class OpenSeesWall:
             if self.depths[nearest] != support["depth"] and nearest in (0, elements, *self._node.values()):
                 raise ValueError(f"{elements} elements leave support {support['name']} no node of its own.")
             self._node[support["name"]], self.depths[nearest] = nearest, support["depth"]
-        self.nonlinear = section.capped or not all(s.get("tension", True) for s in section.supports)
-        self._steps = [self._lump(step) for step in section.steps()]
+        self._at_rest = section.model.get("earth_pressure") == "at-rest"
+        self.nonlinear = self._at_rest or section.capped or not all(s.get("tension", True) for s in section.supports)
+        self._steps = [(self._lump_both_faces if self._at_rest else self._lump)(step) for step in section.steps()]
 
     def _lump(self, step: Step) -> _Lumped:
         sums = np.zeros((len(self.depths), 4))
@@ -46,6 +53,18 @@ class OpenSeesWall:
         for support in step.jacked:
             load[self._node[support["name"]]] -= support.get("preload", 0)
         return _Lumped(step, load.tolist(), k.tolist(), (passive - initial).tolist())
+
+    def _lump_both_faces(self, step: Step) -> _Lumped:
+        section = self._section
+        shares, soil = sliced(section, self.depths, step.state, _SLICES)
+        load, behind, fall, rise, k, front, capacity = (soil @ shares)[..., None]
+        for support in step.jacked:
+            load[self._node[support["name"]]] -= support.get("preload", 0)
+        moved = np.r_[-_KNOTS[::-1], 0, _KNOTS]
+        curves = behind * moved / (1 + behind * np.abs(moved) / (np.where(moved > 0, fall, rise) + 1e-12))
+        curves += np.minimum(front + k * moved, capacity if section.capped else np.inf) + 1e-8 * (k + 1) * moved
+        arching = behind[:, 0] * section.rest["arching"] ** 2
+        return _Lumped(step, load[:, 0].tolist(), [], [], curves.tolist(), arching.tolist())
 
     def solve(self) -> np.ndarray:
         """(stages, nodes), mm."""
@@ -85,6 +104,19 @@ class OpenSeesWall:
                 else:
                     ops.uniaxialMaterial("Elastic", node, k)
                 spring(node, node)
+        if lumped.curves:
+            shift = self._section.rest["ground_shift"] * lumped.step.state.dig / 1000
+            knots = (np.r_[-_KNOTS[::-1], 0, _KNOTS] + shift).tolist()
+            for node, curve in enumerate(lumped.curves):
+                ops.uniaxialMaterial("ElasticMultiLinear", node, 0.0, "-strain", *knots, "-stress", *curve)
+                spring(node, node)
+        if any(lumped.arching or ()):
+            # Every node's slope is tied by a spring to one node that turns freely, and so takes their mean.
+            ops.node(_MEAN_SLOPE, 0.0, 1.0)
+            ops.fix(_MEAN_SLOPE, 1, 1, 0)
+            for node, k in enumerate(lumped.arching):
+                ops.uniaxialMaterial("Elastic", _MEAN_SLOPE + node, k)
+                ops.element("twoNodeLink", _MEAN_SLOPE + node, _MEAN_SLOPE, node, "-mat", _MEAN_SLOPE + node, "-dir", 3)
         for number, support in enumerate(lumped.step.standing):
             tag, k = len(depths) + 2 * number, stiffness(support)
             ops.uniaxialMaterial("Elastic", tag + 1, k, 0.0, k if support.get("tension", True) else 1e-8 * k)
@@ -95,11 +127,15 @@ class OpenSeesWall:
     def _analyse(self) -> list[float]:
         ops.constraints("Plain")
         ops.numberer("Plain")
-        ops.system("BandSPD")
+        ops.system("ProfileSPD" if self._section.rest["arching"] else "BandSPD")
         ops.test("NormDispIncr", 1e-7, 50)
         ops.algorithm("Newton" if self.nonlinear else "Linear")
         ops.integrator("LoadControl", 1.0)
         ops.analysis("Static")
         if ops.analyze(1):
-            raise RuntimeError("OpenSees did not converge.")
+            # Newton's method can leap to and fro across a hyperbola.
+            ops.test("NormDispIncr", 1e-7, 500)
+            ops.algorithm("NewtonLineSearch", "-type", "Bisection", "-minEta", 0.01, "-maxEta", 1.0, "-maxIter", 20)
+            if ops.analyze(1):
+                raise RuntimeError("OpenSees did not converge.")
         return [ops.nodeDisp(node, 1) for node in range(len(self.depths))]

@@ -49,6 +49,18 @@ def random_section(seed: int, nonlinear: bool) -> Table:
     }
 
 
+def at_rest_section(seed: int) -> Table:
+    """A random section with springs on both faces. The values of what they add are under "rest", which no case has."""
+    tables, dice = random_section(seed, nonlinear=bool(seed % 2)), _Dice(seed + 10**6)
+    tables["model"]["earth_pressure"] = "at-rest"
+    for layer in tables["layers"]:
+        layer |= dice.maybe(0.2, k0=dice.between(0.4, 1.5))
+    for stage in tables["stages"]:
+        stage |= dice.maybe(0.15, surcharge=dice.between(0, 50))
+    added = {"rest_share": (0.1, 2), "arching": (0, 5), "softening": (-0.3, 1.3), "ground_shift": (0, 1)}
+    return tables | {"rest": {name: dice.between(*ends) for name, ends in added.items() if dice.chance(0.7)}}
+
+
 def with_values(tables: Table, values: Mapping[str, float]) -> Table:
     """The section that has these parameters as its own. No key stands for `load_factor`, which is left out."""
     tables = copy.deepcopy(tables)

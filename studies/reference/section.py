@@ -15,6 +15,7 @@ class State(NamedTuple):
     dig: float
     water_outside: float
     water_inside: float | None
+    surcharge: float
 
 
 class Step(NamedTuple):
@@ -36,11 +37,25 @@ class Soil(NamedTuple):
     passive: float
 
 
+class Faces(NamedTuple):
+    """Per metre of depth and of wall. The pressure behind starts within `load`, and can `fall` or `rise`."""
+
+    load: float
+    k_behind: float
+    fall: float
+    rise: float
+    k: float
+    front: float  # the pressure in front before the wall moves, less the code's initial one
+    capacity: float
+
+
 class Section:
     def __init__(self, tables: Table) -> None:
         self.wall, self.layers, self.stages = tables["wall"], tables["layers"], tables["stages"]
         self.ground, self.model = tables.get("ground", {}), tables.get("model", {})
         self.supports, self.zones = tables.get("supports", []), tables.get("improvements", [])
+        # What "at-rest" adds. No key of a case stands for these, so a study gives them under this name.
+        self.rest = {"rest_share": 1.0, "arching": 0.0, "softening": 0.0, "ground_shift": 0.0} | tables.get("rest", {})
         self.top = self.wall.get("top", 0.0)
         self.toe = self.top + self.wall["length"]
         self.tops = [0.0, *accumulate(layer["thickness"] for layer in self.layers[:-1])]
@@ -54,7 +69,7 @@ class Section:
 
     def steps(self) -> list[Step]:
         by_name = {support["name"]: support for support in self.supports}
-        state = State(-1, 0.0, self.ground.get("water_table", math.inf), None)
+        state = State(-1, 0.0, self.ground.get("water_table", math.inf), None, self.ground.get("surcharge", 0))
         steps: list[Step] = []
         standing: list[Table] = []
         for index, stage in enumerate(self.stages):
@@ -64,7 +79,7 @@ class Section:
             if steps:
                 steps[-1].to_lock.extend(new)
             standing = [support for support in standing + new if support["name"] not in stage.get("remove", [])]
-            keys = zip(("dig", "water_table", "water_inside"), state[1:], strict=True)
+            keys = zip(("dig", "water_table", "water_inside", "surcharge"), state[1:], strict=True)
             state = State(index, *(stage.get(key, before) for key, before in keys))
             steps.append(Step(stage["name"], state, standing, [], []))
         return steps
@@ -89,7 +104,7 @@ class Section:
 
         at = min(z, dig) if rule == "constant-below-dig" else z
         u = water_weight * max(at - state.water_outside, 0)
-        vertical = self.weight_above(at) + self.ground.get("surcharge", 0) + self._strips(z, state.stage)
+        vertical = self.weight_above(at) + state.surcharge + self._strips(z, state.stage)
         c = c_oc if self.model.get("corrected_cohesion_outside") else layer["c"]
         active = max((vertical - u) * ka - 2 * c * math.sqrt(ka), 0) + u
         if z <= dig:
@@ -109,7 +124,40 @@ class Section:
         if "qin" in self.model.get("corrections", []):
             m *= (self.weight_above(z) / remaining) ** self.model.get("alpha", 0.4)
         k = self.share * zone.get("m", m) * (z if self.model.get("spring_origin") == "surface" else z - dig)
-        return Soil(active - initial if rule == "jgj120-2012" else active, k, initial, passive)
+        return Soil(active - initial if rule in ("jgj120-2012", "at-rest") else active, k, initial, passive)
+
+    def both_faces(self, z: float, state: State) -> Faces:
+        layer = [layer for layer, top in zip(self.layers, self.tops, strict=True) if top <= z][-1]
+        code, rest, dig = self.soil(z, state), self.rest["rest_share"], state.dig
+        sine, c, active = math.sin(math.radians(layer["phi"])), layer["c"], code.load + code.initial
+        k0, kp = layer.get("k0", 1 - sine), (1 + sine) / (1 - sine)
+        code_water = 10.0 if layer.get("water") == "separate" else 0.0
+        water = 10.0 if "k0" in layer else code_water
+
+        head = max(z - state.water_outside, 0)
+        vertical = self.weight_above(z) + state.surcharge + self._strips(z, state.stage)
+        passive = (vertical - code_water * head) * kp + 2 * c * math.sqrt(kp) + code_water * head
+        fall = rest * max(k0 * (vertical - water * head) + water * head - active, 0)
+        rise = max(passive - active - fall, 0.05 * (passive - active))
+
+        front, share = 0.0, self.share if z > dig else 1.0
+        if z > dig:
+            head = max(z - max(dig, state.water_outside if state.water_inside is None else state.water_inside), 0)
+            left = self.weight_above(z) - self.weight_above(dig)
+            before = self.weight_above(z) - water * max(z - self.ground.get("water_table", math.inf), 0)
+            now = left - water * head
+            at_rest = k0 * math.sqrt(max(before / now, 1)) * now + water * head
+            passive = (left - code_water * head) * kp + 2 * c * math.sqrt(kp) + code_water * head
+            initial = code.initial / share
+            front = rest * share * min(max(at_rest - initial, 0), 0.9 * (1.5 * passive - initial))
+
+        soft = max(dig / 3, 1) ** -self.rest["softening"]
+        m = layer.get(
+            "m", 1000 * layer.get("xi", 1) / layer.get("delta", 10) * (0.2 * layer["phi"] ** 2 - layer["phi"] + c)
+        )
+        k_behind = rest * share * soft * m * (z + 1)
+        capacity = code.passive - code.initial if self.capped else 0.0
+        return Faces(code.load + share * fall, k_behind, share * fall, share * rise, soft * code.k, front, capacity)
 
     def _cohesion(self, layer: Table, top: float, dig: float) -> float:
         corrections = self.model.get("corrections", [])
