@@ -20,7 +20,7 @@ from joblib import Parallel, delayed
 
 import calib
 from calib.case.file import case_tables, revise
-from calib.inference import model_error, priors
+from calib.inference import model_error, priors, untried
 from calib.inference.calibration import calibrate, rough_posterior
 from calib.inference.left_out import LeftOut, deflection_stages
 from calib.inference.prediction import Predictor, Scenario
@@ -37,8 +37,13 @@ FORMS = {
     "no softening": ({"fit": {"fix": ["softening"]}}, ()),
     "no arching": ({"fit": {"fix": ["arching"]}}, ()),
     "no ground shift": ({"fit": {"fix": ["ground_shift"]}}, ()),
-    "no surprises": ({}, ((priors, "FAMILIES", priors.FAMILIES | {model_error.SURPRISE: (0.001, 0.001)}),)),
+    "no surprises": (
+        {},
+        ((priors, "FAMILIES_AT_REST", priors.FAMILIES_AT_REST | {model_error.SURPRISE: (0.001, 0.001)}),),
+    ),
     "still supports": ({}, ((model_error, "SUPPORT_MOVEMENT", 0.0),)),
+    "no doubt in longer spans": ({}, ((untried, "DOUBT", 0.0),)),
+    "no bound on EI": ({}, ((priors, "STIFFEST_WALL", np.inf),)),
 }
 LARGE_FORCE = 0.2  # of the stage's largest: smaller forces are not scored
 NEXT_PEAK, READINGS = "next peak", "readings"

@@ -13,16 +13,16 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
-from calib import WallModel
 from calib.case import Case
 from calib.inference.calibration import calibrate, rough_posterior
-from calib.inference.gauge import Gauge
-from calib.inference.model_error import ModelError
+from calib.inference.gauge import Gauge, Reader
+from calib.inference.model_error import MODEL_ERROR, SURPRISE, ModelError
 from calib.inference.prediction import Predictor, Scenario
-from calib.inference.priors import ERROR_PARAMETERS, build_prior
-from calib.inference.reading_error import WALK_RATIOS, survey_covariance
+from calib.inference.priors import build_prior
+from calib.inference.problem import forecast_solver, parameter_table
+from calib.inference.reading_error import survey_noise, survey_parts
+from calib.inference.untried import with_untried_error
 from calib.readings.observations import Observations, Profile, Tube
-from calib.wall.model import Solver
 
 CORRECTIONS = ([], ["qin"], ["liu"], ["liu-staged"], ["liu", "qin"])
 
@@ -50,24 +50,24 @@ def made_up_section(generator: np.random.Generator) -> Case:
 
 def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, float], list[Profile]]:
     """True values from the priors, for a wall that stands, and a survey of each stage after the zero survey."""
-    model, prior = WallModel(case), build_prior(Solver(case))
+    solver = forecast_solver(case)
     while True:
-        truth = prior.complete({}, 1, generator)
-        of_wall = {name: value for name, value in truth.items() if name not in ERROR_PARAMETERS}
-        if model.stands(of_wall)[0]:
+        truth = build_prior(solver).complete({}, 1, generator)
+        solution = solver.solve(parameter_table(solver, truth))
+        if solution.stands[0]:
             break
     depths, stages = np.arange(0.0, case.wall.toe + 0.1, 1.0), len(case.stages)
+    solution = with_untried_error(case, stages - 1, solution, generator.standard_normal(1))
     error = ModelError(case)
-    weights = truth["model_error"] * generator.standard_normal(stages * error.terms)
-    wall = np.array([np.interp(depths, model.depths, stage) for stage in model.deflections(of_wall)[0]])
-    wall += [error.features(Gauge.of(case, stage, depths, None), stages) @ weights for stage in range(stages)]
+    sizes = [error.sizes(truth[MODEL_ERROR], truth[f"{SURPRISE}.{name}"]) for name in case.stage_names]
+    weights = [size * generator.standard_normal(size.shape) for size in sizes]
+    gauges = [Gauge.of(case, stage, depths, None) for stage in range(stages)]
+    wall = np.vstack([Reader(gauge, solver)(solution) + error.at(gauge, weights) for gauge in gauges])
     late_zero, from_bottom = generator.random(2) < 0.4
     tube = Tube(depths, "dig 0" if late_zero else None, depths[-1] if from_bottom else None)
     wall = wall - late_zero * wall[0]
     wall = wall - from_bottom * wall[:, -1:]
-    covariance = survey_covariance(case, depths, tube, generator.choice(WALK_RATIOS))
-    noise = generator.multivariate_normal(np.zeros(len(depths)), covariance, stages)
-    surveys = wall + truth["reading_error"] * noise
+    surveys = wall + np.vstack([survey_noise(survey_parts(case, depths, tube), truth, generator) for _ in wall])
     profiles = [
         Profile(name, depths, survey, tube.baseline, tube.reference_depth_m)
         for name, survey in zip(case.stage_names, surveys, strict=True)

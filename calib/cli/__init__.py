@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from calib.cli import commands
-from calib.cli.common import BAD_INPUT, FAILED
+from calib.cli.common import BAD_INPUT, FAILED, chosen_language, print_warnings
 from calib.cli.console import tolerate_narrow_encodings
 from calib.errors import CalibError, CalibWarning
 from calib.version import __version__
@@ -45,7 +45,10 @@ def build_app() -> typer.Typer:
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    print(f"{'Warning' if issubclass(category, CalibWarning) else category.__name__}: {message}", file=sys.stderr)
+    if isinstance(message, CalibWarning):
+        print_warnings(message.args, chosen_language.get())
+    else:
+        print(f"{category.__name__}: {message}", file=sys.stderr)
 
 
 def _collect_less_garbage() -> None:
@@ -57,6 +60,7 @@ def _collect_less_garbage() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     tolerate_narrow_encodings()
+    chosen_language.set("en")
     if arguments is None:
         _collect_less_garbage()
     with warnings.catch_warnings():

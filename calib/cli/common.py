@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable
+from contextvars import ContextVar
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,12 +23,23 @@ class Language(StrEnum):
     zh = "zh"
 
 
+# That of the command being run, for warnings from the layers below.
+chosen_language: ContextVar[str] = ContextVar("language", default="en")
+
+
+def _choose(language: Language) -> Language:
+    chosen_language.set(language)
+    return language
+
+
 AlarmOption = Annotated[
     bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a limit has been passed or is likely to be.")
 ]
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
-LanguageOption = Annotated[Language, typer.Option("--lang", help="Language of the summary, figures and report.")]
+LanguageOption = Annotated[
+    Language, typer.Option("--lang", callback=_choose, help="Language of the summary, figures and report.")
+]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for tables and figures.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same numbers.")]
 ThroughOption = Annotated[

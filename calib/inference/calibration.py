@@ -12,7 +12,7 @@ from calib.case import Case
 from calib.errors import CalibError, CalibWarning, NoEquilibriumError
 from calib.inference.modes import NoStartError
 from calib.inference.posterior import EDITION, Posterior
-from calib.inference.problem import Problem
+from calib.inference.problem import Problem, forecast_wall
 from calib.inference.sampler import Chains, sample, sample_roughly
 from calib.inference.threads import serial_blas
 from calib.phrases import phrase
@@ -53,6 +53,11 @@ def calibrate(
     return _posterior(problem, chains, seed)
 
 
+def fitted_case(posterior: Posterior) -> Case:
+    """The case with the earth pressure that the draws are for."""
+    return forecast_wall(posterior.case) if posterior.edition > 1 else posterior.case
+
+
 def up_to_date(posterior: Posterior) -> Posterior:
     """One to compute from. The draws of an earlier model cannot serve, so its measurements are calibrated again."""
     return posterior if posterior.edition == EDITION else _calibrated_again(posterior)
@@ -61,9 +66,8 @@ def up_to_date(posterior: Posterior) -> Posterior:
 @lru_cache(maxsize=1)
 def _calibrated_again(posterior: Posterior) -> Posterior:
     message = phrase(
-        "{case} was saved with another release's model. Its measurements are calibrated again for what is computed "
-        "now, so the numbers differ from those issued. `calib run` on the case in its inputs folder saves the wait.",
-        case=posterior.case.label,
+        "This run was saved with an earlier release's model. Its measurements are calibrated again for what is "
+        "computed now, so the numbers differ from those issued. To wait only once, give its case to `calib run`."
     )
     warnings.warn(CalibWarning(message), stacklevel=3)
     return calibrate(posterior.case, posterior.observations, posterior.seed)

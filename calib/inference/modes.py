@@ -72,9 +72,7 @@ def find_mode(density: LogDensity, start: Array) -> Mode:
         height, gradient = _gradients(density, point[None], _STEP)
         return min(-height[0], cliff), -gradient[0]
 
-    found = minimize(
-        objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 80, "ftol": 1e-5, "maxcor": 30}
-    )
+    found = minimize(objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 80, "ftol": 1e-5, "maxcor": 30})
     centre = found.x if found.fun < cliff else start
     step, axes = 10 * _STEP, np.eye(len(start))
     _, gradients = _gradients(density, centre + step * np.vstack([axes, -axes]), _STEP)

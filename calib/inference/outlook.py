@@ -136,7 +136,8 @@ def _includes(scenario: Scenario) -> tuple[str, ...]:
         phrase(
             "Bands of moments hold the uncertainty of the parameters, the bending in any model error, and an assumed "
             "{moment:.0f} % more. Bands of support forces hold the uncertainty of the parameters and an assumed "
-            "{force:.0f} %. Both leave out temperature, and have not been scored against measured forces.",
+            "{force:.0f} %. Both leave out temperature, and have been scored against simulations only. Moments are "
+            "for about the EI that the case gives: a cracked wall carries less.",
             moment=100 * FORCE_MODEL_ERROR,
             force=100 * scenario.predictor.force_error,
         ),

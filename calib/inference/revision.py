@@ -25,12 +25,14 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
             was, now = getattr(original.ground, key), getattr(ground, key)
             if now not in (was, None) and revised.carried(key, None)[start] is None:
                 stage, ground = stage.model_copy(update={key: now}), ground.model_copy(update={key: was})
-                notes.append(_from_stage(f"[ground] {key}", stage.name, f"{key} = {now:g}"))
+                notes.append(_from_stage(f"[ground] {key}", stage.name, f"[[stages]] {key} = {now:g}"))
         zones = list(revised.improvements)
         for index, zone in enumerate(zones):
             if zone.name not in known and zone.first_stage is None:
                 zones[index] = zone.model_copy(update={"first_stage": stage.name})
-                notes.append(_from_stage(f'[[improvements]] "{zone.name}"', stage.name, "first_stage"))
+                notes.append(
+                    _from_stage(f'[[improvements]] "{zone.name}"', stage.name, f'first_stage = "{stage.name}"')
+                )
         stages = (*revised.stages[:start], stage, *revised.stages[start + 1 :])
         if notes:
             revised = revised.model_copy(update={"stages": stages, "ground": ground, "improvements": tuple(zones)})

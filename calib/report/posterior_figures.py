@@ -10,14 +10,15 @@ from scipy.ndimage import gaussian_filter
 from scipy.special import ndtri
 
 from calib.arrays import Array
+from calib.inference.calibration import fitted_case
 from calib.inference.posterior import Posterior
 from calib.inference.priors import family, is_error_scale, marginal_priors
-from calib.inference.problem import forecast_solver
 from calib.inference.results import ParameterFinding
 from calib.phrases import phrase, translate
 from calib.report.figure import MODEL, MUTED, axes_or_new, style
 from calib.report.run_summary import of_the_soil
 from calib.report.wording import figures, interval, parameter_name
+from calib.wall.model import Solver
 
 Parameters = Mapping[str, ParameterFinding]
 
@@ -59,7 +60,7 @@ def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
 def plot_priors(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
     """A row for each parameter. The ticks are the prior's 5, 50 and 95 % points, and the bar the posterior's band."""
     ax = _rows(ax, list(parameters), language)
-    priors, x = marginal_priors(forecast_solver(posterior.case)), (np.arange(_BINS) + 0.5) / _BINS
+    priors, x = marginal_priors(Solver(fitted_case(posterior))), (np.arange(_BINS) + 0.5) / _BINS
     scores = ndtri((np.arange(10_000) + 0.5) / 10_000)
     for row, (name, found) in enumerate(parameters.items()):
         base, both = row + 0.25, (priors[name].value(scores), posterior.draws[name].ravel())

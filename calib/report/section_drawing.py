@@ -73,7 +73,7 @@ def plot_section(case: Case, stage: int | None = None, ax: Axes | None = None, l
     index = len(case.stages) - 1 if stage is None else stage % len(case.stages)
     bottom = min(1.1 * case.wall.toe, case.layer_tops[-1] + case.layers[-1].thickness)
     floor = case.dig_depths[index]
-    _draw_ground(ax, case, floor, bottom)
+    _draw_ground(ax, case, index, bottom)
     _draw_water(ax, Levels.of(case), index + 1, bottom)
     _draw_loads(ax, case, index, bottom)
     ax.fill_between([-0.02, 0.02], case.wall.top, case.wall.toe, color=_STRUCTURE, linewidth=0, zorder=4)
@@ -105,7 +105,8 @@ def _bands(case: Case, bottom: float) -> Iterator[_Band]:
             yield _Band(layer, top, min(top + layer.thickness, bottom), _SOILS[number % len(_SOILS)])
 
 
-def _draw_ground(ax: Axes, case: Case, floor: float, bottom: float) -> None:
+def _draw_ground(ax: Axes, case: Case, stage: int, bottom: float) -> None:
+    floor = case.dig_depths[stage]
     for layer, top, base, colour in _bands(case, bottom):
         ax.fill_between([-1.3, 0], top, base, color=colour, linewidth=0)
         if base > floor:
@@ -113,7 +114,7 @@ def _draw_ground(ax: Axes, case: Case, floor: float, bottom: float) -> None:
         if base - top > bottom / 45:
             text = f"{shortened(layer.name)}   γ {layer.gamma:g}  c {layer.c:g}  φ {layer.phi:g}°"
             ax.text(-1.28, (top + base) / 2, text, va="center", fontsize=7.5, clip_on=True, zorder=5)
-    for zone in case.improvements:
+    for zone in case.improvements_in(stage):
         top, base = max(zone.top, floor), min(zone.bottom, bottom)
         if base > top:
             ax.fill_between([0, 1], top, base, facecolor="none", edgecolor=MUTED, hatch="x", linewidth=0, alpha=0.6)
@@ -135,9 +136,9 @@ def _draw_loads(ax: Axes, case: Case, stage: int, bottom: float) -> None:
         ax.fill_between([-far, -near], base - height, base, facecolor="none", edgecolor=_LOAD, hatch="|||", zorder=3)
         ax.text(-(near + far) / 2, base - height, f"{pressure:g} kPa", ha="center", va="bottom", size=7.5, color=_LOAD)
 
-    if case.ground.surcharge:
-        block(0.02, 1.3, 0.0, case.ground.surcharge)
+    if surcharge := case.surcharges[stage]:
+        block(0.02, 1.3, 0.0, surcharge)
     reach = max([bottom, *(strip.distance + strip.width for strip in case.ground.strips)]) / 1.3
     for strip in case.strips_in(stage):
-        base = strip.depth or -height * bool(case.ground.surcharge)
+        base = strip.depth or -height * bool(surcharge)
         block(strip.distance / reach, (strip.distance + strip.width) / reach, base, strip.pressure)

@@ -153,7 +153,7 @@ def doubts(case: Case, stages: Sequence[StageResponse]) -> Iterator[str]:
             share=share,
         )
     back, stage = max((-s.deflection_mm[s.depth_m <= s.dig_m].min(initial=0), s.name) for s in stages)
-    if back > NEGLIGIBLE_BACKWARD_MM:
+    if back > NEGLIGIBLE_BACKWARD_MM and not case.model.at_rest:
         yield phrase(
             'In stage "{stage}" the wall is pushed {back:.0f} mm back into the ground. The model has no springs behind '
             "the wall, so it overstates that.",

@@ -66,10 +66,20 @@ def test_the_shape_follows_the_wall_unless_it_is_named(case, section):
     assert (trough.peak_distance_m, trough.peak_mm.q50) == approx((0, 11.25))
 
 
-def test_a_cantilever_gets_the_triangle_and_a_propped_wall_the_exponential(case):
+def test_a_cantilever_gets_the_triangle_and_a_propped_wall_the_exponential(case, section):
     assert [s.alarm_method for s in assessed(case()).stages] == ["triangular", "exponential", "exponential"]
     assert largest_settlement(case(), 0, DEPTHS, [WALL]) == approx([65.16], rel=1e-3)
+    section["settlement"] |= {"area_ratio": 1.0, "scatter": 0.0}
     assert largest_settlement(case(), 2, DEPTHS, [WALL, 2 * WALL, -WALL]) == approx([49.13, 98.26, 0], rel=2e-3)
+
+
+def test_draws_settle_by_the_handbooks_ratio_with_the_measured_scatter(case):
+    low, median, high = np.quantile(
+        largest_settlement(case(), 2, DEPTHS, np.tile(WALL, (2000, 1))), [0.023, 0.5, 0.977]
+    )
+    assert median == approx(0.71 * WALL.max(), rel=0.01)
+    assert high / low == approx(2.0 / 0.4, rel=0.03)  # Wang, Xu and Wang (2011)
+    assert "scatter of 42 %" in settlement_basis(case())
 
 
 @pytest.mark.parametrize("method", PEAKS)
@@ -184,7 +194,8 @@ def test_an_anchored_wall_is_outside_the_troughs_scope(case, section):
     assert {(remark.method, remark.stages) for remark in anchored} >= {(method, ("dig 3",)) for method in PEAKS}
 
 
-def test_bands_are_the_quantiles_of_the_draws(case):
+def test_bands_are_the_quantiles_of_the_draws(case, section):
+    section["settlement"]["scatter"] = 0.0
     found = assessed(case(), np.linspace(0, 2, 201)[:, None] * WALL)
     band = by_method(found.stages[-1].troughs)["triangular"].peak_mm
     assert (band.q05, band.q50, band.q95) == approx((6.516, 65.16, 123.8), rel=1e-3)
@@ -193,13 +204,13 @@ def test_bands_are_the_quantiles_of_the_draws(case):
 
 
 def test_the_methods_scatter_widens_the_band_and_is_declared(case, section):
-    section["settlement"]["scatter"] = 0.3
+    section["settlement"] |= {"scatter": 0.3, "method": "exponential"}
     walls = np.tile(WALL, (1000, 1))
     band = assessed(case(), walls).stages[-1].alarm_trough.peak_mm
     factor = math.exp(NormalDist().inv_cdf(0.95) * math.sqrt(math.log(1.09)))
     assert (band.q05, band.q50, band.q95) == approx((49.13 / factor, 49.13, 49.13 * factor), rel=5e-3)
     assert band.method_scatter
-    assert "30 % scatter" in settlement_basis(case())
+    assert "scatter of 30 %" in settlement_basis(case())
     assert np.quantile(largest_settlement(case(), 2, DEPTHS, walls), 0.95) == approx(band.q95)
 
 

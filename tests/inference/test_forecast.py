@@ -250,7 +250,9 @@ def test_a_survey_outside_the_earlier_forecast_is_called_out(wall, tmp_path):
 
 
 def test_measured_forces_determine_the_preload_that_was_kept(tmp_path):
-    tables = section(fit={"vary": ["preload_efficiency"]})
+    tables = section(
+        fit={"vary": ["preload_efficiency"]}, model={"corrections": ["qin"], "earth_pressure": "jgj120-2012"}
+    )
     tables["supports"][0]["preload"] = 150.0
     truth = calib.analyse(load(tmp_path, tables))
     forces = [{"stage": s.name, "support": "S1", "force": s.support_forces_kN["S1"]} for s in truth.stages[1:]]

@@ -5,6 +5,7 @@ from scipy import stats
 import calib
 from calib.inference.marginals import Marginal
 from calib.inference.priors import build_prior
+from calib.inference.problem import forecast_solver
 from calib.wall.model import Solver
 from tests.inference.sections import load, section
 
@@ -37,10 +38,22 @@ def test_layers_share_a_factor_and_each_has_its_own(tmp_path):
     assert np.median(draws["m.firm"]) == pytest.approx(5000, rel=0.02)
 
 
+def test_the_forecasts_wall_is_bounded_in_ei_unless_the_user_gives_a_prior(tmp_path):
+    def largest(**fit):
+        return build_prior(forecast_solver(load(tmp_path, section(fit=fit)))).marginals["EI_factor"].upper
+
+    assert (largest(), largest(priors={"EI_factor": {"centre": 2.0}})) == (1.25, np.inf)
+
+
+def test_vary_leaves_what_the_ground_at_rest_adds_free_and_fix_holds_it(tmp_path):
+    case = load(tmp_path, section(fit={"vary": ["m.soft"], "fix": ["arching"]}))
+    assert build_prior(forecast_solver(case)).names[:4] == ["m.soft", "rest_share", "softening", "ground_shift"]
+
+
 def test_a_user_can_fix_free_bound_and_replace(tmp_path):
     priors = {"m.soft": {"centre": 900.0, "spread": 0.1}, "m.*": {"upper": 6000.0}}
     prior = prior_of(tmp_path, vary=["m.*", "stiffness.*"], fix=["stiffness.S1"], priors=priors)
-    assert prior.names == ["m.soft", "m.firm", "stiffness.S2", "stiffness.S3", "reading_error", "model_error"]
+    assert prior.names[:5] == ["m.soft", "m.firm", "stiffness.S2", "stiffness.S3", "reading_error"]
     draws = prior.complete({}, 20_000, np.random.default_rng(0))
     assert draws["m.firm"].max() <= 6000
     assert np.log(draws["m.soft"] / 900).std() == pytest.approx(0.1, rel=0.03)

@@ -1,14 +1,13 @@
 import json
-from dataclasses import replace
 
 import pytest
-from matplotlib.figure import Figure
 
 import calib
 from calib.inference import calibration
 from tests.jobs.sections import changed, contents
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
+GROUT = 'improvements = [{ name = "grout", top = 8.0, bottom = 12.0, m = 1e5 }]\n'
 
 
 @pytest.fixture
@@ -78,12 +77,24 @@ def test_a_change_to_a_fitted_stage_is_refused(cli, saved, revision):
     assert (outcome.status, outcome.out) == (2, "") and "dig is 5.5 here but was 5.0" in outcome.err
 
 
-def test_draws_of_another_model_are_not_used_for_a_revision(run, revision):
-    draws = dict(run.posterior.draws) | {"creep": run.posterior.log_probability}
-    older = replace(run, posterior=replace(run.posterior, draws=draws))
-    assert calib.forecast(older).plot_deflection(Figure().add_subplot()).has_data()
-    with pytest.raises(calib.CalibError, match=r"parameters differ .*\(creep\)\. Run the case again"):
-        calib.forecast(older, revision({}))
+@pytest.mark.parametrize(
+    ("changes", "sign", "told"),
+    [
+        ({"fit = {": "ground = { surcharge = 30.0 }\nfit = {"}, 1, "[ground] surcharge"),
+        ({"supports = [": GROUT + "supports = ["}, -1, '[[improvements]] "grout"'),
+    ],
+)
+def test_a_change_to_the_ground_starts_with_the_next_stage(run, revision, changes, sign, told):
+    result = calib.forecast(run, revision(changes))
+    assert result.stages[-2].q50_mm == pytest.approx(run.stages[-2].q50_mm, abs=0.02)
+    assert sign * (result.stages[-1].peak_mm.q50 - run.stages[-1].peak_mm.q50) > 0.1
+    assert f'{told} is taken to change at the start of "dig 2"' in result.changes[-1]
+
+
+def test_a_run_gives_settlement_with_no_limit_on_it(run):
+    assert run.case.limits.settlement is None
+    for stage in run.to_dict()["stages"][1:]:
+        assert 0 < stage["peak_settlement_mm"]["q05"] < 0.5 * stage["peak_settlement_mm"]["q95"]
 
 
 def test_a_case_file_is_not_a_saved_run(cli, case_file):

@@ -9,7 +9,11 @@ import pytest
 from matplotlib.figure import Figure
 
 import calib
+from calib.case import case_tables, revise
+from calib.phrases import translate
+from calib.report.html.assumptions import assumptions
 from calib.report.record import FORMAT
+from tests.jobs.sections import contents
 from tests.paths import DATA
 
 KEPT = [DATA / "saved_runs" / f"format-{number}" for number in range(1, FORMAT + 1)]
@@ -45,6 +49,25 @@ def test_its_forecast_is_printed_as_issued(cli, kept):
     outcome = cli("forecast", kept)
     assert outcome.status == 0
     assert json.loads((kept / "result.json").read_bytes())["stages"][-1]["summary"] in outcome.out
+
+
+def test_a_revised_plan_and_the_ground_are_computed_by_todays_model_and_say_so(kept):
+    run, before = calib.load_run(kept), contents(kept)
+    stages = case_tables(run.case)["stages"]
+    stages[-1]["dig"] += 1.0
+    with pytest.warns(calib.CalibWarning, match="earlier release's model") as caught:
+        result = calib.forecast(run, revise(run.case, stages=stages))
+    assert "旧版模型" in translate(caught[0].message.args[0], "zh")
+    assert "rest_share" in result.findings.parameters and "rest_share" not in run.parameters
+    assert result.stages[-1].peak_mm.q50 > result.plan.stages[-1].peak_mm.q50
+    assert result.plan.stages[-1].peak_mm.q50 == pytest.approx(run.stages[-1].peak_mm.q50, rel=0.1)
+    assert calib.ground_movement(run).stages[-1].alarm_trough.peak_mm.q50 > 0
+    assert contents(kept) == before
+
+
+def test_its_report_still_names_the_earth_pressure_that_it_used(kept, run):
+    assert "jgj120-2012" in str(list(assumptions(calib.load_run(kept))))
+    assert "both faces" in str(list(assumptions(run)))
 
 
 def test_a_new_run_into_its_folder_keeps_its_forecasts(run, kept, no_pictures):

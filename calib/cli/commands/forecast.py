@@ -18,8 +18,8 @@ def command(
 ) -> None:
     """Forecast from a saved run, also for a changed plan, without sampling again.
 
-    What if the next dig is deeper, or a support is added or stiffer? Copy the case, change it, and give it as --case.
-    A change to stages that were fitted is refused.
+    What if the next dig is deeper, a support is added, the ground below the floor is improved, or the surcharge or the
+    water level changes? Copy the case, change it, and give it as --case. A change to fitted stages is refused.
 
     \b
     Example:
@@ -36,7 +36,7 @@ def command(
     if out is not None:
         result.save(out, language)
     terminal = Terminal(language, stderr=as_json)
-    print_verdict(result.run.findings, terminal)
+    print_verdict(result.findings, terminal)
     print_cautions(result.run, terminal)
     if as_json:
         print_json(result.to_dict())
@@ -51,4 +51,4 @@ def command(
             terminal.say(sentence, "dim")
     if out is not None:
         terminal.say(phrase("Tables and figures are in {folder}.", folder=str(out)))
-    finish(result.run.converged, fail_on_alarm and result.outlook.alarm)
+    finish(result.findings.converged, fail_on_alarm and result.outlook.alarm)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from calib.case import Case
+from calib.inference.calibration import fitted_case
 from calib.phrases import phrase
 from calib.report.html.page import Block, Bullets, Table
 from calib.report.listing import Listing
@@ -38,7 +39,7 @@ def section_tables(case: Case) -> Iterator[Table]:
 
 def assumptions(record: Record) -> Iterator[Block]:
     yield Bullets(phrase("Notes in the case"), [text for text in record.case.notes.split("\n\n") if text.strip()])
-    yield Bullets(phrase("The model"), list(_model(record.case)))
+    yield Bullets(phrase("The model"), list(_model(fitted_case(record.posterior))))
     yield Bullets(phrase("What the bands include"), record.outlook.includes)
 
 
@@ -62,11 +63,23 @@ def _model(case: Case) -> Iterator[str]:
         toe=wall.toe,
         stiffness=figures(wall.bending_stiffness),
     )
-    yield phrase(
-        'Earth pressure follows the rule "{rule}", with a surcharge of {surcharge:g} kPa.',
-        rule=model.earth_pressure,
-        surcharge=case.ground.surcharge,
-    )
+    if model.at_rest:
+        yield phrase(
+            "Springs act on both faces of the wall and start from the pressure at rest, with a surcharge of "
+            "{surcharge:g} kPa.",
+            surcharge=case.ground.surcharge,
+        )
+    else:
+        yield phrase(
+            'Earth pressure follows the rule "{rule}", with a surcharge of {surcharge:g} kPa.',
+            rule=model.earth_pressure,
+            surcharge=case.ground.surcharge,
+        )
+    for stage in case.stages:
+        if stage.surcharge is not None:
+            yield phrase(
+                "From {stage}, the surcharge is {surcharge:g} kPa.", stage=stage.name, surcharge=stage.surcharge
+            )
     if case.ground.water_table is None:
         yield phrase("No water table is given at the start.")
     else:
@@ -81,6 +94,12 @@ def _model(case: Case) -> Iterator[str]:
             "Improved ground in the pit, {name}, lies from {top:g} to {bottom:g} m and is given m = {m:g} kN/m⁴.",
             **zone.model_dump(include={"name", "top", "bottom", "m"}),
         )
+        if zone.first_stage is not None:
+            yield phrase(
+                "{name} is treated at the start of {stage}, and resists only later movement.",
+                name=zone.name,
+                stage=zone.first_stage,
+            )
     from_floor = model.spring_origin == "dig"
     yield phrase("The springs grow from the floor.") if from_floor else phrase("The springs grow from the surface.")
     if model.corrections:
