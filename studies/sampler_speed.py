@@ -18,7 +18,7 @@ import numpy as np
 
 import calib
 from calib.inference import convergence
-from calib.inference.calibration import calibrate, likeliest_problem
+from calib.inference.calibration import calibrate
 from calib.inference.problem import Problem
 from calib.inference.sampler import sample_roughly
 from calib.inference.threads import serial_blas
@@ -70,7 +70,7 @@ def main() -> None:
     case = calib.load_case(arguments.case)
     observations = load_observations(case)
     with serial_blas():
-        problem = likeliest_problem(case, observations)
+        problem = Problem(case, observations)
         ess, seconds = with_lmfit(problem, arguments.steps)
     print(f"{problem.dimensions} parameters, {len(problem.evidence.measured)} readings")
     print(f"{'':24}worst ESS  seconds  a second  ratio")
