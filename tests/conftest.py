@@ -2,10 +2,13 @@ import json
 from dataclasses import dataclass
 
 import matplotlib
+import numpy as np
 import pytest
 from hypothesis import settings
 
 from calib.cli import main
+from calib.inference import calibration
+from calib.report import run_files
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -34,3 +37,34 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return invoke
+
+
+def skip_pictures(patch):
+    """Drawing takes most of a small run's time."""
+    patch.setattr(run_files, "run_figures", lambda record, language: {})
+    patch.setattr(run_files, "run_page", lambda record, figures, language: "")
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    skip_pictures(monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def sample_once():
+    """The sampler, remembering each density by its values. Not for a test of whether a seed repeats its numbers."""
+    sample, chains = calibration.sample, {}
+
+    def remembered(density, dimensions, seed, max_steps, *others, **options):
+        probes = 0.3 * np.random.default_rng(0).standard_normal((16, dimensions))
+        key = (density(probes).tobytes(), seed, max_steps)
+        if key not in chains:
+            chains[key] = sample(density, dimensions, seed, max_steps, *others, **options)
+        return chains[key]
+
+    return remembered
+
+
+@pytest.fixture
+def shared_draws(monkeypatch, sample_once):
+    monkeypatch.setattr(calibration, "sample", sample_once)

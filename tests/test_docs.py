@@ -12,6 +12,7 @@ from tests.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FORECAST = re.compile(r"(?<!dig )(?<!passing )\b(\d+)( %)?")
 
 
 def blocks(page, *languages):
@@ -23,14 +24,15 @@ def pages_with(*languages):
 
 
 @pytest.fixture
-def empty_folder(tmp_path, monkeypatch):
+def empty_folder(tmp_path, monkeypatch, shared_draws):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)  # so that a site's sections share the draws too
     yield
     pyplot.close("all")
 
 
 @pages_with("sh", "python")
-def test_commands_and_code_run(page, cli, empty_folder):
+def test_commands_and_code_run(page, cli, empty_folder, no_pictures):
     names = {}
     for language, text in blocks(page, "sh", "python"):
         if language == "python":
@@ -47,8 +49,12 @@ def test_the_readme_prints_what_it_says(cli, empty_folder):
     *_, last = outcomes = [cli(*line.split()[1:]) for line in lines]
     assert [done.status for done in outcomes] == [0, 0]
     ((_, shown),) = blocks(PAGES[0], "text")
-    # Another processor may round a quantile the other way, so the digits are left out.
-    assert set(re.sub(r"\d+", "0", shown).splitlines()) <= set(re.sub(r"\d+", "0", last.out).splitlines())
+    for line in shown.splitlines():
+        printed = [each for each in last.out.splitlines() if FORECAST.sub("", each) == FORECAST.sub("", line)]
+        assert len(printed) == 1, line
+        # Another processor takes other draws, which may move a peak by 1 mm and a chance by 3 points.
+        for (said, percent), (found, _) in zip(FORECAST.findall(line), FORECAST.findall(printed[0]), strict=True):
+            assert abs(int(said) - int(found)) <= (3 if percent else 1), f"The README is stale: {printed[0]}"
 
 
 @pages_with("toml")
@@ -56,7 +62,7 @@ def test_toml_is_well_formed(page):
     assert all(tomllib.loads(text) for _, text in blocks(page, "toml"))
 
 
-def test_the_notebook_runs(empty_folder, tmp_path):
+def test_the_notebook_runs(empty_folder, tmp_path, no_pictures):
     names = {}
     for cell in json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":

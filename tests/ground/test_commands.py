@@ -10,16 +10,21 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import calib
+from calib.inference import calibration
 from calib.jobs.example import copy_example
+from tests.conftest import skip_pictures
 from tests.paths import ROOT
 
 ZHANG = ROOT / "datasets" / "zhang" / "case.toml"
 
 
 @pytest.fixture(scope="module")
-def run_folder(tmp_path_factory):
+def run_folder(tmp_path_factory, sample_once):
     folder = tmp_path_factory.mktemp("run")
-    calib.run(copy_example("staged", folder / "case")[0]).save(folder / "results")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibration, "sample", sample_once)
+        skip_pictures(patch)
+        calib.run(copy_example("staged", folder / "case")[0]).save(folder / "results")
     return folder / "results"
 
 

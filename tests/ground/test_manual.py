@@ -9,7 +9,10 @@ from calib import ground
 from calib.case import surroundings
 from tests.paths import ROOT
 
-PAGES = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("ground-movement.md", "ground-methods.md", "heave.md"))
+PAGES = "".join(
+    (ROOT / "docs" / page).read_text(encoding="utf-8")
+    for page in ("ground-movement.md", "ground-methods.md", "heave.md")
+)
 
 
 def test_every_public_name_is_in_the_manual_and_has_help():

@@ -290,7 +290,9 @@ def test_a_peak_is_forecast_over_the_whole_tube_when_a_survey_covers_little_of_i
     posterior = calibrated(calib.load_case(ROOT / "datasets" / "wuhan" / "case.toml"))
     stage = outlook(posterior).stages[-1]
     assert posterior.converged
-    assert 13 < stage.peak_mm.q05 < stage.measured_peak_mm == 14.6 < stage.peak_mm.q95 < 17
+    only_reading, published_peak = 11.7, 14.6
+    assert only_reading < stage.peak_mm.q05 < stage.measured_peak_mm == published_peak < stage.peak_mm.q95 < 17
+    assert stage.peak_mm.q50 == pytest.approx(published_peak, rel=0.03)
 
 
 def test_a_gap_before_the_end_of_the_newest_stage_is_called_out(posterior):

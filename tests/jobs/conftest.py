@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 import calib
-from calib.report import run_files
 from tests.jobs.sections import MIDDLE, write_section
 
 
@@ -28,10 +27,3 @@ def saved(run, tmp_path_factory):
 @pytest.fixture
 def folder(saved, tmp_path):
     return shutil.copytree(saved, tmp_path / "results")
-
-
-@pytest.fixture
-def no_pictures(monkeypatch):
-    """Drawing takes most of a small run's time."""
-    monkeypatch.setattr(run_files, "run_figures", lambda record, language: {})
-    monkeypatch.setattr(run_files, "run_page", lambda record, figures, language: "")

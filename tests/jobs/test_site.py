@@ -42,7 +42,7 @@ def test_processes_rank_the_sections_match_a_single_run_and_survive_a_broken_one
     assert contents(tmp_path / "out" / "risky") == before
 
 
-def test_it_resumes_and_redoes_only_what_changed(tmp_path, monkeypatch, no_pictures):
+def test_it_resumes_and_redoes_only_what_changed(tmp_path, monkeypatch, no_pictures, shared_draws):
     cases, out, work = [write_section(tmp_path / name) for name in "ab"], tmp_path / "out", site.work
 
     def interrupted(task):
