@@ -90,7 +90,8 @@ class ModelError:
         step = BENDING_STEP * wall.length
         fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
         around = Gauge.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
-        return self.at(around.combined(np.kron([[1.0, -2.0, 1.0]], np.diag(fading / step**2))), weights)
+        middle = np.diag(fading / step**2)
+        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])), weights)
 
     def _supports(self, stage: int, depths: Array) -> Array:
         floor = self._case.dig_depths[stage]

@@ -1,6 +1,6 @@
 """What a revised plan may change: only what has not yet happened."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calib.case import Case
@@ -67,10 +67,13 @@ def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[
     for key, free in (("fit", {"max_steps"}), ("ground", {"strips"})):
         before, after = (getattr(case, key).model_dump(exclude=free) for case in (original, revised))
         yield f"[{key}]", before, after
-    treated = original.improvements_in(fitted - 1), revised.improvements_in(fitted - 1)
-    for key, (before, after) in (("layers", (original.layers, revised.layers)), ("improvements", treated)):
-        yield f"[[{key}]]", {"count": len(before)}, {"count": len(after)}
-        for old, new in zip(before, after, strict=False):
+    zones: dict[str, tuple[Sequence[Any], Sequence[Any]]] = {
+        "layers": (original.layers, revised.layers),
+        "improvements": (original.improvements_in(fitted - 1), revised.improvements_in(fitted - 1)),
+    }
+    for key, (earlier, later) in zones.items():
+        yield f"[[{key}]]", {"count": len(earlier)}, {"count": len(later)}
+        for old, new in zip(earlier, later, strict=False):
             yield f'[[{key}]] "{old.name}"', old, new
     for index, stage in enumerate(original.stages[:fitted]):
         yield f'stage "{stage.name}"', _stage(original, index), _stage(revised, index)

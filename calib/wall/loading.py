@@ -81,11 +81,12 @@ def loading(case: Case, strata: Strata, levels: Levels, depth: Array) -> Loading
     c, phi = (np.tile(values[layer], (len(floor), 1)) for values in (strata.c, strata.phi))
     for index, improvement in enumerate(case.improvements, len(case.layers)):
         within = (depth >= improvement.top) & (depth < improvement.bottom)
-        if improvement.first_stage is None:
-            zone[within], treated = index, np.s_[:, within]
-        else:
-            treated = np.s_[case.stage_index(improvement.first_stage) + 1 :, within]
+        first = 0 if improvement.first_stage is None else case.stage_index(improvement.first_stage) + 1
+        treated = np.s_[first:, within]
+        if first:
             treatment[treated] = index
+        else:
+            zone[within] = index
         c[treated] = c[treated] if improvement.c is None else improvement.c
         phi[treated] = phi[treated] if improvement.phi is None else improvement.phi
 
