@@ -26,9 +26,9 @@ from calib.inference.left_out import LeftOut, deflection_stages
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.results import Band
 from calib.inference.scores import FEWEST_KNOWN, interval_score
-from calib.inference.screening import measured_peak
 from calib.inference.threads import serial_blas
 from calib.readings import load_observations
+from calib.readings.spikes import measured_peak
 
 # Changes to the case's tables, and to the package's constants.
 FORMS = {

@@ -17,7 +17,7 @@ from calib.inference.priors import is_error_scale
 from calib.inference.reading_error import READING_ERROR
 from calib.inference.results import SYMBOLS, Band, Check, ParameterFinding
 from calib.phrases import phrase
-from calib.readings.completion import GRACE_DAYS
+from calib.readings.stages.completion import GRACE_DAYS
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
 LEFT_TO_MODEL_ERROR = (0.2, np.inf)

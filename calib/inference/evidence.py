@@ -9,8 +9,8 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.inference.gauge import Gauge, Reader
 from calib.inference.reading_error import WALK_AS_WHITE, survey_parts
-from calib.inference.screening import spikes
 from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube
+from calib.readings.spikes import spikes
 from calib.wall.model import Solution, Solver
 
 # Neighbouring readings share nearly all their model error, so more than these add time and no knowledge.

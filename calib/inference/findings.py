@@ -7,9 +7,9 @@ from calib.inference.determination import drivers, layer_findings, parameter_fin
 from calib.inference.posterior import Posterior
 from calib.inference.prediction import Predictor, predictor_of
 from calib.inference.results import Check, Findings
-from calib.inference.screening import spikes
 from calib.inference.threads import serial_blas
 from calib.phrases import phrase
+from calib.readings.spikes import spikes
 
 FEW_MEASUREMENTS = 10
 

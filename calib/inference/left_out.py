@@ -8,8 +8,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.inference.prediction import Scenario
-from calib.inference.screening import measured_peak
 from calib.readings.observations import Observations, Profile, Tube
+from calib.readings.spikes import measured_peak
 
 
 def deflection_stages(case: Case, observations: Observations) -> list[str]:

@@ -15,9 +15,9 @@ from calib.inference.problem import FORCE_MODEL_ERROR
 from calib.inference.results import QUANTILES, Alarm, Band, Outlook, StageForecast
 from calib.inference.revision import check_revision
 from calib.inference.safe_dig import safe_dig
-from calib.inference.screening import measured_peak
 from calib.inference.threads import serial_blas
 from calib.phrases import phrase
+from calib.readings.spikes import measured_peak
 
 
 @serial_blas()

@@ -16,8 +16,8 @@ from calib.inference.left_out import LeftOut
 from calib.inference.priors import marginal_priors
 from calib.inference.problem import forecast_solver, forecast_wall
 from calib.inference.replay import Replay
-from calib.inference.screening import spikes
 from calib.inference.threads import serial_blas
+from calib.readings.spikes import spikes
 from calib.wall.parameters import AT_REST, switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {

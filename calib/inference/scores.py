@@ -11,9 +11,9 @@ from calib.inference.left_out import LeftOut, share_within, where_measured
 from calib.inference.prediction import Scenario
 from calib.inference.replay import Replay
 from calib.inference.results import Band
-from calib.inference.screening import measured_peak
 from calib.inference.threads import serial_blas
 from calib.plain import NOT_IN_JSON
+from calib.readings.spikes import measured_peak
 from calib.wall.model import Solver
 
 FEWEST_KNOWN = 2  # measured stages behind a forecast that is scored

@@ -12,12 +12,12 @@ from calib.case import build_case
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.readings import read_surveys
 from calib.phrases import phrase
-from calib.readings import limits
-from calib.readings.entries import Note
-from calib.readings.history import Hole
-from calib.readings.numbers import listed
-from calib.readings.soil_table import read_soil
-from calib.readings.sources import read_bytes
+from calib.readings.files import limits
+from calib.readings.files.entries import Note
+from calib.readings.files.numbers import listed
+from calib.readings.files.sources import read_bytes
+from calib.readings.layouts.soil_table import read_soil
+from calib.readings.surveys.history import Hole
 from calib.report.files import make_folder, write_text
 from calib.report.readings_template import case_text
 

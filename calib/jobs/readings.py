@@ -16,11 +16,11 @@ from calib.errors import CalibError, ReadingsError
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.readings.archive import read_archive
-from calib.readings.history import Hole, build_hole, moves_outward
-from calib.readings.holes import sources_of
-from calib.readings.sources import find_sources
-from calib.readings.timeline import Timeline, check_overrulings
+from calib.readings.files.sources import find_sources
+from calib.readings.layouts.archive import read_archive
+from calib.readings.stages.holes import sources_of
+from calib.readings.stages.timeline import Timeline, check_overrulings
+from calib.readings.surveys.history import Hole, build_hole, moves_outward
 
 if TYPE_CHECKING:
     import pandas as pd

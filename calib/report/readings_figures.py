@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 
 from calib.case import Case
 from calib.phrases import phrase, translate
-from calib.readings.flags import flag_label
-from calib.readings.history import Hole, Survey
+from calib.readings.surveys.flags import flag_label
+from calib.readings.surveys.history import Hole, Survey
 from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, save_png, style
 
 _MOST_IN_LEGEND = 8

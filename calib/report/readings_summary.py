@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calib.phrases import phrase
-from calib.readings.history import Hole
+from calib.readings.surveys.history import Hole
 from calib.report.terminal import Terminal
 
 

@@ -10,10 +10,10 @@ from calib.inference.model_error import ModelError
 from calib.inference.prediction import Predictor, Scenario
 from calib.inference.priors import is_error_scale
 from calib.inference.problem import Problem, forecast_solver, forecast_wall
-from calib.inference.screening import spikes
 from calib.inference.untried import with_untried_error
 from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
+from calib.readings.spikes import spikes
 from studies.simulation_calibration import ranks
 from tests.inference.sections import DEPTHS, SECTION, load, noisy, section, true_deflections, with_readings
 

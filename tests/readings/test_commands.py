@@ -9,7 +9,8 @@ from matplotlib.dates import date2num
 
 from calib import load_case, read_surveys
 from calib.case import case_tables
-from calib.readings import limits, load_observations
+from calib.readings import load_observations
+from calib.readings.files import limits
 from tests.readings.samples import (
     DATA,
     DATES,

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, DateFormatter
 
 from calib.phrases import phrase, translate
-from calib.readings.flags import flag_label
 from calib.readings.observations import Observations, SurveyRecord
+from calib.readings.surveys.flags import flag_label
 from calib.report.figure import LIMIT, MEASURED, MODEL, new_figure, style
 from calib.report.html.assumptions import datum
 from calib.report.html.page import Block, Bullets, Picture, Table

@@ -12,16 +12,16 @@ import numpy as np
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings.cells import METRES, Cell, Row, cell_of, column_letter, name_key, quoted, shown
-from calib.readings.dates import Stamp, stamp_of
-from calib.readings.entries import Entry, Note, NotReadingsError, Probe
-from calib.readings.headings import Header, Heading, Series, headers_in, series_of
-from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
-from calib.readings.sheets import Sheet
-from calib.readings.survey_dates import survey_dates
-from calib.readings.titles import Titles, code_in
-from calib.readings.units import Statement, Units, column_statements, heads_units, name_statements, statements_in
-from calib.readings.vocabulary import Role, is_summary
+from calib.readings.files.cells import METRES, Cell, Row, cell_of, column_letter, name_key, quoted, shown
+from calib.readings.files.dates import Stamp, stamp_of
+from calib.readings.files.entries import Entry, Note, NotReadingsError, Probe
+from calib.readings.files.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
+from calib.readings.files.sheets import Sheet
+from calib.readings.labels.headings import Header, Heading, Series, headers_in, series_of
+from calib.readings.labels.survey_dates import survey_dates
+from calib.readings.labels.titles import Titles, code_in
+from calib.readings.labels.units import Statement, Units, column_statements, heads_units, name_statements, statements_in
+from calib.readings.labels.vocabulary import Role, is_summary
 
 _MOST_TITLE_ROWS = 60
 _T = TypeVar("_T")

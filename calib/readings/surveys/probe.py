@@ -5,8 +5,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings.drafts import Draft
-from calib.readings.entries import Entry
+from calib.readings.files.entries import Entry
+from calib.readings.surveys.drafts import Draft
 
 # As the error that they imply in one step, mm. At K = 25000 and 0.5 m these are 10 and 60 units.
 _CHECKSUM_SCATTER_MM = 0.1

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from calib.case.measurements import Readings
-from calib.readings.cells import METRES, UNIT, Cell, Row, quoted, shown, tidy
-from calib.readings.dates import without_dates
-from calib.readings.entries import Place
-from calib.readings.numbers import listed
-from calib.readings.vocabulary import Role, role_of, unit_of
+from calib.readings.files.cells import METRES, UNIT, Cell, Row, quoted, shown, tidy
+from calib.readings.files.dates import without_dates
+from calib.readings.files.entries import Place
+from calib.readings.files.numbers import listed
+from calib.readings.labels.vocabulary import Role, role_of, unit_of
 
 _USUAL = (METRES["m"], METRES["mm"])
 _IMPERIAL = (METRES["ft"], METRES["in"])

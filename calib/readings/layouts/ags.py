@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.readings.cells import METRES, Cell, Row, quoted, shown
-from calib.readings.dates import stamp_of
-from calib.readings.entries import Entry, Note
-from calib.readings.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
-from calib.readings.sheets import Sheet
+from calib.readings.files.cells import METRES, Cell, Row, quoted, shown
+from calib.readings.files.dates import stamp_of
+from calib.readings.files.entries import Entry, Note
+from calib.readings.files.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
+from calib.readings.files.sheets import Sheet
 
 _NEEDED = ("LOCA_ID", "MONG_DIS", "MOND_DTIM", "MOND_TYPE", "MOND_RDNG")
 _Record = tuple[int, dict[Cell, Cell]]

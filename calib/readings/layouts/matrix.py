@@ -7,15 +7,15 @@ from itertools import islice, pairwise
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.readings.cells import METRES, Cell, Length, Row, cell_of, column_letter, quoted, shown
-from calib.readings.dates import stamp_of
-from calib.readings.entries import Entry, Note
-from calib.readings.numbers import Omissions, depths_of, listed, longest_run, mm_per_unit, readings_of
-from calib.readings.sheets import Sheet
-from calib.readings.survey_dates import names_other_date
-from calib.readings.titles import Titles
-from calib.readings.units import Statement, Units, column_statements, heads_units, name_statements
-from calib.readings.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
+from calib.readings.files.cells import METRES, Cell, Length, Row, cell_of, column_letter, quoted, shown
+from calib.readings.files.dates import stamp_of
+from calib.readings.files.entries import Entry, Note
+from calib.readings.files.numbers import Omissions, depths_of, listed, longest_run, mm_per_unit, readings_of
+from calib.readings.files.sheets import Sheet
+from calib.readings.labels.survey_dates import names_other_date
+from calib.readings.labels.titles import Titles
+from calib.readings.labels.units import Statement, Units, column_statements, heads_units, name_statements
+from calib.readings.labels.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
 
 _FEWEST_DEPTHS = 3
 _MOST_TITLE_ROWS = 60

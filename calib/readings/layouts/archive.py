@@ -15,20 +15,20 @@ from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
 from calib.phrases import phrase
-from calib.readings import limits
-from calib.readings.ags import read_ags
-from calib.readings.cells import name_key, quoted
-from calib.readings.columns import read_columns, skipped
-from calib.readings.dates import ORDERS
-from calib.readings.entries import Entry, Note, NotReadingsError, Place
-from calib.readings.matrix import read_matrix
-from calib.readings.numbers import listed
-from calib.readings.sheets import Sheet, sheets_of
-from calib.readings.sources import Sources, read_bytes
-from calib.readings.vocabulary import Role, role_of
+from calib.readings.files import limits
+from calib.readings.files.cells import name_key, quoted
+from calib.readings.files.dates import ORDERS
+from calib.readings.files.entries import Entry, Note, NotReadingsError, Place
+from calib.readings.files.numbers import listed
+from calib.readings.files.sheets import Sheet, sheets_of
+from calib.readings.files.sources import Sources, read_bytes
+from calib.readings.labels.vocabulary import Role, role_of
+from calib.readings.layouts.ags import read_ags
+from calib.readings.layouts.columns import read_columns, skipped
+from calib.readings.layouts.matrix import read_matrix
 
 # Each returns no entries for a sheet that is not of its layout.
-_LAYOUTS = (read_ags, read_columns, read_matrix)
+LAYOUTS = (read_ags, read_columns, read_matrix)
 _PARSING_SETTINGS = ("sheet", "column", "date_order", "decimal", "unit", "depth_unit")
 _MOST_REMEMBERED = 8
 
@@ -112,7 +112,7 @@ _NO_TABLE = (
 
 def _read_sheet(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
     refusals = []
-    for layout in _LAYOUTS:
+    for layout in LAYOUTS:
         try:
             if entries := layout(sheet, settings, notes):
                 return entries

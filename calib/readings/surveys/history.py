@@ -14,12 +14,12 @@ from calib.case.measurements import Readings
 from calib.errors import ReadingsError
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.readings.checks import check
-from calib.readings.drafts import Draft, distance, largest
-from calib.readings.entries import Entry
-from calib.readings.flags import FLAGS, flag_label
-from calib.readings.numbers import listed
-from calib.readings.probe import reduce_probe
+from calib.readings.files.entries import Entry
+from calib.readings.files.numbers import listed
+from calib.readings.surveys.checks import check
+from calib.readings.surveys.drafts import Draft, distance, largest
+from calib.readings.surveys.flags import FLAGS, flag_label
+from calib.readings.surveys.probe import reduce_probe
 
 _SHORTEST_RATE_DAYS = 0.75
 _NOISE_MM = 2.0

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import PurePath
 
-from calib.readings.cells import Cell, Row, name_key, shown, tidy
-from calib.readings.dates import Stamp, stamp_of, without_dates
-from calib.readings.entries import Place
-from calib.readings.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
-from calib.readings.units import Statement, statements_in
-from calib.readings.vocabulary import Role, role_of
+from calib.readings.files.cells import Cell, Row, name_key, shown, tidy
+from calib.readings.files.dates import Stamp, stamp_of, without_dates
+from calib.readings.files.entries import Place
+from calib.readings.labels.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
+from calib.readings.labels.units import Statement, statements_in
+from calib.readings.labels.vocabulary import Role, role_of
 
 _NAME = r"[^\s:,;、|()\[\]]+"
 _HOLE_LABEL = re.compile(

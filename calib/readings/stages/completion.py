@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from calib.case import Case
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings.history import Survey
-from calib.readings.timeline import Timeline
+from calib.readings.stages.timeline import Timeline
+from calib.readings.surveys.history import Survey
 
 GRACE_DAYS = 3  # A stage that ends on a Monday may have been surveyed last on the Friday.
 _GRACE_SHARE = 1 / 3  # of a short stage's days

@@ -7,15 +7,15 @@ from functools import lru_cache
 from itertools import pairwise
 
 from calib.case.measurements import Readings
-from calib.readings.cells import Cell, Row, column_letter, quoted, shown, tidy
-from calib.readings.dates import Stamp, stamp_of
-from calib.readings.entries import Place
-from calib.readings.numbers import listed
-from calib.readings.sheets import Sheet
-from calib.readings.survey_dates import label_of, names_other_date
-from calib.readings.titles import hole_in
-from calib.readings.units import unit_in_heading
-from calib.readings.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, without_unit
+from calib.readings.files.cells import Cell, Row, column_letter, quoted, shown, tidy
+from calib.readings.files.dates import Stamp, stamp_of
+from calib.readings.files.entries import Place
+from calib.readings.files.numbers import listed
+from calib.readings.files.sheets import Sheet
+from calib.readings.labels.survey_dates import label_of, names_other_date
+from calib.readings.labels.titles import hole_in
+from calib.readings.labels.units import unit_in_heading
+from calib.readings.labels.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, without_unit
 
 _MOST_HEADING_ROWS = 4
 _MOST_TITLE_DATES = 4

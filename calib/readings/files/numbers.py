@@ -8,9 +8,9 @@ import numpy as np
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings import limits
-from calib.readings.cells import METRES, Cell, Length, Row, is_gap, quoted
-from calib.readings.entries import Note, Place
+from calib.readings.files import limits
+from calib.readings.files.cells import METRES, Cell, Length, Row, is_gap, quoted
+from calib.readings.files.entries import Note, Place
 
 _NO_READING = np.array([999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0])
 

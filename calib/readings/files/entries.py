@@ -7,7 +7,7 @@ from typing import NamedTuple
 from calib.arrays import Array
 from calib.errors import ReadingsError
 from calib.phrases import phrase
-from calib.readings.dates import Stamp
+from calib.readings.files.dates import Stamp
 
 
 class NotReadingsError(ReadingsError):

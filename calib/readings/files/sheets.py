@@ -16,9 +16,9 @@ from calib.case.suggestions import unknown_name
 from calib.decoding import decode
 from calib.errors import ReadingsError
 from calib.phrases import phrase
-from calib.readings import limits
-from calib.readings.cells import Cell, Row, cell_of, decimal_mark, name_key, quoted
-from calib.readings.entries import Note, Place
+from calib.readings.files import limits
+from calib.readings.files.cells import Cell, Row, cell_of, decimal_mark, name_key, quoted
+from calib.readings.files.entries import Note, Place
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # On a tie the earlier wins: a comma may be a decimal mark, and a space part of a cell.

@@ -10,10 +10,10 @@ from calib.case import Case
 from calib.case.measurements import Readings, Zero
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
-from calib.readings.cells import name_key
-from calib.readings.entries import Entry
-from calib.readings.flags import FLAGS
-from calib.readings.history import Hole, Survey, build_hole
+from calib.readings.files.cells import name_key
+from calib.readings.files.entries import Entry
+from calib.readings.surveys.flags import FLAGS
+from calib.readings.surveys.history import Hole, Survey, build_hole
 
 
 class Timeline:

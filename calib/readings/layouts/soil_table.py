@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from calib.case.measurements import Readings
-from calib.readings.cells import Cell, Length, Row, is_gap, quoted, shown
-from calib.readings.entries import Note, Place
-from calib.readings.numbers import listed
-from calib.readings.sheets import Sheet, sheets_of
-from calib.readings.vocabulary import is_summary
+from calib.readings.files.cells import Cell, Length, Row, is_gap, quoted, shown
+from calib.readings.files.entries import Note, Place
+from calib.readings.files.numbers import listed
+from calib.readings.files.sheets import Sheet, sheets_of
+from calib.readings.labels.vocabulary import is_summary
 
 _GRAVITY = 9.81
 _SYMBOL_ENDS = r"(?:$|[ (\[/,_])"

@@ -6,8 +6,8 @@ from statistics import median
 
 import numpy as np
 
-from calib.readings.drafts import Draft, distance, largest, overshoot
-from calib.readings.numbers import longest_run
+from calib.readings.files.numbers import longest_run
+from calib.readings.surveys.drafts import Draft, distance, largest, overshoot
 
 # Surveys of a 55 m tube a day apart differ by 1 to 2 mm, and seldom by 4.
 _STRAY_MM = 4.0

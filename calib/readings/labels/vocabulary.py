@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 from functools import lru_cache
 
-from calib.readings.cells import METRES, UNIT, Cell
+from calib.readings.files.cells import METRES, UNIT, Cell
 
 
 class Role(Enum):

@@ -6,7 +6,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case.measurements import Readings
-from calib.readings.entries import Entry
+from calib.readings.files.entries import Entry
 
 
 @dataclass(eq=False)

@@ -9,14 +9,14 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings.archive import read_archive
-from calib.readings.completion import GRACE_DAYS, Completion
-from calib.readings.datum import Datum
-from calib.readings.flags import flag_label
-from calib.readings.history import Hole, Survey, moves_outward
-from calib.readings.holes import selected_hole, sources_of
+from calib.readings.layouts.archive import read_archive
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
-from calib.readings.timeline import Timeline
+from calib.readings.stages.completion import GRACE_DAYS, Completion
+from calib.readings.stages.datum import Datum
+from calib.readings.stages.holes import selected_hole, sources_of
+from calib.readings.stages.timeline import Timeline
+from calib.readings.surveys.flags import flag_label
+from calib.readings.surveys.history import Hole, Survey, moves_outward
 
 _STALE_DAYS = 7
 _NOISE_MM = 2.0

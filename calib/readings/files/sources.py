@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from calib.errors import ReadingsError
-from calib.readings import limits
+from calib.readings.files import limits
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from calib.readings.cells import Cell, shown
+from calib.readings.files.cells import Cell, shown
 
 ORDERS = ("day-first", "month-first", "year-first")
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from calib.case import Case, build_case, case_tables
 from calib.case.measurements import Readings
 from calib.errors import ReadingsError
-from calib.readings.archive import Archive, read_archive
-from calib.readings.cells import name_key
-from calib.readings.flags import FLAGS
-from calib.readings.numbers import listed
-from calib.readings.sources import Sources, find_sources
+from calib.readings.files.cells import name_key
+from calib.readings.files.numbers import listed
+from calib.readings.files.sources import Sources, find_sources
+from calib.readings.layouts.archive import Archive, read_archive
+from calib.readings.surveys.flags import FLAGS
 
 _OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops")
 
