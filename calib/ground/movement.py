@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array
 from calib.case import Case
 from calib.errors import CalibError
-from calib.ground import corners, records, settlement, subsurface, troughs
 from calib.ground.bands import Band, band, profile_band, read_only
-from calib.ground.checks import caution, collecting_cautions, finite
-from calib.ground.floor import REBOUNDS
-from calib.ground.methods import METHODS
+from calib.ground.ranges import caution, collecting_cautions, finite
+from calib.ground.rebound.methods import REBOUNDS
 from calib.ground.remarks import Ledger, MissingKeysError, Remarks, require
-from calib.ground.settlement import TROUGHS, DeflectedWall, alarm_method, banded_method, deflected_wall
-from calib.ground.structures import StructureMovement, structure_movement
+from calib.ground.settlement import corners, records, subsurface, troughs
+from calib.ground.settlement import methods as settlement
+from calib.ground.settlement.methods import TROUGHS, DeflectedWall, alarm_method, banded_method, deflected_wall
+from calib.ground.settlement.structures import StructureMovement, structure_movement
+from calib.ground.sources import METHODS
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 

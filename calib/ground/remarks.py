@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from calib.case import Case
 from calib.errors import CalibError
-from calib.ground.checks import Answer, Arguments, RangeError, collecting_cautions
-from calib.ground.methods import METHODS
+from calib.ground.ranges import Answer, Arguments, RangeError, collecting_cautions
+from calib.ground.sources import METHODS
 
 
 class MissingKeysError(CalibError):

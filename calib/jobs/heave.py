@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from calib.case import Case, as_case
 from calib.errors import CalibError
+from calib.ground.heave.stability import HeaveAssessment, StageHeave, assess_heave
 from calib.ground.remarks import dug_stage
-from calib.ground.stability import HeaveAssessment, StageHeave, assess_heave
 from calib.jobs.result import Result, check_language
 from calib.plain import NOT_IN_JSON
 from calib.report import heave_summary

@@ -8,8 +8,8 @@ from typing import Any
 
 from calib.case import Case
 from calib.ground.bands import Band
-from calib.ground.methods import METHODS
 from calib.ground.remarks import Remark, Remarks
+from calib.ground.sources import METHODS
 from calib.phrases import phrase, translate
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal

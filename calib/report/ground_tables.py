@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calib.ground.movement import Experience, MovementAssessment, StageMovement
-from calib.ground.structures import StructureMovement
+from calib.ground.settlement.structures import StructureMovement
 from calib.phrases import translate
 from calib.report.ground_remarks import band_columns, note_rows
 

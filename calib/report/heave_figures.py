@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from calib.case import Case
-from calib.ground.heave_methods import UNDRAINED
-from calib.ground.stability import HeaveAssessment, HeaveCheck, StageHeave
+from calib.ground.heave.methods import UNDRAINED
+from calib.ground.heave.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase, translate
 from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, axes_or_new, new_figure, style
 from calib.report.ground_figures import footnote, name_stages

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.ground.heave_methods import Averages
-from calib.ground.stability import HeaveAssessment, HeaveCheck, StageHeave
+from calib.ground.heave.methods import Averages
+from calib.ground.heave.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase
 from calib.report.ground_remarks import NOTHING, banded, listed, number, title, without_empty_columns
 from calib.report.listing import Listing

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from calib.ground.stability import HeaveAssessment
+from calib.ground.heave.stability import HeaveAssessment
 from calib.report.ground_remarks import band_columns, note_rows
 
 

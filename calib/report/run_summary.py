@@ -5,7 +5,7 @@ from typing import Literal
 
 from calib.case import Case
 from calib.errors import CalibError
-from calib.ground.stability import assess_heave
+from calib.ground.heave.stability import assess_heave
 from calib.inference.alarms import allowed_chance, chance_in_words, likeliest, risk
 from calib.inference.priors import is_error_scale
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast

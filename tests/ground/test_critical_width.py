@@ -9,8 +9,8 @@ from scipy.optimize import minimize_scalar
 
 import calib
 from calib.ground import RangeError, RangeWarning, unsaturated_heave, wang_lu_sun_heave, wang_xia_heave
-from calib.ground.checks import collecting_cautions
-from calib.ground.critical_width import bearing_factors
+from calib.ground.heave.critical_width import bearing_factors
+from calib.ground.ranges import collecting_cautions
 
 pytestmark = pytest.mark.filterwarnings("error")
 

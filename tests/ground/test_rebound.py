@@ -4,7 +4,7 @@ from pytest import approx
 from scipy.integrate import dblquad
 
 from calib import ground
-from calib.ground.rebound import centre_factor, embedment_rebound, unloaded_soil
+from calib.ground.rebound.formulas import centre_factor, embedment_rebound, unloaded_soil
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,9 +6,9 @@ from itertools import islice
 from matplotlib.figure import Figure
 
 from calib.errors import CalibError
+from calib.ground.heave.stability import assess_heave
 from calib.ground.movement import assess_movement
 from calib.ground.remarks import Remarks
-from calib.ground.stability import assess_heave
 from calib.inference.prediction import wall_draws
 from calib.phrases import phrase
 from calib.report import ground_figures, ground_remarks, ground_summary, heave_figures, heave_summary

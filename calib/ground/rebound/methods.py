@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from calib.case import Case
-from calib.ground import column, rebound
+from calib.ground import soil_column as column
+from calib.ground.rebound import formulas as rebound
 from calib.ground.remarks import require
 from calib.soil.stresses import water_pressure
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
 from calib.errors import CalibError
-from calib.ground.checks import RangeError, at_least, broadcasting, finite, one_of, positive, radians, wall_profile
+from calib.ground.ranges import RangeError, at_least, broadcasting, finite, one_of, positive, radians, wall_profile
 
 # Settlement over its peak, against distance over dig depth.
 _CONCAVE = ((0, 0.5, 2, 4), (0.5, 1, 0.1, 0))

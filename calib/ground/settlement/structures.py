@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.case.surroundings import Structure
-from calib.ground import settlement
 from calib.ground.bands import Band, band
-from calib.ground.settlement import DeflectedWall
-from calib.ground.subsurface import settlement_transfer
-from calib.ground.troughs import distortion
+from calib.ground.settlement import methods as settlement
+from calib.ground.settlement.methods import DeflectedWall
+from calib.ground.settlement.subsurface import settlement_transfer
+from calib.ground.settlement.troughs import distortion
 
 _BAY_M, _MOST_BAYS = 1.0, 400
 

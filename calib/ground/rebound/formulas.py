@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, finite, positive, radians, single
+from calib.ground.ranges import RangeError, at_least, between, broadcasting, caution, finite, positive, radians, single
 from calib.phrases import phrase
 
 _KN_PER_TONNE, _KPA_PER_KGF_CM2 = 9.807, 98.07

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array
 from calib.case import Case
 from calib.errors import CalibError
-from calib.ground import subsurface, troughs
 from calib.ground.bands import scatter_factors
-from calib.ground.checks import caution, wall_profile
-from calib.ground.column import average
+from calib.ground.ranges import caution, wall_profile
 from calib.ground.remarks import require
+from calib.ground.settlement import subsurface, troughs
+from calib.ground.soil_column import average
 from calib.phrases import phrase
 
 

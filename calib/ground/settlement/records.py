@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import broadcasting, positive
+from calib.ground.ranges import broadcasting, positive
 from calib.phrases import phrase
 
 # Study, ground, and the lowest and highest deflection and settlement in per cent of the dig depth.

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, positive, single, wall_profile
+from calib.ground.ranges import RangeError, at_least, between, broadcasting, caution, positive, single, wall_profile
 from calib.phrases import phrase
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import at_least, broadcasting, caution, positive
+from calib.ground.ranges import at_least, broadcasting, caution, positive
 from calib.phrases import phrase
 
 

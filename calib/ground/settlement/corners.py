@@ -6,10 +6,11 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.ground import along_wall, heave_methods
 from calib.ground.bands import Band, read_only
-from calib.ground.checks import RangeError
+from calib.ground.heave import methods as heave_methods
+from calib.ground.ranges import RangeError
 from calib.ground.remarks import MissingKeysError, require
+from calib.ground.settlement import along_wall
 from calib.phrases import phrase
 
 

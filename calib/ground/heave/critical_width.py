@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 from calib.errors import CalibError
-from calib.ground.checks import RangeError, at_least, between, broadcasting, caution, one_of, positive, radians
+from calib.ground.ranges import RangeError, at_least, between, broadcasting, caution, one_of, positive, radians
 from calib.phrases import phrase
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.ground import column, undrained
-from calib.ground.checks import RangeError, caution
-from calib.ground.critical_width import unsaturated_heave, wang_lu_sun_heave, wang_xia_heave
+from calib.ground import soil_column as column
+from calib.ground.heave import undrained
+from calib.ground.heave.critical_width import unsaturated_heave, wang_lu_sun_heave, wang_xia_heave
+from calib.ground.ranges import RangeError, caution
 from calib.ground.remarks import require
 from calib.phrases import phrase
 

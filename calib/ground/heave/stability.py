@@ -9,8 +9,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.ground.bands import Band, band, log_deviation, read_only
-from calib.ground.checks import collecting_cautions
-from calib.ground.heave_methods import HEAVE_METHODS, UNDRAINED, Averages, Prepared, with_suction
+from calib.ground.heave.methods import HEAVE_METHODS, UNDRAINED, Averages, Prepared, with_suction
+from calib.ground.ranges import collecting_cautions
 from calib.ground.remarks import Ledger, Remarks
 from calib.phrases import phrase
 

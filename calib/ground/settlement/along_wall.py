@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
-from calib.ground.checks import RangeError, at_least, broadcasting, caution, finite, positive
+from calib.ground.ranges import RangeError, at_least, broadcasting, caution, finite, positive
 from calib.phrases import phrase
 from calib.soil.stresses import WATER_UNIT_WEIGHT
 
