@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import Array
-from calib.wall import lanes, work
-from calib.wall.lanes import empty_rows, in_blocks, load, spread, store
-from calib.wall.work import part
+from calib.wall.compiled import lanes, work
+from calib.wall.compiled.lanes import empty_rows, in_blocks, load, spread, store
+from calib.wall.compiled.work import part
 
 
 class GaussianSum:

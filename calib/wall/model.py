@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array, Indices, Mask
 from calib.case import Case, as_case
 from calib.errors import NoEquilibriumError
-from calib.wall import batch, mesh, parameters
+from calib.wall import mesh, parameters
+from calib.wall.compiled import batch
+from calib.wall.compiled.system import M_BEHIND, REST_SHARE, Output
 from calib.wall.staging import stage_wall
 from calib.wall.strata import Strata, Unloaded
-from calib.wall.system import M_BEHIND, REST_SHARE, Output
 
 # "profile" has deflections alone, at the nodes and midway between them. The others are at the nodes.
 Detail = Literal["profile", "shape", "forces"]

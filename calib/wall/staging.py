@@ -8,9 +8,9 @@ import numpy as np
 from calib.arrays import Array, Indices
 from calib.case import Case
 from calib.wall import mesh
+from calib.wall.compiled.system import NO_LIMIT, Beam, Steps
 from calib.wall.loading import Levels, discontinuities, loading, rest_pressures
 from calib.wall.strata import Strata
-from calib.wall.system import NO_LIMIT, Beam, Steps
 
 
 class _Step(NamedTuple):

@@ -13,7 +13,7 @@ from tests.paths import ROOT, SOLVED
 @pytest.fixture
 def analyse(tmp_path):
     shutil.copytree(ROOT / "calib", tmp_path / "calib", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "calib" / "wall" / "__pycache__").touch()
+    (tmp_path / "calib" / "wall" / "compiled" / "__pycache__").touch()
     (tmp_path / "file").touch()
 
     def run(user_cache):

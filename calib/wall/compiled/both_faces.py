@@ -7,10 +7,10 @@ the wall and adds neither force nor moment to the whole: it cannot hold up a wal
 import numpy as np
 
 from calib.arrays import Array
-from calib.wall import system
-from calib.wall.lanes import Lanes, if_positive, load, spread, store
-from calib.wall.system import Beam, Steps
-from calib.wall.work import ARCH_ROWS, BEHIND_ROWS, Work, active_pressure, at_point, cohesion_at, exp, part
+from calib.wall.compiled import system
+from calib.wall.compiled.lanes import Lanes, if_positive, load, spread, store
+from calib.wall.compiled.system import Beam, Steps
+from calib.wall.compiled.work import ARCH_ROWS, BEHIND_ROWS, Work, active_pressure, at_point, cohesion_at, exp, part
 
 SOFTENS_BELOW = 3.0  # m of digging
 _LEAST_PUSH_BACK = 0.05  # of the range from active to passive

@@ -10,9 +10,9 @@ import numba
 from numba.core import event
 
 from calib.arrays import Array
-from calib.wall import kernel, work
-from calib.wall.lanes import WIDTH, in_blocks
-from calib.wall.system import Beam, Output, Samples, Steps
+from calib.wall.compiled import kernel, work
+from calib.wall.compiled.lanes import WIDTH, in_blocks
+from calib.wall.compiled.system import Beam, Output, Samples, Steps
 
 # Points times solves: about a millisecond, which repays starting a thread.
 _WORK_FOR_A_THREAD = 700_000

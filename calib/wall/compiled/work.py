@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numba
 
 from calib.arrays import Array
-from calib.wall.lanes import Lanes, empty_rows, if_positive, load, spread
-from calib.wall.system import Beam, Steps
+from calib.wall.compiled.lanes import Lanes, empty_rows, if_positive, load, spread
+from calib.wall.compiled.system import Beam, Steps
 
 # These only borrow the caller's arrays, and counting references to them would take longer than the arithmetic.
 _BORROWING: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}

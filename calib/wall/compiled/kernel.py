@@ -11,10 +11,20 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import Array
-from calib.wall import both_faces, lanes, system, work
-from calib.wall.lanes import WIDTH, Lanes, any_positive, if_positive, load, spread, store
-from calib.wall.system import ALPHA, EI_FACTOR, LOAD_FACTOR, NO_LIMIT, PRELOAD_EFFICIENCY, Beam, Output, Samples, Steps
-from calib.wall.work import Work, active_pressure, at_point, cohesion_at, exp, part
+from calib.wall.compiled import both_faces, lanes, system, work
+from calib.wall.compiled.lanes import WIDTH, Lanes, any_positive, if_positive, load, spread, store
+from calib.wall.compiled.system import (
+    ALPHA,
+    EI_FACTOR,
+    LOAD_FACTOR,
+    NO_LIMIT,
+    PRELOAD_EFFICIENCY,
+    Beam,
+    Output,
+    Samples,
+    Steps,
+)
+from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, exp, part
 
 # Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
 # has no equilibrium.
