@@ -1,1 +1,4 @@
-"""One module for each thing a user asks for: its function, and its result with tables and plots."""
+"""One module for each thing a user asks for: a case in, an immutable result with its tables and plots out.
+
+Start at `run.py`.
+"""

@@ -96,7 +96,7 @@ class Analysis(Result):
 
 def _figures() -> ModuleType:
     """Matplotlib takes longer to import than the whole analysis takes."""
-    from calib.report import analysis_figures
+    from calib.report.figures import analysis as analysis_figures
 
     return analysis_figures
 

@@ -65,7 +65,7 @@ class Backtest(Result):
 
     def plot_final_peak(self, ax: "Axes | None" = None, case: str | None = None, language: str = "en") -> "Axes":
         """How the forecast of the last stage's peak moved and narrowed. The default is the first case."""
-        from calib.report.backtest_figures import plot_final_peak
+        from calib.report.figures.backtest import plot_final_peak
 
         finals = {final.case: final for final in self.final_peaks}
         if case is not None and case not in finals:
@@ -74,13 +74,13 @@ class Backtest(Result):
 
     def plot_calibration(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         """The share of measurements within each band, against the share that it should hold."""
-        from calib.report.backtest_figures import plot_calibration
+        from calib.report.figures.backtest import plot_calibration
 
         return plot_calibration(self.calibration, ax, language)
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "backtest"."""
-        from calib.report.backtest_figures import figures
+        from calib.report.figures.backtest import figures
         from calib.report.result_files import write_files
 
         check_language(language)

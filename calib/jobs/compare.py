@@ -47,13 +47,13 @@ class Comparison(Result):
 
     def plot_ranking(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         """How far each correction is behind the best, with the standard error."""
-        from calib.report.compare_figures import plot_ranking
+        from calib.report.figures.ranking import plot_ranking
 
         return plot_ranking(self.ranking, ax, language)
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figure. Every file's name starts with "compare"."""
-        from calib.report.compare_figures import figures
+        from calib.report.figures.ranking import figures
         from calib.report.result_files import write_files
 
         check_language(language)

@@ -55,7 +55,7 @@ class Fit(Result):
 
     def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """Computed against measured, in one stage or in all."""
-        from calib.report.fit_figures import plot_deflection
+        from calib.report.figures.fit import plot_deflection
 
         shown = [c for c in self.comparisons if stage in (None, c.stage)]
         if not shown:
@@ -64,7 +64,7 @@ class Fit(Result):
 
     def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         """Each stage's own m against its dig depth."""
-        from calib.report.fit_figures import plot_m
+        from calib.report.figures.fit import plot_m
 
         if not self.stages:
             raise self.case.error("", "m against dig depth needs a fit to each stage. Use fit(case, per_stage=True).")
@@ -72,7 +72,7 @@ class Fit(Result):
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "fit"."""
-        from calib.report.fit_figures import figures
+        from calib.report.figures.fit import figures
         from calib.report.result_files import write_files
 
         check_language(language)

@@ -14,11 +14,11 @@ from calib.inference.revision import revised_plan
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
 from calib.plain import plain
-from calib.report.files import write_json
-from calib.report.folder import RESULT, publishing
-from calib.report.forecast_summary import changes
-from calib.report.record import FORMAT, WORKBOOK
-from calib.report.run_summary import to_come
+from calib.report.text.revised_plan import changes
+from calib.report.text.run import to_come
+from calib.store.files import write_json
+from calib.store.folder import RESULT, publishing
+from calib.store.record import FORMAT, WORKBOOK
 from calib.version import __version__
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ class Forecast(Result):
 
     def tables(self) -> "dict[str, pd.DataFrame]":
         """Those of the plan, if there is a revision, have names that start with "plan_"."""
-        from calib.report.run_tables import outlook_tables
+        from calib.report.tables.run import outlook_tables
 
         planned = outlook_tables(self.plan) if self.plan else {}
         return outlook_tables(self.outlook) | {f"plan_{name}": table for name, table in planned.items()}
@@ -77,9 +77,9 @@ class Forecast(Result):
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> None:
         """Write result.json, the tables and a figure: all of them, or none."""
-        from calib.report.figure import save_png
-        from calib.report.stage_figures import stage_sheet
-        from calib.report.tables import write_tables
+        from calib.report.figures.stages import stage_sheet
+        from calib.report.figures.style import save_png
+        from calib.report.tables.spreadsheets import write_tables
 
         check_language(language)
         sheet = stage_sheet(
@@ -94,7 +94,7 @@ class Forecast(Result):
         return to_come(self.outlook) or [self.stages[-1]]
 
     def _draw(self, stage: StageForecast, ax: "Axes | None", language: str) -> "Axes":
-        from calib.report.stage_figures import plot_revision
+        from calib.report.figures.stages import plot_revision
 
         planned = next((s for s in to_come(self.plan) if s.name == stage.name), None) if self.plan else None
         return plot_revision(self.case, stage, planned, ax, language)

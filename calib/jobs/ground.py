@@ -16,7 +16,7 @@ from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.report import ground_summary
+from calib.report.text import ground as ground_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class GroundMovement(MovementAssessment, Result):
         return self.worst if name is None else dug_stage(self.case, self.stages, name)
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.ground_tables import tables
+        from calib.report.tables.ground import tables
 
         return tables(self)
 
@@ -80,8 +80,8 @@ class GroundMovement(MovementAssessment, Result):
 
     def save(self, folder: PathLike, language: str = "en", stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "ground"."""
-        from calib.report.ground_tables import tables
         from calib.report.result_files import write_files
+        from calib.report.tables.ground import tables
 
         check_language(language)
         drawn = {stem: figure for stem, _, figure in _figures().figures(self.case, self, language, self.stage(stage))}
@@ -98,7 +98,7 @@ class GroundMovement(MovementAssessment, Result):
 
 
 def _figures() -> ModuleType:
-    from calib.report import ground_figures
+    from calib.report.figures import ground as ground_figures
 
     return ground_figures
 

@@ -12,7 +12,7 @@ from calib.ground.heave.stability import HeaveAssessment, StageHeave, assess_hea
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
 from calib.plain import NOT_IN_JSON
-from calib.report import heave_summary
+from calib.report.text import heave as heave_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,19 +31,19 @@ class BasalHeave(HeaveAssessment, Result):
         return self.governing if name is None else dug_stage(self.case, self.stages, name)
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.heave_tables import tables
+        from calib.report.tables.heave import tables
 
         return tables(self)
 
     def plot_stages(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         """Each method's factor, stage by stage."""
-        from calib.report.heave_figures import plot_stages
+        from calib.report.figures.heave import plot_stages
 
         return plot_stages(self.case, self, ax, language)
 
     def plot_suction(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """The factor against uniform and linear suction, beside the methods that allow for none."""
-        from calib.report.heave_figures import plot_suction
+        from calib.report.figures.heave import plot_suction
 
         if not self.stage(stage).suction_curves:
             raise self.case.error("", "suction needs phi_b in the layers, and no water table above the toe.")
@@ -51,9 +51,9 @@ class BasalHeave(HeaveAssessment, Result):
 
     def save(self, folder: str | os.PathLike[str], language: str = "en", stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "heave"."""
-        from calib.report.heave_figures import figures
-        from calib.report.heave_tables import tables
+        from calib.report.figures.heave import figures
         from calib.report.result_files import write_files
+        from calib.report.tables.heave import tables
 
         check_language(language)
         drawn = {stem: figure for stem, _, figure in figures(self.case, self, language, self.stage(stage))}

@@ -18,8 +18,8 @@ from calib.readings.files.numbers import listed
 from calib.readings.files.sources import read_bytes
 from calib.readings.layouts.soil_table import read_soil
 from calib.readings.surveys.history import Hole
-from calib.report.files import make_folder, write_text
-from calib.report.readings_template import case_text
+from calib.report.text.starting_case import case_text
+from calib.store.files import make_folder, write_text
 
 _STAGES = 3
 _LENGTH_M = 20.0

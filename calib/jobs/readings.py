@@ -64,13 +64,13 @@ class Surveys(Result):
 
     def plot_profiles(self, ax: "Axes | None" = None, hole: str | None = None, language: str = "en") -> "Axes":
         """Deflection against depth, coloured by date. `hole` may be left out if there is only one."""
-        from calib.report.readings_figures import plot_profiles
+        from calib.report.figures.readings import plot_profiles
 
         return plot_profiles(self._hole(hole), ax, language)
 
     def plot_peaks(self, ax: "Axes | None" = None, hole: str | None = None, language: str = "en") -> "Axes":
         """The peak against date, with the ends of the case's stages if a case was given."""
-        from calib.report.readings_figures import plot_peaks
+        from calib.report.figures.readings import plot_peaks
 
         return plot_peaks(self._hole(hole), self.case, ax, language)
 
@@ -84,8 +84,8 @@ class Surveys(Result):
 
     def save(self, folder: _Path, language: str = "en") -> list[Path]:
         """Write both tables as CSV, and a figure for each hole."""
-        from calib.report.readings_figures import save_figure
-        from calib.report.tables import file_names, write_tables
+        from calib.report.figures.readings import save_figure
+        from calib.report.tables.spreadsheets import file_names, write_tables
 
         check_language(language)
         target, tables = Path(folder), self.tables()

@@ -20,11 +20,11 @@ from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.readings import load_observations
 from calib.readings.observations import Observations
-from calib.report import inputs
-from calib.report.folder import check_target, publishing
-from calib.report.issued import issue_of
-from calib.report.record import RUN_FILES, Record, document, read_history, read_record
-from calib.report.run_summary import shown_stages
+from calib.report.text.run import shown_stages
+from calib.store import inputs
+from calib.store.earlier_forecasts import issue_of
+from calib.store.folder import check_target, publishing
+from calib.store.record import RUN_FILES, Record, document, read_history, read_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +64,7 @@ class Run(Record, Result):
         return document(self)
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.run_tables import run_tables
+        from calib.report.tables.run import run_tables
 
         return run_tables(self)
 
@@ -83,42 +83,42 @@ class Run(Record, Result):
 
     def plot_peaks(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         """Each stage's peak with its band, the measured peaks, the alarm value and earlier forecasts."""
-        from calib.report.stage_figures import plot_peaks
+        from calib.report.figures.stages import plot_peaks
 
         return plot_peaks(self, ax, language)
 
     def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """Predicted against measured, over the layers, supports and dig level."""
-        from calib.report.stage_figures import plot_deflection
+        from calib.report.figures.stages import plot_deflection
 
         ax = plot_deflection(self.case, self.stage(stage), ax, language)
         ax.legend(loc="lower center", fontsize=8)
         return ax
 
     def plot_moment(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
-        from calib.report.stage_figures import plot_moment
+        from calib.report.figures.stages import plot_moment
 
         return plot_moment(self.case, self.stage(stage), ax, language)
 
     def plot_support_forces(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
-        from calib.report.stage_figures import plot_support_forces
+        from calib.report.figures.stages import plot_support_forces
 
         return plot_support_forces(self, ax, language)
 
     def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
         """Prior against posterior, of the named parameters or of all."""
-        from calib.report.posterior_figures import plot_priors
+        from calib.report.figures.posterior import plot_priors
 
         return plot_priors(self.posterior, self._chosen(names), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
-        from calib.report.posterior_figures import best_determined, plot_corner
+        from calib.report.figures.posterior import best_determined, plot_corner
 
         return plot_corner(self.posterior, self._chosen(names or best_determined(self.parameters)), ax, language)
 
     def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
-        from calib.report.posterior_figures import plot_traces
+        from calib.report.figures.posterior import plot_traces
 
         return plot_traces(self.posterior, self._chosen(names), ax, language)
 

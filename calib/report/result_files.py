@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from calib.report.figure import save_png
-from calib.report.files import write_json
-from calib.report.tables import write_tables, write_workbook
+from calib.report.figures.style import save_png
+from calib.report.tables.spreadsheets import write_tables, write_workbook
+from calib.store.files import write_json
 
 # Written for some cases only. One that an earlier result left behind would be taken for part of this one.
 _OCCASIONAL = {

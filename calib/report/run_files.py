@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from calib.report.figure import save_png
-from calib.report.files import write_text
+from calib.report.figures.run import run_figures
+from calib.report.figures.style import save_png
 from calib.report.html.run_page import run_page
-from calib.report.record import REPORT, WORKBOOK, Record, write_record
-from calib.report.run_figures import run_figures
-from calib.report.run_tables import run_tables
-from calib.report.tables import write_tables
+from calib.report.tables.run import run_tables
+from calib.report.tables.spreadsheets import write_tables
+from calib.store.files import write_text
+from calib.store.record import REPORT, WORKBOOK, Record, write_record
 
 
 def write_run(record: Record, folder: Path, language: str) -> None:

@@ -8,9 +8,9 @@ import calib
 from calib.case.options import Limits
 from calib.inference.outlook import outlook
 from calib.readings.observations import SurveyRecord
-from calib.report import site_summary
 from calib.report.html.answers import answers
 from calib.report.html.run_page import _alarms
+from calib.report.text import site as site_summary
 from tests.jobs.sections import MIDDLE, changed
 
 CAUTION = "dig 2 is under way"

@@ -18,8 +18,8 @@ from calib.cli import main
 from calib.inference.results import Band
 from calib.report import run_files
 from calib.report.html.answers import answers
-from calib.report.record import RUN_FILES
-from calib.report.run_summary import heave_warnings, passive_warnings
+from calib.report.text.run import heave_warnings, passive_warnings
+from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")

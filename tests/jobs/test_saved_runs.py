@@ -12,7 +12,7 @@ import calib
 from calib.case import case_tables, revise
 from calib.phrases import translate
 from calib.report.html.assumptions import assumptions
-from calib.report.record import FORMAT
+from calib.store.record import FORMAT
 from tests.jobs.sections import contents
 from tests.paths import DATA
 

@@ -9,11 +9,12 @@ from dataclasses import replace
 import pytest
 
 from calib import CalibError, load_case
-from calib.jobs import site, site_workers
-from calib.jobs.site import run_site
-from calib.jobs.site_section import Task
+from calib.jobs.site import job as site
+from calib.jobs.site import workers as site_workers
+from calib.jobs.site.job import run_site
+from calib.jobs.site.section import Task
 from calib.readings import load_observations
-from calib.report.site_summary import SiteSection, ranked, standing_of
+from calib.report.text.site import SiteSection, ranked, standing_of
 from tests.jobs.sections import DEPTHS, MIDDLE, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from calib import CalibError
-from calib.report import files, folder
-from calib.report.files import write_contents
+from calib.store import files, folder
+from calib.store.files import write_contents
 from tests.jobs.sections import contents
 
 OLD = {"result.json": b"old", "a.csv": b"old", "inputs/case.toml": b"old", "gone.png": b"old"}

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from calib import CalibError
-from calib.report import files
-from calib.report.tables import file_names, write_tables
+from calib.report.tables.spreadsheets import file_names, write_tables
+from calib.store import files
 
 TEXTS = ["=1+1", "淤泥质黏土", "@SUM(A1)", "-2F slab", "http://example.com", "007", "{=A1}"]
 TABLE = pd.DataFrame(

@@ -6,11 +6,11 @@ import pytest
 
 from calib.inference.results import Band
 from calib.phrases import phrase, translate
-from calib.report.figure import new_figure, style
+from calib.report.figures.stages import wrapped
+from calib.report.figures.style import new_figure, style
 from calib.report.html.pictures import picture
-from calib.report.stage_figures import wrapped
-from calib.report.storage import pack, unpack
 from calib.report.wording import figures, interval, joined
+from calib.store.packing import pack, unpack
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_stored_values_come_back_with_their_types():
 
 
 def test_a_picture_keeps_chinese_as_text_on_a_machine_with_no_font_for_it(monkeypatch, recwarn):
-    monkeypatch.setattr("calib.report.figure.chinese_fonts", tuple)
+    monkeypatch.setattr("calib.report.figures.style.chinese_fonts", tuple)
     with style():
         figure = new_figure(2, 2)
         figure.text(0, 0, "淤泥 $x_$ <style>")
@@ -48,9 +48,9 @@ def test_a_picture_keeps_chinese_as_text_on_a_machine_with_no_font_for_it(monkey
 
 def test_a_png_without_a_chinese_font_says_once_which_to_install(monkeypatch, tmp_path):
     from calib import CalibWarning
-    from calib.report.figure import save_png
+    from calib.report.figures.style import save_png
 
-    monkeypatch.setattr("calib.report.figure.chinese_fonts", tuple)
+    monkeypatch.setattr("calib.report.figures.style.chinese_fonts", tuple)
     with style():
         figure = new_figure(2, 2)
         figure.text(0, 0, "淤泥质黏土")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import calib
 from calib.case import build_case
-from calib.report.section_drawing import draw_backdrop
+from calib.report.figures.section import draw_backdrop
 from studies.reference.random_sections import random_section
 from tests.paths import ROOT, SOLVED
 from tests.wall.cases import sand_case, solved, tables

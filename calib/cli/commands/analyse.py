@@ -25,8 +25,8 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        from calib.report.analysis_summary import show
         from calib.report.terminal import Terminal
+        from calib.report.text.analysis import show
 
         terminal = Terminal(language)
         show(terminal, result.case, result.layers, result.stages, result.envelope)

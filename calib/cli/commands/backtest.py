@@ -28,10 +28,10 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.backtest import backtest
     from calib.phrases import phrase
-    from calib.report.backtest_summary import error_in_percent, forecast_listings
-    from calib.report.files import make_folder
     from calib.report.terminal import Terminal
+    from calib.report.text.backtest import error_in_percent, forecast_listings
     from calib.report.wording import percent
+    from calib.store.files import make_folder
 
     if out is not None:
         make_folder(out)

@@ -32,9 +32,9 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.compare import compare
     from calib.phrases import phrase
-    from calib.report.backtest_summary import ranking_listing
-    from calib.report.files import make_folder
     from calib.report.terminal import Terminal
+    from calib.report.text.backtest import ranking_listing
+    from calib.store.files import make_folder
 
     if out is not None:
         make_folder(out)

@@ -38,8 +38,8 @@ def command(
     """
     from calib.jobs.fit import fit
     from calib.phrases import phrase
-    from calib.report.fit_summary import joint_listing, stage_listing
     from calib.report.terminal import Terminal
+    from calib.report.text.fit import joint_listing, stage_listing
 
     result = fit(case, through, per_stage=per_stage, vary=vary)
     if out is not None:

@@ -28,9 +28,9 @@ def command(
     """
     from calib.jobs.forecast import forecast
     from calib.phrases import phrase
-    from calib.report.forecast_summary import print_revision
-    from calib.report.run_summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
     from calib.report.terminal import Terminal
+    from calib.report.text.revised_plan import print_revision
+    from calib.report.text.run import print_cautions, print_forecast, print_measured_alarms, print_verdict
 
     result = forecast(folder, case)
     if out is not None:

@@ -36,7 +36,8 @@ def command(
       calib ground results --out results/ground
     """
     from calib.jobs.ground import ground_movement
-    from calib.report import ground_remarks, ground_summary
+    from calib.report.text import ground as ground_summary
+    from calib.report.text import remarks as ground_remarks
 
     result = ground_movement(source, case)
     detailed = result.stage(stage)

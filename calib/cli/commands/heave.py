@@ -41,7 +41,8 @@ def command(
       calib heave z/case.toml --out z/heave
     """
     from calib.jobs.heave import basal_heave
-    from calib.report import ground_remarks, heave_summary
+    from calib.report.text import heave as heave_summary
+    from calib.report.text import remarks as ground_remarks
 
     result = basal_heave(case, seed)
     detailed = result.stage(stage)

@@ -69,8 +69,8 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        from calib.report.readings_summary import show
         from calib.report.terminal import Terminal
+        from calib.report.text.readings import show
 
         terminal = Terminal(language)
         show(terminal, result.holes)

@@ -45,9 +45,9 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.run import alarms_after, check_folder, default_folder, run
     from calib.phrases import phrase
-    from calib.report.record import REPORT
-    from calib.report.run_summary import STYLES, print_cautions, print_summary, print_verdict
     from calib.report.terminal import Terminal
+    from calib.report.text.run import STYLES, print_cautions, print_summary, print_verdict
+    from calib.store.record import REPORT
 
     folder = out or default_folder(case)
     check_folder(folder)

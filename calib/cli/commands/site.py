@@ -37,11 +37,11 @@ def command(
       calib site north/case.toml south/case.toml --out site
     """
     from calib.cli.progress import progress_bar
-    from calib.jobs.site import INDEX, run_site
+    from calib.jobs.site.job import INDEX, run_site
     from calib.phrases import phrase
-    from calib.report.run_summary import STYLES
-    from calib.report.site_summary import failure, print_site
     from calib.report.terminal import Terminal
+    from calib.report.text.run import STYLES
+    from calib.report.text.site import failure, print_site
 
     with progress_bar(language) as report:
         site = run_site(cases, out, through, seed, language=language, jobs=jobs, scheduler=scheduler, progress=report)

@@ -6,10 +6,10 @@ from dataclasses import astuple, dataclass, replace
 from calib.inference.alarms import allowed_chance, chance_in_words, risk
 from calib.inference.findings import FEW_MEASUREMENTS
 from calib.phrases import phrase
-from calib.report import run_summary
-from calib.report.record import Record
-from calib.report.run_summary import Tone, to_come
+from calib.report.text import run as run_summary
+from calib.report.text.run import Tone, to_come
 from calib.report.wording import figures, interval, parameter_name
+from calib.store.record import Record
 
 _LINES = 3
 

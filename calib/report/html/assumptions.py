@@ -7,8 +7,8 @@ from calib.inference.calibration import fitted_case
 from calib.phrases import phrase
 from calib.report.html.page import Block, Bullets, Table
 from calib.report.listing import Listing
-from calib.report.record import Record
 from calib.report.wording import NOTHING, figures, joined
+from calib.store.record import Record
 
 
 def section_tables(case: Case) -> Iterator[Table]:

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from calib.phrases import Phrase, translate
 from calib.report.listing import Listing
-from calib.report.run_summary import Tone
+from calib.report.text.run import Tone
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import warnings
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from calib.report.figure import style
+from calib.report.figures.style import style
 from calib.report.html.page import Picture
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from calib.inference.alarms import chance_or_passed
 from calib.inference.results import Findings
 from calib.phrases import phrase
-from calib.report import run_summary
-from calib.report.figure import new_figure, style
+from calib.report.figures.section import plot_section
+from calib.report.figures.style import new_figure, style
 from calib.report.html.answers import answers
 from calib.report.html.assumptions import assumptions, section_tables
 from calib.report.html.page import Block, Bullets, Section, Table, Text, render
@@ -17,11 +17,11 @@ from calib.report.html.stage_panels import stage_panels
 from calib.report.html.surroundings import ground_blocks, heave_blocks
 from calib.report.html.surveys import survey_blocks
 from calib.report.listing import Listing
-from calib.report.record import Record
-from calib.report.run_summary import Tone
-from calib.report.section_drawing import plot_section
+from calib.report.text import run as run_summary
+from calib.report.text.run import Tone
 from calib.report.wording import figures as rounded
 from calib.report.wording import interval, parameter_name, tenths
+from calib.store.record import Record
 
 _CHECK_TONES: dict[str, Tone] = {"pass": "plain", "warn": "warn", "fail": "bad"}
 

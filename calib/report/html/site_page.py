@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from urllib.parse import quote
 
 from calib.phrases import phrase
-from calib.report import site_summary
 from calib.report.html.page import Table, render
-from calib.report.record import REPORT
-from calib.report.site_summary import SiteSection
+from calib.report.text import site as site_summary
+from calib.report.text.site import SiteSection
+from calib.store.record import REPORT
 from calib.version import __version__
 
 

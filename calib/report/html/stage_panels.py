@@ -14,14 +14,14 @@ from calib.inference.alarms import deflection_limit
 from calib.inference.results import Band, StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
-from calib.report import stage_figures
-from calib.report.figure import style
+from calib.report.figures import stages as stage_figures
+from calib.report.figures.style import style
 from calib.report.html.page import Picture, Table
 from calib.report.html.pictures import picture
 from calib.report.listing import Listing
-from calib.report.record import Record
-from calib.report.run_summary import shown_stages
+from calib.report.text.run import shown_stages
 from calib.report.wording import interval, percent, tenths
+from calib.store.record import Record
 
 _SIZE_IN = 3.5, 4.6
 _AXES = 0.16, 0.1, 0.81, 0.83

@@ -11,11 +11,15 @@ from calib.ground.movement import assess_movement
 from calib.ground.remarks import Remarks
 from calib.inference.prediction import wall_draws
 from calib.phrases import phrase
-from calib.report import ground_figures, ground_remarks, ground_summary, heave_figures, heave_summary
+from calib.report.figures import ground as ground_figures
+from calib.report.figures import heave as heave_figures
 from calib.report.html.page import Block, Bullets, Table, Text
 from calib.report.html.pictures import picture
 from calib.report.listing import Listing
-from calib.report.record import Record
+from calib.report.text import ground as ground_summary
+from calib.report.text import heave as heave_summary
+from calib.report.text import remarks as ground_remarks
+from calib.store.record import Record
 
 
 def ground_blocks(record: Record, language: str) -> list[Block]:

@@ -8,13 +8,13 @@ from matplotlib.dates import AutoDateLocator, DateFormatter
 from calib.phrases import phrase, translate
 from calib.readings.observations import Observations, SurveyRecord
 from calib.readings.surveys.flags import flag_label
-from calib.report.figure import LIMIT, MEASURED, MODEL, new_figure, style
+from calib.report.figures.style import LIMIT, MEASURED, MODEL, new_figure, style
 from calib.report.html.assumptions import datum
 from calib.report.html.page import Block, Bullets, Picture, Table
 from calib.report.html.pictures import picture
 from calib.report.listing import Listing
-from calib.report.record import Record
 from calib.report.wording import NOTHING, joined, tenths
+from calib.store.record import Record
 
 
 def survey_blocks(record: Record, language: str) -> Iterator[Block]:

@@ -13,18 +13,18 @@ from typing import TYPE_CHECKING, Any
 from calib.case import Case, load_case
 from calib.errors import CalibError, CalibWarning
 from calib.inference.calibration import DEFAULT_SEED, Progress
-from calib.jobs import site_workers
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import check_folder, section_name
-from calib.jobs.site_section import Task, already_done, publish, work
+from calib.jobs.site import workers as site_workers
+from calib.jobs.site.section import Task, already_done, publish, work
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
-from calib.report.files import write_json, write_text
-from calib.report.folder import RESULT, check_target, publishing
-from calib.report.record import FORMAT, WORKBOOK, read_history
-from calib.report.site_summary import SiteSection, Standing, ranked
-from calib.report.tables import file_names, write_tables
+from calib.report.tables.spreadsheets import file_names, write_tables
+from calib.report.text.site import SiteSection, Standing, ranked
+from calib.store.files import write_json, write_text
+from calib.store.folder import RESULT, check_target, publishing
+from calib.store.record import FORMAT, WORKBOOK, read_history
 from calib.version import __version__
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Site(Result):
         return {"format": FORMAT, "version": __version__, "sections": plain(self.sections)}
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.run_tables import site_table
+        from calib.report.tables.run import site_table
 
         return {"sections": site_table(self.sections)}
 

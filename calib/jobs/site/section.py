@@ -14,12 +14,12 @@ from calib.errors import CalibError
 from calib.jobs.run import run_on
 from calib.readings import load_observations
 from calib.readings.observations import Observations
-from calib.report.files import write_contents, write_json
-from calib.report.folder import is_whole, publishing
-from calib.report.inputs import CASE_FILE, snapshot
-from calib.report.issued import Issue
-from calib.report.site_summary import Standing, standing_of
-from calib.report.storage import pack, unpack
+from calib.report.text.site import Standing, standing_of
+from calib.store.earlier_forecasts import Issue
+from calib.store.files import write_contents, write_json
+from calib.store.folder import is_whole, publishing
+from calib.store.inputs import CASE_FILE, snapshot
+from calib.store.packing import pack, unpack
 from calib.version import __version__
 
 _STAMP = "section.json"
@@ -59,7 +59,7 @@ class Done:
 
 
 def work(task: Task) -> Done:
-    from calib.report.figure import style
+    from calib.report.figures.style import style
     from calib.report.run_files import write_run
 
     if task.version != __version__:

@@ -13,10 +13,10 @@ from calib.case import Case
 from calib.ground.bands import Band
 from calib.ground.movement import Field, MovementAssessment, StageMovement
 from calib.phrases import phrase, translate
-from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.ground_remarks import title
-from calib.report.ground_summary import band_meaning
-from calib.report.section_drawing import shortened
+from calib.report.figures.section import shortened
+from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.text.ground import band_meaning
+from calib.report.text.remarks import title
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "triangular": {"color": FORECAST, "linestyle": "--"},

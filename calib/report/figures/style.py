@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox
 from rich.cells import cell_len
 
 from calib.errors import CalibWarning
-from calib.report.files import replacing
+from calib.store.files import replacing
 
 MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
 

@@ -13,11 +13,11 @@ from calib.inference.posterior import Posterior
 from calib.inference.results import Findings, Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
-from calib.report import inputs, netcdf
-from calib.report.files import write_contents, write_json
-from calib.report.folder import RESULT, recover
-from calib.report.issued import EarlierForecast, Issue, earlier_forecasts, merged
-from calib.report.storage import pack, unpack
+from calib.store import inputs, netcdf
+from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
+from calib.store.files import write_contents, write_json
+from calib.store.folder import RESULT, recover
+from calib.store.packing import pack, unpack
 
 FORMAT = 1
 STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", "inputs"

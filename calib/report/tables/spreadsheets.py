@@ -13,7 +13,7 @@ import pandas as pd
 import xlsxwriter
 from rich.cells import cell_len
 
-from calib.report.files import make_folder, replacing
+from calib.store.files import make_folder, replacing
 
 _SHEET_ROWS = 1_048_575
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")

@@ -10,8 +10,8 @@ import pandas as pd
 from calib.inference.results import Band, Check, Driver, Exceedance, Outlook, StageForecast
 from calib.phrases import translate
 from calib.readings.observations import SurveyRecord
-from calib.report.record import Record
-from calib.report.site_summary import SiteSection
+from calib.report.text.site import SiteSection
+from calib.store.record import Record
 
 
 def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:

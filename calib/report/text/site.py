@@ -7,12 +7,12 @@ from typing import Literal
 from calib.inference.alarms import allowed_chance, chance_or_passed, has_passed, risk
 from calib.inference.results import Band
 from calib.phrases import phrase
-from calib.report import run_summary
 from calib.report.listing import Listing
-from calib.report.record import Record
-from calib.report.run_summary import Tone
 from calib.report.terminal import Terminal
+from calib.report.text import run as run_summary
+from calib.report.text.run import Tone
 from calib.report.wording import NOTHING, interval, tenths
+from calib.store.record import Record
 
 
 @dataclass(frozen=True)

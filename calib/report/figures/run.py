@@ -6,11 +6,12 @@ from matplotlib.figure import Figure
 from rich.cells import cell_len
 
 from calib.phrases import translate
-from calib.report import posterior_figures, stage_figures
-from calib.report.figure import new_figure, style
-from calib.report.record import Record
-from calib.report.run_summary import shown_stages
+from calib.report.figures import posterior as posterior_figures
+from calib.report.figures import stages as stage_figures
+from calib.report.figures.style import new_figure, style
+from calib.report.text.run import shown_stages
 from calib.report.wording import parameter_name
+from calib.store.record import Record
 
 # Matplotlib cannot draw a picture of 65,536 pixels, and nobody could read it.
 _TALLEST_IN = 60.0

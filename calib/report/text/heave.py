@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from calib.ground.heave.methods import Averages
 from calib.ground.heave.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase
-from calib.report.ground_remarks import NOTHING, banded, listed, number, title, without_empty_columns
 from calib.report.listing import Listing
+from calib.report.text.remarks import NOTHING, banded, listed, number, title, without_empty_columns
 
 
 def lines(assessment: HeaveAssessment) -> list[str]:

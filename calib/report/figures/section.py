@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from calib.case import Case
 from calib.case.site import Layer
 from calib.phrases import phrase, translate
-from calib.report.figure import MUTED, axes_or_new, style
+from calib.report.figures.style import MUTED, axes_or_new, style
 from calib.wall.loading import Levels
 
 _SOILS = ("#e9dcc0", "#cfd8c0", "#e3c9b0", "#c9d3d8", "#e6e0a8", "#d8c8c8")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from calib.inference.ranking import Ranked
 from calib.phrases import phrase, translate
-from calib.report.figure import MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.figures.style import MODEL, MUTED, axes_or_new, new_figure, style
 
 
 @style()

@@ -11,12 +11,12 @@ from calib.inference.priors import is_error_scale
 from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
 from calib.readings.observations import Observations
-from calib.report import heave_summary
-from calib.report.issued import EarlierForecast
 from calib.report.listing import Listing
-from calib.report.record import Record
 from calib.report.terminal import Terminal
+from calib.report.text import heave as heave_summary
 from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
+from calib.store.earlier_forecasts import EarlierForecast
+from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 
 Tone = Literal["good", "warn", "bad", "plain"]

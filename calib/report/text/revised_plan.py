@@ -8,8 +8,8 @@ from calib.inference.alarms import chance_in_words, chance_or_passed, likeliest
 from calib.inference.results import Alarm, Band, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.report.listing import Listing
-from calib.report.run_summary import to_come
 from calib.report.terminal import Terminal
+from calib.report.text.run import to_come
 from calib.report.wording import NOTHING, interval
 
 

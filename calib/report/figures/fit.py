@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from calib.case import Case
 from calib.inference.least_squares import Comparison, StageFit
 from calib.phrases import phrase, translate
-from calib.report.figure import axes_or_new, new_figure, style
-from calib.report.section_drawing import draw_backdrop, shortened
+from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.style import axes_or_new, new_figure, style
 
 
 @style()

@@ -15,10 +15,10 @@ from calib.case import Case
 from calib.inference.alarms import deflection_limit
 from calib.inference.results import StageForecast
 from calib.phrases import phrase, translate
-from calib.report.figure import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.record import Record
-from calib.report.run_summary import shown_stages
-from calib.report.section_drawing import draw_backdrop, shortened
+from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.text.run import shown_stages
+from calib.store.record import Record
 
 _COLUMNS = 6
 

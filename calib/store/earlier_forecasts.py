@@ -12,7 +12,7 @@ from calib.inference.posterior import Posterior
 from calib.inference.results import Band, Findings, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.report.storage import pack
+from calib.store.packing import pack
 from calib.version import __version__
 
 

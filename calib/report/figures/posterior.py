@@ -15,8 +15,8 @@ from calib.inference.posterior import Posterior
 from calib.inference.priors import family, is_error_scale, marginal_priors
 from calib.inference.results import ParameterFinding
 from calib.phrases import phrase, translate
-from calib.report.figure import MODEL, MUTED, axes_or_new, style
-from calib.report.run_summary import of_the_soil
+from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
+from calib.report.text.run import of_the_soil
 from calib.report.wording import figures, interval, parameter_name
 from calib.wall.model import Solver
 

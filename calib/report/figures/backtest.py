@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from calib.inference.scores import Coverage, FinalPeak
 from calib.phrases import phrase, translate
-from calib.report.figure import FORECAST, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.section_drawing import shortened
+from calib.report.figures.section import shortened
+from calib.report.figures.style import FORECAST, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
 
 _COLUMNS = 3
 _MOST_PANELS = 24

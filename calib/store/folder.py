@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from calib.errors import CalibError
-from calib.report.files import make_folder, move, write_json
+from calib.store.files import make_folder, move, write_json
 
 RESULT = "result.json"
 MANIFEST = "calib-files.json"
