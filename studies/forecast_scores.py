@@ -19,16 +19,18 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import calib
+from calib.calibration import priors
+from calib.calibration.calibrate import calibrate, rough_posterior
+from calib.calibration.likelihood import model_error
 from calib.case.file import case_tables, revise
-from calib.inference import model_error, priors, untried
-from calib.inference.calibration import calibrate, rough_posterior
-from calib.inference.left_out import LeftOut, deflection_stages
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.results import Band
-from calib.inference.scores import FEWEST_KNOWN, interval_score
-from calib.inference.threads import serial_blas
+from calib.forecasting import longer_spans as untried
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.results import Band
 from calib.readings import load_observations
 from calib.readings.spikes import measured_peak
+from calib.sampling.threads import serial_blas
+from calib.scoring.backtest import FEWEST_KNOWN, interval_score
+from calib.scoring.left_out import LeftOut, deflection_stages
 
 # Changes to the case's tables, and to the package's constants.
 FORMS = {

@@ -17,12 +17,12 @@ import lmfit
 import numpy as np
 
 import calib
-from calib.inference import convergence
-from calib.inference.calibration import calibrate
-from calib.inference.problem import Problem
-from calib.inference.sampler import sample_roughly
-from calib.inference.threads import serial_blas
+from calib.calibration.calibrate import calibrate
+from calib.calibration.problem import Problem
 from calib.readings import load_observations
+from calib.sampling import convergence
+from calib.sampling.sampler import sample_roughly
+from calib.sampling.threads import serial_blas
 
 
 def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:

@@ -13,15 +13,15 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
+from calib.calibration.calibrate import calibrate, rough_posterior
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
+from calib.calibration.likelihood.reading_error import survey_noise, survey_parts
+from calib.calibration.priors import build_prior
+from calib.calibration.problem import forecast_solver, parameter_table
 from calib.case import Case
-from calib.inference.calibration import calibrate, rough_posterior
-from calib.inference.gauge import Gauge, Reader
-from calib.inference.model_error import MODEL_ERROR, SURPRISE, ModelError
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.priors import build_prior
-from calib.inference.problem import forecast_solver, parameter_table
-from calib.inference.reading_error import survey_noise, survey_parts
-from calib.inference.untried import with_untried_error
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.longer_spans import with_untried_error
 from calib.readings.observations import Observations, Profile, Tube
 
 CORRECTIONS = ([], ["qin"], ["liu"], ["liu-staged"], ["liu", "qin"])

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from calib.calibration import calibrate as calibration
 from calib.cli import main
-from calib.inference import calibration
 from calib.report import run_files
 
 matplotlib.use("Agg")

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
-from calib.inference import scores
-from calib.inference.calibration import DEFAULT_SEED, Progress
-from calib.inference.left_out import share_within
-from calib.inference.replay import Replay
-from calib.inference.scores import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import load_observations
+from calib.scoring import backtest as scores
+from calib.scoring.backtest import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
+from calib.scoring.left_out import share_within
+from calib.scoring.replay import Replay
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,16 +8,16 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, as_case
 from calib.errors import CalibError
-from calib.inference import ranking
-from calib.inference.calibration import DEFAULT_SEED, Progress
-from calib.inference.ranking import CANDIDATES, Ranked
-from calib.inference.replay import Replay
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import load_observations
+from calib.scoring import ranking
+from calib.scoring.ranking import CANDIDATES, Ranked
+from calib.scoring.replay import Replay
 
 if TYPE_CHECKING:
     import pandas as pd

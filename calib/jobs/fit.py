@@ -6,17 +6,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from calib.calibration import least_squares
+from calib.calibration.least_squares import Comparison, Estimate, StageFit
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
-from calib.inference import least_squares
-from calib.inference.least_squares import Comparison, Estimate, StageFit
-from calib.inference.threads import serial_blas
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings import load_observations
 from calib.readings.observations import Observations
 from calib.readings.spikes import spikes
+from calib.sampling.threads import serial_blas
 
 if TYPE_CHECKING:
     import pandas as pd

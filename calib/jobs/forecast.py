@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calib.calibration.calibrate import up_to_date
 from calib.case import Case, as_case
-from calib.inference.calibration import up_to_date
-from calib.inference.findings import findings
-from calib.inference.outlook import outlook
-from calib.inference.results import Findings, Outlook, StageForecast
-from calib.inference.revision import revised_plan
+from calib.diagnostics.verdict import findings
+from calib.forecasting.results import Findings, Outlook, StageForecast
+from calib.forecasting.revised_plan import revised_plan
+from calib.forecasting.stage_bands import outlook
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
 from calib.plain import plain

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
+from calib.calibration.calibrate import DEFAULT_SEED, Progress, calibrate
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
-from calib.inference import prediction
-from calib.inference.calibration import DEFAULT_SEED, Progress, calibrate
-from calib.inference.exceedances import exceedances
-from calib.inference.findings import findings
-from calib.inference.outlook import outlook
-from calib.inference.results import Exceedance, ParameterFinding, StageForecast
+from calib.diagnostics.verdict import findings
+from calib.forecasting import draws as prediction
+from calib.forecasting.exceedances import exceedances
+from calib.forecasting.results import Exceedance, ParameterFinding, StageForecast
+from calib.forecasting.stage_bands import outlook
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.readings import load_observations

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference.posterior import Posterior
-from calib.inference.results import Band, Findings, Outlook, StageForecast
+from calib.calibration.posterior import Posterior
+from calib.forecasting.results import Band, Findings, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.store.packing import pack

@@ -7,7 +7,7 @@ import h5netcdf
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference.posterior import Posterior
+from calib.calibration.posterior import Posterior
 from calib.version import __version__
 
 

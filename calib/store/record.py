@@ -7,10 +7,10 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
-from calib.inference.posterior import Posterior
-from calib.inference.results import Findings, Outlook
+from calib.forecasting.results import Findings, Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.store import inputs, netcdf

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import calib
-from calib.inference import calibration
+from calib.calibration import calibrate as calibration
 from calib.jobs.example import copy_example
 from tests.conftest import skip_pictures
 from tests.paths import ROOT

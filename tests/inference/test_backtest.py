@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import calib
-from calib.inference import ranking
-from calib.inference.priors import build_prior
-from calib.inference.ranking import Trial, rank
-from calib.inference.results import Band
-from calib.inference.scores import interval_score
+from calib.calibration.priors import build_prior
+from calib.forecasting.results import Band
+from calib.scoring import ranking
+from calib.scoring.backtest import interval_score
+from calib.scoring.ranking import Trial, rank
 from calib.wall.model import Solver
 from tests.inference.sections import load, noisy, section, true_deflections, with_readings
 

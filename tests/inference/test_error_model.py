@@ -3,14 +3,14 @@ import pytest
 from scipy import stats
 
 import calib
-from calib.inference.calibration import rough_posterior
-from calib.inference.gauge import Gauge
-from calib.inference.gaussian import GaussianSum
-from calib.inference.model_error import ModelError
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.priors import is_error_scale
-from calib.inference.problem import Problem, forecast_solver, forecast_wall
-from calib.inference.untried import with_untried_error
+from calib.calibration.calibrate import rough_posterior
+from calib.calibration.likelihood.gauge import Gauge
+from calib.calibration.likelihood.gaussian import GaussianSum
+from calib.calibration.likelihood.model_error import ModelError
+from calib.calibration.priors import is_error_scale
+from calib.calibration.problem import Problem, forecast_solver, forecast_wall
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.longer_spans import with_untried_error
 from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
 from calib.readings.spikes import spikes

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import calib
+from calib.calibration.calibrate import calibrate
 from calib.case.options import Limits
-from calib.inference.calibration import calibrate
-from calib.inference.exceedances import exceedances
-from calib.inference.findings import findings
-from calib.inference.outlook import outlook
+from calib.diagnostics.verdict import findings
+from calib.forecasting.exceedances import exceedances
+from calib.forecasting.stage_bands import outlook
 from calib.readings import load_observations
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
 from tests.inference.sections import DEPTHS, TRUTH, load, noisy, section, true_deflections, with_readings

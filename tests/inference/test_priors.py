@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 import calib
-from calib.inference.marginals import Marginal
-from calib.inference.priors import build_prior
-from calib.inference.problem import forecast_solver
+from calib.calibration.marginals import Marginal
+from calib.calibration.priors import build_prior
+from calib.calibration.problem import forecast_solver
 from calib.wall.model import Solver
 from tests.inference.sections import load, section
 

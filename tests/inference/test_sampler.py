@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from calib.inference import convergence
-from calib.inference.sampler import sample
+from calib.sampling import convergence
+from calib.sampling.sampler import sample
 
 
 def draws_of(chains):

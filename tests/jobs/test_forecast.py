@@ -3,7 +3,7 @@ import json
 import pytest
 
 import calib
-from calib.inference import calibration
+from calib.calibration import calibrate as calibration
 from tests.jobs.sections import changed, contents
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")

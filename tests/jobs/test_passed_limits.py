@@ -6,7 +6,7 @@ import pytest
 
 import calib
 from calib.case.options import Limits
-from calib.inference.outlook import outlook
+from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import SurveyRecord
 from calib.report.html.answers import answers
 from calib.report.html.run_page import _alarms

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from calib.inference.results import Band
+from calib.forecasting.results import Band
 from calib.phrases import phrase, translate
 from calib.report.figures.stages import wrapped
 from calib.report.figures.style import new_figure, style

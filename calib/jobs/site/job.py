@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, load_case
 from calib.errors import CalibError, CalibWarning
-from calib.inference.calibration import DEFAULT_SEED, Progress
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers as site_workers

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.inference.scores import Coverage, FinalPeak
 from calib.phrases import phrase, translate
 from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.scoring.backtest import Coverage, FinalPeak
 
 _COLUMNS = 3
 _MOST_PANELS = 24

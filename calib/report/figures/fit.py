@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from calib.calibration.least_squares import Comparison, StageFit
 from calib.case import Case
-from calib.inference.least_squares import Comparison, StageFit
 from calib.phrases import phrase, translate
 from calib.report.figures.section import draw_backdrop, shortened
 from calib.report.figures.style import axes_or_new, new_figure, style

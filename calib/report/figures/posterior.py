@@ -10,10 +10,10 @@ from scipy.ndimage import gaussian_filter
 from scipy.special import ndtri
 
 from calib.arrays import Array
-from calib.inference.calibration import fitted_case
-from calib.inference.posterior import Posterior
-from calib.inference.priors import family, is_error_scale, marginal_priors
-from calib.inference.results import ParameterFinding
+from calib.calibration.calibrate import fitted_case
+from calib.calibration.posterior import Posterior
+from calib.calibration.priors import family, is_error_scale, marginal_priors
+from calib.forecasting.results import ParameterFinding
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
 from calib.report.text.run import of_the_soil

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.inference.ranking import Ranked
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, new_figure, style
+from calib.scoring.ranking import Ranked
 
 
 @style()

@@ -12,8 +12,8 @@ from rich.cells import cell_len, chop_cells
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.inference.alarms import deflection_limit
-from calib.inference.results import StageForecast
+from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figures.section import draw_backdrop, shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from calib.inference.alarms import allowed_chance, chance_in_words, risk
-from calib.inference.findings import FEW_MEASUREMENTS
+from calib.diagnostics.verdict import FEW_MEASUREMENTS
+from calib.forecasting.alarms import allowed_chance, chance_in_words, risk
 from calib.phrases import phrase
 from calib.report.text import run as run_summary
 from calib.report.text.run import Tone, to_come

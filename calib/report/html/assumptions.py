@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from calib.calibration.calibrate import fitted_case
 from calib.case import Case
-from calib.inference.calibration import fitted_case
 from calib.phrases import phrase
 from calib.report.html.page import Block, Bullets, Table
 from calib.report.listing import Listing

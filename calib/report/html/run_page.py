@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
-from calib.inference.alarms import chance_or_passed
-from calib.inference.results import Findings
+from calib.forecasting.alarms import chance_or_passed
+from calib.forecasting.results import Findings
 from calib.phrases import phrase
 from calib.report.figures.section import plot_section
 from calib.report.figures.style import new_figure, style

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.inference.alarms import deflection_limit
-from calib.inference.results import Band, StageForecast
+from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.results import Band, StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
 from calib.report.figures import stages as stage_figures

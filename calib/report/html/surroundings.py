@@ -6,10 +6,10 @@ from itertools import islice
 from matplotlib.figure import Figure
 
 from calib.errors import CalibError
+from calib.forecasting.draws import wall_draws
 from calib.ground.heave.stability import assess_heave
 from calib.ground.movement import assess_movement
 from calib.ground.remarks import Remarks
-from calib.inference.prediction import wall_draws
 from calib.phrases import phrase
 from calib.report.figures import ground as ground_figures
 from calib.report.figures import heave as heave_figures

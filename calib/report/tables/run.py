@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.inference.results import Band, Check, Driver, Exceedance, Outlook, StageForecast
+from calib.forecasting.results import Band, Check, Driver, Exceedance, Outlook, StageForecast
 from calib.phrases import translate
 from calib.readings.observations import SurveyRecord
 from calib.report.text.site import SiteSection

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from calib.inference.ranking import Ranked
-from calib.inference.scores import ScoredForecast
 from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.wording import NOTHING, interval, percent, tenths
+from calib.scoring.backtest import ScoredForecast
+from calib.scoring.ranking import Ranked
 
 
 def forecast_listings(forecasts: Sequence[ScoredForecast]) -> list[Listing]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from calib.inference.least_squares import Estimate, StageFit
+from calib.calibration.least_squares import Estimate, StageFit
 from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.wording import figures

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calib.case import Case
-from calib.inference.alarms import chance_in_words, chance_or_passed, likeliest
-from calib.inference.results import Alarm, Band, Outlook, StageForecast
+from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest
+from calib.forecasting.results import Alarm, Band, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal
 
+from calib.calibration.priors import is_error_scale
 from calib.case import Case
 from calib.errors import CalibError
+from calib.forecasting.alarms import allowed_chance, chance_in_words, likeliest, risk
+from calib.forecasting.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.ground.heave.stability import assess_heave
-from calib.inference.alarms import allowed_chance, chance_in_words, likeliest, risk
-from calib.inference.priors import is_error_scale
-from calib.inference.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 from calib.report.listing import Listing

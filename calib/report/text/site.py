@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calib.inference.alarms import allowed_chance, chance_or_passed, has_passed, risk
-from calib.inference.results import Band
+from calib.forecasting.alarms import allowed_chance, chance_or_passed, has_passed, risk
+from calib.forecasting.results import Band
 from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal

@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from calib.case import Case
-from calib.inference.alarms import deflection_limit
-from calib.inference.results import Alarm, Exceedance
+from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.results import Alarm, Exceedance
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 

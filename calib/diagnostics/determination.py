@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference import selection
-from calib.inference.marginals import Marginal
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.priors import UNITS, family, is_error_scale
-from calib.inference.problem import parameter_table
-from calib.inference.results import SYMBOLS, Band, Driver, LayerFinding, ParameterFinding
+from calib.calibration import selection
+from calib.calibration.marginals import Marginal
+from calib.calibration.priors import UNITS, family, is_error_scale
+from calib.calibration.problem import parameter_table
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.results import SYMBOLS, Band, Driver, LayerFinding, ParameterFinding
 from calib.phrases import phrase
 
 WELL, PARTLY = 0.5, 0.2  # of narrowing

@@ -5,20 +5,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from calib.arrays import Array, Mask
+from calib.calibration.calibrate import up_to_date
+from calib.calibration.likelihood.covariance import Correlated, surprise_of
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
+from calib.calibration.likelihood.reading_error import READING_ERROR, survey_noise, survey_parts
+from calib.calibration.posterior import Posterior
+from calib.calibration.priors import build_prior, family
+from calib.calibration.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
 from calib.case import Case
+from calib.forecasting import conditioning
+from calib.forecasting.longer_spans import with_untried_error
 from calib.ground.movement import largest_settlement
-from calib.inference import conditioning
-from calib.inference.calibration import up_to_date
-from calib.inference.gauge import Gauge, Reader
-from calib.inference.likelihood import Correlated, surprise_of
-from calib.inference.model_error import MODEL_ERROR, SURPRISE, ModelError
-from calib.inference.posterior import Posterior
-from calib.inference.priors import build_prior, family
-from calib.inference.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
-from calib.inference.reading_error import READING_ERROR, survey_noise, survey_parts
-from calib.inference.threads import serial_blas
-from calib.inference.untried import with_untried_error
 from calib.readings.observations import Profile, Tube
+from calib.sampling.threads import serial_blas
 from calib.wall import forces
 
 DRAWS = 4000

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration import selection
+from calib.calibration.likelihood.covariance import Correlated, Independent
+from calib.calibration.likelihood.evidence import Evidence, fitted_stages
+from calib.calibration.likelihood.model_error import SURPRISE
+from calib.calibration.likelihood.reading_error import READING_ERROR
+from calib.calibration.priors import build_prior, family, is_error_scale
 from calib.case import Case
-from calib.inference import selection
-from calib.inference.evidence import Evidence, fitted_stages
-from calib.inference.likelihood import Correlated, Independent
-from calib.inference.model_error import SURPRISE
-from calib.inference.priors import build_prior, family, is_error_scale
-from calib.inference.reading_error import READING_ERROR
 from calib.readings.observations import Observations
 from calib.wall.model import Solution, Solver
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from calib.calibration.calibrate import calibrate
 from calib.case import Case
 from calib.errors import NoEquilibriumError
-from calib.inference.calibration import calibrate
-from calib.inference.left_out import LeftOut, deflection_stages
-from calib.inference.prediction import Predictor, Scenario
+from calib.forecasting.draws import Predictor, Scenario
 from calib.readings.observations import Observations
+from calib.scoring.left_out import LeftOut, deflection_stages
 
 # The observations up to the end of a stage, or all of them. Even the checks on a survey must not see a later one.
 Loader = Callable[[str | None], Observations]

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.arrays import Array
+from calib.calibration.likelihood.gauge import Gauge
 from calib.case import Case
-from calib.inference.gauge import Gauge
 
 Phasors = NDArray[np.complex128]
 

@@ -9,9 +9,9 @@ import emcee
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference import convergence
-from calib.inference.modes import LogDensity, starting_points
-from calib.inference.proposal import Mixture
+from calib.sampling import convergence
+from calib.sampling.modes import LogDensity, starting_points
+from calib.sampling.proposal import Mixture
 
 ENSEMBLES = 4
 WARM_UP = (40, 40, 60, 60)  # steps between refits of the proposal

@@ -8,8 +8,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.case.options import Limits
-from calib.inference.prediction import Scenario
-from calib.inference.results import Alarm, Band, StageForecast
+from calib.forecasting.draws import Scenario
+from calib.forecasting.results import Alarm, Band, StageForecast
 from calib.phrases import phrase
 
 

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration import selection
+from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE
+from calib.calibration.likelihood.reading_error import READING_ERROR, READING_WALK
+from calib.calibration.marginals import Marginal
 from calib.case import Case
 from calib.case.options import PriorOptions
-from calib.inference import selection
-from calib.inference.marginals import Marginal
-from calib.inference.model_error import MODEL_ERROR, SURPRISE
-from calib.inference.reading_error import READING_ERROR, READING_WALK
 from calib.wall.model import Solver
 from calib.wall.parameters import AT_REST, FRACTIONS, RANGES
 

@@ -6,18 +6,18 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference import convergence
-from calib.inference.closest import closest_springs
-from calib.inference.evidence import Evidence
-from calib.inference.hindcast import hindcast
-from calib.inference.left_out import profile_of, share_within
-from calib.inference.overtaking import lead
-from calib.inference.prediction import Predictor
-from calib.inference.priors import is_error_scale
-from calib.inference.reading_error import READING_ERROR
-from calib.inference.results import SYMBOLS, Band, Check, ParameterFinding
+from calib.calibration.best_fit import closest_springs
+from calib.calibration.likelihood.evidence import Evidence
+from calib.calibration.likelihood.reading_error import READING_ERROR
+from calib.calibration.priors import is_error_scale
+from calib.forecasting.draws import Predictor
+from calib.forecasting.results import SYMBOLS, Band, Check, ParameterFinding
+from calib.forecasting.under_way import lead
 from calib.phrases import phrase
 from calib.readings.stages.completion import GRACE_DAYS
+from calib.sampling import convergence
+from calib.scoring.hindcast import hindcast
+from calib.scoring.left_out import profile_of, share_within
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
 LEFT_TO_MODEL_ERROR = (0.2, np.inf)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference.gauge import Gauge, Reader
-from calib.inference.left_out import LeftOut, share_within, where_measured
-from calib.inference.prediction import Scenario
-from calib.inference.replay import Replay
-from calib.inference.results import Band
-from calib.inference.threads import serial_blas
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.forecasting.draws import Scenario
+from calib.forecasting.results import Band
 from calib.plain import NOT_IN_JSON
 from calib.readings.spikes import measured_peak
+from calib.sampling.threads import serial_blas
+from calib.scoring.left_out import LeftOut, share_within, where_measured
+from calib.scoring.replay import Replay
 from calib.wall.model import Solver
 
 FEWEST_KNOWN = 2  # measured stages behind a forecast that is scored

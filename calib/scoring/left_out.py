@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.inference.prediction import Scenario
+from calib.forecasting.draws import Scenario
 from calib.readings.observations import Observations, Profile, Tube
 from calib.readings.spikes import measured_peak
 

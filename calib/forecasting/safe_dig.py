@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from calib.case import Case
-from calib.inference.alarms import stage_alarms
-from calib.inference.exceedances import Passed, passed_limit
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.results import SafeDig
+from calib.forecasting.alarms import stage_alarms
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.exceedances import Passed, passed_limit
+from calib.forecasting.results import SafeDig
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 

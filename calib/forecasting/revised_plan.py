@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from calib.calibration.likelihood.evidence import fitted_stages
+from calib.calibration.problem import forecast_wall
 from calib.case import Case
 from calib.case.table import Table
-from calib.inference.evidence import fitted_stages
-from calib.inference.problem import forecast_wall
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 

@@ -1,9 +1,9 @@
 """What the newest measurement was forecast to be, from the stages before it."""
 
-from calib.inference.calibration import rough_posterior
-from calib.inference.left_out import LeftOut, deflection_stages, observations_in
-from calib.inference.posterior import Posterior
-from calib.inference.prediction import DRAWS, Predictor, Scenario
+from calib.calibration.calibrate import rough_posterior
+from calib.calibration.posterior import Posterior
+from calib.forecasting.draws import DRAWS, Predictor, Scenario
+from calib.scoring.left_out import LeftOut, deflection_stages, observations_in
 
 
 def hindcast(posterior: Posterior) -> LeftOut | None:

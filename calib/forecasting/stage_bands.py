@@ -3,21 +3,21 @@
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.posterior import Posterior
+from calib.calibration.problem import FORCE_MODEL_ERROR
 from calib.case import Case
+from calib.forecasting.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
+from calib.forecasting.draws import Scenario, predictor_of
+from calib.forecasting.exceedances import exceedances, with_measurements
+from calib.forecasting.results import QUANTILES, Alarm, Band, Outlook, StageForecast
+from calib.forecasting.revised_plan import check_revision
+from calib.forecasting.safe_dig import safe_dig
+from calib.forecasting.under_way import lead
 from calib.ground.movement import settlement_basis
-from calib.inference.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
-from calib.inference.exceedances import exceedances, with_measurements
-from calib.inference.left_out import profile_of, whole_tube
-from calib.inference.overtaking import lead
-from calib.inference.posterior import Posterior
-from calib.inference.prediction import Scenario, predictor_of
-from calib.inference.problem import FORCE_MODEL_ERROR
-from calib.inference.results import QUANTILES, Alarm, Band, Outlook, StageForecast
-from calib.inference.revision import check_revision
-from calib.inference.safe_dig import safe_dig
-from calib.inference.threads import serial_blas
 from calib.phrases import phrase
 from calib.readings.spikes import measured_peak
+from calib.sampling.threads import serial_blas
+from calib.scoring.left_out import profile_of, whole_tube
 
 
 @serial_blas()

@@ -8,15 +8,15 @@ from numbers import Integral
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.posterior import EDITION, Posterior
+from calib.calibration.problem import Problem, forecast_wall
 from calib.case import Case
 from calib.errors import CalibError, CalibWarning, NoEquilibriumError
-from calib.inference.modes import NoStartError
-from calib.inference.posterior import EDITION, Posterior
-from calib.inference.problem import Problem, forecast_wall
-from calib.inference.sampler import Chains, sample, sample_roughly
-from calib.inference.threads import serial_blas
 from calib.phrases import phrase
 from calib.readings.observations import Observations
+from calib.sampling.modes import NoStartError
+from calib.sampling.sampler import Chains, sample, sample_roughly
+from calib.sampling.threads import serial_blas
 
 DEFAULT_SEED = 0
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.likelihood.evidence import Evidence
+from calib.calibration.likelihood.gaussian import GaussianSum
+from calib.calibration.likelihood.model_error import FRESH, LASTING, MODEL_ERROR, SUPPORTS, SURPRISE, ModelError
+from calib.calibration.likelihood.reading_error import READING_ERROR, survey_variances
 from calib.case import Case
-from calib.inference.evidence import Evidence
-from calib.inference.gaussian import GaussianSum
-from calib.inference.model_error import FRESH, LASTING, MODEL_ERROR, SUPPORTS, SURPRISE, ModelError
-from calib.inference.reading_error import READING_ERROR, survey_variances
 
 # Each adds a dimension to the sampling. The stages before these share one size with the first of them.
 MOST_SURPRISES = 6

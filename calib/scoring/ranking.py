@@ -9,15 +9,15 @@ from scipy import linalg
 from scipy.special import stdtrit
 
 from calib.arrays import Array
+from calib.calibration import selection
+from calib.calibration.priors import marginal_priors
+from calib.calibration.problem import forecast_solver, forecast_wall
 from calib.case import Case
 from calib.case.options import Correction
-from calib.inference import selection
-from calib.inference.left_out import LeftOut
-from calib.inference.priors import marginal_priors
-from calib.inference.problem import forecast_solver, forecast_wall
-from calib.inference.replay import Replay
-from calib.inference.threads import serial_blas
 from calib.readings.spikes import spikes
+from calib.sampling.threads import serial_blas
+from calib.scoring.left_out import LeftOut
+from calib.scoring.replay import Replay
 from calib.wall.parameters import AT_REST, switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.calibration.likelihood.reading_error import WALK_AS_WHITE, survey_parts
 from calib.case import Case
-from calib.inference.gauge import Gauge, Reader
-from calib.inference.reading_error import WALK_AS_WHITE, survey_parts
 from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube
 from calib.readings.spikes import spikes
 from calib.wall.model import Solution, Solver

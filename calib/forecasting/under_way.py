@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from calib.case import Case
-from calib.inference.prediction import Predictor, Scenario
-from calib.inference.results import Band
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.results import Band
 from calib.phrases import phrase
 
 

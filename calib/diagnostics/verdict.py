@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from calib.inference.checks import CONVERGENCE, OVERTAKEN, run_checks
-from calib.inference.determination import drivers, layer_findings, parameter_findings
-from calib.inference.posterior import Posterior
-from calib.inference.prediction import Predictor, predictor_of
-from calib.inference.results import Check, Findings
-from calib.inference.threads import serial_blas
+from calib.calibration.posterior import Posterior
+from calib.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
+from calib.diagnostics.determination import drivers, layer_findings, parameter_findings
+from calib.forecasting.draws import Predictor, predictor_of
+from calib.forecasting.results import Check, Findings
 from calib.phrases import phrase
 from calib.readings.spikes import spikes
+from calib.sampling.threads import serial_blas
 
 FEW_MEASUREMENTS = 10
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array, Mask
-from calib.inference.modes import find_mode
-from calib.inference.problem import Problem
+from calib.calibration.problem import Problem
+from calib.sampling.modes import find_mode
 
 # A profile is worth about this many independent readings when it is weighed against the priors.
 READINGS_PER_PROFILE = 8

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import Array
-from calib.inference.likelihood import Correlated
-from calib.inference.model_error import ModelError
-from calib.inference.problem import Problem
-from calib.inference.reading_error import READING_ERROR, survey_noise
+from calib.calibration.likelihood.covariance import Correlated
+from calib.calibration.likelihood.model_error import ModelError
+from calib.calibration.likelihood.reading_error import READING_ERROR, survey_noise
+from calib.calibration.problem import Problem
 from calib.wall.model import Solution
 
 ROUNDS_PER_PEAK, MOST_ROUNDS = 6, 30

@@ -1,0 +1,4 @@
+"""A posterior and a plan in, each stage's bands, alarms and deepest dig out.
+
+Start at `stage_bands.py`, which sums up the draws of `draws.py`. `results.py` has the JSON's fields.
+"""

@@ -1,1 +1,0 @@
-"""Parameters, error model, least squares, sampling, diagnostics, forecasts and scores."""

@@ -1,0 +1,1 @@
+"""A case's history in, how well its measured stages would have been forecast out. Start at `backtest.py`."""
