@@ -23,14 +23,15 @@ from calib.calibration import priors
 from calib.calibration.calibrate import calibrate, rough_posterior
 from calib.calibration.likelihood import model_error
 from calib.case.file import case_tables, revise
-from calib.forecasting import longer_spans as untried
+from calib.forecasting import longer_spans
 from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.results import Band
+from calib.quantiles import Band
 from calib.readings import load_observations
+from calib.readings.observations import deflection_stages
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
 from calib.scoring.backtest import FEWEST_KNOWN, interval_score
-from calib.scoring.left_out import LeftOut, deflection_stages
+from calib.scoring.left_out import LeftOut
 
 # Changes to the case's tables, and to the package's constants.
 FORMS = {
@@ -44,7 +45,7 @@ FORMS = {
         ((priors, "FAMILIES_AT_REST", priors.FAMILIES_AT_REST | {model_error.SURPRISE: (0.001, 0.001)}),),
     ),
     "still supports": ({}, ((model_error, "SUPPORT_MOVEMENT", 0.0),)),
-    "no doubt in longer spans": ({}, ((untried, "DOUBT", 0.0),)),
+    "no doubt in longer spans": ({}, ((longer_spans, "DOUBT", 0.0),)),
     "no bound on EI": ({}, ((priors, "STIFFEST_WALL", np.inf),)),
 }
 LARGE_FORCE = 0.2  # of the stage's largest: smaller forces are not scored

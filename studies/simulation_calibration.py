@@ -21,7 +21,7 @@ from calib.calibration.priors import build_prior
 from calib.calibration.problem import forecast_solver, parameter_table
 from calib.case import Case
 from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.longer_spans import with_untried_error
+from calib.forecasting.longer_spans import with_span_error
 from calib.readings.observations import Observations, Profile, Tube
 
 CORRECTIONS = ([], ["qin"], ["liu"], ["liu-staged"], ["liu", "qin"])
@@ -57,7 +57,7 @@ def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, floa
         if solution.stands[0]:
             break
     depths, stages = np.arange(0.0, case.wall.toe + 0.1, 1.0), len(case.stages)
-    solution = with_untried_error(case, stages - 1, solution, generator.standard_normal(1))
+    solution = with_span_error(case, stages - 1, solution, generator.standard_normal(1))
     error = ModelError(case)
     sizes = [error.sizes(truth[MODEL_ERROR], truth[f"{SURPRISE}.{name}"]) for name in case.stage_names]
     weights = [size * generator.standard_normal(size.shape) for size in sizes]

@@ -13,8 +13,7 @@ from calib.calibration import selection
 from calib.calibration.likelihood.evidence import Evidence, fitted_stages
 from calib.calibration.priors import UNITS, family, marginal_priors
 from calib.case import Case
-from calib.readings.observations import Observations
-from calib.scoring.left_out import deflection_stages, observations_in
+from calib.readings.observations import Observations, deflection_stages, observations_in
 from calib.wall.model import Solver
 from calib.wall.parameters import AT_REST, FRACTIONS
 

@@ -1,4 +1,4 @@
-"""The validated, immutable description of a section, and its file."""
+"""A case file in, the validated and immutable section out. Start at `section.py`, which names every table."""
 
 from calib.case.file import as_case, build_case, case_tables, load_case, revise
 from calib.case.section import Case

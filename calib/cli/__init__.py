@@ -1,4 +1,4 @@
-"""The command line: arguments in, one library call, output out."""
+"""The command line: arguments in, one job called, output out. Each module in `commands` is a command."""
 
 import atexit
 import gc

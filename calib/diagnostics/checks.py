@@ -10,14 +10,15 @@ from calib.calibration.best_fit import closest_springs
 from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.reading_error import READING_ERROR
 from calib.calibration.priors import is_error_scale
+from calib.diagnostics.results import SYMBOLS, Check, ParameterFinding
 from calib.forecasting.draws import Predictor
-from calib.forecasting.results import SYMBOLS, Band, Check, ParameterFinding
 from calib.forecasting.under_way import lead
 from calib.phrases import phrase
+from calib.quantiles import Band
+from calib.readings.observations import profile_of
 from calib.readings.stages.completion import GRACE_DAYS
 from calib.sampling import convergence
-from calib.scoring.hindcast import hindcast
-from calib.scoring.left_out import profile_of, share_within
+from calib.scoring.left_out import newest_left_out, share_within
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
 LEFT_TO_MODEL_ERROR = (0.2, np.inf)
@@ -167,7 +168,7 @@ def _forces(predictor: Predictor) -> Iterator[Check]:
 
 def _latest_survey(predictor: Predictor) -> Iterator[Check]:
     """The newest measurement against a forecast made without it."""
-    earlier = hindcast(predictor.posterior)
+    earlier = newest_left_out(predictor.posterior)
     if earlier is None:
         return
     measured, band = earlier.measured_peak, Band.of(earlier.peaks)

@@ -10,9 +10,10 @@ from calib.calibration import selection
 from calib.calibration.marginals import Marginal
 from calib.calibration.priors import UNITS, family, is_error_scale
 from calib.calibration.problem import parameter_table
+from calib.diagnostics.results import SYMBOLS, Driver, LayerFinding, ParameterFinding
 from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.results import SYMBOLS, Band, Driver, LayerFinding, ParameterFinding
 from calib.phrases import phrase
+from calib.quantiles import Band
 
 WELL, PARTLY = 0.5, 0.2  # of narrowing
 STRONG_CORRELATION = 0.5

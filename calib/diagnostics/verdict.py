@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from calib.calibration.posterior import Posterior
 from calib.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
 from calib.diagnostics.determination import drivers, layer_findings, parameter_findings
+from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
-from calib.forecasting.results import Check, Findings
 from calib.phrases import phrase
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas

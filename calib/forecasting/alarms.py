@@ -9,8 +9,9 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.case.options import Limits
 from calib.forecasting.draws import Scenario
-from calib.forecasting.results import Alarm, Band, StageForecast
+from calib.forecasting.results import Alarm, StageForecast
 from calib.phrases import phrase
+from calib.quantiles import Band
 
 
 class _Watched(NamedTuple):

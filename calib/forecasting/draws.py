@@ -15,7 +15,7 @@ from calib.calibration.priors import build_prior, family
 from calib.calibration.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
 from calib.case import Case
 from calib.forecasting import conditioning
-from calib.forecasting.longer_spans import with_untried_error
+from calib.forecasting.longer_spans import with_span_error
 from calib.ground.movement import largest_settlement
 from calib.readings.observations import Profile, Tube
 from calib.sampling.threads import serial_blas
@@ -105,7 +105,7 @@ class Scenario:
         self.solution = self.solver.solve(self._table)
         if predictor.problem.has_model_error:
             scores = predictor.generator(_UNTRIED).standard_normal(predictor.count)
-            self.solution = with_untried_error(self.case, predictor.fitted, self.solution, scores)
+            self.solution = with_span_error(self.case, predictor.fitted, self.solution, scores)
         self._error = ModelError(self.case)
         self._weights = predictor.weights(self.case, self.solver.stages)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)

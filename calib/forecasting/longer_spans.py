@@ -23,7 +23,7 @@ def longest_span(case: Case, stage: int) -> float:
     return float(np.diff([0.0, *depths, case.dig_depths[stage]]).max())
 
 
-def with_untried_error(case: Case, fitted: int, solution: Solution, scores: Array) -> Solution:
+def with_span_error(case: Case, fitted: int, solution: Solution, scores: Array) -> Solution:
     """`scores` are standard normal, one for each sample. The forces have a scatter of their own, and are left."""
     spans = np.array([longest_span(case, stage) for stage in range(solution.deflection.shape[1])])
     growth = np.clip(spans / max(spans[:fitted].max(), 1e-6), 1.0, MOST_GROWTH)

@@ -1,58 +1,11 @@
-"""What a calibration finds. Field names are the JSON's; sentences are phrases. Bands run from 5 to 95 %."""
+"""What a forecast holds. Field names are the JSON's, and sentences are phrases."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from calib.arrays import Array
-
-QUANTILES = (0.05, 0.5, 0.95)
-SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
-
-
-@dataclass(frozen=True)
-class Band:
-    q05: float
-    q50: float
-    q95: float
-
-    @classmethod
-    def of(cls, draws: Array) -> "Band":
-        return cls(*np.quantile(draws, QUANTILES).tolist())
-
-
-@dataclass(frozen=True)
-class ParameterFinding:
-    """`narrowing` is 1 − posterior spread / prior spread, and `shift` the median's move in prior spreads."""
-
-    q05: float
-    q50: float
-    q95: float
-    ess: float
-    rhat: float
-    unit: str
-    prior: Band
-    narrowing: float
-    shift: float
-    determined: Literal["well", "partly", "no"]
-    trade_off: str | None
-    correlation: float | None
-    at_bound: bool
-    conflicts_with_prior: bool
-    finding: str
-
-
-@dataclass(frozen=True)
-class LayerFinding:
-    """The last three are None without Liu's correction."""
-
-    name: str
-    m: Band
-    m_corrected: Band | None
-    ocr: Band | None
-    c_oc: Band | None
+from calib.quantiles import Band
 
 
 @dataclass(frozen=True)
@@ -149,38 +102,3 @@ class Outlook:
     exceedances: tuple[Exceedance, ...]
     alarm: bool
     includes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    label: str
-    statistic: float
-    threshold: float
-    verdict: Literal["pass", "warn", "fail"]
-    message: str
-
-
-@dataclass(frozen=True)
-class Driver:
-    """A parameter's rank correlation, over the posterior, with the model's peak in the next stage."""
-
-    parameter: str
-    correlation: float
-
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
-
-    `parameters` holds the wall's parameters, then the sizes of the errors.
-    """
-
-    converged: bool
-    fits: bool
-    verdict: str
-    checks: tuple[Check, ...]
-    parameters: Mapping[str, ParameterFinding]
-    layers: tuple[LayerFinding, ...]
-    drivers: tuple[Driver, ...]
-    notes: tuple[str, ...]

@@ -9,15 +9,16 @@ from calib.case import Case
 from calib.forecasting.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
 from calib.forecasting.draws import Scenario, predictor_of
 from calib.forecasting.exceedances import exceedances, with_measurements
-from calib.forecasting.results import QUANTILES, Alarm, Band, Outlook, StageForecast
+from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import lead
 from calib.ground.movement import settlement_basis
 from calib.phrases import phrase
+from calib.quantiles import QUANTILES, Band
+from calib.readings.observations import profile_of, whole_tube
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
-from calib.scoring.left_out import profile_of, whole_tube
 
 
 @serial_blas()

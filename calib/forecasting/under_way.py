@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from calib.case import Case
 from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.results import Band
 from calib.phrases import phrase
+from calib.quantiles import Band
 
 
 class Lead(NamedTuple):

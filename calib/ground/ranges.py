@@ -42,7 +42,7 @@ def caution(text: str) -> None:
 def _first_frame_outside() -> int:
     """The stack level of the user's call, so that the warning names that line."""
     frame, level = inspect.currentframe(), 0
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     return level
 

@@ -20,8 +20,7 @@ from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
 from calib.scoring.backtest import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
-from calib.scoring.left_out import share_within
-from calib.scoring.replay import Replay
+from calib.scoring.left_out import Replay, share_within
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,8 +16,8 @@ from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import ranking
+from calib.scoring.left_out import Replay
 from calib.scoring.ranking import CANDIDATES, Ranked
-from calib.scoring.replay import Replay
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from calib.calibration.calibrate import up_to_date
 from calib.case import Case, as_case
+from calib.diagnostics.results import Findings
 from calib.diagnostics.verdict import findings
-from calib.forecasting.results import Findings, Outlook, StageForecast
+from calib.forecasting.results import Outlook, StageForecast
 from calib.forecasting.revised_plan import revised_plan
 from calib.forecasting.stage_bands import outlook
 from calib.jobs.result import Result, check_language

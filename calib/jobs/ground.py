@@ -16,7 +16,7 @@ from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.report.text import ground as ground_summary
+from calib.report.text import ground as ground_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +94,7 @@ class GroundMovement(MovementAssessment, Result):
         return "".join(f"<p>{escape(line)}</p>" for line in self._lines()) + super()._repr_html_()
 
     def _lines(self) -> list[str]:
-        return [*(f"Warning: {text}" for text in self.warnings), *ground_summary.lines(self)]
+        return [*(f"Warning: {text}" for text in self.warnings), *ground_text.lines(self)]
 
 
 def _figures() -> ModuleType:
@@ -160,7 +160,7 @@ def _wall_tables(case: Case) -> dict[str, Any]:
 def _doubts(run: "Run", stages: int) -> Iterator[str]:
     if not (run.converged and run.findings.fits):
         yield run.findings.verdict
-    yield from ground_summary.cut_short(run.case, stages)
+    yield from ground_text.cut_short(run.case, stages)
     if (failing := run.stages[stages - 1].failure_probability) > 0:
         yield phrase(
             "In {percent:.2f} % of the draws the wall has no equilibrium. The bands leave those draws out.",

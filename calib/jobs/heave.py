@@ -12,7 +12,7 @@ from calib.ground.heave.stability import HeaveAssessment, StageHeave, assess_hea
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
 from calib.plain import NOT_IN_JSON
-from calib.report.text import heave as heave_summary
+from calib.report.text import heave as heave_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,10 +60,10 @@ class BasalHeave(HeaveAssessment, Result):
         return write_files("heave", folder, self.to_dict(), tables(self, language), drawn, self.name)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Basal heave of {self.name or self.case.label}", *heave_summary.lines(self)])
+        return "\n".join([f"Basal heave of {self.name or self.case.label}", *heave_text.lines(self)])
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p>{escape(line)}</p>" for line in heave_summary.lines(self)) + super()._repr_html_()
+        return "".join(f"<p>{escape(line)}</p>" for line in heave_text.lines(self)) + super()._repr_html_()
 
 
 def basal_heave(case: Case | str | os.PathLike[str], seed: int = 0) -> BasalHeave:

@@ -11,10 +11,11 @@ from calib.arrays import Array
 from calib.calibration.calibrate import DEFAULT_SEED, Progress, calibrate
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
+from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
-from calib.forecasting import draws as prediction
+from calib.forecasting import draws
 from calib.forecasting.exceedances import exceedances
-from calib.forecasting.results import Exceedance, ParameterFinding, StageForecast
+from calib.forecasting.results import Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
@@ -58,7 +59,7 @@ class Run(Record, Result):
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        return prediction.wall_draws(self.posterior)
+        return draws.wall_draws(self.posterior)
 
     def to_dict(self) -> dict[str, Any]:
         return document(self)

@@ -1,9 +1,13 @@
 """Measurements matched to stages: what the calibration takes."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from calib.arrays import Array
+from calib.case import Case
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +90,38 @@ class Observations:
     def stages(self) -> set[str]:
         """The stages with a measurement of any kind to fit."""
         return {m.stage for group in (self.profiles, self.peaks, self.forces) for m in group}
+
+
+def deflection_stages(case: Case, observations: Observations) -> list[str]:
+    """The stages with a profile or a peak, in order."""
+    measured = {m.stage for group in (observations.profiles, observations.peaks) for m in group}
+    return [name for name in case.stage_names if name in measured]
+
+
+def observations_in(observations: Observations, stages: Collection[str]) -> Observations:
+    return replace(
+        observations,
+        profiles=tuple(profile for profile in observations.profiles if profile.stage in stages),
+        peaks=tuple(peak for peak in observations.peaks if peak.stage in stages),
+        forces=tuple(force for force in observations.forces if force.stage in stages),
+    )
+
+
+def profile_of(observations: Observations, stage: str) -> Profile | None:
+    return next((profile for profile in observations.profiles if profile.stage == stage), None)
+
+
+def whole_tube(observations: Observations, stage: str) -> Tube:
+    """All the tube's depths, in the datum of the stage's own survey if it has one."""
+    profile, tube = profile_of(observations, stage), observations.tube
+    if profile is None:
+        return tube
+    return Tube(np.union1d(profile.depth_m, tube.depth_m), profile.baseline, profile.reference_depth_m)
+
+
+def where_measured(observations: Observations, stage: str) -> Profile | Tube:
+    """The depths over which the stage's measured peak was taken."""
+    profile = profile_of(observations, stage)
+    if profile is None or any(peak.stage == stage for peak in observations.peaks):
+        return whole_tube(observations, stage)
+    return profile

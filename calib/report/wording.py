@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from calib.forecasting.results import SYMBOLS
+from calib.diagnostics.results import SYMBOLS
 from calib.phrases import phrase
 
 NOTHING = "–"

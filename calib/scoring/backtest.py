@@ -8,12 +8,12 @@ import numpy as np
 from calib.arrays import Array
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.forecasting.draws import Scenario
-from calib.forecasting.results import Band
 from calib.plain import NOT_IN_JSON
+from calib.quantiles import Band
+from calib.readings.observations import where_measured
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
-from calib.scoring.left_out import LeftOut, share_within, where_measured
-from calib.scoring.replay import Replay
+from calib.scoring.left_out import LeftOut, Replay, share_within
 from calib.wall.model import Solver
 
 FEWEST_KNOWN = 2  # measured stages behind a forecast that is scored

@@ -1,50 +1,25 @@
 """A measured stage beside a forecast that was made without it."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.calibrate import calibrate, rough_posterior
+from calib.calibration.posterior import Posterior
 from calib.case import Case
-from calib.forecasting.draws import Scenario
-from calib.readings.observations import Observations, Profile, Tube
+from calib.errors import NoEquilibriumError
+from calib.forecasting.draws import DRAWS, Predictor, Scenario
+from calib.readings.observations import (
+    Observations,
+    Profile,
+    deflection_stages,
+    observations_in,
+    profile_of,
+    where_measured,
+)
 from calib.readings.spikes import measured_peak
-
-
-def deflection_stages(case: Case, observations: Observations) -> list[str]:
-    """The stages with a profile or a peak, in order."""
-    measured = {m.stage for group in (observations.profiles, observations.peaks) for m in group}
-    return [name for name in case.stage_names if name in measured]
-
-
-def observations_in(observations: Observations, stages: Collection[str]) -> Observations:
-    return replace(
-        observations,
-        profiles=tuple(profile for profile in observations.profiles if profile.stage in stages),
-        peaks=tuple(peak for peak in observations.peaks if peak.stage in stages),
-        forces=tuple(force for force in observations.forces if force.stage in stages),
-    )
-
-
-def profile_of(observations: Observations, stage: str) -> Profile | None:
-    return next((profile for profile in observations.profiles if profile.stage == stage), None)
-
-
-def whole_tube(observations: Observations, stage: str) -> Tube:
-    """All the tube's depths, in the datum of the stage's own survey if it has one."""
-    profile, tube = profile_of(observations, stage), observations.tube
-    if profile is None:
-        return tube
-    return Tube(np.union1d(profile.depth_m, tube.depth_m), profile.baseline, profile.reference_depth_m)
-
-
-def where_measured(observations: Observations, stage: str) -> Profile | Tube:
-    """The depths over which the stage's measured peak was taken."""
-    profile = profile_of(observations, stage)
-    if profile is None or any(peak.stage == stage for peak in observations.peaks):
-        return whole_tube(observations, stage)
-    return profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +58,47 @@ class LeftOut:
 def share_within(ranks: Array, level: float = 0.9) -> float | None:
     """The share of measurements within the central band that should hold `level` of them."""
     return float(np.mean(np.abs(ranks - 0.5) <= level / 2)) if len(ranks) else None
+
+
+def newest_left_out(posterior: Posterior) -> LeftOut | None:
+    """The newest measured stage, as the earlier ones forecast it.
+
+    None unless deflections were measured in two stages, and the earlier ones let the wall stand in the later.
+    """
+    case, observations = posterior.case, posterior.observations
+    measured = deflection_stages(case, observations)
+    if len(measured) < 2:
+        return None
+    stage = case.stage_index(measured[-1])
+    earlier = rough_posterior(case, observations_in(observations, case.stage_names[:stage]), posterior.seed)
+    left_out = LeftOut.of(Scenario(Predictor(earlier, DRAWS // 2), stages=stage + 1), observations, measured[-1])
+    return left_out if len(left_out.surveys) else None
+
+
+# The observations up to the end of a stage, or all of them. Even the checks on a survey must not see a later one.
+Loader = Callable[[str | None], Observations]
+
+
+class Replay:
+    """A case's history, played again: each measured stage is forecast from what was known before it."""
+
+    def __init__(self, case: Case, load: Loader) -> None:
+        self.case, self._load = case, load
+        self.observations = load(None)
+        self.stages = deflection_stages(case, self.observations)
+
+    def knowing(self, count: int, seed: int) -> Scenario:
+        """The plan, calibrated on the first `count` measured stages and on any forces measured before the next."""
+        through = None
+        if count < len(self.stages):
+            through = self.case.stage_names[self.case.stage_index(self.stages[count]) - 1]
+        return Scenario(Predictor(calibrate(self.case, self._load(through), seed)))
+
+    def left_out(self, scenario: Scenario, stage: str) -> LeftOut:
+        found = LeftOut.of(scenario, self.observations, stage)
+        if len(found.surveys) < 100:
+            raise NoEquilibriumError(
+                f'{self.case.label}, stage "{stage}": the wall was measured standing, but the earlier stages give it '
+                "almost no chance of an equilibrium, so no forecast can be scored. Check the strengths and supports."
+            )
+        return found

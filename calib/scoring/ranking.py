@@ -16,8 +16,7 @@ from calib.case import Case
 from calib.case.options import Correction
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
-from calib.scoring.left_out import LeftOut
-from calib.scoring.replay import Replay
+from calib.scoring.left_out import LeftOut, Replay
 from calib.wall.parameters import AT_REST, switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {

@@ -9,9 +9,11 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.calibration.posterior import Posterior
-from calib.forecasting.results import Band, Findings, Outlook, StageForecast
+from calib.diagnostics.results import Findings
+from calib.forecasting.results import Outlook, StageForecast
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
+from calib.quantiles import Band
 from calib.store.packing import pack
 from calib.version import __version__
 

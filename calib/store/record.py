@@ -9,8 +9,9 @@ from typing import Any, Self
 
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
+from calib.diagnostics.results import Findings
 from calib.errors import CalibError
-from calib.forecasting.results import Findings, Outlook
+from calib.forecasting.results import Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.store import inputs, netcdf

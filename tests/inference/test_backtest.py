@@ -3,7 +3,7 @@ import pytest
 
 import calib
 from calib.calibration.priors import build_prior
-from calib.forecasting.results import Band
+from calib.quantiles import Band
 from calib.scoring import ranking
 from calib.scoring.backtest import interval_score
 from calib.scoring.ranking import Trial, rank

@@ -10,7 +10,7 @@ from calib.calibration.likelihood.model_error import ModelError
 from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import Problem, forecast_solver, forecast_wall
 from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.longer_spans import with_untried_error
+from calib.forecasting.longer_spans import with_span_error
 from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
 from calib.readings.spikes import spikes
@@ -151,7 +151,7 @@ def test_only_a_longer_span_than_was_measured_is_in_extra_doubt(tmp_path):
     for plan, growth in ((SECTION, 1.0), (tables, 6.5 / 4.0)):
         solver = forecast_solver(load(tmp_path, plan))
         solution = solver.solve(solver.table({}))
-        before, after = solution.deflection[0], with_untried_error(solver.case, 3, solution, np.ones(1)).deflection[0]
+        before, after = solution.deflection[0], with_span_error(solver.case, 3, solution, np.ones(1)).deflection[0]
         assert after[:3] == pytest.approx(before[:3])
         assert after[3] - after[2] == pytest.approx(np.sqrt(growth) * (before[3] - before[2]))
 

@@ -10,7 +10,7 @@ from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import SurveyRecord
 from calib.report.html.answers import answers
 from calib.report.html.run_page import _alarms
-from calib.report.text import site as site_summary
+from calib.report.text import site as site_text
 from tests.jobs.sections import MIDDLE, changed
 
 CAUTION = "dig 2 is under way"
@@ -29,8 +29,8 @@ def test_the_report_and_the_ranking(passed):
     _, next_stage, alarm, _ = answers(passed)
     assert CAUTION in next_stage.lines and not any("chance" in line for line in alarm.lines)
     assert "already passed" in repr(list(_alarms(passed))) and "under 1 %" not in repr(list(_alarms(passed)))
-    standing = site_summary.standing_of(passed)
-    (row,) = site_summary.ranking([site_summary.SiteSection("", "", None, "ok", standing=standing)]).rows
+    standing = site_text.standing_of(passed)
+    (row,) = site_text.ranking([site_text.SiteSection("", "", None, "ok", standing=standing)]).rows
     assert row[7:9] == ("already passed",) * 2 and CAUTION in standing.remarks
 
 

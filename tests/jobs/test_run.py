@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import calib
 from calib.case import revise
 from calib.cli import main
-from calib.forecasting.results import Band
+from calib.quantiles import Band
 from calib.report import run_files
 from calib.report.html.answers import answers
 from calib.report.text.run import heave_warnings, passive_warnings

@@ -10,7 +10,7 @@ import pytest
 
 from calib import CalibError, load_case
 from calib.jobs.site import job as site
-from calib.jobs.site import workers as site_workers
+from calib.jobs.site import workers
 from calib.jobs.site.job import run_site
 from calib.jobs.site.section import Task
 from calib.readings import load_observations
@@ -137,13 +137,13 @@ def test_the_order_of_risk(run):
 
 
 def test_a_process_that_dies_takes_only_its_own_task():
-    with site_workers.local_processes(1) as submit:
+    with workers.local_processes(1) as submit:
         dead, after = submit(os._exit, 1), submit(abs, -3)
         assert "its process died" in str(dead.exception()) and after.result() == 3
 
 
 def test_an_interruption_does_not_wait_for_the_sections_that_are_running():
-    with pytest.raises(KeyboardInterrupt), site_workers.local_processes(1) as submit:
+    with pytest.raises(KeyboardInterrupt), workers.local_processes(1) as submit:
         submit(abs, 0).result()
         running, waiting = submit(time.sleep, 600), submit(abs, 0)
         raise KeyboardInterrupt

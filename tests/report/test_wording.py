@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from calib.forecasting.results import Band
 from calib.phrases import phrase, translate
+from calib.quantiles import Band
 from calib.report.figures.stages import wrapped
 from calib.report.figures.style import new_figure, style
 from calib.report.html.pictures import picture

@@ -36,8 +36,8 @@ def command(
       calib ground results --out results/ground
     """
     from calib.jobs.ground import ground_movement
-    from calib.report.text import ground as ground_summary
-    from calib.report.text import remarks as ground_remarks
+    from calib.report.text import ground as ground_text
+    from calib.report.text import remarks as remarks_text
 
     result = ground_movement(source, case)
     detailed = result.stage(stage)
@@ -46,7 +46,7 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        lines, listings = ground_summary.lines(result), ground_summary.listings(result, detailed)
-        ground_remarks.show(result.case, lines, listings, result.remarks, out, language)
+        lines, listings = ground_text.lines(result), ground_text.listings(result, detailed)
+        remarks_text.show(result.case, lines, listings, result.remarks, out, language)
     print_warnings(result.warnings, language)
     finish(converged=result.converged is not False, alarm=False)

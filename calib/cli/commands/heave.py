@@ -41,8 +41,8 @@ def command(
       calib heave z/case.toml --out z/heave
     """
     from calib.jobs.heave import basal_heave
-    from calib.report.text import heave as heave_summary
-    from calib.report.text import remarks as ground_remarks
+    from calib.report.text import heave as heave_text
+    from calib.report.text import remarks as remarks_text
 
     result = basal_heave(case, seed)
     detailed = result.stage(stage)
@@ -53,6 +53,6 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        lines, listings = heave_summary.lines(result), heave_summary.listings(result, detailed)
-        ground_remarks.show(result.case, lines, listings, result.remarks, out, language)
+        lines, listings = heave_text.lines(result), heave_text.listings(result, detailed)
+        remarks_text.show(result.case, lines, listings, result.remarks, out, language)
     finish(converged=True, alarm=fail_on_alarm and result.falls_short)

@@ -15,7 +15,7 @@ from calib.case import Case, load_case
 from calib.errors import CalibError, CalibWarning
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import check_folder, section_name
-from calib.jobs.site import workers as site_workers
+from calib.jobs.site import workers
 from calib.jobs.site.section import Task, already_done, publish, work
 from calib.phrases import phrase
 from calib.plain import plain
@@ -157,13 +157,13 @@ def _home(file: Path) -> str:
     return parent.parent.name if file.stem.lower() == "case" else parent.name
 
 
-def _workers(jobs: int | None, scheduler: str | None, sections: int) -> AbstractContextManager[site_workers.Submit]:
+def _workers(jobs: int | None, scheduler: str | None, sections: int) -> AbstractContextManager[workers.Submit]:
     if scheduler is not None:
-        return site_workers.dask_cluster(scheduler)
+        return workers.dask_cluster(scheduler)
     from joblib import cpu_count
 
     count = min(jobs or cpu_count(), sections)
-    return site_workers.local_processes(count) if count > 1 else site_workers.in_this_process()
+    return workers.local_processes(count) if count > 1 else workers.in_this_process()
 
 
 def _prepared(

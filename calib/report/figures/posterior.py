@@ -13,7 +13,7 @@ from calib.arrays import Array
 from calib.calibration.calibrate import fitted_case
 from calib.calibration.posterior import Posterior
 from calib.calibration.priors import family, is_error_scale, marginal_priors
-from calib.forecasting.results import ParameterFinding
+from calib.diagnostics.results import ParameterFinding
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
 from calib.report.text.run import of_the_soil

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, replace
 from calib.diagnostics.verdict import FEW_MEASUREMENTS
 from calib.forecasting.alarms import allowed_chance, chance_in_words, risk
 from calib.phrases import phrase
-from calib.report.text import run as run_summary
+from calib.report.text import run as run_text
 from calib.report.text.run import Tone, to_come
 from calib.report.wording import figures, interval, parameter_name
 from calib.store.record import Record
@@ -24,7 +24,7 @@ class Answer:
 
 def answers(record: Record) -> list[Answer]:
     alarm = _alarm(record)
-    if heave := run_summary.heave_warnings(record):
+    if heave := run_text.heave_warnings(record):
         alarm = replace(alarm, lines=[*alarm.lines, *heave], tone="bad")
     rest = [_next_stage(record), alarm, _soil(record)]
     if not record.issue.trusted:
@@ -36,12 +36,12 @@ def answers(record: Record) -> list[Answer]:
 
 def _fit(record: Record) -> Answer:
     findings = record.findings
-    tone, surprises = run_summary.fit_tone(findings), list(run_summary.surprises(record.earlier_forecasts))
-    lines = [findings.verdict, *(check.message for check in run_summary.doubts(findings)), *surprises]
+    tone, surprises = run_text.fit_tone(findings), list(run_text.surprises(record.earlier_forecasts))
+    lines = [findings.verdict, *(check.message for check in run_text.doubts(findings)), *surprises]
     measured = record.posterior.observations
     if sum(len(p.depth_m) for p in measured.profiles) + len(measured.peaks) + len(measured.forces) < FEW_MEASUREMENTS:
         lines.append(phrase("There are so few measurements that a fit shows little."))
-    headline = run_summary.fit_in_a_word(findings.fits, findings.converged, tone)
+    headline = run_text.fit_in_a_word(findings.fits, findings.converged, tone)
     return Answer(phrase("Does the model fit?"), headline, lines, "warn" if surprises and tone == "good" else tone)
 
 
@@ -68,7 +68,7 @@ def _next_stage(record: Record) -> Answer:
     )
     low, median, high = (f"{value:z.{int(stage.peak_mm.q50 < 20)}f}" for value in astuple(stage.peak_mm))
     headline = phrase("{median} mm ({low} to {high})", median=median, low=low, high=high)
-    caveat = run_summary.passive_warnings(record.outlook)
+    caveat = run_text.passive_warnings(record.outlook)
     caveat += record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
     return Answer(
         question,
@@ -84,7 +84,7 @@ def _alarm(record: Record) -> Answer:
     lines = [exceedance.message for exceedance in outlook.exceedances[:_LINES]]
     if watched:
         worst = max(watched, key=risk)
-        lines += [run_summary.likeliest_alarm(stage) for stage in dict.fromkeys([watched[0], worst])]
+        lines += [run_text.likeliest_alarm(stage) for stage in dict.fromkeys([watched[0], worst])]
     if outlook.safe_dig is not None:
         lines.append(outlook.safe_dig.message)
     if any(exceedance.level == "alarm" for exceedance in outlook.exceedances):
@@ -101,7 +101,7 @@ def _alarm(record: Record) -> Answer:
 
 
 def _soil(record: Record) -> Answer:
-    soil = run_summary.of_the_soil(record.findings.parameters)
+    soil = run_text.of_the_soil(record.findings.parameters)
     known = [name for name in soil if soil[name].determined != "no"]
     # First those whose band lies furthest from the assumed value.
     known.sort(key=lambda name: -abs(soil[name].shift) / max(1 - soil[name].narrowing, 1e-3))
@@ -115,7 +115,7 @@ def _soil(record: Record) -> Answer:
         )
         for name in known[:_LINES]
     ]
-    if sentence := run_summary.undetermined_sentence(record.findings):
+    if sentence := run_text.undetermined_sentence(record.findings):
         lines.append(sentence)
     layers = [soil[name] for name in known if name.startswith("m.")]
     softer, stiffer = any(m.q95 < m.prior.q50 for m in layers), any(m.q05 > m.prior.q50 for m in layers)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
+from calib.diagnostics.results import Findings
 from calib.forecasting.alarms import chance_or_passed
-from calib.forecasting.results import Findings
 from calib.phrases import phrase
 from calib.report.figures.section import plot_section
 from calib.report.figures.style import new_figure, style
@@ -17,7 +17,7 @@ from calib.report.html.stage_panels import stage_panels
 from calib.report.html.surroundings import ground_blocks, heave_blocks
 from calib.report.html.surveys import survey_blocks
 from calib.report.listing import Listing
-from calib.report.text import run as run_summary
+from calib.report.text import run as run_text
 from calib.report.text.run import Tone
 from calib.report.wording import figures as rounded
 from calib.report.wording import interval, parameter_name, tenths
@@ -91,11 +91,11 @@ def _stages(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
             tenths(stage.measured_peak_mm),
             interval(stage.largest_moment_kNm),
         )
-        for stage in run_summary.shown_stages(record.outlook)
+        for stage in run_text.shown_stages(record.outlook)
     ]
     yield Table(Listing(phrase("Every stage: median (90 % band)"), header, rows, (0, 1)))
     earlier = record.earlier_forecasts
-    yield Table(run_summary.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
+    yield Table(run_text.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
     if "support_forces" in figures:
         yield picture(figures["support_forces"], "")
 
@@ -140,12 +140,12 @@ def _alarms(record: Record) -> Iterator[Block]:
 
 def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:
     parameters = findings.parameters
-    odd = run_summary.doubtful(parameters)
+    odd = run_text.doubtful(parameters)
     yield Table(
-        run_summary.parameter_listing(parameters, parameter_name),
+        run_text.parameter_listing(parameters, parameter_name),
         ["warn" if name in odd else "plain" for name in parameters],
     )
-    yield Table(run_summary.layer_listing(findings))
+    yield Table(run_text.layer_listing(findings))
     caption = phrase("Prior against posterior. Ticks are the prior's 5, 50 and 95 % points; the bar is the 90 % band.")
     yield picture(figures["prior_posterior"], caption)
     yield Bullets("", findings.notes)

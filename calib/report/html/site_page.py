@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from calib.phrases import phrase
 from calib.report.html.page import Table, render
-from calib.report.text import site as site_summary
+from calib.report.text import site as site_text
 from calib.report.text.site import SiteSection
 from calib.store.record import REPORT
 from calib.version import __version__
@@ -15,7 +15,7 @@ def site_page(sections: Sequence[SiteSection], language: str) -> str:
     """`sections` are in order of risk."""
     links = {section.name: f"{quote(section.name)}/{REPORT}" for section in sections if section.standing}
     standings = {section.name: section.standing for section in sections if section.standing}
-    tones = [site_summary.concern(standing)[2] for standing in standings.values()]
+    tones = [site_text.concern(standing)[2] for standing in standings.values()]
     details = [
         {
             "name": name,
@@ -31,11 +31,11 @@ def site_page(sections: Sequence[SiteSection], language: str) -> str:
         "site.html",
         language,
         title=phrase("The site, by risk"),
-        subtitle=site_summary.tally(sections),
-        failures=[site_summary.failure(section) for section in sections if section.standing is None],
-        ranking=Table(site_summary.ranking(sections), tones, [(1, link) for link in links.values()]),
+        subtitle=site_text.tally(sections),
+        failures=[site_text.failure(section) for section in sections if section.standing is None],
+        ranking=Table(site_text.ranking(sections), tones, [(1, link) for link in links.values()]),
         notes=[
-            site_summary.ranking_rule(),
+            site_text.ranking_rule(),
             phrase(
                 "Peaks are medians with their 90 % bands. A chance is that of the likeliest single alarm; a dash "
                 "means that no limit applies, or that no stage is left."

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from calib.arrays import Array
 from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
-from calib.forecasting.results import Band, StageForecast
+from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
+from calib.quantiles import Band
 from calib.report.figures import stages as stage_figures
 from calib.report.figures.style import style
 from calib.report.html.page import Picture, Table

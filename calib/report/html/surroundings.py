@@ -16,9 +16,9 @@ from calib.report.figures import heave as heave_figures
 from calib.report.html.page import Block, Bullets, Table, Text
 from calib.report.html.pictures import picture
 from calib.report.listing import Listing
-from calib.report.text import ground as ground_summary
-from calib.report.text import heave as heave_summary
-from calib.report.text import remarks as ground_remarks
+from calib.report.text import ground as ground_text
+from calib.report.text import heave as heave_text
+from calib.report.text import remarks as remarks_text
 from calib.store.record import Record
 
 
@@ -30,8 +30,8 @@ def ground_blocks(record: Record, language: str) -> list[Block]:
         return [_not_assessed(error)]
     figures = ground_figures.figures(record.case, found, language)
     more = Text(phrase("The command calib ground, on this run's folder, gives all the tables and figures."))
-    lines = [*ground_summary.cut_short(record.case, draws.shape[1]), *ground_summary.lines(found)]
-    return [*_blocks(lines, figures, ground_summary.listings(found), found.remarks), more]
+    lines = [*ground_text.cut_short(record.case, draws.shape[1]), *ground_text.lines(found)]
+    return [*_blocks(lines, figures, ground_text.listings(found), found.remarks), more]
 
 
 def heave_blocks(record: Record, language: str) -> list[Block]:
@@ -41,7 +41,7 @@ def heave_blocks(record: Record, language: str) -> list[Block]:
         return [_not_assessed(error)]
     figures = heave_figures.figures(record.case, found, language)
     basis = Text(phrase("Heave depends on the strengths given in the case. The readings do not update them."))
-    return [basis, *_blocks(heave_summary.lines(found), figures, heave_summary.listings(found), found.remarks)]
+    return [basis, *_blocks(heave_text.lines(found), figures, heave_text.listings(found), found.remarks)]
 
 
 def _not_assessed(error: CalibError) -> Text:
@@ -55,6 +55,6 @@ def _blocks(
     for _, caption, figure in islice(figures, 1):
         yield picture(figure, caption)
     yield from map(Table, listings)
-    notes = ground_remarks.notes(remarks)
+    notes = remarks_text.notes(remarks)
     for number, (heading, sentences) in enumerate(notes, 1):
         yield Bullets(heading, sentences, folded=number == len(notes) > 1)

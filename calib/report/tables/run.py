@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.forecasting.results import Band, Check, Driver, Exceedance, Outlook, StageForecast
+from calib.diagnostics.results import Check, Driver
+from calib.forecasting.results import Exceedance, Outlook, StageForecast
 from calib.phrases import translate
+from calib.quantiles import Band
 from calib.readings.observations import SurveyRecord
 from calib.report.text.site import SiteSection
 from calib.store.record import Record

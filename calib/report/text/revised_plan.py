@@ -5,8 +5,9 @@ from typing import Any
 
 from calib.case import Case
 from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest
-from calib.forecasting.results import Alarm, Band, Outlook, StageForecast
+from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.phrases import phrase
+from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text.run import to_come

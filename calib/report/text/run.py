@@ -5,15 +5,16 @@ from typing import Literal
 
 from calib.calibration.priors import is_error_scale
 from calib.case import Case
+from calib.diagnostics.results import Check, Findings, ParameterFinding
 from calib.errors import CalibError
 from calib.forecasting.alarms import allowed_chance, chance_in_words, likeliest, risk
-from calib.forecasting.results import Alarm, Check, Findings, Outlook, ParameterFinding, StageForecast
+from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.ground.heave.stability import assess_heave
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
-from calib.report.text import heave as heave_summary
+from calib.report.text import heave as heave_text
 from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
@@ -131,7 +132,7 @@ def heave_warnings(record: Record) -> list[str]:
     except CalibError:  # The report's section on heave gives the reason.
         return []
     short = any(check.falls_short for stage in found.stages for check in stage.checks)
-    return heave_summary.lines(found)[:1] if short else []
+    return heave_text.lines(found)[:1] if short else []
 
 
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:

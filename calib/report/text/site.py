@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calib.forecasting.alarms import allowed_chance, chance_or_passed, has_passed, risk
-from calib.forecasting.results import Band
 from calib.phrases import phrase
+from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
-from calib.report.text import run as run_summary
+from calib.report.text import run as run_text
 from calib.report.text.run import Tone
 from calib.report.wording import NOTHING, interval, tenths
 from calib.store.record import Record
@@ -57,12 +57,12 @@ class SiteSection:
 
 
 def standing_of(record: Record) -> Standing:
-    findings, outlook, stages = record.findings, record.outlook, run_summary.to_come(record.outlook)
+    findings, outlook, stages = record.findings, record.outlook, run_text.to_come(record.outlook)
     chances = [risk(s) if s.alarms or s.failure_probability else None for s in stages]
     measured = [(s.measured_peak_mm, s.dig_m) for s in outlook.stages if s.measured_peak_mm is not None][-1:]
     peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
-    fit_tone, allowed = run_summary.fit_tone(findings), allowed_chance(record.case)
+    fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
     return Standing(
         title=record.name,
         issued=record.issue.issued,
@@ -81,10 +81,10 @@ def standing_of(record: Record) -> Standing:
         remarks=(
             *([] if fit_tone == "good" else [findings.verdict]),
             *record.posterior.observations.cautions,
-            *run_summary.surprises(record.earlier_forecasts),
-            *run_summary.passive_warnings(outlook),
+            *run_text.surprises(record.earlier_forecasts),
+            *run_text.passive_warnings(outlook),
             *(exceedance.message for exceedance in outlook.exceedances),
-            *(run_summary.likeliest_alarm(s) for s in stages if risk(s) > allowed),
+            *(run_text.likeliest_alarm(s) for s in stages if risk(s) > allowed),
         ),
         next_passed=any(map(has_passed, stages[:1])),
         any_passed=any(map(has_passed, stages)),
@@ -136,7 +136,7 @@ def ranking(sections: Sequence[SiteSection]) -> Listing:
             str(rank),
             section.name,
             concern(s)[1],
-            run_summary.fit_in_a_word(s.fits, s.converged, s.fit_tone),
+            run_text.fit_in_a_word(s.fits, s.converged, s.fit_tone),
             tenths(s.measured_peak_mm),
             s.next_stage or NOTHING,
             interval(s.next_peak_mm, 1),
