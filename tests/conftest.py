@@ -8,7 +8,9 @@ from hypothesis import settings
 
 from calib.calibration import calibrate as calibration
 from calib.cli import main
+from calib.forecasting.stage_bands import outlook
 from calib.report import run_files
+from tests.sections import calibrated, noisy, true_deflections, with_readings
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -68,3 +70,18 @@ def sample_once():
 @pytest.fixture
 def shared_draws(monkeypatch, sample_once):
     monkeypatch.setattr(calibration, "sample", sample_once)
+
+
+@pytest.fixture(scope="session")
+def wall(tmp_path_factory):
+    return true_deflections(tmp_path_factory.mktemp("truth"))
+
+
+@pytest.fixture(scope="session")
+def posterior(tmp_path_factory, wall):
+    return calibrated(with_readings(tmp_path_factory.mktemp("case"), noisy(wall)[:3]))
+
+
+@pytest.fixture(scope="session")
+def planned(posterior):
+    return outlook(posterior)

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from calib import CalibError, read_surveys
 from calib.jobs.init import write_starting_case
 from calib.readings import load_observations
+from tests.readings.layouts.test_layouts import LAYOUTS, SHEETS, TWO_HOLES, ags
 from tests.readings.samples import DATA, EXPECTED, edited, only_hole, probe_rows, save, section, spelt
 from tests.readings.test_commands import SOIL
-from tests.readings.test_layouts import LAYOUTS, SHEETS, TWO_HOLES, ags
 
 many = settings(max_examples=250, suppress_health_check=list(HealthCheck))
 RST = [line.split(",") for line in (DATA / "rst" / "CX1-20260316.csv").read_text().splitlines()]

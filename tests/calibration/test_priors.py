@@ -7,7 +7,7 @@ from calib.calibration.marginals import Marginal
 from calib.calibration.priors import build_prior
 from calib.calibration.problem import forecast_solver
 from calib.wall.model import Solver
-from tests.inference.sections import load, section
+from tests.sections import load, section
 
 SCORES = np.linspace(-4, 4, 9)
 

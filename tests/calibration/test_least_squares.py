@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import calib
-from tests.inference.sections import DEPTHS, SECTION, TRUTH, load, noisy, section, true_deflections, with_readings
+from tests.sections import DEPTHS, SECTION, TRUTH, load, noisy, section, true_deflections, with_readings
 
 
 def values(parameters):

@@ -8,7 +8,7 @@ from calib.scoring import ranking
 from calib.scoring.backtest import interval_score
 from calib.scoring.ranking import Trial, rank
 from calib.wall.model import Solver
-from tests.inference.sections import load, noisy, section, true_deflections, with_readings
+from tests.sections import load, noisy, section, true_deflections, with_readings
 
 QUICK = section(fit={"max_steps": 60})
 

@@ -15,7 +15,7 @@ from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
 from calib.readings.spikes import spikes
 from studies.simulation_calibration import ranks
-from tests.inference.sections import DEPTHS, SECTION, load, noisy, section, true_deflections, with_readings
+from tests.sections import DEPTHS, SECTION, load, noisy, section, true_deflections, with_readings
 
 
 def matern(distance, smoothness):

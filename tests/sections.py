@@ -1,11 +1,18 @@
 """A small made-up section, with synthetic readings."""
 
 import copy
+import datetime
+from dataclasses import replace
 
 import numpy as np
 import tomli_w
 
 import calib
+from calib.calibration.calibrate import calibrate
+from calib.case.options import Limits
+from calib.forecasting.stage_bands import outlook
+from calib.readings import load_observations
+from calib.readings.observations import SurveyRecord
 
 SECTION = {
     "name": "made up",
@@ -63,3 +70,32 @@ def with_readings(folder, surveys, tables=SECTION, **readings):
 
 def noisy(surveys, size=0.15):
     return surveys + size * np.random.default_rng(1).standard_normal(surveys.shape)
+
+
+def calibrated(case):
+    return calibrate(case, load_observations(case))
+
+
+def revised(posterior, folder, change=lambda tables: None, **tables):
+    tables = section(**tables)
+    change(tables)
+    return outlook(posterior, load(folder, tables))
+
+
+def true_response(folder):
+    tables = section(model={"corrections": ["qin"], "alpha": TRUTH["alpha"]})
+    for layer in tables["layers"]:
+        layer["m"] = TRUTH[f"m.{layer['name']}"]
+    return calib.analyse(load(folder, tables))
+
+
+def measured_since(posterior, limits, *surveys, **more):
+    """The posterior, with limits and with sound surveys of (stage, peak, rate) that were not fitted."""
+    records = tuple(SurveyRecord(datetime.date(2026, 3, 1), *survey, (), True, False) for survey in surveys)
+    dates = (datetime.date(2026, month, 1) for month in range(1, 5))
+    stages = tuple(s.model_copy(update={"date": date}) for s, date in zip(posterior.case.stages, dates, strict=True))
+    return replace(
+        posterior,
+        case=posterior.case.model_copy(update={"limits": Limits(**limits), "stages": stages}),
+        observations=replace(posterior.observations, surveys=records, **more),
+    )
