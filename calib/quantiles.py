@@ -18,3 +18,14 @@ class Band:
     @classmethod
     def of(cls, draws: Array) -> "Band":
         return cls(*np.quantile(draws, QUANTILES).tolist())
+
+
+def quantiles(draws: Array) -> Array:
+    """`QUANTILES` over the first axis, or NaN with no draws. One sort is several times faster than `np.quantile`."""
+    if not len(draws):
+        return np.full((len(QUANTILES), *draws.shape[1:]), np.nan)
+    ordered, last = np.sort(np.ascontiguousarray(draws.T)).T, len(draws) - 1
+    ranks = np.array(QUANTILES) * last
+    return np.array(
+        [ordered[int(r)] + r % 1 * (ordered[min(int(r) + 1, last)] - ordered[int(r)]) for r in ranks], float
+    )

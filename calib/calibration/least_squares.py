@@ -48,18 +48,22 @@ class Comparison:
     computed_mm: Array
 
 
-@dataclass(frozen=True, eq=False)
-class StageFit:
-    """A fit that ends with the stage `name`."""
-
+@dataclass(frozen=True, eq=False, repr=False)
+class LeastSquares:
     name: str
-    dig_m: float
     objective_mm2: float
     rms_mm: float
     readings: int
     converged: bool
     parameters: Mapping[str, Estimate]
     comparisons: tuple[Comparison, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class StageFit(LeastSquares):
+    """A fit that ends with the stage `name`."""
+
+    dig_m: float
 
 
 def chosen_parameters(case: Case, vary: str | Sequence[str] | None) -> list[str]:

@@ -12,6 +12,7 @@ from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
 
 FEW_MEASUREMENTS = 10
+_GRAVEST_FIRST = ("fail", "warn", "pass")
 
 
 @serial_blas()
@@ -19,11 +20,10 @@ def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
     checks = run_checks(predictor, parameters)
-    of_fit = [check for check in checks if check.name not in CONVERGENCE]
     return Findings(
         converged=posterior.converged,
-        fits=not any(check.verdict == "fail" for check in of_fit),
-        verdict=_verdict(checks, of_fit),
+        fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
+        verdict=_verdict(checks),
         checks=checks,
         parameters=parameters,
         layers=layer_findings(predictor),
@@ -32,19 +32,19 @@ def findings(posterior: Posterior) -> Findings:
     )
 
 
-def _verdict(checks: Sequence[Check], of_fit: Sequence[Check]) -> str:
-    unconverged = [check.message for check in checks if check.name in CONVERGENCE and check.verdict == "fail"]
-    failed, doubts = ([check.message for check in of_fit if check.verdict == level] for level in ("fail", "warn"))
-    if failed and any(check.name == OVERTAKEN and check.verdict == "fail" for check in of_fit):
-        return phrase("The wall has overtaken this forecast: do not rely on it. {why}", why=failed[0])
-    if failed:
-        text = phrase("The model cannot explain the readings: do not rely on this forecast. {why}", why=failed[0])
-        return phrase("{first} {second}", first=text, second=unconverged[0]) if unconverged else text
-    if unconverged:
-        return unconverged[0]
-    if doubts:
-        return phrase("The model explains the readings only in part. {why}", why=doubts[0])
-    return phrase("The model explains the readings, and the sampler converged.")
+def _verdict(checks: Sequence[Check]) -> str:
+    """Of the gravest check. The others that did not pass are shown after it."""
+    gravest = min(checks, key=lambda check: (_GRAVEST_FIRST.index(check.verdict), check.name in CONVERGENCE))
+    why = gravest.message
+    failures = dict.fromkeys(CONVERGENCE, why) | {
+        OVERTAKEN: phrase("The wall has overtaken this forecast: do not rely on it. {why}", why=why)
+    }
+    unexplained = phrase("The model cannot explain the readings: do not rely on this forecast. {why}", why=why)
+    return {
+        "fail": failures.get(gravest.name, unexplained),
+        "warn": phrase("The model explains the readings only in part. {why}", why=why),
+        "pass": phrase("The model explains the readings, and the sampler converged."),
+    }[gravest.verdict]
 
 
 def _notes(predictor: Predictor) -> Iterator[str]:

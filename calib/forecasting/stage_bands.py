@@ -15,7 +15,7 @@ from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import lead
 from calib.ground.movement import settlement_basis
 from calib.phrases import phrase
-from calib.quantiles import QUANTILES, Band
+from calib.quantiles import Band, quantiles
 from calib.readings.observations import profile_of, whole_tube
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
@@ -42,14 +42,6 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     )
 
 
-def _quantiles(draws: Array) -> Array:
-    if not len(draws):
-        return np.full((3, draws.shape[1]), np.nan)
-    # Sorting is vectorised, and several times faster than the partitions of `np.quantile`.
-    ordered = np.sort(np.ascontiguousarray(draws.T), axis=1)
-    return ordered[:, np.round(np.array(QUANTILES) * (len(draws) - 1)).astype(int)].T.astype(float)
-
-
 def _band(draws: Array) -> Band | None:
     return Band.of(draws) if len(draws) else None
 
@@ -59,9 +51,9 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
     name, fitted, stands = case.stages[stage].name, stage < scenario.predictor.fitted, scenario.stands(stage)
     profile, datum = profile_of(observations, name), whole_tube(observations, name)
     surveys = scenario.survey(stage, datum)[stands]
-    low, median, high = _quantiles(surveys)
+    low, median, high = quantiles(surveys)
     moment_depths, moments = scenario.moments(stage)
-    moment_low, moment_median, moment_high = _quantiles(moments[stands])
+    moment_low, moment_median, moment_high = quantiles(moments[stands])
     peak, failure = _band(surveys.max(axis=1)), float(np.mean(~stands))
     forecast_alarms = () if fitted else stage_alarms(scenario, stage)
     alarms = tuple(with_measurements(alarm, case, observations, stage) for alarm in forecast_alarms)
@@ -74,7 +66,7 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
         q05_mm=low,
         q50_mm=median,
         q95_mm=high,
-        model_mm=_quantiles(scenario.spring_model(stage, datum.depth_m, datum)[stands])[1],
+        model_mm=quantiles(scenario.spring_model(stage, datum.depth_m, datum)[stands])[1],
         peak_mm=peak,
         peak_depth_m=None if peak is None else float(datum.depth_m[np.argmax(median)]),
         measured_depth_m=profile.depth_m if profile else np.zeros(0),

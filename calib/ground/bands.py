@@ -1,4 +1,4 @@
-"""Draws summed up as a median and a 90 % band."""
+"""Bands of ground movement, which may be of a single analysis, and may hold the method's own scatter."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array
+from calib.quantiles import QUANTILES, quantiles
 
 Value = TypeVar("Value", float, Array)
-
-_LEVELS = (0.05, 0.5, 0.95)
 
 
 @dataclass(frozen=True)
@@ -38,17 +37,11 @@ def read_only(values: ArrayLike) -> Array:
     return array
 
 
-def _quantiles(draws: Array) -> Array:
-    """`np.quantile` over the first axis. One sort with the draws innermost is several times faster."""
-    ordered, ranks = np.sort(np.ascontiguousarray(draws.T)).T, np.array(_LEVELS) * (len(draws) - 1)
-    return np.array([ordered[int(r)] + r % 1 * (ordered[int(r) + 1] - ordered[int(r)]) for r in ranks])
-
-
 def profile_band(draws: Array, method_scatter: bool = False) -> Band[Array]:
     """The band at each point, from draws of shape (draws, points)."""
     if len(draws) == 1:
         return Band(None, read_only(draws[0]), None, False)
-    low, middle, high = read_only(_quantiles(draws))
+    low, middle, high = read_only(quantiles(draws))
     return Band(low, middle, high, method_scatter)
 
 
@@ -56,8 +49,8 @@ def band(draws: Array, method_scatter: bool = False) -> Band[float]:
     if len(draws) == 1:
         return Band(None, float(draws[0]), None, False)
     # A safety factor can be infinite, which no interpolation survives.
-    quantiles = _quantiles(draws) if np.isfinite(draws).all() else np.quantile(draws, _LEVELS, method="lower")
-    low, middle, high = quantiles.tolist()
+    levels = quantiles(draws) if np.isfinite(draws).all() else np.quantile(draws, QUANTILES, method="lower")
+    low, middle, high = levels.tolist()
     return Band(low, middle, high, method_scatter)
 
 

@@ -1,13 +1,13 @@
 """Least squares: the parameters that bring the spring model closest to the readings."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calib.calibration import least_squares
-from calib.calibration.least_squares import Comparison, Estimate, StageFit
+from calib.calibration.least_squares import LeastSquares, StageFit
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.jobs.result import Result, check_language
@@ -24,16 +24,9 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(LeastSquares, Result):
     """The fit to all the stages together. `stages` holds each stage's own fit, if those were asked for."""
 
-    name: str
-    objective_mm2: float
-    rms_mm: float
-    readings: int
-    converged: bool
-    parameters: Mapping[str, Estimate]
-    comparisons: tuple[Comparison, ...]
     stages: tuple[StageFit, ...]
     notes: tuple[str, ...]
     case: Case = field(metadata=NOT_IN_JSON)

@@ -1,13 +1,14 @@
 """Sentences and tables on standard output, in the reader's language. Users' text is never taken for markup."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from calib.phrases import translate
+from calib.phrases import phrase, translate
 from calib.report.listing import Listing
 
 
@@ -40,3 +41,7 @@ class Terminal:
         if listing.rows:
             self.heading(listing.title)
             self.table(listing.header, listing.rows, listing.text_columns)
+
+    def saved_in(self, folder: Path | None) -> None:
+        if folder is not None:
+            self.say(phrase("Tables and figures are in {folder}.", folder=str(folder)))

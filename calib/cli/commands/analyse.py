@@ -17,7 +17,6 @@ def command(
       calib analyse n/case.toml --out n/analysis
     """
     from calib.jobs.analyse import analyse
-    from calib.phrases import phrase
 
     result = analyse(case)
     if out is not None:
@@ -30,6 +29,5 @@ def command(
 
         terminal = Terminal(language)
         show(terminal, result.case, result.layers, result.stages, result.envelope)
-        if out is not None:
-            terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+        terminal.saved_in(out)
     print_warnings(result.warnings, language)

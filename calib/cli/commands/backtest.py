@@ -67,5 +67,5 @@ def command(
         terminal.say(note)
     if out is not None:
         result.save(out, language)
-        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    terminal.saved_in(out)
     finish(result.converged, alarm=False)

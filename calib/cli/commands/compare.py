@@ -51,5 +51,5 @@ def command(
         terminal.say(phrase("{correction} was not tried: {reason}", correction=name, reason=reason))
     if out is not None:
         result.save(out, language)
-        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    terminal.saved_in(out)
     finish(result.converged, alarm=False)

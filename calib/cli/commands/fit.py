@@ -62,8 +62,7 @@ def command(
         terminal.say()
     for note in result.notes:
         terminal.say(note)
-    if out is not None:
-        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
-    elif per_stage and not as_json:
+    terminal.saved_in(out)
+    if out is None and per_stage and not as_json:
         terminal.say(phrase("Add --out DIR for the plot of m against dig depth."))
     finish(result.converged, alarm=False)

@@ -49,6 +49,5 @@ def command(
         terminal.say()
         for sentence in result.outlook.includes:
             terminal.say(sentence, "dim")
-    if out is not None:
-        terminal.say(phrase("Tables and figures are in {folder}.", folder=str(out)))
+    terminal.saved_in(out)
     finish(result.findings.converged, fail_on_alarm and result.outlook.alarm)

@@ -57,7 +57,6 @@ def command(
       calib readings probe.csv --constant 25000
     """
     from calib.jobs.readings import read_surveys
-    from calib.phrases import phrase
 
     result = read_surveys(
         files or (), case, sheet=sheet, hole=hole, column=column, constant=constant, date_order=date_order,
@@ -74,6 +73,5 @@ def command(
 
         terminal = Terminal(language)
         show(terminal, result.holes)
-        if out is not None:
-            terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+        terminal.saved_in(out)
     print_warnings(result.notes, language)

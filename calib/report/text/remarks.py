@@ -91,8 +91,7 @@ def show(
     terminal.heading(phrase("In short"))
     for line in lines:
         terminal.say(line)
-    if out is not None:
-        terminal.say(phrase("Tables and figures are in {folder}.", folder=out))
+    terminal.saved_in(out)
 
 
 def note_rows(remarks: Remarks, language: str) -> list[dict[str, str]]:
