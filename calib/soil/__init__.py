@@ -1,1 +1,1 @@
-"""Stresses, earth pressure, m and its corrections: pure functions on arrays."""
+"""Arrays of soil values in; stresses, earth pressure, m and its corrections out. Start at `subgrade.py`."""
