@@ -13,9 +13,10 @@ from calib.calibration import selection
 from calib.calibration.likelihood.evidence import Evidence, fitted_stages
 from calib.calibration.priors import UNITS, family, marginal_priors
 from calib.case import Case
+from calib.case.options import AT_REST
 from calib.readings.observations import Observations, deflection_stages, observations_in
 from calib.wall.model import Solver
-from calib.wall.parameters import AT_REST, FRACTIONS
+from calib.wall.parameters import FRACTIONS
 
 # With β and h′ as well, every layer's m could be traded against them at no cost.
 DEFAULT_VARY = ("m.*", "alpha")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE
 from calib.calibration.likelihood.reading_error import READING_ERROR, READING_WALK
 from calib.calibration.marginals import Marginal
 from calib.case import Case
-from calib.case.options import PriorOptions
+from calib.case.options import AT_REST, PriorOptions
 from calib.wall.model import Solver
-from calib.wall.parameters import AT_REST, FRACTIONS, RANGES
+from calib.wall.parameters import FRACTIONS, RANGES
 
 # Spreads in ln: the part that a family shares, and each member's own.
 FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3), SURPRISE: (0.35, 0.5)}
@@ -26,7 +27,7 @@ FAMILIES_AT_REST = FAMILIES | {"m": (1.1, 0.5)}
 SPREADS_AT_REST = SPREADS | {"load_factor": 0.1}
 # Bars and concrete above its grade add no more than this. On the code's springs, EI must also stand in for arching.
 STIFFEST_WALL = 1.25
-# These are not centred on the design value.
+# These are centred on the design value only if [model] states one.
 OFF_CENTRE = {
     # Jacks lose load on locking far more often than they gain it.
     "preload_efficiency": Marginal("normal", 0.8, 0.25, 0.0, 1.2),
@@ -45,6 +46,8 @@ ERROR_SCALES = {
     },
     "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
 }
+Determined = Literal["well", "partly", "no"]
+WELL, PARTLY = 0.5, 0.2  # of narrowing
 UNITS = {
     "m": "kN/m⁴",
     "stiffness": "kN/m/m",
@@ -63,6 +66,10 @@ def family(name: str) -> str:
 def is_error_scale(name: str) -> bool:
     """Whether a parameter sizes an error, rather than describing the wall."""
     return family(name) in (READING_ERROR, READING_WALK, MODEL_ERROR, SURPRISE)
+
+
+def determined(narrowing: float) -> Determined:
+    return "no" if narrowing < PARTLY else "partly" if narrowing < WELL else "well"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +101,25 @@ class Prior:
     def scores(self, values: Mapping[str, Array]) -> dict[str, Array]:
         return {name: marginal.score(values[name]) for name, marginal in self.marginals.items() if name in values}
 
-    def complete(self, scores: Mapping[str, Array], count: int, generator: np.random.Generator) -> dict[str, Array]:
-        """Values of all the parameters: those without `scores` are drawn from the prior, given the others."""
+    def own_narrowing(self, scores: Mapping[str, Array]) -> dict[str, float]:
+        """By how much draws of each score are narrower than they would be if it had no effect on the readings.
+
+        A parameter with no effect still narrows, by following its family. That is not counted.
+        """
+        draws, precision = np.array([scores[name] for name in self.names]), np.linalg.inv(self.correlation)
+        unexplained = 1 / np.diag(precision)
+        from_others = draws - unexplained[:, None] * (precision @ draws)
+        narrowing = 1 - draws.std(axis=1) / np.sqrt(from_others.var(axis=1) + unexplained)
+        return dict(zip(self.names, np.minimum(narrowing, 1 - draws.std(axis=1)).tolist(), strict=True))
+
+    def complete(
+        self, scores: Mapping[str, Array], count: int, generator: np.random.Generator | None
+    ) -> dict[str, Array]:
+        """Values of all the parameters. Those without `scores` are drawn given the others, or are their medians."""
         known = [i for i, name in enumerate(self.names) if name in scores]
         order = known + [i for i in range(len(self.names)) if i not in known]
         factor = np.linalg.cholesky(self.correlation[np.ix_(order, order)])
-        white = generator.standard_normal((len(order), count))
+        white = generator.standard_normal((len(order), count)) if generator else np.zeros((len(order), count))
         if known:
             given = np.array([scores[self.names[i]] for i in known])
             white[: len(known)] = np.linalg.solve(factor[: len(known), : len(known)], given)
@@ -131,7 +151,7 @@ def marginal_priors(solver: Solver) -> dict[str, Marginal]:
         for name in selection.matching(case, [pattern], list(marginals), place):
             marginals[name] = _changed(case, place, name, marginals[name], options)
     if case.model.at_rest and marginals["EI_factor"] is wall:
-        marginals["EI_factor"] = replace(wall, upper=STIFFEST_WALL)
+        marginals["EI_factor"] = replace(wall, upper=STIFFEST_WALL * max(wall.centre, 1.0))
     return marginals
 
 
@@ -146,7 +166,9 @@ def _loading(case: Case, name: str) -> float:
 
 def _default(case: Case, name: str, design: float) -> Marginal:
     if name in OFF_CENTRE:
-        return OFF_CENTRE[name]
+        usual = OFF_CENTRE[name]
+        stated = name in case.model.model_fields_set and (design > 0 or usual.distribution == "normal")
+        return replace(usual, centre=design, upper=max(usual.upper, design)) if stated else usual
     if name in FRACTIONS:
         return Marginal("normal", design, SPREADS[name], 0.0, 1.0)
     spreads = SPREADS_AT_REST if case.model.at_rest else SPREADS

@@ -9,7 +9,6 @@ from calib.calibration import selection
 from calib.calibration.likelihood.covariance import Correlated, Independent
 from calib.calibration.likelihood.evidence import Evidence, fitted_stages
 from calib.calibration.likelihood.model_error import SURPRISE
-from calib.calibration.likelihood.reading_error import READING_ERROR
 from calib.calibration.priors import build_prior, family, is_error_scale
 from calib.case import Case
 from calib.readings.observations import Observations
@@ -38,7 +37,7 @@ def forecast_solver(case: Case, stages: int | None = None) -> Solver:
 
 def parameter_table(solver: Solver, values: Mapping[str, Array]) -> Array:
     """`Solver.table` without its checks, for values that come from a prior."""
-    table = np.empty((len(solver.design), len(values[READING_ERROR])))
+    table = np.empty((len(solver.design), max(map(len, values.values()), default=1)))
     for row, (name, design) in enumerate(solver.design.items()):
         table[row] = values.get(name, design)
     return table

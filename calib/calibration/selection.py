@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from calib.case import Case
+from calib.case.options import AT_REST
 from calib.case.suggestions import unknown_name
 from calib.wall.model import Solver
-from calib.wall.parameters import AT_REST, NEEDS, switched_off
+from calib.wall.parameters import NEEDS, switched_off
 
 
 def effective(solver: Solver) -> list[str]:

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from calib.case.table import Fraction, Number, Positive, Switch, Table
+from calib.case.table import Fraction, NonNegative, Number, Positive, Switch, Table
 
 Correction = Literal["liu", "liu-staged", "qin"]
+# The parameters that "at-rest" adds. With all four at 0 it is the code's method.
+AT_REST = ("rest_share", "arching", "softening", "ground_shift")
 
 
 class ModelOptions(Table):
@@ -19,6 +21,13 @@ class ModelOptions(Table):
     corrected_cohesion_outside: Switch = False
     passive_limit: Switch = False
     element_size: Annotated[Positive, Field(ge=0.02, le=5)] | None = None
+    EI_factor: Annotated[Positive, Field(le=10)] = 1.0
+    load_factor: Annotated[Positive, Field(le=10)] = 1.0
+    preload_efficiency: Annotated[NonNegative, Field(le=10)] = 1.0
+    rest_share: Annotated[NonNegative, Field(le=2)] = 1.0
+    arching: Annotated[NonNegative, Field(le=20)] = 0.0
+    softening: Annotated[Number, Field(ge=-1, le=2)] = 0.0
+    ground_shift: Annotated[NonNegative, Field(le=20)] = 0.0
 
     @model_validator(mode="after")
     def _compatible(self) -> Self:
@@ -31,6 +40,8 @@ class ModelOptions(Table):
             )
         if self.corrected_cohesion_outside and not self.liu:
             raise ValueError('corrected_cohesion_outside needs "liu" or "liu-staged" in corrections. Add one.')
+        if (given := [key for key in AT_REST if key in self.model_fields_set]) and not self.at_rest:
+            raise ValueError(f'{given[0]} needs earth_pressure = "at-rest". Add that, or drop {given[0]}.')
         return self
 
     @property

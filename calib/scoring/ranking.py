@@ -13,11 +13,11 @@ from calib.calibration import selection
 from calib.calibration.priors import marginal_priors
 from calib.calibration.problem import forecast_solver, forecast_wall
 from calib.case import Case
-from calib.case.options import Correction
+from calib.case.options import AT_REST, Correction
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
 from calib.scoring.left_out import LeftOut, Replay
-from calib.wall.parameters import AT_REST, switched_off
+from calib.wall.parameters import switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {
     "none": (),

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 from calib.case import Case
+from calib.case.options import AT_REST
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibWarning
 from calib.wall.strata import Strata
 
 FRACTIONS = ("alpha", "beta")
-# What "at-rest" adds, with design values. With all four at 0 it is the code's method.
-AT_REST = {"rest_share": 1.0, "arching": 0.0, "softening": 0.0, "ground_shift": 0.0}
+# Each is also a key of [model].
+SCALARS = ("alpha", "EI_factor", "load_factor", "preload_efficiency", *AT_REST, "beta", "h_prime")
 # Both ends are allowed. Every other parameter is positive and has no upper end.
 RANGES = {
     **dict.fromkeys(FRACTIONS, (0.0, 1.0)),
@@ -39,13 +40,7 @@ def design_values(case: Case, strata: Strata) -> dict[str, float]:
         **{f"m.{layer.name}": float(m) for layer, m in zip(case.layers, strata.m, strict=True)},
         **{f"m.{zone.name}": zone.m for zone in case.improvements},
         **{f"stiffness.{support.name}": support.spring for support in case.supports},
-        "alpha": case.model.alpha,
-        "EI_factor": 1.0,
-        "load_factor": 1.0,
-        "preload_efficiency": 1.0,
-        **AT_REST,
-        "beta": case.model.beta,
-        "h_prime": case.model.h_prime,
+        **{name: getattr(case.model, name) for name in SCALARS},
     }
 
 

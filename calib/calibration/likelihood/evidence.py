@@ -46,15 +46,15 @@ def fitted_stages(case: Case, observations: Observations) -> int:
 
 
 class Evidence:
-    """With `screened`, spikes are left out and long profiles thinned; without it, every reading counts."""
+    """With `screened`, spikes are left out, and long profiles may be `thinned`. Without it, every reading counts."""
 
-    def __init__(self, solver: Solver, observations: Observations, screened: bool) -> None:
+    def __init__(self, solver: Solver, observations: Observations, screened: bool, thinned: bool = True) -> None:
         self._case = case = solver.case
         tube = observations.tube
         older = max(len(observations.profiles) - NEWEST, 0)
         most = [int(np.clip(MOST_IN_OLDER // max(older, 1), FEWEST_PER_PROFILE, MOST_PER_PROFILE))] * older
         self.blocks = [
-            _profile_block(case, profile, count if screened else None)
+            _profile_block(case, profile, (count if thinned else len(profile.depth_m)) if screened else None)
             for profile, count in zip(observations.profiles, most + [MOST_PER_PROFILE] * NEWEST, strict=False)
         ]
         first_rows = [sum(len(block.measured) for block in self.blocks)]
@@ -62,7 +62,7 @@ class Evidence:
         self.tube_gauge = Gauge.stack(along_tube)
         self.read_tube = Reader(self.tube_gauge, solver)
         for peak, depth in zip(observations.peaks, self._peak_depths(solver, observations), strict=True):
-            self.blocks.append(_peak_block(case, peak, depth, tube, with_slope=screened))
+            self.blocks.append(_peak_block(case, peak, depth, tube, with_slope=screened and thinned))
             first_rows.append(first_rows[-1] + len(self.blocks[-1].measured))
         self._peak_rows = np.array(first_rows[:-1], dtype=int)
         self._located = np.array([peak.depth_m is not None for peak in observations.peaks], dtype=bool)

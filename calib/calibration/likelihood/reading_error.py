@@ -16,6 +16,8 @@ READING_ERROR, READING_WALK = "reading_error", "reading_walk"
 TILT = 0.1  # per m, over the walk per √m
 # Readings 0.5 m apart differ by twice the white noise's variance, and by half the walk's.
 WALK_AS_WHITE = 0.25
+# No probe repeats more closely. Smoother readings were smoothed or computed, and are not taken as more exact.
+FINEST_MM = 0.1
 
 
 def survey_parts(case: Case, depths: Array, datum: Profile | Tube) -> Array:
@@ -29,7 +31,7 @@ def survey_parts(case: Case, depths: Array, datum: Profile | Tube) -> Array:
 def survey_variances(values: Mapping[str, Array]) -> Array:
     """(2, samples): the weights of `survey_parts`. Neighbouring readings differ by as much whatever the walk."""
     walk = values.get(READING_WALK, np.zeros(1)) ** 2
-    white = values[READING_ERROR] ** 2 / (1 + WALK_AS_WHITE * walk)
+    white = np.hypot(values[READING_ERROR] ** 2, FINEST_MM**2) / (1 + WALK_AS_WHITE * walk)
     return np.array([white, white * walk])
 
 
