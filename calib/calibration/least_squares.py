@@ -10,10 +10,12 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.calibration import selection
+from calib.calibration.held_to_priors import HeldFit, Target, shares
 from calib.calibration.likelihood.evidence import Evidence, fitted_stages
-from calib.calibration.priors import UNITS, family, marginal_priors
+from calib.calibration.priors import UNITS, family, marginal_priors, whole_prior
 from calib.case import Case
 from calib.case.options import AT_REST
+from calib.errors import NoEquilibriumError
 from calib.readings.observations import Observations, deflection_stages, observations_in
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS
@@ -86,21 +88,22 @@ def _listed(text: str, known: Sequence[str]) -> list[str]:
     return [item for item in re.findall(rf"\s*({'|'.join(whole)}|[^,]*?)\s*(?:,|$)", text) if item]
 
 
-def fit_each_stage(case: Case, observations: Observations, names: Sequence[str]) -> tuple[StageFit, ...]:
+def fit_each_stage(case: Case, observations: Observations, names: Sequence[str], priors: bool) -> tuple[StageFit, ...]:
     """Each stage's readings alone. The earlier stages are solved with the same values, to lock in the supports."""
     alone = (observations_in(observations, {stage}) for stage in deflection_stages(case, observations))
-    return tuple(fit_jointly(case, own, names) for own in alone)
+    return tuple(fit_jointly(case, own, names, priors) for own in alone)
 
 
-def fit_jointly(case: Case, observations: Observations, names: Sequence[str]) -> StageFit:
+def fit_jointly(case: Case, observations: Observations, names: Sequence[str], priors: bool) -> StageFit:
     if not (observations.profiles or observations.peaks):
         raise case.error("[readings]", "no stage in use has a deflection. Add readings, or choose a later --through.")
     observations = replace(observations, forces=())
     solver = Solver(case, fitted_stages(case, observations))
-    misfit = _Misfit(solver, observations, [name for name in selection.effective(solver) if name in names])
-    point, converged = misfit.minimise()
-    residuals = misfit.residuals(point[None])[0]
-    estimates = misfit.estimates(point)
+    evidence = Evidence(solver, observations, screened=False)
+    acting = [name for name in selection.effective(solver) if name in names]
+    estimates, converged = (_held_to_priors if priors else _free)(solver, evidence, acting)
+    solution = solver.solve(solver.table({name: estimate.value for name, estimate in estimates.items()}))
+    residuals = evidence.residuals(solution)[0][0]
     unused = {
         name: Estimate(solver.design[name], None, solver.design[name], _unit(name), "no effect") for name in names
     }
@@ -112,16 +115,36 @@ def fit_jointly(case: Case, observations: Observations, names: Sequence[str]) ->
         readings=len(residuals),
         converged=converged,
         parameters=unused | estimates,
-        comparisons=_comparisons(case, misfit.evidence, residuals),
+        comparisons=_comparisons(case, evidence, residuals),
     )
+
+
+def _free(solver: Solver, evidence: Evidence, names: list[str]) -> tuple[dict[str, Estimate], bool]:
+    misfit = _Misfit(solver, evidence, names)
+    point, converged = misfit.minimise()
+    return misfit.estimates(point), converged
+
+
+def _held_to_priors(solver: Solver, evidence: Evidence, names: list[str]) -> tuple[dict[str, Estimate], bool]:
+    measured, every = evidence.measured, np.ones(len(evidence.measured))
+    target = Target(measured, 0 * every, shares(evidence.row_stage), deflections=every, judged=every)
+    fit = HeldFit(solver, whole_prior(solver).only(names), lambda solution: measured - evidence.residuals(solution)[0])
+    if (best := fit.best(target)) is None:
+        solver.solve_or_raise(solver.table({}))
+        raise NoEquilibriumError(
+            f"{solver.case.label}: the wall does not stand at the priors' centres. Check [fit.priors]."
+        )
+    values, errors = fit.values(best.point[None]), fit.standard_errors(target, best)
+    return {
+        n: Estimate(float(values[n][0]), errors[n], solver.design[n], _unit(n), "fitted") for n in names
+    }, best.converged
 
 
 class _Misfit:
     """Fractions and what "at-rest" adds are varied as they are, and everything else by its logarithm."""
 
-    def __init__(self, solver: Solver, observations: Observations, names: list[str]) -> None:
-        self._solver, self._names = solver, names
-        self.evidence = Evidence(solver, observations, screened=False)
+    def __init__(self, solver: Solver, evidence: Evidence, names: list[str]) -> None:
+        self._solver, self._evidence, self._names = solver, evidence, names
         self._in_logs = np.array([name not in (*FRACTIONS, *AT_REST) for name in names], dtype=bool)
         self._design = np.array([solver.design[name] for name in names])
         priors = marginal_priors(solver)
@@ -143,7 +166,7 @@ class _Misfit:
         """Measured less computed, (points, readings)."""
         solution = self._solver.solve(self._table(points))
         with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
-            return np.where(solution.stands[:, None], self.evidence.residuals(solution)[0], _NO_EQUILIBRIUM_MM)
+            return np.where(solution.stands[:, None], self._evidence.residuals(solution)[0], _NO_EQUILIBRIUM_MM)
 
     def _jacobian(self, point: Array) -> Array:
         """Central differences, or one-sided at a bound or beside a wall that does not stand."""

@@ -128,13 +128,17 @@ class Prior:
 
 def build_prior(solver: Solver) -> Prior:
     """The prior of every parameter that is varied and has an effect in some stage, then of the error scales."""
+    prior = whole_prior(solver)
+    # A list in `vary` says what to calibrate of the section. It is no claim to know how the ground starts or softens.
+    free = set(selection.varied(solver, also=AT_REST)) & set(selection.effective(solver))
+    return prior.only([*free, *filter(is_error_scale, prior.names)])
+
+
+def whole_prior(solver: Solver) -> Prior:
     marginals = marginal_priors(solver)
     # A parameter with a spread of the user's own leaves its family.
     own = {name for name, options in solver.case.fit.priors.items() if options.spread or options.distribution}
-    shared = {name: 0.0 if name in own else _loading(solver.case, name) for name in marginals}
-    # A list in `vary` says what to calibrate of the section. It is no claim to know how the ground starts or softens.
-    free = set(selection.varied(solver, also=AT_REST)) & set(selection.effective(solver))
-    return Prior(marginals, shared).only([*free, *filter(is_error_scale, marginals)])
+    return Prior(marginals, {name: 0.0 if name in own else _loading(solver.case, name) for name in marginals})
 
 
 def marginal_priors(solver: Solver) -> dict[str, Marginal]:

@@ -6,11 +6,13 @@ from pydantic import AfterValidator, Field, model_validator
 
 from calib.case.table import Angle, Name, NonNegative, Positive, Switch, Table
 
+M_RANGE = (100.0, 2e6)
+
 
 def _m_in_kn(m: float) -> float:
-    if m < 100:
+    if m < M_RANGE[0]:
         raise ValueError(f"m = {m:g} is evidently in MN/m⁴. Give it in kN/m⁴: {1000 * m:g}.")
-    if m > 2e6:
+    if m > M_RANGE[1]:
         raise ValueError(f"m = {m:g} is evidently in N/m⁴. Give it in kN/m⁴: {m / 1000:g}.")
     return m
 

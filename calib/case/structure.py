@@ -88,7 +88,7 @@ class Wall(Table):
 
 
 _SECTION_KEYS = ("area", "width", "height", "diameter", "thickness")
-_MEMBER_KEYS = ("E", "length", "spacing", *_SECTION_KEYS, "inclination", "slackness", "fixed_point")
+MEMBER_KEYS = ("E", "length", "spacing", *_SECTION_KEYS, "inclination", "slackness", "fixed_point")
 
 
 class Support(Table):
@@ -113,7 +113,7 @@ class Support(Table):
 
     @model_validator(mode="after")
     def _stiffness_or_member(self) -> Self:
-        member = _given(self, *_MEMBER_KEYS)
+        member = _given(self, *MEMBER_KEYS)
         if self.stiffness is not None:
             if member:
                 raise ValueError(f"it has both stiffness and a member's {', '.join(sorted(member))}. Keep one.")

@@ -6,10 +6,12 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.best_fit import closest_springs
+from calib.back_calculation.results import Springs
+from calib.back_calculation.walls import wall_of
 from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.reading_error import READING_ERROR
 from calib.calibration.priors import is_error_scale
+from calib.calibration.problem import COARSENING
 from calib.diagnostics.results import SYMBOLS, Check, ParameterFinding
 from calib.forecasting.draws import Predictor
 from calib.forecasting.under_way import lead
@@ -19,6 +21,7 @@ from calib.readings.observations import profile_of
 from calib.readings.stages.completion import GRACE_DAYS
 from calib.sampling import convergence
 from calib.scoring.left_out import newest_left_out, share_within
+from calib.wall.model import Solver
 
 MISFIT = (0.15, 0.30)  # of the peak: warn, fail
 LEFT_TO_MODEL_ERROR = (0.2, np.inf)
@@ -31,12 +34,14 @@ CONVERGENCE = ("rhat", "ess")
 OVERTAKEN = "overtaken"
 
 
-def run_checks(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> tuple[Check, ...]:
+def run_checks(
+    predictor: Predictor, parameters: Mapping[str, ParameterFinding], springs: Springs | None
+) -> tuple[Check, ...]:
     return (
         *_convergence(predictor),
         *_overtaken(predictor),
         *_stage_finished(predictor),
-        *_spring_model(predictor, parameters),
+        *_spring_model(predictor, parameters, springs),
         *_residuals(predictor, parameters),
         *_forces(predictor),
         *_latest_survey(predictor),
@@ -68,18 +73,29 @@ def _convergence(predictor: Predictor) -> Iterator[Check]:
     yield Check("ess", label, ess, needed, "pass" if enough else "fail", "" if enough else advice)
 
 
-def _spring_model(predictor: Predictor, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
+def _spring_model(
+    predictor: Predictor, parameters: Mapping[str, ParameterFinding], springs: Springs | None
+) -> Iterator[Check]:
+    """Model error can follow almost any shape, so the posterior alone would hide a wrong section."""
     evidence = predictor.problem.evidence
     moved = [(found.shift, name, found.q50) for name, found in parameters.items()]
     if len(evidence.measured):
-        closest = closest_springs(predictor.problem, {name: draws[:1] for name, draws in predictor.values.items()})
-        moved += [(shift, name, closest.values[name]) for name, shift in closest.shifts.items()]
-        yield _misfit(evidence, closest.residuals)
+        moved += [(found.shift, name, found.value) for name, found in (springs.parameters if springs else {}).items()]
+        yield _misfit(evidence, _least_residuals(predictor, springs))
         if predictor.problem.has_model_error:
             yield _left_to_model_error(evidence, np.median(predictor.residuals, axis=0))
     if moved := [(abs(shift), name, value) for shift, name, value in moved if not is_error_scale(name)]:
         shift, name, value = max(moved)
         yield _prior_conflict(shift, name, value, parameters[name].prior)
+
+
+def _least_residuals(predictor: Predictor, springs: Springs | None) -> Array:
+    if springs is None:
+        return np.median(predictor.residuals, axis=0)
+    problem = predictor.problem
+    solver = Solver(wall_of(problem.case, springs), predictor.fitted, COARSENING)
+    solution = solver.solve(solver.table({name: found.value for name, found in springs.parameters.items()}))
+    return Evidence(solver, problem.observations, screened=problem.has_model_error).residuals(solution)[0][0]
 
 
 def _misfit(evidence: Evidence, residuals: Array) -> Check:
@@ -104,7 +120,7 @@ def _left_to_model_error(evidence: Evidence, residuals: Array) -> Check:
     rms, peak, share = evidence.missed(residuals)
     problem = phrase(
         "Model error carries {rms:.1f} mm (root mean square) of a peak of {peak:.0f} mm. The forecast includes "
-        "it, but the parameters alone would not give these readings. `calib fit` finds those that come closest.",
+        "it, but rests that much less on the soil and the supports.",
         rms=rms,
         peak=peak,
     )

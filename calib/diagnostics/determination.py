@@ -1,23 +1,22 @@
 """What the readings determine: each parameter against its prior, the corrected layers, the next peak's drivers."""
 
-from collections.abc import Mapping
-from typing import Literal
-
 import numpy as np
 
 from calib.arrays import Array
+from calib.back_calculation.results import Springs
 from calib.calibration import selection
+from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.marginals import Marginal
-from calib.calibration.priors import UNITS, family, is_error_scale
+from calib.calibration.priors import UNITS, Determined, determined, family, is_error_scale
 from calib.calibration.problem import parameter_table
 from calib.diagnostics.results import SYMBOLS, Driver, LayerFinding, ParameterFinding
 from calib.forecasting.draws import Predictor, Scenario
 from calib.phrases import phrase
 from calib.quantiles import Band
 
-WELL, PARTLY = 0.5, 0.2  # of narrowing
 STRONG_CORRELATION = 0.5
 CONFLICT = 2.5  # prior standard deviations
+DRIVER_DRAWS = 32
 AT_BOUND = 0.02  # of the range between the bounds, or of the bound where there is only one
 
 
@@ -30,14 +29,12 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
     # What has not acted yet only follows its family, and is no cause of a trade-off.
     untried = [name not in predictor.problem.prior.names for name in prior.names]
     correlations[:, untried] = 0.0
-    findings = {}
+    findings, own_narrowing = {}, prior.own_narrowing(scores)
     for row, (name, marginal) in zip(correlations, prior.marginals.items(), strict=True):
         draws, strongest = posterior.draws[name].ravel(), int(np.abs(row).argmax())
         narrowing, shift = 1 - float(scores[name].std()), float(np.median(scores[name]))
         acted = name in predictor.problem.prior.names
-        determined: Literal["well", "partly", "no"] = (
-            "no" if not acted or narrowing < PARTLY else "partly" if narrowing < WELL else "well"
-        )
+        grade = determined(own_narrowing[name] * acted)
         partner = prior.names[strongest] if row.any() else None
         bound = _bound_reached(marginal, draws)
         band = Band.of(draws)
@@ -51,12 +48,12 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
             prior=Band(*marginal.value(np.array([-1.6449, 0.0, 1.6449])).tolist()),
             narrowing=narrowing,
             shift=shift,
-            determined=determined,
+            determined=grade,
             trade_off=partner,
             correlation=None if partner is None else float(row[strongest]),
             at_bound=bound is not None,
             conflicts_with_prior=(shift if is_error_scale(name) else abs(shift)) > CONFLICT,
-            finding=_in_words(name, narrowing, shift, partner, float(row[strongest]), bound)
+            finding=_in_words(name, grade, narrowing, shift, partner, float(row[strongest]), bound)
             if acted
             else phrase(
                 "{name} has not acted in a measured stage. Its range is the prior's, moved by what others of its kind "
@@ -83,13 +80,21 @@ def _bound_reached(marginal: Marginal, draws: Array) -> float | None:
 
 
 def _in_words(
-    name: str, narrowing: float, shift: float, partner: str | None, correlation: float, bound: float | None
+    name: str,
+    grade: Determined,
+    narrowing: float,
+    shift: float,
+    partner: str | None,
+    correlation: float,
+    bound: float | None,
 ) -> str:
     values = {"name": SYMBOLS.get(name, name), "percent": 100 * narrowing}
-    if narrowing >= WELL:
+    if grade == "well":
         text = phrase("The readings determine {name} well: its range is {percent:.0f} % narrower.", **values)
-    elif narrowing >= PARTLY:
+    elif grade == "partly":
         text = phrase("The readings partly determine {name}: its range is {percent:.0f} % narrower.", **values)
+    elif determined(narrowing) != "no":
+        text = phrase("The readings do not determine {name}: it follows others of its kind.", name=values["name"])
     elif abs(shift) > 1:
         text = phrase(
             "The readings do not determine {name}: they move its range, and hardly narrow it.", name=values["name"]
@@ -110,10 +115,11 @@ def _in_words(
     return text
 
 
-def layer_findings(predictor: Predictor) -> tuple[LayerFinding, ...]:
+def layer_findings(predictor: Predictor, springs: Springs | None) -> tuple[LayerFinding, ...]:
     """Under "liu-staged", each layer as it stood in the last fitted step with springs in it."""
-    solver = predictor.problem.solver
-    table = parameter_table(solver, {name: draws.ravel() for name, draws in predictor.posterior.draws.items()})
+    solver, draws = predictor.problem.solver, springs.draws if springs else predictor.values
+    best = {name: springs.parameters[name].value if springs else np.median(draws[name]) for name in draws}
+    table = parameter_table(solver, {name: np.r_[best[name], draws[name]] for name in draws})
     unloaded = solver.unloaded(table) if solver.case.model.liu else None
     findings = []
     for index, (layer, top) in enumerate(zip(solver.case.layers, solver.case.layer_tops, strict=True)):
@@ -122,26 +128,42 @@ def layer_findings(predictor: Predictor) -> tuple[LayerFinding, ...]:
         m_corrected = ocr = c_oc = None
         if unloaded is not None:
             step = min(int(np.flatnonzero(solver.acting[:, index]).max(initial=0)), len(unloaded.m) - 1)
-            ocr, c_oc, m_corrected = (Band.of(values[step, index]) for values in unloaded)
-        findings.append(LayerFinding(layer.name, Band.of(table[index]), m_corrected, ocr, c_oc))
+            ocr, c_oc, m_corrected = (_about_the_first(values[step, index]) for values in unloaded)
+        findings.append(LayerFinding(layer.name, _about_the_first(table[index]), m_corrected, ocr, c_oc))
     return tuple(findings)
 
 
+def _about_the_first(values: Array) -> Band:
+    """The best value, within the band of the draws that follow it."""
+    best, band = float(values[0]), Band.of(values[1:] if len(values) > 1 else values)
+    return Band(min(band.q05, best), best, max(band.q95, best))
+
+
 def drivers(predictor: Predictor) -> tuple[Driver, ...]:
-    """Strongest first; none when no stage is left."""
-    stage = predictor.fitted
-    if stage == len(predictor.posterior.case.stages):
+    """Strongest first; none when no stage is left.
+
+    Each parameter is moved alone. The readings hold the wall where it is, so only the growth from there counts.
+    """
+    stage, case = predictor.fitted, predictor.posterior.case
+    if stage == len(case.stages):
         return ()
     scenario = Scenario(predictor, stages=stage + 1)
-    stands, tube = scenario.stands(stage), scenario.tube
+    stands, tube, solver = scenario.stands(stage), scenario.tube, scenario.solver
     if stands.sum() < 100:
         return ()
-    peaks = scenario.wall(stage, tube.depth_m, tube)[stands].max(axis=1)
-    acting = selection.effective(scenario.solver)
-    return _ranked({name: draws[stands] for name, draws in predictor.values.items() if name in acting}, peaks)
-
-
-def _ranked(values: Mapping[str, Array], outcome: Array) -> tuple[Driver, ...]:
-    ranks = outcome.argsort().argsort()
-    found = [Driver(name, float(np.corrcoef(x.argsort().argsort(), ranks)[0, 1])) for name, x in values.items()]
+    walls = scenario.wall(stage, tube.depth_m, tube)[stands]
+    at_peak = tube.depth_m[[np.median(walls, axis=0).argmax()]]
+    growth = Gauge.stack([Gauge.of(case, each, at_peak, tube) for each in (stage - 1, stage)])
+    read, prior = Reader(growth.combined(np.array([[-1.0, 1.0]])), solver), predictor.problem.full_prior
+    sample = {name: draws[stands][:: stands.sum() // DRIVER_DRAWS] for name, draws in predictor.values.items()}
+    scores, effects = prior.scores(predictor.values), {}
+    for name in (name for name in selection.effective(solver) if name in sample):
+        marginal, step = prior.marginals[name], scores[name].std()
+        moved = (sample | {name: marginal.value(marginal.score(sample[name]) + sign * step)} for sign in (1, -1))
+        up, down = (solver.solve(parameter_table(solver, values)) for values in moved)
+        with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
+            changes = (read(up) - read(down))[up.stands & down.stands]
+        effects[name] = float(np.median(changes)) / 2 if len(changes) else 0.0
+    spread = max(float(walls.max(axis=1).std()), float(np.linalg.norm(list(effects.values()))), 1e-9)
+    found = (Driver(name, effect / spread, effect) for name, effect in effects.items())
     return tuple(sorted(found, key=lambda driver: -abs(driver.correlation)))

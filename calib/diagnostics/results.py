@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from calib.back_calculation.results import BackCalculation
+from calib.calibration.priors import Determined
 from calib.quantiles import Band
 
 SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
@@ -22,7 +24,7 @@ class ParameterFinding:
     prior: Band
     narrowing: float
     shift: float
-    determined: Literal["well", "partly", "no"]
+    determined: Determined
     trade_off: str | None
     correlation: float | None
     at_bound: bool
@@ -53,17 +55,19 @@ class Check:
 
 @dataclass(frozen=True)
 class Driver:
-    """A parameter's rank correlation, over the posterior, with the model's peak in the next stage."""
+    """What one standard deviation of this parameter alone adds to the next peak: in mm, and over that peak's own."""
 
     parameter: str
     correlation: float
+    effect_mm: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
     """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
 
-    `parameters` holds the wall's parameters, then the sizes of the errors.
+    `back_calculated` and `layers` hold the soil values. `parameters` are the sampler's own: the wall's, then the sizes
+    of the errors.
     """
 
     converged: bool
@@ -74,3 +78,4 @@ class Findings:
     layers: tuple[LayerFinding, ...]
     drivers: tuple[Driver, ...]
     notes: tuple[str, ...]
+    back_calculated: BackCalculation | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from calib.back_calculation.springs import back_calculate
 from calib.calibration.posterior import Posterior
 from calib.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
 from calib.diagnostics.determination import drivers, layer_findings, parameter_findings
@@ -19,16 +20,18 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
-    checks = run_checks(predictor, parameters)
+    springs = back_calculate(predictor)
+    checks = run_checks(predictor, parameters, springs)
     return Findings(
         converged=posterior.converged,
         fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
         verdict=_verdict(checks),
         checks=checks,
         parameters=parameters,
-        layers=layer_findings(predictor),
+        layers=layer_findings(predictor, springs),
         drivers=drivers(predictor),
         notes=tuple(_notes(predictor)),
+        back_calculated=springs,
     )
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 class Fit(LeastSquares, Result):
     """The fit to all the stages together. `stages` holds each stage's own fit, if those were asked for."""
 
+    priors: bool
     stages: tuple[StageFit, ...]
     notes: tuple[str, ...]
     case: Case = field(metadata=NOT_IN_JSON)
@@ -80,16 +81,18 @@ def fit(
     *,
     per_stage: bool = False,
     vary: str | Sequence[str] | None = None,
+    priors: bool = False,
 ) -> Fit:
-    """Minimise the sum of squared differences from the readings up to stage `through`, with no priors or weights.
+    """Minimise the sum of squared differences from the readings up to stage `through`.
 
-    `vary` takes names or patterns such as "m.*". The default is `[fit] vary`, or else every m and α.
+    `vary` takes names or patterns such as "m.*". The default is `[fit] vary`, or else every m and α. With `priors`, the
+    values are held to the priors of `[fit]`.
     """
     case = as_case(case)
     names = least_squares.chosen_parameters(case, vary)
     observations = load_observations(case, through)
-    joint = least_squares.fit_jointly(case, observations, names)
-    stages = least_squares.fit_each_stage(case, observations, names) if per_stage else ()
+    joint = least_squares.fit_jointly(case, observations, names, priors)
+    stages = least_squares.fit_each_stage(case, observations, names, priors) if per_stage else ()
     return Fit(
         name=case.name,
         objective_mm2=joint.objective_mm2,
@@ -98,13 +101,14 @@ def fit(
         converged=all(each.converged for each in (joint, *stages)),
         parameters=joint.parameters,
         comparisons=joint.comparisons,
+        priors=priors,
         stages=stages,
-        notes=(*_notes(observations, [joint, *stages]), *observations.notes),
+        notes=(*_notes(observations, [joint, *stages], priors), *observations.notes),
         case=case,
     )
 
 
-def _notes(observations: Observations, fits: Sequence[StageFit]) -> Iterator[str]:
+def _notes(observations: Observations, fits: Sequence[StageFit], priors: bool) -> Iterator[str]:
     statuses = {estimate.status for each in fits for estimate in each.parameters.values()}
     if not all(each.converged for each in fits):
         yield phrase("The optimiser did not converge, so these are not the best values. Vary fewer parameters.")
@@ -115,6 +119,8 @@ def _notes(observations: Observations, fits: Sequence[StageFit]) -> Iterator[str
             "A value at a bound is no property of the site: the readings hardly depend on it, or it stands in for "
             "something that the section lacks."
         )
+    if statuses & {"undetermined", "at bound"}:
+        yield phrase("`calib fit --priors` holds such values to a plausible range.")
     if spiked := [profile.stage for profile in observations.profiles if spikes(profile).any()]:
         yield phrase(
             "Some readings of {stages} stand apart from their neighbours. They count in full here; `calib run` leaves "
@@ -123,6 +129,12 @@ def _notes(observations: Observations, fits: Sequence[StageFit]) -> Iterator[str
         )
     if observations.forces:
         yield phrase("Measured support forces take no part in this fit. `calib run` uses them.")
+    if priors:
+        yield phrase(
+            "The values are held to the priors, so one that the readings do not determine stays near its prior. The "
+            "standard errors are approximate. Use `calib run` for intervals and forecasts."
+        )
+        return
     yield phrase(
         "The standard errors take the readings as independent and the model as exact, so they are far too small. "
         "Use `calib run` for intervals and forecasts."

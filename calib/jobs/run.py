@@ -106,29 +106,37 @@ class Run(Record, Result):
 
         return plot_support_forces(self, ax, language)
 
-    def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
-        """Prior against posterior, of the named parameters or of all."""
-        from calib.report.figures.posterior import plot_priors
+    def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """The m that reproduces each stage alone, with its interval, against the dig depth."""
+        from calib.report.figures.soil import plot_m
 
-        return plot_priors(self.posterior, self._chosen(names), ax, language)
+        if self.back_calculated is None:
+            raise self.case.error("", "this run holds no back-calculated m. Run the case again.")
+        return plot_m(self.back_calculated.stages, ax, language)
+
+    def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+        """Prior against posterior, of the named parameters or of all that were back-calculated."""
+        from calib.report.figures.posterior import plot_priors, shown
+
+        return plot_priors(shown(self, self._known(names)), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
-        from calib.report.figures.posterior import best_determined, plot_corner
+        from calib.report.figures.posterior import best_determined, plot_corner, shown
 
-        return plot_corner(self.posterior, self._chosen(names or best_determined(self.parameters)), ax, language)
+        return plot_corner(shown(self, self._known(names) or best_determined(shown(self))), ax, language)
 
     def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
-        from calib.report.figures.posterior import plot_traces
+        from calib.report.figures.posterior import plot_traces, sampled
 
-        return plot_traces(self.posterior, self._chosen(names), ax, language)
+        every = sampled(self)
+        return plot_traces(self.posterior, {name: every[name] for name in self._known(names) or every}, ax, language)
 
-    def _chosen(self, names: Sequence[str]) -> dict[str, ParameterFinding]:
-        known = self.parameters
+    def _known(self, names: Sequence[str]) -> Sequence[str]:
         names = [names] if isinstance(names, str) else names
-        if unknown := [name for name in names if name not in known]:
-            raise self.case.error("", unknown_name("parameter", unknown[0], list(known)))
-        return {name: known[name] for name in names or known}
+        if unknown := [name for name in names if name not in self.parameters]:
+            raise self.case.error("", unknown_name("parameter", unknown[0], list(self.parameters)))
+        return names
 
     def __repr__(self) -> str:
         return "\n".join([f"Run of {self.name}", self.findings.verdict, *self._lines()])
@@ -138,8 +146,9 @@ class Run(Record, Result):
 
     def _repr_html_(self) -> str:
         lines = "".join(f"<li>{escape(line)}</li>" for line in self._lines())
-        columns = ["parameter", "unit", "q05", "q50", "q95", "determined"]
-        table = self.tables()["parameters"][columns].to_html(index=False, float_format="{:.4g}".format)
+        columns = ["parameter", "unit", "design", "value", "q05", "q95", "determined"]
+        found = self.tables().get("back_calculated")
+        table = "" if found is None else found[columns].to_html(index=False, float_format="{:.4g}".format)
         return f"<h4>{escape(self.name)}</h4><p><b>{escape(self.findings.verdict)}</b></p><ul>{lines}</ul>{table}"
 
 

@@ -2,12 +2,16 @@
 
 from pathlib import Path
 
+from calib.phrases import phrase, translate
 from calib.report.figures.run import run_figures
 from calib.report.figures.style import save_png
 from calib.report.html.run_page import run_page
 from calib.report.tables.run import run_tables
 from calib.report.tables.spreadsheets import write_tables
+from calib.report.text import soil
+from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
 from calib.store.files import write_text
+from calib.store.inputs import CASE_FILE
 from calib.store.record import REPORT, WORKBOOK, Record, write_record
 
 
@@ -18,4 +22,22 @@ def write_run(record: Record, folder: Path, language: str) -> None:
     for name, figure in figures.items():
         save_png(figure, folder / f"{name}.png", record.name)
     write_text(folder / REPORT, run_page(record, figures, language))
+    _write_calibrated_cases(record, folder, language)
     write_record(record, folder)
+
+
+def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None:
+    found = record.back_calculated
+    for file, springs in ((CALIBRATED, found), (CALIBRATED_PLAIN, found and found.plain)):
+        if springs is None or CASE_FILE not in record.input_files:
+            continue
+        plain = file == CALIBRATED_PLAIN
+        heading = [
+            phrase("Back-calculated from the readings up to {stage}.", stage=record.issue.through),
+            *([] if record.issue.trusted else [record.findings.verdict]),
+            soil.use_of(springs, plain),
+            phrase("For another section, copy this file and change its geometry, stages and readings."),
+        ]
+        remarks = {name: translate(remark, language) for name, remark in soil.remarks(springs).items()}
+        text = calibrated_case(record.input_files, springs, plain, [translate(x, language) for x in heading], remarks)
+        write_text(folder / file, text)

@@ -13,7 +13,7 @@ from calib.case import Case, case_tables
 from calib.errors import ReadingsError
 from calib.readings import input_files
 
-CASE_FILE = "case.toml"
+FOLDER, CASE_FILE = "inputs", "case.toml"
 AS_GIVEN = "case-as-given.toml"
 
 

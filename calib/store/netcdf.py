@@ -7,18 +7,26 @@ import h5netcdf
 import numpy as np
 
 from calib.arrays import Array
+from calib.back_calculation.results import BackCalculation
 from calib.calibration.posterior import Posterior
 from calib.version import __version__
 
 
-def write_draws(posterior: Posterior, path: Path) -> None:
-    """The group `posterior` has a variable for each parameter, and `sample_stats` has `lp`."""
+def write_draws(posterior: Posterior, back_calculated: BackCalculation | None, path: Path) -> None:
+    """The group `posterior` has a variable for each parameter, and `sample_stats` has `lp`.
+
+    `back_calculated` and `back_calculated_plain` have the draws of the soil values, as one chain.
+    """
     # Through a stream, since HDF5's own file handling fails on some Windows paths and network drives.
     with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
         file.attrs.update(inference_library="calib", inference_library_version=__version__)
         file.attrs["comment"] = 'The draws are in a group: xarray.open_dataset(path, group="posterior").'
         _write_group(file.create_group("posterior"), dict(posterior.draws))
         _write_group(file.create_group("sample_stats"), {"lp": posterior.log_probability})
+        sets = {"back_calculated": back_calculated, "back_calculated_plain": back_calculated and back_calculated.plain}
+        for group, springs in sets.items():
+            if springs and springs.draws:
+                _write_group(file.create_group(group), {name: draws[None] for name, draws in springs.draws.items()})
 
 
 def _write_group(group: h5netcdf.Group, variables: dict[str, Array]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from calib.back_calculation.results import BackCalculation
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
 from calib.diagnostics.results import Findings
@@ -15,22 +16,23 @@ from calib.forecasting.results import Outlook
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.store import inputs, netcdf
+from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.store.files import write_contents, write_json
 from calib.store.folder import RESULT, recover
 from calib.store.packing import pack, unpack
 
 FORMAT = 1
-STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", "inputs"
+STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", inputs.FOLDER
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 _TABLES = (
     "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
-    "limits_passed", "surveys", "earlier_forecasts",
+    "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts",
 )  # fmt: skip
-_FIGURES = ("peaks", "deflections", "moments", "support_forces", "prior_posterior", "traces", "corner")
+_FIGURES = ("peaks", "deflections", "moments", "support_forces", "prior_posterior", "traces", "corner", "m_against_dig")
 # What a run may write, so that a clash with a user's file is found before the sampling.
 RUN_FILES = (
-    RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, f"{INPUTS}/{inputs.CASE_FILE}",
+    RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, CALIBRATED, CALIBRATED_PLAIN, f"{INPUTS}/{inputs.CASE_FILE}",
     *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
 )  # fmt: skip
 
@@ -52,6 +54,11 @@ class Record:
     @property
     def case(self) -> Case:
         return self.posterior.case
+
+    @property
+    def back_calculated(self) -> BackCalculation | None:
+        """The soil values. None in a run saved before they were computed, or if no springs let the wall stand."""
+        return self.findings.back_calculated
 
     @property
     def name(self) -> str:
@@ -101,7 +108,7 @@ def write_record(record: Record, folder: Path) -> None:
     }
     write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
     write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(record.history)})
-    netcdf.write_draws(posterior, folder / DRAWS)
+    netcdf.write_draws(posterior, record.back_calculated, folder / DRAWS)
     write_contents(record.input_files, folder / INPUTS)
     write_json(folder / RESULT, document(record))
 

@@ -23,11 +23,12 @@ def command(
     vary: Annotated[
         str | None, typer.Option(metavar="NAME,...", help="Names or patterns. Default: [fit] vary, or m.* and alpha.")
     ] = None,
+    priors: Annotated[bool, typer.Option("--priors", help="Hold the values to the priors, so none runs wild.")] = False,
     out: OutOption = None,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Fit the wall to the readings by plain least squares.
+    """Fit the wall to the readings by least squares.
 
     With --per-stage and --out it also plots m against the dig depth. For intervals and forecasts, use `calib run`.
 
@@ -41,7 +42,7 @@ def command(
     from calib.report.terminal import Terminal
     from calib.report.text.fit import joint_listing, stage_listing
 
-    result = fit(case, through, per_stage=per_stage, vary=vary)
+    result = fit(case, through, per_stage=per_stage, vary=vary, priors=priors)
     if out is not None:
         result.save(out, language)
     terminal = Terminal(language, stderr=as_json)

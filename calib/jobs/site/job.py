@@ -23,8 +23,8 @@ from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
 from calib.report.text.site import SiteSection, Standing, ranked
 from calib.store.files import write_json, write_text
-from calib.store.folder import RESULT, check_target, publishing
-from calib.store.record import FORMAT, WORKBOOK, read_history
+from calib.store.folder import MANIFEST, RESULT, check_target, publishing
+from calib.store.record import FORMAT, RUN_FILES, WORKBOOK, read_history
 from calib.version import __version__
 
 if TYPE_CHECKING:
@@ -101,6 +101,8 @@ def _case_files(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
         found = sorted([*path.glob("*.toml"), *path.glob("*/case.toml")]) if path.is_dir() else [path]
+        if (path / MANIFEST).is_file():  # A run was saved beside its case.
+            found = [file for file in found if file.relative_to(path).as_posix() not in RUN_FILES]
         if not found:
             raise CalibError(f"{path} holds no case file (*.toml). Name the case files, or the folder that has them.")
         for file in found:

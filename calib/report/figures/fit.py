@@ -10,6 +10,7 @@ from calib.calibration.least_squares import Comparison, StageFit
 from calib.case import Case
 from calib.phrases import phrase, translate
 from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.soil import Series, draw_m_against_dig
 from calib.report.figures.style import axes_or_new, new_figure, style
 
 
@@ -31,26 +32,15 @@ def plot_deflection(case: Case, comparisons: Sequence[Comparison], ax: Axes | No
 @style()
 def plot_m(stages: Sequence[StageFit], ax: Axes | None, language: str) -> Axes:
     """Values at a bound or undetermined are left out: they would read as a trend."""
-    ax = axes_or_new(ax)
-    names = [name for name in stages[0].parameters if name.startswith("m.")]
-    for number, name in enumerate(names):
+    series: list[Series] = []
+    for name in (name for name in stages[0].parameters if name.startswith("m.")):
         own = [(stage.dig_m, stage.parameters[name]) for stage in stages]
-        rows = [(dig, e.value, e.stderr / e.value) for dig, e in own if e.stderr is not None and e.stderr < e.value]
-        if rows:
-            dig, m, spread = np.array(rows).T
-            errors, colour = [m - m * np.exp(-spread), m * np.exp(spread) - m], f"C{number % 10}"
-            ax.errorbar(dig, m, errors, marker="o", ms=4, capsize=3, color=colour, label=f" {shortened(name[2:])}")
-            ax.axhline(own[0][1].design, color=colour, linewidth=0.8, linestyle=":")
-    if ax.containers:
-        ax.set_yscale("log")
-        ax.yaxis.set_major_formatter("{x:.0f}")
-        low, high = ax.get_ylim()
-        ax.yaxis.set_minor_formatter(lambda m, _: f"{m:.0f}" if high < 30 * low and f"{m:e}"[0] in "2357" else "")
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
-    ax.set(xlabel=translate(phrase("Dig depth (m)"), language), ylabel="m (kN/m⁴)")
+        known = [
+            (dig, e.value, np.exp(e.stderr / e.value)) for dig, e in own if e.stderr is not None and e.stderr < e.value
+        ]
+        series.append((name[2:], own[0][1].design, [(dig, m / spread, m, m * spread) for dig, m, spread in known]))
     caption = phrase("Each stage alone, ± one standard error. Dotted: design. Undetermined values are left out.")
-    ax.set_title(translate(caption, language), fontsize=8, loc="left")
-    return ax
+    return draw_m_against_dig(axes_or_new(ax), series, caption, language)
 
 
 @style()

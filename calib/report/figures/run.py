@@ -1,12 +1,15 @@
 """A run's figures, which go into PNG files and into the report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from rich.cells import cell_len
 
 from calib.phrases import translate
 from calib.report.figures import posterior as posterior_figures
+from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
 from calib.report.figures.style import new_figure, style
 from calib.report.text.run import shown_stages
@@ -46,16 +49,23 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
 
 
 def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
-    posterior, parameters = record.posterior, record.findings.parameters
-    margin = 0.3 + 0.075 * max(cell_len(translate(parameter_name(name), language)) for name in parameters)
-    width, height = 6.7 + margin, min(0.45 * len(parameters) + 0.7, _TALLEST_IN)
-    for name, plot in (("prior_posterior", posterior_figures.plot_priors), ("traces", posterior_figures.plot_traces)):
-        figure = Figure(figsize=(width, height))
-        place = margin / width, 0.35 / height, 0.97 - margin / width, 1 - 0.7 / height
-        plot(posterior, parameters, figure.add_axes(place), language)
-        yield name, figure
-
-    chosen = {name: parameters[name] for name in posterior_figures.best_determined(parameters)}
+    found = record.back_calculated
+    if found and any(value.determined != "no" for stage in found.stages for value in stage.parameters.values()):
+        figure = new_figure(7.0, 3.6)
+        soil_figures.plot_m(found.stages, figure.add_subplot(), language)
+        yield "m_against_dig", figure
+    shown, sampled = posterior_figures.shown(record), posterior_figures.sampled(record)
+    yield "prior_posterior", _drawn_in_rows(partial(posterior_figures.plot_priors, shown), shown, language)
+    yield "traces", _drawn_in_rows(partial(posterior_figures.plot_traces, record.posterior, sampled), sampled, language)
+    chosen = {name: shown[name] for name in posterior_figures.best_determined(shown)}
     figure = Figure(figsize=(2.5 + len(chosen),) * 2)
-    posterior_figures.plot_corner(posterior, chosen, figure.add_axes((0.01, 0.01, 0.96, 0.98)), language)
+    posterior_figures.plot_corner(chosen, figure.add_axes((0.01, 0.01, 0.96, 0.98)), language)
     yield "corner", figure
+
+
+def _drawn_in_rows(plot: Callable[[Axes, str], Axes], names: Collection[str], language: str) -> Figure:
+    margin = 0.3 + 0.075 * max(cell_len(translate(parameter_name(name), language)) for name in names)
+    width, height = 6.7 + margin, min(0.45 * len(names) + 0.7, _TALLEST_IN)
+    figure = Figure(figsize=(width, height))
+    plot(figure.add_axes((margin / width, 0.35 / height, 0.97 - margin / width, 1 - 0.7 / height)), language)
+    return figure

@@ -7,8 +7,8 @@ from calib.diagnostics.verdict import FEW_MEASUREMENTS
 from calib.forecasting.alarms import allowed_chance, chance_in_words, risk
 from calib.phrases import phrase
 from calib.report.text import run as run_text
+from calib.report.text import soil
 from calib.report.text.run import Tone, to_come
-from calib.report.wording import figures, interval, parameter_name
 from calib.store.record import Record
 
 _LINES = 3
@@ -101,28 +101,9 @@ def _alarm(record: Record) -> Answer:
 
 
 def _soil(record: Record) -> Answer:
-    soil = run_text.of_the_soil(record.findings.parameters)
-    known = [name for name in soil if soil[name].determined != "no"]
-    # First those whose band lies furthest from the assumed value.
-    known.sort(key=lambda name: -abs(soil[name].shift) / max(1 - soil[name].narrowing, 1e-3))
-    lines: list[str] = [
-        phrase(
-            "{name}: {value}{unit}, against a prior of {prior}",
-            name=parameter_name(name),
-            value=interval(soil[name]),
-            unit=f" {soil[name].unit}".rstrip(),
-            prior=figures(soil[name].prior.q50),
-        )
-        for name in known[:_LINES]
-    ]
-    if sentence := run_text.undetermined_sentence(record.findings):
-        lines.append(sentence)
-    layers = [soil[name] for name in known if name.startswith("m.")]
-    softer, stiffer = any(m.q95 < m.prior.q50 for m in layers), any(m.q05 > m.prior.q50 for m in layers)
-    headline = {
-        (True, True): phrase("Softer in places, stiffer in others"),
-        (True, False): phrase("Softer than assumed, at least in part"),
-        (False, True): phrase("Stiffer than assumed, at least in part"),
-        (False, False): phrase("m may be as assumed") if layers else phrase("Little about each layer's m"),
-    }[softer, stiffer]
-    return Answer(phrase("What did we learn about the soil?"), headline, lines)
+    found = record.back_calculated
+    lines = list(soil.qualifications(found))
+    if found is not None:
+        lines += soil.value_sentences(found, _LINES) if found.usable else [soil.use_of(found, plain=False)]
+    tone: Tone = "plain" if found and found.usable else "warn"
+    return Answer(phrase("What did we learn about the soil?"), soil.headline(found), lines, tone)

@@ -18,6 +18,7 @@ from calib.report.html.surroundings import ground_blocks, heave_blocks
 from calib.report.html.surveys import survey_blocks
 from calib.report.listing import Listing
 from calib.report.text import run as run_text
+from calib.report.text import soil
 from calib.report.text.run import Tone
 from calib.report.wording import figures as rounded
 from calib.report.wording import interval, parameter_name, tenths
@@ -33,7 +34,7 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
         Section("section", phrase("The section"), list(_section(record, language))),
         Section("stages", phrase("Predicted and measured"), list(_stages(record, figures))),
         Section("alarms", phrase("Alarms"), list(_alarms(record))),
-        Section("parameters", phrase("Parameters"), list(_parameters(record.findings, figures))),
+        Section("parameters", phrase("Back-calculated parameters"), list(_parameters(record.findings, figures))),
         Section("ground", phrase("Ground movement"), ground_blocks(record, language)),
         Section("heave", phrase("Basal heave"), heave_blocks(record, language)),
         Section("surveys", phrase("Surveys"), list(survey_blocks(record, language))),
@@ -139,21 +140,28 @@ def _alarms(record: Record) -> Iterator[Block]:
 
 
 def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:
-    parameters = findings.parameters
-    odd = run_text.doubtful(parameters)
-    yield Table(
-        run_text.parameter_listing(parameters, parameter_name),
-        ["warn" if name in odd else "plain" for name in parameters],
-    )
-    yield Table(run_text.layer_listing(findings))
-    caption = phrase("Prior against posterior. Ticks are the prior's 5, 50 and 95 % points; the bar is the 90 % band.")
-    yield picture(figures["prior_posterior"], caption)
+    found = findings.back_calculated
+    yield Bullets("", [soil.headline(found), *soil.qualifications(found)])
+    if found is not None:
+        yield Table(soil.value_listing(phrase("The values that reproduce the wall"), found.parameters, parameter_name))
+        yield Text(soil.use_of(found, plain=False), "plain" if found.usable else "warn")
+        yield Table(soil.layer_listing(findings))
+    if found is not None and found.plain is not None:
+        if found.plain.usable:
+            yield Table(soil.value_listing(phrase("Plain m-method"), found.plain.parameters, parameter_name))
+        yield Text(soil.use_of(found.plain, plain=True), "plain" if found.plain.usable else "warn")
+    captions = {
+        "m_against_dig": "",
+        "prior_posterior": phrase(
+            "Prior against posterior. Ticks are the prior's 5, 50 and 95 % points; the bar is the 90 % band."
+        ),
+        "corner": phrase("Trade-offs between the main parameters: 50 and 90 % regions, and correlations."),
+    }
+    yield from (picture(figures[name], caption) for name, caption in captions.items() if name in figures)
     yield Bullets("", findings.notes)
-    drivers = [(parameter_name(driver.parameter), f"{driver.correlation:+z.2f}") for driver in findings.drivers[:5]]
-    yield Table(
-        Listing(phrase("What drives the next peak"), (phrase("Parameter"), phrase("Rank correlation")), drivers)
-    )
-    yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()], folded=True)
+    drivers = [(parameter_name(d.parameter), f"{d.effect_mm:+z.1f}") for d in findings.drivers[:5] if d.effect_mm]
+    header = phrase("Parameter"), phrase("Effect of one standard deviation (mm)")
+    yield Table(Listing(phrase("What drives the next peak"), header, drivers))
 
 
 def _diagnostics(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
@@ -172,8 +180,16 @@ def _diagnostics(record: Record, figures: Mapping[str, Figure]) -> Iterator[Bloc
             steps=posterior.steps,
         )
     )
-    caption = phrase("Trade-offs between the main parameters: 50 and 90 % regions, and correlations.")
-    yield picture(figures["corner"], caption)
+    yield Text(
+        phrase(
+            "The forecast is these parameters plus model error. Alone they need not reproduce the wall, so they are "
+            "not soil values."
+        )
+    )
+    parameters = record.findings.parameters
+    odd = run_text.doubtful(parameters)
+    yield Table(run_text.parameter_listing(parameters), ["warn" if name in odd else "plain" for name in parameters])
+    yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()], folded=True)
 
 
 def _provenance(record: Record) -> Iterator[Block]:

@@ -1,15 +1,16 @@
 """A run as pandas tables. Column names carry their units, and are the same in every language."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from calib.back_calculation.results import BackCalculation, Value
 from calib.diagnostics.results import Check, Driver
 from calib.forecasting.results import Exceedance, Outlook, StageForecast
-from calib.phrases import translate
+from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.readings.observations import SurveyRecord
 from calib.report.text.site import SiteSection
@@ -22,6 +23,7 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
     parameters = (
         {"parameter": name, "unit": p.unit, "q05": p.q05, "q50": p.q50, "q95": p.q95, **band("prior_{}", p.prior)}
         | {key: getattr(p, key) for key in _FINDING_COLUMNS}
+        | {"note": phrase("The sampler's own. The soil values are in back_calculated.")}
         for name, p in findings.parameters.items()
     )
     layers = (
@@ -36,9 +38,11 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         for e in record.earlier_forecasts
     )
     tables = outlook_tables(record.outlook, language) | {
-        "parameters": _frame(parameters, language),
+        "back_calculated": _frame(_back_calculated(record.back_calculated), language),
         "layers": _frame(layers, language),
+        "m_against_dig": _frame(_m_against_dig(record.back_calculated), language),
         "checks": _of_dataclasses(findings.checks, Check, language),
+        "parameters": _frame(parameters, language),
         "drivers": _of_dataclasses(findings.drivers, Driver, language),
         "limits_passed": _of_dataclasses(record.outlook.exceedances, Exceedance, language),
         "surveys": _of_dataclasses(record.posterior.observations.surveys, SurveyRecord, language),
@@ -106,6 +110,27 @@ _FINDING_COLUMNS = (
     "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",
     "finding",
 )  # fmt: skip
+
+
+def _back_calculated(found: BackCalculation | None) -> Iterator[dict[str, Any]]:
+    for name, value in found.parameters.items() if found else ():
+        row = {"parameter": name, "unit": value.unit, "design": value.design, **_interval(value)}
+        row["usable"] = found and found.usable
+        if found and found.plain and name in found.plain.parameters:
+            row |= {f"plain_{key}": cell for key, cell in _interval(found.plain.parameters[name]).items()}
+            row["plain_usable"] = found.plain.usable
+        yield row
+
+
+def _m_against_dig(found: BackCalculation | None) -> Iterator[dict[str, Any]]:
+    for stage in found.stages if found else ():
+        for name, value in stage.parameters.items():
+            yield {"stage": stage.name, "dig_m": stage.dig_m, "parameter": name, "unit": value.unit, **_interval(value)}
+
+
+def _interval(found: Value) -> dict[str, Any]:
+    ratio = found.value / found.design if found.design else np.nan
+    return {"value": found.value, "q05": found.q05, "q95": found.q95, "ratio": ratio, "determined": found.determined}
 
 
 def _deflections(stage: StageForecast) -> pd.DataFrame:

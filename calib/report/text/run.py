@@ -1,6 +1,6 @@
 """What a run says, as sentences and small tables, and its summary in the terminal."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from calib.calibration.priors import is_error_scale
@@ -15,7 +15,8 @@ from calib.readings.observations import Observations
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text import heave as heave_text
-from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
+from calib.report.text.soil import driver_sentence, grade_in_words, print_soil
+from calib.report.wording import figures, interval, parameter_name, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
@@ -23,7 +24,6 @@ from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 Tone = Literal["good", "warn", "bad", "plain"]
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
-_SOIL = ("m", "alpha", "beta", "h_prime")
 _STAGES_SHOWN = 6
 _OVERLOADED = 1.005
 
@@ -49,10 +49,6 @@ def to_come(outlook: Outlook) -> list[StageForecast]:
 def shown_stages(outlook: Outlook) -> list[StageForecast]:
     """All but those up to the zero survey, in which the tube reads nothing but its own error."""
     return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
-
-
-def of_the_soil(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:
-    return {name: found for name, found in parameters.items() if name.partition(".")[0] in _SOIL}
 
 
 def alarm_sentence(stage: str, alarm: Alarm) -> str:
@@ -149,7 +145,7 @@ def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
 
 
 def determined_in_words(found: ParameterFinding) -> str:
-    words = {"well": phrase("well"), "partly": phrase("partly"), "no": phrase("not determined")}[found.determined]
+    words = grade_in_words(found.determined)
     if found.conflicts_with_prior:
         words = phrase("{words}; conflicts with its prior", words=words)
     return phrase("{words}; against a bound", words=words) if found.at_bound else words
@@ -160,22 +156,13 @@ def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterF
     return {n: p for n, p in parameters.items() if (p.conflicts_with_prior or p.at_bound) and not is_error_scale(n)}
 
 
-def parameter_listing(parameters: Mapping[str, ParameterFinding], label: Callable[[str], str] = str) -> Listing:
+def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
     rows = [
-        (label(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p)) for n, p in parameters.items()
+        (parameter_name(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p))
+        for n, p in parameters.items()
     ]
-    return Listing(phrase("What the readings imply"), (*header, phrase("Determined?")), rows, (0, 3, 4))
-
-
-def layer_listing(findings: Findings) -> Listing:
-    header = phrase("Layer"), phrase("Corrected m (kN/m⁴)"), "OCR", "c_oc (kPa)"
-    rows = [
-        (layer.name, *map(interval, (layer.m_corrected, layer.ocr, layer.c_oc)))
-        for layer in findings.layers
-        if layer.m_corrected is not None
-    ]
-    return Listing(phrase("The layers after unloading"), header, rows)
+    return Listing(phrase("The sampler's own parameters"), (*header, phrase("Determined?")), rows, (0, 3, 4))
 
 
 def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
@@ -189,22 +176,6 @@ def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
     ]
     rows_with_outcome = [(*row, e.remark) for row, e in zip(rows, earlier, strict=True)]
     return Listing(phrase("Earlier forecasts beside what was then measured"), header, rows_with_outcome, (0, 1, 2, 6))
-
-
-def driver_sentence(findings: Findings) -> str | None:
-    if not findings.drivers:
-        return None
-    names = joined([parameter_name(driver.parameter) for driver in findings.drivers[:3]])
-    return phrase("The next peak depends most on: {names}.", names=names)
-
-
-def undetermined_sentence(findings: Findings) -> str | None:
-    soil = of_the_soil(findings.parameters)
-    unknown, layers = [n for n in soil if soil[n].determined == "no"], {n for n in soil if n.startswith("m.")}
-    names = [parameter_name(name) for name in unknown]
-    if len(layers) > 2 and layers <= set(unknown):
-        names = [phrase("m of any one layer"), *(parameter_name(name) for name in unknown if name not in layers)]
-    return phrase("The readings do not determine: {names}.", names=joined(names)) if names else None
 
 
 def doubts(findings: Findings) -> list[Check]:
@@ -258,7 +229,7 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
 
 
 def print_summary(record: Record, terminal: Terminal) -> None:
-    """The verdict comes first. Parameters other than the soil's are shown only if something is wrong with them."""
+    """The verdict comes first."""
     findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
     print_verdict(findings, terminal)
     print_cautions(record, terminal)
@@ -276,11 +247,8 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])
     terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
-    terminal.listing(parameter_listing(of_the_soil(findings.parameters) | doubtful(findings.parameters)))
-    terminal.listing(layer_listing(findings))
-    terminal.say()
+    print_soil(findings, terminal)
     for note in (
-        undetermined_sentence(findings),
         driver_sentence(findings),
         *findings.notes,
         *other_notes(record.posterior.observations),

@@ -1,0 +1,61 @@
+"""The wall as the posterior knows it, which the back-calculated springs are to reproduce."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.calibration.held_to_priors import Target, shares
+from calib.calibration.likelihood.evidence import MOST_PER_PROFILE
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.forecasting.draws import MOST_FALLEN, Scenario
+from calib.readings.observations import profile_of, whole_tube
+from calib.wall.model import Solution, Solver
+
+FEWEST_READINGS = 8  # Fewer do not outline the wall, so it is taken along the whole tube.
+
+
+class KnownWall:
+    """Draws of the wall with its model error, in the tube's datum, in the `measured` stages and any `ahead`.
+
+    `forces` adds the measured support forces as further rows.
+    """
+
+    def __init__(self, scenario: Scenario, measured: list[int], ahead: list[int], forces: bool = True) -> None:
+        case, observations = scenario.case, scenario.predictor.posterior.observations
+        self._problem = scenario.predictor.problem if forces else None
+        stages = measured + [stage for stage in ahead if scenario.stands(stage).mean() >= 1 - MOST_FALLEN]
+        self.stages = max(stages[-1] + 1, scenario.predictor.fitted if forces else 0)
+        gauges, walls = [], []
+        for stage in stages:
+            datum = whole_tube(observations, case.stage_names[stage])
+            profile = profile_of(observations, case.stage_names[stage])
+            depths = profile.depth_m if profile and len(profile.depth_m) >= FEWEST_READINGS else datum.depth_m
+            depths = depths[np.unique(np.linspace(0, len(depths) - 1, MOST_PER_PROFILE).round().astype(int))]
+            gauges.append(Gauge.of(case, stage, depths, datum))
+            walls.append(scenario.wall(stage, depths, datum))
+        self._gauge, wall = Gauge.stack(gauges), np.hstack(walls)[scenario.stands(stages[-1])]
+        stage_of_row = np.repeat(stages, [each.shape[1] for each in walls])
+        # A force's row is its misfit in standard deviations, which should be nil.
+        gauged = len(observations.forces) if forces else 0
+        self.draws = np.pad(wall, ((0, 0), (0, gauged)))
+        self.target = Target(
+            values=np.median(self.draws, axis=0),
+            scatter=np.pad(wall.std(axis=0), (0, gauged), constant_values=1.0),
+            share=np.pad(shares(stage_of_row), (0, gauged), constant_values=1.0),
+            deflections=np.pad(np.ones(len(stage_of_row)), (0, gauged)),
+            judged=np.pad(np.isin(stage_of_row, measured), (0, gauged)),
+        )
+
+    def reader(self, solver: Solver) -> Callable[[Solution], Array]:
+        read, problem = Reader(self._gauge, solver), self._problem
+        if problem is None:
+            return read
+        return lambda solution: np.hstack([read(solution), problem.force_residuals(solution)])
+
+    def perturbed(self, count: int, misfit_mm: float, generator: np.random.Generator) -> Array:
+        """Targets that could as well have been the true one: a draw of the wall, and the misfit that is allowed."""
+        target = self.target
+        allowed = np.where(target.deflections > 0, misfit_mm / np.sqrt(target.share), target.scatter)
+        walls = self.draws[np.linspace(0, len(self.draws) - 1, count).astype(int)]
+        return walls + allowed * generator.standard_normal(walls.shape)

@@ -1,0 +1,69 @@
+"""What a back-calculation finds. Field names are the JSON's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from calib.arrays import Array
+from calib.calibration.priors import Determined
+from calib.plain import NOT_IN_JSON
+from calib.quantiles import Band
+
+LARGEST_USABLE_MISFIT, LARGEST_USABLE_PEAK_ERROR = 0.10, 0.15
+
+
+@dataclass(frozen=True)
+class Value:
+    """`value` belongs to one consistent set, and `q05` to `q95` is its 90 % interval. `shift` is in prior spreads."""
+
+    value: float
+    q05: float
+    q95: float
+    design: float
+    unit: str
+    determined: Determined
+    shift: float
+
+    @property
+    def q50(self) -> float:
+        """So that it is shown as any band is."""
+        return self.value
+
+    @property
+    def band(self) -> Band:
+        return Band(self.q05, self.value, self.q95)
+
+
+@dataclass(frozen=True, eq=False)
+class Springs:
+    """One wall model, with the values that bring it closest to the wall.
+
+    `misfit` is its root mean square misfit to the readings, over the measured peak, and `peak_error` its last measured
+    peak over the tube's, less one; both are None if only forces were measured. `m_factor` is the one factor on every
+    design m that would act as these do.
+    """
+
+    earth_pressure: str
+    parameters: Mapping[str, Value]
+    m_factor: Value | None
+    misfit: float | None
+    peak_error: float | None
+    usable: bool
+    draws: Mapping[str, Array] = field(metadata=NOT_IN_JSON)
+
+
+@dataclass(frozen=True, eq=False)
+class StageSprings:
+    """The m that reproduces one stage alone, with the other parameters as they were back-calculated."""
+
+    name: str
+    dig_m: float
+    parameters: Mapping[str, Value]
+    m_factor: Value | None
+
+
+@dataclass(frozen=True, eq=False)
+class BackCalculation(Springs):
+    """`plain` is the same for the m-method of a design program, if its wall stands."""
+
+    plain: Springs | None
+    stages: tuple[StageSprings, ...]

@@ -1,0 +1,35 @@
+"""The wall models that are fitted, each as a case."""
+
+from calib.back_calculation.results import Springs
+from calib.calibration.problem import forecast_wall
+from calib.case import Case
+from calib.case.options import AT_REST, ModelOptions
+from calib.case.site import M_RANGE
+from calib.wall.parameters import SCALARS
+
+PLAIN_FAMILIES = ("m", "stiffness")
+# What a design program lacks. Every other key of [model] is the user's choice of method, and stays.
+NOT_PLAIN = (*SCALARS, "corrections", "corrected_cohesion_outside", "passive_limit")
+# As in design, one m serves every stage and the springs' far ends stand still. Free, these two would only trade with m.
+HELD = ("softening", "ground_shift")
+ACCEPTED = {"m": M_RANGE, "EI_factor": (0.0, 10.0), "load_factor": (0.0, 10.0), "h_prime": (0.0, 50.0)}
+
+
+def plain_wall(case: Case) -> Case:
+    """The m-method of a design program: the code's load on linear springs, with no correction or factor."""
+    return _without(case, *NOT_PLAIN, *["earth_pressure"] * case.model.at_rest)
+
+
+def code_wall(case: Case) -> Case:
+    """As `calib analyse` solves a case that does not name its earth pressure."""
+    return _without(case, *AT_REST, "earth_pressure")
+
+
+def wall_of(case: Case, springs: Springs) -> Case:
+    """The model that the main set of values belongs to."""
+    return forecast_wall(case) if springs.earth_pressure == "at-rest" else case
+
+
+def _without(case: Case, *keys: str) -> Case:
+    model = ModelOptions(**case.model.model_dump(exclude_unset=True, exclude=set(keys)))
+    return case.model_copy(update={"model": model})

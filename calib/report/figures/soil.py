@@ -1,0 +1,48 @@
+"""The back-calculated m against the depth dug."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from calib.back_calculation.results import StageSprings
+from calib.phrases import phrase, translate
+from calib.report.figures.section import shortened
+from calib.report.figures.style import axes_or_new, style
+
+# A layer's name, its design m, and rows of dig depth, lower end, value and upper end.
+Series = tuple[str, float, Sequence[tuple[float, float, float, float]]]
+
+
+@style()
+def plot_m(stages: Sequence[StageSprings], ax: Axes | None, language: str) -> Axes:
+    names = {name: found.design for stage in stages for name, found in stage.parameters.items()}
+    series: list[Series] = []
+    for name, design in names.items():
+        own = [(stage.dig_m, stage.parameters[name]) for stage in stages if name in stage.parameters]
+        series.append((name[2:], design, [(dig, v.q05, v.value, v.q95) for dig, v in own if v.determined != "no"]))
+    caption = phrase("Each stage alone, with its 90 % interval. Dotted: design. Undetermined values are left out.")
+    return draw_m_against_dig(axes_or_new(ax), series, caption, language)
+
+
+def draw_m_against_dig(ax: Axes, series: Sequence[Series], caption: str, language: str) -> Axes:
+    digs = [row[0] for _, _, rows in series for row in rows]
+    # Layers are set a little apart, so that their bars can be told from each other.
+    apart = 0.008 * (max(digs, default=0.0) - min(digs, default=0.0) or 1.0)
+    for number, (name, design, rows) in enumerate(series):
+        if rows:
+            (dig, low, m, high), colour = np.array(rows).T, f"C{number % 10}"
+            dig = dig + apart * (number - (len(series) - 1) / 2)
+            # A label that starts with an underscore would be left out of the legend.
+            label = f" {shortened(name)}"
+            ax.errorbar(dig, m, [m - low, high - m], marker="o", ms=4, capsize=3, color=colour, label=label)
+            ax.axhline(design, color=colour, linewidth=0.8, linestyle=":")
+    if ax.containers:
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter("{x:.0f}")
+        low, high = ax.get_ylim()
+        ax.yaxis.set_minor_formatter(lambda m, _: f"{m:.0f}" if high < 30 * low and f"{m:e}"[0] in "2357" else "")
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    ax.set(xlabel=translate(phrase("Dig depth (m)"), language), ylabel="m (kN/m⁴)")
+    ax.set_title(translate(caption, language), fontsize=8, loc="left")
+    return ax
