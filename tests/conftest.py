@@ -7,9 +7,12 @@ import pytest
 from hypothesis import settings
 
 from calib.calibration import calibrate as calibration
+from calib.case import case_tables
 from calib.cli import main
 from calib.forecasting.stage_bands import outlook
+from calib.jobs import run as run_job
 from calib.report import run_files
+from calib.store.packing import pack
 from tests.sections import calibrated, noisy, true_deflections, with_readings
 
 matplotlib.use("Agg")
@@ -52,24 +55,41 @@ def no_pictures(monkeypatch):
     skip_pictures(monkeypatch)
 
 
-@pytest.fixture(scope="session")
-def sample_once():
-    """The sampler, remembering each density by its values. Not for a test of whether a seed repeats its numbers."""
-    sample, chains = calibration.sample, {}
+def remembering(function, key):
+    results = {}
 
-    def remembered(density, dimensions, seed, max_steps, *others, **options):
-        probes = 0.3 * np.random.default_rng(0).standard_normal((16, dimensions))
-        key = (density(probes).tobytes(), seed, max_steps)
-        if key not in chains:
-            chains[key] = sample(density, dimensions, seed, max_steps, *others, **options)
-        return chains[key]
+    def remembered(*arguments, **options):
+        if (own := key(*arguments)) not in results:
+            results[own] = function(*arguments, **options)
+        return results[own]
 
     return remembered
 
 
+def density_key(density, dimensions, seed, max_steps, *_):
+    return density(0.3 * np.random.default_rng(0).standard_normal((16, dimensions))).tobytes(), seed, max_steps
+
+
+def posterior_key(posterior):
+    return posterior.log_probability.tobytes(), repr(case_tables(posterior.case)), repr(pack(posterior.observations))
+
+
+_REMEMBERED = (
+    (calibration, "sample", remembering(calibration.sample, density_key)),
+    (run_job, "findings", remembering(run_job.findings, posterior_key)),
+    (run_job, "outlook", remembering(run_job.outlook, posterior_key)),
+)
+
+
+def share_draws(patch):
+    """Equal runs are computed once. Not for a test of whether a seed repeats its numbers."""
+    for replacement in _REMEMBERED:
+        patch.setattr(*replacement)
+
+
 @pytest.fixture
-def shared_draws(monkeypatch, sample_once):
-    monkeypatch.setattr(calibration, "sample", sample_once)
+def shared_draws(monkeypatch):
+    share_draws(monkeypatch)
 
 
 @pytest.fixture(scope="session")

@@ -83,7 +83,7 @@ def test_a_strut_that_carries_nothing_is_not_determined_and_drives_nothing(tmp_p
     walls = true_deflections(tmp_path, tables, TRUTH | {"stiffness.S1": 1.5e4, "stiffness.S2": 1.5e4})
     tables["supports"][-1]["stiffness"] = 100.0
     with pytest.warns(calib.CalibWarning, match="next to nothing"):
-        found = findings(rough(with_readings(tmp_path, noisy(walls)[:3], tables)))
+        found = findings(calibrated(with_readings(tmp_path, noisy(walls)[:3], tables)))
     dummy = found.parameters["stiffness.dummy"]
     assert dummy.narrowing > 0.2, "it follows the other struts"
     assert dummy.determined == found.back_calculated.parameters["stiffness.dummy"].determined == "no"

@@ -112,7 +112,8 @@ def test_the_likelihood_is_the_multivariate_normal_density(tmp_path):
         )
         surprises = [values[f"surprise.{name}"][i] for name in case.stage_names]
         covariance = covariance_of(case, every_stage(case), values["model_error"][i], surprises)
-        covariance += np.kron(np.eye(3), values["reading_error"][i] ** 2 / (1 + walk / 4) * survey)
+        scatter = (values["reading_error"][i] ** 4 + 0.1**4) ** 0.25
+        covariance += np.kron(np.eye(3), scatter**2 / (1 + walk / 4) * survey)
         mean = np.concatenate([np.interp(DEPTHS, model.depths, stage) for stage in wall])
         expected.append(stats.multivariate_normal.logpdf(surveys.ravel(), mean, covariance) - points[i] @ points[i] / 2)
     assert np.diff(problem.log_probability(points)) == pytest.approx(np.diff(expected), abs=0.05)
@@ -125,7 +126,7 @@ def roughly(folder, surveys):
 
 def test_noise_that_adds_up_along_the_tube_is_told_from_independent_noise(tmp_path):
     wall = true_deflections(tmp_path)[:2]
-    noise = noisy(0 * wall)
+    noise = noisy(0 * wall, 0.4)  # Summed, it must still scatter by more than the finest reading error.
     summed = np.cumsum(noise, axis=1)[:, ::-1]
     independent, adding_up = (np.median(roughly(tmp_path, wall + own).draws["reading_walk"]) for own in (noise, summed))
     assert independent < 1 < adding_up

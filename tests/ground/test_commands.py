@@ -10,19 +10,18 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import calib
-from calib.calibration import calibrate as calibration
 from calib.jobs.example import copy_example
-from tests.conftest import skip_pictures
+from tests.conftest import share_draws, skip_pictures
 from tests.paths import ROOT
 
 ZHANG = ROOT / "datasets" / "zhang" / "case.toml"
 
 
 @pytest.fixture(scope="module")
-def run_folder(tmp_path_factory, sample_once):
+def run_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(calibration, "sample", sample_once)
+        share_draws(patch)
         skip_pictures(patch)
         calib.run(copy_example("staged", folder / "case")[0]).save(folder / "results")
     return folder / "results"
