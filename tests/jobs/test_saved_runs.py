@@ -51,7 +51,7 @@ def test_its_forecast_is_printed_as_issued(cli, kept):
     assert json.loads((kept / "result.json").read_bytes())["stages"][-1]["summary"] in outcome.out
 
 
-def test_a_revised_plan_and_the_ground_are_computed_by_todays_model_and_say_so(kept):
+def test_a_revised_plan_and_the_ground_are_computed_by_todays_model_and_say_so(kept, shared_draws):
     run, before = calib.load_run(kept), contents(kept)
     stages = case_tables(run.case)["stages"]
     stages[-1]["dig"] += 1.0

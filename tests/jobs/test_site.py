@@ -172,7 +172,7 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, saved, tmp_path):
+def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, saved, tmp_path, no_pictures):
     cases = [write_section(tmp_path / name) for name in "ab"]
     address = cluster.scheduler.address
     outcome = cli("site", *cases, "--out", tmp_path / "out", "--through", MIDDLE, "--scheduler", address)
