@@ -51,7 +51,6 @@ def values_of(springs: Springs) -> dict[str, float]:
     return {name: found.value for name, found in springs.parameters.items()}
 
 
-@serial_blas()
 def score(file: Path) -> dict[str, dict[str, float]]:
     case = calib.load_case(file)
     observations = load_observations(case)
@@ -95,7 +94,6 @@ def soft_section(generator: np.random.Generator, corrections: list[str]) -> Case
     )
 
 
-@serial_blas()
 def recover(seed: int, rough: bool = False) -> dict[str, dict[str, float]]:
     """The true m is 0.3 to 2 times the design's, and each layer departs from that by about 30 %."""
     generator = np.random.default_rng([11, seed])

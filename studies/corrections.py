@@ -6,6 +6,7 @@ Each wall is fitted by `calib fit --priors` to the measured stages, from two on,
 """
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,9 @@ def errors(file: Path, wall: str, correction: str) -> list[float]:
     for known in range(FEWEST_KNOWN, len(stages)):
         fit = calib.fit(case, stages[known - 1], vary=names, priors=True)
         values = {name: estimate.value for name, estimate in fit.parameters.items()}
-        found.append(peak_error(case, values, observations, stages[known]))
+        # Liu's staged correction can take a fitted m below zero in the next stage.
+        with suppress(calib.CalibError):
+            found.append(peak_error(case, values, observations, stages[known]))
     return found
 
 
@@ -52,8 +55,8 @@ def main() -> None:
                 sets = (sorted(folder.glob("*.toml")) for folder in arguments.folders)
                 found = [np.concatenate(parallel(delayed(errors)(f, wall, correction) for f in own)) for own in sets]
                 cells = [f"{100 * np.abs(own).mean():.1f} ({100 * own.mean():+.0f})" for own in found]
-                rows.append([wall, correction, *cells])
-    print_table(["Wall", "Correction", *(folder.name.capitalize() for folder in arguments.folders)], rows)
+                rows.append([wall, correction, *cells, sum(map(len, found))])
+    print_table(["Wall", "Correction", *(folder.name.capitalize() for folder in arguments.folders), "Solved"], rows)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,6 @@ from calib.calibration.priors import Determined
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
 
-LARGEST_USABLE_MISFIT, LARGEST_USABLE_PEAK_ERROR = 0.10, 0.15
-
 
 @dataclass(frozen=True)
 class Value:
@@ -39,7 +37,7 @@ class Springs:
 
     `misfit` is its root mean square misfit to the readings, over the measured peak, and `peak_error` its last measured
     peak over the tube's, less one; both are None if only forces were measured. `m_factor` is the one factor on every
-    design m that would act as these do.
+    design m that would act as these do. If they are not `usable`, `objection` says why.
     """
 
     earth_pressure: str
@@ -48,6 +46,7 @@ class Springs:
     misfit: float | None
     peak_error: float | None
     usable: bool
+    objection: str | None
     draws: Mapping[str, Array] = field(metadata=NOT_IN_JSON)
 
 

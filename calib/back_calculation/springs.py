@@ -1,7 +1,6 @@
 """The springs that reproduce the known wall: one best set, and a real solution for each of many plausible walls."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +8,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.back_calculation import walls
 from calib.back_calculation.known_wall import KnownWall
+from calib.back_calculation.objections import objection
 from calib.back_calculation.results import (
-    LARGEST_USABLE_MISFIT,
-    LARGEST_USABLE_PEAK_ERROR,
     BackCalculation,
     Springs,
     StageSprings,
@@ -69,15 +67,8 @@ def _simplest_wall(predictor: Predictor, wall: KnownWall) -> "_Fitted":
 
 
 def _wall_prior(case: Case) -> Prior:
-    """Within what a case file accepts, so that the values can be written into one."""
     prior = build_prior(Solver(case, None, COARSENING))
-    marginals = {}
-    for name, marginal in prior.marginals.items():
-        if not is_error_scale(name) and name not in walls.HELD:
-            least, most = walls.ACCEPTED.get(family(name), (-np.inf, np.inf))
-            within = replace(marginal, lower=max(marginal.lower, least), upper=min(marginal.upper, most))
-            marginals[name] = within if within.lower < within.upper else marginal
-    return Prior(marginals, prior.shared)
+    return prior.only([name for name in prior.names if not is_error_scale(name) and name not in walls.HELD]).writable()
 
 
 class _Fitted:
@@ -85,18 +76,23 @@ class _Fitted:
 
     def __init__(self, predictor: Predictor, wall: KnownWall, case: Case, prior: Prior) -> None:
         self._predictor, self._wall, self.case, self.prior = predictor, wall, case, prior
-        solver = Solver(case, wall.stages, COARSENING)
-        self.held_fit = fit = HeldFit(solver, prior.only(selection.effective(solver)), wall.reader(solver))
         sampled = {name: draws[:: predictor.count // 3] for name, draws in predictor.values.items()}
-        self._best = fit.best(wall.target, fit.points(sampled))
+        # Liu's staged correction can take a small m below zero in a later stage, which the case file must survive.
+        for stages in (None, wall.stages) if "liu-staged" in case.model.corrections else (wall.stages,):
+            solver = Solver(case, stages, COARSENING)
+            self.held_fit = fit = HeldFit(solver, prior.only(selection.effective(solver)), wall.reader(solver))
+            if best := fit.best(wall.target, fit.points(sampled)):
+                break
+        self._best = best
         self.stands = self._best is not None
 
     @cached_property
     def values(self) -> dict[str, Array]:
-        """The best set, to the digits that a case file is given."""
+        """The best set, to four digits unless the wall would then fall."""
         assert self._best is not None
         values = self.prior.complete(self.held_fit.scores(self._best.point[None]), 1, None)
-        return {name: np.array([_rounded(value[0])]) for name, value in values.items()}
+        rounded = {name: np.array([float(f"{value[0]:.4g}")]) for name, value in values.items()}
+        return rounded if np.isfinite(self.held_fit.rows(rounded)).all() else values
 
     @cached_property
     def points(self) -> Array:
@@ -133,13 +129,16 @@ class _Fitted:
             misfit = self.rms_mm / max(float(np.abs(measured).max()), peak, SMALLEST_PEAK_MM)
             peak_error = (computed - peak) / max(peak, SMALLEST_PEAK_MM)
         weights = _shares_of_m(self.held_fit, self._best.point, self._wall.target.errors(self._best.misfit_mm))
+        parameters = _summed_up(self.prior, self.values, self.draws, solver.design, self.acted)
+        against = objection(observations, parameters, misfit, peak_error)
         return Springs(
             earth_pressure=self.case.model.earth_pressure,
-            parameters=_summed_up(self.prior, self.values, self.draws, solver.design, self.acted),
+            parameters=parameters,
             m_factor=_m_factor(self.prior, self.values, self.draws, solver.design, weights),
             misfit=misfit,
             peak_error=peak_error,
-            usable=(misfit or 0.0) <= LARGEST_USABLE_MISFIT and abs(peak_error or 0.0) <= LARGEST_USABLE_PEAK_ERROR,
+            usable=against is None,
+            objection=against,
             draws=self.draws,
         )
 
@@ -176,10 +175,6 @@ def _each_stage(scenario: Scenario, fit: _Fitted, stages: list[int]) -> Iterator
             parameters=_summed_up(own.prior, values, draws, solver.design, names),
             m_factor=_m_factor(own.prior, values, draws, solver.design, _shares_of_m(own, best.point, errors, first)),
         )
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")
 
 
 def _value(best: float, draws: Array, design: float, unit: str, narrowing: float, shift: float) -> Value:

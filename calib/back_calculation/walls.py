@@ -4,7 +4,6 @@ from calib.back_calculation.results import Springs
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
 from calib.case.options import AT_REST, ModelOptions
-from calib.case.site import M_RANGE
 from calib.wall.parameters import SCALARS
 
 PLAIN_FAMILIES = ("m", "stiffness")
@@ -12,7 +11,6 @@ PLAIN_FAMILIES = ("m", "stiffness")
 NOT_PLAIN = (*SCALARS, "corrections", "corrected_cohesion_outside", "passive_limit")
 # As in design, one m serves every stage and the springs' far ends stand still. Free, these two would only trade with m.
 HELD = ("softening", "ground_shift")
-ACCEPTED = {"m": M_RANGE, "EI_factor": (0.0, 10.0), "load_factor": (0.0, 10.0), "h_prime": (0.0, 50.0)}
 
 
 def plain_wall(case: Case) -> Case:

@@ -16,7 +16,7 @@ from calib.calibration.priors import UNITS, family, marginal_priors, whole_prior
 from calib.case import Case
 from calib.case.options import AT_REST
 from calib.errors import NoEquilibriumError
-from calib.readings.observations import Observations, deflection_stages, observations_in
+from calib.readings.observations import FEW_MEASUREMENTS, Observations, deflection_stages, observations_in
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS
 
@@ -26,6 +26,7 @@ REACH = 1000.0  # Without bounds of the user's, a parameter stays within this fa
 STARTS = (1.0, 0.3, 3.0)  # factors on the design values of m
 _STEP = 1e-3  # A smaller one drowns in the solver's rounding, which would pass for information.
 _NO_EQUILIBRIUM_MM = 1e6
+_USUAL_MISFIT = 0.03  # of the peak
 
 Status = Literal["fitted", "at bound", "undetermined", "no effect"]
 
@@ -127,8 +128,12 @@ def _free(solver: Solver, evidence: Evidence, names: list[str]) -> tuple[dict[st
 
 def _held_to_priors(solver: Solver, evidence: Evidence, names: list[str]) -> tuple[dict[str, Estimate], bool]:
     measured, every = evidence.measured, np.ones(len(evidence.measured))
-    target = Target(measured, 0 * every, shares(evidence.row_stage), deflections=every, judged=every)
-    fit = HeldFit(solver, whole_prior(solver).only(names), lambda solution: measured - evidence.residuals(solution)[0])
+    # So few readings could be met exactly, and would then claim to have no error.
+    scatter = _USUAL_MISFIT * np.abs(measured).max() * (len(measured) < FEW_MEASUREMENTS)
+    target = Target(measured, scatter * every, shares(evidence.row_stage), deflections=every, judged=every)
+    fit = HeldFit(
+        solver, whole_prior(solver).only(names).writable(), lambda solution: measured - evidence.residuals(solution)[0]
+    )
     if (best := fit.best(target)) is None:
         solver.solve_or_raise(solver.table({}))
         raise NoEquilibriumError(

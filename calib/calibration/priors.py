@@ -15,6 +15,7 @@ from calib.calibration.likelihood.reading_error import READING_ERROR, READING_WA
 from calib.calibration.marginals import Marginal
 from calib.case import Case
 from calib.case.options import AT_REST, PriorOptions
+from calib.case.site import M_RANGE
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS, RANGES
 
@@ -46,6 +47,7 @@ ERROR_SCALES = {
     },
     "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
 }
+_ACCEPTED_BY_A_CASE = {"m": M_RANGE, "EI_factor": (0.0, 10.0), "load_factor": (0.0, 10.0), "h_prime": (0.0, 50.0)}
 Determined = Literal["well", "partly", "no"]
 WELL, PARTLY = 0.5, 0.2  # of narrowing
 UNITS = {
@@ -93,6 +95,15 @@ class Prior:
 
     def only(self, names: Sequence[str]) -> "Prior":
         return Prior({name: marginal for name, marginal in self.marginals.items() if name in names}, self.shared)
+
+    def writable(self) -> "Prior":
+        """Cut to what a case file accepts, so that any of its values can be written into one."""
+        marginals = {}
+        for name, marginal in self.marginals.items():
+            least, most = _ACCEPTED_BY_A_CASE.get(family(name), (-np.inf, np.inf))
+            within = replace(marginal, lower=max(marginal.lower, least), upper=min(marginal.upper, most))
+            marginals[name] = within if within.lower < within.upper else marginal
+        return Prior(marginals, self.shared)
 
     def values(self, scores: Array) -> dict[str, Array]:
         """From (samples, parameters)."""

@@ -9,10 +9,10 @@ from calib.diagnostics.determination import drivers, layer_findings, parameter_f
 from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
 from calib.phrases import phrase
+from calib.readings.observations import FEW_MEASUREMENTS
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
 
-FEW_MEASUREMENTS = 10
 _GRAVEST_FIRST = ("fail", "warn", "pass")
 
 
@@ -59,8 +59,7 @@ def _notes(predictor: Predictor) -> Iterator[str]:
                 stage=profile.stage,
                 depths=", ".join(f"{depth:g}" for depth in profile.depth_m[bad]),
             )
-    count = sum(len(p.depth_m) for p in observations.profiles) + len(observations.peaks) + len(observations.forces)
-    if count < FEW_MEASUREMENTS:
+    if (count := observations.count) < FEW_MEASUREMENTS:
         yield phrase(
             "With so few measurements ({count}), the priors decide much and the checks can tell little.", count=count
         )

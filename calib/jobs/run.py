@@ -1,6 +1,7 @@
 """The main job: from a section and its readings to a posterior, a forecast and a report."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -11,8 +12,10 @@ from calib.arrays import Array
 from calib.calibration.calibrate import DEFAULT_SEED, Progress, calibrate
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
+from calib.decoding import decode
 from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
+from calib.errors import CalibWarning
 from calib.forecasting import draws
 from calib.forecasting.exceedances import exceedances
 from calib.forecasting.results import Exceedance, StageForecast
@@ -23,6 +26,7 @@ from calib.readings import load_observations
 from calib.readings.observations import Observations
 from calib.report.text.run import shown_stages
 from calib.store import inputs
+from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
 from calib.store.folder import check_target, publishing
 from calib.store.record import RUN_FILES, Record, document, read_history, read_record
@@ -165,6 +169,12 @@ def run(
     `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on `threads`.
     """
     case = as_case(case)
+    if case.content and is_calibrated(decode(case.content)[0]):
+        message = phrase(
+            "This case holds back-calculated values, which now stand for the design. If they came from these same "
+            "readings, those count twice and the bands are too narrow."
+        )
+        warnings.warn(CalibWarning(message), stacklevel=2)
     return run_on(case, load_observations(case, through), inputs.snapshot(case), seed, progress, threads)
 
 

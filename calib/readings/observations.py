@@ -9,6 +9,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 
+FEW_MEASUREMENTS = 10  # With fewer, a fit shows little.
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:
@@ -85,6 +87,11 @@ class Observations:
     interim_peaks: tuple[MeasuredPeak, ...] = ()
     interim_forces: tuple[MeasuredForce, ...] = ()
     cautions: tuple[str, ...] = ()
+
+    @property
+    def count(self) -> int:
+        """Of the numbers that are fitted."""
+        return sum(len(profile.depth_m) for profile in self.profiles) + len(self.peaks) + len(self.forces)
 
     @property
     def stages(self) -> set[str]:

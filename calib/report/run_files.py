@@ -35,8 +35,9 @@ def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None
         heading = [
             phrase("Back-calculated from the readings up to {stage}.", stage=record.issue.through),
             *([] if record.issue.trusted else [record.findings.verdict]),
-            soil.use_of(springs, plain),
-            phrase("For another section, copy this file and change its geometry, stages and readings."),
+            *soil.uses(springs, plain),
+            phrase("Beside each value is its 90 % interval. They are no forecast, and run low for deeper stages."),
+            phrase("A new run into this folder replaces this file, so copy it before you edit it."),
         ]
         remarks = {name: translate(remark, language) for name, remark in soil.remarks(springs).items()}
         text = calibrated_case(record.input_files, springs, plain, [translate(x, language) for x in heading], remarks)

@@ -1,6 +1,7 @@
 """The user's case file with the back-calculated values in it, and all else as it was written."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
@@ -8,7 +9,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable
+from tomlkit.items import InlineTable, Table
 
 from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import NOT_PLAIN
@@ -17,6 +18,9 @@ from calib.decoding import decode
 from calib.store import inputs
 
 CALIBRATED, CALIBRATED_PLAIN = "calibrated.toml", "calibrated-plain.toml"
+# It starts each comment of ours, so that a later calibration replaces them and keeps the user's.
+MARK = "calib: "
+_OUR_COMMENTS = re.compile(rf"\A(?:# {MARK}.*\n)+\n?|(?: *#|;) {MARK}.*")
 # The parameters that exist only with a correction.
 _GONE_FROM_PLAIN = ("alpha", "beta", "h_prime")
 
@@ -30,6 +34,7 @@ def calibrated_case(
 ) -> str:
     """`files` are a run's inputs. `heading` goes above the case as comments, and `remarks` beside the parameters."""
     text = decode(files.get(inputs.AS_GIVEN, files[inputs.CASE_FILE]))[0].replace("\r\n", "\n")
+    text = _OUR_COMMENTS.sub("", text) if is_calibrated(text) else text
     before = tomllib.loads(text)
     after = copy.deepcopy(before)
     if plain:
@@ -42,7 +47,11 @@ def calibrated_case(
         moved = [f"{inputs.FOLDER}/{name}" for name in ([file] if isinstance(file, str) else file)]
         after["readings"]["file"] = moved[0] if isinstance(file, str) else moved
     edited = _edited(text, before, after, {places[name]: remark for name, remark in remarks.items()})
-    return _as_comments("\n".join(heading)) + "\n" + edited
+    return _as_comments("\n".join(heading), MARK) + "\n" + edited
+
+
+def is_calibrated(text: str) -> bool:
+    return text.startswith(f"# {MARK}")
 
 
 def _make_plain(tables: Tables) -> None:
@@ -110,6 +119,10 @@ def _pruned(tables: Tables) -> Tables:
 def _follow(written: Any, before: Tables, after: Tables, place: Place, remarks: Mapping[Place, str]) -> None:
     """Change in `written` only what differs. A key that goes stays as a comment."""
     commented = not isinstance(written, InlineTable)
+    following: list[Any] = []
+    # The comments that end a table head the next one, so what is added goes before them.
+    while isinstance(written, Table) and written.value.body and written.value.body[-1][0] is None:
+        following.insert(0, written.value.body.pop())
     for key in [key for key in before if key not in after]:
         line = f"{key} = {tomlkit.item(before[key]).as_string()} {_comment_of(written, key)}"
         del written[key]
@@ -128,7 +141,9 @@ def _follow(written: Any, before: Tables, after: Tables, place: Place, remarks: 
             own = _comment_of(written, key).lstrip("# ")
             written[key] = value
             if commented and here in remarks:
-                written[key].comment("; ".join(filter(None, [own, remarks[here]])))
+                written[key].comment("; ".join(filter(None, [own, MARK + remarks[here]])))
+    if following:
+        written.value.body.extend(following)
 
 
 def _comment_of(written: Any, key: str) -> str:
@@ -136,5 +151,5 @@ def _comment_of(written: Any, key: str) -> str:
     return item.trivia.comment if hasattr(item, "trivia") else ""
 
 
-def _as_comments(text: str) -> str:
-    return "".join(f"# {line}".rstrip() + "\n" for line in text.splitlines())
+def _as_comments(text: str, mark: str = "") -> str:
+    return "".join(f"# {mark}{line}".rstrip() + "\n" for line in text.splitlines())

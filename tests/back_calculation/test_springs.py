@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import calib
+from calib.back_calculation.objections import objection
 from calib.back_calculation.springs import back_calculate
 from calib.calibration.calibrate import rough_posterior
 from calib.diagnostics.verdict import findings
@@ -60,7 +61,7 @@ def test_springs_on_both_faces_reproduce_a_pit_that_no_spring_model_made():
     wall = calib.case.revise(case, model={"earth_pressure": found.earth_pressure})
     assert found.earth_pressure == "at-rest" and found.misfit < 0.06 and found.usable
     assert abs(peak_error(wall, values_of(found), load_observations(case), case.stage_names[3])) < 0.15
-    assert not found.plain.usable and "do not use" in soil.use_of(found.plain, plain=True)
+    assert not found.plain.usable and "Do not use" in str(list(soil.uses(found.plain, plain=True)))
 
 
 def test_thin_layers_determine_their_common_factor_and_the_headline_says_it(tmp_path):
@@ -73,7 +74,7 @@ def test_thin_layers_determine_their_common_factor_and_the_headline_says_it(tmp_
         name for name, value in found.parameters.items() if name.startswith("m.") and value.determined == "well"
     ]
     assert float(soil.headline(found).split()[4]) == pytest.approx(0.4, rel=0.2)
-    assert "No set of springs" in soil.headline(replace(found, usable=False))
+    assert "no soil values" in soil.headline(replace(found, usable=False))
 
 
 def test_a_strut_that_carries_nothing_is_not_determined_and_drives_nothing(tmp_path):
@@ -89,6 +90,25 @@ def test_a_strut_that_carries_nothing_is_not_determined_and_drives_nothing(tmp_p
     assert dummy.determined == found.back_calculated.parameters["stiffness.dummy"].determined == "no"
     drivers = {driver.parameter: abs(driver.correlation) for driver in found.drivers}
     assert drivers["stiffness.dummy"] < 0.01 and drivers["stiffness.S3"] > 0.1
+
+
+@pytest.mark.parametrize("scale, readings, words", [(30, slice(None), "misfit"), (1, slice(3, 5), "Too few")])
+def test_values_from_absurd_or_few_readings_are_not_offered(posterior, scale, readings, words):
+    profiles = tuple(
+        replace(p, depth_m=p.depth_m[readings], deflection_mm=scale * p.deflection_mm[readings])
+        for p in posterior.observations.profiles[:1]
+    )
+    observations = replace(posterior.observations, profiles=profiles)
+    found = back_calculate(Predictor(rough_posterior(posterior.case, observations, 0), 1000))
+    assert not found.usable and not found.plain.usable and words in found.objection
+
+
+@pytest.mark.parametrize("change", [{"value": 104.0, "q05": 101.0, "q95": 112.0}, {"shift": -6.0}])
+def test_a_close_fit_with_an_implausible_value_is_not_offered(found, posterior, change):
+    parameters = dict(found.parameters)
+    assert objection(posterior.observations, parameters, 0.02, 0.0) is None
+    parameters["m.soft"] = replace(parameters["m.soft"], **change)
+    assert "plausible" in objection(posterior.observations, parameters, 0.02, 0.0)
 
 
 def test_readings_without_noise_converge_as_soon_as_noisy_ones(tmp_path, wall, posterior):

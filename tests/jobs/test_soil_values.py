@@ -45,7 +45,8 @@ def test_a_calibrated_case_reproduces_the_readings_where_it_lies(run, folder, fi
 
 
 def test_a_calibrated_case_can_be_run_into_its_own_folder(folder, no_pictures):
-    calib.run(folder / "calibrated.toml", MIDDLE).save(folder)
+    with pytest.warns(calib.CalibWarning, match="count twice"):
+        calib.run(folder / "calibrated.toml", MIDDLE).save(folder)
     assert len(load_observations(calib.load_case(folder / "calibrated.toml")).profiles) == 3
 
 

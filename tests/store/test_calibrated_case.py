@@ -71,7 +71,7 @@ FULL = PLAIN | {"load_factor": 0.9, "rest_share": 0.6, "arching": 2.5}
 
 def written(folder, text, values, plain=False, encoding="utf-8"):
     parameters = {name: Value(value, value, value, 1.0, "", "well", 0.0) for name, value in values.items()}
-    springs = Springs("jgj120-2012" if plain else "at-rest", parameters, None, 0.01, 0.0, True, {})
+    springs = Springs("jgj120-2012" if plain else "at-rest", parameters, None, 0.01, 0.0, True, None, {})
     files = {"case.toml": text.replace("\n", "\r\n").encode(encoding)}
     new = calibrated_case(files, springs, plain, ["one\ntwo"], dict.fromkeys(values, "found"))
     (folder / "calibrated.toml").write_text(new, encoding="utf-8")
@@ -85,10 +85,18 @@ def test_it_holds_the_values_and_every_comment(tmp_path, style, plain):
     new, case = written(tmp_path, text, values, plain, "gbk" if plain else "utf-8")
     assert calib.WallModel(case).parameters.items() >= values.items()
     assert all(line.partition("#")[2].strip() in new for line in text.splitlines())
-    assert case.readings.file == "inputs/data/*.csv" and new.startswith("# one\n# two\n")
+    assert case.readings.file == "inputs/data/*.csv" and new.startswith("# calib: one\n# calib: two\n")
     assert (case.model.at_rest, case.model.qin, case.model.passive_limit) == (not plain,) * 3
     assert "EI_factor" not in build_prior(forecast_solver(case)).names
     assert new.count("[wall]") == 1, "it was edited in place"
+
+
+def test_a_new_key_stays_with_its_own_table_and_a_second_calibration_replaces_the_firsts_remarks(tmp_path):
+    text = HEAD + MODELS["table"] + BODY.replace("[[supports]]", "# The strut.\n[[supports]]")
+    once = written(tmp_path, text, FULL)[0]
+    assert "phi = 20.0\nm = 3100.0 # calib: found\n\n# The strut.\n[[supports]]" in once
+    twice = written(tmp_path, once, {name: 2 * value for name, value in FULL.items()})[0]
+    assert twice.count("calib: ") == once.count("calib: ") and "# from the soil report; calib: found\n" in twice
 
 
 def test_a_case_without_a_model_table_gains_one(tmp_path):

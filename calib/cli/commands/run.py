@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +15,10 @@ from calib.cli.common import (
     print_json,
 )
 from calib.errors import CalibError
+from calib.phrases import phrase
+
+if TYPE_CHECKING:
+    from calib.case import Case
 
 
 def command(
@@ -43,8 +47,7 @@ def command(
     section = load_case(case)
 
     from calib.cli.progress import progress_bar
-    from calib.jobs.run import alarms_after, check_folder, default_folder, run
-    from calib.phrases import phrase
+    from calib.jobs.run import check_folder, default_folder, run
     from calib.report.terminal import Terminal
     from calib.report.text.run import STYLES, print_cautions, print_summary, print_verdict
     from calib.store.record import REPORT
@@ -54,6 +57,8 @@ def command(
     with progress_bar(language) as report:
         result = run(section, through, seed, progress=report)
         report(1.0, phrase("Writing the report"))
+        # Before saving, which may replace the readings of a case that lies in the folder.
+        later, passed_later = _after_the_cut(section, through)
         result = result.save(folder, language)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
@@ -63,15 +68,18 @@ def command(
     else:
         print_summary(result, terminal)
     terminal.say(phrase("Report: {path}", path=str(folder / REPORT)))
-    later: list[str] = []
-    try:
-        later += [found.message for found in alarms_after(section, through)]
-    except CalibError as error:
-        Terminal(language, stderr=True).say(
-            phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=str(error))
-        )
     for message in later:
-        Terminal(language, stderr=True).say(
-            phrase("After {stage}, and not in these results: {what}", stage=through, what=message), STYLES["bad"]
-        )
-    finish(result.converged, fail_on_alarm and (result.outlook.alarm or bool(later)))
+        Terminal(language, stderr=True).say(message, STYLES["bad" if passed_later else "plain"])
+    finish(result.converged, fail_on_alarm and (result.outlook.alarm or passed_later))
+
+
+def _after_the_cut(case: "Case", through: str | None) -> tuple[list[str], bool]:
+    """What to say of the surveys that `--through` left out, and whether they passed a limit."""
+    from calib.jobs.run import alarms_after
+
+    try:
+        passed = alarms_after(case, through)
+    except CalibError as error:
+        return [phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=str(error))], False
+    said = [phrase("After {stage}, and not in these results: {what}", stage=through, what=x.message) for x in passed]
+    return [*said], bool(passed)

@@ -50,9 +50,10 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
 
 def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     found = record.back_calculated
-    if found and any(value.determined != "no" for stage in found.stages for value in stage.parameters.values()):
+    stages = found.stages if found else ()
+    if sum(any(value.determined != "no" for value in stage.parameters.values()) for stage in stages) > 1:
         figure = new_figure(7.0, 3.6)
-        soil_figures.plot_m(found.stages, figure.add_subplot(), language)
+        soil_figures.plot_m(stages, figure.add_subplot(), language)
         yield "m_against_dig", figure
     shown, sampled = posterior_figures.shown(record), posterior_figures.sampled(record)
     yield "prior_posterior", _drawn_in_rows(partial(posterior_figures.plot_priors, shown), shown, language)

@@ -21,7 +21,7 @@ def plot_m(stages: Sequence[StageSprings], ax: Axes | None, language: str) -> Ax
     for name, design in names.items():
         own = [(stage.dig_m, stage.parameters[name]) for stage in stages if name in stage.parameters]
         series.append((name[2:], design, [(dig, v.q05, v.value, v.q95) for dig, v in own if v.determined != "no"]))
-    caption = phrase("Each stage alone, with its 90 % interval. Dotted: design. Undetermined values are left out.")
+    caption = phrase("Back-calculated m of each stage alone (90 % interval), where determined. Dotted: design.")
     return draw_m_against_dig(axes_or_new(ax), series, caption, language)
 
 

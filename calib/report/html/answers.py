@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from calib.diagnostics.verdict import FEW_MEASUREMENTS
 from calib.forecasting.alarms import allowed_chance, chance_in_words, risk
 from calib.phrases import phrase
+from calib.readings.observations import FEW_MEASUREMENTS
 from calib.report.text import run as run_text
 from calib.report.text import soil
 from calib.report.text.run import Tone, to_come
@@ -38,8 +38,7 @@ def _fit(record: Record) -> Answer:
     findings = record.findings
     tone, surprises = run_text.fit_tone(findings), list(run_text.surprises(record.earlier_forecasts))
     lines = [findings.verdict, *(check.message for check in run_text.doubts(findings)), *surprises]
-    measured = record.posterior.observations
-    if sum(len(p.depth_m) for p in measured.profiles) + len(measured.peaks) + len(measured.forces) < FEW_MEASUREMENTS:
+    if record.posterior.observations.count < FEW_MEASUREMENTS:
         lines.append(phrase("There are so few measurements that a fit shows little."))
     headline = run_text.fit_in_a_word(findings.fits, findings.converged, tone)
     return Answer(phrase("Does the model fit?"), headline, lines, "warn" if surprises and tone == "good" else tone)
@@ -104,6 +103,6 @@ def _soil(record: Record) -> Answer:
     found = record.back_calculated
     lines = list(soil.qualifications(found))
     if found is not None:
-        lines += soil.value_sentences(found, _LINES) if found.usable else [soil.use_of(found, plain=False)]
+        lines += [*soil.value_sentences(found, _LINES), soil.not_for_design()] if found.usable else []
     tone: Tone = "plain" if found and found.usable else "warn"
     return Answer(phrase("What did we learn about the soil?"), soil.headline(found), lines, tone)

@@ -34,7 +34,7 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
         Section("section", phrase("The section"), list(_section(record, language))),
         Section("stages", phrase("Predicted and measured"), list(_stages(record, figures))),
         Section("alarms", phrase("Alarms"), list(_alarms(record))),
-        Section("parameters", phrase("Back-calculated parameters"), list(_parameters(record.findings, figures))),
+        Section("parameters", phrase("Soil values"), list(_parameters(record.findings, figures))),
         Section("ground", phrase("Ground movement"), ground_blocks(record, language)),
         Section("heave", phrase("Basal heave"), heave_blocks(record, language)),
         Section("surveys", phrase("Surveys"), list(survey_blocks(record, language))),
@@ -143,13 +143,13 @@ def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[B
     found = findings.back_calculated
     yield Bullets("", [soil.headline(found), *soil.qualifications(found)])
     if found is not None:
-        yield Table(soil.value_listing(phrase("The values that reproduce the wall"), found.parameters, parameter_name))
-        yield Text(soil.use_of(found, plain=False), "plain" if found.usable else "warn")
+        yield Table(soil.value_listing(phrase("Back-calculated parameters"), found.parameters))
+        yield Bullets("", list(soil.uses(found, plain=False)))
         yield Table(soil.layer_listing(findings))
     if found is not None and found.plain is not None:
         if found.plain.usable:
-            yield Table(soil.value_listing(phrase("Plain m-method"), found.plain.parameters, parameter_name))
-        yield Text(soil.use_of(found.plain, plain=True), "plain" if found.plain.usable else "warn")
+            yield Table(soil.value_listing(phrase("Plain m-method"), found.plain.parameters))
+        yield Bullets("", list(soil.uses(found.plain, plain=True)))
     captions = {
         "m_against_dig": "",
         "prior_posterior": phrase(
@@ -189,7 +189,8 @@ def _diagnostics(record: Record, figures: Mapping[str, Figure]) -> Iterator[Bloc
     parameters = record.findings.parameters
     odd = run_text.doubtful(parameters)
     yield Table(run_text.parameter_listing(parameters), ["warn" if name in odd else "plain" for name in parameters])
-    yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()], folded=True)
+    if record.back_calculated is None:
+        yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()], folded=True)
 
 
 def _provenance(record: Record) -> Iterator[Block]:

@@ -12,7 +12,7 @@ def show(
     terminal: Terminal, case: Case, layers: Sequence[LayerValues], stages: Sequence[StageResponse], envelope: Envelope
 ) -> None:
     terminal.say(case.name or case.label, "bold")
-    terminal.say(phrase("At the case's own values, not calibrated. Forces are per metre run of wall."))
+    terminal.say(phrase("At the case's own values, with no bands. Forces are per metre run of wall."))
     _show_layers(terminal, case, layers)
     _show_stages(terminal, stages)
     if envelope.supports:

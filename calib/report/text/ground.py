@@ -43,7 +43,7 @@ def lines(assessment: MovementAssessment) -> list[str]:
 
 def band_meaning(assessment: MovementAssessment) -> str:
     if assessment.draws == 1:
-        return phrase("At the case's own values, not calibrated: there are no bands.")
+        return phrase("At the case's own values: there are no bands.")
     if assessment.worst.alarm_trough.peak_mm.method_scatter:
         return phrase("Bands (90 %) hold the wall's uncertainty and the methods' own scatter.")
     return phrase("Bands (90 %) hold the wall's uncertainty, but not the methods' own scatter.")

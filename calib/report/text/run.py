@@ -15,8 +15,8 @@ from calib.readings.observations import Observations
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text import heave as heave_text
-from calib.report.text.soil import driver_sentence, grade_in_words, print_soil
-from calib.report.wording import figures, interval, parameter_name, percent, tenths
+from calib.report.text.soil import driver_sentence, print_soil
+from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
@@ -144,11 +144,9 @@ def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
         )
 
 
-def determined_in_words(found: ParameterFinding) -> str:
-    words = grade_in_words(found.determined)
-    if found.conflicts_with_prior:
-        words = phrase("{words}; conflicts with its prior", words=words)
-    return phrase("{words}; against a bound", words=words) if found.at_bound else words
+def _remark(found: ParameterFinding) -> str:
+    conflict, bound = phrase("conflicts with its prior"), phrase("against a bound")
+    return joined([conflict] * found.conflicts_with_prior + [bound] * found.at_bound)
 
 
 def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterFinding]:
@@ -158,11 +156,8 @@ def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterF
 
 def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
-    rows = [
-        (parameter_name(n), figures(p.prior.q50), interval(p), p.unit, determined_in_words(p))
-        for n, p in parameters.items()
-    ]
-    return Listing(phrase("The sampler's own parameters"), (*header, phrase("Determined?")), rows, (0, 3, 4))
+    rows = [(parameter_name(n), figures(p.prior.q50), interval(p), p.unit, _remark(p)) for n, p in parameters.items()]
+    return Listing(phrase("The sampler's own parameters"), (*header, ""), rows, (0, 3, 4))
 
 
 def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:

@@ -1,8 +1,8 @@
 """The back-calculated soil values, in sentences and small tables."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
-from calib.back_calculation.results import BackCalculation, Springs, Value
+from calib.back_calculation.results import Springs, Value
 from calib.calibration.priors import Determined, family
 from calib.diagnostics.results import Findings
 from calib.phrases import phrase
@@ -11,12 +11,9 @@ from calib.report.terminal import Terminal
 from calib.report.wording import NOTHING, figures, interval, joined, parameter_name
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 
-_SOIL = ("m", "alpha", "beta", "h_prime")
+_IN_SUMMARY = ("m", "stiffness", "alpha", "beta", "h_prime")
 _LEAST_DRIVER = 0.1
-
-
-def of_the_soil(parameters: Mapping[str, Value]) -> dict[str, Value]:
-    return {name: found for name, found in parameters.items() if family(name) in _SOIL}
+_STIFFER_SUPPORTS = 1.25
 
 
 def grade_in_words(grade: Determined) -> str:
@@ -28,7 +25,7 @@ def headline(springs: Springs | None) -> str:
     if springs is None:
         return phrase("No soil values were back-calculated")
     if not springs.usable:
-        return phrase("No set of springs reproduces this wall")
+        return phrase("These readings give no soil values that can be used")
     if springs.m_factor is None:
         return phrase("m was held as designed")
     if springs.m_factor.determined == "no":
@@ -43,58 +40,64 @@ def qualifications(springs: Springs | None) -> Iterator[str]:
             "The run is from an earlier release, or no springs let the wall stand. Check the case, and run it again."
         )
         return
-    layers = {name: found for name, found in springs.parameters.items() if family(name) == "m"}
-    if springs.usable and (factor := springs.m_factor) and factor.determined != "no":
+    if springs.objection:
+        yield springs.objection
+    elif (factor := springs.m_factor) and factor.determined != "no":
         yield phrase(
-            "That is one factor on every layer's m, with a 90 % interval of {low} to {high}.",
+            "That is the one factor on every design m that would move the wall as much. Its 90 % interval is {low} to "
+            "{high}.",
             low=figures(factor.q05, 2),
             high=figures(factor.q95, 2),
         )
-        known = {name: found for name, found in layers.items() if found.determined != "no"}
-        if not known:
+        ratios = [found.value / found.design for found in _determined_layers(springs).values()]
+        if not ratios:
             yield phrase("The readings determine this factor, but no layer's m on its own.")
-        for name, found in known.items():
-            if found.q95 / found.design < factor.q05 or found.q05 / found.design > factor.q95:
-                ratio = figures(found.value / found.design, 2)
-                yield phrase("{name} departs from it, at {ratio} times design.", name=parameter_name(name), ratio=ratio)
+        elif min(ratios) < factor.q05 or max(ratios) > factor.q95:
+            low, high = figures(min(ratios), 2), figures(max(ratios), 2)
+            yield phrase("Single layers lie between {low} and {high} times design.", low=low, high=high)
 
 
-def misfit_sentence(springs: Springs) -> str:
-    if springs.misfit is None or springs.peak_error is None:
-        return phrase("Only forces were measured, so these values are not checked against deflections.")
-    return phrase(
-        "They miss the readings by {misfit:.1f} % of the peak (root mean square), and the last peak by {peak:+z.0f} %.",
-        misfit=100 * springs.misfit,
-        peak=100 * springs.peak_error,
-    )
+def _determined_layers(springs: Springs) -> dict[str, Value]:
+    return {n: found for n, found in springs.parameters.items() if family(n) == "m" and found.determined != "no"}
 
 
-def uses(found: BackCalculation) -> Iterator[str]:
-    """For each set of values: its wall model and file, its misfit, and whether it may be used."""
-    yield use_of(found, plain=False)
-    yield use_of(found.plain, plain=True) if found.plain else phrase("With the plain m-method the wall does not stand.")
+def not_for_design() -> str:
+    return phrase("These m are not for a design program: the plain m-method's are.")
 
 
-def use_of(springs: Springs, plain: bool) -> str:
+def uses(springs: Springs, plain: bool) -> Iterator[str]:
+    """A set's wall model and file, its misfit, and whether it may be used."""
+    rule = springs.earth_pressure
     if plain:
-        what = phrase("For a design program, {file} has the values of the plain m-method.", file=CALIBRATED_PLAIN)
-    elif springs.earth_pressure == "at-rest":
-        what = phrase(
-            "The back-calculated values are for springs on both faces, and hold only as one set: {file} has them all.",
-            file=CALIBRATED,
-        )
+        yield phrase('Plain m-method, with earth pressure "{rule}": {file}.', rule=rule, file=CALIBRATED_PLAIN)
+    elif rule == "at-rest":
+        yield phrase("Back-calculated, with springs on both faces: {file}.", file=CALIBRATED)
     else:
-        what = phrase(
-            "The back-calculated values are for the code's springs, and hold only as one set: {file} has them all.",
-            file=CALIBRATED,
+        yield phrase('Back-calculated, with earth pressure "{rule}": {file}.', rule=rule, file=CALIBRATED)
+    if springs.misfit is not None and springs.peak_error is not None:
+        yield phrase(
+            "It misses the readings by {misfit:.1f} % of the peak (root mean square), and the last peak by "
+            "{peak:.0f} %.",
+            misfit=100 * springs.misfit,
+            peak=100 * abs(springs.peak_error),
         )
-    text = phrase("{first} {second}", first=what, second=misfit_sentence(springs))
-    return text if springs.usable else phrase("{text} That is too poor: do not use them.", text=text)
+    if springs.objection:
+        yield phrase("Do not use these values. {why}", why=springs.objection)
+        return
+    if plain:
+        yield phrase("These are the values for a design program. Take m and the supports' stiffness together.")
+    else:
+        yield phrase("Take the set whole. {other}", other=not_for_design())
+    ratios = [found.value / found.design for name, found in springs.parameters.items() if family(name) == "stiffness"]
+    if max(ratios, default=0.0) > _STIFFER_SUPPORTS:
+        yield phrase(
+            "Supports come out up to {ratio} times as stiff as designed. That may stand in for something that the "
+            "model lacks, so do not count on it for other supports.",
+            ratio=figures(max(ratios), 2),
+        )
 
 
-def value_listing(
-    title: str, parameters: Mapping[str, Value], label: Callable[[str], str] = str, plain: Springs | None = None
-) -> Listing:
+def value_listing(title: str, parameters: Mapping[str, Value], plain: Springs | None = None) -> Listing:
     """`plain` adds a last column, unless its values are too poor to use."""
     header = [
         phrase("Parameter"), phrase("Design"), phrase("Back-calculated (90 % interval)"), phrase("Unit"),
@@ -102,8 +105,8 @@ def value_listing(
     ]  # fmt: skip
     rows = {
         name: [
-            label(name),
-            figures(found.design),
+            parameter_name(name),
+            figures(found.design or None),
             interval(found),
             found.unit,
             figures(found.value / found.design, 2) if family(name) in ("m", "stiffness") else "",
@@ -119,9 +122,9 @@ def value_listing(
 
 
 def value_sentences(springs: Springs, most: int) -> list[str]:
-    """Of the best-determined soil values."""
-    known = {name: found for name, found in of_the_soil(springs.parameters).items() if found.determined != "no"}
-    tightest = sorted(known, key=lambda name: (family(name) != "m", known[name].q95 / max(known[name].q05, 1e-9)))
+    """Of the best-determined layers."""
+    known = _determined_layers(springs)
+    tightest = sorted(known, key=lambda name: known[name].q95 / known[name].q05)
     return [
         phrase(
             "{name}: {value}{unit}, against {design} as designed",
@@ -137,14 +140,13 @@ def value_sentences(springs: Springs, most: int) -> list[str]:
 
 def remarks(springs: Springs) -> dict[str, str]:
     """For beside each value in a case file."""
+    grades = {"well": phrase("well determined"), "partly": phrase("partly determined"), "no": grade_in_words("no")}
     return {
         name: phrase(
-            "back-calculated: {low} to {high}, {grade}; designed {design}",
+            "{low} to {high}; {grade}; it was {design}",
             low=figures(found.q05),
             high=figures(found.q95),
-            grade=phrase("determined: {grade}", grade=grade_in_words(found.determined))
-            if found.determined != "no"
-            else grade_in_words("no"),
+            grade=grades[found.determined],
             design=figures(found.design),
         )
         for name, found in springs.parameters.items()
@@ -171,11 +173,16 @@ def print_soil(findings: Findings, terminal: Terminal) -> None:
     terminal.heading(headline(found))
     for sentence in qualifications(found):
         terminal.say(sentence)
-    if found is not None:
-        listing = value_listing("", of_the_soil(found.parameters), plain=found.plain)
-        if listing.rows:
-            terminal.table(listing.header, listing.rows, listing.text_columns)
-        terminal.listing(layer_listing(findings))
+    if found is None:
+        return
+    if shown := {name: value for name, value in found.parameters.items() if family(name) in _IN_SUMMARY}:
+        listing = value_listing("", shown, found.plain)
+        terminal.table(listing.header, listing.rows, listing.text_columns)
+    terminal.listing(layer_listing(findings))
+    for springs, plain in ((found, False), (found.plain, True)):
         terminal.say()
-        for sentence in uses(found):
+        for sentence in (
+            uses(springs, plain) if springs else [phrase("With the plain m-method the wall does not stand.")]
+        ):
             terminal.say(sentence)
+    terminal.say()

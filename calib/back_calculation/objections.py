@@ -1,0 +1,26 @@
+"""Why a set of back-calculated values should not be used."""
+
+from collections.abc import Mapping
+
+from calib.back_calculation.results import Value
+from calib.calibration.priors import family
+from calib.case.site import M_RANGE
+from calib.phrases import phrase
+from calib.readings.observations import FEW_MEASUREMENTS, Observations
+
+LARGEST_MISFIT, LARGEST_PEAK_ERROR = 0.10, 0.15
+LARGEST_SHIFT = 5.0  # of the prior's standard deviations
+AT_LIMIT = 1.2  # times the least m that a case accepts
+
+
+def objection(
+    observations: Observations, parameters: Mapping[str, Value], misfit: float | None, peak_error: float | None
+) -> str | None:
+    if observations.count < FEW_MEASUREMENTS or misfit is None or peak_error is None:
+        return phrase("Too few deflections were measured to test them.")
+    if misfit > LARGEST_MISFIT or abs(peak_error) > LARGEST_PEAK_ERROR:
+        return phrase("Their misfit is too large.")
+    at_limit = any(family(name) == "m" and found.q95 < AT_LIMIT * M_RANGE[0] for name, found in parameters.items())
+    if at_limit or any(abs(found.shift) > LARGEST_SHIFT for found in parameters.values()):
+        return phrase("A value had to go beyond what is plausible: check the readings' units and the section.")
+    return None
