@@ -54,7 +54,9 @@ def qualifications(springs: Springs | None) -> Iterator[str]:
             yield phrase("The readings determine this factor, but no layer's m on its own.")
         elif min(ratios) < factor.q05 or max(ratios) > factor.q95:
             low, high = figures(min(ratios), 2), figures(max(ratios), 2)
-            yield phrase("Single layers lie between {low} and {high} times design.", low=low, high=high)
+            yield phrase(
+                "The layers that are determined lie between {low} and {high} times design.", low=low, high=high
+            )
 
 
 def _determined_layers(springs: Springs) -> dict[str, Value]:
