@@ -10,6 +10,7 @@ from pathlib import Path
 
 from calib.errors import CalibError
 from calib.store.files import make_folder, move, write_json
+from calib.store.lock import LOCK, locked
 
 RESULT = "result.json"
 MANIFEST = "calib-files.json"
@@ -18,7 +19,7 @@ MANIFEST = "calib-files.json"
 _EARLIER = ".calib-earlier"
 _PLAN = ".plan.json"
 _STAGING = ".calib-partial-"
-_SWAP_S, _ABANDONED_S = 3.0, 900.0
+_ABANDONED_S = 900.0
 
 
 def is_run(folder: Path) -> bool:
@@ -27,13 +28,15 @@ def is_run(folder: Path) -> bool:
 
 def kind_of(folder: Path) -> str | None:
     """What wrote the folder, such as "run" or "forecast"; None if it is not ours."""
-    recover(folder)
-    return _manifest(folder)[0]
+    with reading(folder):
+        return _manifest(folder)[0]
 
 
 def is_whole(folder: Path) -> bool:
     """Whether the folder is ours and still has every file that was written into it."""
-    return kind_of(folder) is not None and all((folder / name).is_file() for name in _manifest(folder)[1])
+    with reading(folder):
+        kind, names = _manifest(folder)
+        return kind is not None and all((folder / name).is_file() for name in names)
 
 
 def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
@@ -41,10 +44,10 @@ def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
     nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
         raise CalibError(f"{folder}: {nearest.name} is a file, not a folder. Choose another folder with --out.")
-    found = kind_of(folder)
-    if found not in (None, kind):
-        raise CalibError(f"{folder} holds the results of `calib {found}`. Choose another folder with --out.")
-    _refuse_to_overwrite(folder, names)
+    with reading(folder):
+        if (found := kind_of(folder)) not in (None, kind):
+            raise CalibError(f"{folder} holds the results of `calib {found}`. Choose another folder with --out.")
+        _refuse_to_overwrite(folder, names)
     try:
         _new_staging(nearest).rmdir()
     except OSError as error:
@@ -53,33 +56,37 @@ def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
 
 @contextmanager
 def publishing(folder: Path, kind: str) -> Iterator[Path]:
-    """An empty scratch folder. What it holds when the block ends without an error replaces the earlier results."""
+    """An empty scratch folder. What it holds when the block ends without an error replaces the earlier results.
+
+    The folder is locked throughout, so what the block reads from it is still true when it is replaced.
+    """
     check_target(folder, kind)
     target = folder.resolve()
-    make_folder(target.parent)
-    staging = _staging_for(target)
+    is_new = not target.exists()
+    make_folder(target)
     try:
-        yield staging
-        names = sorted(path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file())
-        write_json(staging / MANIFEST, {"kind": kind, "files": names})
-        check_target(folder, kind, names)
-        if target.exists():
-            _swap(staging, target, [MANIFEST, *names])
-        else:
-            move(staging, target)
+        with locked(target, writing=True):
+            staging = _staging_for(target)
+            try:
+                yield staging
+                names = sorted(path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file())
+                write_json(staging / MANIFEST, {"kind": kind, "files": names})
+                check_target(folder, kind, names)
+                _swap(staging, target, [MANIFEST, *names])
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        if is_new and {path.name for path in target.iterdir()} <= {LOCK}:
+            shutil.rmtree(target, ignore_errors=True)
 
 
-def recover(folder: Path) -> None:
-    """Put the earlier results back if a run was killed while it was replacing them."""
-    earlier = folder / _EARLIER
-    deadline = time.monotonic() + _SWAP_S
-    with suppress(FileNotFoundError, NotADirectoryError):
-        # Another process may be in the middle of it, and needs only a moment.
-        while time.time() - earlier.stat().st_mtime < _SWAP_S and time.monotonic() < deadline:
-            time.sleep(0.05)
-        _undo(folder)
+@contextmanager
+def reading(folder: Path) -> Iterator[None]:
+    """No run replaces the results meanwhile. If one was killed while it did, the earlier ones are put back first."""
+    with locked(folder, writing=(folder / _EARLIER).is_dir()) as held:
+        if held and (folder / _EARLIER).is_dir():
+            _undo(folder)
+        yield
 
 
 def _manifest(folder: Path) -> tuple[str | None, list[str]]:
@@ -117,8 +124,6 @@ def _staging_for(target: Path) -> Path:
         with suppress(OSError):
             if time.time() - left.stat().st_mtime > _ABANDONED_S:
                 shutil.rmtree(left)
-    if not target.exists():
-        return _new_staging(target.parent)
     staging = _new_staging(target)
     with suppress(OSError):  # a parent that is read-only, or on another disk
         return staging.rename(target.parent / staging.name)
@@ -129,10 +134,7 @@ def _swap(staging: Path, target: Path, new: list[str]) -> None:
     """File by file, since Windows cannot rename a folder that is open. result.json leaves first and arrives last."""
     old = [name for name in (MANIFEST, *_manifest(target)[1]) if (target / name).is_file()]
     earlier = target / _EARLIER
-    try:
-        earlier.mkdir()
-    except FileExistsError:
-        raise CalibError(f"{target} is being written by another run. Give each its own folder with --out.") from None
+    earlier.mkdir()
     name = ""
     try:
         write_json(earlier / _PLAN, {"old": old, "new": new})

@@ -19,7 +19,7 @@ from calib.store import inputs, netcdf
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.store.files import write_contents, write_json
-from calib.store.folder import RESULT, recover
+from calib.store.folder import RESULT, reading
 from calib.store.packing import pack, unpack
 
 FORMAT = 1
@@ -107,7 +107,7 @@ def write_record(record: Record, folder: Path) -> None:
         "issue": record.issue,
     }
     write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
-    write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(record.history)})
+    write_history(record.history, folder)
     netcdf.write_draws(posterior, record.back_calculated, folder / DRAWS)
     write_contents(record.input_files, folder / INPUTS)
     write_json(folder / RESULT, document(record))
@@ -115,13 +115,17 @@ def write_record(record: Record, folder: Path) -> None:
 
 def read_record(folder: Path) -> dict[str, Any]:
     """The fields of a `Record`, with the numbers as they were issued: nothing is computed again."""
-    recover(folder)
+    with reading(folder):
+        return _read_parts(folder) | {"history": read_history(folder)}
+
+
+def _read_parts(folder: Path) -> dict[str, Any]:
     if not (folder / STATE).is_file():
         found = f"has no {STATE}" if folder.is_dir() else "is a file" if folder.exists() else "does not exist"
         raise CalibError(f"{folder} is not a saved run: it {found}. Name the folder that `calib run` wrote.")
-    with _reading(folder / DRAWS):
+    with _or_damaged(folder / DRAWS):
         draws, log_probability = netcdf.read_draws(folder / DRAWS)
-    with _reading(folder / STATE):
+    with _or_damaged(folder / STATE):
         state = _load(folder / STATE)
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
@@ -139,16 +143,18 @@ def read_record(folder: Path) -> dict[str, Any]:
         }
         if set(draws) != set(sampling["rhat"]):
             raise CalibError(f"{folder / DRAWS} belongs to another run than {STATE}. Run the case again.")
-    return parts | {"history": read_history(folder)}
+    return parts
 
 
 def read_history(folder: Path) -> tuple[Issue, ...]:
     """Every forecast that has been issued into a folder."""
-    recover(folder)
-    if not (folder / FORECASTS).exists():
-        return ()
-    with _reading(folder / FORECASTS, "Restore it, or delete it to start the record of forecasts afresh."):
-        return unpack(_load(folder / FORECASTS)["issues"], tuple[Issue, ...])
+    remedy = "Restore it, or delete it to start the record of forecasts afresh."
+    with reading(folder), _or_damaged(folder / FORECASTS, remedy):
+        return unpack(_load(folder / FORECASTS)["issues"], tuple[Issue, ...]) if (folder / FORECASTS).exists() else ()
+
+
+def write_history(history: Iterable[Issue], folder: Path) -> None:
+    write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(merged(history))})
 
 
 def _load(file: Path) -> dict[str, Any]:
@@ -162,7 +168,7 @@ def _load(file: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def _reading(file: Path, remedy: str = "Restore it from a copy, or run the case again.") -> Iterator[None]:
+def _or_damaged(file: Path, remedy: str = "Restore it from a copy, or run the case again.") -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:

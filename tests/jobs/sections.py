@@ -3,6 +3,7 @@
 import numpy as np
 
 import calib
+from calib.store.lock import LOCK
 
 NAME, SOFT, STIFF, STRUT = "车站 <script>alert(1)</script> & 'co'", "淤泥 $x_$", "=1+1", "_S1/a"
 CASE = f"""
@@ -58,4 +59,5 @@ def changed(changes):
 
 
 def contents(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != LOCK)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

@@ -34,7 +34,6 @@ def test_results_are_replaced_and_a_users_files_stay(target):
 
 def test_a_kill_at_any_move_shows_no_mixed_result_and_is_undone(target, monkeypatch):
     before, move = contents(target), folder.move
-    monkeypatch.setattr(folder, "_SWAP_S", 0.0)
     moves = len(OLD) + len(NEW) + 2
     for fatal in range(moves):
         made = count()

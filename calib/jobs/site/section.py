@@ -20,6 +20,7 @@ from calib.store.files import write_contents, write_json
 from calib.store.folder import is_whole, publishing
 from calib.store.inputs import CASE_FILE, snapshot
 from calib.store.packing import pack, unpack
+from calib.store.record import read_history, write_history
 from calib.version import __version__
 
 _STAMP = "section.json"
@@ -78,6 +79,8 @@ def publish(done: Done, fingerprint: str, folder: Path) -> None:
     """The stamp goes in with the results, so a section counts as done only once all of them are there."""
     with publishing(folder, "run") as staging:
         write_contents(done.files, staging)
+        # Another run may have issued a forecast while this one was computed.
+        write_history([*read_history(folder), *read_history(staging)], staging)
         write_json(staging / _STAMP, {"fingerprint": fingerprint, "standing": pack(done.standing)})
 
 
