@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: .venv-demo/installed
 	test -f demo/case.toml || .venv-demo/bin/calib example staged demo
@@ -8,6 +8,12 @@ demo: .venv-demo/installed
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n 2 -q
+
+# The same tests, with the lowest version that pyproject.toml allows of each dependency.
+test-lowest: .venv/installed
+	.venv/bin/uv venv --quiet --clear --python .venv/bin/python .venv-lowest
+	.venv/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e ".[test]"
+	OPENBLAS_NUM_THREADS=1 .venv-lowest/bin/python -m pytest -n 2 -q
 
 lint: .venv/installed
 	.venv/bin/ruff check .

@@ -12,9 +12,11 @@ import typer
 
 from calib.cli import commands
 from calib.cli.common import BAD_INPUT, FAILED, chosen_language, print_warnings
-from calib.cli.console import tolerate_narrow_encodings
+from calib.cli.console import as_a_shell_would, tolerate_narrow_encodings
 from calib.errors import CalibError, CalibWarning
 from calib.version import __version__
+
+_SHELL_EXPANDS = sys.platform != "win32"
 
 
 def _show_version(asked: bool) -> None:
@@ -63,6 +65,8 @@ def main(arguments: list[str] | None = None) -> None:
     chosen_language.set("en")
     if arguments is None:
         _collect_less_garbage()
+        # Given no list, Typer on Windows would expand every wildcard, quoted or not, and take CX[1].csv for one.
+        arguments = sys.argv[1:] if _SHELL_EXPANDS else as_a_shell_would(sys.argv[1:])
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -1,7 +1,9 @@
-"""Output that survives a Windows console in GBK or cp1252."""
+"""What Windows' consoles and shells need: output in GBK or cp1252, and arguments that they leave unexpanded."""
 
 import codecs
+import glob
 import io
+import os
 import sys
 import unicodedata
 
@@ -23,3 +25,14 @@ def tolerate_narrow_encodings() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="calib-spell-out")
+
+
+def as_a_shell_would(arguments: list[str]) -> list[str]:
+    """With "~" and variables filled in, and patterns of cases expanded. The reader expands those of readings."""
+    expanded = []
+    for argument in (os.path.expandvars(os.path.expanduser(each)) for each in arguments):  # noqa: PTH111
+        of_cases = arguments[0] in ("site", "backtest") or argument.lower().endswith(".toml")
+        is_pattern = of_cases and ("*" in argument or "?" in argument)
+        found = glob.glob(argument.replace("[", "[[]"), recursive=True) if is_pattern else []  # noqa: PTH207
+        expanded += sorted(found) or [argument]
+    return expanded

@@ -24,6 +24,8 @@ from calib.store.files import make_folder, write_text
 _STAGES = 3
 _LENGTH_M = 20.0
 
+_PIECE_BYTES = 8192
+
 
 @dataclass(frozen=True)
 class StartingCase:
@@ -96,7 +98,14 @@ def _soil_content(soil: Path) -> tuple[str, bytes]:
         return str(soil), read_bytes(soil)
     if sys.stdin.isatty():
         print("Paste the table, then press Ctrl+Z and Enter (Ctrl+D on Linux and macOS).", file=sys.stderr)
-    return _soil_name(soil), sys.stdin.buffer.read(limits.MAX_FILE_MB * 1_000_000)
+    content = bytearray()
+    # In pieces, since a Windows console refuses one large read.
+    while piece := sys.stdin.buffer.read(_PIECE_BYTES):
+        content += piece
+        limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", _soil_name(soil), "Paste only the layers.")
+        if len(piece) < _PIECE_BYTES:  # A terminal would wait for a second end of input.
+            break
+    return _soil_name(soil), bytes(content)
 
 
 def _relative(file: Path, home: Path) -> str:
