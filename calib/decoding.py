@@ -15,6 +15,7 @@ _MARKS = (
 # A wrong code page all but never spells a word of the trade, whereas statistics fail on a few characters.
 _TRADE_WORDS = re.compile(
     "深度|位移|日期|时间|時間|基坑|开挖|開挖|支撑|支撐|测斜|測斜|监测|監測|孔号|工况|断面|车站|连续墙|土层|淤泥|[黏粘填粉砂]土|变形"
+    "|심도|변위|계측"
 )
 _SAMPLE_BYTES = 200_000
 
@@ -47,7 +48,7 @@ def _decode(content: bytes) -> Decoded:
     wrong = as_utf8.count("\ufffd")
     if marked or len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > 2 * wrong:
         raise ValueError(f"line {line} is damaged, or in another encoding than the rest")
-    for name in ("gb18030", "cp950", "cp932"):
+    for name in ("gb18030", "cp950", "cp932", "cp949"):
         if (text := _attempt(content, name)) and _TRADE_WORDS.search(text):
             return Decoded(text)
     return _guess(content, sample)

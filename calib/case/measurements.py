@@ -56,7 +56,7 @@ class Readings(Table):
     decimal: Literal["point", "comma"] | None = None
     unit: Literal["mm", "cm", "m", "in"] | None = None
     depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
-    constant: Annotated[Number, Field(ge=1, le=1e7)] | None = None
+    constant: Annotated[Number, Field(ge=1, le=1e9)] | None = None
     baseline: str | None = None
     reference: Literal["absolute", "bottom", "top"] = "absolute"
     positive: Literal["into-pit", "away-from-pit"] = "into-pit"

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from calib import CalibError, read_surveys
 from calib.case import build_case
 
 DATA = Path(__file__).parent / "data"
+REPORTED = Path(__file__).parents[1] / "data" / "reported"
 
 with (DATA / "expected.csv").open() as stream:
     _ROWS = [(datetime.date.fromisoformat(date), float(z), float(y)) for date, z, y in list(csv.reader(stream))[1:]]
@@ -82,7 +84,12 @@ def edited(rows, change):
 
 
 def spelt(rows, pattern):
-    return edited(rows, lambda cell: cell.strftime(pattern) if isinstance(cell, datetime.date) else cell)
+    """Field by field, since `strftime` on Windows takes only what the system's code page holds."""
+
+    def written(date):
+        return re.sub("%.", lambda field: date.strftime(field[0]), pattern)
+
+    return edited(rows, lambda cell: written(cell) if isinstance(cell, datetime.date) else cell)
 
 
 def assert_expected(hole, dates=DATES, factor=1.0):

@@ -27,6 +27,7 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") 
 # Excel's default number format in China writes −1.25 as (1.25). "(1)" is more likely to number a column.
 _BOOKKEEPING = re.compile(r"\((\d[\d.,]{2,})\)|(\d[\d.,]*)-")
 _GAP = re.compile(r"[-/\\_.*×?]*|nan|n/?a|#n/a|null|none|nd|无|未测|缺测", re.IGNORECASE)
+_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!", "#ERROR!"}
 
 
 class Length(float):
@@ -89,6 +90,11 @@ def is_gap(cell: Cell) -> bool:
     return isinstance(cell, str) and _GAP.fullmatch(cell) is not None
 
 
+def is_error(cell: Cell) -> bool:
+    """Whether it is what a spreadsheet shows for a broken formula."""
+    return isinstance(cell, str) and (cell in _ERRORS or re.fullmatch(r"Err:\d{3}", cell) is not None)
+
+
 def shown(cell: Cell) -> str:
     """A cell as its author would recognise it."""
     if isinstance(cell, datetime.datetime):
@@ -107,6 +113,14 @@ def quoted(cell: Cell) -> str:
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, width or spacing, as "CX-1" and "cx1" do."""
     return re.sub(r"(?<!\d)[-_ ]+|[-_ ]+(?!\d)", "", shown(cell_of(name)).casefold())
+
+
+@lru_cache(maxsize=4096)
+def hole_key(name: str) -> str:
+    """Equal for "IN-07", "in_7" and "IN 7". "CX1-2" is not "CX12", nor is a replacement tube "CX1'" the first."""
+    parts = re.findall(r"\d+|[^\W\d_]+|['′*+]", shown(cell_of(name)).casefold()) or [name]
+    key = "-".join(part.lstrip("0") or "0" if part.isdigit() else part for part in parts)
+    return re.sub(r"(?<!\d)-|-(?!\d)", "", key)
 
 
 def column_letter(column: int) -> str:

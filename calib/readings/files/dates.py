@@ -14,12 +14,16 @@ _FIRST_YEAR, _LAST_YEAR = 1970, 2099
 _SERIAL_ORIGIN = datetime.datetime(1899, 12, 30)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}"
+# Taiwan counts its years from 1912.
+_ROC_YEAR, _ROC_ERA = r"1[0-4]\d", 1911
 _NTH = "(?:st|nd|rd|th)?"
 _CLOCK = r"(?P<H>\d{1,2}) ?[:时] ?(?P<M>\d{2})(?::(?P<S>\d{2}))?(?:\.\d+)? ?(?P<half>[ap]m)?"
 _PATTERNS = [
     re.compile(rf"(?<!\d){pattern}(?!\d)(?:[ t,_]*{_CLOCK})?", re.IGNORECASE | re.ASCII)
     for pattern in (
-        r"(?P<y>\d{4}|\d{2}) ?年 ?(?P<m>\d{1,2}) ?月 ?(?P<d>\d{1,2})(?: ?[日号](?!\d))?",
+        r"(?P<era>民[國国] ?)(?P<y>\d{2,3}) ?[-/.年] ?(?P<m>\d{1,2}) ?[-/.月] ?(?P<d>\d{1,2})(?: ?日(?!\d))?",
+        rf"(?P<y>\d{{4}}|{_ROC_YEAR}|\d{{2}}) ?[年년] ?(?P<m>\d{{1,2}}) ?[月월] ?(?P<d>\d{{1,2}})(?: ?[日号일](?!\d))?",
+        rf"(?<![\w.])(?P<y>{_ROC_YEAR})(?P<mark>[-/.])(?P<m>\d{{1,2}})(?P=mark)(?P<d>\d{{1,2}})(?![-/.]\d)",
         r"(?P<y>\d{4}) ?(?P<mark>[-/._,]) ?(?P<m>\d{1,2}) ?(?P=mark) ?(?P<d>\d{1,2})",
         r"(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\d{4}|\d{6})?",
         r"(?P<a>\d{1,2})(?P<mark>[-/.]) ?(?P<b>\d{1,2})(?P=mark) ?(?P<c>\d{4}|\d{2})",
@@ -110,7 +114,8 @@ def without_dates(text: str) -> str:
 def _stamp(match: re.Match[str]) -> Stamp | None:
     parts = match.groupdict()
     if "y" in parts:
-        triples = [(parts["y"], parts["m"], parts["d"])] * len(ORDERS)
+        year = str(int(parts["y"]) + _ROC_ERA) if "era" in parts or len(parts["y"]) == 3 else parts["y"]
+        triples = [(year, parts["m"], parts["d"])] * len(ORDERS)
     else:
         a, b, c = parts["a"], parts["b"], parts["c"]
         triples = [(c, b, a), (c, a, b), (a, b, c)]

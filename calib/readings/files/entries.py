@@ -9,6 +9,8 @@ from calib.errors import ReadingsError
 from calib.phrases import phrase
 from calib.readings.files.dates import Stamp
 
+ERROR_CELLS, CUT_SHORT = "error-cells", "cut-short"
+
 
 class NotReadingsError(ReadingsError):
     """A file or sheet that holds no surveys. Among others that do, it is named and skipped."""
@@ -60,7 +62,8 @@ class Entry:
     """One survey. `depth` ascends, in m along the tube; `values` are mm unless it has a `probe`, and NaN in gaps.
 
     `change` is the file's own column of changes since the survey before. `time` is set once the order of day and
-    month is known.
+    month is known. `serial` is the probe's, `tube` tells apart the tubes of one borehole, and `faults` are the flags
+    that the file itself gives cause for.
     """
 
     place: Place
@@ -73,6 +76,9 @@ class Entry:
     change: Array | None = None
     probe: Probe | None = None
     time: datetime.datetime | None = None
+    serial: str | None = None
+    tube: str | None = None
+    faults: tuple[str, ...] = ()
 
     @property
     def date(self) -> datetime.date | None:

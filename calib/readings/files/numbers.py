@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
 from calib.readings.files import limits
-from calib.readings.files.cells import METRES, Cell, Length, Row, is_gap, quoted
+from calib.readings.files.cells import METRES, Cell, Length, Row, is_error, is_gap, quoted
 from calib.readings.files.entries import Note, Place
 
 _NO_READING = np.array([999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0])
@@ -78,7 +78,7 @@ def readings_of(cells: Row, rows: Sequence[int], mm_per_unit: float | None, omis
         cell = cells[position]
         if isinstance(cell, Length) and mm_per_unit and abs(cell) * 1000 <= bound:
             values[position] = cell * 1000
-        elif not (is_gap(cell) or (type(cell) is float and np.isnan(values[position]))):
+        elif not (is_gap(cell) or is_error(cell) or (type(cell) is float and np.isnan(values[position]))):
             values[position] = np.nan
             omissions.cell(rows[position], cell)
     return values.round(9) + 0.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from calib.errors import ReadingsError
 from calib.readings.files import limits
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".dux", ".gkn", ".xml", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
 
 
 class Sources(NamedTuple):
@@ -53,7 +53,7 @@ def _expand(name: str, home: Path) -> Sources:
     files = {file: None for file in found if file.suffix.lower() in _SUFFIXES and file.is_file()}
     if not files:
         raise ReadingsError(
-            f"{path} holds no CSV, xlsx, xls or AGS file. For folders within it, name {path / '*' / '*'}."
+            f"{path} holds no CSV, xlsx, xls, AGS or probe file. For folders within it, name {path / '*' / '*'}."
         )
     return Sources(list(files), [file for file in found if file not in files])
 

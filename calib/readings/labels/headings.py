@@ -15,7 +15,19 @@ from calib.readings.files.sheets import Sheet
 from calib.readings.labels.survey_dates import label_of, names_other_date
 from calib.readings.labels.titles import hole_in
 from calib.readings.labels.units import unit_in_heading
-from calib.readings.labels.vocabulary import Role, corner_parts, role_of, role_of_stack, same_heading, without_unit
+from calib.readings.labels.vocabulary import (
+    Role,
+    axis_of,
+    corner_parts,
+    heads_carried,
+    heads_initial,
+    heads_length,
+    heads_reading,
+    role_of,
+    role_of_stack,
+    same_heading,
+    without_unit,
+)
 
 _MOST_HEADING_ROWS = 4
 _MOST_TITLE_DATES = 4
@@ -23,6 +35,7 @@ _SINCE = re.compile(r"(?:\b(?:since|from|relative to|vs\.?)|自|较|相对于?|�
 _STAGE_NAME = re.compile(
     r"(dig|stage|step|phase|工况|开挖|阶段)[ _-]?[\d一二三四五六七八九十]+|第.{1,3}[步层]开挖", re.IGNORECASE
 )
+_READINGS = (Role.CUMULATIVE, Role.MOVEMENT, Role.FACE_0)
 _COLUMN_SETTING = "Name the one with the cumulative deflection in readings.column (--column), by heading or letter."
 
 
@@ -51,12 +64,19 @@ class Header:
 
 @dataclass(frozen=True)
 class Series:
-    """A column of readings with the columns that go with it. A probe's A0 has its A180 as `reverse`."""
+    """A column of readings with the columns that go with it.
+
+    A probe's A0 has its A180 as `reverse`. The deflection is the value, less any `initial` and plus any `carried`.
+    `unused` are the columns that could have changed it.
+    """
 
     depth: Heading
     value: Heading
     reverse: Heading | None = None
     change: Heading | None = None
+    initial: Heading | None = None
+    carried: Heading | None = None
+    unused: tuple[Heading, ...] = ()
 
 
 def headers_in(sheet: Sheet) -> Iterator[Header]:
@@ -105,6 +125,9 @@ def _depth_column(row: Row, first: bool) -> int | None:
     for column, cell in enumerate(row):
         if type(cell) is str and cell and _heads_depths(cell):
             return column if _dated(row) or not _has_number(row) else None
+    lengths = [column for column, cell in enumerate(row) if type(cell) is str and heads_length(cell)]
+    if lengths and (_dated(row) or (not _has_number(row) and any(role_of(cell) in _READINGS for cell in row))):
+        return lengths[0]
     # A history's corner is often empty, or names only the dates.
     if first and len(row) > 2 and stamp_of(row[0]) is None and row[1] != "" and stamp_of(row[1]) and stamp_of(row[2]):
         return 0 if row[0] == "" or role_of(row[0]) is Role.DATE else None
@@ -216,13 +239,20 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
     def having(role: Role) -> list[Heading]:
         return [heading for heading in block if heading.role is role]
 
+    other_axis = [h for h in block if h.role in (*_READINGS, Role.CHANGE) and axis_of(h.text) == "b" and not h.hole]
+    if settings.column is not None or all(h in other_axis for h in block if h.role in _READINGS):
+        other_axis = []
+    block = [heading for heading in block if heading not in other_axis]
+    initial, carried = ([h for h in having(Role.OTHER) if heads(h.text)] for heads in (heads_initial, heads_carried))
+    readings = [h for h in block if h.role in (Role.NONE, Role.MOVEMENT, Role.CUMULATIVE) and heads_reading(h.text)]
     dated = [heading for heading in having(Role.NONE) + having(Role.MOVEMENT) if heading.stamp]
     if settings.column is not None:
         values = _named(block, settings.column)
     elif len(dated) > 2 and not any(heading.stamp for heading in having(Role.CUMULATIVE)):
         values = dated
     else:
-        values = having(Role.CUMULATIVE) or dated or having(Role.MOVEMENT)
+        totals = [heading for heading in having(Role.CUMULATIVE) if heading not in readings or not initial + carried]
+        values = totals or dated or (readings if initial + carried else []) or having(Role.MOVEMENT)
     faces, reverses = having(Role.FACE_0), having(Role.FACE_180)
     named = [heading for heading in having(Role.NONE) if heading.hole and heading.unit]
     if not (values or faces or settings.column) and len(named) > 1:
@@ -235,7 +265,43 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
         _require_distinct(values, place, _COLUMN_SETTING)
     changes = having(Role.CHANGE)
     change = changes[0] if len(changes) == len(values) == 1 and settings.column is None else None
-    return [Series(depth, value, change=change) for value in sorted(values, key=lambda heading: heading.column)]
+    offsets = _Offsets(initial, carried, readings, settings.column is not None, place)
+    found = (offsets.applied(Series(depth, value, change=change, unused=tuple(other_axis))) for value in values)
+    return sorted(found, key=lambda series: series.value.column)
+
+
+@dataclass(frozen=True)
+class _Offsets:
+    """The columns of a block that hold initial values, movement carried over, and values as read."""
+
+    initial: list[Heading]
+    carried: list[Heading]
+    readings: list[Heading]
+    column_named: bool
+    place: Place
+
+    def applied(self, series: Series) -> Series:
+        value = series.value
+        as_read = value in self.readings
+        is_total = value.role is Role.CUMULATIVE and not (as_read or value.stamp)
+        initial = self._own(self.initial, value) if as_read else None
+        carried = None if is_total else self._own(self.carried, value)
+        if is_total and self.carried and not (self.readings or self.column_named):
+            raise self.place.error(
+                f"{quoted(value.text)} may or may not include {quoted(self.carried[0].text)}. {_COLUMN_SETTING}"
+            )
+        # A total that stands beside the values as read has been worked out from them.
+        unused = (
+            []
+            if is_total and self.readings
+            else [h for h in self.initial + self.carried if h not in (initial, carried)]
+        )
+        return replace(series, initial=initial, carried=carried, unused=(*series.unused, *unused))
+
+    def _own(self, headings: list[Heading], value: Heading) -> Heading | None:
+        own = [heading for heading in headings if len(headings) == 1 or heading.hole == value.hole]
+        _require_distinct(own, self.place, "Keep one.")
+        return own[0] if own else None
 
 
 def _named(block: list[Heading], wanted: str) -> list[Heading]:

@@ -9,7 +9,7 @@ from calib.readings.files.cells import Cell, Row
 from calib.readings.files.dates import ORDERS, Stamp, dates_in, stamp_of, without_dates
 
 _OTHER_DATE = re.compile(
-    r"[上前下]一?[次期回]|初始|初测|初值|首次|基准|原始|埋设|安装|开工|竣工|工期|打印|导出|检定|标定|校准|有效|(?:报[告表]|合同)编号|"
+    r"전회|초기|[上前下]一?[次期回]|初始|初测|初值|首次|基准|原始|埋设|安装|开工|竣工|工期|打印|导出|检定|标定|校准|有效|(?:报[告表]|合同)编号|"
     r"prev|\blast|prior|next|initial|\bfirst|since|\bbase(?:line)?\b|"
     r"\bref(?:erence)?\b|zero|datum reading|install|print|export|creat|generat|calibrat|saved",
     re.IGNORECASE,

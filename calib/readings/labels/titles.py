@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import PurePath
 
-from calib.readings.files.cells import Cell, Row, name_key, shown, tidy
+from calib.readings.files.cells import Cell, Row, hole_key, name_key, shown, tidy
 from calib.readings.files.dates import Stamp, stamp_of, without_dates
 from calib.readings.files.entries import Place
 from calib.readings.labels.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
 from calib.readings.labels.units import Statement, statements_in
-from calib.readings.labels.vocabulary import Role, role_of
+from calib.readings.labels.vocabulary import SERIAL, Role, role_of
 
+_MOST_WORDS_IN_A_NAME = 3
 _NAME = r"[^\s:,;、|()\[\]]+"
 _HOLE_LABEL = re.compile(
-    r"(?:(?:测斜?[孔管]|监?测点|孔|管)编?[号號]|测斜孔|测孔|\b(?:bore ?hole|hole|tube|inclinometer|casing|installation)"
+    r"(?:공번|(?:测斜?[孔管]|监?测点|孔|管)编?[号號]|测斜孔|测孔|"
+    r"\b(?:bore ?hole|hole|tube|inclinometer|casing|installation)"
     rf"(?: ?(?:id|no|number|name)\b\.?)?) ?(?P<mark>[:=|#] ?\|? ?)?(?P<name>{_NAME})",
     re.IGNORECASE,
 )
@@ -25,6 +27,9 @@ _NOT_HOLES = re.compile(
     re.IGNORECASE,
 )
 _TUBE_PREFIXES = {"CX", "ZQT", "TST", "QCX", "TCX", "ZCX", "INC", "IN", "IPI"}
+_SPACED_CODE = re.compile(rf"\b(?:{'|'.join(_TUBE_PREFIXES)}) \d{{1,3}}(?![\w.]|-\d\d\d)")
+_REST_OF_CELL = re.compile(r"[^:,;、|()\[\]]*")
+_SERIAL = re.compile(rf"(?:{SERIAL}) ?[:=|] ?\|? ?([^\s|:]*\d[^\s|:]*)(?![^\s|])", re.IGNORECASE)
 _PLAIN_SHEET = re.compile(
     r"(sheet|table|tabelle|feuil|hoja|page|工作表|表|data|readings?|surveys?|history|day|week|part|数据|汇总|日报表?|累计\w*"
     r"|jan\w*|feb\w*|mar(ch)?|apr\w*|may|june?|july?|aug\w*|sep\w*|oct\w*|nov\w*|dec\w*|[\W_\d第次期页年月日周一二三四五六七八九十])*",
@@ -32,7 +37,7 @@ _PLAIN_SHEET = re.compile(
 )
 _DATE_LABEL = re.compile(r"日期|时间|date|^(?:[上本]次|(?:previous|current)(?: reading| survey)?):?$", re.IGNORECASE)
 _CONSTANT = re.compile(
-    r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,7})\b", re.IGNORECASE
+    r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,9})\b", re.IGNORECASE
 )
 _OTHER_SUBJECT = re.compile(
     r"(水位|沉降|竖向位移|轴力|应力|压力)\S*(表|监测)|^\S*(水位|沉降|轴力|settlement|piezometer)"
@@ -43,7 +48,8 @@ _CHANGES = re.compile(r"本次变[化形]|单次|日变[化量]|增量|速率|\b
 
 def code_in(text: str) -> str | None:
     """A name such as CX1 or P-21, if the text holds exactly one."""
-    codes = {m[0] for m in _CODE.finditer(without_dates(tidy(text))) if not _NOT_HOLES.fullmatch(m[1])}
+    text = without_dates(tidy(text))
+    codes = {m[0] for m in _CODE.finditer(text) if not _NOT_HOLES.fullmatch(m[1])} or set(_SPACED_CODE.findall(text))
     return codes.pop() if len(codes) == 1 else None
 
 
@@ -57,12 +63,25 @@ def hole_in(cell: Cell) -> str | None:
 
 def _labelled_holes(line: str) -> list[str]:
     return [
-        match["name"]
+        _whole_name(line, match)
         for match in _HOLE_LABEL.finditer(line)
-        if (match["mark"] or _CODE.fullmatch(match["name"]))
+        if (match["mark"] or _CODE.fullmatch(match["name"]) or _SPACED_CODE.match(line, match.start("name")))
         and role_of(match["name"]) is Role.NONE
         and line[match.end() : match.end() + 1] != ":"
     ]
+
+
+def _whole_name(line: str, match: re.Match[str]) -> str:
+    """A name runs on over spaces to the end of its cell. If more is said in the cell, it ends with its number."""
+    rest = _REST_OF_CELL.match(line, match.end())
+    assert rest is not None
+    labelled, undated = line[rest.end() : rest.end() + 1] == ":", re.split("  ", without_dates(rest[0]))[0]
+    words = undated.split()[: -1 if labelled and undated == rest[0] else None]
+    alone = match["mark"] and not labelled and undated == rest[0] and len(words) <= _MOST_WORDS_IN_A_NAME
+    if not (alone and role_of(rest[0].strip()) is Role.NONE and not _OWN_SUBJECT.search(rest[0].lower())):
+        numbered = [re.search(r"\d", word) is not None for word in (match["name"], *words[:_MOST_WORDS_IN_A_NAME])]
+        words = words[: numbered.index(True)] if any(numbered) else []
+    return " ".join([match["name"], *words])
 
 
 def _titles_other_table(line: str) -> bool:
@@ -94,7 +113,7 @@ class Titles:
 
     def holes(self) -> list[str]:
         """The holes that labels name, in reading order."""
-        return list({name_key(name): name for line in self.lines for name in _labelled_holes(line)}.values())
+        return list({hole_key(name): name for line in self.lines for name in _labelled_holes(line)}.values())
 
     def implied_hole(self, history: bool) -> str | None:
         """The hole when no label names it. Any name will do for a sheet that holds a whole history."""
@@ -102,6 +121,7 @@ class Titles:
         if code := code_in(sheet):
             return sheet if history else code
         codes = {m[0] for line in self.lines for m in _CODE.finditer(line) if m[1] in _TUBE_PREFIXES}
+        codes = codes or {code for line in self.lines for code in _SPACED_CODE.findall(without_dates(line))}
         if len(codes) == 1:
             return codes.pop()
         plain = _PLAIN_SHEET.fullmatch(without_dates(sheet)) and not re.fullmatch(r"\d{1,3}[#号]|#\d{1,3}", sheet)
@@ -121,6 +141,10 @@ class Titles:
 
     def constant(self) -> float | None:
         return next((float(match[1]) for line in self.lines if (match := _CONSTANT.search(line))), None)
+
+    def serial(self) -> str | None:
+        """The probe's serial number."""
+        return next((match[1] for line in self.lines if (match := _SERIAL.search(line))), None)
 
     def value(self, label: str) -> str | None:
         """The cell after the one that is `label`."""

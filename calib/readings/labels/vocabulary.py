@@ -23,32 +23,41 @@ class Role(Enum):
     THIS = auto()  # "this survey", which a second row of headings completes
 
 
-_MOVEMENT = "位移|变形|變形|偏移|挠度|deflect|displace|movement|deform|\\bdispl?\\b|\\bdefl?\\b"
+_MOVEMENT = "位移|变形|變形|偏移|挠度|변위|deflect|displace|movement|deform|\\bdispl?\\b|\\bdefl?\\b"
+_CARRIED = r"[旧舊原老]累[计积計積]|历史累计|[补復复]孔前|\b(carr(y|ied)|brought)[ -]?(over|forward)|\bold cumul"
+_INITIAL = r"初始?[测測读讀]?[值数數]|初始(位移|变形)|초기|\b(initial|baseline|zero)\b"
+_READING = r"[测測读讀][值数數]|측정값|측정치|\b(reading|value)s?\b"
+SERIAL = (
+    r"(?:探[头頭]|传感器|测斜仪|仪器)(?:编号|編號|序列号|号)|"
+    r"\b(?:probe|sensor|instrument) ?(?:serial ?(?:no|number)?|s/?n|no|number|id|(?=#))\b\.? ?#?"
+)
+_AXES = {axis: re.compile(rf"(?<![a-z\d])(?<!hole )(?<!tube ){axis}(?![a-z\d孔]|-\d)") for axis in "ab"}
 # The first that matches decides.
 _WORDS = [
     (role, re.compile(pattern))
     for role, pattern in (
         (Role.OTHER, r"上次|前次|上期|上一|昨|初始|初值|初测|\b(prev\w*|last|prior|initial|baseline)\b"),
-        (Role.OTHER, r"速率|速度|[报预]警|控制值|限值|最大|最小|对应"),
+        (Role.OTHER, r"전회|초기|속도|관리|速率|速度|[报预]警|控制值|限值|最大|最小|对应"),
         (Role.OTHER, r"\b(rate|velocity|limit|alarm|max\w*|min|peak)\b|mm ?/ ?d"),
         (Role.OTHER, r"计算|预测|设计|沉降|竖向|水位|模量|[管孔]口(水平)?(位移|标高|高程)"),
         (Role.OTHER, r"\b(predict\w*|calc\w*|design|model\w*|settlement|modulus|vertical|deviation)\b"),
         (Role.OTHER, r"备注|说明|开挖深|挖深|基坑深|\b(remarks?|notes?|comments?|flags?|units?|checksum|error)\b"),
         (Role.OTHER, r"\b(dig|excavation|pit|water) depth|天数|^(位移|变形|深度)?单位$|\bdays\b"),
+        (Role.OTHER, f"{_CARRIED}|{SERIAL}"),
         (Role.FACE_180, r"^(face |reading )?a ?(180°?|-|minus)( reading|读数)?$"),
         (Role.FACE_180, r"^(a向?)?(反[测向]|负向|180°)(读数|测?值)?$"),
         (Role.FACE_0, r"^(face |reading )?a ?(0°?|\+|plus)( reading|读数)?$"),
         (Role.FACE_0, r"^(a向?)?(正[测向]|0°)(读数|测?值)?$"),
-        (Role.CUMULATIVE, r"累[计积計積]|总位移|总变[形化]"),
+        (Role.CUMULATIVE, r"累[计积計積]|누적|누계|总位移|总变[形化]"),
         (Role.CUMULATIVE, r"\b(cum|cumul\w*|accum\w*)\b|\btotal (defl|disp|move|change)"),
-        (Role.CHANGE, r"变化|變化|增量|变量|单次|日变|(本次|本期|当日|本日).*(位移|变形)"),
+        (Role.CHANGE, r"금회|변화|증분|구간|变化|變化|增量|变量|单次|日变|(本次|本期|当日|本日).*(位移|变形)"),
         (Role.CHANGE, r"\b(increment\w*|incr?|change|delta|daily)\b|δ"),
         (Role.MOVEMENT, _MOVEMENT),
-        (Role.DEPTH, r"深度|孔深|埋深|测深|\bdepths?\b|^z$"),
+        (Role.DEPTH, r"심도|깊이|深度|孔深|埋深|测深|\bdepths?\b|^z$"),
         (Role.LEVEL, r"标高|高程|\b(elevation|elev|level|rl)\b"),
-        (Role.DATE, r"日期|时间|時間|\b(dates?|time|datetime|timestamp)\b"),
+        (Role.DATE, r"계측일|측정일|일자|날짜|일시|日期|时间|時間|\b(dates?|time|datetime|timestamp)\b"),
         (Role.STAGE, r"工况|工況|阶段|施工步|\b(stage|phase)\b"),
-        (Role.HOLE, r"孔[号號名]|孔编号|[测測]斜?[孔管]|管号|测点|点号|监测点"),
+        (Role.HOLE, r"공번|孔[号號名]|孔编号|[测測]斜?[孔管]|管号|测点|点号|监测点"),
         (Role.HOLE, r"\b(\w*hole|tube|inclinometer|casing|instrument|loca id)\b"),
         (Role.OTHER, r"次数|序号|[测期]次|期数|^(no|number|count|index|survey)\b|^#$"),
         (Role.THIS, r"^(本次|本期|当前|this|current)( survey|值)?$"),
@@ -66,7 +75,7 @@ _SUMMARY = re.compile(
 
 @lru_cache(maxsize=4096)
 def _words(text: str) -> str:
-    text = _UNIT.sub(" ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
+    text = _UNIT.sub(" ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[AB]\b)", " ", text).lower())
     return re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", " ".join(text.replace("_", " ").split()))
 
 
@@ -89,6 +98,32 @@ def role_of_stack(parts: list[Cell]) -> Role:
     if Role.THIS in roles:
         return Role.CHANGE
     return Role.MOVEMENT if Role.MOVEMENT in roles else Role.NONE
+
+
+def heads_carried(heading: str) -> bool:
+    """The movement from before the tube was zeroed again."""
+    return re.search(_CARRIED, _words(heading)) is not None
+
+
+def heads_initial(heading: str) -> bool:
+    """The zero survey's own values."""
+    return re.search(_INITIAL, _words(heading)) is not None and not re.search("日期|时间|date", _words(heading))
+
+
+def heads_reading(heading: str) -> bool:
+    """This survey's values as read, from which an initial value has yet to be taken."""
+    return re.search(_READING, _words(heading)) is not None
+
+
+def heads_length(cell: Cell) -> bool:
+    """What some makers call the depth along the tube."""
+    return isinstance(cell, str) and re.fullmatch("(cable |measured )?length|[长長]度", _words(cell)) is not None
+
+
+def axis_of(heading: str) -> str | None:
+    """The probe's axis, "a" or "b", if the heading names one."""
+    found = [axis for axis, pattern in _AXES.items() if pattern.search(_words(heading))]
+    return found[0] if len(found) == 1 else None
 
 
 def unit_of(cell: Cell) -> float | None:

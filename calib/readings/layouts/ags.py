@@ -1,6 +1,7 @@
 """AGS4 monitoring data, as the data dictionary defines it."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,17 +25,26 @@ def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]
         return []
     records, units = _monitoring_rows(sheet)
     wanted = (settings.column or "DSPA").upper()
-    surveys: dict[tuple[str, Cell], list[_Record]] = defaultdict(list)
-    for index, record in records:
-        if shown(record["MOND_TYPE"]).upper() == wanted:
-            surveys[shown(record["LOCA_ID"]), record["MOND_DTIM"]].append((index, record))
+    chosen = [(index, record) for index, record in records if shown(record["MOND_TYPE"]).upper() == wanted]
+    depths: dict[tuple[Cell, Cell], set[Cell]] = defaultdict(set)
+    for _, record in chosen:
+        depths[record["LOCA_ID"], record.get("MONG_ID", "")].add(record["MONG_DIS"])
+    surveys: dict[tuple[str, str, Cell], list[_Record]] = defaultdict(list)
+    for index, record in chosen:
+        location, installation = record["LOCA_ID"], record.get("MONG_ID", "")
+        # A MONG_ID with one depth is a sensor of a string, and not a tube.
+        tube = shown(installation) if len(depths[location, installation]) > 1 else ""
+        surveys[shown(location), tube, record["MOND_DTIM"]].append((index, record))
     if not surveys:
         types = listed(sorted({shown(record["MOND_TYPE"]) for _, record in records})) or "none"
         raise sheet.place.stray(
             f"no MOND row has the type {wanted}. Its types are: {types}. Name one in readings.column (--column)."
         )
     omissions = Omissions(sheet.place)
-    entries = [_entry(sheet, hole, rows, units, settings, omissions) for (hole, _), rows in surveys.items()]
+    entries = [
+        replace(_entry(sheet, hole, rows, units, settings, omissions), tube=tube or None)
+        for (hole, tube, _), rows in surveys.items()
+    ]
     notes += omissions.notes(None)
     return entries
 
@@ -77,7 +87,7 @@ def _entry(
     depth_unit = METRES.get(shown(units.get("MONG_DIS", "")).lower())
     depths = depths_of([record["MONG_DIS"] for _, record in rows], settings, depth_unit, place)
     if len(set(depths.tolist())) < len(depths):
-        raise place.error(f"{hole} has two readings at one depth and time. Give each tube its own LOCA_ID.")
+        raise place.error(f"{hole} has two readings at one depth and time. Give each tube its own MONG_ID.")
     values = np.empty(len(rows))
     for scale in set(scales):
         chosen = [position for position, own in enumerate(scales) if own == scale]

@@ -1,36 +1,38 @@
 """Files to each hole's surveys, dated but not yet checked."""
 
-import datetime
 import hashlib
 import threading
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
 from calib.phrases import phrase
-from calib.readings.files import limits
-from calib.readings.files.cells import name_key, quoted
+from calib.readings.files.cells import METRES, hole_key, quoted
 from calib.readings.files.dates import ORDERS
-from calib.readings.files.entries import Entry, Note, NotReadingsError, Place
-from calib.readings.files.numbers import listed
+from calib.readings.files.entries import Entry, Note, NotReadingsError
 from calib.readings.files.sheets import Sheet, sheets_of
 from calib.readings.files.sources import Sources, read_bytes
+from calib.readings.labels.titles import Titles
+from calib.readings.labels.units import Statement
 from calib.readings.labels.vocabulary import Role, role_of
 from calib.readings.layouts.ags import read_ags
 from calib.readings.layouts.columns import read_columns, skipped
+from calib.readings.layouts.digitilt import read_digitilt
+from calib.readings.layouts.geokon import read_geokon
+from calib.readings.layouts.holes import by_hole
 from calib.readings.layouts.matrix import read_matrix
+from calib.readings.layouts.sisgeo import read_sisgeo
+from calib.readings.layouts.toa5 import read_toa5
 
 # Each returns no entries for a sheet that is not of its layout.
-LAYOUTS = (read_ags, read_columns, read_matrix)
+LAYOUTS = (read_sisgeo, read_digitilt, read_geokon, read_toa5, read_ags, read_columns, read_matrix)
 _PARSING_SETTINGS = ("sheet", "column", "date_order", "decimal", "unit", "depth_unit")
 _MOST_REMEMBERED = 8
+_TOP_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,16 @@ class Archive:
 
     def find(self, hole: str) -> str:
         """The files' own spelling of a hole's name."""
-        for name in self.holes:
-            if name_key(name) == name_key(hole):
-                return name
+        # A case may name "CX1 north wall" by its first word.
+        for words in (None, 1):
+            found = [name for name in self.holes if hole_key(" ".join(name.split()[:words])) == hole_key(hole)]
+            if len(found) == 1:
+                return found[0]
         raise ReadingsError(f"readings.hole (--hole): {unknown_name('hole', hole, self.holes)}")
 
     def notes_on(self, hole: str | None) -> list[str]:
         """The notes on one hole, or, for None, those on the files as a whole."""
-        return [note.text for note in self.notes if (note.hole and name_key(note.hole)) == (hole and name_key(hole))]
+        return [note.text for note in self.notes if (note.hole and hole_key(note.hole)) == (hole and hole_key(hole))]
 
 
 _remembered: dict[object, Archive] = {}
@@ -76,28 +80,57 @@ def _parse(sources: Sources, settings: Readings) -> Archive:
         telling = [refusal for refusal in refusals if _NO_TABLE not in str(refusal)]
         raise ReadingsError(str((telling or refusals)[0]))
     entries = _dated(files, settings)
-    return Archive(_by_hole(entries, notes), tuple(dict.fromkeys(notes)))
+    return Archive(by_hole(entries, notes), tuple(dict.fromkeys(notes)))
 
 
 def _unopened(path: Path) -> Note:
     if path.is_dir():
         return Note(phrase("Skipped the folder {name}. To read the files in it, name it too.", name=path.name))
-    return Note(phrase("Skipped {name}: it is not a CSV, text, Excel or AGS file.", name=path.name))
+    return Note(phrase("Skipped {name}: it is of no kind that holds readings.", name=path.name))
 
 
 def _read_file(file: Path, settings: Readings, notes: list[Note], refusals: list[NotReadingsError]) -> list[Entry]:
     entries: list[Entry] = []
+    elsewhere: list[tuple[str, Statement]] = []
     try:
         for sheet in sheets_of(file.name, read_bytes(file), settings, notes):
             try:
                 entries += _read_sheet(sheet, settings, notes)
+                notes += sheet.error_notes()
             except NotReadingsError as refusal:
                 refusals.append(refusal)
                 notes.append(skipped(sheet.place.text) if _NO_TABLE in str(refusal) else _refused(refusal))
+            if sheet.place.sheet is not None:
+                units = Titles.of(sheet.place, [row[:_TOP_ROWS] for row in sheet.rows[:_TOP_ROWS]]).units()
+                elsewhere += [(sheet.place.sheet, statement) for statement in units]
     except NotReadingsError as refusal:
         refusals.append(refusal)
         notes.append(_refused(refusal))
+    notes += _units_elsewhere(entries, elsewhere, settings)
     return entries
+
+
+def _units_elsewhere(entries: list[Entry], statements: list[tuple[str, Statement]], settings: Readings) -> list[Note]:
+    """A cover sheet's unit may or may not be that of a table that states none."""
+    unstated = {entry.place.sheet for entry in entries if not entry.unit_stated}
+    odd = {
+        sheet: statement.text
+        for sheet, statement in statements
+        if unstated - {sheet}
+        and statement.metres != METRES["m" if statement.of_depth else "mm"]
+        and not (statement.of_depth and settings.depth_unit)
+    }
+    return [
+        Note(
+            phrase(
+                "{place} says {text}, but sheets that state no unit were read in m and mm. If it applies to them, "
+                "set unit or depth_unit.",
+                place=entries[0].place._replace(sheet=sheet, row=None).text,
+                text=quoted(text),
+            )
+        )
+        for sheet, text in odd.items()
+    ]
 
 
 def _refused(refusal: NotReadingsError) -> Note:
@@ -120,6 +153,7 @@ def _read_sheet(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
             refusals.append(refusal)
     if refusals:
         raise refusals[0]
+    sheet.require_rows()
     roles = {role_of(cell) for row in sheet.rows[:30] for cell in row[:30]}
     if Role.LEVEL in roles and Role.DEPTH not in roles and roles & {Role.CUMULATIVE, Role.MOVEMENT}:
         raise sheet.place.stray("it gives levels, not depths. Add a column Depth (m), measured from the tube's top.")
@@ -174,68 +208,3 @@ def _check_half_converted(entries: list[Entry]) -> None:
             f"Excel seems to have swapped day and month in {entry.date}, and left later days of the month as text. "
             "Enter the dates again, as 2026-03-14."
         )
-
-
-def _by_hole(entries: list[Entry], notes: list[Note]) -> dict[str, list[Entry]]:
-    names = {name_key(entry.hole): entry.hole for entry in reversed(entries) if entry.hole}
-    nameless = [entry for entry in entries if not entry.hole]
-    fallback = Path(nameless[0].place.file).stem if nameless else ""
-    if nameless and len(names) == 1 and not {e.date for e in nameless} & {e.date for e in entries if e.hole}:
-        fallback = next(iter(names.values()))
-        places = listed(list(dict.fromkeys(entry.place.file for entry in nameless)))
-        notes.append(
-            Note(phrase("Surveys in {files} name no hole, and were taken as {hole}.", files=places, hole=fallback))
-        )
-    elif len(files := list(dict.fromkeys(entry.place.file for entry in nameless))) > 1:
-        text = phrase("Surveys in {files} name no hole, and were taken as {hole}.", files=listed(files), hole=fallback)
-        notes.append(Note(text))
-    if nameless:
-        _refuse_two_tubes([entry for entry in entries if name_key(entry.hole or fallback) == name_key(fallback)])
-    holes: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        name = entry.hole or fallback
-        surveys = holes[names.get(name_key(name), name)]
-        if surveys and _continues(surveys[-1], entry):
-            entry = _joined(surveys.pop(), entry)
-        limits.refuse_above(limits.MAX_DEPTHS, len(entry.depth), "depths", entry.place.file, "Keep every tenth.")
-        surveys.append(entry)
-    for name, surveys in holes.items():
-        limits.refuse_above(limits.MAX_SURVEYS, len(surveys), "surveys", f"hole {name}", "Keep one a day.")
-    return dict(holes)
-
-
-def _refuse_two_tubes(entries: list[Entry]) -> None:
-    """Files of one tube follow or repeat one another. Those of two tubes take turns."""
-    sources: dict[datetime.date, set[Place]] = defaultdict(set)
-    for entry in entries:
-        if entry.date:
-            sources[entry.date].add(entry.place._replace(row=None))
-    turns = [next(iter(places)) for _, places in sorted(sources.items()) if len(places) == 1]
-    counts, nameless = Counter(turns), {entry.place._replace(row=None) for entry in entries if not entry.hole}
-    for (first, second), count in Counter(pairwise(turns)).items():
-        # One mistyped date makes two turns.
-        enough = 2 if min(counts[first], counts[second]) <= 3 else 3
-        if first != second and count >= enough and {first, second} & nameless:
-            raise ReadingsError(
-                f"the dates of {first.text} and {second.text} alternate, as those of two tubes would, and no label "
-                "says which hole is which. Name the hole in each, in a title such as Hole: CX1 or in the file's name, "
-                "or read one alone (readings.file, readings.sheet)."
-            )
-
-
-def _continues(first: Entry, second: Entry) -> bool:
-    """Whether they are parts of one survey: folded into two blocks, on two pages, or timed reading by reading."""
-    return (first.date, first.stage, first.probe is None) == (
-        second.date,
-        second.stage,
-        second.probe is None,
-    ) and not np.isin(second.depth, first.depth).any()
-
-
-def _joined(first: Entry, second: Entry) -> Entry:
-    order = np.argsort(np.append(first.depth, second.depth))
-    probe = first.probe
-    if probe and second.probe:
-        probe = replace(probe, checksum=np.append(probe.checksum, second.probe.checksum)[order])
-    depth, values = np.append(first.depth, second.depth)[order], np.append(first.values, second.values)[order]
-    return replace(first, depth=depth, values=values, change=None, probe=probe)

@@ -12,16 +12,16 @@ import numpy as np
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
-from calib.readings.files.cells import METRES, Cell, Row, cell_of, column_letter, name_key, quoted, shown
+from calib.readings.files.cells import METRES, Cell, Row, cell_of, column_letter, hole_key, name_key, quoted, shown
 from calib.readings.files.dates import Stamp, stamp_of
 from calib.readings.files.entries import Entry, Note, NotReadingsError, Probe
 from calib.readings.files.numbers import Omissions, depths_of, listed, mm_per_unit, readings_of
 from calib.readings.files.sheets import Sheet
 from calib.readings.labels.headings import Header, Heading, Series, headers_in, series_of
-from calib.readings.labels.survey_dates import survey_dates
+from calib.readings.labels.survey_dates import date_in_name, only_report_dates, survey_dates
 from calib.readings.labels.titles import Titles, code_in
 from calib.readings.labels.units import Statement, Units, column_statements, heads_units, name_statements, statements_in
-from calib.readings.labels.vocabulary import Role, is_summary
+from calib.readings.labels.vocabulary import SERIAL, Role, is_summary
 
 _MOST_TITLE_ROWS = 60
 _T = TypeVar("_T")
@@ -142,8 +142,9 @@ class _Table:
         holes = {entry.hole for entry in entries}
         hole = holes.pop() if len(holes) == 1 else None
         notes += self.omissions.notes(hole)
+        notes += [Note(text, hole) for text in (*self._column_notes(), *self._date_notes(entries))]
         named = code_in(self.place.sheet or "")
-        if hole and named and self.holes and name_key(named) not in name_key(hole):
+        if hole and named and self.holes and hole_key(named) not in hole_key(hole):
             text = phrase(
                 "{place} is labelled as hole {hole}, and was read as that.", place=self.sheet.place.text, hole=hole
             )
@@ -191,28 +192,83 @@ class _Table:
         values = self._numbers(series.value, rows, scale)
         reverse = self._numbers(series.reverse, rows, None) if series.reverse else None
         change = self._numbers(series.change, rows, scale, Omissions(self.place)) if series.change else None
-        if series.reverse is None:
+        if scale is not None:
             self._check_not_swapped(series, rows.depths, values)
+            values = self._with_offsets(series, rows, values, scale)
+        cells, serials = self.sheet.column(series.value.column, rows.indices), self._serials(rows)
         for (hole, stamp, stage), positions in self._surveys(number, series, rows, values, history, alone):
             order = np.array(positions)[np.argsort(rows.depths[positions], kind="stable")]
             place = self.sheet.place.at(rows.indices[positions[0]])
             if reverse is None:
                 known = bool(stated or self.settings.unit)
                 changes = None if change is None else change[order]
-                yield Entry(place, hole, stamp, stage, rows.depths[order], values[order], known, changes)
+                entry = Entry(place, hole, stamp, stage, rows.depths[order], values[order], known, changes)
             else:
-                probe = self._probe(values[order] + reverse[order])
-                yield Entry(
-                    place, hole, stamp, stage, rows.depths[order], (values[order] - reverse[order]) / 2, probe=probe
+                half, probe = (values[order] - reverse[order]) / 2, self._probe(series, values[order] + reverse[order])
+                entry = Entry(place, hole, stamp, stage, rows.depths[order], half, probe=probe)
+            serial = next(filter(None, (serials[p] for p in positions)), None) if serials else self.titles.serial()
+            yield replace(entry, serial=serial, faults=self.sheet.faults(cells[position] for position in positions))
+
+    def _with_offsets(self, series: Series, rows: _Rows, values: Array, scale: float) -> Array:
+        for sign, heading in ((-1, series.initial), (1, series.carried)):
+            if heading is not None:
+                own = mm_per_unit(self.settings, heading.unit) if heading.unit else scale
+                if np.isfinite(offsets := self._numbers(heading, rows, own)).any():
+                    values = (values + sign * offsets).round(9) + 0.0
+        return values
+
+    def _serials(self, rows: _Rows) -> list[str]:
+        """From a column of probes' serial numbers, if there is one."""
+        headings = [h for h in self.header.having(Role.OTHER) if re.search(SERIAL, h.text.replace("_", " "), re.I)]
+        return [shown(cell) for cell in self.sheet.column(headings[0].column, rows.indices)] if headings else []
+
+    def _column_notes(self) -> Iterator[str]:
+        """How the columns that could change the result were used, or that they were not."""
+        place, indices = self.sheet.place.text, self._rows[min(self._rows)].indices
+        for one in self.series:
+            if one.initial:
+                yield phrase(
+                    "{place}: {column} was subtracted.", place=self.sheet.place.file, column=quoted(one.initial.text)
                 )
+            if one.carried:
+                yield phrase(
+                    "{place}: {column} was added.", place=self.sheet.place.file, column=quoted(one.carried.text)
+                )
+        unused = dict.fromkeys(heading for one in self.series for heading in one.unused)
+        filled = [
+            h
+            for h in unused
+            if h.role is not Role.OTHER or any(type(c) is float and c for c in self.sheet.column(h.column, indices))
+        ]
+        if filled:
+            columns = listed(list(dict.fromkeys(quoted(heading.text) for heading in filled)))
+            yield phrase("{place}: these columns were left out: {columns}.", place=place, columns=columns)
+
+    def _date_notes(self, entries: list[Entry]) -> Iterator[str]:
+        """Where the titles' dates were taken on trust."""
+        if not any(entry.stamp in self.dates for entry in entries) or any(one.value.stamp for one in self.series):
+            return
+        if self.titles.dates() and only_report_dates(self.titles.lines) and not date_in_name(self.place.sheet or ""):
+            yield phrase(
+                "{place} has only the report's date, which was taken as the survey's.", place=self.sheet.place.text
+            )
+        if len(self.dates) == len(self.series) == len({entry.hole for entry in entries}) > 1:
+            yield phrase(
+                "{place}: the tables side by side took the dates {dates}, in that order.",
+                place=self.sheet.place.text,
+                dates=listed([date.text for date in self.dates]),
+            )
 
     def _numbers(self, heading: Heading, rows: _Rows, scale: float | None, omissions: Omissions | None = None) -> Array:
         cells = self.sheet.column(heading.column, rows.indices)
         return readings_of(cells, rows.indices, scale, omissions or self.omissions)
 
-    def _probe(self, checksum: Array) -> Probe:
-        """RST's labels say whether the readings are lengths already."""
-        unit = METRES.get(self._label_above("Reading Units"))
+    def _probe(self, series: Series, checksum: Array) -> Probe:
+        """The faces' headings, or RST's labels, say whether the readings are lengths already."""
+        units = {heading.unit for heading in (series.value, series.reverse) if heading and heading.unit}
+        if len(units) > 1:
+            raise self.place.error("its two faces are headed with different units. Convert them to one.")
+        unit = next(iter(units), None) or METRES.get(self._label_above("Reading Units"))
         interval = cell_of(self._label_above("Interval"))
         depth_unit = METRES.get(self.settings.depth_unit or self._label_above("Depth Units"), 1.0)
         interval_m = interval * depth_unit if type(interval) is float else None

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import numpy as np
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase
 from calib.readings.files.cells import METRES, Cell, Length, Row, cell_of, column_letter, quoted, shown
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import Entry, Note
@@ -15,7 +17,7 @@ from calib.readings.files.sheets import Sheet
 from calib.readings.labels.survey_dates import names_other_date
 from calib.readings.labels.titles import Titles
 from calib.readings.labels.units import Statement, Units, column_statements, heads_units, name_statements
-from calib.readings.labels.vocabulary import Role, corner_parts, is_summary, role_of, unit_of
+from calib.readings.labels.vocabulary import SERIAL, Role, corner_parts, heads_carried, is_summary, role_of, unit_of
 
 _FEWEST_DEPTHS = 3
 _MOST_TITLE_ROWS = 60
@@ -159,6 +161,7 @@ def _table(
     depths = depths_of([_depth(header[c]) for c in columns], settings, depth_unit, sheet.place.at(span[0]))
     columns, depths = [columns[position] for position in np.argsort(depths)], np.sort(depths)
     hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)
+    serials = [column for column, cell in labels.items() if re.search(SERIAL, cell, re.IGNORECASE)]
     if len(titles.holes()) > 1:
         raise sheet.place.error("the titles name several holes. Give each hole a sheet or a table of its own.")
     hole = next(iter(titles.holes()), None) or titles.implied_hole(history=True)
@@ -166,6 +169,7 @@ def _table(
     omissions, hint, scale = Omissions(sheet.place), " ".join(labels.values()), mm_per_unit(settings, stated)
     entries, used = [], []
     when: Cell = ""
+    carried = np.zeros(len(columns))
     for index, cell in zip(body, sheet.column(key, body), strict=True):
         row = sheet.rows[index]
         when = when if kinds and cell == "" else cell
@@ -174,6 +178,12 @@ def _table(
         cells = [row[column] if column < len(row) else "" for column in columns]
         numbers = any(isinstance(cell, float) for cell in cells)
         stamp = None if by_stage else stamp_of(when)
+        if numbers and (label := next((c for c in row[: min(columns)] if type(c) is str and heads_carried(c)), None)):
+            carried = readings_of(cells, [index] * len(cells), scale, omissions)
+            notes.append(
+                Note(phrase("{place}: {column} was added.", place=sheet.place.file, column=quoted(label)), hole)
+            )
+            continue
         if not (stamp or (by_stage and when != "" and numbers and not is_summary(when))):
             if numbers and not any(map(is_summary, row)):
                 omissions.row(index, when)
@@ -182,9 +192,11 @@ def _table(
             hole = shown(sheet.column(hole_column, [index])[0]) or hole
         if stamp:
             stamp = stamp.hinted(hint).at_clock(sheet.column(key + 1, [index])[0])
-        values = readings_of(cells, [index] * len(cells), scale, omissions)
+        values = (readings_of(cells, [index] * len(cells), scale, omissions) + carried).round(9)
         stage = shown(when) if by_stage else None
-        entries.append(Entry(sheet.place.at(index), hole, stamp, stage, depths, values, bool(stated or settings.unit)))
+        serial = shown(sheet.column(serials[0], [index])[0]) or None if serials else None
+        entry = Entry(sheet.place.at(index), hole, stamp, stage, depths, values, bool(stated or settings.unit))
+        entries.append(replace(entry, serial=serial, faults=sheet.faults(cells)) if serial or sheet.errors else entry)
         used.append(index)
     known = {
         key,

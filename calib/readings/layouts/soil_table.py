@@ -35,6 +35,7 @@ _EXAMPLE = "Head its columns name, thickness, gamma, c and phi (土层, 层厚, 
 def read_soil(name: str, content: bytes, notes: list[Note]) -> list[dict[str, Any]]:
     """The keys of each `[[layers]]` table, in m, kN and kPa, from the first sheet that has layers."""
     for sheet in sheets_of(name, content, Readings(), notes):
+        sheet.require_rows()
         for index in range(min(len(sheet.rows), 30)):
             headings = _headings(sheet.rows, index)
             if len(headings) >= 3 and headings.keys() & {"thickness", "bottom", "phi"}:

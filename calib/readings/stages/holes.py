@@ -5,7 +5,7 @@ from pathlib import Path
 from calib.case import Case, build_case, case_tables
 from calib.case.measurements import Readings
 from calib.errors import ReadingsError
-from calib.readings.files.cells import name_key
+from calib.readings.files.cells import hole_key
 from calib.readings.files.numbers import listed
 from calib.readings.files.sources import Sources, find_sources
 from calib.readings.layouts.archive import Archive, read_archive
@@ -33,7 +33,7 @@ def selected_hole(case: Case, archive: Archive, settings: Readings) -> str:
     """The one hole that a case is about."""
     if settings.hole is not None:
         return archive.find(settings.hole)
-    names = [name for name in archive.holes if name_key(name) == name_key(settings.sheet or "")] or list(archive.holes)
+    names = [name for name in archive.holes if hole_key(name) == hole_key(settings.sheet or "")] or list(archive.holes)
     if len(names) > 1:
         raise case.error(
             "[readings]",
@@ -56,7 +56,7 @@ def case_for_hole(case: Case, hole: str) -> Case:
     tables = case_tables(case)
     readings = tables["readings"]
     own = case.readings.hole or case.readings.sheet
-    if name_key(own) != name_key(hole) if own else len(holes_of(case)) > 1:
+    if hole_key(own) != hole_key(hole) if own else len(holes_of(case)) > 1:
         for key in ("sheet", *_OF_ONE_TUBE):
             readings.pop(key, None)
         for key in {"accept", "reject"} & set(readings):

@@ -220,7 +220,8 @@ class _Matching:
         chosen = next((survey for survey in reversed(surveys) if self._usable(survey, stage)), None)
         if chosen is None and self._timeline.by_label:
             # The user has said that this survey is the stage's, and it is the only one.
-            doubts = {"jump", "kink", "gaps", "out-of-order"} - set(self._settings.reject)
+            doubts = {"jump", "kink", "gaps", "out-of-order", "error-cells", "probe-changed"}
+            doubts -= set(self._settings.reject)
             chosen = next((s for s in reversed(surveys) if set(s.flags) <= doubts), None)
         return chosen
 

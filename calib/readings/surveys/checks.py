@@ -6,6 +6,7 @@ from statistics import median
 
 import numpy as np
 
+from calib.readings.files.cells import hole_key, is_gap
 from calib.readings.files.numbers import longest_run
 from calib.readings.surveys.drafts import Draft, distance, largest, overshoot
 
@@ -22,6 +23,7 @@ _KINK_FACTOR = 8.0
 
 
 def check(drafts: list[Draft]) -> None:
+    _flag_probe_changes(drafts)
     _flag_copies(drafts)
     misdated = _flag_order(drafts)
     _flag_dates(drafts)
@@ -32,6 +34,26 @@ def check(drafts: list[Draft]) -> None:
     _flag_jumps(drafts)
     for draft in drafts:
         draft.sound = draft.sound and len(draft.values) > 0
+
+
+def _flag_probe_changes(drafts: list[Draft]) -> None:
+    """Two probes never read quite alike, and their difference looks like movement."""
+    known = [(draft, hole_key(serial)) for draft in drafts if (serial := draft.entry.serial) and not is_gap(serial)]
+    for (_, before), (draft, serial) in pairwise(known):
+        if serial != before:
+            draft.flag("probe-changed", fatal=False)
+
+
+def small_falls(drafts: list[Draft]) -> list[Draft]:
+    """Surveys that may be from a new zero, while the wall has moved too little for a flag to be sure of it."""
+    live = [draft for draft in drafts if draft.sound and len(draft.values)]
+    return [
+        draft
+        for earlier, before, draft, after in zip(live, live[1:], live[2:], [*live[3:], None], strict=False)
+        if _STRAY_MM / 2 <= before.peak < _JUMP_MM
+        and draft.peak <= 0.35 * before.peak <= earlier.peak
+        and (after is None or after.peak < before.peak)
+    ]
 
 
 def _flag_copies(drafts: list[Draft]) -> None:

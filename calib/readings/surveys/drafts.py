@@ -6,7 +6,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case.measurements import Readings
-from calib.readings.files.entries import Entry
+from calib.readings.files.entries import CUT_SHORT, Entry
 
 
 @dataclass(eq=False)
@@ -29,6 +29,8 @@ class Draft:
         draft = cls(entry, position, settings, entry.depth[read], entry.values[read])
         if not draft.names.isdisjoint(settings.reject):
             draft.flags, draft.sound = ["rejected"], False
+        for fault in entry.faults:
+            draft.flag(fault, fatal=fault == CUT_SHORT)
         return draft
 
     @property

@@ -1,6 +1,7 @@
 """The names of what can be wrong with a survey."""
 
 from calib.phrases import phrase
+from calib.readings.files.entries import CUT_SHORT, ERROR_CELLS
 
 _LABELS = {
     "blank": phrase("empty or all zeros"),
@@ -8,6 +9,9 @@ _LABELS = {
     "duplicate-date": phrase("on a date that is already taken"),
     "out-of-order": phrase("dated out of order"),
     "gaps": phrase("with readings missing"),
+    CUT_SHORT: phrase("cut short in their file"),
+    ERROR_CELLS: phrase("with a broken formula among the readings"),
+    "probe-changed": phrase("made with another probe than the one before"),
     "checksum": phrase("with scattered checksums"),
     "kink": phrase("with a kink"),
     "jump": phrase("with a jump"),

@@ -16,7 +16,7 @@ from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings.files.entries import Entry
 from calib.readings.files.numbers import listed
-from calib.readings.surveys.checks import check
+from calib.readings.surveys.checks import check, small_falls
 from calib.readings.surveys.drafts import Draft, distance, largest
 from calib.readings.surveys.flags import FLAGS, flag_label
 from calib.readings.surveys.probe import reduce_probe
@@ -87,6 +87,12 @@ def build_hole(
     for count, run in enumerate(runs):
         notes += reduce_probe([draft for draft in run if draft.entry.probe], settings)
         check(run)
+        if falls := [str(draft.entry.date or draft.entry.stage) for draft in small_falls(run)]:
+            text = phrase(
+                "The readings fall back to about zero at {dates}. If that is a new zero survey, declare it.",
+                dates=listed(falls),
+            )
+            notes.append(text)
         if count:
             carried.append(next((d for earlier in runs[count - 1 :: -1] for d in earlier[::-1] if d.sound), None))
             _carry(carried[-1], run)

@@ -11,6 +11,7 @@ from calib.readings.surveys.drafts import Draft
 # As the error that they imply in one step, mm. At K = 25000 and 0.5 m these are 10 and 60 units.
 _CHECKSUM_SCATTER_MM = 0.1
 _CHECKSUM_OUTLIER_MM = 0.6
+_FEWEST_FOR_A_PATTERN = 5
 _STEEPEST_SINE = 0.5
 
 
@@ -29,8 +30,11 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
             draft.depth, draft.values = np.empty(0), np.empty(0)
         return []
     interval = _interval(zero)
-    grid = (zero.depth[0] + interval * np.arange(round((zero.depth[-1] - zero.depth[0]) / interval) + 1)).round(6)
-    steps = {draft: _steps(draft, grid, interval, settings) for draft in read}
+    count = round((zero.depth[-1] - zero.depth[0]) / interval) + 1
+    grid = (zero.depth[0] + interval * np.arange(count)).round(6)
+    on_grid = {draft: _on_grid(draft, grid, interval, settings) for draft in read}
+    steps = {draft: own[0] for draft, own in on_grid.items()}
+    _flag_checksums({draft: own[1] for draft, own in on_grid.items()}, zero)
     for draft in read:
         change = steps[draft] - steps[zero]
         known = np.isfinite(change)
@@ -69,6 +73,8 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
                 stated=zero.entry.probe.constant,
             )
         )
+    if settings.constant and zero.entry.probe.mm_per_unit:
+        notes.append(phrase("The probe constant was not used, since the file's readings are lengths already."))
     return notes
 
 
@@ -86,14 +92,32 @@ def _interval(draft: Draft) -> float:
     return interval
 
 
-def _steps(draft: Draft, grid: Array, interval: float, settings: Readings) -> Array:
-    """The lean of each interval of `grid`, mm; NaN where it was not read. Also checks the checksums."""
-    entry, steps = draft.entry, np.full(len(grid), np.nan)
+def _flag_checksums(checksums: dict[Draft, Array], zero: Draft) -> None:
+    """A casing joint raises the checksum at its depth in every survey, and does no harm. Only a change is a fault."""
+    usual = [checksums[zero]]
+    if len(checksums) >= _FEWEST_FOR_A_PATTERN:  # in case the zero survey has a slip of its own
+        every = np.ma.masked_invalid(list(checksums.values()))
+        usual.append(np.ma.median(every - np.ma.median(every, axis=1, keepdims=True), axis=0).filled(np.nan))
+    for draft, own in checksums.items():
+        others = [other for each, other in checksums.items() if each is not zero] if draft is zero else usual
+        if _scatters(own) and all(_scatters(own - other) for other in others):
+            draft.flag("checksum")
+
+
+def _scatters(checksum: Array) -> bool:
+    known = checksum[np.isfinite(checksum)]
+    errors = np.abs(known - np.median(known)) if len(known) else np.array([np.inf])
+    return bool(np.sqrt(np.mean(errors**2)) > _CHECKSUM_SCATTER_MM or errors.max() > _CHECKSUM_OUTLIER_MM)
+
+
+def _on_grid(draft: Draft, grid: Array, interval: float, settings: Readings) -> Array:
+    """The lean of each interval of `grid`, and half its checksum, in mm; NaN where it was not read."""
+    entry, found = draft.entry, np.full((2, len(grid)), np.nan)
     assert entry.probe is not None
     if len(draft.depth) < 2:
-        steps[np.isin(grid, draft.depth)] = 0.0
+        found[:, np.isin(grid, draft.depth)] = 0.0
         draft.flag("gaps")
-        return steps
+        return found
     if abs(_interval(draft) / interval - 1) > 0.02:
         raise entry.place.error(
             "its interval is not that of the zero survey. If the probe is new, add [[readings.zeros]]."
@@ -104,16 +128,13 @@ def _steps(draft: Draft, grid: Array, interval: float, settings: Readings) -> Ar
             "the tube would lean by more than 30°. Check readings.constant (--constant) and the units."
         )
     checksum = entry.probe.checksum[np.isfinite(entry.probe.checksum)]
-    errors = np.abs(checksum - np.median(checksum)) * scale / 2
-    if np.sqrt(np.mean(errors**2)) > _CHECKSUM_SCATTER_MM or errors.max() > _CHECKSUM_OUTLIER_MM:
-        draft.flag("checksum")
     position = (draft.depth - grid[0]) / interval
     index = position.round().astype(int)
     on_grid = (np.abs(position - index) < 0.05) & (index >= 0) & (index < len(grid))
-    steps[index[on_grid]] = draft.values[on_grid] * scale
+    found[:, index[on_grid]] = draft.values[on_grid] * scale, checksum[on_grid] * scale / 2
     if not on_grid.all():
         draft.flag("gaps", fatal=False)
-    return steps
+    return found
 
 
 def _mm_per_unit(entry: Entry, interval: float, settings: Readings) -> float:

@@ -1,0 +1,74 @@
+"""Sisgeo's XML, known from sample files."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from calib.case.measurements import Readings
+from calib.phrases import phrase
+from calib.readings.files import limits
+from calib.readings.files.cells import Cell, cell_of, quoted
+from calib.readings.files.dates import stamp_of
+from calib.readings.files.entries import Entry, Note, Place
+from calib.readings.files.sheets import Sheet
+from calib.readings.layouts.makers import ProbeSurvey
+
+_FACES = ("A1B1", "A3B3")
+
+
+def read_sisgeo(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    if sheet.markup is None or "<inclinometric" not in sheet.markup[:5000]:
+        return []
+    place = sheet.place
+    limits.refuse_above(limits.MAX_XML_MB, len(sheet.markup) / 1e6, "MB of XML", place.text, "Export fewer surveys.")
+    try:
+        root = ElementTree.fromstring(sheet.markup.lstrip(), forbid_dtd=True)
+    except DefusedXmlException:
+        raise place.stray(
+            "its XML declares a document type or entities, which are not read. Export it again."
+        ) from None
+    except (ParseError, ValueError, LookupError) as error:
+        raise place.stray(f"its XML is damaged or cut short ({error}). Export it again.") from None
+    entries = list(_surveys(root, place, settings, notes))
+    if not entries:
+        raise place.stray("it holds no test. Export it again.")
+    return entries
+
+
+def _surveys(root: Element, place: Place, settings: Readings, notes: list[Note]) -> Iterator[Entry]:
+    for test in root.iterfind(".//{*}test"):
+        instrument = next(iter(test.findall("{*}instrument") + root.findall("{*}instrument")), Element(""))
+        if not (unit := instrument.get("unit", "kSin")).lower().startswith("ksin"):
+            raise place.error(f"its readings are in {quoted(unit)}, and only kSinα is read. Export it in that unit.")
+        runs = {run.get("type", ""): run for run in test.iterfind("{*}run")}
+        if missing := [face for face in _FACES if face not in runs]:
+            raise place.stray(f"its test has no run {missing[0]}, and both faces are needed. Export it again.")
+        first, second = (_readings(runs[face], place) for face in _FACES)
+        steps = [(row, depth, first.get(depth, ""), second.get(depth, "")) for row, depth in enumerate(first | second)]
+        survey = ProbeSurvey(
+            place=place,
+            hole=" ".join(root.get("casing", "").split()),
+            stamp=stamp_of(test.get("date", "")),
+            serial=instrument.get("serial", "").strip(),
+            constant=_number(instrument, "factor"),
+            depth_unit=root.get("unit", ""),
+            interval=_number(root, "step"),
+        )
+        yield (entry := survey.entry(steps, True, settings, notes))
+        if others := [name for name in runs if name not in _FACES]:
+            text = phrase("{place}: these runs were left out: {runs}.", place=place.text, runs=", ".join(others))
+            notes.append(Note(text, entry.hole))
+
+
+def _readings(run: Element, place: Place) -> dict[float, Cell]:
+    readings: dict[float, Cell] = {}
+    for step in run.iterfind("{*}step"):
+        if not isinstance(depth := _number(step, "depth"), float) or depth in readings:
+            raise place.error(f"the depth {quoted(depth)} of a step is no number, or comes twice. Export it again.")
+        readings[depth] = _number(step, "A")
+    return readings
+
+
+def _number(element: Element, attribute: str) -> Cell:
+    return cell_of(element.get(attribute, "").replace(",", "."))
