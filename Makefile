@@ -13,7 +13,7 @@ test: .venv/installed
 test-lowest: .venv/installed
 	.venv/bin/uv venv --quiet --clear --python .venv/bin/python .venv-lowest
 	.venv/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e ".[test]"
-	OPENBLAS_NUM_THREADS=1 .venv-lowest/bin/python -m pytest -n 2 -q
+	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/numba" .venv-lowest/bin/python -m pytest -n 2 -q
 
 lint: .venv/installed
 	.venv/bin/ruff check .
