@@ -1,12 +1,14 @@
 """How well the back-calculated springs reproduce a wall, and whether their intervals hold.
 
-python studies/back_calculation.py FOLDER... [--sections 24]
+python studies/back_calculation.py FOLDER... [--sections 24] [--rough] [--time CASE]
 
 Each case is back-calculated from its first three measured stages, and again at the end of the job. Then made-up
-sections, whose walls are the code's springs with 0.2 mm of noise, test the intervals against a known m.
+sections, whose walls are the code's springs with 0.2 mm of noise, test the intervals against a known m. --rough takes one
+short ensemble for each calibration.
 """
 
 import argparse
+import tempfile
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -51,12 +53,17 @@ def values_of(springs: Springs) -> dict[str, float]:
     return {name: found.value for name, found in springs.parameters.items()}
 
 
-def score(file: Path) -> dict[str, dict[str, float]]:
+def predictor(case: Case, observations: Observations, seed: int, rough: bool) -> Predictor:
+    posterior = rough_posterior(case, observations, seed) if rough else calibrate(case, observations, seed, threads=1)
+    return Predictor(posterior, 1000)
+
+
+def score(file: Path, rough: bool) -> dict[str, dict[str, float]]:
     case = calib.load_case(file)
     observations = load_observations(case)
     stages = deflection_stages(case, observations)
-    early = Predictor(calibrate(case, load_observations(case, stages[KNOWN_STAGES - 1]), threads=1))
-    found, final = back_calculate(early), back_calculate(Predictor(calibrate(case, observations, threads=1)))
+    early = load_observations(case, stages[KNOWN_STAGES - 1])
+    found, final = (back_calculate(predictor(case, known, 0, rough)) for known in (early, observations))
     sets = ("", found, final, wall_of(case, found)), (", plain", found.plain, final.plain, plain_wall(case))
     return {
         file.parent.name + kind: {
@@ -106,22 +113,23 @@ def recover(seed: int, rough: bool = False) -> dict[str, dict[str, float]]:
         for name, wall in zip(case.stage_names[:KNOWN_STAGES], model.deflections(truth)[0], strict=False)
     )
     observations = Observations(Tube(depths), profiles)
-    posterior = rough_posterior(case, observations, seed) if rough else calibrate(case, observations, seed, threads=1)
-    found = back_calculate(Predictor(posterior, 1000))
+    found = back_calculate(predictor(case, observations, seed, rough))
     kind = "known m, with α" if case.model.qin else "known m"
     sets = {kind: found, f"{kind}, plain": found.plain}
     return {name: {"misfit": springs.misfit, **intervals(springs, truth)} for name, springs in sets.items()}
 
 
 def share_of_a_run(file: Path) -> float:
-    """Of the time of a run in this process, without its files and figures."""
-    start = time.perf_counter()
-    run = calib.run(file)
-    whole, predictor = time.perf_counter() - start, Predictor(run.posterior)
-    start = time.perf_counter()
+    """The step's time over that of the rest of a run, with its files, in this process."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        run = calib.run(file).save(folder)
+        whole = time.perf_counter() - start
+    draws, start = Predictor(run.posterior), time.perf_counter()
     with serial_blas():
-        back_calculate(predictor)
-    return (time.perf_counter() - start) / whole
+        back_calculate(draws)
+    step = time.perf_counter() - start
+    return step / (whole - step)
 
 
 def main() -> None:
@@ -129,18 +137,22 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="*")
     parser.add_argument("--sections", type=int, default=24)
     parser.add_argument("--time", type=Path, metavar="CASE", help="also time the step on this case")
+    parser.add_argument("--rough", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
-    jobs = [delayed(score)(file) for folder in arguments.folders for file in sorted(folder.glob("*.toml"))]
+    jobs = [
+        delayed(score)(file, arguments.rough) for folder in arguments.folders for file in sorted(folder.glob("*.toml"))
+    ]
+    jobs += [delayed(recover)(seed, arguments.rough) for seed in range(arguments.sections)]
     by_set = defaultdict(list)
-    for result in Parallel(arguments.jobs)([*jobs, *(delayed(recover)(seed) for seed in range(arguments.sections))]):
+    for result in Parallel(arguments.jobs)(jobs):
         for name, row in result.items():
             by_set[name].append(row)
     for name, rows in by_set.items():
         means = ", ".join(f"{key} {np.mean([row[key] for row in rows]):.3f}" for key in rows[0])
         print(f"{name} ({len(rows)}): {means}, worst tightest {max(row['tightest'] for row in rows):.2f}")
     if arguments.time:
-        print(f"Share of a run's computing time: {share_of_a_run(arguments.time):.0%}")
+        print(f"The step adds to a run: {share_of_a_run(arguments.time):.0%}")
 
 
 if __name__ == "__main__":

@@ -31,6 +31,8 @@ from calib.wall.model import Solver
 
 DRAWS, DRAWS_A_STAGE, MOST_STAGES = 256, 64, 8
 AS_NOISE = 1.3  # A misfit within this factor of the reading error is as good as none.
+# Springs that are not exact meet a few stages more closely than they will meet the whole job.
+LEAST_MISFIT = 0.03  # of the peak
 _STREAM = 9
 
 
@@ -60,10 +62,8 @@ def _simplest_wall(predictor: Predictor, wall: KnownWall) -> "_Fitted":
         return fit
     code = walls.code_wall(case)
     code_fit = _Fitted(predictor, wall, code, prior.only(selection.available(Solver(code))))
-    if not code_fit.stands:
-        return fit
-    noise = max(float(np.median(predictor.values[READING_ERROR])), FINEST_MM)
-    return code_fit if code_fit.rms_mm <= min(AS_NOISE * noise, max(1.1 * fit.rms_mm, FINEST_MM)) else fit
+    as_good = code_fit.stands and code_fit.is_exact and code_fit.rms_mm <= max(1.1 * fit.rms_mm, FINEST_MM)
+    return code_fit if as_good else fit
 
 
 def _wall_prior(case: Case) -> Prior:
@@ -99,12 +99,15 @@ class _Fitted:
         """Each is the best for its own draw of the wall, and about its own draw of the prior."""
         assert self._best is not None
         (point, misfit, _), generator = self._best, self._predictor.generator(_STREAM)
+        target = self._wall.target
+        if not self.is_exact:
+            misfit = max(misfit, LEAST_MISFIT * float(np.abs(target.values * target.judged).max()))
         targets, centres = (
             self._wall.perturbed(DRAWS, misfit, generator),
             generator.standard_normal((DRAWS, len(point))),
         )
         starts = np.tile(point, (DRAWS, 1))
-        return self.held_fit.minimise(starts, targets, self._wall.target.errors(misfit), centres)[0]
+        return self.held_fit.minimise(starts, targets, target.errors(misfit), centres)[0]
 
     @cached_property
     def draws(self) -> dict[str, Array]:
@@ -116,6 +119,12 @@ class _Fitted:
         evidence = Evidence(solver, self._predictor.posterior.observations, screened=True, thinned=False)
         residuals = evidence.residuals(solver.solve(parameter_table(solver, self.values)))[0]
         return float(np.sqrt(np.mean(residuals**2)))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the springs leave nothing except the reading error."""
+        noise = max(float(np.median(self._predictor.values[READING_ERROR])), FINEST_MM)
+        return bool(len(self._predictor.problem.evidence.measured)) and self.rms_mm <= AS_NOISE * noise
 
     def springs(self) -> Springs:
         assert self._best is not None
