@@ -3,8 +3,8 @@
 python studies/back_calculation.py FOLDER... [--sections 24] [--rough] [--time CASE]
 
 Each case is back-calculated from its first three measured stages, and again at the end of the job. Then made-up
-sections, whose walls are the code's springs with 0.2 mm of noise, test the intervals against a known m. --rough takes one
-short ensemble for each calibration.
+sections, whose walls are the code's springs with 0.2 mm of noise, test the intervals against a known m.
+--rough takes one short ensemble for each calibration.
 """
 
 import argparse
