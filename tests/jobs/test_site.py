@@ -1,3 +1,4 @@
+import ctypes
 import json
 import os
 import pickle
@@ -153,6 +154,8 @@ def test_an_interruption_does_not_wait_for_the_sections_that_are_running():
 @pytest.fixture
 def cluster(tmp_path):
     """A real scheduler and two workers on loopback, each a process of its own."""
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("Dask waits for ever for Windows' coarse clock, which Wine does not have")
     pytest.importorskip("distributed")
     address_file, command = tmp_path / "scheduler.json", [sys.executable, "-m"]
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
