@@ -19,6 +19,12 @@ class Band:
     def of(cls, draws: Array) -> "Band":
         return cls(*np.quantile(draws, QUANTILES).tolist())
 
+    @classmethod
+    def about(cls, best: float, draws: Array) -> "Band":
+        """The draws' band, with `best` in place of their median, and widened to hold it."""
+        band = cls.of(draws)
+        return cls(min(band.q05, best), best, max(band.q95, best))
+
 
 def quantiles(draws: Array) -> Array:
     """`QUANTILES` over the first axis, or NaN with no draws. One sort is several times faster than `np.quantile`."""

@@ -24,7 +24,7 @@ from calib.calibration.priors import UNITS, Prior, build_prior, determined, fami
 from calib.calibration.problem import COARSENING, forecast_wall, parameter_table
 from calib.case import Case
 from calib.forecasting.draws import Predictor, Scenario
-from calib.quantiles import QUANTILES
+from calib.quantiles import Band
 from calib.readings.observations import deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
 from calib.wall.model import Solver
@@ -60,8 +60,7 @@ def _simplest_wall(predictor: Predictor, wall: KnownWall) -> "_Fitted":
     fit = _Fitted(predictor, wall, forecast_wall(case), prior)
     if case.model.names_earth_pressure or not fit.stands or not len(predictor.problem.evidence.measured):
         return fit
-    code = walls.code_wall(case)
-    code_fit = _Fitted(predictor, wall, code, prior.only(selection.available(Solver(code))))
+    code_fit = _Fitted(predictor, wall, case, prior.only(selection.available(Solver(case))))
     as_good = code_fit.stands and code_fit.is_exact and code_fit.rms_mm <= max(1.1 * fit.rms_mm, FINEST_MM)
     return code_fit if as_good else fit
 
@@ -187,8 +186,8 @@ def _each_stage(scenario: Scenario, fit: _Fitted, stages: list[int]) -> Iterator
 
 
 def _value(best: float, draws: Array, design: float, unit: str, narrowing: float, shift: float) -> Value:
-    low, _, high = np.quantile(draws, QUANTILES).tolist()
-    return Value(best, min(low, best), max(high, best), design, unit, determined(narrowing), shift)
+    band = Band.about(best, draws)
+    return Value(best, band.q05, band.q95, design, unit, determined(narrowing), shift)
 
 
 def _summed_up(

@@ -3,7 +3,7 @@
 from calib.back_calculation.results import Springs
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
-from calib.case.options import AT_REST, ModelOptions
+from calib.case.options import ModelOptions
 from calib.wall.parameters import SCALARS
 
 PLAIN_FAMILIES = ("m", "stiffness")
@@ -15,19 +15,11 @@ HELD = ("softening", "ground_shift")
 
 def plain_wall(case: Case) -> Case:
     """The m-method of a design program: the code's load on linear springs, with no correction or factor."""
-    return _without(case, *NOT_PLAIN, *["earth_pressure"] * case.model.at_rest)
-
-
-def code_wall(case: Case) -> Case:
-    """As `calib analyse` solves a case that does not name its earth pressure."""
-    return _without(case, *AT_REST, "earth_pressure")
+    left_out = {*NOT_PLAIN, *["earth_pressure"] * case.model.at_rest}
+    model = ModelOptions(**case.model.model_dump(exclude_unset=True, exclude=left_out))
+    return case.model_copy(update={"model": model})
 
 
 def wall_of(case: Case, springs: Springs) -> Case:
     """The model that the main set of values belongs to."""
     return forecast_wall(case) if springs.earth_pressure == "at-rest" else case
-
-
-def _without(case: Case, *keys: str) -> Case:
-    model = ModelOptions(**case.model.model_dump(exclude_unset=True, exclude=set(keys)))
-    return case.model_copy(update={"model": model})

@@ -135,8 +135,7 @@ def layer_findings(predictor: Predictor, springs: Springs | None) -> tuple[Layer
 
 def _about_the_first(values: Array) -> Band:
     """The best value, within the band of the draws that follow it."""
-    best, band = float(values[0]), Band.of(values[1:] if len(values) > 1 else values)
-    return Band(min(band.q05, best), best, max(band.q95, best))
+    return Band.about(float(values[0]), values[1:] if len(values) > 1 else values)
 
 
 def drivers(predictor: Predictor) -> tuple[Driver, ...]:

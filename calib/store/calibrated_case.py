@@ -33,7 +33,7 @@ def calibrated_case(
     files: Mapping[str, bytes], springs: Springs, plain: bool, heading: list[str], remarks: Mapping[str, str]
 ) -> str:
     """`files` are a run's inputs. `heading` goes above the case as comments, and `remarks` beside the parameters."""
-    text = decode(files.get(inputs.AS_GIVEN, files[inputs.CASE_FILE]))[0].replace("\r\n", "\n")
+    text = decode(files.get(inputs.AS_GIVEN, files[inputs.CASE_FILE]))[0]
     text = _OUR_COMMENTS.sub("", text) if is_calibrated(text) else text
     before = tomllib.loads(text)
     after = copy.deepcopy(before)

@@ -196,6 +196,7 @@ class _Table:
             self._check_not_swapped(series, rows.depths, values)
             values = self._with_offsets(series, rows, values, scale)
         cells, serials = self.sheet.column(series.value.column, rows.indices), self._serials(rows)
+        titled_serial = self.titles.serial()
         for (hole, stamp, stage), positions in self._surveys(number, series, rows, values, history, alone):
             order = np.array(positions)[np.argsort(rows.depths[positions], kind="stable")]
             place = self.sheet.place.at(rows.indices[positions[0]])
@@ -206,7 +207,7 @@ class _Table:
             else:
                 half, probe = (values[order] - reverse[order]) / 2, self._probe(series, values[order] + reverse[order])
                 entry = Entry(place, hole, stamp, stage, rows.depths[order], half, probe=probe)
-            serial = next(filter(None, (serials[p] for p in positions)), None) if serials else self.titles.serial()
+            serial = next(filter(None, (serials[p] for p in positions)), None) if serials else titled_serial
             yield replace(entry, serial=serial, faults=self.sheet.faults(cells[position] for position in positions))
 
     def _with_offsets(self, series: Series, rows: _Rows, values: Array, scale: float) -> Array:
