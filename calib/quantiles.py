@@ -25,6 +25,10 @@ class Band:
         band = cls.of(draws)
         return cls(min(band.q05, best), best, max(band.q95, best))
 
+    def distance(self, value: float) -> float:
+        """From the median, in half-widths of the band on the side where the value lies: above 1, it is outside."""
+        return abs(value - self.q50) / max(abs((self.q95 if value > self.q50 else self.q05) - self.q50), 1e-6)
+
 
 def quantiles(draws: Array) -> Array:
     """`QUANTILES` over the first axis, or NaN with no draws. One sort is several times faster than `np.quantile`."""

@@ -1,4 +1,4 @@
-"""Make the synthetic readings of the bundled case `staged`, and print what is true of it.
+"""Make the synthetic readings of the bundled cases `staged` and `daily`, and print what is true of them.
 
 python studies/staged_example.py [--write]
 """
@@ -14,6 +14,7 @@ import calib
 
 FOLDER = Path(__file__).parents[1] / "datasets" / "staged"
 MEASURED_STAGES = 4
+LAST_DAILY = datetime.date(2026, 5, 16)
 FACTORS = {"m.fill": 0.9, "m.soft clay": 0.6, "m.silty clay": 0.65, "m.stiff clay": 1.1}
 STRUT_FACTOR = 0.7
 ALPHA = 0.5
@@ -48,6 +49,20 @@ def write_workbook(ends: list[datetime.date], depths, wall, readings, generator:
             sheet.write_column(2, column, survey.round(2))
 
 
+def write_daily(ends: list[datetime.date], depths, wall, generator: np.random.Generator) -> None:
+    """Every other day into dig 4. Each dig begins after a quarter of its days, and a fifth of the movement is slow."""
+    start = ends[0] - datetime.timedelta(days=12)
+    days = np.array([(end - start).days for end in ends])
+    read = np.union1d(np.arange(1, (LAST_DAILY - start).days + 1, 2), [0, *days[:MEASURED_STAGES]])
+    gone = np.clip((read[:, None] - np.r_[0, days[:-1]]) / np.diff(days, prepend=0), 0, 1)
+    moved = 0.8 * np.clip((gone - 0.25) / 0.45, 0, 1) + 0.2 * gone
+    surveys = surveyed(moved @ np.diff(wall, axis=0, prepend=0), generator) * (read > 0)[:, None]
+    lines = [",".join(["Depth (m)", *(str(start + datetime.timedelta(days=int(day))) for day in read)])]
+    lines += [",".join([f"{z:g}", *(f"{y:z.2f}" for y in row)]) for z, row in zip(depths, surveys.T, strict=True)]
+    title = "SYNTHETIC inclinometer history: cumulative deflection (mm)"
+    (FOLDER.with_name("daily") / "history.csv").write_text("\n".join([title, *lines, ""]), encoding="utf-8")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="replace the bundled readings")
@@ -77,6 +92,7 @@ def main() -> None:
         ]
         (FOLDER / "readings.csv").write_text("\n".join(["stage,depth_m,deflection_mm", *lines, ""]), encoding="utf-8")
         write_workbook([stage.date for stage in case.stages[:MEASURED_STAGES]], depths, wall, readings, generator)
+        write_daily([stage.date for stage in case.stages], depths, wall, generator)
 
 
 if __name__ == "__main__":

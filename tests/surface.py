@@ -11,6 +11,7 @@ import tempfile
 import warnings
 from dataclasses import fields, is_dataclass
 from pathlib import Path
+from typing import get_overloads
 from unittest.mock import patch
 
 import typer.main
@@ -60,7 +61,7 @@ def python_names():
                 yield name
                 continue
             yield from arguments(name, value)
-            returned = inspect.signature(value).return_annotation
+            returned = inspect.signature(next(iter(get_overloads(value)), value)).return_annotation
             if is_dataclass(returned):
                 yield from members(f"{name}()", returned)
     yield from arguments("calib.WallModel", calib.WallModel)

@@ -7,11 +7,11 @@ import numpy as np
 from calib.arrays import Array
 from calib.calibration import selection
 from calib.calibration.likelihood.covariance import Correlated, Independent
-from calib.calibration.likelihood.evidence import Evidence, fitted_stages
+from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.model_error import SURPRISE
 from calib.calibration.priors import build_prior, family, is_error_scale
 from calib.case import Case
-from calib.readings.observations import Observations
+from calib.readings.observations import Observations, stages_measured
 from calib.wall.model import Solution, Solver
 
 # Readings are taken from the cubic shape functions, which stay within 0.1 % on this much coarser a mesh.
@@ -51,7 +51,8 @@ class Problem:
 
     def __init__(self, case: Case, observations: Observations) -> None:
         self.case, self.observations = case, observations
-        self.solver = forecast_solver(case, fitted_stages(case, observations))
+        self.fitted = stages_measured(case, observations)
+        self.solver = forecast_solver(case, max(self.fitted, 1))
         self.has_model_error = case.fit.likelihood == "model-error"
         self.evidence = Evidence(self.solver, observations, screened=self.has_model_error)
         correlated = self.has_model_error and len(self.evidence.measured)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from calib.case.section import Case
+from calib.case.section import LEVEL_TOLERANCE_M, Case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibWarning
 
@@ -20,6 +20,7 @@ def check(case: Case) -> None:
     _check_levels(case)
     _check_supports(case)
     _check_dates(case)
+    _check_progress(case)
     _check_references(case)
 
 
@@ -183,6 +184,26 @@ def _check_dates(case: Case) -> None:
                 f'stage "{name}"',
                 f'its date {date} is before that of "{earlier_name}", {earlier}. Give each stage\'s last day.',
             )
+
+
+def _check_progress(case: Case) -> None:
+    log = sorted(case.progress, key=lambda entry: entry.date)
+    for earlier, entry in pairwise(log):
+        place = f"[[progress]] of {entry.date}"
+        if entry.date == earlier.date:
+            raise case.error(place, "the date is given twice. Keep the floor at the end of that day.")
+        if entry.dig < earlier.dig - LEVEL_TOLERANCE_M:
+            raise case.error(
+                place,
+                f"dig = {entry.dig:g} m is above the floor of {earlier.date}, at {earlier.dig:g} m. "
+                "Give the total depth from the ground, not the day's lift.",
+            )
+    if log and (deepest := max(log, key=lambda entry: entry.dig)).dig > case.dig_depths[-1] + LEVEL_TOLERANCE_M:
+        raise case.error(
+            f"[[progress]] of {deepest.date}",
+            f"dig = {deepest.dig:g} m is below the last stage's floor, at {case.dig_depths[-1]:g} m. Give it in m "
+            "below the ground; if the pit was dug deeper, change that stage too.",
+        )
 
 
 def _check_references(case: Case) -> None:

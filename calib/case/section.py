@@ -17,6 +17,7 @@ from calib.errors import CaseError
 MAX_LAYERS = 200
 MAX_SUPPORTS = 100
 MAX_STAGES = 100
+LEVEL_TOLERANCE_M = 0.5  # A logged floor this near to a stage's is that stage's.
 
 
 class Stage(Table):
@@ -32,6 +33,13 @@ class Stage(Table):
     date: Day | None = None
 
 
+class Floor(Table):
+    """An entry in the log of the works: the depth of the floor beside this wall on a day."""
+
+    date: Day
+    dig: NonNegative
+
+
 class Case(Table):
     """A validated, immutable section. Get one from `load_case`."""
 
@@ -45,6 +53,7 @@ class Case(Table):
     improvements: Annotated[tuple[Improvement, ...], Field(max_length=MAX_LAYERS)] = ()
     supports: Annotated[tuple[Support, ...], Field(max_length=MAX_SUPPORTS)] = ()
     stages: Annotated[tuple[Stage, ...], Field(min_length=1, max_length=MAX_STAGES)]
+    progress: tuple[Floor, ...] = ()
     readings: Readings | None = None
     fit: FitOptions = Field(default_factory=FitOptions)
     limits: Limits | None = None

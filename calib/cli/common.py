@@ -35,6 +35,10 @@ def _choose(language: Language) -> Language:
 AlarmOption = Annotated[
     bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a limit has been passed or is likely to be.")
 ]
+AsOfOption = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="Use the surveys up to this day and none after it. Default: the last survey's."),
+]
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
 LanguageOption = Annotated[

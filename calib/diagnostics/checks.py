@@ -1,6 +1,6 @@
 """Whether the sampler converged and the model explains the readings: statistic, threshold and verdict."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.reading_error import READING_ERROR
 from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import COARSENING
-from calib.diagnostics.results import SYMBOLS, Check, ParameterFinding
+from calib.diagnostics.results import SYMBOLS, Check, JudgedSurvey, ParameterFinding
 from calib.forecasting.draws import Predictor
 from calib.forecasting.under_way import lead
 from calib.phrases import phrase
@@ -30,16 +30,22 @@ READING_NOISE_MM = (1.0, 3.0)
 LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
 EARLY_SURVEY_DAYS = (float(GRACE_DAYS), np.inf)
+SURPRISE = (2.0, np.inf)  # One survey in ten should leave its band, so that alone is no warning.
 CONVERGENCE = ("rhat", "ess")
 OVERTAKEN = "overtaken"
 
 
 def run_checks(
-    predictor: Predictor, parameters: Mapping[str, ParameterFinding], springs: Springs | None
+    predictor: Predictor,
+    parameters: Mapping[str, ParameterFinding],
+    springs: Springs | None,
+    surveys: Sequence[JudgedSurvey],
 ) -> tuple[Check, ...]:
+    always = (*_convergence(predictor), *_overtaken(predictor), *_expected(surveys))
+    if not predictor.fitted:
+        return always
     return (
-        *_convergence(predictor),
-        *_overtaken(predictor),
+        *always,
         *_stage_finished(predictor),
         *_spring_model(predictor, parameters, springs),
         *_residuals(predictor, parameters),
@@ -188,19 +194,19 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
     if earlier is None:
         return
     measured, band = earlier.measured_peak, Band.of(earlier.peaks)
-    # In half-widths of the band, on the side where the measurement lies.
-    distance = abs(measured - band.q50) / max(abs((band.q95 if measured > band.q50 else band.q05) - band.q50), 1e-6)
     message = phrase(
-        "The survey of {stage} lies outside the forecast from the earlier stages: its peak is {measured:.1f} mm, "
-        "against {median:.1f} mm ({low:.1f} to {high:.1f}). Check the survey, and what changed on site.",
+        "The survey of {stage} lies outside the forecast from the earlier stages, {side} its band: the peak is "
+        "{measured:.1f} mm, against {median:.1f} mm ({low:.1f} to {high:.1f}). Check the survey, and what changed "
+        "on site.",
         stage=earlier.stage,
+        side=phrase("above") if measured > band.q50 else phrase("below"),
         measured=measured,
         median=band.q50,
         low=band.q05,
         high=band.q95,
     )
     label = phrase("Newest peak against its forecast, in half-widths of the band")
-    yield _graded("latest_peak", label, distance, (1.0, 3.0), message)
+    yield _graded("latest_peak", label, band.distance(measured), (1.0, 3.0), message)
     if (within := share_within(earlier.ranks)) is not None:
         message = phrase(
             "{percent:.0f} % of the readings of {stage} lie outside the 90 % band forecast from the earlier stages.",
@@ -214,7 +220,14 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
 def _overtaken(predictor: Predictor) -> Iterator[Check]:
     if ahead := lead(predictor):
         label = phrase("Survey since the last fitted stage against the forecast, in half-widths of the band")
-        yield _graded(OVERTAKEN, label, ahead.distance, (0.5, 1.0), ahead.message)
+        yield _graded(OVERTAKEN, label, ahead.distance, ahead.levels, ahead.message)
+
+
+def _expected(surveys: Sequence[JudgedSurvey]) -> Iterator[Check]:
+    for survey in (survey for survey in surveys[-1:] if not survey.flagged):
+        label = phrase("Latest survey against what was expected for its day, in half-widths of the band")
+        message = phrase("{judged} Check the survey, and what changed on site.", judged=survey.message)
+        yield _graded("expected_peak", label, survey.expected_mm.distance(survey.peak_mm), SURPRISE, message)
 
 
 def _stage_finished(predictor: Predictor) -> Iterator[Check]:

@@ -33,7 +33,7 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
     for row, (name, marginal) in zip(correlations, prior.marginals.items(), strict=True):
         draws, strongest = posterior.draws[name].ravel(), int(np.abs(row).argmax())
         narrowing, shift = 1 - float(scores[name].std()), float(np.median(scores[name]))
-        acted = name in predictor.problem.prior.names
+        acted = bool(predictor.fitted) and name in predictor.problem.prior.names
         grade = determined(own_narrowing[name] * acted)
         partner = prior.names[strongest] if row.any() else None
         bound = _bound_reached(marginal, draws)
@@ -144,6 +144,8 @@ def drivers(predictor: Predictor) -> tuple[Driver, ...]:
     Each parameter is moved alone. The readings hold the wall where it is, so only the growth from there counts.
     """
     stage, case = predictor.fitted, predictor.posterior.case
+    baseline = predictor.posterior.observations.tube.baseline
+    stage = max(stage, case.stage_index(baseline) + 1 if baseline else 0)
     if stage == len(case.stages):
         return ()
     scenario = Scenario(predictor, stages=stage + 1)
@@ -152,8 +154,8 @@ def drivers(predictor: Predictor) -> tuple[Driver, ...]:
         return ()
     walls = scenario.wall(stage, tube.depth_m, tube)[stands]
     at_peak = tube.depth_m[[np.median(walls, axis=0).argmax()]]
-    growth = Gauge.stack([Gauge.of(case, each, at_peak, tube) for each in (stage - 1, stage)])
-    read, prior = Reader(growth.combined(np.array([[-1.0, 1.0]])), solver), predictor.problem.full_prior
+    growth = Gauge.stack([Gauge.of(case, each, at_peak, tube) for each in (max(stage - 1, 0), stage)])
+    read, prior = Reader(growth.combined(np.array([[-1.0 * bool(stage), 1.0]])), solver), predictor.problem.full_prior
     sample = {name: draws[stands][:: stands.sum() // DRIVER_DRAWS] for name, draws in predictor.values.items()}
     scores, effects = prior.scores(predictor.values), {}
     for name in (name for name in selection.effective(solver) if name in sample):

@@ -1,5 +1,6 @@
 """What a calibration finds. Field names are the JSON's, and sentences are phrases."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -8,6 +9,7 @@ from calib.back_calculation.results import BackCalculation
 from calib.calibration.priors import Determined
 from calib.quantiles import Band
 
+Side = Literal["above", "within", "below"]
 SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
 
 
@@ -62,12 +64,24 @@ class Driver:
     effect_mm: float | None = None
 
 
+@dataclass(frozen=True)
+class JudgedSurvey:
+    """A survey's peak, and the `side` of the band that was expected for its day on which it fell."""
+
+    date: datetime.date
+    peak_mm: float
+    expected_mm: Band
+    side: Side
+    flagged: bool
+    message: str
+
+
 @dataclass(frozen=True, eq=False)
 class Findings:
     """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
 
     `back_calculated` and `layers` hold the soil values. `parameters` are the sampler's own: the wall's, then the sizes
-    of the errors.
+    of the errors. With `from_priors`, no stage was there to fit.
     """
 
     converged: bool
@@ -79,3 +93,5 @@ class Findings:
     drivers: tuple[Driver, ...]
     notes: tuple[str, ...]
     back_calculated: BackCalculation | None = None
+    latest_surveys: tuple[JudgedSurvey, ...] = ()
+    from_priors: bool = False

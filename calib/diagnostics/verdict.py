@@ -6,6 +6,7 @@ from calib.back_calculation.springs import back_calculate
 from calib.calibration.posterior import Posterior
 from calib.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
 from calib.diagnostics.determination import drivers, layer_findings, parameter_findings
+from calib.diagnostics.expectation import latest_surveys
 from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
 from calib.phrases import phrase
@@ -20,18 +21,20 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
-    springs = back_calculate(predictor)
-    checks = run_checks(predictor, parameters, springs)
+    springs, surveys = back_calculate(predictor) if predictor.fitted else None, latest_surveys(predictor)
+    checks = run_checks(predictor, parameters, springs, surveys)
     return Findings(
         converged=posterior.converged,
         fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
-        verdict=_verdict(checks),
+        verdict=_verdict(checks) if predictor.fitted else _verdict_before_a_fit(predictor, checks),
         checks=checks,
         parameters=parameters,
         layers=layer_findings(predictor, springs),
         drivers=drivers(predictor),
         notes=tuple(_notes(predictor)),
         back_calculated=springs,
+        latest_surveys=surveys,
+        from_priors=not predictor.fitted,
     )
 
 
@@ -50,6 +53,16 @@ def _verdict(checks: Sequence[Check]) -> str:
     }[gravest.verdict]
 
 
+def _verdict_before_a_fit(predictor: Predictor, checks: Sequence[Check]) -> str:
+    if predictor.posterior.observations.series:
+        basis = phrase("No stage is fitted yet: this forecast rests on the priors and on the surveys so far.")
+    else:
+        basis = phrase("There are no readings to fit yet: this forecast rests on the priors alone.")
+    if all(check.verdict != "fail" for check in checks):
+        return basis
+    return phrase("{first} {second}", first=basis, second=_verdict(checks))
+
+
 def _notes(predictor: Predictor) -> Iterator[str]:
     case, observations = predictor.posterior.case, predictor.posterior.observations
     for profile in observations.profiles if predictor.problem.has_model_error else ():
@@ -59,7 +72,7 @@ def _notes(predictor: Predictor) -> Iterator[str]:
                 stage=profile.stage,
                 depths=", ".join(f"{depth:g}" for depth in profile.depth_m[bad]),
             )
-    if (count := observations.count) < FEW_MEASUREMENTS:
+    if 0 < (count := observations.count) < FEW_MEASUREMENTS:
         yield phrase(
             "With so few measurements ({count}), the priors decide much and the checks can tell little.", count=count
         )

@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.case.options import Limits
 from calib.forecasting.draws import Scenario
-from calib.forecasting.results import Alarm, StageForecast
+from calib.forecasting.results import Alarm, DayAhead, StageForecast
 from calib.phrases import phrase
 from calib.quantiles import Band
 
@@ -30,6 +30,10 @@ def allowed_chance(case: Case) -> float:
 def risk(stage: StageForecast) -> float:
     """The largest chance of passing any one limit, or of no equilibrium."""
     return max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)])
+
+
+def daily_risk(day: DayAhead) -> float:
+    return max(day.deflection_probability or 0.0, day.rate_probability or 0.0)
 
 
 def deflection_limit(case: Case, stage: int) -> float | None:

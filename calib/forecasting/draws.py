@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from calib.arrays import Array, Mask
-from calib.calibration.calibrate import up_to_date
 from calib.calibration.likelihood.covariance import Correlated, surprise_of
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
@@ -15,10 +14,12 @@ from calib.calibration.priors import build_prior, family
 from calib.calibration.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
 from calib.case import Case
 from calib.forecasting import conditioning
+from calib.forecasting.creep import with_creep
 from calib.forecasting.longer_spans import with_span_error
+from calib.forecasting.schedule import schedule_of
+from calib.forecasting.shift import Shift
 from calib.ground.movement import largest_settlement
 from calib.readings.observations import Profile, Tube
-from calib.sampling.threads import serial_blas
 from calib.wall import forces
 
 DRAWS = 4000
@@ -26,6 +27,7 @@ MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
 _PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES, _SURPRISES, _UNTRIED = range(2, 9)
+_CREEP, DAILY_STREAM = 10, 11
 
 
 class Predictor:
@@ -36,7 +38,7 @@ class Predictor:
         self.problem = problem = Problem(posterior.case, posterior.observations)
         self.values = posterior.thinned(count)
         self.count = len(self.values[READING_ERROR])
-        self.fitted = problem.solver.stages
+        self.fitted = problem.fitted
         self.solution = problem.solve(self.values)
         self.residuals = problem.evidence.residuals(self.solution)[0]
         self._error = ModelError(posterior.case)
@@ -94,18 +96,28 @@ def predictor_of(posterior: Posterior) -> Predictor:
 
 
 class Scenario:
-    """One plan, solved for every draw up to `stages`. Where `stands` is false, a draw's numbers mean nothing."""
+    """One plan, solved for every draw up to `stages`. Where `stands` is false, a draw's numbers mean nothing.
 
-    def __init__(self, predictor: Predictor, case: Case | None = None, stages: int | None = None) -> None:
-        self.predictor = predictor
+    With a `shift`, the stages that are not fitted take in the surveys of the stage under way.
+    """
+
+    def __init__(
+        self, predictor: Predictor, case: Case | None = None, stages: int | None = None, shift: Shift | None = None
+    ) -> None:
+        self.predictor, self._shift = predictor, shift
         self.case = predictor.posterior.case if case is None else case
         self.tube = predictor.posterior.observations.tube
+        self.before_zero = 0 if self.tube.baseline is None else self.case.stage_index(self.tube.baseline) + 1
         self.solver = forecast_solver(self.case, stages)
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
         if predictor.problem.has_model_error:
             scores = predictor.generator(_UNTRIED).standard_normal(predictor.count)
             self.solution = with_span_error(self.case, predictor.fitted, self.solution, scores)
+        self.schedule = schedule_of(self.case, predictor.posterior, predictor.fitted)
+        if self.schedule is not None:
+            scores = predictor.generator(_CREEP).standard_normal(predictor.count)
+            self.solution = with_creep(self.case, self.schedule, predictor.fitted, self.solution, scores)
         self._error = ModelError(self.case)
         self._weights = predictor.weights(self.case, self.solver.stages)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
@@ -115,12 +127,12 @@ class Scenario:
 
     def spring_model(self, stage: int, depths: Array, datum: Profile | Tube | None) -> Array:
         """(draws, depths), mm."""
-        return Reader(Gauge.of(self.case, stage, depths, datum), self.solver)(self.solution)
+        return self._informed(stage, Reader(Gauge.of(self.case, stage, depths, datum), self.solver)(self.solution))
 
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
         """The spring model with its error."""
-        error = self._error.at(Gauge.of(self.case, stage, depths, datum), self._weights)
-        return self.spring_model(stage, depths, datum) + error
+        gauge = Gauge.of(self.case, stage, depths, datum)
+        return self._informed(stage, Reader(gauge, self.solver)(self.solution) + self._error.at(gauge, self._weights))
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
         """What a new survey would read at the datum's depths: the wall, with reading error."""
@@ -131,7 +143,7 @@ class Scenario:
         """Of the supports in place, kN/m, with the assumed scatter."""
         standing = {support.name for support in self.case.supports_in(stage)}
         return {
-            support.name: self.solution.support_force[:, stage, column]
+            support.name: self._informed(stage, self.solution.support_force[:, stage, column])
             * self._scatter(self.predictor.force_error, *support.name.encode())
             for column, support in enumerate(self.case.supports)
             if support.name in standing
@@ -142,7 +154,8 @@ class Scenario:
         depths, moments, _ = self._statics
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
         curvature = self._error.curvature(stage, depths, self._weights) / 1000
-        return depths, moments[:, stage] * self._scatter(FORCE_MODEL_ERROR)[:, None] - stiffness * curvature
+        scattered = moments[:, stage] * self._scatter(FORCE_MODEL_ERROR)[:, None]
+        return depths, self._informed(stage, scattered - stiffness * curvature)
 
     def settlements(self, stage: int) -> Array:
         """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
@@ -150,7 +163,12 @@ class Scenario:
         return largest_settlement(self.case, stage, self.depths, walls) if len(walls) else np.zeros(0)
 
     def passive_utilisation(self, stage: int) -> Array:
-        return self._statics[2][:, stage]
+        return self._informed(stage, self._statics[2][:, stage])
+
+    def _informed(self, stage: int, draws: Array) -> Array:
+        if self._shift is None or stage < self.predictor.fitted:
+            return draws
+        return self._shift.applied(draws, self.stands(stage))
 
     def _scatter(self, spread: float, *stream: int) -> Array:
         return np.exp(spread * self.predictor.generator(_FORCES, *stream).standard_normal(self.predictor.count))
@@ -165,15 +183,3 @@ class Scenario:
             moments.append(forces.shear_and_moment(self.solver, solution, depths)[1].astype(np.float32))
             utilisation.append(forces.passive_utilisation(self.solver, solution))
         return depths, np.concatenate(moments), np.concatenate(utilisation)
-
-
-@serial_blas()
-def wall_draws(posterior: Posterior) -> tuple[Array, Array]:
-    """Depths, and the wall's total deflection in mm with model error, (draws, stages, depths).
-
-    It ends before the first stage in which the wall falls in many draws, and keeps the draws that stand until then.
-    """
-    scenario = Scenario(predictor_of(up_to_date(posterior)))
-    standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
-    stages = [scenario.wall(stage, scenario.depths) for stage in standing]
-    return scenario.depths, np.stack(stages, axis=1)[scenario.stands(standing[-1])]

@@ -12,7 +12,7 @@ from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Alarm, Exceedance
 from calib.phrases import phrase
-from calib.readings.observations import Observations
+from calib.readings.observations import Observations, stages_measured
 
 # Of a survey that was set aside: whether a later sound survey, or the user, has cleared it.
 Doubt = Literal["cleared", "open"] | None
@@ -57,6 +57,12 @@ def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
 
 
+def has_passed_deflection(case: Case, observations: Observations) -> bool:
+    """Whether a sound measurement has passed the deflection limit of its own stage."""
+    measured = _measurements(case, observations) if case.limits else ()
+    return any(m.quantity == "deflection" and m.doubt is None and m.value > (m.limit or np.inf) for m in measured)
+
+
 def with_measurements(alarm: Alarm, case: Case, observations: Observations, stage: int) -> Alarm:
     """What has happened is no matter of chance, however far below it the forecast lies."""
     assert case.limits is not None
@@ -78,7 +84,7 @@ def with_measurements(alarm: Alarm, case: Case, observations: Observations, stag
 
 def passed_limit(case: Case, observations: Observations, stage: int) -> Passed | None:
     """Of a stage's limits, the one that sound measurements have passed furthest, whether or not it can be forecast."""
-    struck = {name for earlier in case.stages[: _first_unmeasured(case, observations)] for name in earlier.remove}
+    struck = {name for earlier in case.stages[: stages_measured(case, observations)] for name in earlier.remove}
     found = []
     for measured in _counting(case, observations, stage):
         limit = deflection_limit(case, stage) if measured.quantity == "deflection" else measured.limit
@@ -104,16 +110,12 @@ def _counting(case: Case, observations: Observations, stage: int) -> Iterator[_M
             yield measured
 
 
-def _first_unmeasured(case: Case, observations: Observations) -> int:
-    return max(map(case.stage_index, observations.stages), default=-1) + 1
-
-
 def _stage_index(case: Case, observations: Observations, name: str | None) -> int:
     """A survey may be from after the last stage, or from one that a revised plan has renamed or left out."""
     if name is not None and name in case.stage_names:
         return case.stage_index(name)
     last = len(case.stages) - 1
-    return last if name is None else min(_first_unmeasured(case, observations), last)
+    return last if name is None else min(stages_measured(case, observations), last)
 
 
 def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]:

@@ -26,7 +26,8 @@ def longest_span(case: Case, stage: int) -> float:
 def with_span_error(case: Case, fitted: int, solution: Solution, scores: Array) -> Solution:
     """`scores` are standard normal, one for each sample. The forces have a scatter of their own, and are left."""
     spans = np.array([longest_span(case, stage) for stage in range(solution.deflection.shape[1])])
-    growth = np.clip(spans / max(spans[:fitted].max(), 1e-6), 1.0, MOST_GROWTH)
+    # Before any stage is measured, the priors hold this doubt.
+    growth = np.clip(spans / max(spans[: fitted or None].max(), 1e-6), 1.0, MOST_GROWTH)
     extra = np.expm1(DOUBT * np.outer(scores, np.log(growth)))[..., None]
 
     def changed(totals: Array) -> Array:

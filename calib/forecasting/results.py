@@ -1,10 +1,12 @@
 """What a forecast holds. Field names are the JSON's, and sentences are phrases."""
 
+import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from calib.arrays import Array
+from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
 
 
@@ -80,9 +82,10 @@ class StageForecast:
 
 @dataclass(frozen=True)
 class SafeDig:
-    """The deepest floor of the next digging stage that keeps the chance of every alarm under `probability`.
+    """The deepest floor of the next digging stage that keeps the chance of each forecast alarm under `probability`.
 
-    `deepest_m` is None if there is no such floor, and always if a measurement has `passed` a limit.
+    `deepest_m` is None if there is no such floor, and always if a measurement has `passed` a limit. `not_covered` names
+    the quantities whose limits it does not answer to.
     """
 
     stage: str
@@ -91,14 +94,56 @@ class SafeDig:
     probability: float
     message: str
     passed: bool = False
+    not_covered: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class DayAhead:
+    """What the tube should read `days` after `as_of`, in `stage` (None: after the last).
+
+    The chances are of an alarm on any day until then, and None without that limit.
+    """
+
+    days: int
+    date: datetime.date
+    stage: str | None
+    peak_mm: Band
+    deflection_probability: float | None
+    rate_probability: float | None
+
+
+@dataclass(frozen=True)
+class FirstAlarm:
+    """When the first alarm of deflection or rate may come, looking as far as `until`.
+
+    By `earliest` its chance is over what the case allows, and by `date` it is as likely as not; each is None if that
+    does not happen. `quantity` is the likelier of the two to come first.
+    """
+
+    quantity: Literal["deflection", "rate"]
+    date: datetime.date | None
+    earliest: datetime.date | None
+    until: datetime.date
+    probability: float
+    message: str
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out."""
+    """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out.
+
+    `not_forecast` names the quantities that have a limit and no forecast, so that `alarm` says nothing of their future.
+    `fan` is the peak from `as_of` to the plan's end, for the figure. `before_zero` counts the stages that were
+    dug before the tube's zero survey.
+    """
 
     stages: tuple[StageForecast, ...]
     safe_dig: SafeDig | None
     exceedances: tuple[Exceedance, ...]
     alarm: bool
     includes: tuple[str, ...]
+    days_ahead: tuple[DayAhead, ...] = ()
+    first_alarm: FirstAlarm | None = None
+    not_forecast: tuple[str, ...] = ()
+    fan: tuple[DayAhead, ...] = field(default=(), metadata=NOT_IN_JSON)
+    before_zero: int = field(default=0, metadata=NOT_IN_JSON)

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calib.calibration.likelihood.evidence import fitted_stages
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
 from calib.case.table import Table
 from calib.phrases import phrase
-from calib.readings.observations import Observations
+from calib.readings.observations import Observations, stages_measured
 
 
 def revised_plan(original: Case, revised: Case, observations: Observations) -> tuple[Case, list[str]]:
@@ -17,8 +16,8 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
     A new surcharge or water table in [ground], or improved ground with no first stage, cannot reach into the past.
     Each is taken to begin with the first stage that has not yet started.
     """
-    fitted = fitted_stages(original, observations)
-    start, notes = fitted + (observations.under_way is not None), []
+    fitted = stages_measured(original, observations)
+    start, notes = max(fitted, len(observations.ends)) + (observations.under_way is not None), []
     if start < len(revised.stages):
         stage, ground, known = revised.stages[start], revised.ground, {zone.name for zone in original.improvements}
         for key in ("surcharge", "water_table"):
@@ -51,13 +50,13 @@ def _from_stage(place: str, stage: str, key: str) -> str:
 
 def check_revision(original: Case, revised: Case, fitted: int) -> None:
     """Refuse a change to anything that the first `fitted` stages depend on."""
+    basis = f'fitted to that, through stage "{original.stages[fitted - 1].name}"' if fitted else "made for that"
     for place, before, after in _fitted_parts(original, revised, fitted):
         if before != after:
             raise revised.error(
                 place,
-                f"{_difference(before, after)}, and the saved run was fitted to that, through stage "
-                f'"{original.stages[fitted - 1].name}". Change only what the later stages do, or start again '
-                "with `calib run`.",
+                f"{_difference(before, after)}, and the saved run was {basis}. Change only what the later stages do, "
+                "or start again with `calib run`.",
             )
 
 

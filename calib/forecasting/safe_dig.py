@@ -8,11 +8,14 @@ import numpy as np
 
 from calib.case import Case
 from calib.forecasting.alarms import stage_alarms
-from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.daily.legs import dug_to
+from calib.forecasting.draws import Predictor
 from calib.forecasting.exceedances import Passed, passed_limit
 from calib.forecasting.results import SafeDig
+from calib.forecasting.under_way import informed
 from calib.phrases import phrase
 from calib.readings.observations import Observations
+from calib.readings.stages.progress import log_until
 
 SCAN_POINTS = 6
 RESOLUTION = 0.1  # m
@@ -21,10 +24,11 @@ RESOLUTION = 0.1  # m
 def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
     """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
     floors = [0.0, *case.dig_depths]
-    stage = next((j for j in range(predictor.fitted, len(case.stages)) if floors[j + 1] > floors[j]), None)
+    observations = predictor.posterior.observations
+    to_come = range(max(predictor.fitted, len(observations.ends)), len(case.stages))
+    stage = next((j for j in to_come if floors[j + 1] > floors[j]), None)
     if case.limits is None or stage is None:
         return None
-    observations = predictor.posterior.observations
     # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
     so_far = _before(observations, case.stage_names[:stage])
     passed = passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)
@@ -32,10 +36,16 @@ def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
         found = _scan(predictor, case, stage)
         if found is None or found.deepest_m is None:
             return found
-        if (passed := passed_limit(_dug_to(case, stage, found.deepest_m), observations, stage)) is None:
-            return found
+        if (passed := passed_limit(dug_to(case, stage, found.deepest_m), observations, stage)) is None:
+            return _without_rate(found) if case.limits.rate else found
     name = case.stages[stage].name
     return SafeDig(name, floors[stage + 1], None, case.limits.probability, _refusal(name, passed), passed=True)
+
+
+def _without_rate(found: SafeDig) -> SafeDig:
+    """A stage's mean rate may have been forecast, but the alarm is raised by its fastest day."""
+    message = phrase("{found} The limit on the daily rate is not covered.", found=found.message)
+    return replace(found, message=message, not_covered=("rate",))
 
 
 def _before(observations: Observations, stages: list[str]) -> Observations:
@@ -56,22 +66,18 @@ def _refusal(stage: str, passed: Passed) -> str:
     )
 
 
-def _dug_to(case: Case, stage: int, floor: float) -> Case:
-    stages = (*case.stages[:stage], case.stages[stage].model_copy(update={"dig": floor}))
-    stages += tuple(later.model_copy(update={"dig": None}) for later in case.stages[stage + 1 :])
-    return case.model_copy(update={"stages": stages})
-
-
 def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
     """From the present floor to half a lift beyond the plan, with the stage's supports as planned."""
     assert case.limits is not None
     present, planned = [0.0, *case.dig_depths][stage : stage + 2]
+    log = log_until(predictor.posterior.case, predictor.posterior.observations.as_of)
+    present = min(max([present, RESOLUTION, *(entry.dig for entry in log[-1:])]), planned)
     name, allowed = case.stages[stage].name, case.limits.probability
 
     @cache
     def likeliest(floor: float) -> tuple[float, str] | None:
         """The greatest chance of an alarm with the floor there, and what it is of."""
-        scenario = Scenario(predictor, _dug_to(case, stage, floor), stage + 1)
+        scenario = informed(predictor, dug_to(case, stage, floor), stage + 1)
         if np.mean(~scenario.stands(stage)) > allowed:
             return 1.0, phrase("the wall's equilibrium")
         return max(((alarm.probability, alarm.label) for alarm in stage_alarms(scenario, stage)), default=None)
@@ -97,8 +103,8 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
         return SafeDig(name, planned, None, allowed, message)
     if first is None:
         message = phrase(
-            "{stage}: the chance of each alarm stays under {percent:g} % down to {deepest:.1f} m, the deepest floor "
-            "tried (the plan is {planned:g} m).",
+            "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m, the deepest "
+            "floor tried (the plan is {planned:g} m).",
             deepest=furthest,
             **values,
         )
@@ -109,7 +115,7 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
         safe, unsafe = (safe, middle) if governing(middle) else (middle, unsafe)
     deepest = max(round(math.floor(safe / RESOLUTION + 1e-9) * RESOLUTION, 6), present, planned * (safe >= planned))
     message = phrase(
-        "{stage}: the chance of each alarm stays under {percent:g} % down to {deepest:.1f} m (the plan is "
+        "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m (the plan is "
         "{planned:g} m). Governed by: {label}.",
         deepest=deepest,
         label=governing(unsafe),

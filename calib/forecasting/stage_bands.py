@@ -6,13 +6,14 @@ from calib.arrays import Array
 from calib.calibration.posterior import Posterior
 from calib.calibration.problem import FORCE_MODEL_ERROR
 from calib.case import Case
-from calib.forecasting.alarms import allowed_chance, chance_in_words, risk, stage_alarms, stage_days
+from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk, stage_alarms, stage_days
+from calib.forecasting.daily.ahead import HORIZONS
 from calib.forecasting.draws import Scenario, predictor_of
-from calib.forecasting.exceedances import exceedances, with_measurements
+from calib.forecasting.exceedances import exceedances, has_passed_deflection, with_measurements
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
-from calib.forecasting.under_way import lead
+from calib.forecasting.under_way import days_ahead, informed, lead
 from calib.ground.movement import settlement_basis
 from calib.phrases import phrase
 from calib.quantiles import Band, quantiles
@@ -27,18 +28,25 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     predictor = predictor_of(posterior)
     if revised is not None:
         check_revision(posterior.case, revised, predictor.fitted)
-    scenario = Scenario(predictor, revised)
+    scenario = informed(predictor, revised)
     case = scenario.case
     stages = tuple(_stage_forecast(scenario, stage) for stage in range(len(case.stages)))
     passed = exceedances(case, posterior.observations)
-    likely = max(map(risk, stages)) > allowed_chance(case)
-    overtaken = (ahead := lead(predictor, revised)) is not None and ahead.distance > 1
+    fan, first_alarm = days_ahead(predictor, revised, has_passed_deflection(case, posterior.observations))
+    days = tuple(day for day in fan if day.days in HORIZONS)
+    likely = max([*map(risk, stages), *map(daily_risk, days)]) > allowed_chance(case)
+    overtaken = (ahead := lead(predictor, revised)) is not None and ahead.overtaken
     return Outlook(
         stages=stages,
         safe_dig=None if overtaken else safe_dig(predictor, case),
         exceedances=passed,
         alarm=likely or overtaken or any(exceedance.level == "alarm" for exceedance in passed),
-        includes=_includes(scenario),
+        includes=_includes(scenario, bool(days)),
+        days_ahead=days,
+        first_alarm=first_alarm,
+        not_forecast=("rate",) if case.limits and case.limits.rate and not days else (),
+        fan=fan,
+        before_zero=scenario.before_zero,
     )
 
 
@@ -55,7 +63,7 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
     moment_depths, moments = scenario.moments(stage)
     moment_low, moment_median, moment_high = quantiles(moments[stands])
     peak, failure = _band(surveys.max(axis=1)), float(np.mean(~stands))
-    forecast_alarms = () if fitted else stage_alarms(scenario, stage)
+    forecast_alarms = () if fitted or stage < scenario.before_zero else stage_alarms(scenario, stage)
     alarms = tuple(with_measurements(alarm, case, observations, stage) for alarm in forecast_alarms)
     measured = measured_peak(observations, name)
     return StageForecast(
@@ -114,12 +122,13 @@ def _summary(
     return line
 
 
-def _includes(scenario: Scenario) -> tuple[str, ...]:
+def _includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
     case, tube = scenario.case, scenario.tube
     lines: list[str] = [
         phrase(
             "Deflection bands hold 90 % of what the inclinometer should read, with the uncertainty of the parameters, "
-            "model error and reading error. They assume the works follow the plan, at the pace kept so far."
+            "model error and reading error. They assume that the works follow the plan: by its dates, or else at the "
+            "pace kept so far."
         )
         if scenario.predictor.problem.has_model_error
         else phrase(
@@ -146,8 +155,15 @@ def _includes(scenario: Scenario) -> tuple[str, ...]:
             )
         )
     lines.append(settlement_basis(case))
+    if by_day:
+        lines.append(
+            phrase(
+                "The days ahead allow for not knowing when in a stage the digging falls. Creep under a longer stage "
+                "has an assumed rate, which is not fitted to this site."
+            )
+        )
     if case.limits and case.limits.rate:
-        lines.append(phrase("A forecast rate is the mean over a stage. The fastest day can be several times that."))
+        lines.append(phrase("A stage's rate is the mean over its days. The fastest day can be several times that."))
         undated = [
             case.stages[j].name for j in range(scenario.predictor.fitted, len(case.stages)) if not stage_days(case, j)
         ]

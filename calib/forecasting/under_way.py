@@ -1,38 +1,77 @@
-"""Surveys taken since the last fitted stage, set against the forecast of the stage that they fall in."""
+"""The stage under way: forecasts that take in its surveys, and whether those have overtaken the forecast without."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from calib.case import Case
+from calib.forecasting.daily.ahead import Ahead, ahead
+from calib.forecasting.daily.legs import Legs
+from calib.forecasting.daily.tracking import Today, Tracker
 from calib.forecasting.draws import Predictor, Scenario
 from calib.phrases import phrase
 from calib.quantiles import Band
+
+# Leads that warn and that fail. A forecast that has taken the survey in can bear more than one that has not.
+TAKEN_IN, LEFT_OUT = (1.0, 2.0), (0.5, 1.0)
+
+
+class Followed(NamedTuple):
+    tracker: Tracker
+    today: Today
+
+
+@lru_cache(maxsize=1)
+def followed(predictor: Predictor) -> Followed | None:
+    """Always under the plan that the surveys were taken under."""
+    tracker = Tracker.of(predictor)
+    return None if tracker is None else Followed(tracker, tracker.on(tracker.legs.as_of.toordinal()))
+
+
+def informed(predictor: Predictor, case: Case | None = None, stages: int | None = None) -> Scenario:
+    """A plan, given all that is known on `as_of`."""
+    known = followed(predictor)
+    return Scenario(predictor, case, stages, known.today.shift if known else None)
+
+
+def days_ahead(predictor: Predictor, revised: Case | None, deflection_passed: bool) -> Ahead:
+    known = followed(predictor)
+    plan = known and (known.tracker.legs if revised is None else Legs.of(predictor, revised))
+    return ahead(known.today, known.tracker.legs, plan, deflection_passed) if known and plan else Ahead()
 
 
 class Lead(NamedTuple):
     """How far a survey is ahead of the forecast median, in half-widths of the band: above 1, it has left the band."""
 
     distance: float
+    levels: tuple[float, float]
     message: str
+
+    @property
+    def overtaken(self) -> bool:
+        return self.distance > self.levels[1]
 
 
 def lead(predictor: Predictor, revised: Case | None = None) -> Lead | None:
     """Of the latest sound survey or reported peak in a stage not yet fitted, whichever leads more. None without one."""
-    observations = predictor.posterior.observations
+    observations, known = predictor.posterior.observations, followed(predictor)
     later = predictor.posterior.case.stage_names[predictor.fitted :]
     surveyed = [
-        (s.stage, str(s.date or s.stage), s.peak_mm)
+        (s.stage, str(s.date or s.stage), s.peak_mm, TAKEN_IN if known and known.today.shift else LEFT_OUT)
         for s in observations.surveys
-        if s.sound and s.peak_mm is not None and s.stage is not None and s.stage in later
+        if s.sound and s.peak_mm and s.stage is not None and s.stage in later
     ]
-    reported = [(peak.stage, peak.stage, peak.deflection_mm) for peak in observations.interim_peaks]
+    reported = [(peak.stage, peak.stage, peak.deflection_mm, LEFT_OUT) for peak in observations.interim_peaks]
     leads = (_lead(predictor, revised, *latest) for latest in (*surveyed[-1:], *reported[-1:]))
-    return max((found for found in leads if found), default=None)
+    return max((found for found in leads if found), key=lambda found: found.distance / found.levels[1], default=None)
 
 
-def _lead(predictor: Predictor, revised: Case | None, name: str, when: str, measured: float) -> Lead | None:
+def _lead(
+    predictor: Predictor, revised: Case | None, name: str, when: str, measured: float, levels: tuple[float, float]
+) -> Lead | None:
     # A revision that renames the stage does not escape what was measured in it.
-    scenario = Scenario(predictor, revised if revised and name in revised.stage_names else None)
-    stage = scenario.case.stage_index(name)
+    plan = revised if revised and name in revised.stage_names else None
+    stage = (plan or predictor.posterior.case).stage_index(name)
+    scenario = Scenario(predictor, plan)
     peaks = scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1)
     if not len(peaks):
         return None
@@ -47,4 +86,4 @@ def _lead(predictor: Predictor, revised: Case | None, name: str, when: str, meas
         high=band.q95,
         stage=name,
     )
-    return Lead((measured - band.q50) / max(band.q95 - band.q50, 1e-6), message)
+    return Lead((measured - band.q50) / max(band.q95 - band.q50, 1e-6), levels, message)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
+from calib.jobs.daily_backtest import DailyBacktest, daily_backtest
 from calib.jobs.result import Result, check_language
 from calib.phrases import phrase
 from calib.plain import plain
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Source = Case | str | os.PathLike[str]
+Sources = Source | Iterable[Source]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,12 +89,25 @@ class Backtest(Result):
         return write_files("backtest", folder, self.to_dict(), self.tables(), drawn)
 
 
+@overload
 def backtest(
-    cases: Source | Iterable[Source], seed: int = DEFAULT_SEED, *, progress: Progress | None = None
-) -> Backtest:
-    """Score one case or many. A stage is forecast once two earlier stages have been measured."""
+    cases: Sources, seed: int = ..., *, daily: Literal[False] = ..., progress: Progress | None = ...
+) -> Backtest: ...
+@overload
+def backtest(
+    cases: Sources, seed: int = ..., *, daily: Literal[True], progress: Progress | None = ...
+) -> DailyBacktest: ...
+def backtest(
+    cases: Sources, seed: int = DEFAULT_SEED, *, daily: bool = False, progress: Progress | None = None
+) -> Backtest | DailyBacktest:
+    """Score one case or many. A stage is forecast once two earlier stages have been measured.
+
+    With `daily`, the forecasts are made on days within each stage, and not from the end of the one before.
+    """
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
     loaded = [as_case(case) for case in given]
+    if daily:
+        return daily_backtest(dict(zip(_names(loaded), loaded, strict=True)), seed, progress)
     replays: dict[str, Replay] = {}
     notes: list[str] = []
     for name, case in zip(_names(loaded), loaded, strict=True):

@@ -53,6 +53,7 @@ class Forecast(Result):
             "format": FORMAT,
             "name": self.case.name or self.run.name,
             "through": self.run.issue.through,
+            "as_of": plain(self.run.as_of),
             "under_way": self.run.posterior.observations.under_way,
             "converged": findings.converged,
             "fits": findings.fits,

@@ -1,5 +1,8 @@
 """What every result offers."""
 
+import contextlib
+import datetime
+import re
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -35,3 +38,14 @@ class Result:
 def check_language(language: str) -> None:
     if language not in LANGUAGES:
         raise CalibError(f"language = {language!r} is not known. Use one of: {', '.join(LANGUAGES)}.")
+
+
+def as_day(value: datetime.date | str | None) -> datetime.date | None:
+    """The day of `--as-of`. The year must come first, since 03/04 means two different days."""
+    if value is None:
+        return None
+    found = re.fullmatch(r"(19\d\d|2[01]\d\d)[-/.年](\d\d?)[-/.月](\d\d?)日?([ T].*)?", str(value).strip())
+    with contextlib.suppress(ValueError):
+        if found:
+            return datetime.date(*map(int, found.groups()[:3]))
+    raise CalibError(f"--as-of {value} is not a date. Write year, month and day, as 2026-03-14.")

@@ -1,5 +1,6 @@
 """The main job: from a section and its readings to a posterior, a forecast and a report."""
 
+import datetime
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,15 +17,16 @@ from calib.decoding import decode
 from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
-from calib.forecasting import draws
 from calib.forecasting.exceedances import exceedances
-from calib.forecasting.results import Exceedance, StageForecast
+from calib.forecasting.results import DayAhead, Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
-from calib.jobs.result import Result, check_language
+from calib.forecasting.wall_draws import wall_draws
+from calib.jobs.result import Result, as_day, check_language
 from calib.phrases import phrase
-from calib.readings import load_observations
+from calib.readings import observations_on
 from calib.readings.observations import Observations
-from calib.report.text.run import shown_stages
+from calib.report.text.daily import daily_lines
+from calib.report.text.run import shown_stages, to_come
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
@@ -52,18 +54,31 @@ class Run(Record, Result):
     def stages(self) -> tuple[StageForecast, ...]:
         return self.outlook.stages
 
+    @property
+    def as_of(self) -> datetime.date | None:
+        """The last day used. None if nothing has a date."""
+        return self.posterior.observations.as_of
+
+    @property
+    def under_way(self) -> str | None:
+        return self.posterior.observations.under_way
+
+    @property
+    def days_ahead(self) -> tuple[DayAhead, ...]:
+        return self.outlook.days_ahead
+
     def stage(self, name: str | None = None) -> StageForecast:
         """By name. The default is the next stage to come, or the last if all are fitted."""
         if name is not None:
             return self.stages[self.case.stage_index(name)]
-        return next((stage for stage in self.stages if not stage.fitted), self.stages[-1])
+        return next(iter(to_come(self.outlook)), self.stages[-1])
 
     def wall_draws(self) -> tuple[Array, Array]:
         """Depths in m, and draws of the wall's total deflection in mm with model error, (draws, stages, depths).
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        return draws.wall_draws(self.posterior)
+        return wall_draws(self.posterior)
 
     def to_dict(self) -> dict[str, Any]:
         return document(self)
@@ -91,6 +106,14 @@ class Run(Record, Result):
         from calib.report.figures.stages import plot_peaks
 
         return plot_peaks(self, ax, language)
+
+    def plot_peak_by_date(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+        """The surveys' peaks against the date, with the stages, the limits, the fan ahead and earlier forecasts."""
+        from calib.report.figures.by_date import has_dates, plot_peak_by_date
+
+        if not has_dates(self):
+            raise self.case.error("[[stages]]", "nothing has a date. Give the stages theirs, or use `plot_peaks`.")
+        return plot_peak_by_date(self, ax, language)
 
     def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         """Predicted against measured, over the layers, supports and dig level."""
@@ -146,7 +169,8 @@ class Run(Record, Result):
         return "\n".join([f"Run of {self.name}", self.findings.verdict, *self._lines()])
 
     def _lines(self) -> list[str]:
-        return [*self.posterior.observations.cautions, *(stage.summary for stage in shown_stages(self.outlook))]
+        stages = (stage.summary for stage in shown_stages(self.outlook))
+        return [*self.posterior.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
 
     def _repr_html_(self) -> str:
         lines = "".join(f"<li>{escape(line)}</li>" for line in self._lines())
@@ -161,12 +185,14 @@ def run(
     through: str | None = None,
     seed: int = DEFAULT_SEED,
     *,
+    as_of: datetime.date | str | None = None,
     progress: Progress | None = None,
     threads: int = 2,
 ) -> Run:
     """Calibrate on the readings up to stage `through` (default: all) and forecast the stages after it.
 
-    `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on `threads`.
+    With `as_of`, no survey after that day is used. `progress(fraction, text)` is called now and then.
+    The numbers depend on `seed`, and not on `threads`.
     """
     case = as_case(case)
     if case.content and is_calibrated(decode(case.content)[0]):
@@ -175,7 +201,7 @@ def run(
             "readings, those count twice and the bands are too narrow."
         )
         warnings.warn(CalibWarning(message), stacklevel=2)
-    return run_on(case, load_observations(case, through), inputs.snapshot(case), seed, progress, threads)
+    return run_on(case, observations_on(case, as_day(as_of), through), inputs.snapshot(case), seed, progress, threads)
 
 
 def run_on(
@@ -194,12 +220,12 @@ def run_on(
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
 
 
-def alarms_after(case: Case, through: str | None) -> list[Exceedance]:
+def alarms_after(case: Case, through: str | None, as_of: datetime.date | None = None) -> list[Exceedance]:
     """Limits passed by measurements that `through` keeps out of a run. They change none of its results."""
     if through is None or case.limits is None:
         return []
     known = case.stage_names[: case.stage_index(through) + 1]
-    passed = exceedances(case, load_observations(case))
+    passed = exceedances(case, observations_on(case, as_of))
     return [found for found in passed if found.level == "alarm" and found.stage not in known]
 
 

@@ -69,12 +69,22 @@ class SurveyRecord:
 
 
 @dataclass(frozen=True, eq=False)
+class Series:
+    """The latest days' sound surveys, one a day, at common depths. `deflection_mm` is (days, depths)."""
+
+    tube: Tube
+    dates: tuple[datetime.date, ...]
+    deflection_mm: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Observations:
     """Everything measured, in stage order, with at most one profile and one peak a stage.
 
-    `under_way` is the stage that has measurements but is not finished. Peaks and forces reported for it, or for a later
-    one, are `interim`: they count against the limits and are not fitted. `cautions` are those of the `notes` that
-    belong beside the forecast.
+    `as_of` is the last day used, if there are dates. `ends` has, for each stage finished by then, its last day if that
+    is known, and `zeroed` is the day of the zero survey. `under_way` is the stage that has begun and is not finished.
+    Peaks and forces reported for it, or for a later one, are `interim`: they count against the limits and are not
+    fitted. `cautions` are those of the `notes` that belong beside the forecast.
     """
 
     tube: Tube
@@ -87,6 +97,10 @@ class Observations:
     interim_peaks: tuple[MeasuredPeak, ...] = ()
     interim_forces: tuple[MeasuredForce, ...] = ()
     cautions: tuple[str, ...] = ()
+    as_of: datetime.date | None = None
+    ends: tuple[datetime.date | None, ...] = ()
+    zeroed: datetime.date | None = None
+    series: Series | None = None
 
     @property
     def count(self) -> int:
@@ -97,6 +111,11 @@ class Observations:
     def stages(self) -> set[str]:
         """The stages with a measurement of any kind to fit."""
         return {m.stage for group in (self.profiles, self.peaks, self.forces) for m in group}
+
+
+def stages_measured(case: Case, observations: Observations) -> int:
+    """How many stages there are up to the last with a measurement to fit."""
+    return max(map(case.stage_index, observations.stages), default=-1) + 1
 
 
 def deflection_stages(case: Case, observations: Observations) -> list[str]:

@@ -1,7 +1,8 @@
 """A measured stage beside a forecast that was made without it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -60,18 +61,27 @@ def share_within(ranks: Array, level: float = 0.9) -> float | None:
     return float(np.mean(np.abs(ranks - 0.5) <= level / 2)) if len(ranks) else None
 
 
-def newest_left_out(posterior: Posterior) -> LeftOut | None:
-    """The newest measured stage, as the earlier ones forecast it.
-
-    None unless deflections were measured in two stages, and the earlier ones let the wall stand in the later.
-    """
+@lru_cache(maxsize=1)
+def without_newest(posterior: Posterior) -> Predictor | None:
+    """As things stood while the newest measured stage was under way. None unless two stages have deflections."""
     case, observations = posterior.case, posterior.observations
     measured = deflection_stages(case, observations)
     if len(measured) < 2:
         return None
     stage = case.stage_index(measured[-1])
-    earlier = rough_posterior(case, observations_in(observations, case.stage_names[:stage]), posterior.seed)
-    left_out = LeftOut.of(Scenario(Predictor(earlier, DRAWS // 2), stages=stage + 1), observations, measured[-1])
+    earlier = observations_in(observations, case.stage_names[:stage])
+    if stage < len(observations.ends):
+        earlier = replace(earlier, ends=observations.ends[:stage], as_of=observations.ends[stage])
+    return Predictor(rough_posterior(case, earlier, posterior.seed), DRAWS // 2)
+
+
+def newest_left_out(posterior: Posterior) -> LeftOut | None:
+    """The newest measured stage, as the earlier ones forecast it. None if they do not let the wall stand in it."""
+    if (earlier := without_newest(posterior)) is None:
+        return None
+    stage = deflection_stages(posterior.case, posterior.observations)[-1]
+    scenario = Scenario(earlier, stages=posterior.case.stage_index(stage) + 1)
+    left_out = LeftOut.of(scenario, posterior.observations, stage)
     return left_out if len(left_out.surveys) else None
 
 

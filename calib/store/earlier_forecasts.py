@@ -10,7 +10,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.calibration.posterior import Posterior
 from calib.diagnostics.results import Findings
-from calib.forecasting.results import Outlook, StageForecast
+from calib.forecasting.results import DayAhead, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
@@ -38,11 +38,14 @@ class Issue:
     version: str
     section: str
     surveys: tuple[str, ...]
-    through: str
+    through: str | None
     trusted: bool
     baseline: str | None
     reference_depth_m: float | None
     stages: tuple[IssuedStage, ...]
+    as_of: datetime.date | None = None
+    under_way: str | None = None
+    days_ahead: tuple[DayAhead, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ class EarlierForecast:
     """
 
     stage: str
-    through: str
+    through: str | None
     issued: str
     peak_mm: Band
     measured_peak_mm: float
@@ -61,6 +64,8 @@ class EarlierForecast:
     coverage: float | None
     remark: str
     curves: IssuedStage = field(metadata=NOT_IN_JSON)
+    as_of: datetime.date | None = None
+    within_stage: bool = False
 
 
 def issue_of(posterior: Posterior, findings: Findings, outlook: Outlook) -> Issue:
@@ -72,7 +77,7 @@ def issue_of(posterior: Posterior, findings: Findings, outlook: Outlook) -> Issu
         version=__version__,
         section=" / ".join([case.name or (case.path.stem if case.path else ""), *map(str, selected.values())]),
         surveys=tuple(hashlib.sha256(values).hexdigest()[:12] for values in measurements),
-        through=[stage.name for stage in outlook.stages if stage.fitted][-1],
+        through=next((stage.name for stage in reversed(outlook.stages) if stage.fitted), None),
         trusted=findings.converged and findings.fits,
         baseline=observations.tube.baseline,
         reference_depth_m=observations.tube.reference_depth_m,
@@ -81,6 +86,9 @@ def issue_of(posterior: Posterior, findings: Findings, outlook: Outlook) -> Issu
             for s in outlook.stages
             if not s.fitted and s.peak_mm is not None
         ),
+        as_of=observations.as_of,
+        under_way=observations.under_way,
+        days_ahead=outlook.days_ahead,
     )
 
 
@@ -92,9 +100,17 @@ def merged(issues: Iterable[Issue]) -> tuple[Issue, ...]:
     return tuple(first.values())
 
 
-def earlier_forecasts(issues: Sequence[Issue], current: Issue, outlook: Outlook) -> tuple[EarlierForecast, ...]:
+def own_issues(issues: Sequence[Issue], current: Issue) -> list[Issue]:
     """Of this section alone: one with the same name, or one that was fitted to one of the same surveys."""
-    own = [i for i in issues if i.section == current.section or set(i.surveys) & set(current.surveys)]
+    return [i for i in issues if i.section == current.section or set(i.surveys) & set(current.surveys)]
+
+
+def earlier_forecasts(issues: Sequence[Issue], current: Issue, outlook: Outlook) -> tuple[EarlierForecast, ...]:
+    """Of the daily ones within a stage, only the first, the middle one and the last."""
+    own = own_issues(issues, current)
+    for stage in {issue.under_way for issue in own} - {None}:
+        daily = [issue for issue in own if issue.under_way == stage]
+        own = [i for i in own if i.under_way != stage or i in (daily[0], daily[len(daily) // 2], daily[-1])]
     return tuple(
         _compare(issue, forecast, current, stage)
         for stage in outlook.stages
@@ -125,7 +141,19 @@ def _compare(issue: Issue, forecast: IssuedStage, current: Issue, stage: StageFo
         remark = phrase("within the band") if held else outside
     if not issue.trusted:
         remark = phrase("{remark}; issued with a warning", remark=remark)
-    return EarlierForecast(stage.name, issue.through, issue.issued, peak, measured, held, coverage, remark, forecast)
+    return EarlierForecast(
+        stage.name,
+        issue.through,
+        issue.issued,
+        peak,
+        measured,
+        held,
+        coverage,
+        remark,
+        forecast,
+        issue.as_of,
+        issue.under_way == stage.name,
+    )
 
 
 def _coverage(forecast: IssuedStage, stage: StageForecast) -> float | None:

@@ -27,9 +27,19 @@ STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json"
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 _TABLES = (
     "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
-    "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts",
+    "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts", "days_ahead", "latest_surveys",
 )  # fmt: skip
-_FIGURES = ("peaks", "deflections", "moments", "support_forces", "prior_posterior", "traces", "corner", "m_against_dig")
+_FIGURES = (
+    "peaks",
+    "deflections",
+    "moments",
+    "support_forces",
+    "prior_posterior",
+    "traces",
+    "corner",
+    "m_against_dig",
+    "peak_by_date",
+)
 # What a run may write, so that a clash with a user's file is found before the sampling.
 RUN_FILES = (
     RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, CALIBRATED, CALIBRATED_PLAIN, f"{INPUTS}/{inputs.CASE_FILE}",
@@ -85,6 +95,7 @@ def document(record: Record) -> dict[str, Any]:
         "name": record.name,
         "seed": record.posterior.seed,
         "through": record.issue.through,
+        "as_of": plain(observations.as_of),
         "under_way": observations.under_way,
         **plain(record.findings),
         **plain(record.outlook),

@@ -118,7 +118,7 @@ def test_a_peak_is_not_passed_to_every_hole(tmp_path):
 
 
 def test_a_task_can_travel_from_windows_to_linux(case_file):
-    assert b"pathlib" not in pickle.dumps(Task.of(load_case(case_file), None, 0, "en"))
+    assert b"pathlib" not in pickle.dumps(Task.of(load_case(case_file), None, None, 0, "en"))
 
 
 def test_the_order_of_risk(run):

@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.reading_error import WALK_AS_WHITE, survey_parts
 from calib.case import Case
-from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube
+from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube, stages_measured
 from calib.readings.spikes import spikes
 from calib.wall.model import Solution, Solver
 
@@ -39,10 +39,10 @@ class Block(NamedTuple):
 
 
 def fitted_stages(case: Case, observations: Observations) -> int:
-    """How many stages there are up to the last measured one."""
+    """Of a fit that cannot do without measurements."""
     if not observations.stages:
         raise case.error("[readings]", "no stage in use has a measurement. Add readings, or choose a later --through.")
-    return max(map(case.stage_index, observations.stages)) + 1
+    return stages_measured(case, observations)
 
 
 class Evidence:

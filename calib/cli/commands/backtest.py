@@ -1,15 +1,20 @@
 """`calib backtest`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, SeedOption, finish, print_json
 
+if TYPE_CHECKING:
+    from calib.jobs.backtest import Backtest
+    from calib.report.terminal import Terminal
+
 
 def command(
     cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.", show_default=False)],
+    daily: Annotated[bool, typer.Option("--daily", help="Score forecasts made on days within each stage.")] = False,
     out: OutOption = None,
     seed: SeedOption = 0,
     language: LanguageOption = Language.en,
@@ -19,6 +24,7 @@ def command(
 
     Shows how far the forecasts can be trusted on your own readings. A case needs three measured stages. With --out it
     also plots how the forecast of the final peak narrowed, and whether the bands hold what they claim.
+    With --daily it scores each stage's final peak and the days ahead, against the latest peak and the depth rule.
 
     \b
     Example:
@@ -27,45 +33,54 @@ def command(
     """
     from calib.cli.progress import progress_bar
     from calib.jobs.backtest import backtest
-    from calib.phrases import phrase
+    from calib.jobs.daily_backtest import DailyBacktest
     from calib.report.terminal import Terminal
-    from calib.report.text.backtest import error_in_percent, forecast_listings
-    from calib.report.wording import percent
+    from calib.report.text.backtest import print_daily_scores
     from calib.store.files import make_folder
 
     if out is not None:
         make_folder(out)
     with progress_bar(language) as report:
-        result = backtest(cases, seed, progress=report)
+        result = backtest(cases, seed, daily=True, progress=report) if daily else backtest(cases, seed, progress=report)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())
+    elif isinstance(result, DailyBacktest):
+        print_daily_scores(result.scores, terminal)
     else:
-        terminal.say(
-            phrase(
-                "Peak error {error}, against {rule} for the depth rule and {design} for the design values.",
-                error=error_in_percent(result.peak_error),
-                rule=error_in_percent(result.depth_rule_peak_error),
-                design=error_in_percent(result.design_peak_error),
-            ),
-            "bold",
-        )
-        terminal.say(
-            phrase(
-                "The 90 % bands held {readings} of the readings and {peaks} of the peaks. Interval score {score:.2f} "
-                "(lower is better).",
-                readings=percent(result.coverage),
-                peaks=percent(result.peak_coverage),
-                score=result.interval_score,
-            )
-        )
-        for listing in forecast_listings(result.forecasts):
-            terminal.listing(listing)
-        terminal.say()
-        terminal.say(phrase("The depth rule is the last measured peak times the ratio of the dig depths."))
+        _print_scores(result, terminal)
     for note in result.notes:
         terminal.say(note)
     if out is not None:
         result.save(out, language)
     terminal.saved_in(out)
     finish(result.converged, alarm=False)
+
+
+def _print_scores(result: "Backtest", terminal: "Terminal") -> None:
+    from calib.phrases import phrase
+    from calib.report.text.backtest import error_in_percent, forecast_listings
+    from calib.report.wording import percent
+
+    terminal.say(
+        phrase(
+            "Peak error {error}, against {rule} for the depth rule and {design} for the design values.",
+            error=error_in_percent(result.peak_error),
+            rule=error_in_percent(result.depth_rule_peak_error),
+            design=error_in_percent(result.design_peak_error),
+        ),
+        "bold",
+    )
+    terminal.say(
+        phrase(
+            "The 90 % bands held {readings} of the readings and {peaks} of the peaks. Interval score {score:.2f} "
+            "(lower is better).",
+            readings=percent(result.coverage),
+            peaks=percent(result.peak_coverage),
+            score=result.interval_score,
+        )
+    )
+    for listing in forecast_listings(result.forecasts):
+        terminal.listing(listing)
+    terminal.say()
+    terminal.say(phrase("The depth rule is the last measured peak times the ratio of the dig depths."))

@@ -27,10 +27,11 @@ def command(
       calib forecast results --case demo/deeper.toml
     """
     from calib.jobs.forecast import forecast
-    from calib.phrases import phrase
     from calib.report.terminal import Terminal
+    from calib.report.text.daily import days_listing
     from calib.report.text.revised_plan import print_revision
-    from calib.report.text.run import print_cautions, print_forecast, print_measured_alarms, print_verdict
+    from calib.report.text.run import basis
+    from calib.report.text.summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
 
     result = forecast(folder, case)
     if out is not None:
@@ -42,10 +43,13 @@ def command(
         print_json(result.to_dict())
     else:
         print_measured_alarms(result.outlook, terminal)
-        terminal.heading(phrase("{name}: fitted through {stage}", name=result.run.name, stage=result.run.issue.through))
+        terminal.heading(basis(result.run))
         if result.plan is not None:
             print_revision(result.plan, result.outlook, result.changes, terminal)
         print_forecast(result.outlook, result.case, terminal)
+        if result.outlook.first_alarm:
+            terminal.say(result.outlook.first_alarm.message)
+        terminal.listing(days_listing(result.outlook))
         terminal.say()
         for sentence in result.outlook.includes:
             terminal.say(sentence, "dim")

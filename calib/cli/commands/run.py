@@ -5,6 +5,7 @@ import typer
 
 from calib.cli.common import (
     AlarmOption,
+    AsOfOption,
     CaseArgument,
     JsonOption,
     Language,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 def command(
     case: CaseArgument,
     through: ThroughOption = None,
+    as_of: AsOfOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: NAME-results, here.")
     ] = None,
@@ -34,13 +36,14 @@ def command(
 ) -> None:
     """The main job: calibrate on the readings, forecast the stages to come, and write a report.
 
-    Run it into the same folder after each stage: earlier forecasts are kept, and shown beside what was then measured.
+    Run it into the same folder after each survey: earlier forecasts are kept, and shown beside what was measured.
     The exit status is 3 if the sampler did not converge, and 4 for an alarm under --fail-on-alarm.
 
     \b
     Example:
       calib example staged demo
       calib run demo/case.toml --through "dig 2" --out results
+      calib run demo/case.toml --as-of 2026-04-20 --out results
     """
     from calib.case import load_case
 
@@ -49,16 +52,17 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.run import check_folder, default_folder, run
     from calib.report.terminal import Terminal
-    from calib.report.text.run import STYLES, print_cautions, print_summary, print_verdict
+    from calib.report.text.run import STYLES
+    from calib.report.text.summary import print_cautions, print_summary, print_verdict
     from calib.store.record import REPORT
 
     folder = out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
-        result = run(section, through, seed, progress=report)
+        result = run(section, through, seed, as_of=as_of, progress=report)
         report(1.0, phrase("Writing the report"))
         # Before saving, which may replace the readings of a case that lies in the folder.
-        later, passed_later = _after_the_cut(section, through)
+        later, passed_later = _after_the_cut(section, through, as_of)
         result = result.save(folder, language)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
@@ -73,12 +77,13 @@ def command(
     finish(result.converged, fail_on_alarm and (result.outlook.alarm or passed_later))
 
 
-def _after_the_cut(case: "Case", through: str | None) -> tuple[list[str], bool]:
+def _after_the_cut(case: "Case", through: str | None, as_of: str | None) -> tuple[list[str], bool]:
     """What to say of the surveys that `--through` left out, and whether they passed a limit."""
+    from calib.jobs.result import as_day
     from calib.jobs.run import alarms_after
 
     try:
-        passed = alarms_after(case, through)
+        passed = alarms_after(case, through, as_day(as_of))
     except CalibError as error:
         return [phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=str(error))], False
     said = [phrase("After {stage}, and not in these results: {what}", stage=through, what=x.message) for x in passed]

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import common
-from calib.cli.common import AlarmOption, JsonOption, Language, LanguageOption, SeedOption, ThroughOption
+from calib.cli.common import AlarmOption, AsOfOption, JsonOption, Language, LanguageOption, SeedOption, ThroughOption
 
 
 def command(
@@ -13,6 +13,7 @@ def command(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the index and each section's results.")],
     through: ThroughOption = None,
+    as_of: AsOfOption = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Sections to run at once. Default: one for each core.")
     ] = None,
@@ -44,7 +45,9 @@ def command(
     from calib.report.text.site import failure, print_site
 
     with progress_bar(language) as report:
-        site = run_site(cases, out, through, seed, language=language, jobs=jobs, scheduler=scheduler, progress=report)
+        site = run_site(
+            cases, out, through, seed, as_of=as_of, language=language, jobs=jobs, scheduler=scheduler, progress=report
+        )
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         common.print_json(site.to_dict())

@@ -1,19 +1,21 @@
 """Many sections at once, and an index that ranks them by risk."""
 
+import datetime
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, load_case
 from calib.errors import CalibError, CalibWarning
-from calib.jobs.result import Result, check_language
+from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers
 from calib.jobs.site.section import Task, already_done, publish, work
@@ -55,6 +57,7 @@ def run_site(
     through: str | None = None,
     seed: int = DEFAULT_SEED,
     *,
+    as_of: datetime.date | str | None = None,
     language: str = "en",
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -62,6 +65,7 @@ def run_site(
 ) -> Site:
     """Run each case, or each hole of a case that names none, into its own folder, unless it is there already."""
     check_language(language)
+    task_of = partial(Task.of, through=through, as_of=as_day(as_of), seed=seed, language=language)
     if jobs is not None and scheduler is not None:
         raise CalibError("--jobs counts local processes, and --scheduler uses a cluster's. Give one of them.")
     target, report = Path(folder), progress or (lambda fraction, text: None)
@@ -82,7 +86,7 @@ def run_site(
     with _workers(jobs, scheduler, len(planned)) as submit:
         report(0.0, phrase("Running the sections"))
         for section, case in planned:
-            prepared = section if case is None else _prepared(section, case, target, through, seed, language)
+            prepared = section if case is None else _prepared(section, case, target, task_of)
             if isinstance(prepared, Task):
                 running[submit(work, prepared)] = section, prepared.fingerprint()
             else:
@@ -168,13 +172,11 @@ def _workers(jobs: int | None, scheduler: str | None, sections: int) -> Abstract
     return workers.local_processes(count) if count > 1 else workers.in_this_process()
 
 
-def _prepared(
-    section: SiteSection, case: Case, target: Path, through: str | None, seed: int, language: str
-) -> Task | SiteSection:
+def _prepared(section: SiteSection, case: Case, target: Path, task_of: Callable[[Case], Task]) -> Task | SiteSection:
     """The work to do; or the outcome, if there is none."""
     folder = target / section.name
     try:
-        task = Task.of(case, through, seed, language)
+        task = task_of(case)
         if standing := already_done(task.fingerprint(), folder):
             return replace(_succeeded(section, standing), reused=True)
         check_folder(folder)

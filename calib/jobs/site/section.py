@@ -1,5 +1,6 @@
 """One section of a site. Its files are read and written here, so a worker needs to share no disk with us."""
 
+import datetime
 import hashlib
 import json
 import tempfile
@@ -12,7 +13,7 @@ from typing import Any
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
 from calib.jobs.run import run_on
-from calib.readings import load_observations
+from calib.readings import observations_on
 from calib.readings.observations import Observations
 from calib.report.text.site import Standing, standing_of
 from calib.store.earlier_forecasts import Issue
@@ -42,8 +43,8 @@ class Task:
     version: str = __version__
 
     @classmethod
-    def of(cls, case: Case, through: str | None, seed: int, language: str) -> "Task":
-        name, observations = case.path.name if case.path else CASE_FILE, load_observations(case, through)
+    def of(cls, case: Case, through: str | None, as_of: datetime.date | None, seed: int, language: str) -> "Task":
+        name, observations = case.path.name if case.path else CASE_FILE, observations_on(case, as_of, through)
         return cls(case_tables(case), name, case.label, case.content, observations, seed, language, snapshot(case))
 
     def fingerprint(self) -> str:

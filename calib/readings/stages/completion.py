@@ -5,6 +5,7 @@ A survey from the middle of a dig, fitted as its end, makes the ground look stif
 
 import datetime
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from calib.case import Case
 from calib.case.measurements import Readings
@@ -14,38 +15,119 @@ from calib.readings.surveys.history import Survey
 
 GRACE_DAYS = 3  # A stage that ends on a Monday may have been surveyed last on the Friday.
 _GRACE_SHARE = 1 / 3  # of a short stage's days
+_FOLLOWED = 3  # surveyed days under one label, which show that labels mark whole stages and not their ends
+
+
+class Cut(NamedTuple):
+    """Where a history stops: at the end of stage `last`, on the day `as_of`, or with its last survey.
+
+    A `daily` forecast follows the stage under way, so it needs no grace: a stage is finished on its date.
+    """
+
+    last: int | None
+    as_of: datetime.date | None
+    daily: bool
 
 
 class Completion:
-    """`surveys` may be cut off at a stage. Of later ones, only the fact that they were made is used."""
+    """`finished` counts the stages that are over. `surveys` may be cut off at a stage: of later ones, only the fact
+    that they were made is used."""
 
-    def __init__(self, case: Case, settings: Readings, timeline: Timeline, surveys: Sequence[Survey]) -> None:
-        self._case, self._timeline = case, timeline
+    def __init__(self, case: Case, settings: Readings, timeline: Timeline, surveys: Sequence[Survey], cut: Cut) -> None:
+        self._case, self._timeline, self._cut, self._ends = case, timeline, cut, timeline.dates.ends
         self._dated = [(timeline.stage_of(survey), survey.date, survey) for survey in surveys if survey.date]
         self._made = timeline.stages_surveyed()
+        stages = range(len(case.stages) if cut.last is None else cut.last + 1)
         self._reported = {case.stage_index(m.stage) for group in (settings.peaks, settings.forces) for m in group}
+        self._baseline = -1 if settings.baseline is None else case.stage_index(settings.baseline)
+        self._strict = cut.daily and cut.last is None
+        self.finished = self._count_finished(stages)
+        self.reported_finished = any(stage < self.finished for stage in self._reported)
+        self._interim = [] if cut.as_of else [j for j in stages[self.finished :] if j in self._reported]
+        self.as_of = timeline.as_of
+        if cut.last is not None and self.finished > cut.last:
+            self.as_of = self.end(cut.last)
+        self.under_way = self._under_way(stages)
+        if self.under_way is not None:
+            self.finished = self.under_way
 
-    def unfinished(self, stage: int) -> bool:
+    def _count_finished(self, stages: range) -> int:
+        """A stage that nothing shows to be unfinished is over if a later one is, or if it has a measurement."""
+        open_stage = next((stage for stage in stages if self._unfinished(stage)), len(stages))
+        shown = [stage for stage in range(open_stage) if self._ends[stage] or stage in self._made]
+        shown += [] if self._cut.as_of else [stage for stage in self._reported if stage < open_stage]
+        passed = (
+            (max(self._made, default=0) - 1) if self._timeline.by_label else (self._timeline.dates.reached or 0) - 1
+        )
+        baseline = self._baseline if self._dated or self._made else -1
+        return min(max([*shown, passed, baseline]) + 1, open_stage)
+
+    def _unfinished(self, stage: int) -> bool:
         """Whether nothing shows that the stage has ended. Undated surveys are taken at their labels' word."""
+        timeline, end = self._timeline, self._ends[stage]
         if any(later > stage for later in self._made):
             return False
-        if self._case.stages[stage].date is None:
-            is_next = not self._timeline.by_label and stage in self._made and stage > self._timeline.ends[-1][0]
-            return is_next and not any(later > stage for later in self._reported)
-        days, start, end = self._days_unsurveyed(stage), self._start(stage), self._case.stages[stage].date
-        grace = min(GRACE_DAYS, _GRACE_SHARE * (end - start).days) if start and end else GRACE_DAYS
-        return days is not None and days > max(grace, 0)
+        if end is None and timeline.by_label:
+            labels = [index for index, _ in {(index, day) for index, day, _ in self._dated}]
+            followed = any(labels.count(index) >= _FOLLOWED for index in set(labels))
+            return stage in self._made and (
+                self._case.stages[stage].date is not None or (followed and bool(self._cut.as_of))
+            )
+        if end is None:
+            return stage in self._made and (bool(self._cut.as_of) or not any(later > stage for later in self._reported))
+        if stage in self._made and not timeline.is_dated(stage):
+            return False
+        sound = [day for index, day, survey in self._dated if index <= stage and survey.sound]
+        today = self._cut.as_of or (timeline.as_of if self._strict else None) or max(sound, default=None)
+        if today is None:
+            return stage not in self._reported
+        start = self._start(stage)
+        grace = 0 if self._strict else min(GRACE_DAYS, _GRACE_SHARE * (end - start).days) if start else GRACE_DAYS
+        return (end - today).days > max(grace, 0)
+
+    def _under_way(self, stages: range) -> int | None:
+        """Of the unfinished stages up to the next date, the one that the log or the share of the days points to."""
+        if self.finished == len(stages):
+            return None
+        start = self._start(self.finished)
+        surveyed = any(j >= self.finished and s.sound and not s.is_zero for j, _, s in self._dated)
+        if not (surveyed or self._interim or (self._cut.daily and start and self.as_of and self.as_of > start)):
+            return None
+        if self._timeline.by_label:
+            return self.finished
+        floors = [0.0, *self._case.dig_depths]
+        dated = next((j for j in stages[self.finished :] if self._ends[j]), None)
+        if dated is None:
+            return self.finished
+        end, share = self._ends[dated], 0.0
+        if start and end and self.as_of and end > start and self._timeline.dates.reached is None:
+            share = (self.as_of - start) / (end - start)
+        floor = floors[self.finished] + share * (floors[dated + 1] - floors[self.finished])
+        return next((j for j in range(self.finished, dated) if floors[j + 1] > floor), dated)
+
+    def end(self, stage: int) -> datetime.date | None:
+        """Labels show when the works moved on, which may be well before a date that was only planned."""
+        labelled = [day for index, day, _ in self._dated if index == stage and self._timeline.by_label]
+        return min((end for end in (self._ends[stage], max(labelled, default=None)) if end), default=None)
 
     def too_early(self, stage: int, survey: Survey) -> bool:
         """Whether a finished stage's survey is from the first half of it, and so says little of its end."""
-        start, end = self._start(stage), self._end(stage)
+        start, end = self._start(stage), self.end(stage)
         if not (start and end and survey.date):
             return False
         return (end - survey.date).days > max(GRACE_DAYS, (end - start).days / 2)
 
-    def under_way_notes(self, stage: int, unfitted: Sequence[str]) -> Iterator[str]:
-        """For the first unfinished stage. `unfitted` are the stages whose reported peaks or forces were left out."""
-        name, date = self._case.stages[stage].name, self._case.stages[stage].date
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the user may take the stage under way for finished. In the daily routine it is no surprise."""
+        end = None if self.under_way is None else self._ends[self.under_way]
+        routine = self._strict and end and self.as_of and (end - self.as_of).days > 2 * GRACE_DAYS
+        return bool(self._interim or self._timeline.by_label or not routine)
+
+    def under_way_notes(self) -> Iterator[str]:
+        if (stage := self.under_way) is None:
+            return
+        name, date = self._case.stages[stage].name, self._ends[stage]
         surveyed = [day for index, day, survey in self._dated if index == stage and survey.sound and not survey.is_zero]
         if date is None:
             yield phrase(
@@ -70,31 +152,17 @@ class Completion:
                 stage=name,
                 date=str(date),
             )
-        if unfitted:
+        if self._interim:
             yield phrase(
                 "The peaks and forces reported for {stages} are checked against the limits, and will be fitted once "
                 "the stage is finished.",
-                stages=", ".join(unfitted),
+                stages=", ".join(self._case.stage_names[index] for index in self._interim),
             )
-
-    def _days_unsurveyed(self, stage: int) -> int | None:
-        """From the last sound survey up to this stage, to the stage's date."""
-        end = self._case.stages[stage].date
-        if end is None or not self._timeline.is_dated(stage):
-            return None
-        sound = [day for index, day, survey in self._dated if index <= stage and survey.sound]
-        return (end - max(sound)).days if sound else None
 
     def _start(self, stage: int) -> datetime.date | None:
         if self._timeline.by_label:
-            before = [day for index, day, _ in self._dated if index < stage]
+            before = [day for index in range(stage) if (day := self.end(index))]
         else:
             before = [day for index, day in self._timeline.ends if index < stage]
-        zeros = [day for index, day, survey in self._dated[:1] if index <= stage and survey.is_zero]
+        zeros = [day for _, day, survey in self._dated[:1] if survey.is_zero]
         return max(before + zeros, default=None)
-
-    def _end(self, stage: int) -> datetime.date | None:
-        """Labels show when the works moved on, which may be well before a date that was only planned."""
-        labelled = [day for index, day, _ in self._dated if index == stage and self._timeline.by_label]
-        ends = self._case.stages[stage].date, max(labelled, default=None)
-        return min((end for end in ends if end), default=None)

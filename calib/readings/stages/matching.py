@@ -1,4 +1,4 @@
-"""A case's measurements, matched to its stages."""
+"""A case's surveys, matched to its stages."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,159 +10,141 @@ from calib.case import Case
 from calib.case.measurements import Readings
 from calib.phrases import phrase
 from calib.readings.layouts.archive import read_archive
-from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
-from calib.readings.stages.completion import GRACE_DAYS, Completion
+from calib.readings.observations import Observations, Profile, Series, SurveyRecord, Tube
+from calib.readings.stages.completion import GRACE_DAYS, Completion, Cut
 from calib.readings.stages.datum import Datum
 from calib.readings.stages.holes import selected_hole, sources_of
 from calib.readings.stages.timeline import Timeline
 from calib.readings.surveys.flags import flag_label
-from calib.readings.surveys.history import Hole, Survey, moves_outward
+from calib.readings.surveys.history import Hole, Survey
 
+NOISE_MM = 2.0
 _STALE_DAYS = 7
-_NOISE_MM = 2.0
-_WELL_ABOVE_TOE = 0.2  # of the wall's length
+_SERIES_DAYS = 90  # surveyed days: enough for a long stage, and to measure the surveys' scatter
+_REACH_M = 1.0  # by which an earlier survey may stop short of the latest
 
 
-def load_observations(case: Case, through: str | None = None) -> Observations:
-    """The measurements up to the end of stage `through`, and nothing from after it."""
-    settings = case.readings
-    if settings is None:
-        raise case.error("[readings]", "the case has no readings. Add a file, or [[readings.peaks]].")
-    last = None if through is None else case.stage_index(through, "--through")
-    stages = case.stage_names[: None if last is None else last + 1]
-    datum = Datum(case, settings)
-    matching = _Matching(case, settings, datum, last) if settings.files else None
-    profiles = matching.profiles if matching else ()
-    baseline = matching.baseline if matching else settings.baseline
-    peaks = tuple(_peaks(case, settings, stages))
-    if not matching and settings.zeros:
-        raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
-    tube = datum.tube([profile for profile in profiles if profile.baseline == baseline] or profiles, baseline)
-    sign_notes = _check_sign(case, settings, tube, profiles, peaks)
-    forces = [
-        MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
-    ]
-    unfinished = matching.unfinished if matching else ()
-    return Observations(
-        tube,
-        profiles,
-        tuple(peak for peak in peaks if peak.stage not in unfinished),
-        tuple(force for force in forces if force.stage not in unfinished),
-        matching.records() if matching else (),
-        (*(matching.notes if matching else ()), *datum.notes.values(), *sign_notes),
-        under_way=matching.under_way if matching else None,
-        interim_peaks=tuple(peak for peak in peaks if peak.stage in unfinished),
-        interim_forces=tuple(force for force in forces if force.stage in unfinished),
-        cautions=matching.cautions if matching else (),
-    )
+class Matching:
+    """The survey that each finished stage takes, and the latest days' surveys."""
 
-
-def _peaks(case: Case, settings: Readings, stages: list[str]) -> Iterator[MeasuredPeak]:
-    zeroed = [name for name in (settings.baseline, *(zero.stage for zero in settings.zeros)) if name in stages]
-    for peak in sorted((peak for peak in settings.peaks if peak.stage in stages), key=lambda p: stages.index(p.stage)):
-        place = f'[[readings.peaks]] of stage "{peak.stage}"'
-        if later := [name for name in zeroed if stages.index(name or "") >= stages.index(peak.stage)]:
-            raise case.error(place, f'the tube was zeroed at the end of "{later[-1]}", after it. Remove this peak.')
-        if peak.depth is not None and not case.wall.top <= peak.depth <= case.wall.toe:
-            raise case.error(place, f"depth = {peak.depth:g} m is not on the wall. Give it in m below the ground.")
-        yield MeasuredPeak(peak.stage, settings.sign * peak.deflection, peak.depth)
-
-
-def _check_sign(
-    case: Case, settings: Readings, tube: Tube, profiles: tuple[Profile, ...], peaks: tuple[MeasuredPeak, ...]
-) -> list[str]:
-    """Stop at a wrong sign. Relative to a point high on the wall, either sign can be right, so that is only noted."""
-    measured = [(p.stage, p.deflection_mm) for p in profiles[-1:] if moves_outward(p.deflection_mm, settings.reference)]
-    if settings.reference != "top":
-        measured += [(p.stage, np.array([p.deflection_mm])) for p in peaks[-1:] if p.deflection_mm < -_NOISE_MM]
-    if not measured or settings.moves_outward:
-        return []
-    other = "away-from-pit" if settings.positive == "into-pit" else "into-pit"
-    stage, deflection = measured[0]
-    # Readings hung from the top are judged from their deepest point too.
-    origin = float(profiles[-1].depth_m[-1]) if settings.reference == "top" else tube.reference_depth_m
-    if origin is not None and case.wall.toe - origin > _WELL_ABOVE_TOE * (case.wall.toe - case.wall.top):
-        return [
-            phrase(
-                'In stage "{stage}" the wall reads mainly negative relative to the tube\'s bottom at {depth:g} m. '
-                "That can be right so far above the toe, so the sign was not checked. Make sure of readings.positive.",
-                stage=stage,
-                depth=origin,
-            )
-        ]
-    raise case.error(
-        "[readings]",
-        f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
-        f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
-        "peaks too. If the wall really moves outward, set moves_outward = true.",
-    )
-
-
-class _Matching:
-    """The survey that each stage takes."""
-
-    def __init__(self, case: Case, settings: Readings, datum: Datum, last: int | None) -> None:
-        self._case, self._settings = case, settings
+    def __init__(self, case: Case, settings: Readings, datum: Datum, cut: Cut) -> None:
+        self._case, self._settings, self._datum, self._cut = case, settings, datum, cut
         archive = read_archive(sources_of(case), settings)
         name = selected_hole(case, archive, settings)
         entries = archive.holes[name]
-        self._timeline = timeline = Timeline(case, settings, entries)
-        if not (timeline.by_label or timeline.ends):
+        self._timeline = timeline = Timeline(case, settings, entries, cut.as_of)
+        if not (timeline.by_label or timeline.ends or (cut.daily and (case.progress or cut.as_of))):
             dates = [entry.date for entry in entries if entry.date]
             raise case.error(
                 "[[stages]]",
-                f"the surveys are dated, from {min(dates)} to {max(dates)}, but no stage is. "
-                f"Give each finished stage its last day, as date = {max(dates)}.",
+                f"the surveys are dated, from {min(dates)} to {max(dates)}, but no stage is. Give each finished stage "
+                f"its last day, as date = {max(dates)}, or the stage under way the day on which it is planned to end.",
             )
-        self._hole: Hole = timeline.hole(name, last)
+        self._hole: Hole = timeline.hole(name, cut.last)
         self._within: dict[int, list[Survey]] = defaultdict(list)
         for survey in self._hole.surveys:
             self._within[timeline.stage_of(survey)].append(survey)
         self._first = 0 if settings.baseline is None else case.stage_index(settings.baseline) + 1
-        self.notes = [*archive.notes_on(None), *archive.notes_on(name), *self._hole.notes]
+        self._file_notes = [*archive.notes_on(None), *archive.notes_on(name), *self._hole.notes]
         self._refuse_undeclared_zero()
         self._start = self._baseline_survey()
+        self._completion = completion = Completion(case, settings, timeline, self._hole.surveys, cut)
         self._taken: dict[Survey, Profile] = {}
         self._chosen: dict[int, Survey | None] = {}
         self._too_early: dict[int, Survey] = {}
-        self._completion = completion = Completion(case, settings, timeline, self._hole.surveys)
-        self.unfinished: list[str] = []
-        for stage in range(len(case.stages) if last is None else last + 1):
+        for stage in range(completion.finished):
             chosen = self._choose(stage) if stage >= self._first and timeline.ends_stage(stage) else None
             self._chosen[stage] = chosen
-            if completion.unfinished(stage) or (self.unfinished and chosen is None):
-                self.unfinished.append(case.stage_names[stage])
-            elif chosen and completion.too_early(stage, chosen):
+            if chosen and completion.too_early(stage, chosen):
                 self._too_early[stage] = chosen
             elif chosen:
-                baseline, deflection = self._since_baseline(chosen)
-                depth, deflection, reference = datum.profile(case.stage_names[stage], chosen.depth_m, deflection)
-                self._taken[chosen] = Profile(
-                    case.stage_names[stage], depth, deflection, baseline, reference, chosen.date
-                )
-        self.profiles = tuple(self._taken.values())
-        self.baseline = self._since_baseline(self._hole.surveys[-1])[0] if self._hole.surveys else settings.baseline
-        reported = {m.stage for group in (settings.peaks, settings.forces) for m in group}
-        reported &= set(case.stage_names[: None if last is None else last + 1])
-        interim = [name for name in self.unfinished if name in reported]
-        begun = interim or any(s.sound and not s.is_zero for n in self.unfinished for s in self._surveys_in(n))
-        self.under_way = self.unfinished[0] if begun else None
-        self.cautions = tuple(self._cautions(interim))
-        self.notes = [*self.cautions, *self._choice_notes(last), *self.notes, *self._zero_notes()]
-        if not (self.profiles or reported - set(interim)):
-            if self.cautions:
-                opening = "no stage is finished and surveyed yet, so there is nothing to fit."
-                meanwhile = "Until then, `calib analyse` gives the design's figures and `calib readings` the surveys."
-                raise case.error("[[stages]]", " ".join([opening, *self.cautions, meanwhile]))
-            if last is None:
-                raise case.error("[readings]", self._why_none())
+                self._taken[chosen] = self._profile(chosen, chosen.depth_m)
+        self._profiles = tuple(self._taken.values())
+        self._baseline = self._since_baseline(self._hole.surveys[-1])[0] if self._hole.surveys else settings.baseline
+        self._daily = self._daily_profiles() if cut.daily else []
 
-    def _surveys_in(self, stage: str) -> list[Survey]:
-        return self._within[self._case.stage_index(stage)]
+    def observations(self) -> Observations:
+        """Without what the case itself reports."""
+        completion, surveys = self._completion, self._hole.surveys
+        cautions = tuple(self._cautions())
+        self._refuse_nothing_to_use(cautions)
+        current = [profile for profile in self._profiles if profile.baseline == self._baseline]
+        routine = [note for note in completion.under_way_notes() if note not in cautions]
+        return Observations(
+            self._datum.tube(current or self._profiles or self._daily[-1:], self._baseline),
+            self._profiles,
+            surveys=self._records(),
+            notes=(*cautions, *routine, *self._choice_notes(), *self._file_notes, *self._zero_notes()),
+            under_way=None if completion.under_way is None else self._case.stage_names[completion.under_way],
+            cautions=cautions,
+            as_of=completion.as_of,
+            ends=tuple(map(completion.end, range(completion.finished))),
+            zeroed=surveys[0].date if surveys and surveys[0].is_zero else None,
+            series=self._series(),
+        )
 
-    def _cautions(self, interim: list[str]) -> Iterator[str]:
+    def latest_profiles(self) -> tuple[Profile, ...]:
+        """The last that is fitted or, before any is, the last survey."""
+        return self._profiles[-1:] or tuple(self._daily[-1:])
+
+    def _profile(self, survey: Survey, along: Array) -> Profile:
+        stage = self._case.stage_names[min(self._timeline.stage_of(survey), len(self._case.stages) - 1)]
+        baseline, deflection = self._since_baseline(survey)
+        depth, deflection, reference = self._datum.profile(stage, along, np.interp(along, survey.depth_m, deflection))
+        return Profile(stage, depth, deflection, baseline, reference, survey.date)
+
+    def _daily_profiles(self) -> list[Profile]:
+        """Each day's last sound survey in today's datum, at the depths of the latest."""
+        days = {
+            survey.date: survey
+            for survey in self._hole.surveys
+            if survey.date and survey.sound and not survey.is_zero and self._timeline.stage_of(survey) >= self._first
+        }
+        surveys = [days[day] for day in sorted(days)[-_SERIES_DAYS:]]
+        surveys = [survey for survey in surveys if self._since_baseline(survey)[0] == self._baseline]
+        if not surveys:
+            return []
+        # One short survey must not cut the others down to its length.
+        along = max(reversed(surveys[-5:]), key=lambda survey: np.ptp(survey.depth_m)).depth_m
+        return [
+            self._profile(survey, along)
+            for survey in surveys
+            if survey.depth_m[0] <= along[0] + _REACH_M and survey.depth_m[-1] >= along[-1] - _REACH_M
+        ]
+
+    def _series(self) -> Series | None:
+        if not self._daily:
+            return None
+        latest = self._daily[-1]
+        return Series(
+            Tube(latest.depth_m, latest.baseline, latest.reference_depth_m),
+            tuple(profile.date for profile in self._daily if profile.date),
+            np.array([profile.deflection_mm for profile in self._daily]).round(4),
+        )
+
+    def _refuse_nothing_to_use(self, cautions: tuple[str, ...]) -> None:
+        case, completion = self._case, self._completion
+        if self._profiles or completion.reported_finished:
+            return
+        if self._cut.daily and (completion.under_way is not None or not self._timeline.stages_surveyed()):
+            return
+        if cautions and not self._cut.daily:
+            opening = "no stage is finished and surveyed yet, so there is nothing to fit."
+            raise case.error("[[stages]]", " ".join([opening, *cautions, "`calib run` forecasts without one."]))
+        if self._cut.last is None and not cautions:
+            raise case.error("[readings]", self._why_none())
+
+    def _cautions(self) -> Iterator[str]:
         """Where the line between what is fitted and what is forecast may not be where the user expects it."""
-        case = self._case
+        case, completion = self._case, self._completion
+        yield from self._timeline.dates.cautions
+        last = self._hole.latest
+        if self._cut.as_of and last and last.date and (self._cut.as_of - last.date).days > _STALE_DAYS:
+            yield phrase(
+                "The last sound survey, of {date}, is {days} days old. Nothing is known of the wall since.",
+                date=last.label,
+                days=(self._cut.as_of - last.date).days,
+            )
         for index, survey in self._too_early.items():
             yield phrase(
                 'Stage "{stage}" is over, but its last sound survey, of {date}, is from its first half and is not '
@@ -170,11 +152,11 @@ class _Matching:
                 stage=case.stage_names[index],
                 date=survey.label,
             )
-        if self.under_way:
-            yield from self._completion.under_way_notes(case.stage_index(self.under_way), interim)
-        elif self.profiles and (date := self.profiles[-1].date):
-            index = case.stage_index(self.profiles[-1].stage)
-            end = case.stages[index].date
+        if completion.under_way is not None:
+            yield from completion.under_way_notes() if completion.in_doubt else ()
+        elif self._profiles and (date := self._profiles[-1].date):
+            index = case.stage_index(self._profiles[-1].stage)
+            end = self._timeline.dates.ends[index]
             # Without a date, several surveys under one label may be a dig that is still being followed.
             in_doubt = 0 < (end - date).days <= GRACE_DAYS if end else len({s.date for s in self._within[index]}) > 1
             if in_doubt and self._timeline.stage_of(self._hole.surveys[-1]) == index:
@@ -213,7 +195,7 @@ class _Matching:
         """A survey of the baseline stage that is not zero: the file's own zero was then taken earlier."""
         surveys = self._within[self._first - 1] if self._first and self._timeline.ends_stage(self._first - 1) else []
         survey = next((survey for survey in reversed(surveys) if survey.sound), None)
-        return survey if survey and abs(survey.peak_mm or 0.0) > _NOISE_MM else None
+        return survey if survey and abs(survey.peak_mm or 0.0) > NOISE_MM else None
 
     def _choose(self, stage: int) -> Survey | None:
         surveys = [survey for survey in self._within[stage] if not survey.is_zero]
@@ -243,15 +225,15 @@ class _Matching:
             return baseline, survey.deflection_mm
         return baseline, (survey.deflection_mm - np.interp(survey.depth_m, start.depth_m, start.deflection_mm)).round(9)
 
-    def _choice_notes(self, last: int | None) -> Iterator[str]:
-        case, timeline = self._case, self._timeline
+    def _choice_notes(self) -> Iterator[str]:
+        case, timeline, last = self._case, self._timeline, self._cut.last
         taken = {profile.stage: survey for survey, profile in self._taken.items()}
         if dated := [f"{stage} ({survey.date})" for stage, survey in taken.items() if survey.date]:
             yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=", ".join(dated))
         reached = max((stage for stage, surveys in self._within.items() if surveys), default=-1)
         if last is not None and not timeline.ends_stage(last):
             yield phrase('Stage "{stage}" has no date, so no survey stands for it.', stage=case.stage_names[last])
-        reached = reached if last is None else last
+        reached = min(reached if last is None else last, self._completion.finished - 1)
         for index, stage in list(enumerate(case.stages))[self._first : reached + 1]:
             survey, within = self._chosen[index], self._within[index]
             if not timeline.ends_stage(index):
@@ -281,7 +263,8 @@ class _Matching:
                     fault=flag_label(survey.flags[-1]),
                     name=survey.label,
                 )
-            if survey and survey.date and stage.date and (early := (stage.date - survey.date).days) > _STALE_DAYS:
+            end = timeline.dates.ends[index]
+            if survey and survey.date and end and (early := (end - survey.date).days) > _STALE_DAYS:
                 yield phrase(
                     'The survey for stage "{stage}" was taken {days} days before the stage ended. '
                     "If the dig was not finished then, reject it, or fit only the stages before.",
@@ -326,7 +309,7 @@ class _Matching:
                     last=carried.label,
                 )
 
-    def records(self) -> tuple[SurveyRecord, ...]:
+    def _records(self) -> tuple[SurveyRecord, ...]:
         names, records = self._case.stage_names, []
         for survey in self._hole.surveys:
             stage, profile, peak = self._timeline.stage_of(survey), self._taken.get(survey), survey.peak_mm

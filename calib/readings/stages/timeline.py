@@ -1,4 +1,4 @@
-"""A case's surveys placed among its stages, and cut off at one of them before anything is checked."""
+"""A case's surveys placed among its stages, and cut off at a day or a stage before anything is checked."""
 
 import datetime
 from collections.abc import Sequence
@@ -12,14 +12,20 @@ from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
 from calib.readings.files.cells import name_key
 from calib.readings.files.entries import Entry
+from calib.readings.stages.progress import stage_dates
 from calib.readings.surveys.flags import FLAGS
 from calib.readings.surveys.history import Hole, Survey, build_hole
 
 
 class Timeline:
-    """Surveys belong to stages by the file's own labels if those are the case's, and otherwise by date."""
+    """Surveys belong to stages by the file's own labels if those are the case's, and otherwise by date.
 
-    def __init__(self, case: Case, settings: Readings, entries: Sequence[Entry]) -> None:
+    Nothing after `as_of` is seen. Without it, `as_of` is the day on which the tube was last read.
+    """
+
+    def __init__(
+        self, case: Case, settings: Readings, entries: Sequence[Entry], as_of: datetime.date | None = None
+    ) -> None:
         self._case, self._settings = case, settings
         names = {name_key(name): name for name in case.stage_names}
 
@@ -28,14 +34,31 @@ class Timeline:
 
         all_dated = all(entry.date for entry in entries)
         self.by_label = not all_dated or all(known(entry.stage) for entry in entries)
-        self.ends = [(index, stage.date) for index, stage in enumerate(case.stages) if stage.date]
-        for entry in entries if self.by_label or (not self.ends and entries[0].stage) else ():
+        has_dates = case.progress or any(stage.date for stage in case.stages)
+        for entry in entries if self.by_label or (not has_dates and entries[0].stage) else ():
             if known(entry.stage) is None:
                 complaint = unknown_name("stage", entry.stage, case.stage_names) if entry.stage else _NO_STAGE
                 raise entry.place.error(f"{complaint} (in {case.label})")
         self._entries = [replace(entry, stage=known(entry.stage) if self.by_label else None) for entry in entries]
-        self.zeros = sorted(settings.zeros, key=self._zero_rank)
         check_overrulings(settings, self._entries)
+        if as_of is not None:
+            self._entries = [entry for entry in self._entries if self._known_by(entry, as_of)]
+        self._read = self._really_read()
+        self.as_of = as_of or (self._day_of(self._read[-1]) if self._read else None)
+        self.dates = stage_dates(case, self.as_of)
+        self.ends = [(index, end) for index, end in enumerate(self.dates.ends) if end]
+        zeros = [zero for zero in settings.zeros if not (as_of and zero.date and zero.date > as_of)]
+        self.zeros = sorted(zeros, key=self._zero_rank)
+        self._cut = as_of
+
+    def _day_of(self, entry: Entry) -> datetime.date | None:
+        """An undated survey was taken at the end of the stage that it is labelled with."""
+        return entry.date or self._case.stages[self.stage_of(entry)].date
+
+    def _known_by(self, entry: Entry, day: datetime.date) -> bool:
+        if entry.date:
+            return entry.date <= day
+        return ended_by(self._case, self.stage_of(entry), day)
 
     def stage_of(self, survey: Entry | Survey) -> int:
         """The stage that a survey falls in. After the last date it is the next stage, which may not exist."""
@@ -45,7 +68,13 @@ class Timeline:
         return self._stage_on(survey.date)
 
     def _stage_on(self, date: datetime.date) -> int:
-        return next((index for index, end in self.ends if date <= end), self.ends[-1][0] + 1 if self.ends else 0)
+        return next((index for index, end in self.ends if date <= end), self._open_stage())
+
+    def _open_stage(self) -> int:
+        """The first stage after the last date that the log and the baseline leave unfinished."""
+        after = self.ends[-1][0] + 1 if self.ends else 0
+        baseline = self._settings.baseline
+        return max(after, self.dates.reached or 0, 0 if baseline is None else self._case.stage_index(baseline) + 1)
 
     def ends_stage(self, stage: int) -> bool:
         """Whether a survey can be known to stand for the end of this stage."""
@@ -56,22 +85,26 @@ class Timeline:
         return not self.by_label or all(entry.date for entry in self._entries if self.stage_of(entry) == stage)
 
     def stages_surveyed(self) -> set[int]:
-        """The stages in which the tube was really read, over the whole history.
+        """The stages in which the tube was really read, after a cut at a stage too."""
+        return set(map(self.stage_of, self._read))
 
-        Rows that are blank, copied or rejected by name show nothing: a sheet may be filled in ahead of the works.
-        """
-        stages, seen = set(), set()
-        for entry in sorted(self._entries, key=self.stage_of):
+    def _really_read(self) -> list[Entry]:
+        """In order. Rows that are blank, copied or rejected by name show nothing: a sheet may be filled in ahead."""
+        read, seen = [], set()
+        for entry in sorted(self._entries, key=self._rank):
             values = np.nan_to_num(entry.values)
             # A wall at rest may be given the same survey under two labels.
             is_new = self.by_label or values.tobytes() not in seen
             seen.add(values.tobytes())
             if is_new and values.any() and {str(entry.date), entry.stage}.isdisjoint(self._settings.reject):
-                stages.add(self.stage_of(entry))
-        return stages
+                read.append(entry)
+        return read
+
+    def _rank(self, entry: Entry) -> tuple[int, datetime.date]:
+        return self.stage_of(entry) if self.by_label else 0, entry.date or datetime.date.min
 
     def _zero_rank(self, zero: Zero) -> tuple[int, datetime.date]:
-        if zero.date is None and not self.by_label and self._case.stages[self._index(zero)].date is None:
+        if zero.date is None and not self.by_label and self.dates.ends[self._index(zero)] is None:
             raise self._case.error("[[readings.zeros]]", f'stage "{zero.stage}" has no date. Give the zero its date.')
         if zero.stage is None and not all(entry.date for entry in self._entries):
             raise self._case.error("[[readings.zeros]]", "the surveys have no dates. Give the zero its stage.")
@@ -87,10 +120,12 @@ class Timeline:
 
     def hole(self, name: str, last: int | None) -> Hole:
         """The history up to the end of stage `last`, checked as if nothing later had been measured."""
-        entries, settings = self._entries, self._settings
+        entries, settings = self._entries, self._settings.model_copy(update={"zeros": tuple(self.zeros)})
+        end = self._cut
         if last is not None:
             entries = [e for e in entries if (stage := self.stage_of(e)) <= last and self.ends_stage(stage)]
             end = max((entry.date for entry in entries if entry.date), default=datetime.date.min)
+        if end is not None:
             tops = tuple(top for top in settings.tops if top.date <= end)
             if settings.tops and not tops and entries:
                 raise self._case.error("[[readings.tops]]", f"the top was not surveyed by {end}. Add its movement.")
@@ -98,6 +133,16 @@ class Timeline:
         return build_hole(
             name, entries, settings, lambda e: sum(self._follows(e, z) for z in self.zeros), self.stage_of
         )
+
+
+def ended_by(case: Case, stage: int, day: datetime.date) -> bool:
+    """By its own date, or by a later stage's."""
+    if not any(each.date for each in case.stages):
+        raise case.error(
+            "--as-of",
+            "neither the measurements nor the stages have dates. Give each finished stage its date, or use --through.",
+        )
+    return any(later.date and later.date <= day for later in case.stages[stage:])
 
 
 _NO_STAGE = "the survey has no stage, while others have no date. Give every survey a date, or every one a stage."

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from rich.cells import cell_len
 
 from calib.phrases import translate
+from calib.report.figures import by_date
 from calib.report.figures import posterior as posterior_figures
 from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
@@ -30,6 +31,10 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     peaks = new_figure(7.0, 2.8)
     stage_figures.plot_peaks(record, peaks.add_subplot(), language)
     yield "peaks", peaks
+    if by_date.has_dates(record):
+        dated = new_figure(7.0, 3.2)
+        by_date.plot_peak_by_date(record, dated.add_subplot(), language)
+        yield "peak_by_date", dated
     deflections = stage_figures.stage_sheet(
         shown_stages(outlook),
         lambda stage, ax: stage_figures.plot_deflection(case, stage, ax, language),

@@ -5,20 +5,20 @@ from collections.abc import Iterator, Mapping
 from matplotlib.figure import Figure
 
 from calib.diagnostics.results import Findings
-from calib.forecasting.alarms import chance_or_passed
+from calib.forecasting.alarms import allowed_chance, chance_or_passed, daily_risk
 from calib.phrases import phrase
 from calib.report.figures.section import plot_section
 from calib.report.figures.style import new_figure, style
 from calib.report.html.answers import answers
 from calib.report.html.assumptions import assumptions, section_tables
-from calib.report.html.page import Block, Bullets, Section, Table, Text, render
+from calib.report.html.page import Block, Bullets, Picture, Section, Table, Text, render
 from calib.report.html.pictures import picture
 from calib.report.html.stage_panels import stage_panels
 from calib.report.html.surroundings import ground_blocks, heave_blocks
 from calib.report.html.surveys import survey_blocks
 from calib.report.listing import Listing
+from calib.report.text import daily, soil
 from calib.report.text import run as run_text
-from calib.report.text import soil
 from calib.report.text.run import Tone
 from calib.report.wording import figures as rounded
 from calib.report.wording import interval, parameter_name, tenths
@@ -31,13 +31,14 @@ _CHECK_TONES: dict[str, Tone] = {"pass": "plain", "warn": "warn", "fail": "bad"}
 def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> str:
     """`figures` are those of `run_figures`."""
     sections = [
+        Section("days", phrase("The days ahead"), list(_days(record))),
         Section("section", phrase("The section"), list(_section(record, language))),
         Section("stages", phrase("Predicted and measured"), list(_stages(record, figures))),
         Section("alarms", phrase("Alarms"), list(_alarms(record))),
         Section("parameters", phrase("Soil values"), list(_parameters(record.findings, figures))),
         Section("ground", phrase("Ground movement"), ground_blocks(record, language)),
         Section("heave", phrase("Basal heave"), heave_blocks(record, language)),
-        Section("surveys", phrase("Surveys"), list(survey_blocks(record, language))),
+        Section("surveys", phrase("Surveys"), list(survey_blocks(record))),
         Section("assumptions", phrase("Assumptions"), list(assumptions(record))),
         Section("diagnostics", phrase("Diagnostics"), list(_diagnostics(record, figures))),
         Section("provenance", phrase("Version and inputs"), list(_provenance(record))),
@@ -49,11 +50,13 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
         title=record.name,
         subtitle=phrase(
             "Back-analysis and forecast, from the readings up to {stage}. Issued on {day}.",
-            stage=record.issue.through,
+            stage=run_text.readings_up_to(record.issue.through, record.issue.as_of),
             day=record.issue.issued[:10],
-        ),
+        )
+        if record.issue.through or record.issue.as_of
+        else phrase("Forecast before any reading. Issued on {day}.", day=record.issue.issued[:10]),
         answers=answers(record),
-        peaks=picture(figures["peaks"], phrase("The peak deflection of each stage. Bars are 90 % bands.")),
+        peaks=_peaks(figures, "peak_by_date" if "peak_by_date" in figures else "peaks"),
         sections=[section for section in sections if section.blocks],
         panels=panels,
         first_panel=next((number for number, panel in enumerate(panels) if not panel.fitted), len(panels) - 1),
@@ -71,8 +74,27 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
     )
 
 
+def _peaks(figures: Mapping[str, Figure], name: str) -> Picture:
+    captions = {
+        "peaks": phrase("The peak deflection of each stage. Bars are 90 % bands."),
+        "peak_by_date": phrase("The peak deflection by date. The fan and the bars are 90 % bands."),
+    }
+    return picture(figures[name], captions[name])
+
+
+def _days(record: Record) -> Iterator[Block]:
+    if record.outlook.days_ahead:
+        allowed = allowed_chance(record.case)
+        tones: list[Tone] = ["bad" if daily_risk(day) > allowed else "plain" for day in record.outlook.days_ahead]
+        yield Table(daily.days_listing(record.outlook), tones)
+    if record.outlook.first_alarm:
+        yield Text(record.outlook.first_alarm.message)
+    if surveys := record.findings.latest_surveys:
+        yield Table(daily.surveys_listing(record), ["plain" if s.side == "within" else "warn" for s in surveys])
+
+
 def _section(record: Record, language: str) -> Iterator[Block]:
-    figure, through = new_figure(7.0, 4.8), record.issue.through
+    figure, through = new_figure(7.0, 4.8), record.issue.through or record.case.stage_names[-1]
     plot_section(record.case, record.case.stage_index(through), figure.add_subplot(), language)
     yield picture(figure, phrase("At the end of {stage}. Depths are to scale, and widths are not.", stage=through))
     yield from section_tables(record.case)
@@ -95,6 +117,8 @@ def _stages(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
         for stage in run_text.shown_stages(record.outlook)
     ]
     yield Table(Listing(phrase("Every stage: median (90 % band)"), header, rows, (0, 1)))
+    if "peak_by_date" in figures:
+        yield _peaks(figures, "peaks")
     earlier = record.earlier_forecasts
     yield Table(run_text.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
     if "support_forces" in figures:
@@ -137,11 +161,14 @@ def _alarms(record: Record) -> Iterator[Block]:
         )
     if outlook.safe_dig is not None:
         yield Text(outlook.safe_dig.message)
+    yield from map(Text, run_text.not_forecast(outlook))
 
 
 def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:
     found = findings.back_calculated
-    yield Bullets("", [soil.headline(found), *soil.qualifications(found)])
+    yield Bullets(
+        "", [findings.verdict] if findings.from_priors else [soil.headline(found), *soil.qualifications(found)]
+    )
     if found is not None:
         yield Table(soil.value_listing(phrase("Back-calculated parameters"), found.parameters))
         yield Bullets("", list(soil.uses(found, plain=False)))

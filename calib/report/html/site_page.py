@@ -6,6 +6,7 @@ from urllib.parse import quote
 from calib.phrases import phrase
 from calib.report.html.page import Table, render
 from calib.report.text import site as site_text
+from calib.report.text.run import readings_up_to
 from calib.report.text.site import SiteSection
 from calib.store.record import REPORT
 from calib.version import __version__
@@ -21,7 +22,10 @@ def site_page(sections: Sequence[SiteSection], language: str) -> str:
             "name": name,
             "link": links[name],
             "basis": phrase(
-                "{title}. Readings up to {stage}, issued on {day}.", title=s.title, stage=s.through, day=s.issued[:10]
+                "{title}. Readings up to {stage}, issued on {day}.",
+                title=s.title,
+                stage=readings_up_to(s.through, s.as_of),
+                day=s.issued[:10],
             ),
             "remarks": s.remarks,
         }

@@ -6,7 +6,7 @@ from itertools import islice
 from matplotlib.figure import Figure
 
 from calib.errors import CalibError
-from calib.forecasting.draws import wall_draws
+from calib.forecasting.wall_draws import wall_draws
 from calib.ground.heave.stability import assess_heave
 from calib.ground.movement import assess_movement
 from calib.ground.remarks import Remarks

@@ -35,7 +35,18 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
     earlier = (
         {"stage": e.stage, "issued": e.issued, "through": e.through, **band("peak_{}_mm", e.peak_mm)}
         | {"measured_peak_mm": e.measured_peak_mm, "held": e.held, "coverage": e.coverage, "remark": e.remark}
+        | {"as_of": e.as_of}
         for e in record.earlier_forecasts
+    )
+    judged = (
+        {
+            "date": s.date,
+            "peak_mm": s.peak_mm,
+            **band("expected_{}_mm", s.expected_mm),
+            "side": s.side,
+            "flagged": s.flagged,
+        }
+        for s in findings.latest_surveys
     )
     tables = outlook_tables(record.outlook, language) | {
         "back_calculated": _frame(_back_calculated(record.back_calculated), language),
@@ -47,6 +58,7 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         "limits_passed": _of_dataclasses(record.outlook.exceedances, Exceedance, language),
         "surveys": _of_dataclasses(record.posterior.observations.surveys, SurveyRecord, language),
         "earlier_forecasts": _frame(earlier, language),
+        "latest_surveys": _frame(judged, language),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -75,12 +87,18 @@ def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataF
         for s in stages
         for a in s.alarms
     )
+    days = (
+        {"days": d.days, "date": d.date, "stage": d.stage, **band("peak_{}_mm", d.peak_mm)}
+        | {"deflection_probability": d.deflection_probability, "rate_probability": d.rate_probability}
+        for d in outlook.days_ahead
+    )
     tables = {
         "stages": _frame(peaks, language),
         "deflections": pd.concat(map(_deflections, stages), ignore_index=True),
         "moments": pd.concat(map(_moments, stages), ignore_index=True),
         "support_forces": _frame(forces, language),
         "alarms": _frame(alarms, language),
+        "days_ahead": _frame(days, language),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -92,7 +110,8 @@ def site_table(sections: Sequence[SiteSection]) -> pd.DataFrame:
         if standing := section.standing:
             row |= {key: getattr(standing, key) for key in _STANDING_COLUMNS}
             row |= band("next_peak_{}_mm", standing.next_peak_mm)
-        rows.append(row | {"error": section.error})
+        row["error"] = section.error
+        rows.append(row | ({key: getattr(standing, key) for key in _DAILY_COLUMNS} if standing else {}))
     return _frame(rows, "en")
 
 
@@ -106,6 +125,7 @@ _STANDING_COLUMNS = (
     "through", "fits", "alarm", "limit_reached", "measured_peak_mm", "peak_percent", "largest_probability",
     "next_stage", "next_probability", "next_passed", "any_passed",
 )  # fmt: skip
+_DAILY_COLUMNS = ("as_of", "under_way", "days_probability", "heave_short")
 _FINDING_COLUMNS = (
     "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",
     "finding",

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from calib.phrases import phrase
 from calib.report.listing import Listing
+from calib.report.terminal import Terminal
 from calib.report.wording import NOTHING, interval, percent, tenths
 from calib.scoring.backtest import ScoredForecast
+from calib.scoring.daily import DailyScore
 from calib.scoring.ranking import Ranked
 
 
@@ -50,3 +52,26 @@ def ranking_listing(ranking: Sequence[Ranked]) -> Listing:
         verdict = phrase("worse") if other.worse_than_best else phrase("cannot be told apart")
         rows.append([other.name, tenths(other.log_score), behind, tenths(other.peak_error_mm), verdict])
     return Listing(phrase("Forecasts of the stages left out, best first"), header, rows, text_columns=(0, 4))
+
+
+def print_daily_scores(scores: Sequence[DailyScore], terminal: Terminal) -> None:
+    header = (
+        phrase("Forecast of"), phrase("Count"), phrase("Error"), phrase("Latest peak"), phrase("Depth rule"),
+        phrase("In the 90 % band"),
+    )  # fmt: skip
+    rows = [
+        (
+            phrase("the peak, days ahead: {days}", days=s.days)
+            if s.share is None
+            else phrase("the stage's end, with {share} of its days gone", share=percent(s.share)),
+            str(s.forecasts),
+            *map(error_in_percent, (s.peak_error, s.latest_peak_error, s.depth_rule_peak_error)),
+            percent(s.peak_coverage),
+        )
+        for s in scores
+    ]
+    terminal.listing(Listing(phrase("Mean error of the peak, beside two rules"), header, rows))
+    terminal.say()
+    terminal.say(
+        phrase("The depth rule is the latest peak, plus the rest of the growth that the ratio of the dig depths gives.")
+    )

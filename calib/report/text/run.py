@@ -1,22 +1,19 @@
-"""What a run says, as sentences and small tables, and its summary in the terminal."""
+"""What a run says, as sentences and small tables."""
 
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from calib.calibration.priors import is_error_scale
-from calib.case import Case
 from calib.diagnostics.results import Check, Findings, ParameterFinding
 from calib.errors import CalibError
-from calib.forecasting.alarms import allowed_chance, chance_in_words, likeliest, risk
+from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.ground.heave.stability import assess_heave
 from calib.phrases import phrase
-from calib.readings.observations import Observations
 from calib.report.listing import Listing
-from calib.report.terminal import Terminal
 from calib.report.text import heave as heave_text
-from calib.report.text.soil import driver_sentence, print_soil
-from calib.report.wording import figures, interval, joined, parameter_name, percent, tenths
+from calib.report.wording import NOTHING, figures, interval, joined, parameter_name, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
@@ -24,31 +21,37 @@ from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 Tone = Literal["good", "warn", "bad", "plain"]
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
-_STAGES_SHOWN = 6
 _OVERLOADED = 1.005
 
 
 def fit_tone(findings: Findings) -> Tone:
     if not (findings.converged and findings.fits):
         return "bad"
-    return "warn" if any(check.verdict != "pass" for check in findings.checks) else "good"
+    return "warn" if findings.from_priors or any(check.verdict != "pass" for check in findings.checks) else "good"
 
 
-def fit_in_a_word(fits: bool, converged: bool, tone: Tone) -> str:
+def fit_in_a_word(fits: bool, converged: bool, tone: Tone, from_priors: bool) -> str:
     if not fits:
         return phrase("No")
     if not converged:
         return phrase("Not converged")
+    if from_priors:
+        return phrase("Nothing is fitted yet")
     return phrase("Yes") if tone == "good" else phrase("In part")
 
 
 def to_come(outlook: Outlook) -> list[StageForecast]:
-    return [stage for stage in outlook.stages if not stage.fitted]
+    """Not those that were dug before the tube's zero."""
+    return [stage for stage in outlook.stages[outlook.before_zero :] if not stage.fitted]
 
 
 def shown_stages(outlook: Outlook) -> list[StageForecast]:
     """All but those up to the zero survey, in which the tube reads nothing but its own error."""
-    return [s for s in outlook.stages if not s.fitted or s.measured_peak_mm is not None or s.model_mm.any()]
+    return [
+        s
+        for s in outlook.stages
+        if s in to_come(outlook) or s.measured_peak_mm is not None or (s.fitted and s.model_mm.any())
+    ]
 
 
 def alarm_sentence(stage: str, alarm: Alarm) -> str:
@@ -83,8 +86,8 @@ def passive_warnings(outlook: Outlook) -> list[str]:
     for stage in to_come(outlook):
         if found := list(_strained(stage)):
             return found
-    last = [stage for stage in outlook.stages if stage.fitted][-1]
-    if last.passive_utilisation is None or last.passive_utilisation.q50 <= _OVERLOADED:
+    last = next((stage for stage in reversed(outlook.stages) if stage.fitted), None)
+    if last is None or last.passive_utilisation is None or last.passive_utilisation.q50 <= _OVERLOADED:
         return []
     return [
         phrase(
@@ -136,9 +139,11 @@ def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:
     if earlier and earlier[-1].held is False:
         last = earlier[-1]
         yield phrase(
-            "{stage}: the measured peak of {measured:.1f} mm is outside the forecast issued on {day}, {forecast} mm.",
+            "{stage}: the measured peak of {measured:.1f} mm is outside the forecast issued on {day}: {side} "
+            "{forecast} mm.",
             stage=last.stage,
             measured=last.measured_peak_mm,
+            side=phrase("above") if last.measured_peak_mm > last.peak_mm.q50 else phrase("below"),
             day=last.issued[:10],
             forecast=interval(last.peak_mm, 1),
         )
@@ -166,7 +171,14 @@ def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
         phrase("Measured peak (mm)"), phrase("Readings in the band"), phrase("Outcome"),
     )  # fmt: skip
     rows = [
-        (e.stage, e.issued[:10], e.through, interval(e.peak_mm, 1), tenths(e.measured_peak_mm), percent(e.coverage))
+        (
+            e.stage,
+            e.issued[:10],
+            readings_up_to(e.through, e.as_of),
+            interval(e.peak_mm, 1),
+            tenths(e.measured_peak_mm),
+            percent(e.coverage),
+        )
         for e in earlier
     ]
     rows_with_outcome = [(*row, e.remark) for row, e in zip(rows, earlier, strict=True)]
@@ -179,74 +191,19 @@ def doubts(findings: Findings) -> list[Check]:
     return list(told.values())
 
 
-def print_verdict(findings: Findings, terminal: Terminal) -> None:
-    terminal.say(findings.verdict, STYLES[fit_tone(findings)])
-    for check in doubts(findings):
-        terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
+def basis(record: Record) -> str:
+    if record.issue.through is None:
+        return phrase("{name}: no stage is fitted yet", name=record.name)
+    return phrase("{name}: fitted through {stage}", name=record.name, stage=record.issue.through)
 
 
-def print_cautions(record: Record, terminal: Terminal) -> None:
-    for caution in record.posterior.observations.cautions:
-        terminal.say(caution, STYLES["warn"])
+def readings_up_to(through: str | None, as_of: datetime.date | None) -> str:
+    """The last day used or, without dates, the last stage."""
+    return str(as_of) if as_of else through or NOTHING
 
 
-def other_notes(observations: Observations) -> list[str]:
-    return [note for note in observations.notes if note not in observations.cautions]
-
-
-def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
-    for exceedance in outlook.exceedances:
-        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
-
-
-def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int | None = None) -> None:
-    """A line for each stage to come, and one for each other alarm that is likelier than the case allows.
-
-    Of more than `most` stages, the first ones are shown and the riskiest of the rest.
-    """
-    allowed, stages = allowed_chance(case), to_come(outlook)
-    shown = stages
-    if most is not None and len(stages) > most:
-        shown = [*stages[: most - 1], max(reversed(stages[most - 1 :]), key=risk)]
-    for stage in shown:
-        terminal.say(stage.summary, STYLES["bad" if risk(stage) > allowed else "plain"])
-        for alarm in stage.alarms:
-            if alarm.quantity != "deflection" and alarm.probability > allowed:
-                terminal.say(alarm_sentence(stage.name, alarm), STYLES["bad"])
-    if len(shown) < len(stages):
-        terminal.say(phrase("The report has all {count} stages to come.", count=len(stages)))
-    for sentence in passive_warnings(outlook):
-        terminal.say(sentence, STYLES["bad"])
-    if not stages:
-        terminal.say(phrase("Every stage has been measured, so none is left to forecast."))
-    if outlook.safe_dig is not None:
-        terminal.say(outlook.safe_dig.message)
-
-
-def print_summary(record: Record, terminal: Terminal) -> None:
-    """The verdict comes first."""
-    findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
-    print_verdict(findings, terminal)
-    print_cautions(record, terminal)
-    for sentence in surprises(earlier):
-        terminal.say(sentence, STYLES["warn"])
-    print_measured_alarms(outlook, terminal)
-    terminal.heading(phrase("{name}: fitted through {stage}", name=record.name, stage=record.issue.through))
-    for stage in outlook.stages:
-        if stage.measured_peak_mm is not None:
-            terminal.say(stage.summary)
-    terminal.heading(phrase("Forecast: median (90 % band)"))
-    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
-    for sentence in heave_warnings(record):
-        terminal.say(sentence, STYLES["bad"])
-    if record.case.fit.likelihood == "independent":
-        terminal.say(outlook.includes[0], STYLES["warn"])
-    terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
-    print_soil(findings, terminal)
-    for note in (
-        driver_sentence(findings),
-        *findings.notes,
-        *other_notes(record.posterior.observations),
-    ):
-        if note:
-            terminal.say(note)
+def not_forecast(outlook: Outlook) -> list[str]:
+    """Said beside every statement on alarms, which would otherwise seem to cover this limit too."""
+    if "rate" not in outlook.not_forecast:
+        return []
+    return [phrase("The daily rate is not forecast, so no chance here covers its limit. That needs stages with dates.")]

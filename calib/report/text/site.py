@@ -1,10 +1,11 @@
 """A site's sections, ranked by risk."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calib.forecasting.alarms import allowed_chance, chance_or_passed, has_passed, risk
+from calib.forecasting.alarms import allowed_chance, chance_or_passed, daily_risk, has_passed, risk
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.report.listing import Listing
@@ -21,11 +22,12 @@ class Standing:
 
     `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
     `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
+    `days_probability` is that of the days ahead, and `heave_short` says that a check of basal heave falls short.
     """
 
     title: str
     issued: str
-    through: str
+    through: str | None
     converged: bool
     fits: bool
     fit_tone: Tone
@@ -40,6 +42,10 @@ class Standing:
     remarks: tuple[str, ...]
     next_passed: bool = False
     any_passed: bool = False
+    as_of: datetime.date | None = None
+    under_way: str | None = None
+    days_probability: float | None = None
+    heave_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,8 @@ def standing_of(record: Record) -> Standing:
     peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
     fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
+    observations, heave = record.posterior.observations, run_text.heave_warnings(record)
+    days = [daily_risk(d) for d in outlook.days_ahead if (d.deflection_probability, d.rate_probability) != (None, None)]
     return Standing(
         title=record.name,
         issued=record.issue.issued,
@@ -80,14 +88,26 @@ def standing_of(record: Record) -> Standing:
         alarm=outlook.alarm,
         remarks=(
             *([] if fit_tone == "good" else [findings.verdict]),
-            *record.posterior.observations.cautions,
+            *observations.cautions,
+            *(
+                s.message
+                for s in findings.latest_surveys[-1:]
+                if s.side != "within" and s.message not in findings.verdict
+            ),
             *run_text.surprises(record.earlier_forecasts),
             *run_text.passive_warnings(outlook),
             *(exceedance.message for exceedance in outlook.exceedances),
             *(run_text.likeliest_alarm(s) for s in stages if risk(s) > allowed),
+            *([outlook.first_alarm.message] if outlook.first_alarm and outlook.first_alarm.earliest else []),
+            *heave,
+            *run_text.not_forecast(outlook),
         ),
         next_passed=any(map(has_passed, stages[:1])),
         any_passed=any(map(has_passed, stages)),
+        as_of=observations.as_of,
+        under_way=observations.under_way,
+        days_probability=max(days, default=None),
+        heave_short=bool(heave),
     )
 
 
@@ -97,8 +117,9 @@ def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
     def risk(section: SiteSection) -> tuple[float, ...]:
         if (standing := section.standing) is None:
             return (-1,)
-        chances = (round(chance or 0, 2) for chance in (standing.next_probability, standing.largest_probability))
-        return (concern(standing)[0], *chances, standing.peak_percent)
+        soon = max(standing.next_probability or 0, standing.days_probability or 0)
+        chances = round(soon, 2), round(standing.largest_probability or 0, 2)
+        return (concern(standing)[0], standing.heave_short, *chances, standing.peak_percent)
 
     return sorted(sections, key=risk, reverse=True)
 
@@ -106,18 +127,20 @@ def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
 def ranking_rule() -> str:
     return phrase(
         "First come sections that have passed a limit, then those where an alarm is likelier than their case allows, "
-        "those whose forecast cannot be relied on, and those past a warning value. Within each group the order is by "
-        "the chance of an alarm in the next stage, then in any stage, then by the peak as a share of the "
-        "dig depth."
+        "those that fall short against basal heave, those whose forecast cannot be relied on, and those past a "
+        "warning value. Within each group, heave comes first; then the chance of an alarm in the next stage or the "
+        "days ahead, that in any stage, and the peak as a share of the dig depth."
     )
 
 
 def concern(standing: Standing) -> tuple[int, str, Tone]:
     """How urgent a section is, as a level, in words and as a colour."""
     if standing.limit_reached == "alarm":
-        return 4, phrase("limit passed"), "bad"
+        return 5, phrase("limit passed"), "bad"
     if standing.alarm:
-        return 3, phrase("alarm possible"), "bad"
+        return 4, phrase("alarm possible, heave short") if standing.heave_short else phrase("alarm possible"), "bad"
+    if standing.heave_short:
+        return 3, phrase("heave short"), "bad"
     if not (standing.converged and standing.fits):
         return 2, phrase("forecast unreliable"), "warn"
     if standing.limit_reached:
@@ -129,20 +152,22 @@ def ranking(sections: Sequence[SiteSection]) -> Listing:
     header = (
         "#", phrase("Section"), phrase("Concern"), phrase("Model fits"), phrase("Measured peak (mm)"),
         phrase("Next stage"), phrase("Its peak (mm)"), phrase("Its chance of alarm"), phrase("Highest chance to come"),
-        phrase("Peak / dig"),
+        phrase("Peak / dig"), phrase("Chance in 14 days"), phrase("As of"),
     )  # fmt: skip
     rows = [
         (
             str(rank),
             section.name,
             concern(s)[1],
-            run_text.fit_in_a_word(s.fits, s.converged, s.fit_tone),
+            run_text.fit_in_a_word(s.fits, s.converged, s.fit_tone, s.through is None),
             tenths(s.measured_peak_mm),
             s.next_stage or NOTHING,
             interval(s.next_peak_mm, 1),
             _chance(s.next_probability, s.next_passed),
             _chance(s.largest_probability, s.any_passed),
             f"{s.peak_percent:.2f} %",
+            _chance(s.days_probability, passed=False),
+            str(s.as_of or NOTHING),
         )
         for rank, section in enumerate(sections, 1)
         if (s := section.standing)
@@ -172,7 +197,7 @@ def failure(section: SiteSection) -> str:
 def print_site(sections: Sequence[SiteSection], terminal: Terminal) -> None:
     """The narrow form of the index."""
     terminal.say(tally(sections))
-    full, columns = ranking(sections), (1, 2, 3, 5, 6, 7)
+    full, columns = ranking(sections), (1, 2, 3, 5, 6, 7, 10)
     header, *rows = ([row[column] for column in columns] for row in (full.header, *full.rows))
     terminal.listing(Listing(full.title, header, rows, (0, 1, 2, 3)))
     terminal.say()

@@ -46,7 +46,7 @@ def test_a_copy_cannot_carry_a_survey_into_the_next_stage(observe):
 
 def test_stages_without_dates(observe):
     assert taken(observe(growing(), dates=(None, 20, None))) == {"dig 2": 20}
-    assert noted(observe(growing(), dates=(10, 20)), '"dig 3" has no date')
+    assert noted(observe(growing(), dates=(10, 20)), '"dig 3" is under way, since it has no date')
     assert noted(observe(growing(), "dig 3", dates=(10, 20)), '"dig 3" has no date')
     assert "date = 2026-03-31" in refusal(observe, growing(), dates=())
     assert "no stage has a sound survey" in refusal(observe, growing(), dates=(-30, -20, -10))

@@ -1,0 +1,124 @@
+"""A case's measurements of every kind, up to a stage or to a day."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from calib.case import Case
+from calib.case.measurements import Readings
+from calib.phrases import phrase
+from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, Tube
+from calib.readings.stages.completion import Cut
+from calib.readings.stages.datum import Datum
+from calib.readings.stages.matching import NOISE_MM, Matching
+from calib.readings.stages.timeline import ended_by
+from calib.readings.surveys.history import moves_outward
+
+_WELL_ABOVE_TOE = 0.2  # of the wall's length
+
+
+def load_observations(case: Case, through: str | None = None) -> Observations:
+    """For a fit: the measurements up to the end of stage `through`, and nothing from after it."""
+    return _load(case, Cut(_index(case, through), None, daily=False))
+
+
+def observations_on(case: Case, as_of: datetime.date | None, through: str | None = None) -> Observations:
+    """For a forecast: what was known on a day, by default that of the last survey. No stage need be finished."""
+    return _load(case, Cut(_index(case, through), as_of, daily=True))
+
+
+def _index(case: Case, through: str | None) -> int | None:
+    return None if through is None else case.stage_index(through, "--through")
+
+
+def _load(case: Case, cut: Cut) -> Observations:
+    settings = case.readings
+    if settings is None:
+        raise case.error("[readings]", "the case has no readings. Add a file, or [[readings.peaks]].")
+    stages = case.stage_names[: None if cut.last is None else cut.last + 1]
+    datum = Datum(case, settings)
+    if settings.files:
+        matching = Matching(case, settings, datum, cut)
+        surveyed, latest = matching.observations(), matching.latest_profiles()
+    elif settings.zeros:
+        raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
+    else:
+        surveyed, latest = _without_surveys(case, settings, datum, cut), ()
+    finished = case.stage_names[: len(surveyed.ends)]
+    if cut.as_of:
+        stages = finished  # What is reported has no date, so it may be from a later day of its stage.
+    peaks = tuple(_peaks(case, settings, stages))
+    sign_notes = _check_sign(case, settings, surveyed.tube, latest, peaks)
+    forces = [
+        MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
+    ]
+    return replace(
+        surveyed,
+        peaks=tuple(peak for peak in peaks if peak.stage in finished),
+        forces=tuple(force for force in forces if force.stage in finished),
+        notes=(*surveyed.notes, *datum.notes.values(), *sign_notes),
+        interim_peaks=tuple(peak for peak in peaks if peak.stage not in finished),
+        interim_forces=tuple(force for force in forces if force.stage not in finished),
+    )
+
+
+def _without_surveys(case: Case, settings: Readings, datum: Datum, cut: Cut) -> Observations:
+    """The stages are finished up to the last that has something reported, or as their dates say."""
+    within = range(len(case.stages) if cut.last is None else cut.last + 1)
+    if cut.as_of:
+        count = sum(ended_by(case, stage, cut.as_of) for stage in within)
+    else:
+        reported = {case.stage_index(m.stage) for group in (settings.peaks, settings.forces) for m in group}
+        count = max(reported & set(within), default=-1) + 1
+    ends = tuple(stage.date for stage in case.stages[:count])
+    as_of = cut.as_of if cut.last is None or count < len(within) else None
+    begun = as_of and count < len(case.stages) and ends and ends[-1] != as_of
+    return Observations(
+        datum.tube((), settings.baseline),
+        under_way=case.stage_names[count] if begun else None,
+        as_of=as_of or (ends[-1] if ends else None),
+        ends=ends,
+    )
+
+
+def _peaks(case: Case, settings: Readings, stages: list[str]) -> Iterator[MeasuredPeak]:
+    zeroed = [name for name in (settings.baseline, *(zero.stage for zero in settings.zeros)) if name in stages]
+    for peak in sorted((peak for peak in settings.peaks if peak.stage in stages), key=lambda p: stages.index(p.stage)):
+        place = f'[[readings.peaks]] of stage "{peak.stage}"'
+        if later := [name for name in zeroed if stages.index(name or "") >= stages.index(peak.stage)]:
+            raise case.error(place, f'the tube was zeroed at the end of "{later[-1]}", after it. Remove this peak.')
+        if peak.depth is not None and not case.wall.top <= peak.depth <= case.wall.toe:
+            raise case.error(place, f"depth = {peak.depth:g} m is not on the wall. Give it in m below the ground.")
+        yield MeasuredPeak(peak.stage, settings.sign * peak.deflection, peak.depth)
+
+
+def _check_sign(
+    case: Case, settings: Readings, tube: Tube, profiles: tuple[Profile, ...], peaks: tuple[MeasuredPeak, ...]
+) -> list[str]:
+    """Stop at a wrong sign. Relative to a point high on the wall, either sign can be right, so that is only noted."""
+    measured = [(p.stage, p.deflection_mm) for p in profiles[-1:] if moves_outward(p.deflection_mm, settings.reference)]
+    if settings.reference != "top":
+        measured += [(p.stage, np.array([p.deflection_mm])) for p in peaks[-1:] if p.deflection_mm < -NOISE_MM]
+    if not measured or settings.moves_outward:
+        return []
+    other = "away-from-pit" if settings.positive == "into-pit" else "into-pit"
+    stage, deflection = measured[0]
+    # Readings hung from the top are judged from their deepest point too.
+    origin = float(profiles[-1].depth_m[-1]) if settings.reference == "top" else tube.reference_depth_m
+    if origin is not None and case.wall.toe - origin > _WELL_ABOVE_TOE * (case.wall.toe - case.wall.top):
+        return [
+            phrase(
+                'In stage "{stage}" the wall reads mainly negative relative to the tube\'s bottom at {depth:g} m. '
+                "That can be right so far above the toe, so the sign was not checked. Make sure of readings.positive.",
+                stage=stage,
+                depth=origin,
+            )
+        ]
+    raise case.error(
+        "[readings]",
+        f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
+        f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
+        "peaks too. If the wall really moves outward, set moves_outward = true.",
+    )

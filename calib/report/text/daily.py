@@ -1,0 +1,66 @@
+"""The day's three lines: the latest survey, the week ahead, and the stage under way."""
+
+from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk
+from calib.forecasting.results import DayAhead, Outlook
+from calib.phrases import phrase
+from calib.report.listing import Listing
+from calib.report.text.run import Tone, to_come
+from calib.report.wording import NOTHING, interval, tenths
+from calib.store.record import Record
+
+WEEK = 7
+
+
+def daily_lines(record: Record) -> list[tuple[str, Tone]]:
+    """Those of the three that there are dates and surveys for."""
+    outlook, allowed = record.outlook, allowed_chance(record.case)
+    lines: list[tuple[str, Tone]] = [
+        (survey.message, "plain" if survey.side == "within" and not survey.flagged else "warn")
+        for survey in record.findings.latest_surveys[-1:]
+    ]
+    for day in (day for day in outlook.days_ahead if day.days == WEEK):
+        line = phrase("By {date}: peak {peak} mm.", date=str(day.date), peak=interval(day.peak_mm, 1))
+        if outlook.first_alarm:
+            line = phrase("{first} {second}", first=line, second=outlook.first_alarm.message)
+        lines.append((line, "bad" if daily_risk(day) > allowed else "plain"))
+    for stage in (stage for stage in to_come(outlook) if stage.name == record.posterior.observations.under_way):
+        line = phrase("Under way, at its end: {summary}", summary=stage.summary)
+        lines.append((line, "bad" if risk(stage) > allowed else "plain"))
+    return lines
+
+
+def today(record: Record) -> str:
+    return phrase("As of {date}", date=str(record.posterior.observations.as_of))
+
+
+def _chance(probability: float | None) -> str:
+    return NOTHING if probability is None else chance_in_words(probability)
+
+
+def _day_row(day: DayAhead) -> tuple[str, ...]:
+    return interval(day.peak_mm, 1), _chance(day.deflection_probability), _chance(day.rate_probability)
+
+
+def days_listing(outlook: Outlook) -> Listing:
+    header = (
+        phrase("Days"), phrase("Date"), phrase("Stage"), phrase("Peak (mm)"), phrase("Deflection alarm by then"),
+        phrase("Rate alarm by then"),
+    )  # fmt: skip
+    rows = [(str(day.days), str(day.date), day.stage or NOTHING, *_day_row(day)) for day in outlook.days_ahead]
+    return Listing(phrase("The days ahead: median (90 % band)"), header, rows, (1, 2))
+
+
+def surveys_listing(record: Record) -> Listing:
+    sides = {"above": phrase("above the band"), "within": phrase("within the band"), "below": phrase("below the band")}
+    header = phrase("Date"), phrase("Peak (mm)"), phrase("Expected (mm)"), phrase("Outcome"), ""
+    rows = [
+        (
+            str(s.date),
+            tenths(s.peak_mm),
+            interval(s.expected_mm, 1),
+            sides[s.side],
+            phrase("flagged") if s.flagged else "",
+        )
+        for s in record.findings.latest_surveys
+    ]
+    return Listing(phrase("The latest surveys, against what was expected for their days"), header, rows, (0, 3, 4))

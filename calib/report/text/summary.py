@@ -1,0 +1,104 @@
+"""A run's summary in the terminal."""
+
+from calib.case import Case
+from calib.diagnostics.results import Findings
+from calib.forecasting.alarms import allowed_chance, risk
+from calib.forecasting.results import Outlook
+from calib.phrases import phrase
+from calib.report.terminal import Terminal
+from calib.report.text.daily import daily_lines, days_listing, today
+from calib.report.text.run import (
+    STYLES,
+    alarm_sentence,
+    basis,
+    doubts,
+    earlier_listing,
+    fit_tone,
+    heave_warnings,
+    not_forecast,
+    passive_warnings,
+    surprises,
+    to_come,
+)
+from calib.report.text.soil import driver_sentence, print_soil
+from calib.store.record import Record
+
+_STAGES_SHOWN = 6
+
+
+def print_verdict(findings: Findings, terminal: Terminal) -> None:
+    terminal.say(findings.verdict, STYLES[fit_tone(findings)])
+    for check in doubts(findings):
+        terminal.say(check.message, STYLES["bad" if check.verdict == "fail" else "warn"])
+
+
+def print_cautions(record: Record, terminal: Terminal) -> None:
+    for caution in record.posterior.observations.cautions:
+        terminal.say(caution, STYLES["warn"])
+
+
+def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
+    for exceedance in outlook.exceedances:
+        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
+
+
+def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int | None = None) -> None:
+    """A line for each stage to come, and one for each other alarm that is likelier than the case allows.
+
+    Of more than `most` stages, the first ones are shown and the riskiest of the rest.
+    """
+    allowed, stages = allowed_chance(case), to_come(outlook)
+    shown = stages
+    if most is not None and len(stages) > most:
+        shown = [*stages[: most - 1], max(reversed(stages[most - 1 :]), key=risk)]
+    for stage in shown:
+        terminal.say(stage.summary, STYLES["bad" if risk(stage) > allowed else "plain"])
+        for alarm in stage.alarms:
+            if alarm.quantity != "deflection" and alarm.probability > allowed:
+                terminal.say(alarm_sentence(stage.name, alarm), STYLES["bad"])
+    if len(shown) < len(stages):
+        terminal.say(phrase("The report has all {count} stages to come.", count=len(stages)))
+    for sentence in passive_warnings(outlook):
+        terminal.say(sentence, STYLES["bad"])
+    if not stages:
+        terminal.say(phrase("Every stage has been measured, so none is left to forecast."))
+    if outlook.safe_dig is not None:
+        terminal.say(outlook.safe_dig.message)
+    for sentence in not_forecast(outlook):
+        terminal.say(sentence, STYLES["warn"])
+
+
+def print_summary(record: Record, terminal: Terminal) -> None:
+    """The verdict comes first."""
+    findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
+    print_verdict(findings, terminal)
+    print_cautions(record, terminal)
+    for sentence in surprises(earlier):
+        terminal.say(sentence, STYLES["warn"])
+    print_measured_alarms(outlook, terminal)
+    observations = record.posterior.observations
+    if lines := daily_lines(record):
+        terminal.heading(today(record))
+    for line, tone in lines:
+        terminal.say(line, STYLES[tone])
+    terminal.heading(basis(record))
+    for stage in outlook.stages:
+        if stage.measured_peak_mm is not None:
+            terminal.say(stage.summary)
+    terminal.heading(phrase("Forecast: median (90 % band)"))
+    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
+    for sentence in heave_warnings(record):
+        terminal.say(sentence, STYLES["bad"])
+    if record.case.fit.likelihood == "independent":
+        terminal.say(outlook.includes[0], STYLES["warn"])
+    terminal.listing(days_listing(outlook))
+    terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
+    if not findings.from_priors:
+        print_soil(findings, terminal)
+    for note in (
+        driver_sentence(findings),
+        *findings.notes,
+        *(note for note in observations.notes if note not in observations.cautions),
+    ):
+        if note:
+            terminal.say(note)
