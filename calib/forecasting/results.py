@@ -133,8 +133,8 @@ class Outlook:
     """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out.
 
     `not_forecast` names the quantities that have a limit and no forecast, so that `alarm` says nothing of their future.
-    `fan` is the peak from `as_of` to the plan's end, for the figure. `before_zero` counts the stages that were
-    dug before the tube's zero survey.
+    `fan` is the peak from `as_of` to the plan's end, for the figure. `behind` counts the stages before the one
+    under way, or before the tube's zero survey: they are not to come, fitted or not.
     """
 
     stages: tuple[StageForecast, ...]
@@ -146,4 +146,4 @@ class Outlook:
     first_alarm: FirstAlarm | None = None
     not_forecast: tuple[str, ...] = ()
     fan: tuple[DayAhead, ...] = field(default=(), metadata=NOT_IN_JSON)
-    before_zero: int = field(default=0, metadata=NOT_IN_JSON)
+    behind: int = field(default=0, metadata=NOT_IN_JSON)

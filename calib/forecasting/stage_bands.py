@@ -46,7 +46,7 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
         first_alarm=first_alarm,
         not_forecast=("rate",) if case.limits and case.limits.rate and not days else (),
         fan=fan,
-        before_zero=scenario.before_zero,
+        behind=max(scenario.before_zero, len(posterior.observations.ends) * bool(posterior.observations.under_way)),
     )
 
 

@@ -150,7 +150,7 @@ def test_the_days_ahead_hold_the_truth_and_date_the_alarms(after, wall):
 
 def test_the_fastest_day_raises_a_rate_alarm_that_the_mean_would_miss(after, wall):
     found = outlook(after(true_walls(wall)[:43], dated(limits={"rate": 0.7})))
-    assert found.stages[2].alarms[0].forecast.q95 < 0.7 and 0.3 < found.days_ahead[-1].rate_probability
+    assert found.stages[2].alarms[0].forecast.q95 < 0.7 and found.days_ahead[-1].rate_probability > 0.3
     assert found.alarm and found.first_alarm.quantity == "rate"
 
 

@@ -81,18 +81,21 @@ class Tracker:
         wander = np.minimum(scatter.wander * length, self._variance)
         straying = np.maximum(self._error_variance - wander, 0.0) + self._out_of_proportion
         finer = tied_walk((1 - _BOW) * straying, timing.moved(days).mean(axis=0))
-        noise = Noise(scatter.white, tied_walk(wander, days / length) + finer)
+        wandering = tied_walk(wander, days / length) + finer
         bows = np.sqrt(_BOW / 3 * straying) * generator.standard_normal((count, len(straying)))
         parts = np.concatenate([self._ends, bows[..., None]], axis=-1)
 
         chosen, shift = generator.integers(TIMINGS, size=count), None
         if gone > 0:
-            course, detours = _course(timing, days)
+            (course, detours), covariance = _course(timing, days), Noise(scatter.white, wandering).covariance
             main, straight = parts[:, :SHAPES], surveys[:, :SHAPES] - detours @ self._detours[:, :SHAPES]
-            chosen, moves = updated(main, main[self._usable], course, straight, noise.covariance[:SHAPES], generator)
+            chosen, moves = updated(main, main[self._usable], course, straight, covariance[:SHAPES], generator)
             shift = Shift(self._ends[:, :SHAPES].reshape(count, -1), moves[..., :2].reshape(count, -1), self._usable)
             main += moves
         timing = timing.chosen(chosen)
+        # A long stage or a pause allows little change a day. Even so, the days ahead start from where the tube now is.
+        following = np.multiply.outer(self._variance / (2 * _MONTH), np.minimum.outer(days, days))
+        noise = Noise(scatter.white, wandering + following * (work.is_pause or length > 2 * _MONTH))
         wall, lasting = self._present(parts, timing, days, surveys, noise, generator)
         scatter = replace(scatter, wander=np.minimum(scatter.wander, self._variance / min(length, _MONTH)))
         return Today(legs.start + gone, wall, lasting, timing, self._shapes, scatter, shift)

@@ -4,6 +4,7 @@ A survey from the middle of a dig, fitted as its end, makes the ground look stif
 """
 
 import datetime
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -30,8 +31,10 @@ class Cut(NamedTuple):
 
 
 class Completion:
-    """`finished` counts the stages that are over. `surveys` may be cut off at a stage: of later ones, only the fact
-    that they were made is used."""
+    """`finished` counts the stages that are over.
+
+    `surveys` may be cut off at a stage. Of later ones, only the fact that they were made is used.
+    """
 
     def __init__(self, case: Case, settings: Readings, timeline: Timeline, surveys: Sequence[Survey], cut: Cut) -> None:
         self._case, self._timeline, self._cut, self._ends = case, timeline, cut, timeline.dates.ends
@@ -54,36 +57,35 @@ class Completion:
     def _count_finished(self, stages: range) -> int:
         """A stage that nothing shows to be unfinished is over if a later one is, or if it has a measurement."""
         open_stage = next((stage for stage in stages if self._unfinished(stage)), len(stages))
-        shown = [stage for stage in range(open_stage) if self._ends[stage] or stage in self._made]
-        shown += [] if self._cut.as_of else [stage for stage in self._reported if stage < open_stage]
-        passed = (
-            (max(self._made, default=0) - 1) if self._timeline.by_label else (self._timeline.dates.reached or 0) - 1
-        )
-        baseline = self._baseline if self._dated or self._made else -1
-        return min(max([*shown, passed, baseline]) + 1, open_stage)
+        shown = {stage for stage, end in enumerate(self._ends) if end} | self._made
+        shown |= set() if self._cut.as_of else self._reported
+        moved_on = max(self._made, default=0) if self._timeline.by_label else self._timeline.dates.reached or 0
+        zeroed = self._baseline + 1 if self._dated or self._made else 0
+        return min(max(moved_on, zeroed, *(stage + 1 for stage in shown if stage < open_stage)), open_stage)
 
     def _unfinished(self, stage: int) -> bool:
-        """Whether nothing shows that the stage has ended. Undated surveys are taken at their labels' word."""
-        timeline, end = self._timeline, self._ends[stage]
+        """Whether something shows that the stage has not ended. Undated surveys are taken at their labels' word."""
         if any(later > stage for later in self._made):
             return False
-        if end is None and timeline.by_label:
-            labels = [index for index, _ in {(index, day) for index, day, _ in self._dated}]
-            followed = any(labels.count(index) >= _FOLLOWED for index in set(labels))
-            return stage in self._made and (
-                self._case.stages[stage].date is not None or (followed and bool(self._cut.as_of))
-            )
-        if end is None:
-            return stage in self._made and (bool(self._cut.as_of) or not any(later > stage for later in self._reported))
-        if stage in self._made and not timeline.is_dated(stage):
+        if (end := self._ends[stage]) is None:
+            return stage in self._made and self._is_followed(stage)
+        if stage in self._made and not self._timeline.is_dated(stage):
             return False
         sound = [day for index, day, survey in self._dated if index <= stage and survey.sound]
-        today = self._cut.as_of or (timeline.as_of if self._strict else None) or max(sound, default=None)
+        today = self._cut.as_of or (self._timeline.as_of if self._strict else None) or max(sound, default=None)
         if today is None:
             return stage not in self._reported
         start = self._start(stage)
-        grace = 0 if self._strict else min(GRACE_DAYS, _GRACE_SHARE * (end - start).days) if start else GRACE_DAYS
-        return (end - today).days > max(grace, 0)
+        grace = min(GRACE_DAYS, _GRACE_SHARE * (end - start).days) if start else GRACE_DAYS
+        return (end - today).days > (0 if self._strict else max(grace, 0))
+
+    def _is_followed(self, stage: int) -> bool:
+        """Whether the last stage surveyed, which has no date, is a dig that is still being followed."""
+        if not self._timeline.by_label:
+            return bool(self._cut.as_of) or not any(later > stage for later in self._reported)
+        overruled_by_log = self._case.stages[stage].date is not None
+        days = Counter(index for index, _ in {(index, day) for index, day, _ in self._dated})
+        return overruled_by_log or (bool(self._cut.as_of) and max(days.values(), default=0) >= _FOLLOWED)
 
     def _under_way(self, stages: range) -> int | None:
         """Of the unfinished stages up to the next date, the one that the log or the share of the days points to."""

@@ -41,17 +41,13 @@ def fit_in_a_word(fits: bool, converged: bool, tone: Tone, from_priors: bool) ->
 
 
 def to_come(outlook: Outlook) -> list[StageForecast]:
-    """Not those that were dug before the tube's zero."""
-    return [stage for stage in outlook.stages[outlook.before_zero :] if not stage.fitted]
+    return [stage for stage in outlook.stages[outlook.behind :] if not stage.fitted]
 
 
 def shown_stages(outlook: Outlook) -> list[StageForecast]:
     """All but those up to the zero survey, in which the tube reads nothing but its own error."""
-    return [
-        s
-        for s in outlook.stages
-        if s in to_come(outlook) or s.measured_peak_mm is not None or (s.fitted and s.model_mm.any())
-    ]
+    ahead = to_come(outlook)
+    return [s for s in outlook.stages if s in ahead or s.measured_peak_mm is not None or s.model_mm.any()]
 
 
 def alarm_sentence(stage: str, alarm: Alarm) -> str:
