@@ -1,4 +1,4 @@
-"""Make the synthetic readings of the bundled cases `staged` and `daily`, and print what is true of them.
+"""Make the synthetic readings of the bundled cases `staged`, `daily` and `site`, and print what is true of them.
 
 python studies/staged_example.py [--write]
 """
@@ -11,9 +11,12 @@ import numpy as np
 import xlsxwriter
 
 import calib
+from calib.case import build_case, case_tables
 
 FOLDER = Path(__file__).parents[1] / "datasets" / "staged"
 MEASURED_STAGES = 4
+SPACING, POINTS = 6, np.array([2.0, 5.0, 9.0, 14.0, 20.0, 30.0])  # m
+SITE = {"north": (1.0, 6), "east": (0.88, 6), "south": (2.0, 6), "west": (0.93, 2)}  # movement, and stages measured
 LAST_DAILY = datetime.date(2026, 5, 16)
 FACTORS = {"m.fill": 0.9, "m.soft clay": 0.6, "m.silty clay": 0.65, "m.stiff clay": 1.1}
 STRUT_FACTOR = 0.7
@@ -63,6 +66,61 @@ def write_daily(ends: list[datetime.date], depths, wall, generator: np.random.Ge
     (FOLDER.with_name("daily") / "history.csv").write_text("\n".join([title, *lines, ""]), encoding="utf-8")
 
 
+def write_instruments(case, truth: dict, depths, wall, generator: np.random.Generator) -> None:
+    """Weekly. A gauge reads one strut, with a bias of its own, and the ground settles by 0.6 of the wall's peak."""
+    tables = case_tables(case)
+    for kind, key in (("layers", "m"), ("supports", "stiffness")):
+        for item in tables[kind]:
+            item[key] = truth[f"{key}.{item['name']}"]
+    tables["model"]["alpha"] = ALPHA
+    stages, ends = calib.analyse(build_case(tables)).stages, [stage.date for stage in case.stages[:MEASURED_STAGES]]
+    names = [support.name for support in case.supports_in(MEASURED_STAGES - 1)]
+    forces = np.array([[stage.support_forces_kN.get(name, 0.0) for name in names] for stage in stages])
+    troughs = [np.interp(POINTS / dig, (0, 0.5, 2, 4), (0.4, 1, 0.15, 0)) for dig in case.dig_depths]
+    sunk = 0.6 * wall.max(axis=1)[:, None] * troughs
+    days = np.array([end.toordinal() for end in ends])
+    read = np.unique([day - back for day in days for back in (0, 7, 14) if day - back >= days[0]])
+
+    def write(name: str, head: list[str], at_ends: np.ndarray, noise, places: int) -> None:
+        values = noise(np.array([np.interp(read, days, column[: len(days)]) for column in at_ends.T]).T)
+        rows = [
+            ",".join([str(datetime.date.fromordinal(day)), *(f"{v:z.{places}f}" if v else "" for v in row)])
+            for day, row in zip(read.tolist(), values, strict=True)
+        ]
+        (FOLDER / name).write_text("\n".join([*head, *rows, ""]), encoding="utf-8")
+
+    bias = generator.normal(1.1, 0.08, len(names))
+    head = [
+        "SYNTHETIC strut forces (kN)",
+        ",".join(["Date", *names]),
+        ",".join(["Spacing (m)", *[str(SPACING)] * len(names)]),
+    ]
+    write("forces.csv", head, forces, lambda f: SPACING * bias * f * generator.normal(1, 0.06, f.shape), 0)
+    head = [
+        "SYNTHETIC settlements (mm); negative is down",
+        ",".join(["Date", *(f"DB{n + 1}" for n in range(len(POINTS)))]),
+    ]
+    head.append(",".join(["Distance (m)", *(f"{x:g}" for x in POINTS)]))
+    write("settlements.csv", head, sunk, lambda s: -s + generator.normal(0, 0.4, s.shape), 1)
+
+
+def write_site(case, depths, wall, generator: np.random.Generator) -> None:
+    """Three finished sections, of which the last is in much softer ground, and one that has done its first dig."""
+    lines = ["hole,stage,depth_m,deflection_mm"]
+    for name, (factor, stages) in SITE.items():
+        own = np.cumsum(factor * np.diff(wall, axis=0, prepend=0) * generator.normal(1, 0.06, (len(wall), 1)), axis=0)
+        lines += [f"{name},{line}" for line in long_rows(case.stage_names[:stages], depths, surveyed(own, generator))]
+    (FOLDER.with_name("site") / "readings.csv").write_text("\n".join([*lines, ""]), encoding="utf-8")
+
+
+def long_rows(stages: list[str], depths, surveys) -> list[str]:
+    return [
+        f"{stage},{depth:g},{value:z.2f}"
+        for stage, survey in zip(stages, surveys, strict=False)
+        for depth, value in zip(depths, survey, strict=True)
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="replace the bundled readings")
@@ -85,14 +143,12 @@ def main() -> None:
     for stage, survey in zip(case.stage_names, readings, strict=True):
         print(f"{stage:16} peak {survey.max():5.1f} mm")
     if arguments.write:
-        lines = [
-            f"{stage},{depth:g},{value:z.2f}"
-            for stage, survey in zip(case.stage_names[:MEASURED_STAGES], readings, strict=False)
-            for depth, value in zip(depths, survey, strict=True)
-        ]
+        lines = long_rows(case.stage_names[:MEASURED_STAGES], depths, readings)
         (FOLDER / "readings.csv").write_text("\n".join(["stage,depth_m,deflection_mm", *lines, ""]), encoding="utf-8")
         write_workbook([stage.date for stage in case.stages[:MEASURED_STAGES]], depths, wall, readings, generator)
         write_daily([stage.date for stage in case.stages], depths, wall, generator)
+        write_instruments(case, truth, depths, wall, generator)
+        write_site(case, depths, wall, generator)
 
 
 if __name__ == "__main__":

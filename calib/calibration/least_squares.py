@@ -98,7 +98,7 @@ def fit_each_stage(case: Case, observations: Observations, names: Sequence[str],
 def fit_jointly(case: Case, observations: Observations, names: Sequence[str], priors: bool) -> StageFit:
     if not (observations.profiles or observations.peaks):
         raise case.error("[readings]", "no stage in use has a deflection. Add readings, or choose a later --through.")
-    observations = replace(observations, forces=())
+    observations = replace(observations, forces=(), settlements=())
     solver = Solver(case, fitted_stages(case, observations))
     evidence = Evidence(solver, observations, screened=False)
     acting = [name for name in selection.effective(solver) if name in names]

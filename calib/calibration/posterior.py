@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.arrays import Array
+from calib.calibration.lessons import Lesson
 from calib.case import Case
 from calib.readings.observations import Observations
 
@@ -18,6 +19,7 @@ class Posterior:
     """`draws` are (chains, draws) by parameter name, in the parameters' own units.
 
     A chain is one independent ensemble. It holds its `walkers` one after another, each in order of time.
+    The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts.
     """
 
     case: Case
@@ -31,6 +33,7 @@ class Posterior:
     ess: Mapping[str, float]
     converged: bool
     edition: int = 1
+    lessons: tuple[Lesson, ...] = ()
 
     def thinned(self, count: int) -> dict[str, Array]:
         """At most `count` draws of each parameter, spread evenly over the chains."""

@@ -9,6 +9,7 @@ from calib.calibration import selection
 from calib.calibration.likelihood.covariance import Correlated, Independent
 from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.model_error import SURPRISE
+from calib.calibration.likelihood.settlements import Settlements
 from calib.calibration.priors import build_prior, family, is_error_scale
 from calib.case import Case
 from calib.readings.observations import Observations, stages_measured
@@ -69,6 +70,7 @@ class Problem:
         self._force = np.array([force.force_kN for force in forces])
         gauge = np.array([force.error_kN or GAUGE_ERROR * abs(force.force_kN) for force in forces])
         self._force_error = np.maximum(np.hypot(gauge, FORCE_MODEL_ERROR * self._force), SMALLEST_FORCE_ERROR_KN)
+        self._settlements = Settlements(case, observations.settlements) if observations.settlements else None
 
     def scores(self, coordinates: Array) -> Array:
         """The prior's normal scores, (samples, parameters)."""
@@ -98,4 +100,6 @@ class Problem:
                 misfit += ((overshoot / allowed) ** 2).sum(axis=1)
             if self._force.size:
                 misfit += (FORCE_TAILS + 1) * np.log1p(self.force_residuals(solution) ** 2 / FORCE_TAILS).sum(axis=1)
+            if self._settlements:
+                misfit += self._settlements.deviance(solution)
         return np.where(solution.stands, -0.5 * (misfit + (coordinates**2).sum(axis=1)), -np.inf)

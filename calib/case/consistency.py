@@ -222,6 +222,9 @@ def _check_references(case: Case) -> None:
         return
     for key, name in case.readings.stage_references():
         case.stage_index(name, f"[readings] {key}")
+    for gauge, name in case.readings.gauges.items():
+        if name not in support_names:
+            raise case.error(f'[readings.gauges] "{gauge}"', unknown_name("support", name, support_names))
     for force in case.readings.forces:
         standing = [support.name for support in case.supports_in(case.stage_index(force.stage))]
         if force.support not in standing:

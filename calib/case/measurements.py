@@ -69,8 +69,16 @@ class Readings(Table):
     tops: tuple[Top, ...] = ()
     peaks: tuple[Peak, ...] = ()
     forces: tuple[Force, ...] = ()
+    forces_file: Name | None = None
+    force_unit: Literal["kN/m", "kN"] | None = None
+    force_positive: Literal["compression", "tension"] | None = None
+    gauges: dict[str, str] = Field(default_factory=dict)
+    settlements_file: Name | None = None
+    settlement_unit: Literal["mm", "cm", "m"] | None = None
+    settlement_positive: Literal["down", "up"] | None = None
+    points: dict[str, Annotated[NonNegative, Field(le=1000)]] = Field(default_factory=dict)
 
-    @field_validator("file", mode="before")
+    @field_validator("file", "forces_file", "settlements_file", mode="before")
     @classmethod
     def _names(cls, value: Any) -> Any:
         names = value if isinstance(value, list | tuple) else [value]
@@ -105,6 +113,11 @@ class Readings(Table):
     @property
     def files(self) -> tuple[str, ...]:
         return (self.file,) if isinstance(self.file, str) else self.file or ()
+
+    @property
+    def instrument_files(self) -> dict[str, str]:
+        """By key."""
+        return {key: name for key in ("forces_file", "settlements_file") if (name := getattr(self, key))}
 
     @property
     def sign(self) -> float:

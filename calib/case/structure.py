@@ -115,7 +115,7 @@ class Support(Table):
     def _stiffness_or_member(self) -> Self:
         member = _given(self, *MEMBER_KEYS)
         if self.stiffness is not None:
-            if member:
+            if member := member - {"spacing"}:
                 raise ValueError(f"it has both stiffness and a member's {', '.join(sorted(member))}. Keep one.")
             return self
         if missing := [key for key in ("E", "length", "spacing") if key not in member]:

@@ -9,6 +9,7 @@ from calib.diagnostics.determination import drivers, layer_findings, parameter_f
 from calib.diagnostics.expectation import latest_surveys
 from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
+from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.readings.spikes import spikes
@@ -21,7 +22,8 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
     parameters = parameter_findings(predictor)
-    springs, surveys = back_calculate(predictor) if predictor.fitted else None, latest_surveys(predictor)
+    springs = back_calculate(predictor) if predictor.fitted else None
+    surveys = latest_surveys(forecaster_of(posterior).predictor)
     checks = run_checks(predictor, parameters, springs, surveys)
     return Findings(
         converged=posterior.converged,
@@ -54,7 +56,13 @@ def _verdict(checks: Sequence[Check]) -> str:
 
 
 def _verdict_before_a_fit(predictor: Predictor, checks: Sequence[Check]) -> str:
-    if predictor.posterior.observations.series:
+    borrowed = forecaster_of(predictor.posterior).account
+    if borrowed and borrowed.stages:
+        names = ", ".join(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
+        basis = phrase(
+            "No readings are fitted yet: this forecast rests on the priors and the neighbours {names}.", names=names
+        )
+    elif predictor.posterior.observations.series:
         basis = phrase("No stage is fitted yet: this forecast rests on the priors and on the surveys so far.")
     else:
         basis = phrase("There are no readings to fit yet: this forecast rests on the priors alone.")

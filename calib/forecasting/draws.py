@@ -1,5 +1,7 @@
 """Draws of what the wall does, given a posterior: the spring model, plus model error that fits the residuals so far."""
 
+import copy
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -10,15 +12,16 @@ from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
 from calib.calibration.likelihood.reading_error import READING_ERROR, survey_noise, survey_parts
 from calib.calibration.posterior import Posterior
-from calib.calibration.priors import build_prior, family
+from calib.calibration.priors import build_prior, family, is_error_scale
 from calib.calibration.problem import FORCE_MODEL_ERROR, Problem, forecast_solver, parameter_table
 from calib.case import Case
 from calib.forecasting import conditioning
 from calib.forecasting.creep import with_creep
+from calib.forecasting.gauged import GaugedForces, GaugedSettlements
 from calib.forecasting.longer_spans import with_span_error
 from calib.forecasting.schedule import schedule_of
 from calib.forecasting.shift import Shift
-from calib.ground.movement import largest_settlement
+from calib.ground.movement import largest_settlement, settlement_at
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
 
@@ -27,7 +30,7 @@ MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
 _PARAMETERS, _WEIGHTS, _CONDITIONING, _READINGS, _FORCES, _SURPRISES, _UNTRIED = range(2, 9)
-_CREEP, DAILY_STREAM = 10, 11
+_CREEP, DAILY_STREAM, NEIGHBOUR_STREAM, GAUGE_STREAM = range(10, 14)
 
 
 class Predictor:
@@ -75,6 +78,31 @@ class Predictor:
         sizes = self._sizes(case, later)
         return self._measured + [size * white for size, white in zip(sizes, self._white, strict=False)]
 
+    def moved(self, move: Callable[[Array], Array]) -> "Predictor":
+        """A copy in which `move` has changed the wall's normal scores and the model error's weights, (draws, any).
+
+        The measured stages' error then makes up for the change, so that the readings are fitted as before.
+        """
+        prior, case = self.problem.full_prior, self.posterior.case
+        wall = prior.only([name for name in prior.names if not is_error_scale(name)])
+        values = self.values | (
+            wall.values(move(np.array(list(wall.scores(self.values).values())).T)) if wall.names else {}
+        )
+        stands = self.problem.solve(values).stands
+        other = copy.copy(self)
+        other.values = {name: np.where(stands, draws, self.values[name]) for name, draws in values.items()}
+        other.solution = self.problem.solve(other.values)
+        other.residuals = self.problem.evidence.residuals(other.solution)[0]
+        self.weights(case, len(case.stages))
+        other._white = [move(white) for white in self._white]
+        if isinstance(errors := self.problem.errors, Correlated):
+            before, sizes = np.hstack(self._measured), np.hstack(self._sizes(case, range(self.fitted)))
+            features, weights = np.hstack(list(errors.features)), move(before)
+            unexplained = other.residuals - self.residuals - (weights - before) @ features.T
+            weights = weights + sizes**2 * (errors.solve(self.values, unexplained) @ features)
+            other._measured = np.hsplit(weights, self.fitted)
+        return other
+
     @cached_property
     def force_error(self) -> float:
         """The spread in ln of a support force. It grows with the share of the movement that the springs miss."""
@@ -91,7 +119,7 @@ class Predictor:
 
 @lru_cache(maxsize=1)
 def predictor_of(posterior: Posterior) -> Predictor:
-    """The findings, the forecast and the report of one run share their draws."""
+    """From the section's own readings. The findings, the forecast and the report of one run share their draws."""
     return Predictor(posterior)
 
 
@@ -112,12 +140,10 @@ class Scenario:
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
         if predictor.problem.has_model_error:
-            scores = predictor.generator(_UNTRIED).standard_normal(predictor.count)
-            self.solution = with_span_error(self.case, predictor.fitted, self.solution, scores)
+            self.solution = with_span_error(self.case, predictor.fitted, self.solution, self._scores(_UNTRIED))
         self.schedule = schedule_of(self.case, predictor.posterior, predictor.fitted)
         if self.schedule is not None:
-            scores = predictor.generator(_CREEP).standard_normal(predictor.count)
-            self.solution = with_creep(self.case, self.schedule, predictor.fitted, self.solution, scores)
+            self.solution = with_creep(self.case, self.schedule, predictor.fitted, self.solution, self._scores(_CREEP))
         self._error = ModelError(self.case)
         self._weights = predictor.weights(self.case, self.solver.stages)
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
@@ -140,27 +166,40 @@ class Scenario:
         return self.wall(stage, datum.depth_m, datum) + survey_noise(parts, self.predictor.values, generator)
 
     def support_forces(self, stage: int) -> dict[str, Array]:
-        """Of the supports in place, kN/m, with the assumed scatter."""
-        standing = {support.name for support in self.case.supports_in(stage)}
-        return {
-            support.name: self._informed(stage, self.solution.support_force[:, stage, column])
-            * self._scatter(self.predictor.force_error, *support.name.encode())
-            for column, support in enumerate(self.case.supports)
-            if support.name in standing
-        }
+        """Of the supports in place, kN/m, with the assumed scatter or what the gauges have shown of it."""
+        standing, predictor, found = self.case.supports_in(stage), self.predictor, {}
+        for column, support in enumerate(self.case.supports):
+            if support in standing:
+                springs = self._informed(stage, self.solution.support_force[:, stage, column])
+                scores = self._scores(_FORCES, *support.name.encode())
+                found[support.name] = (
+                    self._gauges.corrected(stage, support.name, springs, scores)
+                    if self._gauges
+                    else springs * np.exp(predictor.force_error * scores)
+                )
+        return found
 
     def moments(self, stage: int) -> tuple[Array, Array]:
         """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
         depths, moments, _ = self._statics
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
         curvature = self._error.curvature(stage, depths, self._weights) / 1000
-        scattered = moments[:, stage] * self._scatter(FORCE_MODEL_ERROR)[:, None]
+        scattered = moments[:, stage] * np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES))[:, None]
         return depths, self._informed(stage, scattered - stiffness * curvature)
 
     def settlements(self, stage: int) -> Array:
         """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
-        walls = self.wall(stage, self.depths)[self.stands(stage)]
-        return largest_settlement(self.case, stage, self.depths, walls) if len(walls) else np.zeros(0)
+        stands = self.stands(stage)
+        if not stands.any():
+            return np.zeros(0)
+        walls, factors = self.wall(stage, self.depths)[stands], self.settlement_factors(stage)
+        if factors is None:
+            return largest_settlement(self.case, stage, self.depths, walls)
+        return settlement_at(self.case, stage, self.depths, walls, None).max(axis=1) * factors[stands]
+
+    def settlement_factors(self, stage: int) -> Array | None:
+        """On the method's settlement, if there are points."""
+        return self._points.factors(stage, self._scores(GAUGE_STREAM)) if self._points else None
 
     def passive_utilisation(self, stage: int) -> Array:
         return self._informed(stage, self._statics[2][:, stage])
@@ -170,8 +209,19 @@ class Scenario:
             return draws
         return self._shift.applied(draws, self.stands(stage))
 
-    def _scatter(self, spread: float, *stream: int) -> Array:
-        return np.exp(spread * self.predictor.generator(_FORCES, *stream).standard_normal(self.predictor.count))
+    def _scores(self, *stream: int) -> Array:
+        return self.predictor.generator(*stream).standard_normal(self.predictor.count)
+
+    @cached_property
+    def _gauges(self) -> GaugedForces | None:
+        predictor = self.predictor
+        case, forces = predictor.posterior.case, predictor.posterior.observations.forces
+        return GaugedForces(case, forces, predictor.solution, predictor.force_error) if forces else None
+
+    @cached_property
+    def _points(self) -> GaugedSettlements | None:
+        lines = self.predictor.posterior.observations.settlements
+        return GaugedSettlements(self.case, lines, self.depths, lambda j: self.wall(j, self.depths)) if lines else None
 
     @cached_property
     def _statics(self) -> tuple[Array, Array, Array]:

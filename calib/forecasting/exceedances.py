@@ -19,7 +19,7 @@ Doubt = Literal["cleared", "open"] | None
 
 
 class _Measured(NamedTuple):
-    quantity: Literal["deflection", "rate", "support_force"]
+    quantity: Literal["deflection", "rate", "settlement", "support_force"]
     label: str
     stage: str | None
     date: datetime.date | None
@@ -141,6 +141,10 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
         if survey.rate_mm_per_day is not None:
             rate = abs(survey.rate_mm_per_day)
             yield _Measured("rate", phrase("rate"), survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
+    # The interim ones hold each stage's largest readings, the fitted ones among them.
+    for line in observations.interim_settlements:
+        largest = float(line.settlement_mm.max())
+        yield _Measured("settlement", phrase("settlement"), line.stage, None, largest, limits.settlement, "mm")
     for force in (*observations.forces, *observations.interim_forces):
         label, limit = phrase("force in {support}", support=force.support), limits.force_limit(force.support)
         yield _Measured(

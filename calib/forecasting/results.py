@@ -34,7 +34,7 @@ class Alarm:
 class Exceedance:
     """A measurement that has passed a limit or its warning share. `date` is ISO, if the survey has one."""
 
-    quantity: Literal["deflection", "rate", "support_force"]
+    quantity: Literal["deflection", "rate", "settlement", "support_force"]
     level: Literal["warning", "alarm"]
     stage: str | None
     date: str | None
@@ -128,6 +128,36 @@ class FirstAlarm:
     message: str
 
 
+@dataclass(frozen=True)
+class Neighbour:
+    """`layers` are those that it shares with this section. If it was not `used`, `remark` says why."""
+
+    name: str
+    through: str
+    used: bool
+    layers: tuple[str, ...]
+    remark: str
+
+
+@dataclass(frozen=True)
+class BorrowedStage:
+    """This wall's peak if it behaved as the neighbours did, and from its own readings alone."""
+
+    name: str
+    neighbours_mm: float
+    alone_mm: Band
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    """`spread` is between sections, in ln of the peak. If this one is `unlike` them, they count less."""
+
+    neighbours: tuple[Neighbour, ...]
+    stages: tuple[BorrowedStage, ...]
+    spread: float | None
+    unlike: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out.
@@ -145,5 +175,6 @@ class Outlook:
     days_ahead: tuple[DayAhead, ...] = ()
     first_alarm: FirstAlarm | None = None
     not_forecast: tuple[str, ...] = ()
+    borrowed: Borrowed | None = None
     fan: tuple[DayAhead, ...] = field(default=(), metadata=NOT_IN_JSON)
     behind: int = field(default=0, metadata=NOT_IN_JSON)

@@ -8,8 +8,9 @@ from calib.calibration.problem import FORCE_MODEL_ERROR
 from calib.case import Case
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk, stage_alarms, stage_days
 from calib.forecasting.daily.ahead import HORIZONS
-from calib.forecasting.draws import Scenario, predictor_of
+from calib.forecasting.draws import Scenario
 from calib.forecasting.exceedances import exceedances, has_passed_deflection, with_measurements
+from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
@@ -25,7 +26,7 @@ from calib.sampling.threads import serial_blas
 @serial_blas()
 def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     """The forecast of the posterior's own plan, or of a `revised` one that differs only in stages not yet fitted."""
-    predictor = predictor_of(posterior)
+    predictor, borrowed = forecaster_of(posterior)
     if revised is not None:
         check_revision(posterior.case, revised, predictor.fitted)
     scenario = informed(predictor, revised)
@@ -45,6 +46,7 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
         days_ahead=days,
         first_alarm=first_alarm,
         not_forecast=("rate",) if case.limits and case.limits.rate and not days else (),
+        borrowed=borrowed,
         fan=fan,
         behind=max(scenario.before_zero, len(posterior.observations.ends) * bool(posterior.observations.under_way)),
     )
@@ -154,7 +156,10 @@ def _includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
                 "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
             )
         )
-    lines.append(settlement_basis(case))
+    observations = scenario.predictor.posterior.observations
+    if observations.forces:
+        lines.append(phrase("Support forces are scaled to the measured ones, so their bands are narrower than that."))
+    lines.append(settlement_basis(case, bool(observations.settlements)))
     if by_day:
         lines.append(
             phrase(

@@ -1,22 +1,35 @@
 """The whole wall's draws, for a user's own sums."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from calib.arrays import Array
 from calib.calibration.calibrate import up_to_date
 from calib.calibration.posterior import Posterior
-from calib.forecasting.draws import MOST_FALLEN, predictor_of
+from calib.errors import NoEquilibriumError
+from calib.forecasting.draws import MOST_FALLEN
+from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import informed
 from calib.sampling.threads import serial_blas
 
 
-@serial_blas()
-def wall_draws(posterior: Posterior) -> tuple[Array, Array]:
-    """Depths, and the wall's total deflection in mm with model error, (draws, stages, depths).
+class WallDraws(NamedTuple):
+    """The wall's total deflection with model error, (draws, stages, depths), and any factors on its settlement."""
 
-    It ends before the first stage in which the wall falls in many draws, and keeps the draws that stand until then.
-    """
-    scenario = informed(predictor_of(up_to_date(posterior)))
+    depth_m: Array
+    deflection_mm: Array
+    settlement_factors: Array | None
+
+
+@serial_blas()
+def wall_draws(posterior: Posterior) -> WallDraws:
+    """It ends before the first stage in which the wall falls in many draws, and keeps those that stand until then."""
+    scenario = informed(forecaster_of(up_to_date(posterior)).predictor)
     standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
-    stages = [scenario.wall(stage, scenario.depths) for stage in standing]
-    return scenario.depths, np.stack(stages, axis=1)[scenario.stands(standing[-1])]
+    if not standing:
+        raise NoEquilibriumError(f"{posterior.case.label}: the wall falls in the first stage. Check the strengths.")
+    kept = scenario.stands(standing[-1])
+    walls = np.stack([scenario.wall(stage, scenario.depths) for stage in standing], axis=1)
+    factors = [found[kept] for found in map(scenario.settlement_factors, standing) if found is not None]
+    return WallDraws(scenario.depths, walls[kept], np.column_stack(factors) if factors else None)

@@ -1,7 +1,7 @@
 """Ground movement around a case's pit, from its wall's deflections."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,12 +107,13 @@ class MovementAssessment:
 
 
 def assess_movement(
-    case: Case, depths: ArrayLike, deflections: ArrayLike, stages: int | None = None
+    case: Case, depths: ArrayLike, deflections: ArrayLike, stages: int | None = None, *, factors: Array | None = None
 ) -> MovementAssessment:
     """Every method in every stage. One that cannot run is listed in the remarks, and the rest still do.
 
     `deflections` is the whole wall's absolute deflection in mm: (stages, nodes), or (draws, stages, nodes). With
-    `stages`, it covers only that many of the first.
+    `stages`, it covers only that many of the first. `factors`, (draws, stages), are on the alarm method's settlement in
+    place of its scatter: what settlement points have shown of it.
     """
     draws = finite("deflections", deflections)
     draws = draws[None] if draws.ndim == 2 else draws
@@ -124,9 +125,10 @@ def assess_movement(
     ledger = Ledger()
     dug = [stage for stage, dig in enumerate(case.dig_depths[:stages]) if dig > 0]
     walls = [deflected_wall(case, stage, depths, draws[:, stage]) for stage in dug]
+    walls = [wall if factors is None else replace(wall, gauged=factors[:, wall.stage]) for wall in walls]
     movements = tuple(_stage_movement(wall, ledger) for wall in walls)
     experience = _experience(walls, ledger)
-    remarks = ledger.remarks(_basis(case, len(draws) > 1, set(ledger.answered)))
+    remarks = ledger.remarks(_basis(case, len(draws) > 1, factors is not None, set(ledger.answered)))
     return MovementAssessment(case.name, len(draws), movements, experience, remarks)
 
 
@@ -139,7 +141,14 @@ def largest_settlement(case: Case, stage: int, depths: ArrayLike, deflections_mm
     return _largest_settlement(deflected_wall(case, stage, depths, deflections_mm))
 
 
-def settlement_basis(case: Case) -> str:
+def settlement_at(case: Case, stage: int, depths: Array, deflections_mm: Array, distances: Array | None) -> Array:
+    """(draws, distances), mm, by the alarm method without its scatter. The default distances hold its peak."""
+    wall = deflected_wall(case, stage, depths, deflections_mm)
+    with collecting_cautions():
+        return TROUGHS[alarm_method(wall)](wall, wall.distances if distances is None else distances)
+
+
+def settlement_basis(case: Case, gauged: bool = False) -> str:
     """A phrase that says how `largest_settlement` is found, and what it leaves out."""
     options, method = case.settlement, banded_method(case)
     default = phrase("ground loss (a triangular trough for a cantilever, an exponential one once propped)")
@@ -148,6 +157,12 @@ def settlement_basis(case: Case) -> str:
         if options.scatter
         else phrase("The method's own scatter is not included, so the true range is wider.")
     )
+    if gauged:
+        return phrase(
+            "Settlement for alarms follows from the wall's deflection by: {method}, scaled to the settlement points. "
+            "It holds dewatering and consolidation only as far as they have kept step with the wall so far.",
+            method=METHODS[method].title if method else default,
+        )
     return phrase(
         "Settlement for alarms follows from the wall's deflection by: {method}. "
         "It leaves out dewatering, consolidation, wall installation and leaks. {scatter}",
@@ -158,7 +173,7 @@ def settlement_basis(case: Case) -> str:
 
 def _largest_settlement(wall: DeflectedWall) -> Array:
     with collecting_cautions():
-        return TROUGHS[alarm_method(wall)](wall, wall.distances).max(axis=1) * wall.scatter[:, 0]
+        return TROUGHS[alarm_method(wall)](wall, wall.distances).max(axis=1) * wall.scatter(alarm_method(wall))[:, 0]
 
 
 def _stage_movement(wall: DeflectedWall, ledger: Ledger) -> StageMovement:
@@ -195,7 +210,7 @@ def _trough(wall: DeflectedWall, method: str) -> Trough:
     sunk = TROUGHS[method](wall, wall.distances)
     swept = wall.swept_area.sum()
     ratio = float(np.trapezoid(sunk.sum(axis=0), wall.distances) / 1000 / swept) if swept > 0 else None
-    sunk = sunk * wall.scatter
+    sunk = sunk * wall.scatter(method)
     profile = profile_band(sunk, wall.has_scatter)
     peak = band(sunk.max(axis=1), wall.has_scatter)
     return Trough(method, profile, peak, float(wall.distances[profile.q50.argmax()]), ratio)
@@ -242,10 +257,10 @@ def _mana_clough(case: Case) -> ChartEstimate:
     return ChartEstimate(*records.mana_clough([chart.deflection, chart.settlement], **factors).tolist())
 
 
-def _basis(case: Case, calibrated: bool, ran: set[str]) -> Iterator[str]:
+def _basis(case: Case, calibrated: bool, gauged: bool, ran: set[str]) -> Iterator[str]:
     if calibrated:
         yield phrase("Values are medians, with 90 % bands from the posterior of the wall's deflection.")
-        yield settlement_basis(case)
+        yield settlement_basis(case, gauged)
     else:
         yield phrase("This is one analysis with the design values, so there are no bands. A saved run gives them.")
         yield phrase("Settlement by dewatering, consolidation, wall installation and leaks is not included.")

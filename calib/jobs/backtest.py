@@ -21,6 +21,7 @@ from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
 from calib.scoring.backtest import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
+from calib.scoring.by_date import SiteReplay
 from calib.scoring.left_out import Replay, share_within
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Backtest(Result):
     final_peaks: tuple[FinalPeak, ...]
     calibration: tuple[Coverage, ...]
     notes: tuple[str, ...]
+    growth_rule_peak_error: float | None = None
 
     def tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
@@ -91,27 +93,41 @@ class Backtest(Result):
 
 @overload
 def backtest(
-    cases: Sources, seed: int = ..., *, daily: Literal[False] = ..., progress: Progress | None = ...
+    cases: Sources,
+    seed: int = ...,
+    *,
+    daily: Literal[False] = ...,
+    neighbours: bool = ...,
+    progress: Progress | None = ...,
 ) -> Backtest: ...
 @overload
 def backtest(
     cases: Sources, seed: int = ..., *, daily: Literal[True], progress: Progress | None = ...
 ) -> DailyBacktest: ...
 def backtest(
-    cases: Sources, seed: int = DEFAULT_SEED, *, daily: bool = False, progress: Progress | None = None
+    cases: Sources,
+    seed: int = DEFAULT_SEED,
+    *,
+    daily: bool = False,
+    neighbours: bool = False,
+    progress: Progress | None = None,
 ) -> Backtest | DailyBacktest:
     """Score one case or many. A stage is forecast once two earlier stages have been measured.
 
-    With `daily`, the forecasts are made on days within each stage, and not from the end of the one before.
+    With `daily`, the forecasts are made on days within each stage, and not from the end of the one before. With
+    `neighbours`, the cases are sections of one site, and each learns what the others knew on the day.
     """
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
     loaded = [as_case(case) for case in given]
+    if daily and neighbours:
+        raise CalibError("--daily and --neighbours are scored apart. Give one of them.")
     if daily:
         return daily_backtest(dict(zip(_names(loaded), loaded, strict=True)), seed, progress)
     replays: dict[str, Replay] = {}
+    every: dict[str, Replay] = {}
     notes: list[str] = []
     for name, case in zip(_names(loaded), loaded, strict=True):
-        replay = Replay(case, partial(load_observations, case))
+        every[name] = replay = Replay(case, partial(load_observations, case))
         notes += [phrase("{case}: {note}", case=name, note=caution) for caution in replay.observations.cautions]
         if len(replay.stages) > FEWEST_KNOWN:
             scores.check_scorable(replay)
@@ -129,7 +145,8 @@ def backtest(
         if progress is not None:
             progress(next(started) / total, phrase("{case}, through {stage}", case=name, stage=stage))
 
-    results = [scores.score_case(replay, name, seed, partial(starting, name)) for name, replay in replays.items()]
+    site = SiteReplay(every, seed) if neighbours else None
+    results = [scores.score_case(replay, name, seed, partial(starting, name), site) for name, replay in replays.items()]
     return _summed([f for scored, _ in results for f in scored], [final for _, final in results], seed, notes)
 
 
@@ -156,6 +173,7 @@ def _summed(forecasts: Sequence[ScoredForecast], finals: Sequence[FinalPeak], se
         final_peaks=tuple(finals),
         calibration=scores.coverages(forecasts),
         notes=tuple(notes),
+        growth_rule_peak_error=scores.mean_error((f.growth_rule_mm, f.measured_peak_mm) for f in forecasts),
     )
 
 

@@ -31,6 +31,7 @@ def examples() -> dict[str, Example]:
     for name, folder in _folders().items():
         tables = tomllib.loads((folder / _CASE_FILE).read_text(encoding="utf-8"))
         command = "run" if "readings" in tables else "heave" if "heave" in tables else "analyse"
+        command = "site --neighbours --out site-results" if name == "site" else command
         found[name] = Example(name, tables.get("name", name), "readings" in tables, command)
     return found
 

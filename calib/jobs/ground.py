@@ -140,8 +140,12 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
             f"it differs from the run's case in {', '.join(changed)}, so the run's deflections are not its wall's. "
             "Change only what describes the surroundings, or give this case to `calib run` first.",
         )
-    depths, draws = run.wall_draws()
-    found = assess_movement(case, depths, draws, stages := draws.shape[1])
+    from calib.forecasting.wall_draws import wall_draws
+
+    depths, draws, factors = wall_draws(run.posterior)
+    # The points' factors are on the run's own method.
+    factors = factors if case.settlement == run.case.settlement else None
+    found = assess_movement(case, depths, draws, stages := draws.shape[1], factors=factors)
     return GroundMovement(**vars(found), converged=run.converged, warnings=tuple(_doubts(run, stages)), case=case)
 
 

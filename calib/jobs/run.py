@@ -3,14 +3,17 @@
 import datetime
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
+from calib.back_calculation.site import lesson_from
 from calib.calibration.calibrate import DEFAULT_SEED, Progress, calibrate
+from calib.calibration.lessons import Lesson
+from calib.calibration.posterior import Posterior
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.decoding import decode
@@ -24,7 +27,6 @@ from calib.forecasting.wall_draws import wall_draws
 from calib.jobs.result import Result, as_day, check_language
 from calib.phrases import phrase
 from calib.readings import observations_on
-from calib.readings.observations import Observations
 from calib.report.text.daily import daily_lines
 from calib.report.text.run import shown_stages, to_come
 from calib.store import inputs
@@ -78,7 +80,7 @@ class Run(Record, Result):
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        return wall_draws(self.posterior)
+        return wall_draws(self.posterior)[:2]
 
     def to_dict(self) -> dict[str, Any]:
         return document(self)
@@ -186,13 +188,15 @@ def run(
     seed: int = DEFAULT_SEED,
     *,
     as_of: datetime.date | str | None = None,
+    neighbours: "Iterable[Run | str | os.PathLike[str]]" = (),
     progress: Progress | None = None,
     threads: int = 2,
 ) -> Run:
     """Calibrate on the readings up to stage `through` (default: all) and forecast the stages after it.
 
-    With `as_of`, no survey after that day is used. `progress(fraction, text)` is called now and then.
-    The numbers depend on `seed`, and not on `threads`.
+    With `as_of`, no survey after that day is used. `neighbours` are other sections' runs, or their folders, to learn
+    from. `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on
+    `threads`.
     """
     case = as_case(case)
     if case.content and is_calibrated(decode(case.content)[0]):
@@ -201,21 +205,31 @@ def run(
             "readings, those count twice and the bands are too narrow."
         )
         warnings.warn(CalibWarning(message), stacklevel=2)
-    return run_on(case, observations_on(case, as_day(as_of), through), inputs.snapshot(case), seed, progress, threads)
-
-
-def run_on(
-    case: Case,
-    observations: Observations,
-    files: Mapping[str, bytes],
-    seed: int,
-    progress: Progress | None,
-    threads: int,
-) -> Run:
-    """The part of `run` that opens no file, so that another machine can do it."""
+    observations, files = observations_on(case, as_day(as_of), through), inputs.snapshot(case)
+    lessons = _lessons([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_day(as_of))
     posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
+    return run_of(replace(posterior, lessons=lessons), files)
+
+
+def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None) -> tuple[Lesson, ...]:
+    lessons = []
+    for other in [each if isinstance(each, Run) else load_run(each) for each in neighbours]:
+        if lesson := lesson_from(other.posterior, other.name, as_of):
+            lessons.append(lesson)
+        else:
+            message = phrase(
+                "The neighbour {name} was not used: it has no deflections in a stage that is known to have ended in "
+                "time. With --as-of, its stages need dates.",
+                name=other.name,
+            )
+            warnings.warn(CalibWarning(message), stacklevel=3)
+    return tuple(lessons)
+
+
+def run_of(posterior: Posterior, files: Mapping[str, bytes]) -> Run:
+    """It opens no file, so that another machine can do it."""
     found, forecast = findings(posterior), outlook(posterior)
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
 

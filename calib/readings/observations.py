@@ -1,6 +1,7 @@
 """Measurements matched to stages: what the calibration takes."""
 
 import datetime
+import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -47,6 +48,15 @@ class MeasuredForce:
 
 
 @dataclass(frozen=True, eq=False)
+class MeasuredSettlement:
+    """A line of points behind the wall, by ascending distance from it. Settlements are positive down."""
+
+    stage: str
+    distance_m: Array
+    settlement_mm: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Tube:
     """Where the next survey will read and in which datum; the fields mean what they do in `Profile`."""
 
@@ -83,8 +93,8 @@ class Observations:
 
     `as_of` is the last day used, if there are dates. `ends` has, for each stage finished by then, its last day if that
     is known, and `zeroed` is the day of the zero survey. `under_way` is the stage that has begun and is not finished.
-    Peaks and forces reported for it, or for a later one, are `interim`: they count against the limits and are not
-    fitted. `cautions` are those of the `notes` that belong beside the forecast.
+    Peaks, forces and settlements that do not stand for a finished stage's end are `interim`: they count against the
+    limits and are not fitted. `cautions` are those of the `notes` that belong beside the forecast.
     """
 
     tube: Tube
@@ -101,16 +111,27 @@ class Observations:
     ends: tuple[datetime.date | None, ...] = ()
     zeroed: datetime.date | None = None
     series: Series | None = None
+    settlements: tuple[MeasuredSettlement, ...] = ()
+    interim_settlements: tuple[MeasuredSettlement, ...] = ()
 
     @property
     def count(self) -> int:
         """Of the numbers that are fitted."""
-        return sum(len(profile.depth_m) for profile in self.profiles) + len(self.peaks) + len(self.forces)
+        return sum(len(profile.depth_m) for profile in self.profiles) + sum(
+            map(len, (self.peaks, self.forces, self.settlements))
+        )
 
     @property
     def stages(self) -> set[str]:
         """The stages with a measurement of any kind to fit."""
-        return {m.stage for group in (self.profiles, self.peaks, self.forces) for m in group}
+        return {m.stage for group in (self.profiles, self.peaks, self.forces, self.settlements) for m in group}
+
+
+def survey_marks(observations: Observations) -> tuple[str, ...]:
+    """Short hashes of the fitted deflections, by which two runs are known to be of one tube."""
+    profiles = [p.deflection_mm.round(3).tobytes() for p in observations.profiles if p.deflection_mm.any()]
+    peaks = [repr(observations.peaks[:2]).encode()] if observations.peaks and not profiles else []
+    return tuple(hashlib.sha256(values).hexdigest()[:12] for values in (*profiles, *peaks))
 
 
 def stages_measured(case: Case, observations: Observations) -> int:
@@ -130,6 +151,7 @@ def observations_in(observations: Observations, stages: Collection[str]) -> Obse
         profiles=tuple(profile for profile in observations.profiles if profile.stage in stages),
         peaks=tuple(peak for peak in observations.peaks if peak.stage in stages),
         forces=tuple(force for force in observations.forces if force.stage in stages),
+        settlements=tuple(line for line in observations.settlements if line.stage in stages),
     )
 
 

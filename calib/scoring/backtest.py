@@ -13,6 +13,8 @@ from calib.quantiles import Band
 from calib.readings.observations import where_measured
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
+from calib.scoring.by_date import Known, SiteReplay
+from calib.scoring.growth_rule import growth_rule
 from calib.scoring.left_out import LeftOut, Replay, share_within
 from calib.wall.model import Solver
 
@@ -24,7 +26,8 @@ LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 class ScoredForecast:
     """One stage, forecast from the measurements up to `through`. `error` is forecast / measured − 1, of the peak.
 
-    A baseline is None where it has no answer: the design wall does not stand, or nothing had been dug.
+    A baseline is None where it has no answer: the design wall does not stand, nothing had been dug, or no
+    neighbour had gone so far.
     """
 
     case: str
@@ -42,6 +45,7 @@ class ScoredForecast:
     depth_rule_mm: float | None
     ranks: Array = field(metadata=NOT_IN_JSON)
     peak_rank: float = field(metadata=NOT_IN_JSON)
+    growth_rule_mm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,7 @@ def check_scorable(replay: Replay) -> None:
 
 @serial_blas()
 def score_case(
-    replay: Replay, name: str, seed: int, starting: Callable[[str], None]
+    replay: Replay, name: str, seed: int, starting: Callable[[str], None], site: SiteReplay | None = None
 ) -> tuple[list[ScoredForecast], FinalPeak]:
     """`starting` is told the last known stage before each calibration."""
     case, last = replay.case, replay.case.stage_names[-1]
@@ -113,9 +117,11 @@ def score_case(
     for count in calibrations(replay):
         through = replay.stages[count - 1]
         starting(through)
-        scenario = replay.knowing(count, seed)
+        neighbours = site.neighbours(name, through) if site else []
+        scenario = replay.knowing(count, seed, [known.lesson for known in neighbours])
         if FEWEST_KNOWN <= count < len(replay.stages):
-            scored.append(_scored(replay, name, through, scenario, replay.left_out(scenario, replay.stages[count])))
+            left_out = replay.left_out(scenario, replay.stages[count])
+            scored.append(_scored(replay, name, through, scenario, left_out, neighbours))
         datum = where_measured(replay.observations, last)
         peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.solution.stands].max(axis=1)
         finals.append(
@@ -125,7 +131,9 @@ def score_case(
     return scored, FinalPeak(name, last, measured, _design_peak(replay, last), tuple(finals))
 
 
-def _scored(replay: Replay, name: str, through: str, scenario: Scenario, left_out: LeftOut) -> ScoredForecast:
+def _scored(
+    replay: Replay, name: str, through: str, scenario: Scenario, left_out: LeftOut, neighbours: Sequence[Known]
+) -> ScoredForecast:
     band, measured = Band.of(left_out.peaks), left_out.measured_peak
     before, after = (replay.case.dig_depths[replay.case.stage_index(stage)] for stage in (through, left_out.stage))
     last_peak = measured_peak(scenario.predictor.posterior.observations, through)
@@ -145,6 +153,7 @@ def _scored(replay: Replay, name: str, through: str, scenario: Scenario, left_ou
         depth_rule_mm=last_peak * after / before if before and last_peak is not None else None,
         ranks=left_out.ranks,
         peak_rank=float(np.mean(left_out.peaks < measured)),
+        growth_rule_mm=growth_rule(last_peak or 0.0, before, after, [(n.case, n.observations) for n in neighbours]),
     )
 
 

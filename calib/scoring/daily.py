@@ -139,4 +139,6 @@ class DailyReplay:
 
 
 def _fitted(observations: Observations) -> object:
-    return plain((observations.tube, observations.profiles, observations.peaks, observations.forces))
+    return plain(
+        (observations.tube, observations.profiles, observations.peaks, observations.forces, observations.settlements)
+    )

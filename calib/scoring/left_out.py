@@ -1,6 +1,6 @@
 """A measured stage beside a forecast that was made without it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -8,10 +8,12 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.calibration.calibrate import calibrate, rough_posterior
+from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case
 from calib.errors import NoEquilibriumError
 from calib.forecasting.draws import DRAWS, Predictor, Scenario
+from calib.forecasting.neighbours.borrowing import with_lessons
 from calib.readings.observations import (
     Observations,
     Profile,
@@ -72,7 +74,8 @@ def without_newest(posterior: Posterior) -> Predictor | None:
     earlier = observations_in(observations, case.stage_names[:stage])
     if stage < len(observations.ends):
         earlier = replace(earlier, ends=observations.ends[:stage], as_of=observations.ends[stage])
-    return Predictor(rough_posterior(case, earlier, posterior.seed), DRAWS // 2)
+    own = Predictor(rough_posterior(case, earlier, posterior.seed), DRAWS // 2)
+    return with_lessons(own, posterior.lessons).predictor
 
 
 def newest_left_out(posterior: Posterior) -> LeftOut | None:
@@ -94,15 +97,22 @@ class Replay:
 
     def __init__(self, case: Case, load: Loader) -> None:
         self.case, self._load = case, load
+        self._posteriors: dict[tuple[str | None, int], Posterior] = {}
         self.observations = load(None)
         self.stages = deflection_stages(case, self.observations)
 
-    def knowing(self, count: int, seed: int) -> Scenario:
+    def knowing(self, count: int, seed: int, lessons: Sequence[Lesson] = ()) -> Scenario:
         """The plan, calibrated on the first `count` measured stages and on any forces measured before the next."""
         through = None
         if count < len(self.stages):
             through = self.case.stage_names[self.case.stage_index(self.stages[count]) - 1]
-        return Scenario(Predictor(calibrate(self.case, self._load(through), seed)))
+        return Scenario(with_lessons(Predictor(self.posterior(through, seed)), lessons).predictor)
+
+    def posterior(self, through: str | None, seed: int) -> Posterior:
+        """Kept, since a stage's fit serves this section's forecast and its neighbours'."""
+        if (through, seed) not in self._posteriors:
+            self._posteriors[through, seed] = calibrate(self.case, self._load(through), seed)
+        return self._posteriors[through, seed]
 
     def left_out(self, scenario: Scenario, stage: str) -> LeftOut:
         found = LeftOut.of(scenario, self.observations, stage)

@@ -2,6 +2,7 @@
 
 import copy
 import re
+import math
 import tomllib
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
@@ -90,8 +91,12 @@ def _set_values(tables: Tables, springs: Springs) -> Iterator[tuple[str, Place]]
         table: Any = tables
         for step in path:
             table = table.setdefault(step, {}) if isinstance(step, str) else table[step]
+        # A gauge's force is for one member, so it still needs the length of wall that each holds.
+        gauged = key == "stiffness" and "spacing" in table and "forces_file" in tables.get("readings", {})
+        held = table["spacing"] / math.cos(math.radians(table.get("inclination", 0))) if gauged else None
         for member in MEMBER_KEYS if key == "stiffness" else ():
             table.pop(member, None)
+        table |= {"spacing": round(held, 4)} if held else {}
         table[key] = found.value
         yield name, place
 

@@ -1,7 +1,6 @@
 """Forecasts as they were issued, and how they compare with what was then measured."""
 
 import datetime
-import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -14,6 +13,7 @@ from calib.forecasting.results import DayAhead, Outlook, StageForecast
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
+from calib.readings.observations import survey_marks
 from calib.store.packing import pack
 from calib.version import __version__
 
@@ -71,12 +71,11 @@ class EarlierForecast:
 def issue_of(posterior: Posterior, findings: Findings, outlook: Outlook) -> Issue:
     case, observations = posterior.case, posterior.observations
     selected = case.readings.model_dump(include={"sheet", "hole"}, exclude_none=True) if case.readings else {}
-    measurements = [p.deflection_mm.round(3).tobytes() for p in observations.profiles if p.deflection_mm.any()]
     return Issue(
         issued=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
         version=__version__,
         section=" / ".join([case.name or (case.path.stem if case.path else ""), *map(str, selected.values())]),
-        surveys=tuple(hashlib.sha256(values).hexdigest()[:12] for values in measurements),
+        surveys=survey_marks(observations) if observations.profiles else (),
         through=next((stage.name for stage in reversed(outlook.stages) if stage.fitted), None),
         trusted=findings.converged and findings.fits,
         baseline=observations.tube.baseline,

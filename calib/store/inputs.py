@@ -11,7 +11,7 @@ import tomli_w
 
 from calib.case import Case, case_tables
 from calib.errors import ReadingsError
-from calib.readings import input_files
+from calib.readings import input_files, instrument_files
 
 FOLDER, CASE_FILE = "inputs", "case.toml"
 AS_GIVEN = "case-as-given.toml"
@@ -22,15 +22,17 @@ def snapshot(case: Case) -> dict[str, bytes]:
 
     If the readings lie outside the case's folder, case.toml is rewritten to point at their copies.
     """
-    files = input_files(case)
-    contents = [_read(case, file) for file in files]
-    names = _names_in_place(case, files)
+    files, instruments = input_files(case), instrument_files(case)
+    every = [*files, *instruments.values()]
+    contents, names = [_read(case, file) for file in every], _names_in_place(case, every)
     if names is not None and case.content is not None:
         return {CASE_FILE: case.content, **dict(zip(names, contents, strict=True))}
     tables = case_tables(case)
     if names is None:
-        names = _names_below_shared_folder(files)
-        tables["readings"]["file"] = names[0] if len(names) == 1 else names
+        names = _names_below_shared_folder(every)
+        surveys = names[: len(files)]
+        tables["readings"] |= {"file": surveys[0] if len(surveys) == 1 else surveys} if surveys else {}
+        tables["readings"] |= dict(zip(instruments, names[len(files) :], strict=True))
     given = {} if case.content is None else {AS_GIVEN: case.content}
     return {CASE_FILE: tomli_w.dumps(tables).encode("utf-8"), **given, **dict(zip(names, contents, strict=True))}
 
@@ -56,7 +58,7 @@ def _names_below_shared_folder(files: list[Path]) -> list[str]:
 
 def _names_in_place(case: Case, files: list[Path]) -> list[str] | None:
     """The files' names below the case's folder; None if the case would not find them there after a move."""
-    patterns = case.readings.files if case.readings else ()
+    patterns = (*case.readings.files, *case.readings.instrument_files.values()) if case.readings else ()
     home = case.path.parent if case.path else Path()
     if any(Path(pattern).anchor or ".." in pattern or pattern.startswith("~") for pattern in patterns):
         return None

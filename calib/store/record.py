@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from calib.back_calculation.results import BackCalculation
+from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
 from calib.diagnostics.results import Findings
@@ -28,6 +29,7 @@ REPORT, WORKBOOK = "report.html", "tables.xlsx"
 _TABLES = (
     "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
     "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts", "days_ahead", "latest_surveys",
+    "borrowed", "site_m", "settlements",
 )  # fmt: skip
 _FIGURES = (
     "peaks",
@@ -39,6 +41,7 @@ _FIGURES = (
     "corner",
     "m_against_dig",
     "peak_by_date",
+    "settlements",
 )
 # What a run may write, so that a clash with a user's file is found before the sampling.
 RUN_FILES = (
@@ -46,7 +49,13 @@ RUN_FILES = (
     *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
 )  # fmt: skip
 
-_SAMPLING = {field.name for field in fields(Posterior)} - {"case", "observations", "draws", "log_probability"}
+_SAMPLING = {field.name for field in fields(Posterior)} - {
+    "case",
+    "observations",
+    "draws",
+    "log_probability",
+    "lessons",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,6 +125,7 @@ def write_record(record: Record, folder: Path) -> None:
         "outlook": record.outlook,
         "input_hashes": record.input_hashes,
         "issue": record.issue,
+        "lessons": posterior.lessons,
     }
     write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
     write_history(record.history, folder)
@@ -141,6 +151,7 @@ def _read_parts(folder: Path) -> dict[str, Any]:
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
         sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
+        sampling["lessons"] = unpack(state.get("lessons", []), tuple[Lesson, ...])
         observations = unpack(state["observations"], Observations)
         hashes = unpack(state["input_hashes"])
         present = [name for name in hashes if copies in (copies / name).resolve().parents and (copies / name).is_file()]

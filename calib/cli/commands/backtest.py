@@ -1,7 +1,7 @@
 """`calib backtest`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 def command(
     cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.", show_default=False)],
     daily: Annotated[bool, typer.Option("--daily", help="Score forecasts made on days within each stage.")] = False,
+    neighbours: Annotated[
+        bool, typer.Option("--neighbours", help="Each case learns what the others knew on the day.")
+    ] = False,
     out: OutOption = None,
     seed: SeedOption = 0,
     language: LanguageOption = Language.en,
@@ -41,7 +44,8 @@ def command(
     if out is not None:
         make_folder(out)
     with progress_bar(language) as report:
-        result = backtest(cases, seed, daily=True, progress=report) if daily else backtest(cases, seed, progress=report)
+        options: dict[str, Any] = {"daily": daily, "neighbours": neighbours}
+        result = backtest(cases, seed, progress=report, **options)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())
@@ -80,6 +84,15 @@ def _print_scores(result: "Backtest", terminal: "Terminal") -> None:
             score=result.interval_score,
         )
     )
+    if ruled := [forecast for forecast in result.forecasts if forecast.growth_rule_mm is not None]:
+        terminal.say(
+            phrase(
+                "Where a neighbour had gone further ({count} forecasts): {error}, against {rule} for the growth rule.",
+                count=len(ruled),
+                error=error_in_percent(sum(abs(forecast.error) for forecast in ruled) / len(ruled)),
+                rule=error_in_percent(result.growth_rule_peak_error),
+            )
+        )
     for listing in forecast_listings(result.forecasts):
         terminal.listing(listing)
     terminal.say()

@@ -26,6 +26,9 @@ def command(
     case: CaseArgument,
     through: ThroughOption = None,
     as_of: AsOfOption = None,
+    neighbour: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="Another section's saved run, to learn from. Repeatable.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: NAME-results, here.")
     ] = None,
@@ -59,7 +62,7 @@ def command(
     folder = out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
-        result = run(section, through, seed, as_of=as_of, progress=report)
+        result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report)
         report(1.0, phrase("Writing the report"))
         # Before saving, which may replace the readings of a case that lies in the folder.
         later, passed_later = _after_the_cut(section, through, as_of)

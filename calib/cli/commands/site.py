@@ -14,6 +14,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the index and each section's results.")],
     through: ThroughOption = None,
     as_of: AsOfOption = None,
+    neighbours: Annotated[bool, typer.Option("--neighbours", help="The sections learn from each other.")] = False,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Sections to run at once. Default: one for each core.")
     ] = None,
@@ -46,7 +47,16 @@ def command(
 
     with progress_bar(language) as report:
         site = run_site(
-            cases, out, through, seed, as_of=as_of, language=language, jobs=jobs, scheduler=scheduler, progress=report
+            cases,
+            out,
+            through,
+            seed,
+            as_of=as_of,
+            neighbours=neighbours,
+            language=language,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=report,
         )
     terminal = Terminal(language, stderr=as_json)
     if as_json:

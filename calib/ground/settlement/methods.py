@@ -26,6 +26,7 @@ class DeflectedWall:
     stage: int
     depths: Array
     deflections: Array
+    gauged: Array | None = None  # factors on the alarm method, one a draw, from settlement points
 
     @property
     def dig(self) -> float:
@@ -55,9 +56,10 @@ class DeflectedWall:
     def has_scatter(self) -> bool:
         return self.case.settlement.scatter > 0 and len(self.deflections) > 1
 
-    @property
-    def scatter(self) -> Array:
-        """A column of factors, one a draw, for the scatter that the case gives the settlement methods."""
+    def scatter(self, method: str) -> Array:
+        """A column of factors, one a draw: from the points, or for the scatter that the case gives the methods."""
+        if self.gauged is not None and method == alarm_method(self):
+            return self.gauged[:, None]
         return scatter_factors(self.case.settlement.scatter, len(self.deflections))[:, None]
 
     @cached_property

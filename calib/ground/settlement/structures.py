@@ -43,12 +43,12 @@ def structure_movement(
     sideways = None
     if method == "field":
         towards, sunk = settlement.field(wall, points, structure.depth)
-        sideways = band((towards * wall.scatter).max(axis=1), wall.has_scatter)
+        sideways = band((towards * wall.scatter(method)).max(axis=1), wall.has_scatter)
     else:
         # The exponential trough's cut-off is a step, which would read as a slope without limit.
         trough = settlement.exponential_with_tail if method == "exponential" else settlement.TROUGHS[method]
         sunk = trough(wall, points) * settlement_transfer(structure.depth, wall.dig)
-    sunk = sunk * wall.scatter
+    sunk = sunk * wall.scatter(method)
     largest = band(sunk.max(axis=1), wall.has_scatter)
     uneven = [band(draws, wall.has_scatter) for draws in vars(distortion(points, sunk)).values()] if bays else []
     differential, tilt, steepest, angular = uneven or (None, None, None, None)

@@ -4,7 +4,7 @@ import datetime
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -18,12 +18,13 @@ from calib.errors import CalibError, CalibWarning
 from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers
-from calib.jobs.site.section import Task, already_done, publish, work
+from calib.jobs.site.neighbours import with_neighbours
+from calib.jobs.site.section import Task, Taught, already_done, publish, work
 from calib.phrases import phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
-from calib.report.text.site import SiteSection, Standing, ranked
+from calib.report.text.site import SiteSection, Standing, layers_of, ranked, unlike_sections
 from calib.store.files import write_json, write_text
 from calib.store.folder import MANIFEST, RESULT, check_target, publishing
 from calib.store.record import FORMAT, RUN_FILES, WORKBOOK, read_history
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 INDEX = "index.html"
-_SITE_FILES = (RESULT, INDEX, WORKBOOK, "sections.csv")
+_SITE_FILES = (RESULT, INDEX, WORKBOOK, "sections.csv", "site_m.csv")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,12 +44,19 @@ class Site(Result):
     sections: tuple[SiteSection, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, "version": __version__, "sections": plain(self.sections)}
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "sections": plain(self.sections),
+            "layers": plain(layers_of(self.sections)),
+            "unlike": unlike_sections(self.sections),
+        }
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.tables.run import site_table
+        from calib.report.tables.run import site_m_table, site_table
 
-        return {"sections": site_table(self.sections)}
+        layers = layers_of(self.sections)
+        return {"sections": site_table(self.sections)} | ({"site_m": site_m_table(layers)} if layers else {})
 
 
 def run_site(
@@ -58,6 +66,7 @@ def run_site(
     seed: int = DEFAULT_SEED,
     *,
     as_of: datetime.date | str | None = None,
+    neighbours: bool = False,
     language: str = "en",
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -73,22 +82,39 @@ def run_site(
     report(0.0, phrase("Reading the cases"))
     planned = _named([entry for file in _case_files(cases) for entry in _sections_of(file)])
     finished: dict[str, SiteSection] = {}
-    running: dict[Future, tuple[SiteSection, str]] = {}
+    running: dict[Future, tuple[SiteSection, str, Taught | None]] = {}
+    sections = {section.name: section for section, _ in planned}
 
     def finish(section: SiteSection) -> None:
         finished[section.name] = section
         text = phrase("{done} of {count}: {name}", done=len(finished), count=len(planned), name=section.name)
         report(len(finished) / len(planned), text)
 
+    def fail(name: str, error: Exception) -> None:
+        finish(_failed(sections[name], error))
+
+    def tasks() -> Iterator[tuple[str, Task]]:
+        for section, case in planned:
+            if case is None:
+                finish(section)
+                continue
+            try:
+                yield section.name, task_of(case)
+            except Exception as error:
+                fail(section.name, error)
+
     def collect(future: Future) -> None:
         finish(_collected(future, *running.pop(future), target))
 
     with _workers(jobs, scheduler, len(planned)) as submit:
         report(0.0, phrase("Running the sections"))
-        for section, case in planned:
-            prepared = section if case is None else _prepared(section, case, target, task_of)
+        alone = ((name, (task, None)) for name, task in tasks())
+        for name, (task, taught) in (
+            with_neighbours(dict(tasks()), target, submit, fail).items() if neighbours else alone
+        ):
+            prepared = _prepared(sections[name], task, target)
             if isinstance(prepared, Task):
-                running[submit(work, prepared)] = section, prepared.fingerprint()
+                running[submit(work, prepared)] = sections[name], prepared.fingerprint(), taught
             else:
                 finish(prepared)
             for future in [future for future in running if future.done()]:
@@ -172,11 +198,10 @@ def _workers(jobs: int | None, scheduler: str | None, sections: int) -> Abstract
     return workers.local_processes(count) if count > 1 else workers.in_this_process()
 
 
-def _prepared(section: SiteSection, case: Case, target: Path, task_of: Callable[[Case], Task]) -> Task | SiteSection:
+def _prepared(section: SiteSection, task: Task, target: Path) -> Task | SiteSection:
     """The work to do; or the outcome, if there is none."""
     folder = target / section.name
     try:
-        task = task_of(case)
         if standing := already_done(task.fingerprint(), folder):
             return replace(_succeeded(section, standing), reused=True)
         check_folder(folder)
@@ -185,10 +210,12 @@ def _prepared(section: SiteSection, case: Case, target: Path, task_of: Callable[
         return _failed(section, error)
 
 
-def _collected(future: Future, section: SiteSection, fingerprint: str, target: Path) -> SiteSection:
+def _collected(
+    future: Future, section: SiteSection, fingerprint: str, taught: Taught | None, target: Path
+) -> SiteSection:
     try:
         done = future.result()
-        publish(done, fingerprint, target / section.name)
+        publish(done, fingerprint, taught, target / section.name)
     except Exception as error:
         return _failed(section, error)
     for message in done.warnings:

@@ -6,13 +6,17 @@ import json
 import tempfile
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from calib.back_calculation.site import lesson_from
+from calib.calibration.calibrate import calibrate
+from calib.calibration.lessons import Lesson
+from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError
-from calib.jobs.run import run_on
+from calib.jobs.run import run_of
 from calib.readings import observations_on
 from calib.readings.observations import Observations
 from calib.report.text.site import Standing, standing_of
@@ -41,6 +45,8 @@ class Task:
     input_files: Mapping[str, bytes]
     history: tuple[Issue, ...] = ()
     version: str = __version__
+    lessons: tuple[Lesson, ...] = ()
+    sampled: Mapping[str, Any] | None = None  # the posterior's own fields, if it has been drawn already
 
     @classmethod
     def of(cls, case: Case, through: str | None, as_of: datetime.date | None, seed: int, language: str) -> "Task":
@@ -50,7 +56,35 @@ class Task:
     def fingerprint(self) -> str:
         """Of the readings as they are used, and not of their file: a new survey of one hole leaves the others be."""
         parts = self.tables, self.observations, self.seed, self.language, self.version
-        return hashlib.sha256(json.dumps(pack(parts)).encode() + (self.content or b"")).hexdigest()
+        packed = pack([*parts, *self.lessons])
+        return hashlib.sha256(json.dumps(packed).encode() + (self.content or b"")).hexdigest()
+
+    def posterior(self) -> Posterior:
+        if self.version != __version__:
+            raise CalibError(
+                f"The worker has calib {__version__}, and this is {self.version}. Install the same on both."
+            )
+        case = build_case(self.tables, Path(self.file_name), self.label)
+        if self.sampled is None:
+            return replace(calibrate(case, self.observations, self.seed, None, 1), lessons=self.lessons)
+        return Posterior(case, self.observations, **self.sampled, lessons=self.lessons)
+
+
+@dataclass(frozen=True, eq=False)
+class Taught:
+    """What a section gives its neighbours. `fingerprint` is of its task without theirs."""
+
+    fingerprint: str
+    lesson: Lesson | None
+
+
+def learn(task: Task) -> tuple[Taught, dict[str, Any]]:
+    """The first of two passes over a site. It also returns what `Task.sampled` takes."""
+    posterior = task.posterior()
+    sampled = {
+        name: value for name, value in vars(posterior).items() if name not in ("case", "observations", "lessons")
+    }
+    return Taught(task.fingerprint(), lesson_from(posterior, task.label)), sampled
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +98,7 @@ def work(task: Task) -> Done:
     from calib.report.figures.style import style
     from calib.report.run_files import write_run
 
-    if task.version != __version__:
-        raise CalibError(f"The worker has calib {__version__}, and this is {task.version}. Install the same on both.")
-    case = build_case(task.tables, Path(task.file_name), task.label)
-    run = run_on(case, task.observations, task.input_files, task.seed, None, 1).with_history(task.history)
+    run = run_of(task.posterior(), task.input_files).with_history(task.history)
     # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
     with tempfile.TemporaryDirectory() as scratch, style(), warnings.catch_warnings(record=True) as caught:
         folder = Path(scratch)
@@ -76,20 +107,30 @@ def work(task: Task) -> Done:
     return Done(standing_of(run), files, tuple(str(warning.message) for warning in caught))
 
 
-def publish(done: Done, fingerprint: str, folder: Path) -> None:
+def publish(done: Done, fingerprint: str, taught: Taught | None, folder: Path) -> None:
     """The stamp goes in with the results, so a section counts as done only once all of them are there."""
     with publishing(folder, "run") as staging:
         write_contents(done.files, staging)
         # Another run may have issued a forecast while this one was computed.
         write_history([*read_history(folder), *read_history(staging)], staging)
-        write_json(staging / _STAMP, {"fingerprint": fingerprint, "standing": pack(done.standing)})
+        stamp = {"fingerprint": fingerprint, "standing": pack(done.standing), "taught": pack(taught)}
+        write_json(staging / _STAMP, stamp)
 
 
 def already_done(fingerprint: str, folder: Path) -> Standing | None:
+    return _stamped(folder, "standing", Standing) if _stamped(folder, "fingerprint", str) == fingerprint else None
+
+
+def already_taught(fingerprint: str, folder: Path) -> Taught | None:
+    taught = _stamped(folder, "taught", Taught)
+    return taught if taught and taught.fingerprint == fingerprint else None
+
+
+def _stamped(folder: Path, key: str, kind: type) -> Any:
+    """None if the section's results are not whole."""
     if not is_whole(folder):
         return None
     try:
-        stamp = json.loads((folder / _STAMP).read_bytes())
-        return unpack(stamp["standing"], Standing) if stamp["fingerprint"] == fingerprint else None
+        return unpack(json.loads((folder / _STAMP).read_bytes())[key], kind | None)
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from calib.readings.files.cells import Cell, shown
+from calib.readings.files.cells import Cell, quoted, shown
 
 ORDERS = ("day-first", "month-first", "year-first")
 
@@ -75,6 +75,18 @@ class Stamp:
             return self
         days = (time and time.replace(hour=0, minute=0, second=0) + _time_of_day(match) for time in self.meanings)
         return replace(self, meanings=tuple(days))
+
+
+def date_complaint(stamp: Stamp, orders: set[str], given_order: str | None) -> str:
+    """Why a date cannot be read in any one of `orders`."""
+    date = quoted(stamp.text)
+    if given_order:
+        return f"{date} is not a date when read {given_order}. Mend it, or readings.date_order (--date-order)."
+    if not orders:
+        return f"some dates have the day first and some the month, so {date} is in doubt. Write all as 2026-03-14."
+    choices = [f'"{o}" for {time:%Y-%m-%d}' for o in ORDERS if o in orders for time in stamp.times([o])]
+    remedy = f"Set readings.date_order (--date-order): {' or '.join(choices)}."
+    return f"day and month cannot be told apart in the date {date}. " + remedy
 
 
 def stamp_of(cell: Cell) -> Stamp | None:

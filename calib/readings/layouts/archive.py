@@ -12,7 +12,7 @@ from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
 from calib.phrases import phrase
 from calib.readings.files.cells import METRES, hole_key, quoted
-from calib.readings.files.dates import ORDERS
+from calib.readings.files.dates import ORDERS, date_complaint
 from calib.readings.files.entries import Entry, Note, NotReadingsError
 from calib.readings.files.sheets import Sheet, sheets_of
 from calib.readings.files.sources import Sources, read_bytes
@@ -176,22 +176,10 @@ def _dated(files: list[list[Entry]], settings: Readings) -> list[Entry]:
                 continue
             times = entry.stamp.times(orders or ORDERS)
             if len(times) != 1 or not (orders or entry.stamp.orders == set(ORDERS)):
-                raise entry.place.error(_date_complaint(entry, orders, settings))
+                raise entry.place.error(date_complaint(entry.stamp, orders, settings.date_order))
             dated.append(replace(entry, time=times.pop()))
         _check_half_converted(dated[len(dated) - len(entries) :])
     return dated
-
-
-def _date_complaint(entry: Entry, orders: set[str], settings: Readings) -> str:
-    assert entry.stamp is not None
-    date = quoted(entry.stamp.text)
-    if settings.date_order:
-        return f"{date} is not a date when read {settings.date_order}. Mend it, or readings.date_order (--date-order)."
-    if not orders:
-        return f"some dates have the day first and some the month, so {date} is in doubt. Write all as 2026-03-14."
-    choices = [f'"{o}" for {time:%Y-%m-%d}' for o in ORDERS if o in orders for time in entry.stamp.times([o])]
-    remedy = f"Set readings.date_order (--date-order): {' or '.join(choices)}."
-    return f"day and month cannot be told apart in the date {date}. " + remedy
 
 
 def _check_half_converted(entries: list[Entry]) -> None:

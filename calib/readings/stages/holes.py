@@ -11,7 +11,7 @@ from calib.readings.files.sources import Sources, find_sources
 from calib.readings.layouts.archive import Archive, read_archive
 from calib.readings.surveys.flags import FLAGS
 
-_OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops")
+_OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops", "forces_file", "settlements_file")
 
 
 def sources_of(case: Case) -> Sources:
@@ -21,12 +21,29 @@ def sources_of(case: Case) -> Sources:
         )
     except ReadingsError as error:
         raise ReadingsError(f"{case.label}, [readings] file: {error}") from None
+    others = {file.resolve() for file in instrument_files(case).values()}
+    # A folder of surveys may hold the gauges' file too, and so may the one workbook that is named.
+    files = [file for file in files if file.resolve() not in others] or files
     return Sources(files, [stray for stray in strays if stray != case.path])
 
 
 def input_files(case: Case) -> list[Path]:
     """Every readings file that the case points at."""
     return sources_of(case).files
+
+
+def instrument_files(case: Case) -> dict[str, Path]:
+    """The files of the strut gauges and the settlement points, by their key."""
+    found = {}
+    for key, name in case.readings.instrument_files.items() if case.readings else ():
+        try:
+            files = find_sources([name], case.path.parent if case.path else Path()).files
+        except ReadingsError as error:
+            raise ReadingsError(f"{case.label}, [readings] {key}: {error}") from None
+        if len(files) > 1:
+            raise case.error(f"[readings] {key}", f'"{name}" stands for {len(files)} files. Put the readings in one.')
+        found[key] = files[0]
+    return found
 
 
 def selected_hole(case: Case, archive: Archive, settings: Readings) -> str:

@@ -12,6 +12,8 @@ from calib.phrases import phrase
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, Tube
 from calib.readings.stages.completion import Cut
 from calib.readings.stages.datum import Datum
+from calib.readings.stages.instrument_stages import with_instruments
+from calib.readings.stages.instruments import Instruments
 from calib.readings.stages.matching import NOISE_MM, Matching
 from calib.readings.stages.timeline import ended_by
 from calib.readings.surveys.history import moves_outward
@@ -34,18 +36,19 @@ def _index(case: Case, through: str | None) -> int | None:
 
 
 def _load(case: Case, cut: Cut) -> Observations:
-    settings = case.readings
-    if settings is None:
+    settings = case.readings or Readings()
+    if case.readings is None and not cut.daily:
         raise case.error("[readings]", "the case has no readings. Add a file, or [[readings.peaks]].")
     stages = case.stage_names[: None if cut.last is None else cut.last + 1]
     datum = Datum(case, settings)
+    instruments = Instruments(case, settings, cut.as_of)
     if settings.files:
         matching = Matching(case, settings, datum, cut)
         surveyed, latest = matching.observations(), matching.latest_profiles()
     elif settings.zeros:
         raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
     else:
-        surveyed, latest = _without_surveys(case, settings, datum, cut), ()
+        surveyed, latest = _without_surveys(case, settings, datum, instruments, cut), ()
     finished = case.stage_names[: len(surveyed.ends)]
     if cut.as_of:
         stages = finished  # What is reported has no date, so it may be from a later day of its stage.
@@ -54,7 +57,7 @@ def _load(case: Case, cut: Cut) -> Observations:
     forces = [
         MeasuredForce(f.stage, f.support, f.force, f.error) for s in stages for f in settings.forces if f.stage == s
     ]
-    return replace(
+    found = replace(
         surveyed,
         peaks=tuple(peak for peak in peaks if peak.stage in finished),
         forces=tuple(force for force in forces if force.stage in finished),
@@ -62,18 +65,26 @@ def _load(case: Case, cut: Cut) -> Observations:
         interim_peaks=tuple(peak for peak in peaks if peak.stage not in finished),
         interim_forces=tuple(force for force in forces if force.stage not in finished),
     )
+    if not settings.instrument_files:
+        return found
+    return with_instruments(case, found, instruments, cut)
 
 
-def _without_surveys(case: Case, settings: Readings, datum: Datum, cut: Cut) -> Observations:
+def _without_surveys(case: Case, settings: Readings, datum: Datum, instruments: Instruments, cut: Cut) -> Observations:
     """The stages are finished up to the last that has something reported, or as their dates say."""
     within = range(len(case.stages) if cut.last is None else cut.last + 1)
-    if cut.as_of:
-        count = sum(ended_by(case, stage, cut.as_of) for stage in within)
+    read = [*instruments.forces, *instruments.settlements]
+    day = cut.as_of or max(
+        (reading.time.date() for reading in read if reading.time and not reading.stage), default=None
+    )
+    if day:
+        count = sum(ended_by(case, stage, day) for stage in within)
     else:
         reported = {case.stage_index(m.stage) for group in (settings.peaks, settings.forces) for m in group}
+        reported |= {case.stage_index(reading.stage) for reading in read if reading.stage}
         count = max(reported & set(within), default=-1) + 1
     ends = tuple(stage.date for stage in case.stages[:count])
-    as_of = cut.as_of if cut.last is None or count < len(within) else None
+    as_of = day if cut.last is None or count < len(within) else None
     begun = as_of and count < len(case.stages) and ends and ends[-1] != as_of
     return Observations(
         datum.tube((), settings.baseline),

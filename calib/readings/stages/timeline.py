@@ -139,8 +139,9 @@ def ended_by(case: Case, stage: int, day: datetime.date) -> bool:
     """By its own date, or by a later stage's."""
     if not any(each.date for each in case.stages):
         raise case.error(
-            "--as-of",
-            "neither the measurements nor the stages have dates. Give each finished stage its date, or use --through.",
+            "[[stages]]",
+            f"no stage has a date, so what was finished by {day} is not known. Give each finished stage its date, "
+            "or use --through.",
         )
     return any(later.date and later.date <= day for later in case.stages[stage:])
 

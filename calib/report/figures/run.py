@@ -12,6 +12,7 @@ from calib.report.figures import by_date
 from calib.report.figures import posterior as posterior_figures
 from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
+from calib.report.figures.settlements import settlement_figure
 from calib.report.figures.style import new_figure, style
 from calib.report.text.run import shown_stages
 from calib.report.wording import parameter_name
@@ -51,6 +52,8 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     yield "moments", moments
     if any(stage.support_forces_kN for stage in outlook.stages):
         yield "support_forces", stage_figures.force_figure(record, language)
+    if record.posterior.observations.interim_settlements:
+        yield "settlements", settlement_figure(record, language)
 
 
 def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:

@@ -81,7 +81,7 @@ def plot_support_forces(record: Record, ax: Axes | None = None, language: str = 
                 ax.plot(case.stage_index(force.stage) + offset, force.force_kN, "x", color=MEASURED, zorder=3)
     if one_limit and limits[0]:
         ax.axhline(limits[0], color=LIMIT, linewidth=1)
-    _stage_axis(ax, outlook.stages, language)
+    stage_axis(ax, outlook.stages, language)
     ax.set_ylabel(translate(phrase("Support force (kN/m)"), language))
     if ax.containers:
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=math.ceil(len(ax.containers) / 18))
@@ -110,7 +110,7 @@ def plot_peaks(record: Record, ax: Axes | None = None, language: str = "en") -> 
     for fallen in (place[stage.name] for stage in stages if stage.peak_mm is None):
         text, up = translate(phrase("No equilibrium"), language), ax.get_xaxis_transform()
         ax.text(fallen, 0.5, text, transform=up, rotation=90, ha="center", va="center", color=LIMIT, weight="bold")
-    _stage_axis(ax, stages, language)
+    stage_axis(ax, stages, language)
     low, high = ax.get_ylim()
     ax.set(ylim=(min(low, 0), 1.08 * high), ylabel=translate(phrase("Peak deflection (mm)"), language))
     ax.grid(axis="y", linewidth=0.4, alpha=0.5)
@@ -204,7 +204,7 @@ def _band(ax: Axes, stage: StageForecast, depths: Array, curves: tuple[Array, Ar
     ax.plot(curves[1], depths, color=colour, linewidth=1.4, label=translate(label, language))
 
 
-def _stage_axis(ax: Axes, stages: Sequence[StageForecast], language: str) -> None:
+def stage_axis(ax: Axes, stages: Sequence[StageForecast], language: str) -> None:
     count, fitted = len(stages), sum(stage.fitted for stage in stages)
     names, every = [shortened(stage.name) for stage in stages], math.ceil(count / 25)
     slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if count * max(map(cell_len, names)) > 55 else {}

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from itertools import islice
 
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.report.text import daily, soil
 from calib.report.text import run as run_text
+from calib.report.text.neighbours import borrowed_lines
 from calib.report.text.run import Tone, to_come
 from calib.report.wording import interval
 from calib.store.record import Record
@@ -70,6 +72,7 @@ def _next_stage(record: Record) -> Answer:
     )
     low, median, high = (f"{value:z.{int(stage.peak_mm.q50 < 20)}f}" for value in astuple(stage.peak_mm))
     headline = phrase("{median} mm ({low} to {high})", median=median, low=low, high=high)
+    later += islice(borrowed_lines(record), 1)
     caveat = run_text.passive_warnings(record.outlook)
     caveat += record.outlook.includes[:1] if record.case.fit.likelihood == "independent" else ()
     return Answer(

@@ -17,7 +17,7 @@ from calib.report.html.stage_panels import stage_panels
 from calib.report.html.surroundings import ground_blocks, heave_blocks
 from calib.report.html.surveys import survey_blocks
 from calib.report.listing import Listing
-from calib.report.text import daily, soil
+from calib.report.text import daily, neighbours, soil
 from calib.report.text import run as run_text
 from calib.report.text.run import Tone
 from calib.report.wording import figures as rounded
@@ -35,6 +35,7 @@ def run_page(record: Record, figures: Mapping[str, Figure], language: str) -> st
         Section("section", phrase("The section"), list(_section(record, language))),
         Section("stages", phrase("Predicted and measured"), list(_stages(record, figures))),
         Section("alarms", phrase("Alarms"), list(_alarms(record))),
+        Section("neighbours", phrase("Neighbours"), list(_neighbours(record))),
         Section("parameters", phrase("Soil values"), list(_parameters(record.findings, figures))),
         Section("ground", phrase("Ground movement"), ground_blocks(record, language)),
         Section("heave", phrase("Basal heave"), heave_blocks(record, language)),
@@ -123,6 +124,10 @@ def _stages(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
     yield Table(run_text.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
     if "support_forces" in figures:
         yield picture(figures["support_forces"], "")
+    if "settlements" in figures:
+        yield picture(
+            figures["settlements"], phrase("Settlement: the points, and each stage's largest with its 90 % band.")
+        )
 
 
 def _alarms(record: Record) -> Iterator[Block]:
@@ -162,6 +167,13 @@ def _alarms(record: Record) -> Iterator[Block]:
     if outlook.safe_dig is not None:
         yield Text(outlook.safe_dig.message)
     yield from map(Text, run_text.not_forecast(outlook))
+
+
+def _neighbours(record: Record) -> Iterator[Block]:
+    if record.outlook.borrowed:
+        yield Bullets("", list(neighbours.borrowed_lines(record)))
+        yield Table(neighbours.borrowed_listing(record))
+        yield Table(neighbours.neighbours_m_listing(record))
 
 
 def _parameters(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Block]:

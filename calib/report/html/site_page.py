@@ -45,6 +45,12 @@ def site_page(sections: Sequence[SiteSection], language: str) -> str:
                 "means that no limit applies, or that no stage is left."
             ),
         ],
+        unlike=site_text.unlike_sentences(sections),
+        layers=Table(site_text.site_m_listing(sections)),
+        layers_note=phrase(
+            "Layers match by name. These m are for springs on both faces and the depths dug so far, and not for a "
+            "design program."
+        ),
         details_title=phrase("Section by section"),
         details=details,
         footer=phrase("Made by calib {version}.", version=__version__),

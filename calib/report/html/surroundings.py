@@ -24,8 +24,8 @@ from calib.store.record import Record
 
 def ground_blocks(record: Record, language: str) -> list[Block]:
     try:
-        depths, draws = wall_draws(record.posterior)
-        found = assess_movement(record.case, depths, draws, draws.shape[1])
+        depths, draws, factors = wall_draws(record.posterior)
+        found = assess_movement(record.case, depths, draws, draws.shape[1], factors=factors)
     except CalibError as error:
         return [_not_assessed(error)]
     figures = ground_figures.figures(record.case, found, language)

@@ -57,5 +57,14 @@ def _used(observations: Observations) -> Listing:
         (f.stage, NOTHING, phrase("force in {support}", support=f.support), f"{f.force_kN:z.0f} kN/m")
         for f in observations.forces
     ]
+    points = [
+        (
+            s.stage,
+            NOTHING,
+            phrase("settlement at {count} points", count=len(s.distance_m)),
+            f"{s.settlement_mm.max():z.1f} mm",
+        )
+        for s in observations.settlements
+    ]
     header = phrase("Stage"), phrase("Date"), phrase("Measurement"), phrase("Largest value")
-    return Listing(phrase("Measurements used"), header, [*rows, *peaks, *forces], (0, 1, 2))
+    return Listing(phrase("Measurements used"), header, [*rows, *peaks, *forces, *points], (0, 1, 2))

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from calib.back_calculation.results import BackCalculation, Value
+from calib.back_calculation.site import SiteLayer
 from calib.diagnostics.results import Check, Driver
 from calib.forecasting.results import Exceedance, Outlook, StageForecast
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.readings.observations import SurveyRecord
+from calib.report.text.neighbours import neighbours_layers
 from calib.report.text.site import SiteSection
 from calib.store.record import Record
 
@@ -48,6 +50,15 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         }
         for s in findings.latest_surveys
     )
+    borrowed = (
+        {"stage": s.name, "neighbours_mm": s.neighbours_mm, **band("alone_{}_mm", s.alone_mm)}
+        for s in (record.outlook.borrowed.stages if record.outlook.borrowed else ())
+    )
+    points = (
+        {"stage": line.stage, "distance_m": distance, "settlement_mm": settlement}
+        for line in record.posterior.observations.settlements
+        for distance, settlement in zip(line.distance_m, line.settlement_mm, strict=True)
+    )
     tables = outlook_tables(record.outlook, language) | {
         "back_calculated": _frame(_back_calculated(record.back_calculated), language),
         "layers": _frame(layers, language),
@@ -59,6 +70,9 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         "surveys": _of_dataclasses(record.posterior.observations.surveys, SurveyRecord, language),
         "earlier_forecasts": _frame(earlier, language),
         "latest_surveys": _frame(judged, language),
+        "borrowed": _frame(borrowed, language),
+        "site_m": site_m_table(neighbours_layers(record)),
+        "settlements": _frame(points, language),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -112,6 +126,11 @@ def site_table(sections: Sequence[SiteSection]) -> pd.DataFrame:
             row |= band("next_peak_{}_mm", standing.next_peak_mm)
         row["error"] = section.error
         rows.append(row | ({key: getattr(standing, key) for key in _DAILY_COLUMNS} if standing else {}))
+    return _frame(rows, "en")
+
+
+def site_m_table(layers: Sequence[SiteLayer]) -> pd.DataFrame:
+    rows = ({"layer": x.name, "sections": x.sections, **band("m_{}_kN_m4", x.m), "spread": x.spread} for x in layers)
     return _frame(rows, "en")
 
 

@@ -1,17 +1,19 @@
 """A site's sections, ranked by risk."""
 
 import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
+from calib.back_calculation.site import SiteLayer, determined_m, site_layers, unlike_the_rest
 from calib.forecasting.alarms import allowed_chance, chance_or_passed, daily_risk, has_passed, risk
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text import run as run_text
-from calib.report.text.run import Tone
+from calib.report.text.neighbours import borrowed_lines, m_listing, unlike_sentence
+from calib.report.text.run import STYLES, Tone
 from calib.report.wording import NOTHING, interval, tenths
 from calib.store.record import Record
 
@@ -23,6 +25,7 @@ class Standing:
     `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
     `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
     `days_probability` is that of the days ahead, and `heave_short` says that a check of basal heave falls short.
+    `m` and `m_factor` are back-calculated from the section's own readings, where those determine them.
     """
 
     title: str
@@ -46,6 +49,8 @@ class Standing:
     under_way: str | None = None
     days_probability: float | None = None
     heave_short: bool = False
+    m: Mapping[str, Band] = field(default_factory=dict)
+    m_factor: Band | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,7 @@ def standing_of(record: Record) -> Standing:
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
     fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
     observations, heave = record.posterior.observations, run_text.heave_warnings(record)
+    springs = record.back_calculated
     days = [daily_risk(d) for d in outlook.days_ahead if (d.deflection_probability, d.rate_probability) != (None, None)]
     return Standing(
         title=record.name,
@@ -101,6 +107,7 @@ def standing_of(record: Record) -> Standing:
             *([outlook.first_alarm.message] if outlook.first_alarm and outlook.first_alarm.earliest else []),
             *heave,
             *run_text.not_forecast(outlook),
+            *borrowed_lines(record),
         ),
         next_passed=any(map(has_passed, stages[:1])),
         any_passed=any(map(has_passed, stages)),
@@ -108,6 +115,8 @@ def standing_of(record: Record) -> Standing:
         under_way=observations.under_way,
         days_probability=max(days, default=None),
         heave_short=bool(heave),
+        m=determined_m(springs),
+        m_factor=springs.m_factor.band if springs and springs.usable and springs.m_factor else None,
     )
 
 
@@ -179,6 +188,23 @@ def _chance(probability: float | None, passed: bool) -> str:
     return NOTHING if probability is None else chance_or_passed(probability, passed)
 
 
+def layers_of(sections: Sequence[SiteSection]) -> tuple[SiteLayer, ...]:
+    by_name = sorted(sections, key=lambda section: section.name)
+    return site_layers(section.standing.m for section in by_name if section.standing)
+
+
+def unlike_sections(sections: Sequence[SiteSection]) -> dict[str, float]:
+    return unlike_the_rest({s.name: s.standing.m_factor for s in sections if s.standing and s.standing.m_factor})
+
+
+def site_m_listing(sections: Sequence[SiteSection]) -> Listing:
+    return m_listing(phrase("The site's back-calculated m, kN/m⁴"), layers_of(sections))
+
+
+def unlike_sentences(sections: Sequence[SiteSection]) -> list[str]:
+    return [unlike_sentence(name, ratio) for name, ratio in unlike_sections(sections).items()]
+
+
 def tally(sections: Sequence[SiteSection]) -> str:
     failed, reused = sum(s.status == "failed" for s in sections), sum(s.reused for s in sections)
     return phrase(
@@ -200,4 +226,6 @@ def print_site(sections: Sequence[SiteSection], terminal: Terminal) -> None:
     full, columns = ranking(sections), (1, 2, 3, 5, 6, 7, 10)
     header, *rows = ([row[column] for column in columns] for row in (full.header, *full.rows))
     terminal.listing(Listing(full.title, header, rows, (0, 1, 2, 3)))
+    for sentence in unlike_sentences(sections):
+        terminal.say(sentence, STYLES["warn"])
     terminal.say()

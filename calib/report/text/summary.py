@@ -7,6 +7,7 @@ from calib.forecasting.results import Outlook
 from calib.phrases import phrase
 from calib.report.terminal import Terminal
 from calib.report.text.daily import daily_lines, days_listing, today
+from calib.report.text.neighbours import borrowed_lines
 from calib.report.text.run import (
     STYLES,
     alarm_sentence,
@@ -87,6 +88,8 @@ def print_summary(record: Record, terminal: Terminal) -> None:
             terminal.say(stage.summary)
     terminal.heading(phrase("Forecast: median (90 % band)"))
     print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
+    for sentence in borrowed_lines(record):
+        terminal.say(sentence)
     for sentence in heave_warnings(record):
         terminal.say(sentence, STYLES["bad"])
     if record.case.fit.likelihood == "independent":

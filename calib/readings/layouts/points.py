@@ -1,0 +1,250 @@
+"""Tables of strut gauges or settlement points: one reading a row, or dates against the points, either way round."""
+
+import datetime
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from calib.case.measurements import Readings
+from calib.readings.files.cells import Cell, Length, Row, is_gap, name_key, quoted, shown
+from calib.readings.files.dates import ORDERS, Stamp, date_complaint, stamp_of
+from calib.readings.files.entries import Note, Place
+from calib.readings.files.numbers import Omissions, listed, readings_of
+from calib.readings.files.sheets import Sheet, sheets_of
+from calib.readings.labels.vocabulary import is_summary
+
+_HEADING_ROWS = 40
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+class Quantity(NamedTuple):
+    words: re.Pattern[str]
+    example: str
+
+
+FORCE = Quantity(_words(r"force|load|[轴軸内拉]力|受力|kn"), "stage,support,force_kN_per_m")
+SETTLEMENT = Quantity(
+    _words(r"settle\w*?(?=_|\b)|沉[降陷]量?|竖向位移|垂直位移|累[计計积]"), "stage,distance_m,settlement_mm"
+)
+# The first that matches a heading decides.
+_ROLES = {
+    "other": _words(
+        r"上次|上期|前次|初[始值]|速率|增量|本[次期](?!.*(累|力))|(?<!累计)变化|温度|频率|模数|备注|报警|预警|控制值|设计值|高程|标高|"
+        r"序号|次数|天气|previous|initial|\brate|change|increment|temp|freq|remark|note|comment|limit|design|alarm|"
+        r"elevation|level|error|^(no\.?|#|index)$"
+    ),
+    "distance": _words(r"距[离基坑墙围]|distance|offset|^x\b"),
+    "spacing": _words(r"间距|間距|spacing"),
+    "date": _words(r"日期|时间|時間|date|time"),
+    "stage": _words(r"工[况況]|阶段|stage|step|phase"),
+    "point": _words(r"[测測][点點]|[点點][号號]|[编編][号號]|传感器|gauge|point|sensor|marker|^(id|name)$"),
+    "support": _words(r"^(?!.*(力|force|load))(.*(支[撑撐]|锚[杆索]|support|strut|anchor|\bprop))"),
+}
+_METRES = _words(r"(?<![\w.-])(\d+(?:\.\d+)?) ?[m米](?![a-z])|[距边墙](\d+(?:\.\d+)?) ?[m米](?![a-z])")
+
+
+@dataclass(frozen=True)
+class PointReading:
+    """`heading` is its column's, and `title` the text above the table: either may give a unit or a sign."""
+
+    place: Place
+    point: str
+    value: float
+    heading: str
+    title: str
+    stamp: Stamp | None = None
+    stage: str | None = None
+    support: str | None = None
+    distance_m: float | None = None
+    spacing_m: float | None = None
+    time: datetime.datetime | None = None
+
+
+def read_points(
+    name: str, content: bytes, quantity: Quantity, stages: Sequence[str], settings: Readings, notes: list[Note]
+) -> list[PointReading]:
+    """Of a workbook with several sheets, those that name the quantity are read."""
+    parsing = Readings(decimal=settings.decimal)
+    sheets, known = list(sheets_of(name, content, parsing, notes)), {name_key(stage): stage for stage in stages}
+    sheets = [sheet for sheet in sheets if sheet.markup or any(cell != "" for row in sheet.rows for cell in row)]
+    found = []
+    for sheet in sheets:
+        sheet.require_rows()
+        words = " ".join([sheet.place.sheet or "", *(shown(c) for row in sheet.rows[:_HEADING_ROWS] for c in row)])
+        if len(sheets) == 1 or quantity.words.search(re.sub("累[计計积]", "", words)):
+            table = _Table(sheet, quantity, known)
+            found += table.readings()
+            notes += [*table.omissions.notes(None), *sheet.error_notes()]
+    if not found:
+        raise Place(name).error(
+            f"no table of readings was found. Head its columns {quantity.example}, or put dates or stages against the "
+            "points. In a workbook, name the quantity in the sheet's name or title."
+        )
+    return _dated(found, settings)
+
+
+def _role(cell: Cell) -> str | None:
+    text = cell.replace("_", " ") if isinstance(cell, str) else ""
+    return next((role for role, words in _ROLES.items() if words.search(text)), None)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, quantity: Quantity, stages: Mapping[str, str]) -> None:
+        self._sheet, self._quantity, self._stages = sheet, quantity, stages
+        self.omissions = Omissions(sheet.place)
+
+    def readings(self) -> list[PointReading]:
+        rows = self._sheet.rows
+        for index, row in enumerate(rows[:_HEADING_ROWS]):
+            roles = set(map(_role, row))
+            is_values = any(_role(cell) is None and self._quantity.words.search(shown(cell)) for cell in row)
+            if is_values and roles & {"date", "stage"} and roles & {"point", "support", "distance"}:
+                self._sheet.require_plain_numbers()
+                return list(self._long(index))
+        turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
+        (down, column), (across, row_index) = self._timed(rows, 4), self._timed(turned, _HEADING_ROWS)
+        if not (down or across):
+            return []
+        self._sheet.require_plain_numbers()
+        if len(down) >= len(across):
+            return list(self._wide(rows, down, column, _text(rows[: down[0]]), turned=False))
+        return list(self._wide(turned, across, row_index, _text(rows[: row_index + 1]), turned=True))
+
+    def _when(self, cell: Cell) -> tuple[Stamp | None, str | None]:
+        stage = self._stages.get(name_key(shown(cell)))
+        return None if stage else stamp_of(cell), stage
+
+    def _timed(self, rows: list[Row], columns: int) -> tuple[list[int], int]:
+        """The rows that have a date or a stage before numbers, in the column that has most; dates go first."""
+        found = []
+        for column in range(columns):
+            whens = {
+                index: self._when(row[column])
+                for index, row in enumerate(rows)
+                if any(isinstance(cell, float) and not stamp_of(cell) for cell in row[column + 1 :])
+            }
+            timed = [index for index, when in whens.items() if any(when)]
+            found.append((len(timed), any(stamp for stamp, _ in whens.values()), -column, timed))
+        *_, column, timed = max(found)
+        return timed, -column
+
+    def _long(self, first: int) -> Iterator[PointReading]:
+        sheet = self._sheet
+        headings, title = sheet.rows[first], _text(sheet.rows[:first])
+        roles = {role: column for column, cell in reversed(list(enumerate(headings))) if (role := _role(cell))}
+        values = [c for c, cell in enumerate(headings) if not _role(cell) and self._quantity.words.search(shown(cell))]
+        values = [c for c in values if re.search("累|cumul|total", shown(headings[c]), re.IGNORECASE)] or values
+        if len(values) > 1:
+            texts = listed([quoted(headings[column]) for column in values])
+            raise sheet.place.at(first).error(f"{texts} could each be the reading. Keep one.")
+        above: dict[str, Cell] = {}
+        for index in range(first + 1, len(sheet.rows)):
+            row, place = sheet.rows[index], sheet.place.at(index)
+            value = sheet.column(values[0], [index])[0]
+            if is_gap(value) or value == headings[values[0]] or any(is_summary(cell, whole=True) for cell in row[:2]):
+                continue
+            # A merged cell stands for the rows below it.
+            above |= {role: cell for role, c in roles.items() if (cell := sheet.column(c, [index])[0]) != ""}
+            stamp, stage = stamp_of(above.get("date", "")), self._when(above.get("stage", ""))[1]
+            if not (stamp or stage):
+                if isinstance(value, float):
+                    raise place.error(self._neither(above.get("stage", above.get("date", ""))))
+                continue
+            lengths: dict[str, Any] = {
+                f"{role}_m": _metres(above[role], shown(headings[roles[role]]), place)
+                for role in ("distance", "spacing")
+                if role in above
+            }
+            point = shown(above.get("point", above.get("support", above.get("distance", ""))))
+            support = shown(above["support"]) if "support" in above else None
+            reading = PointReading(place, point, 0.0, shown(headings[values[0]]), title, stamp, stage, support)
+            yield from self._valued(replace(reading, **lengths), value, index)
+
+    def _wide(self, rows: list[Row], timed: list[int], when: int, title: str, turned: bool) -> Iterator[PointReading]:
+        """`rows` have a date or a stage each, and columns a point each."""
+        width, sheet = max(map(len, rows)), self._sheet
+        head = [row + [""] * (width - len(row)) for row in rows[: timed[0]]]
+        labelled = {_role(next((c for c in row[: when + 1] if _role(c)), "")): row for row in head}
+        lengths = {role: labelled[role] for role in ("distance", "spacing") if role in labelled}
+        names = [row for row in head if any(cell != "" for cell in row[when + 1 :])]
+        names = [row for row in names if row not in lengths.values() and _role(row[when]) != "other"][-2:] or names[-1:]
+        for index in range(timed[0], len(rows)):
+            key = (rows[index][when : when + 1] or [""])[0]
+            if (
+                index not in timed
+                and not is_summary(key)
+                and any(isinstance(c, float) for c in rows[index][when + 1 :])
+            ):
+                self.omissions.row(when if turned else index, key)
+        upper = ""
+        for column in range(when + 1, width):
+            texts = [shown(row[column]) for row in names]
+            upper = texts[0] if texts and (texts[0] or len(texts) == 1) else upper
+            heading = " ".join([upper, *texts[1:]]).strip()
+            if (
+                not any(texts)
+                or _role(texts[-1] or upper) in ("other", "date", "stage")
+                or is_summary(upper, whole=True)
+            ):
+                continue
+            point = self._name(texts[-1]) or self._name(upper) or sheet.place.sheet or PurePath(sheet.place.file).stem
+            known: dict[str, Any] = {
+                f"{role}_m": _metres(row[column], _text([row[: when + 1]]), sheet.place)
+                for role, row in lengths.items()
+                if not is_gap(row[column])
+            }
+            if "distance_m" not in known and (found := _METRES.search(heading)):
+                known["distance_m"] = float(found[1] or found[2])
+            for index in timed:
+                number = column if turned else index
+                reading = PointReading(
+                    sheet.place.at(number), point, 0.0, heading, title, *self._when(rows[index][when])
+                )
+                yield from self._valued(replace(reading, **known), (rows[index][column:] or [""])[0], number)
+
+    def _name(self, heading: str) -> str:
+        bare = re.sub(r"[(\[].*?[)\]]|/ ?(kn(/m)?|mm)\b|[_ ](per_m|mm)\b|本[次期]", " ", heading, flags=re.IGNORECASE)
+        return self._quantity.words.sub(" ", bare).strip(" _,/")
+
+    def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
+        if isinstance(cell, Length):
+            cell, reading = 1000.0 * cell, replace(reading, heading=f"(mm) {reading.heading}")
+        if np.isfinite(value := readings_of([cell], [index], None, self.omissions)[0]):
+            yield replace(reading, value=float(value))
+
+    def _neither(self, cell: Cell) -> str:
+        return (
+            f"{quoted(cell)} is neither a date nor one of the case's stages: {listed(list(self._stages.values()), 20)}."
+        )
+
+
+def _text(rows: list[Row]) -> str:
+    return " ".join(cell for row in rows for cell in row if isinstance(cell, str))
+
+
+def _metres(cell: Cell, heading: str, place: Place) -> float:
+    if not isinstance(cell, float):
+        raise place.error(f"{quoted(cell)} under {quoted(heading)} is not a length. Give it in m.")
+    unit = re.search(r"(?<![a-z])(mm|cm|ft)\b", heading.lower())
+    return abs(cell) * (
+        {"mm": 0.001, "cm": 0.01, "ft": 0.3048}[unit[1]] if unit and not isinstance(cell, Length) else 1.0
+    )
+
+
+def _dated(readings: list[PointReading], settings: Readings) -> list[PointReading]:
+    stamps = [reading.stamp for reading in readings if reading.stamp]
+    orders: set[str] = (
+        {settings.date_order} if settings.date_order else set(ORDERS).intersection(*(s.orders for s in stamps))
+    )
+    for reading in readings:
+        if reading.stamp and len(reading.stamp.times(orders)) != 1:
+            raise reading.place.error(date_complaint(reading.stamp, orders, settings.date_order))
+    return [replace(r, time=r.stamp.times(orders).pop()) if r.stamp else r for r in readings]
