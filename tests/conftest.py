@@ -71,7 +71,11 @@ def density_key(density, dimensions, seed, max_steps, *_):
 
 
 def posterior_key(posterior):
-    return posterior.log_probability.tobytes(), repr(case_tables(posterior.case)), repr(pack(posterior.observations))
+    return (
+        posterior.log_probability.tobytes(),
+        repr(case_tables(posterior.case)),
+        repr(pack([posterior.observations, posterior.lessons])),
+    )
 
 
 _REMEMBERED = (

@@ -74,7 +74,7 @@ class GaugedSettlements:
                 settlement_at(case, stage, depths, wall(stage), None if found_peak else line.distance_m).max(axis=1)
             )
         measured, variances = settlements.largest(lines)
-        residuals = measured - np.log(np.array(computed).T + settlements.OFFSET_MM)
+        residuals = measured - np.log(np.maximum(computed, settlements.LEVELLING_MM).T)
         self._factor = _Factor(residuals, settlements.factor_covariance(case, self._stages, self._stages), variances)
 
     def factors(self, stage: int, scores: Array) -> Array:

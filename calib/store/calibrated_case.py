@@ -1,8 +1,8 @@
 """The user's case file with the back-calculated values in it, and all else as it was written."""
 
 import copy
-import re
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase

@@ -175,14 +175,15 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, saved, tmp_path, no_pictures):
-    cases = [write_section(tmp_path / name) for name in "ab"]
-    address = cluster.scheduler.address
-    outcome = cli("site", *cases, "--out", tmp_path / "out", "--through", MIDDLE, "--scheduler", address)
-    assert outcome.status == 0
+def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, tmp_path, no_pictures, shared_draws):
+    cases = [write_section(tmp_path / name, scale=scale) for name, scale in (("a", 1.0), ("b", 1.2))]
+    cases[0].with_name("readings.csv").write_bytes(cases[0].with_name("readings.csv").read_bytes().split(b"dig 2")[0])
+    for out, where in (("cluster", ["--scheduler", cluster.scheduler.address]), ("local", ["--jobs", 1])):
+        assert cli("site", *cases, "--out", tmp_path / out, "--neighbours", *where).status == 0
     for name in "ab":
-        assert (tmp_path / "out" / name / "result.json").read_bytes() == (saved / "result.json").read_bytes()
-    assert sum(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 2
+        there, here = ((tmp_path / out / name / "result.json").read_bytes() for out in ("cluster", "local"))
+        assert there == here and json.loads(here)["borrowed"]["stages"]
+    assert sum(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 4
 
 
 def test_without_dask_the_message_says_what_to_install(case_file, tmp_path, monkeypatch):

@@ -12,8 +12,7 @@ from calib.wall.model import Solution
 
 # Assumed spreads in ln: the factor's change in a stage, and a stage's own. A cantilever's trough is of another kind.
 DRIFT, OWN, OWN_CANTILEVER = 0.1, 0.05, 0.3
-LEVELLING_MM = 1.0
-OFFSET_MM = 1.0  # Keeps the logarithm of a point that has hardly moved finite.
+LEVELLING_MM = 1.0  # A smaller settlement counts as this much.
 TAILS = 4
 _USUAL_RATIO, _SPRINGS_ERROR = 1 / 1.4, 0.2
 
@@ -27,7 +26,7 @@ def factor_covariance(case: Case, rows: Sequence[int], columns: Sequence[int]) -
 
 def largest(lines: Sequence[MeasuredSettlement]) -> tuple[Array, Array]:
     """Of each line: ln of its largest settlement, and the variance of that."""
-    peaks = np.array([max(line.settlement_mm.max(), 0.0) + OFFSET_MM for line in lines])
+    peaks = np.array([max(line.settlement_mm.max(), LEVELLING_MM) for line in lines])
     return np.log(peaks), (LEVELLING_MM / peaks) ** 2
 
 
@@ -44,6 +43,6 @@ class Settlements:
         self._whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T
 
     def deviance(self, solution: Solution) -> Array:
-        peaks = np.maximum(solution.deflection[:, self._stages].max(axis=-1), 0.0)
-        residuals = (self._measured - np.log(self._ratio * peaks + OFFSET_MM)) @ self._whitening
+        peaks = np.maximum(self._ratio * solution.deflection[:, self._stages].max(axis=-1), LEVELLING_MM)
+        residuals = (self._measured - np.log(peaks)) @ self._whitening
         return (TAILS + 1) * np.log1p(residuals**2 / TAILS).sum(axis=1)

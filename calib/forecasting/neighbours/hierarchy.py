@@ -16,7 +16,7 @@ from calib.forecasting.neighbours.transfer import Transferred
 # Assumed priors of the three spreads: the values tried, and their weights. None is nil, since sections that have agreed
 # so far need not go on so. The growth's is over the whole dig, and a stage's own is a share of the last peak.
 LEVEL = {0.05: 1, 0.1: 2, 0.2: 3, 0.4: 2, 0.8: 1}
-GROWTH = {0.1: 2, 0.2: 3, 0.4: 2, 0.8: 0.5}
+GROWTH = {0.05: 0.5, 0.1: 2, 0.2: 3, 0.4: 2, 0.8: 0.5}
 OWN = {0.025: 1, 0.05: 1, 0.1: 0.5}
 # This section may be the odd one out, with a departure so many times the others'.
 ODD = {1.0: 0.85, 4.0: 0.15}

@@ -211,7 +211,7 @@ class _Table:
                 yield from self._valued(replace(reading, **known), (rows[index][column:] or [""])[0], number)
 
     def _name(self, heading: str) -> str:
-        bare = re.sub(r"[(\[].*?[)\]]|/ ?(kn(/m)?|mm)\b|[_ ](per_m|mm)\b|本[次期]", " ", heading, flags=re.IGNORECASE)
+        bare = re.sub(r"[(\[].*?[)\]]|[/_ ](kn( ?/ ?m|_per_m)?|mm)\b|本[次期]", " ", heading, flags=re.IGNORECASE)
         return self._quantity.words.sub(" ", bare).strip(" _,/")
 
     def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
