@@ -18,7 +18,7 @@ from calib.readings.files.numbers import Omissions, listed, readings_of
 from calib.readings.files.sheets import Sheet, sheets_of
 from calib.readings.labels.vocabulary import is_summary
 
-_HEADING_ROWS = 40
+_HEADING_ROWS, _MOST_COLUMNS = 40, 100  # that are searched for dates
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -48,6 +48,8 @@ _ROLES = {
     "point": _words(r"[测測][点點]|[点點][号號]|[编編][号號]|传感器|gauge|point|sensor|marker|^(id|name)$"),
     "support": _words(r"^(?!.*(力|force|load))(.*(支[撑撐]|锚[杆索]|support|strut|anchor|\bprop))"),
 }
+_NOT_A_NAME = _words(r"[(\[].*?[)\]]|(^|[/_ ])(kn( ?/ ?m|_per_m)?|mm|cm)\b|本[次期]")
+_TYPED_FORCE = _words(r"([+-]?\d+(?: \d{3})*(?:\.\d+)?) ?(kn(?:/m)?|)")
 _METRES = _words(r"(?<![\w.-])(\d+(?:\.\d+)?) ?[m米](?![a-z])|[距边墙](\d+(?:\.\d+)?) ?[m米](?![a-z])")
 
 
@@ -110,7 +112,7 @@ class _Table:
                 self._sheet.require_plain_numbers()
                 return list(self._long(index))
         turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
-        (down, column), (across, row_index) = self._timed(rows, 4), self._timed(turned, _HEADING_ROWS)
+        (down, column), (across, row_index) = self._timed(rows, _MOST_COLUMNS), self._timed(turned, _HEADING_ROWS)
         if not (down or across):
             return []
         self._sheet.require_plain_numbers()
@@ -123,14 +125,11 @@ class _Table:
         return None if stage else stamp_of(cell), stage
 
     def _timed(self, rows: list[Row], columns: int) -> tuple[list[int], int]:
-        """The rows that have a date or a stage before numbers, in the column that has most; dates go first."""
-        found = []
-        for column in range(columns):
-            whens = {
-                index: self._when(row[column])
-                for index, row in enumerate(rows)
-                if any(isinstance(cell, float) and not stamp_of(cell) for cell in row[column + 1 :])
-            }
+        """The rows that have numbers and a date or a stage, in the column that has most; dates go first."""
+        numbered = [i for i, row in enumerate(rows) if any(isinstance(c, float) and not stamp_of(c) for c in row)]
+        found = [(0, False, 0, list[int]())]
+        for column in range(min(columns, max(map(len, rows), default=0))):
+            whens = {index: self._when(rows[index][column]) for index in numbered if column < len(rows[index])}
             timed = [index for index, when in whens.items() if any(when)]
             found.append((len(timed), any(stamp for stamp, _ in whens.values()), -column, timed))
         *_, column, timed = max(found)
@@ -169,33 +168,22 @@ class _Table:
             yield from self._valued(replace(reading, **lengths), value, index)
 
     def _wide(self, rows: list[Row], timed: list[int], when: int, title: str, turned: bool) -> Iterator[PointReading]:
-        """`rows` have a date or a stage each, and columns a point each."""
+        """`rows` have a date or a stage each, in the column `when`, and the other columns a point each."""
         width, sheet = max(map(len, rows)), self._sheet
-        head = [row + [""] * (width - len(row)) for row in rows[: timed[0]]]
-        labelled = {_role(next((c for c in row[: when + 1] if _role(c)), "")): row for row in head}
+        rows = [row + [""] * (width - len(row)) for row in rows]
+        labelled = {next(filter(None, map(_role, row[when::-1])), None): row for row in rows[: timed[0]]}
         lengths = {role: labelled[role] for role in ("distance", "spacing") if role in labelled}
-        names = [row for row in head if any(cell != "" for cell in row[when + 1 :])]
-        names = [row for row in names if row not in lengths.values() and _role(row[when]) != "other"][-2:] or names[-1:]
-        for index in range(timed[0], len(rows)):
-            key = (rows[index][when : when + 1] or [""])[0]
-            if (
-                index not in timed
-                and not is_summary(key)
-                and any(isinstance(c, float) for c in rows[index][when + 1 :])
-            ):
+        for index in sorted(set(range(timed[0], len(rows))) - set(timed)):
+            if not is_summary(key := rows[index][when]) and any(isinstance(cell, float) for cell in rows[index]):
                 self.omissions.row(when if turned else index, key)
-        upper = ""
-        for column in range(when + 1, width):
-            texts = [shown(row[column]) for row in names]
-            upper = texts[0] if texts and (texts[0] or len(texts) == 1) else upper
-            heading = " ".join([upper, *texts[1:]]).strip()
-            if (
-                not any(texts)
-                or _role(texts[-1] or upper) in ("other", "date", "stage")
-                or is_summary(upper, whole=True)
-            ):
-                continue
-            point = self._name(texts[-1]) or self._name(upper) or sheet.place.sheet or PurePath(sheet.place.file).stem
+        columns = [
+            column
+            for column in range(when + 1 if turned else 0, width)
+            if column != when and any(isinstance(rows[index][column], float) for index in timed)
+        ]
+        heads = [row for row in rows[: timed[0]] if row not in lengths.values() and _role(row[when]) != "other"]
+        heads = [row for row in heads if any(row[column] != "" for column in columns)][-2:]
+        for column, (point, heading) in self._headings(heads, columns).items():
             known: dict[str, Any] = {
                 f"{role}_m": _metres(row[column], _text([row[: when + 1]]), sheet.place)
                 for role, row in lengths.items()
@@ -204,19 +192,37 @@ class _Table:
             if "distance_m" not in known and (found := _METRES.search(heading)):
                 known["distance_m"] = float(found[1] or found[2])
             for index in timed:
-                number = column if turned else index
-                reading = PointReading(
-                    sheet.place.at(number), point, 0.0, heading, title, *self._when(rows[index][when])
-                )
-                yield from self._valued(replace(reading, **known), (rows[index][column:] or [""])[0], number)
+                number, (stamp, stage) = column if turned else index, self._when(rows[index][when])
+                reading = PointReading(sheet.place.at(number), point, 0.0, heading, title, stamp, stage)
+                yield from self._valued(replace(reading, **known), rows[index][column], number)
+
+    def _headings(self, heads: list[Row], columns: list[int]) -> dict[int, tuple[str, str]]:
+        """The point's name and the whole heading of each column of readings. An upper heading may be merged."""
+        found: dict[int, tuple[str, str]] = {}
+        place = self._sheet.place
+        for column in columns if heads else ():
+            lower = shown(heads[-1][column])
+            upper = next((shown(cell) for cell in heads[0][column::-1] if cell != ""), "") if len(heads) > 1 else ""
+            if (lower or upper) and _role(lower or upper) not in ("other", "date", "stage"):
+                name = self._name(lower) or self._name(upper) or place.sheet or PurePath(place.file).stem
+                repeats = sum(other == name or other.startswith(f"{name}-") for other, _ in found.values())
+                if not is_summary(name, whole=True):
+                    found[column] = f"{name}-{repeats + 1}" if repeats else name, f"{upper} {lower}".strip()
+        return found
 
     def _name(self, heading: str) -> str:
-        bare = re.sub(r"[(\[].*?[)\]]|[/_ ](kn( ?/ ?m|_per_m)?|mm)\b|本[次期]", " ", heading, flags=re.IGNORECASE)
-        return self._quantity.words.sub(" ", bare).strip(" _,/")
+        bare = self._quantity.words.sub(" ", _NOT_A_NAME.sub(" ", heading)).strip(" _,/")
+        return "" if is_gap(bare) else bare
 
     def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
+        if isinstance(cell, Length) and self._quantity is not SETTLEMENT:
+            raise reading.place.error(
+                f"{quoted(cell)} is a length, and not a force. Check that this is the right file."
+            )
         if isinstance(cell, Length):
             cell, reading = 1000.0 * cell, replace(reading, heading=f"(mm) {reading.heading}")
+        elif isinstance(cell, str) and (typed := _TYPED_FORCE.fullmatch(cell)):
+            cell, reading = float(typed[1].replace(" ", "")), replace(reading, heading=f"{typed[2]} {reading.heading}")
         if np.isfinite(value := readings_of([cell], [index], None, self.omissions)[0]):
             yield replace(reading, value=float(value))
 

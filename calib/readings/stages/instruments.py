@@ -92,6 +92,14 @@ class Instruments:
 
     def _forces(self, readings: list[PointReading]) -> list[PointReading]:
         supports = {support.name: support for support in self._case.supports}
+        broken = [reading for reading in readings if not reading.value.is_integer()]
+        as_thousands = broken and all(1 < abs(r.value) < 100 and round(r.value, 3) == r.value for r in broken)
+        in_thousandths = any(round(reading.value, 2) != reading.value for reading in broken)
+        if as_thousands and in_thousandths and len(broken) < len(readings) and not self._settings.decimal:
+            raise broken[0].place.error(
+                f"{broken[0].value:.3f} may have a decimal mark or a thousands separator. "
+                'Set readings.decimal to "comma" or "point", whichever is the decimal mark.'
+            )
         scaled = [replace(r, value=r.value * self._per_metre(r, supports[r.support or ""])) for r in readings]
         stated = self._settings.force_positive
         sign = {"compression": 1.0, "tension": -1.0}[stated] if stated else _stated_sign(scaled, _COMPRESSION)

@@ -64,8 +64,17 @@ def troughs(case):
             ],
             {},
         ),
+        (
+            [
+                ["S1", "S2", "Date", "By"],
+                ["kN/m", "kN/m", "", ""],
+                [100, "", day(20), "A"],
+                ["150 kN/m", 80, day(30), "B"],
+            ],
+            {},
+        ),
     ],
-    ids=["simplest", "dates down", "dates across", "spacing row", "daily report", "three gauges"],
+    ids=["simplest", "dates down", "dates across", "spacing row", "daily report", "three gauges", "date last"],
 )
 def test_forces_in_every_layout(rows, options, name, case_with):
     assert forces(case_with("forces", rows, name, **options)) == pytest.approx(FORCES)
@@ -120,6 +129,8 @@ def test_one_workbook_may_hold_both(case_with):
         ("forces", [SIMPLEST_FORCES[0], ["dig 2", "ZL1", 100]], "[readings.gauges]"),
         ("forces", [SIMPLEST_FORCES[0], ["dig 9", "S1", 100]], 'row 2: "dig 9" is neither a date nor'),
         ("forces", [["date", "S1 (kN/m)"], ["03/04/2026", 100]], "readings.date_order"),
+        ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", 900], ["dig 3", "S1", "1.301"]], "readings.decimal"),
+        ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", "12 mm"]], "not a force"),
         ("forces", [["nothing"], ["here"]], "stage,support,force_kN_per_m"),
         ("settlements", long_points("settlement", 1), "readings.settlement_unit"),
         ("settlements", [*long_points("settlement_mm", 1)[:4], ["dig 3", 2, -14]], "readings.settlement_positive"),
