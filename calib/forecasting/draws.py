@@ -17,11 +17,12 @@ from calib.calibration.problem import FORCE_MODEL_ERROR, Problem, forecast_solve
 from calib.case import Case
 from calib.forecasting import conditioning
 from calib.forecasting.creep import with_creep
-from calib.forecasting.gauged import GaugedForces, GaugedSettlements
+from calib.forecasting.gauged import GaugedForces, GaugedSettlements, lift
 from calib.forecasting.longer_spans import with_span_error
 from calib.forecasting.schedule import schedule_of
 from calib.forecasting.shift import Shift
-from calib.ground.movement import largest_settlement, settlement_at
+from calib.ground.bands import scatter_factors
+from calib.ground.movement import settlement_at
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
 
@@ -167,7 +168,16 @@ class Scenario:
 
     def support_forces(self, stage: int) -> dict[str, Array]:
         """Of the supports in place, kN/m, with the assumed scatter or what the gauges have shown of it."""
-        standing, predictor, found = self.case.supports_in(stage), self.predictor, {}
+        forces, standing = self._forces(stage), self.case.supports_in(stage)
+        lifts = {support.name: 1.0 for support in standing}
+        for read in self.predictor.posterior.observations.interim_forces:
+            if (earlier := self._unfitted_by(stage, read.stage)) is not None and read.support in lifts:
+                then = self._forces(earlier).get(read.support, np.zeros(self.predictor.count))[self.stands(earlier)]
+                lifts[read.support] = max(lifts[read.support], lift(read.force_kN, then) if then.any() else 1.0)
+        return {name: lifts[name] * draws for name, draws in forces.items()}
+
+    def _forces(self, stage: int) -> dict[str, Array]:
+        standing, found = self.case.supports_in(stage), {}
         for column, support in enumerate(self.case.supports):
             if support in standing:
                 springs = self._informed(stage, self.solution.support_force[:, stage, column])
@@ -175,9 +185,14 @@ class Scenario:
                 found[support.name] = (
                     self._gauges.corrected(stage, support.name, springs, scores)
                     if self._gauges
-                    else springs * np.exp(predictor.force_error * scores)
+                    else springs * np.exp(self.predictor.force_error * scores)
                 )
         return found
+
+    def _unfitted_by(self, stage: int, name: str) -> int | None:
+        """The index of the stage so named, if it is not fitted and is no later than `stage`."""
+        names = self.case.stage_names[self.predictor.fitted : stage + 1]
+        return self.case.stage_index(name) if name in names else None
 
     def moments(self, stage: int) -> tuple[Array, Array]:
         """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
@@ -189,17 +204,31 @@ class Scenario:
 
     def settlements(self, stage: int) -> Array:
         """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
-        stands = self.stands(stage)
-        if not stands.any():
-            return np.zeros(0)
-        walls, factors = self.wall(stage, self.depths)[stands], self.settlement_factors(stage)
+        stands, factors = self.stands(stage), self.settlement_factors(stage)
         if factors is None:
-            return largest_settlement(self.case, stage, self.depths, walls)
-        return settlement_at(self.case, stage, self.depths, walls, None).max(axis=1) * factors[stands]
+            return self._by_method(stage) * scatter_factors(self.case.settlement.scatter, int(stands.sum()))
+        return self._by_method(stage) * factors[stands]
 
     def settlement_factors(self, stage: int) -> Array | None:
         """On the method's settlement, if there are points."""
-        return self._points.factors(stage, self._scores(GAUGE_STREAM)) if self._points else None
+        if not (lines := self.predictor.posterior.observations.interim_settlements) and not self._points:
+            return None
+
+        def factors(of: int) -> Array:
+            if self._points:
+                return self._points.factors(of, self._scores(GAUGE_STREAM))
+            return scatter_factors(self.case.settlement.scatter, self.predictor.count)
+
+        lifts = [
+            lift(line.settlement_mm.max(), self._by_method(earlier) * factors(earlier)[self.stands(earlier)])
+            for line in lines
+            if (earlier := self._unfitted_by(stage, line.stage)) is not None
+        ]
+        return max(lifts, default=1.0) * factors(stage)
+
+    def _by_method(self, stage: int) -> Array:
+        walls = self.wall(stage, self.depths)[self.stands(stage)]
+        return settlement_at(self.case, stage, self.depths, walls, None).max(axis=1) if len(walls) else np.zeros(0)
 
     def passive_utilisation(self, stage: int) -> Array:
         return self._informed(stage, self._statics[2][:, stage])

@@ -57,10 +57,11 @@ def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
 
 
-def has_passed_deflection(case: Case, observations: Observations) -> bool:
-    """Whether a sound measurement has passed the deflection limit of its own stage."""
-    measured = _measurements(case, observations) if case.limits else ()
-    return any(m.quantity == "deflection" and m.doubt is None and m.value > (m.limit or np.inf) for m in measured)
+def passed_today(case: Case, observations: Observations) -> set[str]:
+    """Deflection, if a sound measurement has passed its own stage's limit; and rate, if the latest is past it."""
+    sound = [m for m in (_measurements(case, observations) if case.limits else ()) if m.doubt is None]
+    counting = [m for m in sound if m.quantity == "deflection"] + [m for m in sound if m.quantity == "rate"][-1:]
+    return {m.quantity for m in counting if m.value > (m.limit or np.inf)}
 
 
 def with_measurements(alarm: Alarm, case: Case, observations: Observations, stage: int) -> Alarm:

@@ -38,6 +38,11 @@ class _Factor:
         return np.exp(self._residuals @ weights + np.sqrt(np.maximum(variance - shared @ weights, 0.0)) * scores)
 
 
+def lift(measured: float, forecast: Array) -> float:
+    """The factor that brings a stage's forecast up to what has been read in it already."""
+    return max(measured / max(float(np.median(forecast)), 1e-6), 1.0) if len(forecast) else 1.0
+
+
 class GaugedForces:
     """`spread` is that of a force in ln, before any gauge."""
 

@@ -36,6 +36,17 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
         if notes:
             revised = revised.model_copy(update={"stages": stages, "ground": ground, "improvements": tuple(zones)})
     check_revision(original, revised, fitted)
+    current = observations.under_way
+    if current in revised.stage_names and revised.stage_index(current or "") > original.stage_index(current or ""):
+        notes.append(
+            phrase(
+                '"{stage}" is under way, so what is put before it is taken to be past. To pause now, give it a '
+                "later date",
+                stage=current,
+            )
+        )
+    if revised.progress != original.progress:
+        notes.append(phrase("[[progress]] differs, and is not used here. To use it, run the case again"))
     return revised, notes
 
 

@@ -60,6 +60,8 @@ def schedule_of(case: Case, posterior: Posterior, fitted: int) -> Schedule | Non
     edges = at_pace + np.interp(at_pace, at_pace[known], (anchored - at_pace)[known])
     if as_of and finished < len(usual) and not dated[finished + 1 :].any():
         edges[finished + 1 :] += max(as_of.toordinal() + _STILL_TO_GO * usual[finished] - edges[finished + 1], 0.0)
+    if as_of:
+        edges[: finished + 1] = np.minimum(edges[: finished + 1], as_of.toordinal())
     return Schedule(edges, dated, usual)
 
 

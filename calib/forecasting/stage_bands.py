@@ -9,7 +9,7 @@ from calib.case import Case
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk, stage_alarms, stage_days
 from calib.forecasting.daily.ahead import HORIZONS
 from calib.forecasting.draws import Scenario
-from calib.forecasting.exceedances import exceedances, has_passed_deflection, with_measurements
+from calib.forecasting.exceedances import exceedances, passed_today, with_measurements
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.forecasting.revised_plan import check_revision
@@ -33,7 +33,7 @@ def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
     case = scenario.case
     stages = tuple(_stage_forecast(scenario, stage) for stage in range(len(case.stages)))
     passed = exceedances(case, posterior.observations)
-    fan, first_alarm = days_ahead(predictor, revised, has_passed_deflection(case, posterior.observations))
+    fan, first_alarm = days_ahead(predictor, revised, passed_today(case, posterior.observations))
     days = tuple(day for day in fan if day.days in HORIZONS)
     likely = max([*map(risk, stages), *map(daily_risk, days)]) > allowed_chance(case)
     overtaken = (ahead := lead(predictor, revised)) is not None and ahead.overtaken

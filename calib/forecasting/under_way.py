@@ -1,5 +1,6 @@
 """The stage under way: forecasts that take in its surveys, and whether those have overtaken the forecast without."""
 
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -33,10 +34,10 @@ def informed(predictor: Predictor, case: Case | None = None, stages: int | None 
     return Scenario(predictor, case, stages, known.today.shift if known else None)
 
 
-def days_ahead(predictor: Predictor, revised: Case | None, deflection_passed: bool) -> Ahead:
+def days_ahead(predictor: Predictor, revised: Case | None, passed: Collection[str] = ()) -> Ahead:
     known = followed(predictor)
     plan = known and (known.tracker.legs if revised is None else Legs.of(predictor, revised))
-    return ahead(known.today, known.tracker.legs, plan, deflection_passed) if known and plan else Ahead()
+    return ahead(known.today, known.tracker.legs, plan, passed) if known and plan else Ahead()
 
 
 class Lead(NamedTuple):
@@ -78,7 +79,8 @@ def _lead(
     band = Band.of(peaks)
     message = phrase(
         "The survey of {when} already reads {measured:.1f} mm, against a forecast of {median:.1f} mm ({low:.1f} to "
-        "{high:.1f}) for the end of {stage}. Find out why; if that stage is finished, set its date to its last day.",
+        "{high:.1f}) for the end of {stage}, made before that stage began. Find out why; if it is finished, set its "
+        "date to its last day.",
         when=when,
         measured=measured,
         median=band.q50,

@@ -220,8 +220,8 @@ def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: dateti
             lessons.append(lesson)
         else:
             message = phrase(
-                "The neighbour {name} was not used: it has no deflections in a stage that is known to have ended in "
-                "time. With --as-of, its stages need dates.",
+                "The neighbour {name} was not used: it has no measured deflections or, with --as-of, none in a "
+                "stage dated by then.",
                 name=other.name,
             )
             warnings.warn(CalibWarning(message), stacklevel=3)

@@ -123,7 +123,7 @@ class DailyReplay:
             yield forecast(None, Band.of(left_out.peaks), left_out.measured_peak, end)
         if known.tube.baseline != self.history.tube.baseline:
             return
-        surveyed = [day for day in days_ahead(predictor, None, False).fan if day.days and day.date in self._peaks]
+        surveyed = [day for day in days_ahead(predictor, None).fan if day.days and day.date in self._peaks]
         for days in HORIZONS:
             # A tube that is read every other day may miss the very day, so a week has a day's play.
             near = [day for day in surveyed if abs(day.days - days) <= days // 7]

@@ -170,8 +170,22 @@ def test_a_later_date_or_a_pause_forecasts_more(after, wall):
         return np.median(scenario.spring_model(len(plan) - 1, scenario.depths, None).max(axis=1))
 
     assert min(last_peak(longer), last_peak(paused)) > 1.03 * last_peak(stages)
-    slower, planned = (days_ahead(predictor, revise(posterior.case, stages=p), False).fan for p in (longer, stages))
+    slower, planned = (days_ahead(predictor, revise(posterior.case, stages=p)).fan for p in (longer, stages))
     assert slower[14].peak_mm.q50 < planned[14].peak_mm.q50 and slower[-1].date == day(170)
+
+
+def test_a_pause_put_before_the_stage_under_way_does_not_take_the_wall_back(after, wall):
+    walls, stages = true_walls(wall), dated()["stages"]
+    posterior = after(walls[:55])
+    plan = revise(posterior.case, stages=[*stages[:2], {"name": "pause", "date": day(57)}, *stages[2:]])
+    assert days_ahead(Predictor(posterior), plan).fan[1].peak_mm.q50 == pytest.approx(walls[54].max(), abs=0.4)
+
+
+def test_after_a_jump_the_days_ahead_start_from_it_and_the_rate_alarm_stands(after, wall):
+    walls = true_walls(wall)[:57].copy()
+    walls[-1] *= 1.2
+    (tomorrow, *_) = outlook(after(walls, dated(limits={"rate": 2.0}))).days_ahead
+    assert tomorrow.rate_probability == 1 and tomorrow.peak_mm.q95 > walls[-1].max()
 
 
 @pytest.mark.parametrize("step, side", [(0.0, "within"), (1.8, "above"), (-1.8, "below")])

@@ -64,3 +64,12 @@ def test_a_point_past_its_limit_is_an_alarm(posterior, wall, tmp_path):
     found = outlook(gauged, load(tmp_path, section(limits={"settlement": 60.0})))
     assert found.alarm and found.exceedances[0].quantity == "settlement"
     assert found.stages[3].alarms[0].passed and found.safe_dig.deepest_m is None
+
+
+def test_no_forecast_stays_below_what_the_stage_under_way_has_read(posterior, planned):
+    settlement, force = 2 * planned.stages[3].peak_settlement_mm.q50, 2 * planned.stages[3].support_forces_kN["S3"].q50
+    line = MeasuredSettlement("dig 4", DISTANCES, np.full(4, settlement))
+    read = measured(posterior, interim_settlements=(line,), interim_forces=(MeasuredForce("dig 4", "S3", force),))
+    scenario = Scenario(Predictor(read))
+    assert np.median(scenario.settlements(3)) == pytest.approx(settlement)
+    assert np.median(scenario.support_forces(3)["S3"]) == pytest.approx(force)

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,11 +36,16 @@ class _Day(NamedTuple):
     rate: Mask
 
 
-def ahead(today: Today, tracked: Legs, plan: Legs, deflection_passed: bool) -> Ahead:
+def ahead(today: Today, tracked: Legs, plan: Legs, passed: Collection[str]) -> Ahead:
+    """An alarm whose quantity has `passed` its limit is no matter of chance."""
     limits, as_of = plan.case.limits, plan.as_of
     days = list(_days(today, tracked, plan))
     has_deflection = any(deflection_limit(plan.case, stage) for stage in range(plan.planned))
     has_rate = bool(limits and limits.rate)
+
+    def chance(quantity: str, alarms: Mask) -> float:
+        return 1.0 if quantity in passed else float(alarms.mean())
+
     fan = []
     for day in days:
         stage = plan.schedule.stage_on(as_of.toordinal() + day.days)
@@ -50,13 +55,11 @@ def ahead(today: Today, tracked: Legs, plan: Legs, deflection_passed: bool) -> A
                 date=as_of + datetime.timedelta(days=day.days),
                 stage=plan.case.stage_names[stage] if stage < plan.planned else None,
                 peak_mm=Band.of(day.peaks),
-                deflection_probability=max(float(day.deflection.mean()), deflection_passed) * 1.0
-                if has_deflection
-                else None,
-                rate_probability=float(day.rate.mean()) if has_rate and day.days <= HORIZONS[-1] else None,
+                deflection_probability=chance("deflection", day.deflection) if has_deflection else None,
+                rate_probability=chance("rate", day.rate) if has_rate and day.days <= HORIZONS[-1] else None,
             )
         )
-    watched = (has_deflection or has_rate) and len(days) > 1 and not deflection_passed
+    watched = (has_deflection or has_rate) and len(days) > 1 and not passed
     return Ahead(
         tuple(fan), _first_alarm(days[1:], as_of, allowed_chance(plan.case), has_deflection) if watched else None
     )
@@ -92,25 +95,39 @@ def _first_alarm(days: list[_Day], as_of: datetime.date, allowed: float, has_def
         next((date for date, chance in zip(dates, chances, strict=True) if chance > level), None)
         for level in (allowed, 0.5)
     )
-    by_then = days[dates.index(likely or dates[-1])]
-    is_rate = not has_deflection or by_then.rate.sum() > by_then.deflection.sum()
-    quantity: Literal["deflection", "rate"] = "rate" if is_rate else "deflection"
-    label = phrase("rate") if is_rate else phrase("deflection")
+
+    def ahead_on(date: datetime.date | None) -> Literal["deflection", "rate"]:
+        by_then = days[dates.index(date or dates[-1])]
+        return "rate" if not has_deflection or by_then.rate.sum() > by_then.deflection.sum() else "deflection"
+
+    labels, first, quantity = (
+        {"deflection": phrase("deflection"), "rate": phrase("rate")},
+        ahead_on(earliest),
+        ahead_on(likely),
+    )
     values = {
-        "label": label,
-        "earliest": str(earliest),
+        "label": labels[first],
+        "earliest": str(earliest or likely),
         "until": str(dates[-1]),
         "chance": chance_in_words(chances[-1]),
     }
-    if likely:
+    if likely and first != quantity:
+        message = phrase(
+            "An alarm of {first} is possible from {earliest}, and one of {label} is likely by {date}.",
+            first=labels[first],
+            earliest=values["earliest"],
+            label=labels[quantity],
+            date=str(likely),
+        )
+    elif likely:
         message = phrase(
             "The first alarm, of {label}, is likely by {date}, and possible from {earliest}.",
-            label=label,
+            label=labels[quantity],
             date=str(likely),
-            earliest=str(earliest or likely),
+            earliest=values["earliest"],
         )
     elif earliest:
         message = phrase("An alarm of {label} is possible from {earliest}: {chance} by {until}.", **values)
     else:
         message = phrase("No alarm of {label} is expected by {until}: the chance is {chance}.", **values)
-    return FirstAlarm(quantity, likely, earliest, dates[-1], chances[-1], message)
+    return FirstAlarm(quantity if likely else first, likely, earliest, dates[-1], chances[-1], message)

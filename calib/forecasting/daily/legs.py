@@ -38,9 +38,15 @@ class Legs:
         )
         self.tube = observations.series.tube if observations.series else observations.tube
         self.first = min(len(observations.ends), self.planned)
+        # A revision may put new stages before the one under way, but cannot put them into the future.
+        if observations.under_way in case.stage_names:
+            self.first = max(self.first, case.stage_index(observations.under_way or ""))
         # Stages that ended on unknown days are part of the first leg.
         measured = min(max(predictor.fitted, self.scenario.before_zero), self.first)
-        self.done = max((j for j in range(measured, self.first + 1) if schedule.dated[j]), default=measured)
+        self.done = max(
+            (j for j in range(measured, min(len(observations.ends), self.first) + 1) if schedule.dated[j]),
+            default=measured,
+        )
         self.start = float(self.schedule.edges[self.done])
 
     @classmethod

@@ -26,6 +26,7 @@ STRAYING = 0.1
 _BOW = 6 / np.pi**2  # the share of a tied walk's variance that is in its first harmonic
 _FEWEST_STANDING = 0.15  # of the draws
 _MONTH = 30.0
+_STEP = 4.0  # standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,9 @@ class Tracker:
         timing = timing.chosen(chosen)
         # A long stage or a pause allows little change a day. Even so, the days ahead start from where the tube now is.
         following = np.multiply.outer(self._variance / (2 * _MONTH), np.minimum.outer(days, days))
+        # So a step far beyond the scatter is not smoothed away.
+        if len(days) > 1:
+            wandering[:, -1, -1] += np.maximum((surveys[-1] - surveys[-2]) ** 2 - 2 * _STEP**2 * scatter.white, 0.0)
         noise = Noise(scatter.white, wandering + following * (work.is_pause or length > 2 * _MONTH))
         wall, lasting = self._present(parts, timing, days, surveys, noise, generator)
         scatter = replace(scatter, wander=np.minimum(scatter.wander, self._variance / min(length, _MONTH)))

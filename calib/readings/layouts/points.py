@@ -6,51 +6,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.readings.files.cells import Cell, Length, Row, is_gap, name_key, quoted, shown
+from calib.phrases import phrase
+from calib.readings.files.cells import Cell, Length, Row, column_letter, is_gap, name_key, quoted, shown
 from calib.readings.files.dates import ORDERS, Stamp, date_complaint, stamp_of
 from calib.readings.files.entries import Note, Place
 from calib.readings.files.numbers import Omissions, listed, readings_of
 from calib.readings.files.sheets import Sheet, sheets_of
+from calib.readings.labels.point_words import CUMULATIVE, SETTLEMENT, Quantity, is_of_other_things, metres_in
+from calib.readings.labels.survey_dates import survey_dates
 from calib.readings.labels.vocabulary import is_summary
 
 _HEADING_ROWS, _MOST_COLUMNS = 40, 100  # that are searched for dates
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.IGNORECASE)
-
-
-class Quantity(NamedTuple):
-    words: re.Pattern[str]
-    example: str
-
-
-FORCE = Quantity(_words(r"force|load|[轴軸内拉]力|受力|kn"), "stage,support,force_kN_per_m")
-SETTLEMENT = Quantity(
-    _words(r"settle\w*?(?=_|\b)|沉[降陷]量?|竖向位移|垂直位移|累[计計积]"), "stage,distance_m,settlement_mm"
-)
-# The first that matches a heading decides.
-_ROLES = {
-    "other": _words(
-        r"上次|上期|前次|初[始值]|速率|增量|本[次期](?!.*(累|力))|(?<!累计)变化|温度|频率|模数|备注|报警|预警|控制值|设计值|高程|标高|"
-        r"序号|次数|天气|previous|initial|\brate|change|increment|temp|freq|remark|note|comment|limit|design|alarm|"
-        r"elevation|level|error|^(no\.?|#|index)$"
-    ),
-    "distance": _words(r"距[离基坑墙围]|distance|offset|^x\b"),
-    "spacing": _words(r"间距|間距|spacing"),
-    "date": _words(r"日期|时间|時間|date|time"),
-    "stage": _words(r"工[况況]|阶段|stage|step|phase"),
-    "point": _words(r"[测測][点點]|[点點][号號]|[编編][号號]|传感器|gauge|point|sensor|marker|^(id|name)$"),
-    "support": _words(r"^(?!.*(力|force|load))(.*(支[撑撐]|锚[杆索]|support|strut|anchor|\bprop))"),
-}
-_NOT_A_NAME = _words(r"[(\[].*?[)\]]|(^|[/_ ])(kn( ?/ ?m|_per_m)?|mm|cm)\b|本[次期]")
-_TYPED_FORCE = _words(r"([+-]?\d+(?: \d{3})*(?:\.\d+)?) ?(kn(?:/m)?|)")
-_METRES = _words(r"(?<![\w.-])(\d+(?:\.\d+)?) ?[m米](?![a-z])|[距边墙](\d+(?:\.\d+)?) ?[m米](?![a-z])")
+_TYPED = re.compile(r"([+-]?\d+(?: \d{3})*(?:\.\d+)?) ?(kn(?:/m)?|) ?[*★☆!▲△#]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -80,37 +54,66 @@ def read_points(
     found = []
     for sheet in sheets:
         sheet.require_rows()
-        words = " ".join([sheet.place.sheet or "", *(shown(c) for row in sheet.rows[:_HEADING_ROWS] for c in row)])
-        if len(sheets) == 1 or quantity.words.search(re.sub("累[计計积]", "", words)):
+        words = " ".join([sheet.place.sheet or "", _text(sheet.rows[:_HEADING_ROWS])])
+        if len(sheets) > 1 and not quantity.names.search(words):
+            continue
+        # What the sheet is of is said in its name, and in the lines that name the quantity.
+        lone = [_text([row]) for row in sheet.rows[:_HEADING_ROWS] if sum(cell != "" for cell in row) == 1]
+        title = " ".join(text for text in (sheet.place.sheet or "", *lone) if quantity.names.search(text))
+        if quantity.changes.search(title) and not (quantity is SETTLEMENT and CUMULATIVE.search(words)):
+            notes.append(Note(phrase("Skipped {place}: it holds changes, not totals.", place=sheet.place.text)))
+        elif quantity is SETTLEMENT and is_of_other_things(title) and not settings.points:
+            notes.append(Note(phrase("Skipped {place}: it is not of the ground's surface.", place=sheet.place.text)))
+        else:
             table = _Table(sheet, quantity, known)
             found += table.readings()
             notes += [*table.omissions.notes(None), *sheet.error_notes()]
     if not found:
         raise Place(name).error(
-            f"no table of readings was found. Head its columns {quantity.example}, or put dates or stages against the "
-            "points. In a workbook, name the quantity in the sheet's name or title."
+            f"no table of readings was found. Head its columns {quantity.example}, or put dates (with their year) or "
+            "stages against the points. In a workbook, name the quantity in the sheet's name or title."
+            + "".join(f" {note.text}" for note in notes)
         )
     return _dated(found, settings)
 
 
-def _role(cell: Cell) -> str | None:
-    text = cell.replace("_", " ") if isinstance(cell, str) else ""
-    return next((role for role, words in _ROLES.items() if words.search(text)), None)
-
-
 class _Table:
     def __init__(self, sheet: Sheet, quantity: Quantity, stages: Mapping[str, str]) -> None:
-        self._sheet, self._quantity, self._stages = sheet, quantity, stages
+        self._quantity, self._role, self._stages = quantity, quantity.role, stages
+        self._sheet = replace(sheet, rows=self._flattened(sheet.rows))
         self.omissions = Omissions(sheet.place)
+
+    def _flattened(self, rows: list[Row]) -> list[Row]:
+        """A heading or a date that is merged over "change" and "total" goes to the total. The rest is cleared."""
+        for index, row in enumerate(rows[1:_HEADING_ROWS], 1):
+            others = {column for column, cell in enumerate(row) if self._role(cell) == "other"}
+            values = [column for column, cell in enumerate(row) if self._quantity.heads_values(cell)]
+            if totals := [column for column in values if CUMULATIVE.search(shown(row[column]))]:
+                others, values = others | set(values) - set(totals), totals
+            upper = rows[index - 1] + [""] * len(row)
+            is_words = all(isinstance(cell, str) for cell in row) and set(map(self._role, row)) <= {None, "other"}
+            if not (is_words and others and values):
+                continue
+            rows = [["" if n >= index - 1 and c in others else x for c, x in enumerate(r)] for n, r in enumerate(rows)]
+            rows[index - 1] += [""] * len(row)
+            for column in values:
+                merged = next((cell for cell in upper[column::-1] if cell != ""), "")
+                rows[index - 1][column] = merged if any(self._when(merged)) else f"{shown(merged)} {row[column]}"
+            # The lower headings may hold the unit, so they go above, as a title.
+            rows[index - 1 : index + 1] = [[_text([[row[column] for column in values]])], rows[index - 1]]
+            break
+        return rows
 
     def readings(self) -> list[PointReading]:
         rows = self._sheet.rows
         for index, row in enumerate(rows[:_HEADING_ROWS]):
-            roles = set(map(_role, row))
-            is_values = any(_role(cell) is None and self._quantity.words.search(shown(cell)) for cell in row)
-            if is_values and roles & {"date", "stage"} and roles & {"point", "support", "distance"}:
-                self._sheet.require_plain_numbers()
-                return list(self._long(index))
+            roles = set(map(self._role, row))
+            if any(map(self._quantity.heads_values, row)) and roles & {"point", "support", "distance"}:
+                lines = [" ".join(map(shown, line)) for line in rows[:index]]
+                days = survey_dates(lines) or survey_dates([self._sheet.place.sheet or ""])
+                if roles & {"date", "stage"} or (len(days) == 1 and not any(any(self._when(cell)) for cell in row)):
+                    self._sheet.require_plain_numbers()
+                    return list(self._long(index, None if roles & {"date", "stage"} else days[0]))
         turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
         (down, column), (across, row_index) = self._timed(rows, _MOST_COLUMNS), self._timed(turned, _HEADING_ROWS)
         if not (down or across):
@@ -135,12 +138,13 @@ class _Table:
         *_, column, timed = max(found)
         return timed, -column
 
-    def _long(self, first: int) -> Iterator[PointReading]:
+    def _long(self, first: int, day: Stamp | None) -> Iterator[PointReading]:
+        """`day` is that of a daily report, which has it above the table."""
         sheet = self._sheet
         headings, title = sheet.rows[first], _text(sheet.rows[:first])
-        roles = {role: column for column, cell in reversed(list(enumerate(headings))) if (role := _role(cell))}
-        values = [c for c, cell in enumerate(headings) if not _role(cell) and self._quantity.words.search(shown(cell))]
-        values = [c for c in values if re.search("累|cumul|total", shown(headings[c]), re.IGNORECASE)] or values
+        roles = {role: column for column, cell in reversed(list(enumerate(headings))) if (role := self._role(cell))}
+        values = [c for c, cell in enumerate(headings) if self._quantity.heads_values(cell)]
+        values = [c for c in values if CUMULATIVE.search(shown(headings[c]))] or values
         if len(values) > 1:
             texts = listed([quoted(headings[column]) for column in values])
             raise sheet.place.at(first).error(f"{texts} could each be the reading. Keep one.")
@@ -152,7 +156,7 @@ class _Table:
                 continue
             # A merged cell stands for the rows below it.
             above |= {role: cell for role, c in roles.items() if (cell := sheet.column(c, [index])[0]) != ""}
-            stamp, stage = stamp_of(above.get("date", "")), self._when(above.get("stage", ""))[1]
+            stamp, stage = day or stamp_of(above.get("date", "")), self._when(above.get("stage", ""))[1]
             if not (stamp or stage):
                 if isinstance(value, float):
                     raise place.error(self._neither(above.get("stage", above.get("date", ""))))
@@ -171,17 +175,22 @@ class _Table:
         """`rows` have a date or a stage each, in the column `when`, and the other columns a point each."""
         width, sheet = max(map(len, rows)), self._sheet
         rows = [row + [""] * (width - len(row)) for row in rows]
-        labelled = {next(filter(None, map(_role, row[when::-1])), None): row for row in rows[: timed[0]]}
+        labelled = {next(filter(None, map(self._role, row[when::-1])), None): row for row in rows[: timed[0]]}
         lengths = {role: labelled[role] for role in ("distance", "spacing") if role in labelled}
         for index in sorted(set(range(timed[0], len(rows))) - set(timed)):
             if not is_summary(key := rows[index][when]) and any(isinstance(cell, float) for cell in rows[index]):
+                if turned and key == "" and index - 1 in timed:
+                    raise sheet.place.at(when).error(
+                        f"column {column_letter(index)} has numbers but no date. If the date beside it is merged over "
+                        "several columns, keep only that of the totals."
+                    )
                 self.omissions.row(when if turned else index, key)
         columns = [
             column
             for column in range(when + 1 if turned else 0, width)
             if column != when and any(isinstance(rows[index][column], float) for index in timed)
         ]
-        heads = [row for row in rows[: timed[0]] if row not in lengths.values() and _role(row[when]) != "other"]
+        heads = [row for row in rows[: timed[0]] if row not in lengths.values() and self._role(row[when]) != "other"]
         heads = [row for row in heads if any(row[column] != "" for column in columns)][-2:]
         for column, (point, heading) in self._headings(heads, columns).items():
             known: dict[str, Any] = {
@@ -189,8 +198,7 @@ class _Table:
                 for role, row in lengths.items()
                 if not is_gap(row[column])
             }
-            if "distance_m" not in known and (found := _METRES.search(heading)):
-                known["distance_m"] = float(found[1] or found[2])
+            known.setdefault("distance_m", metres_in(heading))
             for index in timed:
                 number, (stamp, stage) = column if turned else index, self._when(rows[index][when])
                 reading = PointReading(sheet.place.at(number), point, 0.0, heading, title, stamp, stage)
@@ -203,16 +211,17 @@ class _Table:
         for column in columns if heads else ():
             lower = shown(heads[-1][column])
             upper = next((shown(cell) for cell in heads[0][column::-1] if cell != ""), "") if len(heads) > 1 else ""
-            if (lower or upper) and _role(lower or upper) not in ("other", "date", "stage"):
-                name = self._name(lower) or self._name(upper) or place.sheet or PurePath(place.file).stem
+            if (lower or upper) and self._role(lower or upper) not in ("other", "date", "stage"):
+                name = (
+                    self._quantity.point_name(lower)
+                    or self._quantity.point_name(upper)
+                    or place.sheet
+                    or PurePath(place.file).stem
+                )
                 repeats = sum(other == name or other.startswith(f"{name}-") for other, _ in found.values())
                 if not is_summary(name, whole=True):
                     found[column] = f"{name}-{repeats + 1}" if repeats else name, f"{upper} {lower}".strip()
         return found
-
-    def _name(self, heading: str) -> str:
-        bare = self._quantity.words.sub(" ", _NOT_A_NAME.sub(" ", heading)).strip(" _,/")
-        return "" if is_gap(bare) else bare
 
     def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
         if isinstance(cell, Length) and self._quantity is not SETTLEMENT:
@@ -221,7 +230,7 @@ class _Table:
             )
         if isinstance(cell, Length):
             cell, reading = 1000.0 * cell, replace(reading, heading=f"(mm) {reading.heading}")
-        elif isinstance(cell, str) and (typed := _TYPED_FORCE.fullmatch(cell)):
+        elif isinstance(cell, str) and (typed := _TYPED.fullmatch(cell)):
             cell, reading = float(typed[1].replace(" ", "")), replace(reading, heading=f"{typed[2]} {reading.heading}")
         if np.isfinite(value := readings_of([cell], [index], None, self.omissions)[0]):
             yield replace(reading, value=float(value))

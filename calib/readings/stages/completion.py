@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from calib.case import Case
 from calib.case.measurements import Readings
+from calib.case.section import LEVEL_TOLERANCE_M
 from calib.phrases import phrase
+from calib.readings.stages.progress import log_until
 from calib.readings.stages.timeline import Timeline
 from calib.readings.surveys.history import Survey
 
@@ -113,11 +115,17 @@ class Completion:
         return min((end for end in (self._ends[stage], max(labelled, default=None)) if end), default=None)
 
     def too_early(self, stage: int, survey: Survey) -> bool:
-        """Whether a finished stage's survey is from the first half of it, and so says little of its end."""
+        """Whether a finished stage's survey may be from before its digging was done, and so says little of its end."""
         start, end = self._start(stage), self.end(stage)
-        if not (start and end and survey.date):
+        if not (end and survey.date):
             return False
-        return (end - survey.date).days > max(GRACE_DAYS, (end - start).days / 2)
+        floor, gap = self._case.dig_depths[stage] - LEVEL_TOLERANCE_M, (end - survey.date).days
+        if any(entry.date >= survey.date and entry.dig < floor for entry in log_until(self._case, self.as_of)):
+            return True
+        # Only the calendar says that such a stage is over.
+        if self._cut.as_of and not any(later > stage for later in self._made):
+            return gap > GRACE_DAYS
+        return bool(start and gap > max(GRACE_DAYS, (end - start).days / 2))
 
     @property
     def in_doubt(self) -> bool:
@@ -131,7 +139,9 @@ class Completion:
             return
         name, date = self._case.stages[stage].name, self._ends[stage]
         surveyed = [day for index, day, survey in self._dated if index == stage and survey.sound and not survey.is_zero]
-        if date is None:
+        if date is None and self._case.stages[stage].date:
+            pass  # The log has overruled its date, and has said so.
+        elif date is None:
             yield phrase(
                 'Stage "{stage}" is under way, since it has no date. It is forecast, not fitted. If it is finished, '
                 "give it its last day.",

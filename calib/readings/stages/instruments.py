@@ -13,7 +13,8 @@ from calib.readings.files.cells import METRES, name_key, quoted
 from calib.readings.files.entries import Note
 from calib.readings.files.numbers import listed
 from calib.readings.files.sources import read_bytes
-from calib.readings.layouts.points import FORCE, SETTLEMENT, PointReading, Quantity, read_points
+from calib.readings.labels.point_words import FORCE, SETTLEMENT, Quantity
+from calib.readings.layouts.points import PointReading, read_points
 from calib.readings.stages.holes import instrument_files
 
 _ONE_SIGN = 0.85  # the share of the readings' size that must have one sign for that to be evident
@@ -86,6 +87,9 @@ class Instruments:
     def _require_listed(self, key: str, names: list[str], readings: list[PointReading]) -> None:
         read = {name_key(reading.point) for reading in readings}
         if readings and (missing := [name for name in names if name_key(name) not in read]):
+            if len(missing) == len(names):
+                points = listed(list(dict.fromkeys(reading.point for reading in readings)))
+                raise self._case.error(f"[readings.{key}]", f"the file has none of these, but {points}. Use its names.")
             self.notes.append(
                 phrase("[readings.{key}] names {names}, which the file does not have.", key=key, names=listed(missing))
             )

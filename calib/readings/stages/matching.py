@@ -147,8 +147,8 @@ class Matching:
             )
         for index, survey in self._too_early.items():
             yield phrase(
-                'Stage "{stage}" is over, but its last sound survey, of {date}, is from its first half and is not '
-                "fitted. If the stage was finished by then, set its date to {date}.",
+                'Stage "{stage}" is over, but its last sound survey, of {date}, is too early to stand for its end, '
+                "and is not fitted. If the stage was finished by then, set its date to {date}.",
                 stage=case.stage_names[index],
                 date=survey.label,
             )

@@ -202,4 +202,9 @@ def not_forecast(outlook: Outlook) -> list[str]:
     """Said beside every statement on alarms, which would otherwise seem to cover this limit too."""
     if "rate" not in outlook.not_forecast:
         return []
-    return [phrase("The daily rate is not forecast, so no chance here covers its limit. That needs stages with dates.")]
+    return [
+        phrase(
+            "The daily rate is not forecast, so no chance here covers its limit. That needs a dated survey or "
+            "finished stage, or --as-of."
+        )
+    ]

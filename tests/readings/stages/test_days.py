@@ -42,6 +42,11 @@ def test_a_survey_just_before_the_date_says_how_to_finish_the_stage(on):
     assert state(on(growing(28), 30))[0]["dig 3"] == state(on(growing(28), through="dig 3"))[0]["dig 3"] == 28
 
 
+def test_a_later_day_alone_does_not_make_a_survey_from_mid_dig_the_stages_end(on):
+    assert "dig 3" not in state(on(growing(26), 31))[0]
+    assert "dig 3" not in state(on(growing(28), 31, log=[(28, 5.0)]))[0]
+
+
 def test_rows_filled_in_ahead_do_not_move_the_day(on):
     assert state(on([*growing(26), *((day(n), bulge(26)) for n in range(27, 35))]))[1:] == ("dig 3", 26)
 

@@ -114,6 +114,47 @@ def test_settlements_in_every_layout(rows, options, name, case_with):
     assert found == {stage: pytest.approx(values) for stage, values in TROUGHS.items()}
 
 
+def test_totals_are_told_from_changes_and_levels_under_merged_headings(case_with):
+    def cells(value):
+        return [4.5 - value / 1000, -0.3, -value]
+
+    subheadings = ["本次高程(m)", "本次(mm)", "累计(mm)"]
+    across = [["点号", "距离(m)", day(20), "", "", day(30), "", ""], ["", "", *subheadings * 2]]
+    across += [[*point, *cells(TROUGHS["dig 2"][n]), *cells(TROUGHS["dig 3"][n])] for n, point in enumerate(POINTS)]
+    long = [["日期", "点号", "距离(m)", "沉降量", "", ""], ["", "", "", *subheadings]]
+    long += [[ENDS[s], *point, *cells(y)] for s, ys in TROUGHS.items() for point, y in zip(POINTS, ys, strict=True)]
+    assert troughs(case_with("settlements", across)) == troughs(case_with("settlements", long)) == TROUGHS
+
+
+def test_a_gauges_total_is_told_from_the_days_change(case_with):
+    rows = [
+        ["轴力(kN/m)", day(20), "", day(30), ""],
+        ["", *["本次", "累计"] * 2],
+        ["S1", 9, 100, 5, 150],
+        ["S2", "", "", 4, 80],
+    ]
+    assert forces(case_with("forces", rows)) == FORCES
+
+
+def test_a_daily_report_has_its_date_above_the_table_and_a_star_on_its_alarms(case_with):
+    def sheet(stage):
+        head = [
+            [f"上次监测日期:{day(1)}", "", f"本次监测日期:{ENDS[stage]}"],
+            ["测点", "初始值(kN)", "本次测值(kN)", "累计变化量(kN)"],
+        ]
+        return head + [[s, 300, f"{6 * f:g}*", 6 * f - 300] for (own, s), f in FORCES.items() if own == stage]
+
+    assert forces(case_with("forces", {stage: sheet(stage) for stage in ENDS}, "days.xlsx", 6.0)) == FORCES
+
+
+def test_sheets_of_changes_and_of_buildings_are_skipped_and_named(case_with):
+    wide = [["Date", *(f"{name} ({x:g} m)" for name, x in POINTS)], *([ENDS[s], *ys] for s, ys in TROUGHS.items())]
+    other = [wide[0], [day(30), 1.0, 40.0, 2.0]]
+    sheets = {"地表沉降": wide, "本次沉降": other, "建筑物沉降": other}
+    case = case_with("settlements", sheets, "all.xlsx", settlement_unit="mm")
+    assert troughs(case) == TROUGHS and sum(note.startswith("Skipped") for note in load_observations(case).notes) == 2
+
+
 def test_one_workbook_may_hold_both(case_with):
     sheets = {"轴力": SIMPLEST_FORCES, "沉降": long_points("settlement_mm", 1)}
     case = case_with("forces", sheets, "both.xlsx", settlements_file="both.xlsx")
@@ -131,6 +172,7 @@ def test_one_workbook_may_hold_both(case_with):
         ("forces", [["date", "S1 (kN/m)"], ["03/04/2026", 100]], "readings.date_order"),
         ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", 900], ["dig 3", "S1", "1.301"]], "readings.decimal"),
         ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", "12 mm"]], "not a force"),
+        ("forces", [["kN/m", day(20), "", day(30)], ["", "a", "b", "a"], ["S1", 9, 100, 50]], "keep only that of the"),
         ("forces", [["nothing"], ["here"]], "stage,support,force_kN_per_m"),
         ("settlements", long_points("settlement", 1), "readings.settlement_unit"),
         ("settlements", [*long_points("settlement_mm", 1)[:4], ["dig 3", 2, -14]], "readings.settlement_positive"),

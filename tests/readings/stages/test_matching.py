@@ -89,7 +89,7 @@ def test_a_gap_at_the_end_of_a_finished_stage(last, fitted, through, observe):
     observations = observe([s for n, s in enumerate(growing()) if not last < n <= 20], through)
     assert observations.under_way is None
     assert taken(observations).get("dig 2") == (last if fitted else None)
-    assert noted(observations, "from its first half") != fitted
+    assert noted(observations, "too early to stand for its end") != fitted
 
 
 def test_a_long_gap_is_noted_and_later_values_change_nothing(observe):
