@@ -1,8 +1,22 @@
 """What the package raises and warns."""
 
+from calib.phrases import Phrase, default_language, translate
+
+
+def message_of(error: BaseException) -> str:
+    """What an error or a warning says. Unlike `str`, this leaves a phrase able to be translated."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Phrase) else _as_raised(error)
+
+
+def _as_raised(error: BaseException) -> str:
+    return Exception.__str__(error) if isinstance(error, CalibError | CalibWarning) else str(error)
+
 
 class CalibError(Exception):
-    """Bad input. The message names the place and the remedy."""
+    """Bad input. The message names the place and the remedy, in the language of CALIB_LANG."""
+
+    def __str__(self) -> str:
+        return translate(message_of(self), default_language())
 
 
 class CaseError(CalibError):
@@ -19,3 +33,6 @@ class NoEquilibriumError(CalibError):
 
 class CalibWarning(UserWarning):
     """Input that is usable but doubtful, or a method outside its range."""
+
+    def __str__(self) -> str:
+        return translate(message_of(self), default_language())

@@ -1,11 +1,14 @@
 """Sentences that any layer can write in English and the report can show in another language."""
 
+import os
 import tomllib
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 LANGUAGES = ("en", "zh")
+LANGUAGE_VARIABLE = "CALIB_LANG"
 
 
 class Phrase(str):
@@ -25,6 +28,47 @@ def phrase_from(template: str, values: dict[str, Any]) -> Phrase:
     text = Phrase(template.format(**values))
     text.template, text.values = template, values
     return text
+
+
+def listed(items: Iterable[str]) -> str:
+    """Such as "a, b, c". Unlike `str.join`, this and the next two leave each phrase able to be translated."""
+    return _by_halves(list(items), lambda first, second: phrase("{first}, {second}", first=first, second=second))
+
+
+def joined(items: Iterable[str]) -> str:
+    """Such as "a; b; c", for items that may hold commas."""
+    return _by_halves(list(items), lambda first, second: phrase("{first}; {second}", first=first, second=second))
+
+
+def sentences(*parts: str) -> str:
+    """One after another, less those that are empty."""
+    said = [part for part in parts if part]
+    return _by_halves(said, lambda first, second: phrase("{first} {second}", first=first, second=second))
+
+
+def _by_halves(items: Sequence[str], pair: Callable[[str, str], str]) -> str:
+    """So that a long list nests little."""
+    if len(items) < 2:
+        return items[0] if items else ""
+    half = len(items) // 2
+    return pair(_by_halves(items[:half], pair), _by_halves(items[half:], pair))
+
+
+def quoted(name: str) -> str:
+    return phrase('"{name}"', name=name)
+
+
+def at(*parts: str) -> str:
+    """A message, the last part, after its places: 'case.toml, stage "dig 3": …'. Empty places are left out."""
+    places = [place for place in parts[:-1] if place]
+    place = _by_halves(places, lambda outer, inner: phrase("{outer}, {inner}", outer=outer, inner=inner))
+    return phrase("{place}: {message}", place=place, message=parts[-1]) if place else parts[-1]
+
+
+def default_language() -> str:
+    """That of CALIB_LANG, which may be written as a locale such as zh_CN. English if it is not set or not known."""
+    named = os.environ.get(LANGUAGE_VARIABLE, "").strip().strip("\"'").lower()[:2]
+    return named if named in LANGUAGES else "en"
 
 
 def translate(text: str, language: str) -> str:

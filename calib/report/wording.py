@@ -1,7 +1,6 @@
 """Numbers and names as a reader should see them."""
 
 import math
-from collections.abc import Sequence
 from typing import Protocol
 
 from calib.diagnostics.results import SYMBOLS
@@ -45,14 +44,6 @@ def interval(band: Quantiles | None, places: int | None = None) -> str:
 
 def percent(share: float | None) -> str:
     return NOTHING if share is None else f"{100 * share:z.0f} %"
-
-
-def joined(items: Sequence[str]) -> str:
-    """A list in which each phrase can still be translated. It is built by halves, so that a long one nests little."""
-    if len(items) < 2:
-        return items[0] if items else ""
-    half = len(items) // 2
-    return phrase("{first}; {second}", first=joined(items[:half]), second=joined(items[half:]))
 
 
 def parameter_name(name: str) -> str:

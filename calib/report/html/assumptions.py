@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from calib.calibration.calibrate import fitted_case
 from calib.case import Case
-from calib.phrases import phrase
+from calib.phrases import joined, phrase
 from calib.report.html.page import Block, Bullets, Table
 from calib.report.listing import Listing
-from calib.report.wording import NOTHING, figures, joined
+from calib.report.wording import NOTHING, figures
 from calib.store.record import Record
 
 

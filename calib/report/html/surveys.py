@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from calib.phrases import phrase
+from calib.phrases import joined, phrase
 from calib.readings.observations import Observations
 from calib.readings.surveys.flags import flag_label
 from calib.report.html.assumptions import datum
 from calib.report.html.page import Block, Bullets, Table
 from calib.report.listing import Listing
-from calib.report.wording import NOTHING, joined, tenths
+from calib.report.wording import NOTHING, tenths
 from calib.store.record import Record
 
 

@@ -10,10 +10,10 @@ from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.ground.heave.stability import assess_heave
-from calib.phrases import phrase
+from calib.phrases import joined, phrase
 from calib.report.listing import Listing
 from calib.report.text import heave as heave_text
-from calib.report.wording import NOTHING, figures, interval, joined, parameter_name, percent, tenths
+from calib.report.wording import NOTHING, figures, interval, parameter_name, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from calib.back_calculation.results import Springs, Value
 from calib.calibration.priors import Determined, family
 from calib.diagnostics.results import Findings
-from calib.phrases import phrase
+from calib.phrases import joined, phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
-from calib.report.wording import NOTHING, figures, interval, joined, parameter_name
+from calib.report.wording import NOTHING, figures, interval, parameter_name
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 
 _IN_SUMMARY = ("m", "stiffness", "alpha", "beta", "h_prime")
