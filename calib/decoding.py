@@ -4,6 +4,8 @@ import codecs
 import re
 from typing import NamedTuple
 
+from calib.phrases import phrase
+
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,7 +33,7 @@ def decode(content: bytes) -> Decoded:
     """The text, with "\\n" for every kind of line end. A `ValueError` says why there is none."""
     text, guess = _decode(content)
     if "\0" in text:
-        raise ValueError("it is not a text file")
+        raise ValueError(phrase("it is not a text file"))
     return Decoded(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guess)
 
 
@@ -43,11 +45,11 @@ def _decode(content: bytes) -> Decoded:
         line = content.count(b"\n", 0, error.start) + 1
     sample = content[:_SAMPLE_BYTES]
     if b"\0" in sample and not marked:
-        raise ValueError("it is not a text file")
+        raise ValueError(phrase("it is not a text file"))
     as_utf8 = sample.decode("utf-8", "replace")
     wrong = as_utf8.count("\ufffd")
     if marked or len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > 2 * wrong:
-        raise ValueError(f"line {line} is damaged, or in another encoding than the rest")
+        raise ValueError(phrase("line {line} is damaged, or in another encoding than the rest", line=line))
     for name in ("gb18030", "cp950", "cp932", "cp949"):
         if (text := _attempt(content, name)) and _TRADE_WORDS.search(text):
             return Decoded(text)
@@ -81,5 +83,5 @@ def _guess(content: bytes, sample: bytes) -> Decoded:
 
     best = from_bytes(sample, cp_isolation=["gb18030", "cp950", "cp932", "cp949", "cp1250", "cp1251", "cp1252"]).best()
     if best is None or not (text := _attempt(content, best.encoding)):
-        raise ValueError("its encoding cannot be told")
+        raise ValueError(phrase("its encoding cannot be told"))
     return Decoded(text, best.encoding)
