@@ -14,6 +14,7 @@ from calib.case import Case, build_case, case_tables
 from calib.diagnostics.results import Findings
 from calib.errors import CalibError
 from calib.forecasting.results import Outlook
+from calib.phrases import phrase, sentences
 from calib.plain import plain
 from calib.readings.observations import Observations
 from calib.store import inputs, netcdf
@@ -142,8 +143,7 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 def _read_parts(folder: Path) -> dict[str, Any]:
     if not (folder / STATE).is_file():
-        found = f"has no {STATE}" if folder.is_dir() else "is a file" if folder.exists() else "does not exist"
-        raise CalibError(f"{folder} is not a saved run: it {found}. Name the folder that `calib run` wrote.")
+        raise CalibError(sentences(_not_a_run(folder), phrase("Name the folder that `calib run` wrote.")))
     with _or_damaged(folder / DRAWS):
         draws, log_probability = netcdf.read_draws(folder / DRAWS)
     with _or_damaged(folder / STATE):
@@ -164,13 +164,27 @@ def _read_parts(folder: Path) -> dict[str, Any]:
             "issue": unpack(state["issue"], Issue),
         }
         if set(draws) != set(sampling["rhat"]):
-            raise CalibError(f"{folder / DRAWS} belongs to another run than {STATE}. Run the case again.")
+            raise CalibError(
+                phrase(
+                    "{file} belongs to another run than {state}. Run the case again.",
+                    file=str(folder / DRAWS),
+                    state=STATE,
+                )
+            )
     return parts
+
+
+def _not_a_run(folder: Path) -> str:
+    if folder.is_dir():
+        return phrase("{folder} is not a saved run: it has no {file}.", folder=str(folder), file=STATE)
+    if folder.exists():
+        return phrase("{folder} is not a saved run: it is a file.", folder=str(folder))
+    return phrase("{folder} is not a saved run: it does not exist.", folder=str(folder))
 
 
 def read_history(folder: Path) -> tuple[Issue, ...]:
     """Every forecast that has been issued into a folder."""
-    remedy = "Restore it, or delete it to start the record of forecasts afresh."
+    remedy = phrase("Restore it, or delete it to start the record of forecasts afresh.")
     with reading(folder), _or_damaged(folder / FORECASTS, remedy):
         return unpack(_load(folder / FORECASTS)["issues"], tuple[Issue, ...]) if (folder / FORECASTS).exists() else ()
 
@@ -183,17 +197,23 @@ def _load(file: Path) -> dict[str, Any]:
     content = json.loads(file.read_bytes())
     if content["format"] > FORMAT:
         raise CalibError(
-            f"{file} has format {content['format']}, and this release reads up to {FORMAT}. "
-            "Upgrade: pip install --upgrade excavation-calib."
+            phrase(
+                "{file} has format {found}, and this release reads up to {newest}. "
+                "Upgrade: pip install --upgrade excavation-calib.",
+                file=str(file),
+                found=content["format"],
+                newest=FORMAT,
+            )
         )
     return content
 
 
 @contextmanager
-def _or_damaged(file: Path, remedy: str = "Restore it from a copy, or run the case again.") -> Iterator[None]:
+def _or_damaged(file: Path, remedy: str = "") -> Iterator[None]:
+    remedy = remedy or phrase("Restore it from a copy, or run the case again.")
     try:
         yield
     except FileNotFoundError:
-        raise CalibError(f"{file} is missing. {remedy}") from None
+        raise CalibError(sentences(phrase("{file} is missing.", file=str(file)), remedy)) from None
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise CalibError(f"{file} is damaged and cannot be read. {remedy}") from error
+        raise CalibError(sentences(phrase("{file} is damaged and cannot be read.", file=str(file)), remedy)) from error
