@@ -1,0 +1,156 @@
+"""Which rows of a column make one survey, and its hole, date and stage."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.readings.files.cells import Cell, Row, quoted, shown
+from calib.readings.files.dates import Stamp, stamp_of
+from calib.readings.files.numbers import listed
+from calib.readings.labels.headings import Heading, Series
+from calib.readings.labels.survey_dates import survey_dates
+from calib.readings.labels.titles import Titles
+from calib.readings.labels.vocabulary import Role
+from calib.readings.layouts.column_table import Rows, Table
+
+_T = TypeVar("_T")
+Key = tuple[str | None, Stamp | None, str | None]  # hole, date and stage
+
+
+@dataclass(frozen=True)
+class _Dates:
+    heading: Heading
+    cells: Row
+    clocks: Row | None
+
+
+def surveys_in(
+    table: Table, number: int, series: Series, rows: Rows, values: Array, history: bool, alone: bool
+) -> list[tuple[Key, list[int]]]:
+    """The positions in `rows` of each survey. A depth that comes again starts another survey of that day."""
+    holes, stages = _keys(table, Role.HOLE, series, rows), _keys(table, Role.STAGE, series, rows)
+    if series.value.stage:
+        stages = [series.value.stage] * len(rows.indices)
+    if holes and 2 < len(set(holes)) == len(set(zip(holes, rows.depths.tolist(), strict=True))) == len(
+        set(rows.depths)
+    ):
+        holes = None  # they number the points down one tube
+    dates = None if series.value.stamp else _date_column(table, series, rows, required=stages is None)
+    hole = None if holes else _hole(table, number, series, history or bool(dates or stages))
+    stamp = series.value.stamp or (None if dates or stages else _date(table, number, alone))
+    count = len(rows.indices)
+    if not (holes or stages or dates) and len(set(rows.depths.tolist())) == count:
+        return [((hole, stamp, None), list(range(count)))]
+    groups: dict[object, tuple[Key, list[int]]] = {}
+    seen: dict[object, int] = defaultdict(int)
+    days: dict[Cell, tuple[Stamp | None, object]] = {}
+    for position, depth in enumerate(rows.depths.tolist()):
+        name = shown(holes[position]) if holes else hole
+        stage = shown(stages[position]) or None if stages else None
+        when, day = stamp, None
+        if dates:
+            cell = dates.cells[position]
+            if cell not in days:
+                found = stamp_of(cell)
+                days[cell] = found and found.hinted(dates.heading.text), found and found.day
+            when, day = days[cell]
+        if name == "" or (when is None and stage is None):
+            if np.isfinite(values[position]):
+                table.omissions.row(rows.indices[position], dates.cells[position] if dates and name != "" else "")
+            continue
+        seen[name, day, stage, depth] += 1
+        key = name, day, stage, seen[name, day, stage, depth]
+        if key not in groups:
+            when = when.at_clock(dates.clocks[position]) if when and dates and dates.clocks else when
+            groups[key] = (name, when, stage), []
+        groups[key][1].append(position)
+    return list(groups.values())
+
+
+def _own(table: Table, role: Role, series: Series) -> list[Heading]:
+    """The columns of a role that go with a series."""
+    # A probe's or a point's number may stand beside the hole's name.
+    headings = sorted(table.header.having(role), key=lambda h: not re.search("(?i)孔|hole", h.text))
+    depths = sorted(table.rows)
+    if len(depths) > 1 and len(headings) == len(depths):
+        return [headings[depths.index(series.depth.column)]]
+    return headings
+
+
+def _keys(table: Table, role: Role, series: Series, rows: Rows) -> Row | None:
+    columns = (_filled(table, heading, rows) for heading in _own(table, role, series))
+    return next((cells for cells in columns if any(cell != "" for cell in cells)), None)
+
+
+def _filled(table: Table, heading: Heading, rows: Rows) -> Row:
+    """A column of names or dates. Where it is mostly empty its cells were merged, and each holds until the next."""
+    cells = table.sheet.column(heading.column, rows.indices)
+    if cells.count("") >= len(cells) / 2:
+        for position in range(1, len(cells)):
+            if cells[position] == "":
+                cells[position] = cells[position - 1]
+    return cells
+
+
+def _date_column(table: Table, series: Series, rows: Rows, required: bool) -> _Dates | None:
+    headings = _own(table, Role.DATE, series)
+    columns = {h: _filled(table, h, rows) for h in headings or table.header.having(Role.NONE)}
+    if not headings:
+        columns = {h: cells for h, cells in columns.items() if not isinstance(cells[0], float)}
+    dated = {h: cells for h, cells in columns.items() if _share_of_dates(cells) > 0.5}
+    if len({tuple(cells) for cells in dated.values()}) > 1:
+        raise table.place.error(f"{listed([quoted(h.text) for h in dated])} all hold dates. Keep the survey's.")
+    if dated:
+        heading = next(iter(dated))
+        clocks = next((columns[h] for h in headings if h not in dated), None)
+        return _Dates(heading, dated[heading], clocks)
+    if headings and required and not table.dates:
+        index, cell = next(
+            (i, c) for i, c in zip(rows.indices, columns[headings[0]], strict=True) if stamp_of(c) is None
+        )
+        raise table.sheet.place.at(index).error(f"{quoted(cell)} is not a date. Write it with its year, as 2026-03-14.")
+    return None
+
+
+def _hole(table: Table, number: int, series: Series, history: bool) -> str | None:
+    if series.value.hole and len({one.value.hole for one in table.series}) > 1:
+        return series.value.hole
+    if table.holes:
+        return _share(table, table.holes, number, f"the titles name the holes {listed(table.holes)}")
+    return table.titles.implied_hole(history)
+
+
+def _date(table: Table, number: int, alone: bool) -> Stamp:
+    dates = table.dates
+    if not table.is_first and len(dates) != len(table.series):
+        # Those on earlier lines are in the footer of the table above.
+        last = (found for line in reversed(table.titles.lines) if (found := survey_dates([line])))
+        dates = next((found for found in last if dates[-1] in found), dates[-1:]) if dates else []
+    if not dates:
+        implied = table.titles.implied_date()
+        dates = [implied] if implied else Titles.of(table.place, table.footer).dates() if alone else []
+    if not dates:
+        raise table.place.error(
+            "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
+            "table, or put the date in the name of the sheet or file."
+        )
+    complaint = f"the titles give the dates {listed([date.text for date in dates])}"
+    return _share(table, dates, number, complaint, "Label this survey's as Survey date (本次监测日期), and no other")
+
+
+def _share(table: Table, labels: Sequence[_T], number: int, complaint: str, remedy: str = "Keep one") -> _T:
+    """One label for all the series, or one each, in order."""
+    if len(labels) == 1:
+        return labels[0]
+    if len(labels) == len(table.series):
+        return labels[number]
+    raise table.place.error(f"{complaint}, and nothing says which is this table's. {remedy}, or add a column.")
+
+
+def _share_of_dates(cells: Row) -> float:
+    return sum(count for cell, count in Counter(cells).items() if stamp_of(cell)) / len(cells)
