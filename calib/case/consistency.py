@@ -1,16 +1,10 @@
 """Checks that span several tables of a case."""
 
-import warnings
 from collections import Counter
-from collections.abc import Iterator
 from itertools import pairwise
 
 from calib.case.section import LEVEL_TOLERANCE_M, Case
 from calib.case.suggestions import unknown_name
-from calib.errors import CalibWarning
-
-_STIFFEST_WALL = 2e8  # kN·m²/m: solid concrete over 4 m thick
-_AT_REST_GRADIENT = 12.0  # kPa/m, in wet soil
 
 
 def check(case: Case) -> None:
@@ -22,61 +16,6 @@ def check(case: Case) -> None:
     _check_dates(case)
     _check_progress(case)
     _check_references(case)
-
-
-def warn_of_doubts(case: Case) -> None:
-    """Warn of what is allowed but is more often a slip."""
-    for place, doubt in _doubts(case):
-        warnings.warn(str(case.error(place, doubt)), CalibWarning, stacklevel=3)
-
-
-def _doubts(case: Case) -> Iterator[tuple[str, str]]:
-    if case.wall.bending_stiffness > _STIFFEST_WALL:
-        yield (
-            "[wall]",
-            f"EI = {case.wall.bending_stiffness:g} is more than any real wall's. The unit is kN·m²/m, not N.",
-        )
-    installed = {name for stage in case.stages for name in stage.install}
-    thrust = _AT_REST_GRADIENT * case.dig_depths[-1] ** 2 / 2
-    for support in case.supports:
-        place = f'support "{support.name}"'
-        if support.name not in installed:
-            yield place, "no stage installs it, so it holds nothing. Name it in a stage's install."
-        elif support.spring < 1000:
-            yield place, f"a stiffness of {support.spring:g} holds next to nothing. The unit is kN/m per m, not MN."
-        elif support.preload > thrust:
-            yield (
-                place,
-                f"preload = {support.preload:g} is more than the whole thrust of the soil that is dug, about "
-                f"{thrust:.0f} kN/m. The unit is kN per metre run: divide one member's force by the spacing.",
-            )
-    water = min((d for d in case.carried("water_table", case.ground.water_table) if d is not None), default=None)
-    for layer, top in zip(case.layers, case.layer_tops, strict=True):
-        wet = water is not None and water < top + layer.thickness and top < case.wall.toe
-        if wet and layer.looks_granular and "water" not in layer.model_fields_set:
-            yield (
-                f'layer "{layer.name}"',
-                "it looks like sand below the water table, but by default soil and water act as one, which understates "
-                'the load. Give water = "separate" (水土分算), or "combined" if that is meant.',
-            )
-        if 0 < layer.phi < 0.8:
-            yield f'layer "{layer.name}"', f"phi = {layer.phi:g} looks like radians. The unit is degrees."
-        if 0 < layer.c < 0.1:
-            yield f'layer "{layer.name}"', f"c = {layer.c:g} looks like MPa. The unit is kPa."
-    for zone in case.improvements:
-        floors = case.dig_depths[case.stage_index(zone.first_stage or case.stages[0].name) :]
-        if zone.top >= case.wall.toe or zone.bottom <= min(dig for dig in floors if dig > 0):
-            yield (
-                f'improvement "{zone.name}"',
-                f"from {zone.top:g} to {zone.bottom:g} m it is never between the floor and the toe, so it holds "
-                "nothing. Give depths from the ground, not from the floor.",
-            )
-    if all(layer.water == "combined" for layer in case.layers):
-        for stage in [stage for stage in case.stages if {stage.water_table, stage.water_inside} != {None}][:1]:
-            yield (
-                f'stage "{stage.name}"',
-                'its water level does not act on the wall, as no layer has water = "separate". Set that in sands.',
-            )
 
 
 def _check_names(case: Case) -> None:

@@ -14,6 +14,7 @@ from calib.case import consistency
 from calib.case.measurements import Readings
 from calib.case.messages import explain
 from calib.case.section import Case
+from calib.case.slips import warn_of_doubts
 from calib.case.table import Table
 from calib.decoding import decode
 from calib.errors import CalibWarning, CaseError
@@ -27,7 +28,7 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     case_bytes = _read(file)
     case = build_case(_parse(case_bytes, str(file)), file.resolve(), str(file))
     case._content = case_bytes
-    consistency.warn_of_doubts(case)
+    warn_of_doubts(case)
     return case
 
 

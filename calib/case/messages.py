@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from calib.case.section import Case
 from calib.case.suggestions import nearest
+from calib.phrases import phrase
 
 _COMPLAINTS = {
     "finite_number": "is not a finite number. Give the value.",
@@ -54,6 +55,18 @@ def explain(error: ValidationError, data: Mapping[str, Any]) -> tuple[str, str]:
     kind = "int_type" if key == "format" else kind
     complaint = _COMPLAINTS[kind].format(**context) if kind in _COMPLAINTS else f"is not valid: {problem['msg']}."
     return place, f"{key} = {_shown(value)} {complaint}"
+
+
+def named(table: str, name: str) -> str:
+    """The place of one of a list of tables, such as 'stage "dig 3"'."""
+    kinds = {
+        "layers": phrase("layer"),
+        "supports": phrase("support"),
+        "stages": phrase("stage"),
+        "improvements": phrase("improvement"),
+        "structures": phrase("structure"),
+    }
+    return phrase('{kind} "{name}"', kind=kinds.get(table, table), name=name)
 
 
 def _shown(value: Any) -> str:

@@ -13,6 +13,7 @@ from calib.case.suggestions import unknown_name
 from calib.case.surroundings import Heave, Pit, Rebound, Settlement, Structure
 from calib.case.table import Day, Name, NonNegative, Table
 from calib.errors import CaseError
+from calib.phrases import at, phrase
 
 MAX_LAYERS = 200
 MAX_SUPPORTS = 100
@@ -136,8 +137,8 @@ class Case(Table):
 
     def stage_index(self, name: str, place: str = "") -> int:
         if name not in self.stage_names:
-            raise self.error(place, unknown_name("stage", name, self.stage_names))
+            raise self.error(place, unknown_name(phrase("stage"), name, self.stage_names))
         return self.stage_names.index(name)
 
     def error(self, place: str, message: str) -> CaseError:
-        return CaseError(f"{self.label}, {place}: {message}" if place else f"{self.label}: {message}")
+        return CaseError(at(self.label, place, message))

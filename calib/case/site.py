@@ -96,7 +96,11 @@ class Strip(Table):
     last_stage: str | None = None
 
 
+Level = Annotated[float, Field(strict=True, ge=-9000, le=9000)]
+
+
 class Ground(Table):
+    level: Level | None = None
     water_table: NonNegative | None = None
     surcharge: Annotated[NonNegative, Field(le=5000)] = 0.0
     strips: tuple[Strip, ...] = ()

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import SequenceMatcher, get_close_matches
 
+from calib.phrases import listed, phrase, quoted, sentences
+
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
     folded = {candidate.casefold(): candidate for candidate in known}
@@ -16,7 +18,12 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     """A message for a `kind` of thing that is not among the known ones."""
     names = list(known)
     if not names:
-        return f'there is no {kind} "{name}", nor any other. Add it, or remove the reference.'
+        return phrase(
+            'there is no {kind} "{name}", nor any other. Add it, or remove the reference.', kind=kind, name=name
+        )
     guess = nearest(name, names)
-    listing = ", ".join(f'"{candidate}"' for candidate in names[:25]) + (", ..." if len(names) > 25 else "")
-    return f'there is no {kind} "{name}". ' + (f'Did you mean "{guess}"? ' if guess else "") + f"Known: {listing}."
+    return sentences(
+        phrase('there is no {kind} "{name}".', kind=kind, name=name),
+        phrase('Did you mean "{guess}"?', guess=guess) if guess else "",
+        phrase("Known: {names}.", names=listed([*map(quoted, names[:25]), *["..."] * (len(names) > 25)])),
+    )

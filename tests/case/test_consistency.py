@@ -95,7 +95,7 @@ def test_a_mistake_is_refused_with_its_place_and_remedy(load, changes, words):
         ({"layers": [SAND | {"phi": 0.52}]}, "radians"),
         ({"layers": [SAND | {"c": 0.018}]}, "MPa"),
         ({"improvements": [GROUT | {"top": 0, "bottom": 2}]}, "not from the floor"),
-        ({"stages": [FIRST, SECOND | {"water_table": 3}]}, 'no layer has water = "separate"'),
+        ({"stages": [FIRST, SECOND | {"water_table": 3}]}, 'No layer has water = "separate"'),
     ],
 )
 def test_a_likely_slip_is_warned_of(load, changes, message):
