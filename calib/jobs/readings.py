@@ -39,7 +39,7 @@ class Surveys(Result):
     files: tuple[Path, ...] = field(metadata=NOT_IN_JSON)
     case: Case | None = field(metadata=NOT_IN_JSON)
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         """`surveys` has a row for each survey, and `long_table` one for each reading."""
         import pandas as pd
 
@@ -77,9 +77,15 @@ class Surveys(Result):
     def _hole(self, name: str | None) -> Hole:
         holes = {hole.name: hole for hole in self.holes}
         if name is None and len(holes) > 1:
-            raise CalibError(f"there are {len(holes)} holes. Choose one, as hole={self.holes[0].name!r}.")
+            raise CalibError(
+                phrase(
+                    "there are {count} holes. Choose one, as hole={first}.",
+                    count=len(holes),
+                    first=repr(self.holes[0].name),
+                )
+            )
         if name is not None and name not in holes:
-            raise CalibError(unknown_name("hole", name, holes))
+            raise CalibError(unknown_name(phrase("hole"), name, holes))
         return self.holes[0] if name is None else holes[name]
 
     def save(self, folder: _Path, language: str = "en") -> list[Path]:
@@ -91,7 +97,11 @@ class Surveys(Result):
         target, tables = Path(folder), self.tables()
         for path in (target / f"{name}.csv" for name in tables):
             if path.exists() and any(map(path.samefile, self.files)):
-                raise CalibError(f"{path} is one of the files that were read. Choose another folder with --out.")
+                raise CalibError(
+                    phrase(
+                        "{file} is one of the files that were read. Choose another folder with --out.", file=str(path)
+                    )
+                )
         files = write_tables(tables, target, workbook=None)
         for hole, name in zip(self.holes, file_names([hole.name for hole in self.holes]), strict=True):
             files.append(target / f"hole_{name}.png")
@@ -110,12 +120,16 @@ def read_surveys(files: _Path | Iterable[_Path] = (), case: Case | _Path | None 
     chosen = build_readings(keys | {key: value for key, value in settings.items() if value is not None})
     sources = sources_of(case) if case and not names else find_sources(names, Path())
     if not sources.files:
-        raise ReadingsError("no readings are named. Name files or a folder, or a case whose [readings] has a file.")
+        raise ReadingsError(
+            phrase("no readings are named. Name files or a folder, or a case whose [readings] has a file.")
+        )
     archive = read_archive(sources, chosen)
     wanted = list(archive.holes) if chosen.hole is None else [archive.find(chosen.hole)]
     if case is None:
         if any(zero.date is None for zero in chosen.zeros):
-            raise ReadingsError("a new zero without a date needs a case, for its stages. Give the date, or the case.")
+            raise ReadingsError(
+                phrase("a new zero without a date needs a case, for its stages. Give the date, or the case.")
+            )
         check_overrulings(chosen, [entry for name in wanted for entry in archive.holes[name]])
         holes = [build_hole(name, archive.holes[name], chosen) for name in wanted]
     else:
@@ -133,9 +147,12 @@ def _check_signs(holes: list[Hole], settings: Readings) -> list[str]:
     ]
     if len(outward) == len(holes) and "positive" not in settings.model_fields_set:
         raise ReadingsError(
-            f"hole {outward[0]}: the main movement is negative, which is away from the pit. If the file counts "
-            'movement into the pit as negative, set readings.positive (--positive) to "away-from-pit"; '
-            'if it is right as it is, to "into-pit".'
+            phrase(
+                "hole {hole}: the main movement is negative, which is away from the pit. If the file counts movement "
+                'into the pit as negative, set readings.positive (--positive) to "away-from-pit"; if it is right as '
+                'it is, to "into-pit".',
+                hole=outward[0],
+            )
         )
     return [
         phrase("Hole {hole} moves mainly away from the pit. Check its sign (readings.positive).", hole=h)

@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from calib import phrases
+
 # An empty cell is "".
 Cell = float | str | datetime.datetime
 Row = list[Cell]
@@ -106,7 +108,7 @@ def shown(cell: Cell) -> str:
 
 def quoted(cell: Cell) -> str:
     text = shown(cell)
-    return f'"{text[:40]}..."' if len(text) > 43 else f'"{text}"'
+    return phrases.quoted(f"{text[:40]}..." if len(text) > 43 else text)
 
 
 @lru_cache(maxsize=4096)

@@ -4,8 +4,9 @@ import datetime
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 
+from calib.phrases import phrase
 from calib.readings.files.cells import Cell, quoted, shown
 
 ORDERS = ("day-first", "month-first", "year-first")
@@ -77,16 +78,36 @@ class Stamp:
         return replace(self, meanings=tuple(days))
 
 
+def not_a_date(cell: Cell) -> str:
+    return phrase("{value} is not a date. Write it with its year, as 2026-03-14.", value=quoted(cell))
+
+
 def date_complaint(stamp: Stamp, orders: set[str], given_order: str | None) -> str:
     """Why a date cannot be read in any one of `orders`."""
     date = quoted(stamp.text)
     if given_order:
-        return f"{date} is not a date when read {given_order}. Mend it, or readings.date_order (--date-order)."
+        return phrase(
+            "{date} is not a date when read {order}. Mend it, or readings.date_order (--date-order).",
+            date=date,
+            order=given_order,
+        )
     if not orders:
-        return f"some dates have the day first and some the month, so {date} is in doubt. Write all as 2026-03-14."
-    choices = [f'"{o}" for {time:%Y-%m-%d}' for o in ORDERS if o in orders for time in stamp.times([o])]
-    remedy = f"Set readings.date_order (--date-order): {' or '.join(choices)}."
-    return f"day and month cannot be told apart in the date {date}. " + remedy
+        return phrase(
+            "some dates have the day first and some the month, so {date} is in doubt. Write all as 2026-03-14.",
+            date=date,
+        )
+    choices = [
+        phrase('"{order}" for {day}', order=order, day=str(time.date()))
+        for order in ORDERS
+        if order in orders
+        for time in stamp.times([order])
+    ]
+    either = reduce(lambda first, second: phrase("{first} or {second}", first=first, second=second), choices)
+    return phrase(
+        "day and month cannot be told apart in the date {date}. Set readings.date_order (--date-order): {choices}.",
+        date=date,
+        choices=either,
+    )
 
 
 def stamp_of(cell: Cell) -> Stamp | None:

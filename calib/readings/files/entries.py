@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from calib.arrays import Array
 from calib.errors import ReadingsError
-from calib.phrases import phrase
+from calib.phrases import at, phrase
 from calib.readings.files.dates import Stamp
 
 ERROR_CELLS, CUT_SHORT = "error-cells", "cut-short"
@@ -28,16 +28,17 @@ class Place(NamedTuple):
 
     @property
     def text(self) -> str:
-        text = self.file
-        if self.sheet is not None:
-            text = phrase('{file}, sheet "{sheet}"', file=text, sheet=self.sheet)
-        return text if self.row is None else phrase("{place}, row {row}", place=text, row=self.row)
+        if self.sheet is None:
+            return self.file if self.row is None else phrase("{place}, row {row}", place=self.file, row=self.row)
+        if self.row is None:
+            return phrase('{file}, sheet "{sheet}"', file=self.file, sheet=self.sheet)
+        return phrase('{file}, sheet "{sheet}", row {row}', file=self.file, sheet=self.sheet, row=self.row)
 
     def error(self, message: str) -> ReadingsError:
-        return ReadingsError(f"{self.text}: {message}")
+        return ReadingsError(at(self.text, message))
 
     def stray(self, message: str) -> NotReadingsError:
-        return NotReadingsError(f"{self.text}: {message}")
+        return NotReadingsError(at(self.text, message))
 
 
 class Note(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from calib import phrases
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
@@ -62,7 +63,9 @@ class Omissions:
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:
-    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")
+    """The first few."""
+    first = phrases.listed(item if isinstance(item, str) else str(item) for item in items[:most])
+    return phrase("{items}, …", items=first) if len(items) > most else first
 
 
 def readings_of(cells: Row, rows: Sequence[int], mm_per_unit: float | None, omissions: Omissions) -> Array:
@@ -92,14 +95,21 @@ def depths_of(cells: Row, settings: Readings, stated: float | None, place: Place
     """Numbers as depths in m, positive down whichever sign the file gives them."""
     unit = METRES[settings.depth_unit] if settings.depth_unit else stated or 1.0
     depths = np.array([cell if isinstance(cell, Length) else cell * unit for cell in cells if isinstance(cell, float)])
-    if (farthest := np.abs(depths).max()) > limits.MAX_DEPTH_M:
+    if (farthest := float(np.abs(depths).max())) > limits.MAX_DEPTH_M:
         raise place.error(
-            f"a depth of {farthest:g} m is beyond the limit of {limits.MAX_DEPTH_M:g} m. "
-            "Mend the cell, or give the depths' unit in readings.depth_unit (--depth-unit)."
+            phrase(
+                "a depth of {depth:g} m is beyond the limit of {limit:g} m. Mend the cell, or give the depths' unit "
+                "in readings.depth_unit (--depth-unit).",
+                depth=farthest,
+                limit=limits.MAX_DEPTH_M,
+            )
         )
     if len(depths) > 4 and 0 < farthest < 0.5:
         raise place.error(
-            f"the depths reach only {farthest:g} m. Give their unit in readings.depth_unit (--depth-unit)."
+            phrase(
+                "the depths reach only {depth:g} m. Give their unit in readings.depth_unit (--depth-unit).",
+                depth=farthest,
+            )
         )
     return (-depths if (depths < 0).sum() > (depths > 0).sum() else depths).round(6) + 0.0
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from calib.case.measurements import Readings
 from calib.decoding import decode
+from calib.errors import message_of
 from calib.phrases import phrase
 from calib.readings.files import limits
 from calib.readings.files.cells import Cell, Row, cell_of, column_letter, decimal_mark, is_error, is_gap, quoted
@@ -40,7 +41,7 @@ class Sheet:
     def require_rows(self) -> None:
         if self.markup is not None:
             raise self.place.stray(
-                "it is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx."
+                phrase("it is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
             )
 
     def faults(self, cells: Iterable[Cell]) -> tuple[str, ...]:
@@ -68,8 +69,11 @@ class Sheet:
         """Called once the sheet is known to matter, so that a stray one stops nothing."""
         if self.doubtful_number:
             raise self.place.error(
-                f"{quoted(self.doubtful_number)} may have a decimal mark or a thousands separator. "
-                'Set readings.decimal (--decimal) to "comma" or "point", whichever is the decimal mark.'
+                phrase(
+                    "{number} may have a decimal mark or a thousands separator. Set readings.decimal (--decimal) to "
+                    '"comma" or "point", whichever is the decimal mark.',
+                    number=quoted(self.doubtful_number),
+                )
             )
 
     def column(self, column: int, indices: list[int] | range) -> Row:
@@ -81,7 +85,7 @@ def sheets_of(name: str, content: bytes, settings: Readings, notes: list[Note]) 
     """One sheet at a time, so that a large workbook is never in memory whole. The content tells the format."""
     place = Place(name)
     if not content.strip():
-        raise place.stray("the file is empty. Export or save it again.")
+        raise place.stray(phrase("the file is empty. Export or save it again."))
     if content.startswith(SIGNATURES):
         for spot, rows in workbook_rows(place, content, settings.sheet, notes):
             yield _sheet(spot, rows, settings)
@@ -93,7 +97,7 @@ def _text(place: Place, content: bytes, settings: Readings, notes: list[Note]) -
     try:
         text, guess = decode(content)
     except ValueError as error:
-        raise place.stray(f"{error}. Save it as xlsx, or as CSV in UTF-8.") from None
+        raise place.stray(phrase("{reason}. Save it as xlsx, or as CSV in UTF-8.", reason=message_of(error))) from None
     if re.match(r"\s*<(\?xml|!--|html|!doctype|table|meta|[a-z]+ [\w:]+=)", text, re.IGNORECASE):
         return Sheet(place, [], markup=text)
     if guess:
@@ -103,16 +107,20 @@ def _text(place: Place, content: bytes, settings: Readings, notes: list[Note]) -
             encoding=guess,
         )
         notes.append(Note(doubt))
-    limits.refuse_above(limits.MAX_ROWS, text.count("\n"), "rows", place.text, "Split the file by hole.")
+    limits.refuse_above(
+        limits.MAX_ROWS, text.count("\n"), phrase("rows"), place.text, phrase("Split the file by hole.")
+    )
     lines = text.split("\n")
     sample = lines[:_SAMPLE_LINES] + lines[_SAMPLE_LINES:][-_SAMPLE_LINES:]
     separator = max(_SEPARATORS, key=lambda separator: _merit(sample, separator))
     cells = text.count(separator) if separator != " " else _words_in(text)
-    limits.refuse_above(limits.MAX_SHEET_CELLS, cells, "cells", place.text, "Split the file by hole.")
+    limits.refuse_above(limits.MAX_SHEET_CELLS, cells, phrase("cells"), place.text, phrase("Split the file by hole."))
     try:
         rows = _split(lines, separator)
     except csv.Error:
-        raise place.stray("a quotation mark is never closed, or a cell is far too long. Mend that line.") from None
+        raise place.stray(
+            phrase("a quotation mark is never closed, or a cell is far too long. Mend that line.")
+        ) from None
     return _sheet(place, rows, settings, separator)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from calib.errors import ReadingsError
+from calib.phrases import phrase
 from calib.readings.files import limits
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".dux", ".gkn", ".xml", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
@@ -28,7 +29,13 @@ def find_sources(names: Iterable[str | os.PathLike[str]], home: Path) -> Sources
         try:
             found, others = _expand(name, home)
         except (OSError, ValueError) as error:
-            raise ReadingsError(f"{name!r} cannot be read ({error}). Check the path and its permissions.") from None
+            raise ReadingsError(
+                phrase(
+                    "{name} cannot be read ({reason}). Check the path and its permissions.",
+                    name=repr(name),
+                    reason=str(error),
+                )
+            ) from None
         for path in found:
             files.setdefault(os.path.realpath(path), path)
         strays += others
@@ -46,14 +53,24 @@ def _expand(name: str, home: Path) -> Sources:
     elif "*" in name or "?" in name:
         found = [home / match for match in glob.glob(name.replace("[", "[[]"), root_dir=home, recursive=True)]  # noqa: PTH207
     else:
-        raise ReadingsError(f"{path}: no such file or folder. Check the path; in a case it is relative to the case.")
-    limits.refuse_above(limits.MAX_FILES, len(found), "files", str(path), "Name a folder with one hole's files.")
+        raise ReadingsError(
+            phrase(
+                "{path}: no such file or folder. Check the path; in a case it is relative to the case.", path=str(path)
+            )
+        )
+    limits.refuse_above(
+        limits.MAX_FILES, len(found), phrase("files"), str(path), phrase("Name a folder with one hole's files.")
+    )
     # Hidden files and Excel's lock files are nobody's readings.
     found = sorted((file for file in found if not file.name.startswith((".", "~$"))), key=_natural)
     files = {file: None for file in found if file.suffix.lower() in _SUFFIXES and file.is_file()}
     if not files:
         raise ReadingsError(
-            f"{path} holds no CSV, xlsx, xls, AGS or probe file. For folders within it, name {path / '*' / '*'}."
+            phrase(
+                "{path} holds no CSV, xlsx, xls, AGS or probe file. For folders within it, name {pattern}.",
+                path=str(path),
+                pattern=str(path / "*" / "*"),
+            )
         )
     return Sources(list(files), [file for file in found if file not in files])
 
@@ -64,7 +81,11 @@ def _natural(path: Path) -> str:
 
 def read_bytes(file: Path) -> bytes:
     try:
-        limits.refuse_above(limits.MAX_FILE_MB, file.stat().st_size / 1e6, "MB", str(file), "Split it by hole.")
+        limits.refuse_above(limits.MAX_FILE_MB, file.stat().st_size / 1e6, "MB", str(file), phrase("Split it by hole."))
         return file.read_bytes()
     except OSError as error:
-        raise ReadingsError(f"{file} cannot be read ({error.strerror}). Close it in other programs.") from None
+        raise ReadingsError(
+            phrase(
+                "{file} cannot be read ({reason}). Close it in other programs.", file=str(file), reason=error.strerror
+            )
+        ) from None

@@ -14,6 +14,7 @@ from typing import IO
 
 from defusedxml import ElementTree
 
+from calib.phrases import phrase
 from calib.readings.files import limits
 from calib.readings.files.entries import Place
 
@@ -42,7 +43,9 @@ def scan_workbook(place: Place, content: bytes) -> list[Scan]:
         return _within_limits(place, _xls(content), at_once=True)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         unpacked = sum(part.file_size for part in archive.infolist()) / 1e6
-        limits.refuse_above(limits.MAX_UNPACKED_MB, unpacked, "MB unpacked", place.text, "Split it by hole.")
+        limits.refuse_above(
+            limits.MAX_UNPACKED_MB, unpacked, phrase("MB unpacked"), place.text, phrase("Split it by hole.")
+        )
         if "content.xml" in archive.namelist():
             return _within_limits(place, list(_ods(archive.open("content.xml"))), at_once=True)
         scans = [(_xlsb if name.endswith(".bin") else _xlsx)(archive.open(name)) for name in _sheet_parts(archive)]
@@ -53,11 +56,12 @@ def _within_limits(place: Place, scans: list[Scan], at_once: bool) -> list[Scan]
     """The library loads every sheet of some formats `at_once`."""
     largest = max(scans, key=lambda scan: scan.rows * scan.columns, default=Scan())
     cells = sum(scan.rows * scan.columns for scan in scans) if at_once else largest.rows * largest.columns
-    remedy = (
-        f"A sheet reaches row {largest.rows} and column {largest.columns}: delete stray cells far from its table, "
-        "or split it."
+    remedy = phrase(
+        "A sheet reaches row {row} and column {column}: delete stray cells far from its table, or split it.",
+        row=largest.rows,
+        column=largest.columns,
     )
-    limits.refuse_above(limits.MAX_SHEET_CELLS, cells, "cells", place.text, remedy)
+    limits.refuse_above(limits.MAX_SHEET_CELLS, cells, phrase("cells"), place.text, remedy)
     return scans
 
 
@@ -145,7 +149,7 @@ def _xls_records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
     while offset + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, offset)
         if kind == 0x2F:
-            raise ValueError("it has a password")
+            raise ValueError(phrase("it has a password"))
         if kind == 0x0A:
             return
         yield kind, stream[offset + 4 : offset + 4 + size]

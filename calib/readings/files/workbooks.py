@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from calib.case.suggestions import unknown_name
-from calib.errors import ReadingsError
-from calib.phrases import phrase
+from calib.errors import ReadingsError, message_of
+from calib.phrases import Phrase, phrase, sentences
 from calib.readings.files.cells import name_key
 from calib.readings.files.entries import Note, Place
 from calib.readings.files.workbook_scan import Scan, scan_workbook
@@ -36,7 +36,9 @@ def workbook_rows(
     else:
         names = [wanted] if wanted in every else [name for name in every if name_key(name) == name_key(wanted)]
         if not names:
-            raise place.stray(unknown_name("sheet", wanted, every) + " Set readings.sheet (--sheet).")
+            raise place.stray(
+                sentences(unknown_name(phrase("sheet"), wanted, every), phrase("Set readings.sheet (--sheet)."))
+            )
     for name in names:
         spot = place._replace(sheet=name)
         with _guarded(spot):
@@ -60,7 +62,11 @@ def _guarded(place: Place) -> Iterator[None]:
     except (ReadingsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the library's panics are not Exceptions
+        cause = message_of(error)
         raise place.stray(
-            f"it is damaged, locked by a password, or no workbook ({str(error)[:80]}). "
-            "Open it in Excel and save it as xlsx, without a password."
+            phrase(
+                "it is damaged, locked by a password, or no workbook ({reason}). Open it in Excel and save it as "
+                "xlsx, without a password.",
+                reason=cause if isinstance(cause, Phrase) else cause[:80],
+            )
         ) from None

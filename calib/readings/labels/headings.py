@@ -7,8 +7,9 @@ from functools import lru_cache
 from itertools import pairwise
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase, sentences
 from calib.readings.files.cells import Cell, Row, column_letter, quoted, shown, tidy
-from calib.readings.files.dates import Stamp, stamp_of
+from calib.readings.files.dates import Stamp, not_a_date, stamp_of
 from calib.readings.files.entries import Place
 from calib.readings.files.numbers import listed
 from calib.readings.files.sheets import Sheet
@@ -36,7 +37,9 @@ _STAGE_NAME = re.compile(
     r"(dig|stage|step|phase|工况|开挖|阶段)[ _-]?[\d一二三四五六七八九十]+|第.{1,3}[步层]开挖", re.IGNORECASE
 )
 _READINGS = (Role.CUMULATIVE, Role.MOVEMENT, Role.FACE_0)
-_COLUMN_SETTING = "Name the one with the cumulative deflection in readings.column (--column), by heading or letter."
+_COLUMN_SETTING = phrase(
+    "Name the one with the cumulative deflection in readings.column (--column), by heading or letter."
+)
 
 
 @dataclass(frozen=True)
@@ -226,12 +229,20 @@ def series_of(header: Header, settings: Readings, place: Place) -> list[Series]:
     series = [one for depth in depths for one in _block_series(depth, blocks[depth.column], settings, place)]
     if not series:
         names = listed([quoted(heading.text) for heading in header.headings], 8)
-        lack = f'no column is "{settings.column}"' if settings.column else "no column is plainly the deflection"
+        lack = (
+            phrase('no column is "{column}".', column=settings.column)
+            if settings.column
+            else phrase("no column is plainly the deflection.")
+        )
         if yearless := [h.text for h in header.headings if re.fullmatch(r"\d\d?[-/.月]\d\d?日?", h.text)]:
-            raise place.stray(f"{quoted(yearless[0])} is not a date. Write it with its year, as 2026-03-14.")
-        raise place.stray(f"{lack}. The columns are {names}. {_COLUMN_SETTING}")
+            raise place.stray(not_a_date(yearless[0]))
+        raise place.stray(sentences(lack, phrase("The columns are {columns}.", columns=names), _COLUMN_SETTING))
     if any(not blocks[depth.column] for depth in depths) and len({depth.unit for depth in depths}) == 1:
-        raise place.error(f"{listed([quoted(d.text) for d in depths])} are all depths. Rename all but the tube's.")
+        raise place.error(
+            phrase(
+                "{columns} are all depths. Rename all but the tube's.", columns=listed([quoted(d.text) for d in depths])
+            )
+        )
     return series
 
 
@@ -259,7 +270,7 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
         values = named
     if not values and settings.column is None and len(faces) == len(reverses):
         pairs = [Series(depth, face, reverse) for face, reverse in zip(faces, reverses, strict=True)]
-        _require_distinct(faces, place, "Keep one pair of A0 and A180.")
+        _require_distinct(faces, place, phrase("Keep one pair of A0 and A180."))
         return pairs
     if not all(heading.stamp for heading in values):
         _require_distinct(values, place, _COLUMN_SETTING)
@@ -288,7 +299,14 @@ class _Offsets:
         carried = None if is_total else self._own(self.carried, value)
         if is_total and self.carried and not (self.readings or self.column_named):
             raise self.place.error(
-                f"{quoted(value.text)} may or may not include {quoted(self.carried[0].text)}. {_COLUMN_SETTING}"
+                sentences(
+                    phrase(
+                        "{total} may or may not include {carried}.",
+                        total=quoted(value.text),
+                        carried=quoted(self.carried[0].text),
+                    ),
+                    _COLUMN_SETTING,
+                )
             )
         # A total that stands beside the values as read has been worked out from them.
         unused = (
@@ -300,7 +318,7 @@ class _Offsets:
 
     def _own(self, headings: list[Heading], value: Heading) -> Heading | None:
         own = [heading for heading in headings if len(headings) == 1 or heading.hole == value.hole]
-        _require_distinct(own, self.place, "Keep one.")
+        _require_distinct(own, self.place, phrase("Keep one."))
         return own[0] if own else None
 
 
@@ -315,5 +333,10 @@ def _named(block: list[Heading], wanted: str) -> list[Heading]:
 
 def _require_distinct(headings: list[Heading], place: Place, remedy: str) -> None:
     if len({(heading.hole, heading.stamp, heading.stage) for heading in headings}) < len(headings):
-        names = listed([f"{quoted(heading.text)} ({column_letter(heading.column)})" for heading in headings])
-        raise place.error(f"several columns could be the readings: {names}. {remedy}")
+        names = listed(
+            [
+                phrase("{heading} ({letter})", heading=quoted(heading.text), letter=column_letter(heading.column))
+                for heading in headings
+            ]
+        )
+        raise place.error(sentences(phrase("several columns could be the readings: {columns}.", columns=names), remedy))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import PurePath
 
+from calib.phrases import phrase
 from calib.readings.files.cells import Cell, Row, hole_key, name_key, shown, tidy
 from calib.readings.files.dates import Stamp, stamp_of, without_dates
 from calib.readings.files.entries import Place
@@ -160,6 +161,9 @@ class Titles:
             other = other or _CHANGES.search(text)
         if other:
             raise self.place.stray(
-                f'its name or title says "{other[0]}". If it does hold cumulative deflections, say so in the title, '
-                "or select it with readings.sheet (--sheet)."
+                phrase(
+                    'its name or title says "{words}". If it does hold cumulative deflections, say so in the title, '
+                    "or select it with readings.sheet (--sheet).",
+                    words=other[0],
+                )
             )

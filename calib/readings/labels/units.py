@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase, sentences
 from calib.readings.files.cells import METRES, UNIT, Cell, Row, quoted, shown, tidy
 from calib.readings.files.dates import without_dates
 from calib.readings.files.entries import Place
@@ -36,6 +37,10 @@ _UNRELATED = re.compile(
 _UNIT_HEADING = re.compile(
     r"(?:位移|变形|深度|(?:displacement|deflection|depth)[ _])?(?:单位|units?|uom)", re.IGNORECASE
 )
+
+
+_GIVE_UNIT = phrase("Give theirs in readings.unit (--unit).")
+_GIVE_DEPTH_UNIT = phrase("Give theirs in readings.depth_unit (--depth-unit).")
 
 
 class Statement(NamedTuple):
@@ -118,7 +123,11 @@ def column_statements(columns: Iterable[tuple[Cell, Row]], place: Place) -> list
         units = {metres: shown(cell) for cell in dict.fromkeys(cells) if (metres := unit_of(cell))}
         if len(units) > 1:
             raise place.error(
-                f"the column {quoted(heading)} mixes {listed(list(units.values()))}. Convert the rows to one unit."
+                phrase(
+                    "the column {column} mixes {units}. Convert the rows to one unit.",
+                    column=quoted(heading),
+                    units=listed(list(units.values())),
+                )
             )
         for metres, name in units.items():
             label, text = shown(heading).lower().replace("_", " "), f"{shown(heading)}: {name}"
@@ -151,16 +160,23 @@ class Units:
             return None
         unit, depth = self._settle(False, headed), self.of_depth(depth_headed)
         if unit is None and depth in _IMPERIAL:
-            raise self.place.error(f"the depths are not metric, and the deflections have no unit. {_remedy(False)}")
+            raise self.place.error(
+                sentences(phrase("the depths are not metric, and the deflections have no unit."), _GIVE_UNIT)
+            )
         if unit in _IMPERIAL and depth is None and not self.settings.depth_unit:
-            raise self.place.error(f"the deflections are not metric, and the depths have no unit. {_remedy(True)}")
+            raise self.place.error(
+                sentences(phrase("the deflections are not metric, and the depths have no unit."), _GIVE_DEPTH_UNIT)
+            )
         return unit
 
     def require_usual(self, unit: float | None, heading: str) -> None:
         """Deflections without a unit cannot be taken as mm beside a column of changes that is not."""
         if unit and unit != METRES["mm"] and not self.settings.unit:
             raise self.place.error(
-                f"the deflections have no unit, and {quoted(heading)} is not in mm. {_remedy(False)}"
+                sentences(
+                    phrase("the deflections have no unit, and {column} is not in mm.", column=quoted(heading)),
+                    _GIVE_UNIT,
+                )
             )
 
     def _settle(self, of_depth: bool, headed: float | None) -> float | None:
@@ -169,11 +185,11 @@ class Units:
             said = {s.metres: s.text for s in self.elsewhere if s.of_depth is of_depth}
         unit = headed or next(iter(said), None)
         if any(metres != unit and not (headed and metres in _USUAL) for metres in said):
-            sources = ["the heading"] * bool(headed) + [quoted(text) for text in dict.fromkeys(said.values())]
-            subject = "depths" if of_depth else "deflections"
-            raise self.place.error(f"the {subject} have two units, in {listed(sources)}. {_remedy(of_depth)}")
+            texts = [quoted(text) for text in dict.fromkeys(said.values())]
+            sources = listed([phrase("the heading"), *texts] if headed else texts)
+            raise self.place.error(
+                sentences(phrase("the depths have two units, in {sources}.", sources=sources), _GIVE_DEPTH_UNIT)
+                if of_depth
+                else sentences(phrase("the deflections have two units, in {sources}.", sources=sources), _GIVE_UNIT)
+            )
         return unit
-
-
-def _remedy(of_depth: bool) -> str:
-    return f"Give theirs in {'readings.depth_unit (--depth-unit)' if of_depth else 'readings.unit (--unit)'}."

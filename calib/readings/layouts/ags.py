@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase
 from calib.readings.files.cells import METRES, Cell, Row, quoted, shown
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import Entry, Note
@@ -20,7 +21,9 @@ def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]
     """The `MOND` rows of type DSPA, or of the type that `column` names."""
     openings = [shown(row[0]) for row in sheet.rows[:50] if row and row[0] != ""]
     if any(opening.startswith("**") and opening[2:].isupper() for opening in openings[:1]):
-        raise sheet.place.stray("it is an AGS3 file, and only AGS4 is read. Export it as AGS4, or as a long table.")
+        raise sheet.place.stray(
+            phrase("it is an AGS3 file, and only AGS4 is read. Export it as AGS4, or as a long table.")
+        )
     if not {"GROUP", "HEADING"} <= set(openings):
         return []
     records, units = _monitoring_rows(sheet)
@@ -36,9 +39,13 @@ def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]
         tube = shown(installation) if len(depths[location, installation]) > 1 else ""
         surveys[shown(location), tube, record["MOND_DTIM"]].append((index, record))
     if not surveys:
-        types = listed(sorted({shown(record["MOND_TYPE"]) for _, record in records})) or "none"
+        types = listed(sorted({shown(record["MOND_TYPE"]) for _, record in records})) or phrase("none at all")
         raise sheet.place.stray(
-            f"no MOND row has the type {wanted}. Its types are: {types}. Name one in readings.column (--column)."
+            phrase(
+                "no MOND row has the type {wanted}. Its types are: {types}. Name one in readings.column (--column).",
+                wanted=wanted,
+                types=types,
+            )
         )
     omissions = Omissions(sheet.place)
     entries = [
@@ -61,7 +68,9 @@ def _monitoring_rows(sheet: Sheet) -> tuple[list[_Record], dict[Cell, Cell]]:
             headings = row
         elif inside and kind in ("UNIT", "DATA"):
             if missing := [name for name in _NEEDED if name not in headings[: len(row)]]:
-                raise sheet.place.at(index).error(f"the MOND row lacks {', '.join(missing)}. Export the file again.")
+                raise sheet.place.at(index).error(
+                    phrase("the MOND row lacks {fields}. Export the file again.", fields=listed(missing))
+                )
             record = dict(zip(headings, row, strict=False))
             if kind == "UNIT":
                 units = record
@@ -75,19 +84,25 @@ def _entry(
 ) -> Entry:
     place, when = sheet.place.at(rows[0][0]), rows[0][1]["MOND_DTIM"]
     if (stamp := stamp_of(when)) is None:
-        raise place.error(f"MOND_DTIM {quoted(when)} is not a date. Write it as 2026-03-14T09:30.")
+        raise place.error(phrase("MOND_DTIM {value} is not a date. Write it as 2026-03-14T09:30.", value=quoted(when)))
     scales = []
     for index, record in rows:
         if not isinstance(record["MONG_DIS"], float):
-            raise sheet.place.at(index).error(f"MONG_DIS {quoted(record['MONG_DIS'])} is not a depth. Give it in m.")
+            raise sheet.place.at(index).error(
+                phrase("MONG_DIS {value} is not a depth. Give it in m.", value=quoted(record["MONG_DIS"]))
+            )
         unit = record.get("MOND_UNIT") or units.get("MOND_RDNG", "")
         if shown(unit).lower() not in METRES and settings.unit is None:
-            raise sheet.place.at(index).error(f"MOND_UNIT {quoted(unit)} is no length. Set readings.unit (--unit).")
+            raise sheet.place.at(index).error(
+                phrase("MOND_UNIT {value} is no length. Set readings.unit (--unit).", value=quoted(unit))
+            )
         scales.append(mm_per_unit(settings, METRES.get(shown(unit).lower())))
     depth_unit = METRES.get(shown(units.get("MONG_DIS", "")).lower())
     depths = depths_of([record["MONG_DIS"] for _, record in rows], settings, depth_unit, place)
     if len(set(depths.tolist())) < len(depths):
-        raise place.error(f"{hole} has two readings at one depth and time. Give each tube its own MONG_ID.")
+        raise place.error(
+            phrase("{hole} has two readings at one depth and time. Give each tube its own MONG_ID.", hole=hole)
+        )
     values = np.empty(len(rows))
     for scale in set(scales):
         chosen = [position for position, own in enumerate(scales) if own == scale]

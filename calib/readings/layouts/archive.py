@@ -9,8 +9,8 @@ from pathlib import Path
 
 from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
-from calib.errors import ReadingsError
-from calib.phrases import phrase
+from calib.errors import ReadingsError, message_of
+from calib.phrases import at, phrase
 from calib.readings.files.cells import METRES, hole_key, quoted
 from calib.readings.files.dates import ORDERS, date_complaint
 from calib.readings.files.entries import Entry, Note, NotReadingsError
@@ -35,6 +35,10 @@ _MOST_REMEMBERED = 8
 _TOP_ROWS = 12
 
 
+class _NoTableError(NotReadingsError):
+    """No layout recognised the sheet. Any other refusal tells the user more."""
+
+
 @dataclass(frozen=True)
 class Archive:
     holes: dict[str, list[Entry]]
@@ -47,7 +51,7 @@ class Archive:
             found = [name for name in self.holes if hole_key(" ".join(name.split()[:words])) == hole_key(hole)]
             if len(found) == 1:
                 return found[0]
-        raise ReadingsError(f"readings.hole (--hole): {unknown_name('hole', hole, self.holes)}")
+        raise ReadingsError(at(phrase("readings.hole (--hole)"), unknown_name(phrase("hole"), hole, self.holes)))
 
     def notes_on(self, hole: str | None) -> list[str]:
         """The notes on one hole, or, for None, those on the files as a whole."""
@@ -76,9 +80,11 @@ def _parse(sources: Sources, settings: Readings) -> Archive:
     files = [_read_file(file, settings, notes, refusals) for file in sources.files]
     if not any(files):
         if not refusals:
-            raise ReadingsError(f"{sources.files[0].name}: every sheet is empty. Export or save it again.")
-        telling = [refusal for refusal in refusals if _NO_TABLE not in str(refusal)]
-        raise ReadingsError(str((telling or refusals)[0]))
+            raise ReadingsError(
+                phrase("{file}: every sheet is empty. Export or save it again.", file=sources.files[0].name)
+            )
+        telling = [refusal for refusal in refusals if not isinstance(refusal, _NoTableError)]
+        raise ReadingsError(message_of((telling or refusals)[0]))
     entries = _dated(files, settings)
     return Archive(by_hole(entries, notes), tuple(dict.fromkeys(notes)))
 
@@ -99,7 +105,7 @@ def _read_file(file: Path, settings: Readings, notes: list[Note], refusals: list
                 notes += sheet.error_notes()
             except NotReadingsError as refusal:
                 refusals.append(refusal)
-                notes.append(skipped(sheet.place.text) if _NO_TABLE in str(refusal) else _refused(refusal))
+                notes.append(skipped(sheet.place.text) if isinstance(refusal, _NoTableError) else _refused(refusal))
             if sheet.place.sheet is not None:
                 units = Titles.of(sheet.place, [row[:_TOP_ROWS] for row in sheet.rows[:_TOP_ROWS]]).units()
                 elsewhere += [(sheet.place.sheet, statement) for statement in units]
@@ -134,13 +140,7 @@ def _units_elsewhere(entries: list[Entry], statements: list[tuple[str, Statement
 
 
 def _refused(refusal: NotReadingsError) -> Note:
-    return Note(phrase("Skipped {reason}", reason=str(refusal)))
-
-
-_NO_TABLE = (
-    "no table of readings was found. It needs a Depth (深度) column with a deflection (累计位移) or A0 and A180 "
-    "column and rows of numbers, or dates along one edge and depths along the other."
-)
+    return Note(phrase("Skipped {reason}", reason=message_of(refusal)))
 
 
 def _read_sheet(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
@@ -156,8 +156,18 @@ def _read_sheet(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     sheet.require_rows()
     roles = {role_of(cell) for row in sheet.rows[:30] for cell in row[:30]}
     if Role.LEVEL in roles and Role.DEPTH not in roles and roles & {Role.CUMULATIVE, Role.MOVEMENT}:
-        raise sheet.place.stray("it gives levels, not depths. Add a column Depth (m), measured from the tube's top.")
-    raise sheet.place.stray(_NO_TABLE)
+        raise sheet.place.stray(
+            phrase("it gives levels, not depths. Add a column Depth (m), measured from the tube's top.")
+        )
+    raise _NoTableError(
+        at(
+            sheet.place.text,
+            phrase(
+                "no table of readings was found. It needs a Depth (深度) column with a deflection (累计位移) or A0 "
+                "and A180 column and rows of numbers, or dates along one edge and depths along the other."
+            ),
+        )
+    )
 
 
 def _dated(files: list[list[Entry]], settings: Readings) -> list[Entry]:
@@ -193,6 +203,9 @@ def _check_half_converted(entries: list[Entry]) -> None:
     if sum(b < a for a, b in pairwise(swapped)) < sum(b < a for a, b in pairwise(written)):
         entry = next(entry for (entry, _, time), other in zip(dated, swapped, strict=True) if time != other)
         raise entry.place.error(
-            f"Excel seems to have swapped day and month in {entry.date}, and left later days of the month as text. "
-            "Enter the dates again, as 2026-03-14."
+            phrase(
+                "Excel seems to have swapped day and month in {date}, and left later days of the month as text. Enter "
+                "the dates again, as 2026-03-14.",
+                date=str(entry.date),
+            )
         )

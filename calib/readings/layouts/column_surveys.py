@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from calib.arrays import Array
+from calib.phrases import phrase
 from calib.readings.files.cells import Cell, Row, quoted, shown
-from calib.readings.files.dates import Stamp, stamp_of
+from calib.readings.files.dates import Stamp, not_a_date, stamp_of
 from calib.readings.files.numbers import listed
 from calib.readings.labels.headings import Heading, Series
 from calib.readings.labels.survey_dates import survey_dates
@@ -104,7 +105,9 @@ def _date_column(table: Table, series: Series, rows: Rows, required: bool) -> _D
         columns = {h: cells for h, cells in columns.items() if not isinstance(cells[0], float)}
     dated = {h: cells for h, cells in columns.items() if _share_of_dates(cells) > 0.5}
     if len({tuple(cells) for cells in dated.values()}) > 1:
-        raise table.place.error(f"{listed([quoted(h.text) for h in dated])} all hold dates. Keep the survey's.")
+        raise table.place.error(
+            phrase("{columns} all hold dates. Keep the survey's.", columns=listed([quoted(h.text) for h in dated]))
+        )
     if dated:
         heading = next(iter(dated))
         clocks = next((columns[h] for h in headings if h not in dated), None)
@@ -113,7 +116,7 @@ def _date_column(table: Table, series: Series, rows: Rows, required: bool) -> _D
         index, cell = next(
             (i, c) for i, c in zip(rows.indices, columns[headings[0]], strict=True) if stamp_of(c) is None
         )
-        raise table.sheet.place.at(index).error(f"{quoted(cell)} is not a date. Write it with its year, as 2026-03-14.")
+        raise table.sheet.place.at(index).error(not_a_date(cell))
     return None
 
 
@@ -121,7 +124,11 @@ def _hole(table: Table, number: int, series: Series, history: bool) -> str | Non
     if series.value.hole and len({one.value.hole for one in table.series}) > 1:
         return series.value.hole
     if table.holes:
-        return _share(table, table.holes, number, f"the titles name the holes {listed(table.holes)}")
+        complaint = phrase(
+            "the titles name the holes {holes}, and nothing says which is this table's. Keep one, or add a column.",
+            holes=listed(table.holes),
+        )
+        return _share(table, table.holes, number, complaint)
     return table.titles.implied_hole(history)
 
 
@@ -136,20 +143,26 @@ def _date(table: Table, number: int, alone: bool) -> Stamp:
         dates = [implied] if implied else Titles.of(table.place, table.footer).dates() if alone else []
     if not dates:
         raise table.place.error(
-            "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
-            "table, or put the date in the name of the sheet or file."
+            phrase(
+                "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
+                "table, or put the date in the name of the sheet or file."
+            )
         )
-    complaint = f"the titles give the dates {listed([date.text for date in dates])}"
-    return _share(table, dates, number, complaint, "Label this survey's as Survey date (本次监测日期), and no other")
+    complaint = phrase(
+        "the titles give the dates {dates}, and nothing says which is this table's. Label this survey's as Survey "
+        "date (本次监测日期), and no other, or add a column.",
+        dates=listed([date.text for date in dates]),
+    )
+    return _share(table, dates, number, complaint)
 
 
-def _share(table: Table, labels: Sequence[_T], number: int, complaint: str, remedy: str = "Keep one") -> _T:
+def _share(table: Table, labels: Sequence[_T], number: int, complaint: str) -> _T:
     """One label for all the series, or one each, in order."""
     if len(labels) == 1:
         return labels[0]
     if len(labels) == len(table.series):
         return labels[number]
-    raise table.place.error(f"{complaint}, and nothing says which is this table's. {remedy}, or add a column.")
+    raise table.place.error(complaint)
 
 
 def _share_of_dates(cells: Row) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case.measurements import Readings
+from calib.phrases import phrase
 from calib.readings.files.cells import column_letter, name_key
 from calib.readings.files.dates import Stamp
 from calib.readings.files.numbers import Omissions, depths_of
@@ -108,14 +109,18 @@ class Table:
         width = max(headed) + 1
         spilt = any(isinstance(cell, float) for row in rows if len(row) > width for cell in row[width:])
         if self.sheet.separator == " " and any(len(row) != width for row in rows):
-            raise self.place.error("its columns are parted by spaces and do not line up. Save it as CSV or xlsx.")
+            raise self.place.error(
+                phrase("its columns are parted by spaces and do not line up. Save it as CSV or xlsx.")
+            )
         if self.sheet.separator == "," and spilt:
             index = next(i for i, row in zip(indices, rows, strict=True) if any(c != "" for c in row[width:]))
             tail = self.sheet.rows[index][width - 1 : width + 1]
             if all(isinstance(cell, float) and cell.is_integer() for cell in tail):
                 raise self.sheet.place.at(index).error(
-                    "it has more cells than there are headings, as when a comma is both separator and decimal mark. "
-                    "Save the file as xlsx or with semicolons, or give every column a heading."
+                    phrase(
+                        "it has more cells than there are headings, as when a comma is both separator and decimal "
+                        "mark. Save the file as xlsx or with semicolons, or give every column a heading."
+                    )
                 )
         if any(one.value.stamp for one in self.series):
             used = {one.value.column for one in self.series}

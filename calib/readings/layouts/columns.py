@@ -62,8 +62,11 @@ def _table_entries(table: Table, notes: list[Note], alone: bool, sheet_units: li
     entries = [entry for n, one in enumerate(table.series) for entry in _entries(table, n, one, units, history, alone)]
     if not any(np.isfinite(entry.values).any() for entry in entries) and alone:
         raise table.place.stray(
-            f"the column {quoted(table.series[0].value.text)} has no numbers beside a depth. "
-            "If it holds formulas, open the file in Excel and save it."
+            phrase(
+                "the column {column} has no numbers beside a depth. If it holds formulas, open the file in Excel and "
+                "save it.",
+                column=quoted(table.series[0].value.text),
+            )
         )
     holes = {entry.hole for entry in entries}
     hole = holes.pop() if len(holes) == 1 else None
@@ -174,7 +177,7 @@ def _probe(table: Table, series: Series, checksum: Array) -> Probe:
     """The faces' headings, or RST's labels, say whether the readings are lengths already."""
     units = {heading.unit for heading in (series.value, series.reverse) if heading and heading.unit}
     if len(units) > 1:
-        raise table.place.error("its two faces are headed with different units. Convert them to one.")
+        raise table.place.error(phrase("its two faces are headed with different units. Convert them to one."))
     unit = next(iter(units), None) or METRES.get(table.label_above("Reading Units"))
     interval = cell_of(table.label_above("Interval"))
     depth_unit = METRES.get(table.settings.depth_unit or table.label_above("Depth Units"), 1.0)
@@ -189,6 +192,10 @@ def _check_not_swapped(table: Table, series: Series, depths: Array, values: Arra
 
     if len(depths) >= 8 and not series.value.stamp and evenly_spaced(depths) < 0.3 and evenly_spaced(values) > 0.8:
         raise table.place.error(
-            f"{quoted(series.value.text)} rises in even steps and {quoted(series.depth.text)} does not. "
-            "Their headings seem to be swapped: swap them back."
+            phrase(
+                "{values} rises in even steps and {depths} does not. Their headings seem to be swapped: swap them "
+                "back.",
+                values=quoted(series.value.text),
+                depths=quoted(series.depth.text),
+            )
         )

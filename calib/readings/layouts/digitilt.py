@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.readings.files.cells import Cell, Row, shown
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import Entry, Note, Place
@@ -15,6 +15,7 @@ from calib.readings.layouts.makers import ProbeSurvey, steps_in
 _RECORD = re.compile(r"(installation|survey) v\d+", re.IGNORECASE)
 _INSTALLATION_FIELDS = 16
 # What follows the probe's serial number, after its constant; with the values that change nothing.
+# Not a message: the maker's names for its fields.
 _CORRECTIONS = {"Rotation A": 0, "Rotation B": 0, "Bias A": 0, "Bias B": 0, "Sensitivity A": 1, "Sensitivity B": 1}
 
 
@@ -30,7 +31,9 @@ def read_digitilt(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[E
             installation = row
             continue
         if len(installation) < _INSTALLATION_FIELDS:
-            raise place.error("the Installation record before it is missing or cut short. Export the file again.")
+            raise place.error(
+                phrase("the Installation record before it is missing or cut short. Export the file again.")
+            )
         # A description or a serial number may hold the separator, so later fields are not counted from the start.
         interval, offset, *_, orientation, depth_unit, _ = installation[-9:]
         serial, constant, corrections = _probe_fields(row, place)
@@ -41,7 +44,7 @@ def read_digitilt(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[E
         stated |= {name: (cell, usual) for (name, usual), cell in zip(_CORRECTIONS.items(), corrections, strict=True)}
         notes += [Note(text, entries[-1].hole) for text in _unapplied(sheet.place, stated)]
     if not entries:
-        raise sheet.place.stray("it has no Survey record. Export the file again.")
+        raise sheet.place.stray(phrase("it has no Survey record. Export the file again."))
     return entries
 
 
@@ -62,7 +65,7 @@ def _probe_fields(row: Row, place: Place) -> tuple[Cell, Cell, Row]:
         # No constant is as small as a rotation, so it is the last large number.
         if all(isinstance(cell, float) for cell in fields) and abs(corrections[0]) < 1000:  # type: ignore[arg-type]
             return ",".join(map(shown, row[4:start])), constant, corrections
-    raise place.error("the Survey record lacks the probe's constant. Export the file again.")
+    raise place.error(phrase("the Survey record lacks the probe's constant. Export the file again."))
 
 
 def _unapplied(place: Place, stated: dict[str, tuple[Cell, int]]) -> Iterator[str]:
@@ -73,5 +76,5 @@ def _unapplied(place: Place, stated: dict[str, tuple[Cell, int]]) -> Iterator[st
     ]
     if changed:
         yield phrase(
-            "{place} states corrections that were not applied: {what}.", place=place.text, what=", ".join(changed)
+            "{place} states corrections that were not applied: {what}.", place=place.text, what=listed(changed)
         )

@@ -3,6 +3,7 @@
 import re
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase
 from calib.readings.files.cells import Cell, cell_of, shown
 from calib.readings.files.dates import Stamp, stamp_of
 from calib.readings.files.entries import Entry, Note
@@ -21,7 +22,9 @@ def read_geokon(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
         return []
     starts = [index for index, row in enumerate(sheet.rows) if row and shown(row[0]).upper() == "FLEVEL"]
     if len(starts) != 1 or starts[0] >= len(top):
-        raise sheet.place.error("it should hold one survey, under one FLEVEL line. Export each survey to its own file.")
+        raise sheet.place.error(
+            phrase("it should hold one survey, under one FLEVEL line. Export each survey to its own file.")
+        )
     (line, readout), start = readouts[0], starts[0]
     pairs = (text.partition(":") for text in top[:start])
     labels = {label.strip().upper(): value.strip() for label, _, value in pairs}
@@ -36,7 +39,7 @@ def read_geokon(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     )
     headings = [shown(cell).upper() for cell in sheet.rows[start]]
     if headings[1:3] != ["A+", "A-"]:
-        raise survey.place.error("its columns are not FLEVEL, A+, A-. Export the file again.")
+        raise survey.place.error(phrase("its columns are not FLEVEL, A+, A-. Export the file again."))
     body, declared = range(start + 1, len(sheet.rows)), cell_of(labels.get("#READINGS", ""))
     steps = steps_in(sheet.rows, body)
     # A last row of averages shows that the file is whole, whether or not it was counted.

@@ -39,10 +39,18 @@ def by_hole(entries: list[Entry], notes: list[Note]) -> dict[str, list[Entry]]:
         surveys = holes[names.get(hole_key(name), name)]
         if surveys and _continues(surveys[-1], entry):
             entry = _joined(surveys.pop(), entry)
-        limits.refuse_above(limits.MAX_DEPTHS, len(entry.depth), "depths", entry.place.file, "Keep every tenth.")
+        limits.refuse_above(
+            limits.MAX_DEPTHS, len(entry.depth), phrase("depths"), entry.place.file, phrase("Keep every tenth.")
+        )
         surveys.append(entry)
     for name, surveys in holes.items():
-        limits.refuse_above(limits.MAX_SURVEYS, len(surveys), "surveys", f"hole {name}", "Keep one a day.")
+        limits.refuse_above(
+            limits.MAX_SURVEYS,
+            len(surveys),
+            phrase("surveys"),
+            phrase("hole {hole}", hole=name),
+            phrase("Keep one a day."),
+        )
     return dict(holes)
 
 
@@ -82,9 +90,13 @@ def _refuse_two_tubes(entries: list[Entry]) -> None:
         enough = 2 if min(counts[first], counts[second]) <= 3 else 3
         if first != second and count >= enough and {first, second} & nameless:
             raise ReadingsError(
-                f"the dates of {first.text} and {second.text} alternate, as those of two tubes would, and no label "
-                "says which hole is which. Name the hole in each, in a title such as Hole: CX1 or in the file's name, "
-                "or read one alone (readings.file, readings.sheet)."
+                phrase(
+                    "the dates of {first} and {second} alternate, as those of two tubes would, and no label says "
+                    "which hole is which. Name the hole in each, in a title such as Hole: CX1 or in the file's name, "
+                    "or read one alone (readings.file, readings.sheet).",
+                    first=first.text,
+                    second=second.text,
+                )
             )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.case.measurements import Readings
+from calib.phrases import phrase
 from calib.readings.files.cells import METRES, Cell, quoted, shown
 from calib.readings.files.dates import Stamp
 from calib.readings.files.entries import CUT_SHORT, Entry, Note, Place, Probe
@@ -31,17 +32,20 @@ class ProbeSurvey:
         """It is not `whole` if it has fewer rows than it declares."""
         place, hole = self.place, shown(self.hole) or None
         if self.stamp is None:
-            raise place.error("the survey has no date that can be read. Export the file again.")
+            raise place.error(phrase("the survey has no date that can be read. Export the file again."))
         if not steps:
-            raise place.stray("the survey has no readings. Export the file again.")
+            raise place.stray(phrase("the survey has no readings. Export the file again."))
         unit = METRES.get(settings.depth_unit or shown(self.depth_unit).lower())
         if unit is None:
             raise place.error(
-                f"the depths' unit {quoted(self.depth_unit)} is not known. Set readings.depth_unit (--depth-unit)."
+                phrase(
+                    "the depths' unit {unit} is not known. Set readings.depth_unit (--depth-unit).",
+                    unit=quoted(self.depth_unit),
+                )
             )
         depths = depths_of([step[1] for step in steps], settings, unit, place)
         if len(set(depths.tolist())) < len(depths):
-            raise place.error("the survey has two readings at one depth. Export the file again.")
+            raise place.error(phrase("the survey has two readings at one depth. Export the file again."))
         omissions, rows, order = Omissions(place._replace(row=None)), [step[0] for step in steps], np.argsort(depths)
         faces = [step[2] for step in steps], [step[3] for step in steps]
         first, second = (readings_of(cells, rows, None, omissions)[order] for cells in faces)

@@ -10,7 +10,7 @@ import numpy as np
 from calib.case.measurements import Readings
 from calib.phrases import phrase
 from calib.readings.files.cells import METRES, Cell, Length, Row, cell_of, column_letter, quoted, shown
-from calib.readings.files.dates import stamp_of
+from calib.readings.files.dates import not_a_date, stamp_of
 from calib.readings.files.entries import Entry, Note
 from calib.readings.files.numbers import Omissions, depths_of, listed, longest_run, mm_per_unit, readings_of
 from calib.readings.files.sheets import Sheet
@@ -84,7 +84,10 @@ def _date_column(sheet: Sheet) -> int | None:
     days = {tuple(stamp.day for cell in cells[c] if (stamp := stamp_of(cell))) for c in columns}
     if len(days) > 1 and written:
         raise sheet.place.stray(
-            f"columns {listed([column_letter(c) for c in columns])} all hold dates. Keep the survey's."
+            phrase(
+                "columns {columns} all hold dates. Keep the survey's.",
+                columns=listed([column_letter(c) for c in columns]),
+            )
         )
     return columns[0]
 
@@ -96,9 +99,7 @@ def _stage_column(sheet: Sheet) -> int | None:
             if Role.STAGE in roles:
                 return roles.index(Role.STAGE)
             cell = sheet.column(roles.index(Role.DATE), [index + 1])[0]
-            raise sheet.place.at(index + 1).stray(
-                f"{quoted(cell)} is not a date. Write it with its year, as 2026-03-14."
-            )
+            raise sheet.place.at(index + 1).stray(not_a_date(cell))
     return None
 
 
@@ -141,7 +142,9 @@ def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
             chosen = labelled or [i for i, roles in candidates.items() if not roles & points]
             if len(chosen) != 1:
                 raise sheet.place.at(min(candidates)).stray(
-                    "no one row is plainly the depths. Head the row of depths below the tube's top with Depth (m)."
+                    phrase(
+                        "no one row is plainly the depths. Head the row of depths below the tube's top with Depth (m)."
+                    )
                 )
             headers.append(chosen[0])
             candidates = {}
@@ -163,7 +166,7 @@ def _table(
     hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)
     serials = [column for column, cell in labels.items() if re.search(SERIAL, cell, re.IGNORECASE)]
     if len(titles.holes()) > 1:
-        raise sheet.place.error("the titles name several holes. Give each hole a sheet or a table of its own.")
+        raise sheet.place.error(phrase("the titles name several holes. Give each hole a sheet or a table of its own."))
     hole = next(iter(titles.holes()), None) or titles.implied_hole(history=True)
     kinds = _kinds(sheet, body, min(columns))
     omissions, hint, scale = Omissions(sheet.place), " ".join(labels.values()), mm_per_unit(settings, stated)
@@ -210,8 +213,10 @@ def _table(
     ]
     if sheet.separator == "," and omissions.columns and all((e.values % 1 == 0).all() for e in entries):
         raise sheet.place.error(
-            "its rows have more cells than there are depths, as when a comma is both separator and decimal mark. "
-            "Save the file as xlsx or with semicolons."
+            phrase(
+                "its rows have more cells than there are depths, as when a comma is both separator and decimal mark. "
+                "Save the file as xlsx or with semicolons."
+            )
         )
     notes += omissions.notes(hole if hole_column is None else None)
     return entries

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import phrase, sentences
 from calib.readings.files.cells import Cell, Length, Row, column_letter, is_gap, name_key, quoted, shown
 from calib.readings.files.dates import ORDERS, Stamp, date_complaint, stamp_of
 from calib.readings.files.entries import Note, Place
@@ -69,11 +69,12 @@ def read_points(
             found += table.readings()
             notes += [*table.omissions.notes(None), *sheet.error_notes()]
     if not found:
-        raise Place(name).error(
-            f"no table of readings was found. Head its columns {quantity.example}, or put dates (with their year) or "
-            "stages against the points. In a workbook, name the quantity in the sheet's name or title."
-            + "".join(f" {note.text}" for note in notes)
+        complaint = phrase(
+            "no table of readings was found. Head its columns {headings}, or put dates (with their year) or stages "
+            "against the points. In a workbook, name the quantity in the sheet's name or title.",
+            headings=quantity.example,
         )
+        raise Place(name).error(sentences(complaint, *(note.text for note in notes)))
     return _dated(found, settings)
 
 
@@ -147,7 +148,7 @@ class _Table:
         values = [c for c in values if CUMULATIVE.search(shown(headings[c]))] or values
         if len(values) > 1:
             texts = listed([quoted(headings[column]) for column in values])
-            raise sheet.place.at(first).error(f"{texts} could each be the reading. Keep one.")
+            raise sheet.place.at(first).error(phrase("{columns} could each be the reading. Keep one.", columns=texts))
         above: dict[str, Cell] = {}
         for index in range(first + 1, len(sheet.rows)):
             row, place = sheet.rows[index], sheet.place.at(index)
@@ -181,8 +182,11 @@ class _Table:
             if not is_summary(key := rows[index][when]) and any(isinstance(cell, float) for cell in rows[index]):
                 if turned and key == "" and index - 1 in timed:
                     raise sheet.place.at(when).error(
-                        f"column {column_letter(index)} has numbers but no date. If the date beside it is merged over "
-                        "several columns, keep only that of the totals."
+                        phrase(
+                            "column {column} has numbers but no date. If the date beside it is merged over several "
+                            "columns, keep only that of the totals.",
+                            column=column_letter(index),
+                        )
                     )
                 self.omissions.row(when if turned else index, key)
         columns = [
@@ -226,7 +230,7 @@ class _Table:
     def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
         if isinstance(cell, Length) and self._quantity is not SETTLEMENT:
             raise reading.place.error(
-                f"{quoted(cell)} is a length, and not a force. Check that this is the right file."
+                phrase("{value} is a length, and not a force. Check that this is the right file.", value=quoted(cell))
             )
         if isinstance(cell, Length):
             cell, reading = 1000.0 * cell, replace(reading, heading=f"(mm) {reading.heading}")
@@ -236,8 +240,10 @@ class _Table:
             yield replace(reading, value=float(value))
 
     def _neither(self, cell: Cell) -> str:
-        return (
-            f"{quoted(cell)} is neither a date nor one of the case's stages: {listed(list(self._stages.values()), 20)}."
+        return phrase(
+            "{value} is neither a date nor one of the case's stages: {stages}.",
+            value=quoted(cell),
+            stages=listed(list(self._stages.values()), 20),
         )
 
 
@@ -247,7 +253,11 @@ def _text(rows: list[Row]) -> str:
 
 def _metres(cell: Cell, heading: str, place: Place) -> float:
     if not isinstance(cell, float):
-        raise place.error(f"{quoted(cell)} under {quoted(heading)} is not a length. Give it in m.")
+        raise place.error(
+            phrase(
+                "{value} under {heading} is not a length. Give it in m.", value=quoted(cell), heading=quoted(heading)
+            )
+        )
     unit = re.search(r"(?<![a-z])(mm|cm|ft)\b", heading.lower())
     return abs(cell) * (
         {"mm": 0.001, "cm": 0.01, "ft": 0.3048}[unit[1]] if unit and not isinstance(cell, Length) else 1.0

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.readings.files import limits
 from calib.readings.files.cells import Cell, cell_of, quoted
 from calib.readings.files.dates import stamp_of
@@ -21,18 +21,22 @@ def read_sisgeo(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     if sheet.markup is None or "<inclinometric" not in sheet.markup[:5000]:
         return []
     place = sheet.place
-    limits.refuse_above(limits.MAX_XML_MB, len(sheet.markup) / 1e6, "MB of XML", place.text, "Export fewer surveys.")
+    limits.refuse_above(
+        limits.MAX_XML_MB, len(sheet.markup) / 1e6, phrase("MB of XML"), place.text, phrase("Export fewer surveys.")
+    )
     try:
         root = ElementTree.fromstring(sheet.markup.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
         raise place.stray(
-            "its XML declares a document type or entities, which are not read. Export it again."
+            phrase("its XML declares a document type or entities, which are not read. Export it again.")
         ) from None
     except (ParseError, ValueError, LookupError) as error:
-        raise place.stray(f"its XML is damaged or cut short ({error}). Export it again.") from None
+        raise place.stray(
+            phrase("its XML is damaged or cut short ({reason}). Export it again.", reason=str(error))
+        ) from None
     entries = list(_surveys(root, place, settings, notes))
     if not entries:
-        raise place.stray("it holds no test. Export it again.")
+        raise place.stray(phrase("it holds no test. Export it again."))
     return entries
 
 
@@ -40,10 +44,14 @@ def _surveys(root: Element, place: Place, settings: Readings, notes: list[Note])
     for test in root.iterfind(".//{*}test"):
         instrument = next(iter(test.findall("{*}instrument") + root.findall("{*}instrument")), Element(""))
         if not (unit := instrument.get("unit", "kSin")).lower().startswith("ksin"):
-            raise place.error(f"its readings are in {quoted(unit)}, and only kSinα is read. Export it in that unit.")
+            raise place.error(
+                phrase("its readings are in {unit}, and only kSinα is read. Export it in that unit.", unit=quoted(unit))
+            )
         runs = {run.get("type", ""): run for run in test.iterfind("{*}run")}
         if missing := [face for face in _FACES if face not in runs]:
-            raise place.stray(f"its test has no run {missing[0]}, and both faces are needed. Export it again.")
+            raise place.stray(
+                phrase("its test has no run {run}, and both faces are needed. Export it again.", run=missing[0])
+            )
         first, second = (_readings(runs[face], place) for face in _FACES)
         steps = [(row, depth, first.get(depth, ""), second.get(depth, "")) for row, depth in enumerate(first | second)]
         survey = ProbeSurvey(
@@ -57,7 +65,7 @@ def _surveys(root: Element, place: Place, settings: Readings, notes: list[Note])
         )
         yield (entry := survey.entry(steps, True, settings, notes))
         if others := [name for name in runs if name not in _FACES]:
-            text = phrase("{place}: these runs were left out: {runs}.", place=place.text, runs=", ".join(others))
+            text = phrase("{place}: these runs were left out: {runs}.", place=place.text, runs=listed(others))
             notes.append(Note(text, entry.hole))
 
 
@@ -65,7 +73,11 @@ def _readings(run: Element, place: Place) -> dict[float, Cell]:
     readings: dict[float, Cell] = {}
     for step in run.iterfind("{*}step"):
         if not isinstance(depth := _number(step, "depth"), float) or depth in readings:
-            raise place.error(f"the depth {quoted(depth)} of a step is no number, or comes twice. Export it again.")
+            raise place.error(
+                phrase(
+                    "the depth {depth} of a step is no number, or comes twice. Export it again.", depth=quoted(depth)
+                )
+            )
         readings[depth] = _number(step, "A")
     return readings
 

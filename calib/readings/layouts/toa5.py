@@ -35,7 +35,7 @@ def read_toa5(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry
     if not (sheet.rows and sheet.rows[0][:1] == ["TOA5"]):
         return []
     if len(sheet.rows) <= _HEADER_ROWS or len(sheet.rows[0]) < 2:
-        raise sheet.place.stray("the logger's file has no records. Collect it again.")
+        raise sheet.place.stray(phrase("the logger's file has no records. Collect it again."))
     groups = min((_groups(sheet, pattern) for pattern in (_DECIMAL, _WHOLE)), key=_oddness)
     chosen, station = _chosen(sheet, groups, settings), shown(sheet.rows[0][1]) or None
     if others := [name for name in groups if name not in chosen]:
@@ -46,7 +46,7 @@ def read_toa5(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry
     holes = {name: code_in(name) if len(chosen) > 1 else station for name in chosen}
     entries = [entry for name in chosen for entry in _records(sheet, groups[name], holes[name], settings, notes)]
     if not entries:
-        raise sheet.place.stray("the logger's file has no records with a time. Collect it again.")
+        raise sheet.place.stray(phrase("the logger's file has no records with a time. Collect it again."))
     return entries
 
 
@@ -70,7 +70,9 @@ def _oddness(groups: dict[str, list[_Field]]) -> tuple[bool, int]:
 def _chosen(sheet: Sheet, groups: dict[str, list[_Field]], settings: Readings) -> list[str]:
     if not groups:
         raise sheet.place.stray(
-            "no field has a depth in its name and a length as its unit. Name the deflections as Disp_1_5m, in mm."
+            phrase(
+                "no field has a depth in its name and a length as its unit. Name the deflections as Disp_1_5m, in mm."
+            )
         )
     processing = [shown(cell).lower() for cell in sheet.rows[3]]
     if settings.column is not None:
@@ -92,8 +94,11 @@ def _chosen(sheet: Sheet, groups: dict[str, list[_Field]], settings: Readings) -
     holes = {hole_key(code) for name in names if (code := code_in(name))}
     if len(names) != 1 and not (names and len(holes) == len(names)):
         raise sheet.place.error(
-            f"its fields form the sets {listed([quoted(name) for name in groups])}. Name the one with the cumulative "
-            "deflections in readings.column (--column)."
+            phrase(
+                "its fields form the sets {sets}. Name the one with the cumulative deflections in readings.column "
+                "(--column).",
+                sets=listed([quoted(name) for name in groups]),
+            )
         )
     return names
 
@@ -106,7 +111,7 @@ def _records(
         [field.depth_m for field in fields], settings.model_copy(update={"depth_unit": None}), None, place
     )
     if (np.diff(depths) <= 0).any():
-        raise place.error("two of its fields are named for one depth. Rename one.")
+        raise place.error(phrase("two of its fields are named for one depth. Rename one."))
     omissions, stamps = Omissions(sheet.place), {}
     for index in range(_HEADER_ROWS, len(sheet.rows)):
         if (row := sheet.rows[index]) and (stamp := stamp_of(row[0])):

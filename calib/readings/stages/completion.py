@@ -11,7 +11,7 @@ from typing import NamedTuple
 from calib.case import Case
 from calib.case.measurements import Readings
 from calib.case.section import LEVEL_TOLERANCE_M
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.readings.stages.progress import log_until
 from calib.readings.stages.timeline import Timeline
 from calib.readings.surveys.history import Survey
@@ -168,7 +168,7 @@ class Completion:
             yield phrase(
                 "The peaks and forces reported for {stages} are checked against the limits, and will be fitted once "
                 "the stage is finished.",
-                stages=", ".join(self._case.stage_names[index] for index in self._interim),
+                stages=listed(self._case.stage_names[index] for index in self._interim),
             )
 
     def _start(self, stage: int) -> datetime.date | None:

@@ -32,15 +32,26 @@ class Datum:
         if settings.tube_length and along[-1] > settings.tube_length + _SPACING_M:
             raise self._case.error(
                 "[readings]",
-                f'tube_length = {settings.tube_length:g} m, but stage "{stage}" has a reading at {along[-1]:g} m. '
-                "Mend one.",
+                phrase(
+                    'tube_length = {length:g} m, but stage "{stage}" has a reading at {depth:g} m. Mend one.',
+                    length=settings.tube_length,
+                    stage=stage,
+                    depth=float(along[-1]),
+                ),
             )
         on_wall = (depth >= wall.top - _CLOSE_M) & (depth <= wall.toe + _CLOSE_M)
         if not on_wall.any() or depth[-1] > 2 * wall.toe + 5:
             raise self._case.error(
                 "[readings]",
-                f'the readings of stage "{stage}" run from {depth[0]:g} to {depth[-1]:g} m, and the wall from '
-                f"{wall.top:g} to {wall.toe:g} m. Check the wall's length, and readings.hole, depth_unit and tube_top.",
+                phrase(
+                    'the readings of stage "{stage}" run from {first:g} to {last:g} m, and the wall from {top:g} to '
+                    "{toe:g} m. Check the wall's length, and readings.hole, depth_unit and tube_top.",
+                    stage=stage,
+                    first=float(depth[0]),
+                    last=float(depth[-1]),
+                    top=wall.top,
+                    toe=wall.toe,
+                ),
             )
         if not on_wall.all():
             self.notes["off"] = phrase(
@@ -80,7 +91,9 @@ class Datum:
                 return self._ends()[0], 0.0
             return float(depth[on_wall][0]), float(deflection[on_wall][0])
         if not (full or self._bottom):
-            raise self._case.error("[readings]", 'reference = "bottom" needs whole profiles, or tube_length. Add it.')
+            raise self._case.error(
+                "[readings]", phrase('reference = "bottom" needs whole profiles, or tube_length. Add it.')
+            )
         bottom = max(self._bottom or 0.0, float(depth[-1]))
         if bottom > wall.toe + _ANCHORED_M:
             self.notes["long"] = phrase(
@@ -95,7 +108,9 @@ class Datum:
         wall = self._case.wall
         first, last = max(self._settings.tube_top, wall.top), min(self._bottom or wall.toe, wall.toe)
         if last <= first or self._bottom == 0:
-            raise self._case.error("[readings]", "tube_top and tube_length put the tube off the wall. Check both.")
+            raise self._case.error(
+                "[readings]", phrase("tube_top and tube_length put the tube off the wall. Check both.")
+            )
         return first, last
 
     def tube(self, profiles: Sequence[Profile], baseline: str | None) -> Tube:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from calib.case import Case, build_case, case_tables
 from calib.case.measurements import Readings
-from calib.errors import ReadingsError
+from calib.errors import ReadingsError, message_of
+from calib.phrases import at, phrase
 from calib.readings.files.cells import hole_key
 from calib.readings.files.numbers import listed
 from calib.readings.files.sources import Sources, find_sources
@@ -20,7 +21,7 @@ def sources_of(case: Case) -> Sources:
             case.readings.files if case.readings else (), case.path.parent if case.path else Path()
         )
     except ReadingsError as error:
-        raise ReadingsError(f"{case.label}, [readings] file: {error}") from None
+        raise ReadingsError(at(case.label, "[readings] file", message_of(error))) from None
     others = {file.resolve() for file in instrument_files(case).values()}
     # A folder of surveys may hold the gauges' file too, and so may the one workbook that is named.
     files = [file for file in files if file.resolve() not in others] or files
@@ -39,9 +40,12 @@ def instrument_files(case: Case) -> dict[str, Path]:
         try:
             files = find_sources([name], case.path.parent if case.path else Path()).files
         except ReadingsError as error:
-            raise ReadingsError(f"{case.label}, [readings] {key}: {error}") from None
+            raise ReadingsError(at(case.label, f"[readings] {key}", message_of(error))) from None
         if len(files) > 1:
-            raise case.error(f"[readings] {key}", f'"{name}" stands for {len(files)} files. Put the readings in one.')
+            raise case.error(
+                f"[readings] {key}",
+                phrase('"{name}" stands for {count} files. Put the readings in one.', name=name, count=len(files)),
+            )
         found[key] = files[0]
     return found
 
@@ -54,7 +58,12 @@ def selected_hole(case: Case, archive: Archive, settings: Readings) -> str:
     if len(names) > 1:
         raise case.error(
             "[readings]",
-            f'the readings hold {len(names)} holes: {listed(names, 20)}. Choose one: hole = "{names[0]}".',
+            phrase(
+                'the readings hold {count} holes: {holes}. Choose one: hole = "{first}".',
+                count=len(names),
+                holes=listed(names, 20),
+                first=names[0],
+            ),
         )
     return names[0]
 
@@ -69,7 +78,7 @@ def holes_of(case: Case) -> list[str]:
 def case_for_hole(case: Case, hole: str) -> Case:
     """The same section with another hole's readings. What the case says of its own tube alone is not passed on."""
     if case.readings is None or not case.readings.files:
-        raise case.error("[readings]", f'there is no file to find hole "{hole}" in. Add one.')
+        raise case.error("[readings]", phrase('there is no file to find hole "{hole}" in. Add one.', hole=hole))
     tables = case_tables(case)
     readings = tables["readings"]
     own = case.readings.hole or case.readings.sheet
@@ -79,4 +88,4 @@ def case_for_hole(case: Case, hole: str) -> Case:
         for key in {"accept", "reject"} & set(readings):
             readings[key] = [name for name in readings[key] if name in FLAGS]
     readings["hole"] = hole
-    return build_case(tables, case.path, f"{case.label}, hole {hole}")
+    return build_case(tables, case.path, phrase("{case}, hole {hole}", case=case.label, hole=hole))

@@ -57,7 +57,7 @@ def _grouped(case: Case, found: Observations, readings: Sequence[PointReading], 
             stage = case.stage_index(reading.stage)
         elif found.ends and not any(found.ends):
             raise reading.place.error(
-                "the readings are dated, but no finished stage is. Give each its last day, as date."
+                phrase("the readings are dated, but no finished stage is. Give each its last day, as date.")
             )
         else:
             assert reading.time is not None

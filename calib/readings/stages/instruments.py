@@ -66,8 +66,13 @@ class Instruments:
                 yield replace(reading, support=support)
             elif not given:
                 raise reading.place.error(
-                    f"the gauge {quoted(reading.point)} is not named after a support ({listed(list(names.values()))}). "
-                    f'Under [readings.gauges], list those of this section, as "{reading.point}" = "SUPPORT".'
+                    phrase(
+                        "the gauge {gauge} is not named after a support ({supports}). Under [readings.gauges], list "
+                        'those of this section, as "{name}" = "SUPPORT".',
+                        gauge=quoted(reading.point),
+                        supports=listed(list(names.values())),
+                        name=reading.point,
+                    )
                 )
         self._require_listed("gauges", list(self._settings.gauges), readings)
 
@@ -79,8 +84,12 @@ class Instruments:
                 yield replace(reading, distance_m=distance)
             elif not given:
                 raise reading.place.error(
-                    f"the point {quoted(reading.point)} has no distance from the wall. Give the table a row or column "
-                    f'of distances in m, or list the points under [readings.points], as "{reading.point}" = 5.0.'
+                    phrase(
+                        "the point {point} has no distance from the wall. Give the table a row or column of distances "
+                        'in m, or list the points under [readings.points], as "{name}" = 5.0.',
+                        point=quoted(reading.point),
+                        name=reading.point,
+                    )
                 )
         self._require_listed("points", list(self._settings.points), readings)
 
@@ -89,7 +98,10 @@ class Instruments:
         if readings and (missing := [name for name in names if name_key(name) not in read]):
             if len(missing) == len(names):
                 points = listed(list(dict.fromkeys(reading.point for reading in readings)))
-                raise self._case.error(f"[readings.{key}]", f"the file has none of these, but {points}. Use its names.")
+                raise self._case.error(
+                    f"[readings.{key}]",
+                    phrase("the file has none of these, but {points}. Use its names.", points=points),
+                )
             self.notes.append(
                 phrase("[readings.{key}] names {names}, which the file does not have.", key=key, names=listed(missing))
             )
@@ -101,15 +113,18 @@ class Instruments:
         in_thousandths = any(round(reading.value, 2) != reading.value for reading in broken)
         if as_thousands and in_thousandths and len(broken) < len(readings) and not self._settings.decimal:
             raise broken[0].place.error(
-                f"{broken[0].value:.3f} may have a decimal mark or a thousands separator. "
-                'Set readings.decimal to "comma" or "point", whichever is the decimal mark.'
+                phrase(
+                    '{number:.3f} may have a decimal mark or a thousands separator. Set readings.decimal to "comma" '
+                    'or "point", whichever is the decimal mark.',
+                    number=broken[0].value,
+                )
             )
         scaled = [replace(r, value=r.value * self._per_metre(r, supports[r.support or ""])) for r in readings]
         stated = self._settings.force_positive
         sign = {"compression": 1.0, "tension": -1.0}[stated] if stated else _stated_sign(scaled, _COMPRESSION)
         # An anchor holds the wall in tension.
         signs = {name: -1.0 if sign and support.inclination is not None else 1.0 for name, support in supports.items()}
-        sign = sign or self._evident_sign(scaled, _NOISE_KN, 'force_positive = "compression" or "tension"')
+        sign = sign or self._evident_sign(scaled, _NOISE_KN, "force_positive", ("compression", "tension"))
         return [replace(r, value=sign * signs[r.support or ""] * r.value) for r in scaled]
 
     def _per_metre(self, reading: PointReading, support: Support) -> float:
@@ -117,8 +132,10 @@ class Instruments:
         text = f"{self._settings.force_unit or ''} {reading.heading} {reading.title}".lower()
         if not (unit := _FORCE_UNIT.search(text)):
             raise reading.place.error(
-                'the forces have no unit. Set readings.force_unit to "kN" if they are for one strut, or to "kN/m" if '
-                "for a metre of wall."
+                phrase(
+                    'the forces have no unit. Set readings.force_unit to "kN" if they are for one strut, or to "kN/m" '
+                    "if for a metre of wall."
+                )
             )
         size = _KN[unit[1] or unit[2] or unit[3]]
         if unit[4] or (not self._settings.force_unit and re.search("每延?米|per met", text)):
@@ -126,8 +143,11 @@ class Instruments:
         spaced = support.model_copy(update={"spacing": reading.spacing_m or support.spacing})
         if (axial := spaced.axial_force(1.0)) is None:
             raise reading.place.error(
-                f"the force in {support.name} is for one strut, and its spacing is not known. Give the support its "
-                'spacing, in m; or, if the forces are for a metre of wall, set readings.force_unit = "kN/m".'
+                phrase(
+                    "the force in {support} is for one strut, and its spacing is not known. Give the support its "
+                    'spacing, in m; or, if the forces are for a metre of wall, set readings.force_unit = "kN/m".',
+                    support=support.name,
+                )
             )
         return size / axial
 
@@ -136,29 +156,40 @@ class Instruments:
         for reading in scaled:
             if abs(reading.value) > _LARGEST_SETTLEMENT_MM:
                 raise reading.place.error(
-                    f"{reading.value:g} mm is too large for a settlement. Give movements since the first reading, not "
-                    "levels, and check readings.settlement_unit."
+                    phrase(
+                        "{value:g} mm is too large for a settlement. Give movements since the first reading, not "
+                        "levels, and check readings.settlement_unit.",
+                        value=reading.value,
+                    )
                 )
         stated = self._settings.settlement_positive
         sign = {"down": 1.0, "up": -1.0}[stated] if stated else _stated_sign(scaled, _DOWN)
-        sign = sign or self._evident_sign(scaled, _NOISE_MM, 'settlement_positive = "down" or "up"')
+        sign = sign or self._evident_sign(scaled, _NOISE_MM, "settlement_positive", ("down", "up"))
         return [replace(reading, value=sign * reading.value) for reading in scaled]
 
     def _millimetres(self, reading: PointReading) -> float:
         found = _LENGTH_UNIT.search(f"{reading.heading} {reading.title}".lower())
         unit = self._settings.settlement_unit or (found and (found[1] or found[2] or found[3]))
         if not unit:
-            raise reading.place.error('the settlements have no unit. Set readings.settlement_unit, as "mm".')
+            raise reading.place.error(phrase('the settlements have no unit. Set readings.settlement_unit, as "mm".'))
         return 1000 * METRES[unit]
 
-    def _evident_sign(self, readings: Sequence[PointReading], noise: float, setting: str) -> float:
+    def _evident_sign(
+        self, readings: Sequence[PointReading], noise: float, setting: str, choices: tuple[str, str]
+    ) -> float:
         """A support holds the wall and the ground behind a dig goes down, so readings that agree give their sign."""
         clear = [reading for reading in readings if abs(reading.value) > noise]
         positive = sum(max(r.value, 0.0) for r in clear) / sum(abs(r.value) for r in clear) if clear else 1.0
         if 1 - _ONE_SIGN < positive < _ONE_SIGN:
             first = next(reading for reading in clear if reading.value < 0)
             raise first.place.error(
-                f"the readings have both signs, and nothing says which is which. Set readings.{setting}."
+                phrase(
+                    "the readings have both signs, and nothing says which is which. Set readings.{setting} = "
+                    '"{first}" or "{second}".',
+                    setting=setting,
+                    first=choices[0],
+                    second=choices[1],
+                )
             )
         if positive < 0.5:
             self.notes.append(
@@ -166,7 +197,7 @@ class Instruments:
                     "{file} is nearly all negative, so negative is taken for settlement, or for a loaded support. If "
                     "not, set readings.{setting}.",
                     file=clear[0].place.file,
-                    setting=setting.partition(" ")[0],
+                    setting=setting,
                 )
             )
         return 1.0 if positive > 0.5 else -1.0

@@ -38,7 +38,7 @@ def _index(case: Case, through: str | None) -> int | None:
 def _load(case: Case, cut: Cut) -> Observations:
     settings = case.readings or Readings()
     if case.readings is None and not cut.daily:
-        raise case.error("[readings]", "the case has no readings. Add a file, or [[readings.peaks]].")
+        raise case.error("[readings]", phrase("the case has no readings. Add a file, or [[readings.peaks]]."))
     stages = case.stage_names[: None if cut.last is None else cut.last + 1]
     datum = Datum(case, settings)
     instruments = Instruments(case, settings, cut.as_of)
@@ -46,7 +46,9 @@ def _load(case: Case, cut: Cut) -> Observations:
         matching = Matching(case, settings, datum, cut)
         surveyed, latest = matching.observations(), matching.latest_profiles()
     elif settings.zeros:
-        raise case.error("[[readings.zeros]]", "a new zero needs a readings file. Give peaks as totals instead.")
+        raise case.error(
+            "[[readings.zeros]]", phrase("a new zero needs a readings file. Give peaks as totals instead.")
+        )
     else:
         surveyed, latest = _without_surveys(case, settings, datum, instruments, cut), ()
     finished = case.stage_names[: len(surveyed.ends)]
@@ -97,11 +99,17 @@ def _without_surveys(case: Case, settings: Readings, datum: Datum, instruments: 
 def _peaks(case: Case, settings: Readings, stages: list[str]) -> Iterator[MeasuredPeak]:
     zeroed = [name for name in (settings.baseline, *(zero.stage for zero in settings.zeros)) if name in stages]
     for peak in sorted((peak for peak in settings.peaks if peak.stage in stages), key=lambda p: stages.index(p.stage)):
-        place = f'[[readings.peaks]] of stage "{peak.stage}"'
+        place = phrase('[[readings.peaks]] of stage "{stage}"', stage=peak.stage)
         if later := [name for name in zeroed if stages.index(name or "") >= stages.index(peak.stage)]:
-            raise case.error(place, f'the tube was zeroed at the end of "{later[-1]}", after it. Remove this peak.')
+            raise case.error(
+                place,
+                phrase('the tube was zeroed at the end of "{stage}", after it. Remove this peak.', stage=later[-1]),
+            )
         if peak.depth is not None and not case.wall.top <= peak.depth <= case.wall.toe:
-            raise case.error(place, f"depth = {peak.depth:g} m is not on the wall. Give it in m below the ground.")
+            raise case.error(
+                place,
+                phrase("depth = {depth:g} m is not on the wall. Give it in m below the ground.", depth=peak.depth),
+            )
         yield MeasuredPeak(peak.stage, settings.sign * peak.deflection, peak.depth)
 
 
@@ -129,7 +137,13 @@ def _check_sign(
         ]
     raise case.error(
         "[readings]",
-        f'with positive = "{settings.positive}", the main movement in stage "{stage}" is '
-        f'{np.abs(deflection).max():.1f} mm away from the pit. Set readings.positive = "{other}"; it applies to '
-        "peaks too. If the wall really moves outward, set moves_outward = true.",
+        phrase(
+            'with positive = "{positive}", the main movement in stage "{stage}" is {movement:.1f} mm away from the '
+            'pit. Set readings.positive = "{other}"; it applies to peaks too. If the wall really moves outward, set '
+            "moves_outward = true.",
+            positive=settings.positive,
+            stage=stage,
+            movement=float(np.abs(deflection).max()),
+            other=other,
+        ),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import listed, phrase, sentences
 from calib.readings.layouts.archive import read_archive
 from calib.readings.observations import Observations, Profile, Series, SurveyRecord, Tube
 from calib.readings.stages.completion import GRACE_DAYS, Completion, Cut
@@ -35,10 +35,15 @@ class Matching:
         self._timeline = timeline = Timeline(case, settings, entries, cut.as_of)
         if not (timeline.by_label or timeline.ends or (cut.daily and (case.progress or cut.as_of))):
             dates = [entry.date for entry in entries if entry.date]
+            last = str(max(dates))
             raise case.error(
                 "[[stages]]",
-                f"the surveys are dated, from {min(dates)} to {max(dates)}, but no stage is. Give each finished stage "
-                f"its last day, as date = {max(dates)}, or the stage under way the day on which it is planned to end.",
+                phrase(
+                    "the surveys are dated, from {first} to {last}, but no stage is. Give each finished stage its "
+                    "last day, as date = {last}, or the stage under way the day on which it is planned to end.",
+                    first=str(min(dates)),
+                    last=last,
+                ),
             )
         self._hole: Hole = timeline.hole(name, cut.last)
         self._within: dict[int, list[Survey]] = defaultdict(list)
@@ -129,8 +134,8 @@ class Matching:
         if self._cut.daily and (completion.under_way is not None or not self._timeline.stages_surveyed()):
             return
         if cautions and not self._cut.daily:
-            opening = "no stage is finished and surveyed yet, so there is nothing to fit."
-            raise case.error("[[stages]]", " ".join([opening, *cautions, "`calib run` forecasts without one."]))
+            opening = phrase("no stage is finished and surveyed yet, so there is nothing to fit.")
+            raise case.error("[[stages]]", sentences(opening, *cautions, phrase("`calib run` forecasts without one.")))
         if self._cut.last is None and not cautions:
             raise case.error("[readings]", self._why_none())
 
@@ -169,10 +174,14 @@ class Matching:
 
     def _why_none(self) -> str:
         surveys = self._hole.surveys
-        return (
-            f"no stage has a sound survey. Hole {self._hole.name} has {len(surveys)}, from {surveys[0].label} to "
-            f"{surveys[-1].label}, and {sum(s.sound and not s.is_zero for s in surveys)} are sound and not the zero. "
-            "Check the stages' dates and the baseline; `calib readings --case` shows the flags."
+        return phrase(
+            "no stage has a sound survey. Hole {hole} has {count}, from {first} to {last}, and {sound} are sound and "
+            "not the zero. Check the stages' dates and the baseline; `calib readings --case` shows the flags.",
+            hole=self._hole.name,
+            count=len(surveys),
+            first=surveys[0].label,
+            last=surveys[-1].label,
+            sound=sum(s.sound and not s.is_zero for s in surveys),
         )
 
     def _refuse_undeclared_zero(self) -> None:
@@ -183,12 +192,18 @@ class Matching:
             surveys = self._hole.surveys
             before = surveys[surveys.index(suspect) - 1]
             start = before if "blank" in before.flags else suspect
-            when = f"date = {start.date}" if start.date else "the stage at whose end it was taken"
+            when = f"date = {start.date}" if start.date else phrase("the stage at whose end it was taken")
             raise self._case.error(
                 "[readings]",
-                f"hole {self._hole.name} falls back towards zero at {start.label} ({start.source}) and stays there. "
-                f'If that is a new zero survey, add [[readings.zeros]] with {when}. If not, add "new-zero" to accept '
-                "to use those surveys as they are, or to reject to leave them out.",
+                phrase(
+                    "hole {hole} falls back towards zero at {survey} ({place}) and stays there. If that is a new zero "
+                    'survey, add [[readings.zeros]] with {when}. If not, add "new-zero" to accept to use those '
+                    "surveys as they are, or to reject to leave them out.",
+                    hole=self._hole.name,
+                    survey=start.label,
+                    place=start.source,
+                    when=when,
+                ),
             )
 
     def _baseline_survey(self) -> Survey | None:
@@ -228,8 +243,8 @@ class Matching:
     def _choice_notes(self) -> Iterator[str]:
         case, timeline, last = self._case, self._timeline, self._cut.last
         taken = {profile.stage: survey for survey, profile in self._taken.items()}
-        if dated := [f"{stage} ({survey.date})" for stage, survey in taken.items() if survey.date]:
-            yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=", ".join(dated))
+        if dated := [phrase("{stage} ({date})", stage=stage, date=str(s.date)) for stage, s in taken.items() if s.date]:
+            yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=listed(dated))
         reached = max((stage for stage, surveys in self._within.items() if surveys), default=-1)
         if last is not None and not timeline.ends_stage(last):
             yield phrase('Stage "{stage}" has no date, so no survey stands for it.', stage=case.stage_names[last])

@@ -10,6 +10,7 @@ from calib.case import Case
 from calib.case.measurements import Readings, Zero
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError
+from calib.phrases import listed, phrase
 from calib.readings.files.cells import name_key
 from calib.readings.files.entries import Entry
 from calib.readings.stages.progress import stage_dates
@@ -37,8 +38,8 @@ class Timeline:
         has_dates = case.progress or any(stage.date for stage in case.stages)
         for entry in entries if self.by_label or (not has_dates and entries[0].stage) else ():
             if known(entry.stage) is None:
-                complaint = unknown_name("stage", entry.stage, case.stage_names) if entry.stage else _NO_STAGE
-                raise entry.place.error(f"{complaint} (in {case.label})")
+                complaint = unknown_name(phrase("stage"), entry.stage, case.stage_names) if entry.stage else _NO_STAGE
+                raise entry.place.error(phrase("{complaint} (in {case})", complaint=complaint, case=case.label))
         self._entries = [replace(entry, stage=known(entry.stage) if self.by_label else None) for entry in entries]
         check_overrulings(settings, self._entries)
         if as_of is not None:
@@ -105,9 +106,11 @@ class Timeline:
 
     def _zero_rank(self, zero: Zero) -> tuple[int, datetime.date]:
         if zero.date is None and not self.by_label and self.dates.ends[self._index(zero)] is None:
-            raise self._case.error("[[readings.zeros]]", f'stage "{zero.stage}" has no date. Give the zero its date.')
+            raise self._case.error(
+                "[[readings.zeros]]", phrase('stage "{stage}" has no date. Give the zero its date.', stage=zero.stage)
+            )
         if zero.stage is None and not all(entry.date for entry in self._entries):
-            raise self._case.error("[[readings.zeros]]", "the surveys have no dates. Give the zero its stage.")
+            raise self._case.error("[[readings.zeros]]", phrase("the surveys have no dates. Give the zero its stage."))
         return self._index(zero), zero.date or datetime.date.max
 
     def _index(self, zero: Zero) -> int:
@@ -128,7 +131,9 @@ class Timeline:
         if end is not None:
             tops = tuple(top for top in settings.tops if top.date <= end)
             if settings.tops and not tops and entries:
-                raise self._case.error("[[readings.tops]]", f"the top was not surveyed by {end}. Add its movement.")
+                raise self._case.error(
+                    "[[readings.tops]]", phrase("the top was not surveyed by {date}. Add its movement.", date=str(end))
+                )
             settings = settings.model_copy(update={"tops": tops})
         return build_hole(
             name, entries, settings, lambda e: sum(self._follows(e, z) for z in self.zeros), self.stage_of
@@ -140,13 +145,18 @@ def ended_by(case: Case, stage: int, day: datetime.date) -> bool:
     if not any(each.date for each in case.stages):
         raise case.error(
             "[[stages]]",
-            f"no stage has a date, so what was finished by {day} is not known. Give each finished stage its date, "
-            "or use --through.",
+            phrase(
+                "no stage has a date, so what was finished by {date} is not known. Give each finished stage its date, "
+                "or use --through.",
+                date=str(day),
+            ),
         )
     return any(later.date and later.date <= day for later in case.stages[stage:])
 
 
-_NO_STAGE = "the survey has no stage, while others have no date. Give every survey a date, or every one a stage."
+_NO_STAGE = phrase(
+    "the survey has no stage, while others have no date. Give every survey a date, or every one a stage."
+)
 
 
 def check_overrulings(settings: Readings, entries: Sequence[Entry]) -> None:
@@ -158,6 +168,11 @@ def check_overrulings(settings: Readings, entries: Sequence[Entry]) -> None:
         for name in names:
             if name not in known:
                 raise ReadingsError(
-                    f'readings.{key} (--{key}): "{name}" is not the date or stage of any survey, nor a flag. '
-                    f"Write a date as 2026-03-14; the flags are {', '.join(FLAGS)}."
+                    phrase(
+                        'readings.{key} (--{key}): "{name}" is not the date or stage of any survey, nor a flag. Write '
+                        "a date as 2026-03-14; the flags are {flags}.",
+                        key=key,
+                        name=name,
+                        flags=listed(FLAGS),
+                    )
                 )

@@ -119,15 +119,23 @@ def _refuse_misreadings(name: str, drafts: list[Draft], settings: Readings) -> N
     if len({(a.entry.time, a.entry.stage) for a, _ in clashes}) > max(0.6 * len(days), len(days) > 1) and not overruled:
         first, second = (draft.entry.place.text for draft in clashes[0])
         raise ReadingsError(
-            f"hole {name} has two different surveys for most dates or stages, as at {first} and {second}. If they are "
-            'different holes or axes, label each with its hole. If not, add "duplicate-date" to readings.reject '
-            "(--reject) to use the first of each, or to readings.accept (--accept) to use the last."
+            phrase(
+                "hole {hole} has two different surveys for most dates or stages, as at {first} and {second}. If they "
+                'are different holes or axes, label each with its hole. If not, add "duplicate-date" to '
+                "readings.reject (--reject) to use the first of each, or to readings.accept (--accept) to use the "
+                "last.",
+                hole=name,
+                first=first,
+                second=second,
+            )
         )
     votes = Counter(_which_is_cumulative(a.entry, b.entry) for a, b in pairs)
     if votes["change"] > votes["values"]:
         raise read[-1].entry.place.error(
-            "the column headed as the change is the sum of the one headed as cumulative, so the headings seem to be "
-            "swapped. Name the cumulative one in readings.column (--column)."
+            phrase(
+                "the column headed as the change is the sum of the one headed as cumulative, so the headings seem to "
+                "be swapped. Name the cumulative one in readings.column (--column)."
+            )
         )
     unstated = [draft for draft in read if not draft.entry.unit_stated]
     if (
@@ -136,8 +144,11 @@ def _refuse_misreadings(name: str, drafts: list[Draft], settings: Readings) -> N
         and any((d.values.round(3) != d.values.round(2)).any() for d in unstated)
     ):
         raise unstated[-1].entry.place.error(
-            f"no unit is given, and the largest deflection, {max(d.peak for d in unstated):g}, looks like metres. "
-            'Set readings.unit (--unit) to "m" or "mm".'
+            phrase(
+                "no unit is given, and the largest deflection, {peak:g}, looks like metres. Set readings.unit "
+                '(--unit) to "m" or "mm".',
+                peak=max(d.peak for d in unstated),
+            )
         )
 
 

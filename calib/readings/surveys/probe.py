@@ -40,7 +40,7 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
         known = np.isfinite(change)
         if not known.any():
             raise draft.entry.place.error(
-                "its depths are not those of the zero survey. If the tube is new, add [[readings.zeros]]."
+                phrase("its depths are not those of the zero survey. If the tube is new, add [[readings.zeros]].")
             )
         if not known.all():
             # One step carries every deflection above it, so only a short gap within the tube can be bridged.
@@ -84,10 +84,16 @@ def _interval(draft: Draft) -> float:
     spacings = np.diff(entry.depth)
     interval = float(np.sort(spacings)[(len(spacings) - 1) // 2]) if len(spacings) and len(draft.depth) > 1 else 0.0
     if interval < 0.05 or np.abs(spacings / interval - (spacings / interval).round()).max() > 0.02:
-        raise entry.place.error("probe readings need evenly spaced depths, and these are not. Mend the depth column.")
+        raise entry.place.error(
+            phrase("probe readings need evenly spaced depths, and these are not. Mend the depth column.")
+        )
     if entry.probe.interval_m and abs(entry.probe.interval_m / interval - 1) > 0.02:
         raise entry.place.error(
-            f"its interval is given as {entry.probe.interval_m:g} m, but its depths are {interval:g} m apart. Mend one."
+            phrase(
+                "its interval is given as {stated:g} m, but its depths are {found:g} m apart. Mend one.",
+                stated=entry.probe.interval_m,
+                found=interval,
+            )
         )
     return interval
 
@@ -120,12 +126,12 @@ def _on_grid(draft: Draft, grid: Array, interval: float, settings: Readings) -> 
         return found
     if abs(_interval(draft) / interval - 1) > 0.02:
         raise entry.place.error(
-            "its interval is not that of the zero survey. If the probe is new, add [[readings.zeros]]."
+            phrase("its interval is not that of the zero survey. If the probe is new, add [[readings.zeros]].")
         )
     scale = _mm_per_unit(entry, interval, settings)
     if np.median(np.abs(draft.values)) * scale > _STEEPEST_SINE * 1000 * interval:
         raise entry.place.error(
-            "the tube would lean by more than 30°. Check readings.constant (--constant) and the units."
+            phrase("the tube would lean by more than 30°. Check readings.constant (--constant) and the units.")
         )
     checksum = entry.probe.checksum[np.isfinite(entry.probe.checksum)]
     position = (draft.depth - grid[0]) / interval
@@ -144,7 +150,9 @@ def _mm_per_unit(entry: Entry, interval: float, settings: Readings) -> float:
     constant = settings.constant or entry.probe.constant
     if not constant:
         raise entry.place.error(
-            "these are raw probe readings, and the probe's constant K is not given. Set readings.constant "
-            "(--constant) from its calibration sheet: 20000, 25000, 50000 and 100000 are all in use."
+            phrase(
+                "these are raw probe readings, and the probe's constant K is not given. Set readings.constant "
+                "(--constant) from its calibration sheet: 20000, 25000, 50000 and 100000 are all in use."
+            )
         )
     return 1000 * interval / constant
