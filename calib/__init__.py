@@ -64,6 +64,7 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("calib.ground")
     if name in _HOMES:
         return getattr(importlib.import_module(_HOMES[name]), name)
+    # Not a message: Python's own wording.
     raise AttributeError(f"module 'calib' has no attribute '{name}'")
 
 

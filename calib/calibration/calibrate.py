@@ -29,7 +29,7 @@ def calibrate(
 ) -> Posterior:
     """Sample until converged or `[fit] max_steps`. The numbers depend on `seed` and not on `threads`."""
     if not isinstance(seed, Integral) or seed < 0:
-        raise CalibError(f"seed = {seed!r} cannot be used. Give a whole number, 0 or more.")
+        raise CalibError(phrase("seed = {seed} cannot be used. Give a whole number, 0 or more.", seed=repr(seed)))
     seed = int(seed)
     report = progress or (lambda fraction, text: None)
     report(0.0, phrase("Finding the best fits"))
@@ -47,7 +47,7 @@ def calibrate(
     except NoStartError:
         problem.solver.solve_or_raise(problem.solver.table({}))
         raise NoEquilibriumError(
-            f"{case.label}: the wall stands for no parameters within the priors. Check [fit.priors]."
+            phrase("{case}: the wall stands for no parameters within the priors. Check [fit.priors].", case=case.label)
         ) from None
     report(1.0, phrase("Sampling"))
     return _posterior(problem, chains, seed)

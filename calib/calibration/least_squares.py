@@ -16,6 +16,7 @@ from calib.calibration.priors import UNITS, family, marginal_priors, whole_prior
 from calib.case import Case
 from calib.case.options import AT_REST
 from calib.errors import NoEquilibriumError
+from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS, Observations, deflection_stages, observations_in
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS
@@ -28,7 +29,10 @@ _STEP = 1e-3  # A smaller one drowns in the solver's rounding, which would pass 
 _NO_EQUILIBRIUM_MM = 1e6
 _USUAL_MISFIT = 0.03  # of the peak
 
+# Not a message: values in JSON.
 Status = Literal["fitted", "at bound", "undetermined", "no effect"]
+# Not a message: one of them.
+AT_BOUND: Status = "at bound"
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,9 @@ def chosen_parameters(case: Case, vary: str | Sequence[str] | None) -> list[str]
     else:
         names = selection.matching(case, _listed(vary, known) if isinstance(vary, str) else vary, known, "--vary")
     if not names:
-        raise case.error("[fit]" if vary is None else "--vary", "no parameter is left to vary. Name one, such as m.*.")
+        raise case.error(
+            "[fit]" if vary is None else "--vary", phrase("no parameter is left to vary. Name one, such as m.*.")
+        )
     return names
 
 
@@ -97,7 +103,9 @@ def fit_each_stage(case: Case, observations: Observations, names: Sequence[str],
 
 def fit_jointly(case: Case, observations: Observations, names: Sequence[str], priors: bool) -> StageFit:
     if not (observations.profiles or observations.peaks):
-        raise case.error("[readings]", "no stage in use has a deflection. Add readings, or choose a later --through.")
+        raise case.error(
+            "[readings]", phrase("no stage in use has a deflection. Add readings, or choose a later --through.")
+        )
     observations = replace(observations, forces=(), settlements=())
     solver = Solver(case, fitted_stages(case, observations))
     evidence = Evidence(solver, observations, screened=False)
@@ -105,6 +113,7 @@ def fit_jointly(case: Case, observations: Observations, names: Sequence[str], pr
     estimates, converged = (_held_to_priors if priors else _free)(solver, evidence, acting)
     solution = solver.solve(solver.table({name: estimate.value for name, estimate in estimates.items()}))
     residuals = evidence.residuals(solution)[0][0]
+    # Not a message: a status.
     unused = {
         name: Estimate(solver.design[name], None, solver.design[name], _unit(name), "no effect") for name in names
     }
@@ -137,7 +146,9 @@ def _held_to_priors(solver: Solver, evidence: Evidence, names: list[str]) -> tup
     if (best := fit.best(target)) is None:
         solver.solve_or_raise(solver.table({}))
         raise NoEquilibriumError(
-            f"{solver.case.label}: the wall does not stand at the priors' centres. Check [fit.priors]."
+            phrase(
+                "{case}: the wall does not stand at the priors' centres. Check [fit.priors].", case=solver.case.label
+            )
         )
     values, errors = fit.values(best.point[None]), fit.standard_errors(target, best)
     return {
@@ -222,7 +233,7 @@ class _Misfit:
         errors = np.sqrt(variance) * np.where(self._in_logs, values, 1.0)
         found = {}
         for i, name in enumerate(self._names):
-            status: Status = "at bound" if at_bound[i] else "fitted" if determined[i] and freedom else "undetermined"
+            status: Status = AT_BOUND if at_bound[i] else "fitted" if determined[i] and freedom else "undetermined"
             error = float(errors[i]) if status == "fitted" else None
             found[name] = Estimate(float(values[i]), error, float(self._design[i]), _unit(name), status)
         return found

@@ -16,6 +16,7 @@ from calib.calibration.marginals import Marginal
 from calib.case import Case
 from calib.case.options import AT_REST, PriorOptions
 from calib.case.site import M_RANGE
+from calib.phrases import listed, phrase
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS, RANGES
 
@@ -196,20 +197,29 @@ def _changed(case: Case, place: str, name: str, default: Marginal, options: Prio
     given = options.model_dump(include={"centre", "lower", "upper"}, exclude_none=True)
     problem = None
     if marginal.lower < least or marginal.upper > largest or not least <= marginal.centre <= largest:
-        problem = f"{name} lies between {least:g} and {largest:g}. Keep centre, lower and upper within that."
+        problem = phrase(
+            "{name} lies between {least:g} and {largest:g}. Keep centre, lower and upper within that.",
+            name=name,
+            least=least,
+            largest=largest,
+        )
     elif family(name) == "m" and any(0 < given.get(key, 0) < 100 for key in ("centre", "upper")):
-        problem = f"its values ({', '.join(f'{v:g}' for v in given.values())}) are evidently in MN/m⁴. Use kN/m⁴."
+        values = listed(f"{value:g}" for value in given.values())
+        problem = phrase("its values ({values}) are evidently in MN/m⁴. Use kN/m⁴.", values=values)
     elif marginal.distribution == "uniform":
         if marginal.upper == np.inf or options.centre is not None or options.spread is not None:
-            problem = "a uniform prior takes lower and upper, and no centre or spread. Give just those."
+            problem = phrase("a uniform prior takes lower and upper, and no centre or spread. Give just those.")
     elif marginal.distribution != default.distribution and options.spread is None:
-        problem = f"a {marginal.distribution} prior needs its own spread. Add it."
+        problem = phrase("a {distribution} prior needs its own spread. Add it.", distribution=marginal.distribution)
     elif marginal.distribution == "lognormal" and (marginal.spread > 5 or marginal.centre <= 0 or marginal.lower < 0):
-        problem = "a log-normal prior needs a positive centre and a spread in ln of at most 5, such as 0.5."
+        problem = phrase("a log-normal prior needs a positive centre and a spread in ln of at most 5, such as 0.5.")
     if problem is None and (marginal.lower >= marginal.upper or marginal.mass < 1e-6):
-        problem = (
-            f"the bounds {marginal.lower:g} to {marginal.upper:g} leave nothing of the prior about "
-            f"{marginal.centre:g}. Give a centre between them."
+        problem = phrase(
+            "the bounds {lower:g} to {upper:g} leave nothing of the prior about {centre:g}. Give a centre between "
+            "them.",
+            lower=marginal.lower,
+            upper=marginal.upper,
+            centre=marginal.centre,
         )
     if problem:
         raise case.error(place, problem)

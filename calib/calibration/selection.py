@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from calib.case import Case
 from calib.case.options import AT_REST
 from calib.case.suggestions import unknown_name
+from calib.phrases import phrase
 from calib.wall.model import Solver
 from calib.wall.parameters import NEEDS, switched_off
 
@@ -33,9 +34,14 @@ def matching(case: Case, patterns: Iterable[str], known: Sequence[str], place: s
         if not found and pattern in AT_REST and place.startswith("[fit") and not case.model.names_earth_pressure:
             continue  # It is meant for the forecast.
         if not found and pattern in NEEDS:
-            raise case.error(place, f"{pattern} has no effect without {NEEDS[pattern]}. Add that, or drop {pattern}.")
+            raise case.error(
+                place,
+                phrase(
+                    "{name} has no effect without {need}. Add that, or drop {name}.", name=pattern, need=NEEDS[pattern]
+                ),
+            )
         if not found:
-            raise case.error(place, unknown_name("parameter", pattern, known))
+            raise case.error(place, unknown_name(phrase("parameter"), pattern, known))
         chosen.update(found)
     return [name for name in known if name in chosen]
 

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array
 from calib.errors import CalibError
 from calib.ground.ranges import RangeError, at_least, between, broadcasting, caution, one_of, positive, radians
+from calib.phrases import phrase
 
 __all__ = [
     "cam_clay_index",
@@ -58,9 +59,9 @@ def poisson_ratio(*, k0: ArrayLike | None = None, phi: ArrayLike | None = None) 
     elif phi is not None and k0 is None:
         rest = 1 - np.sin(radians("phi", phi))
     else:
-        raise CalibError("Give poisson_ratio one of k0 and phi.")
+        raise CalibError(phrase("Give poisson_ratio one of k0 and phi."))
     if np.any(rest >= 1):
-        raise RangeError("With K0 of 1 or more, ν would be 0.5 or more. Use the K0 of normal consolidation.")
+        raise RangeError(phrase("With K0 of 1 or more, ν would be 0.5 or more. Use the K0 of normal consolidation."))
     return rest / (1 + rest)
 
 
@@ -83,7 +84,7 @@ def shanghai_cam_clay(plasticity_index: ArrayLike) -> tuple[Array, Array]:
     """
     index = positive("plasticity_index", plasticity_index)
     if np.any(index <= 9.4):
-        raise RangeError("The correlation needs a plasticity index above 9.4. Give it in per cent.")
+        raise RangeError(phrase("The correlation needs a plasticity index above 9.4. Give it in per cent."))
     return 0.0165 * index - 0.1309, 0.0036 * index - 0.0336
 
 
@@ -98,7 +99,7 @@ def preconsolidation_pressure(*, vertical: ArrayLike, horizontal: ArrayLike, slo
 def _plastic_index(lam: ArrayLike, kappa: ArrayLike) -> Array:
     difference = positive("lam", lam) - positive("kappa", kappa)
     if np.any(difference <= 0):
-        raise CalibError("kappa must be less than lam: the swelling line is flatter than the compression line.")
+        raise CalibError(phrase("kappa must be less than lam: the swelling line is flatter than the compression line."))
     return difference
 
 
@@ -133,11 +134,13 @@ def cam_clay_void_ratio(
     """The initial void ratio at a `mean` effective stress, on the swelling line from `preconsolidation`."""
     now, largest = positive("mean", mean), positive("preconsolidation", preconsolidation)
     if np.any(now > largest * (1 + 1e-12)):
-        raise CalibError("mean is more than preconsolidation, which is the largest that it has been.")
+        raise CalibError(phrase("mean is more than preconsolidation, which is the largest that it has been."))
     plastic = _plastic_index(lam, kappa) * np.log(largest)
     ratio = at_least("intercept", intercept, 1) - 1 - plastic - positive("kappa", kappa) * np.log(now)
     if np.any(ratio <= 0):
-        raise RangeError("These values leave no voids. The intercept is the specific volume at 1 kPa, not 1 + e0.")
+        raise RangeError(
+            phrase("These values leave no voids. The intercept is the specific volume at 1 kPa, not 1 + e0.")
+        )
     return ratio
 
 
@@ -171,9 +174,9 @@ def modulus_from_plasticity(su: ArrayLike, plasticity_index: ArrayLike) -> Array
     """Secant modulus of a clay by Bowles's cubic in the plasticity index, up to 100. Table 7-5. Uncertain."""
     index = positive("plasticity_index", plasticity_index)
     if np.any(index > 100):
-        raise RangeError("The cubic collapses above a plasticity index of 100. Use modulus_from_su.")
+        raise RangeError(phrase("The cubic collapses above a plasticity index of 100. Use modulus_from_su."))
     if np.any(index < 2):
-        caution("The plasticity index is under 2. It is taken in per cent, not as a fraction.")
+        caution(phrase("The plasticity index is under 2. It is taken in per cent, not as a fraction."))
     return positive("su", su) * (4200 - 142.54 * index + 1.73 * index**2 - 0.0071 * index**3)
 
 
@@ -205,10 +208,17 @@ def modulus_from_spt(blows: ArrayLike, relation: str, *, ocr: ArrayLike = 1.0) -
     function, low, high = _SPT[one_of("relation", relation, _SPT)]
     raised = np.sqrt(at_least("ocr", ocr, 1))
     if np.any(raised > 1) and not relation.startswith("sand"):
-        raise CalibError(f"ocr goes with the relations for normally consolidated sand, not with {relation!r}.")
+        raise CalibError(
+            phrase(
+                "ocr goes with the relations for normally consolidated sand, not with {relation}.",
+                relation=repr(relation),
+            )
+        )
     base = function(positive("blows", blows))
     if np.any(base <= 0):
-        raise RangeError(f"The relation {relation!r} is logarithmic, and needs more than one blow.")
+        raise RangeError(
+            phrase("The relation {relation} is logarithmic, and needs more than one blow.", relation=repr(relation))
+        )
     return _range(base * raised, low, high)
 
 
@@ -286,9 +296,19 @@ def duncan_chang(phi: ArrayLike, soil: str) -> tuple[Array, Array]:
     ratio = 2.76 + 238.59 / loading if clay else 16.03 - 2.15 * np.log(loading)
     low, high = (4, 10) if clay else (2, 7)
     if np.any(ratio < 1):
-        raise RangeError("phi is so high that the correlation makes the sand softer in unloading than in loading.")
+        raise RangeError(
+            phrase("phi is so high that the correlation makes the sand softer in unloading than in loading.")
+        )
     if np.any((ratio < low) | (ratio > high)):
-        caution(f"Kur/K is outside the {low} to {high} that was measured in Shanghai {soil}.")
+        measured_in = phrase("Shanghai clay") if clay else phrase("Shanghai sand")
+        caution(
+            phrase(
+                "Kur/K is outside the {low} to {high} that was measured in {soil}.",
+                low=low,
+                high=high,
+                soil=measured_in,
+            )
+        )
     return loading, ratio * loading
 
 
@@ -305,5 +325,5 @@ def soil_cement(unconfined_strength: ArrayLike) -> SoilCement:
     """Treated ground, from its unconfined strength. Uncertain; φ was measured at strengths of 500 to 4,000 kPa."""
     strength = positive("unconfined_strength", unconfined_strength)
     if np.any((strength < 500) | (strength > 4000)):
-        caution("The friction angle of soil-cement was measured at strengths of 500 to 4,000 kPa.")
+        caution(phrase("The friction angle of soil-cement was measured at strengths of 500 to 4,000 kPa."))
     return SoilCement(0.2 * strength, _range(1.0, 20, 30), strength / 2, _range(strength, 60, 154))

@@ -119,8 +119,13 @@ def assess_movement(
     draws = draws[None] if draws.ndim == 2 else draws
     if draws.ndim != 3 or draws.shape[1] != (stages or len(case.stages)):
         raise CalibError(
-            f"deflections has shape {np.shape(deflections)}. For the {len(case.stages)} stages of {case.label}, give "
-            "(stages, nodes) or (draws, stages, nodes)."
+            phrase(
+                "deflections has shape {shape}. For the {count} stages of {case}, give (stages, nodes) or (draws, "
+                "stages, nodes).",
+                shape=str(np.shape(deflections)),
+                count=len(case.stages),
+                case=case.label,
+            )
         )
     ledger = Ledger()
     dug = [stage for stage, dig in enumerate(case.dig_depths[:stages]) if dig > 0]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
 from calib.errors import CalibError, CalibWarning
+from calib.phrases import listed, phrase
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -61,23 +62,27 @@ def finite(name: str, value: ArrayLike) -> Array:
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
-        raise CalibError(f"{name} = {value!r} is not a number, nor an array of numbers.") from None
-    return _where(np.isfinite(array), name, array, "a finite number")
+        raise CalibError(
+            phrase("{name} = {value} is not a number, nor an array of numbers.", name=name, value=repr(value))
+        ) from None
+    return _where(np.isfinite(array), name, array, phrase("a finite number"))
 
 
 def positive(name: str, value: ArrayLike) -> Array:
     array = finite(name, value)
-    return _where(array > 0, name, array, "more than 0")
+    return _where(array > 0, name, array, phrase("more than 0"))
 
 
 def at_least(name: str, value: ArrayLike, low: float = 0.0) -> Array:
     array = finite(name, value)
-    return _where(array >= low, name, array, f"at least {low:g}")
+    return _where(array >= low, name, array, phrase("at least {low:g}", low=low))
 
 
 def between(name: str, value: ArrayLike, low: float, high: float) -> Array:
     array = finite(name, value)
-    return _where((array >= low) & (array <= high), name, array, f"between {low:g} and {high:g}")
+    return _where(
+        (array >= low) & (array <= high), name, array, phrase("between {low:g} and {high:g}", low=low, high=high)
+    )
 
 
 def radians(name: str, degrees: ArrayLike) -> Array:
@@ -96,9 +101,11 @@ def broadcasting(function: Callable[Arguments, Answer]) -> Callable[Arguments, A
             if "broadcast" not in str(error):
                 raise
             given = inspect.signature(function).bind(*args, **kwargs).arguments
-            shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in given.items() if np.ndim(value))
+            shapes = listed(f"{name} {np.shape(value)}" for name, value in given.items() if np.ndim(value))
             raise CalibError(
-                f"The arrays' shapes do not match: {shapes}. Give them one length, or single values."
+                phrase(
+                    "The arrays' shapes do not match: {shapes}. Give them one length, or single values.", shapes=shapes
+                )
             ) from None
 
     return checked
@@ -107,13 +114,22 @@ def broadcasting(function: Callable[Arguments, Answer]) -> Callable[Arguments, A
 def single(name: str, value: ArrayLike) -> float:
     array = finite(name, value)
     if array.ndim:
-        raise CalibError(f"{name} must be one value here, not an array. Call the function once for each.")
+        raise CalibError(
+            phrase("{name} must be one value here, not an array. Call the function once for each.", name=name)
+        )
     return float(array)
 
 
 def one_of(name: str, value: str, known: Collection[str]) -> str:
     if value not in known:
-        raise CalibError(f"{name} = {value!r} is not known. Use one of {', '.join(map(repr, known))}.")
+        raise CalibError(
+            phrase(
+                "{name} = {value} is not known. Use one of {known}.",
+                name=name,
+                value=repr(value),
+                known=listed(map(repr, known)),
+            )
+        )
     return value
 
 
@@ -121,15 +137,26 @@ def wall_profile(depths: ArrayLike, deflections: ArrayLike) -> tuple[Array, Arra
     """Checked depths (nodes,) and deflections (..., nodes)."""
     z, y = at_least("depths", depths), finite("deflections", deflections)
     if z.ndim != 1 or z.size < 2 or np.any(np.diff(z) <= 0):
-        raise CalibError("depths must be two or more values, increasing from the wall's top to its toe.")
+        raise CalibError(phrase("depths must be two or more values, increasing from the wall's top to its toe."))
     if y.shape[-1:] != z.shape:
         raise CalibError(
-            f"deflections has shape {y.shape}. Its last axis must hold one value for each of {z.size} depths."
+            phrase(
+                "deflections has shape {shape}. Its last axis must hold one value for each of {count} depths.",
+                shape=str(y.shape),
+                count=z.size,
+            )
         )
     return z, y
 
 
 def _where(valid: Mask, name: str, array: Array, rule: str) -> Array:
     if not valid.all():
-        raise CalibError(f"{name} = {array[~valid].flat[0]:g} must be {rule}. Check the value and its unit.")
+        raise CalibError(
+            phrase(
+                "{name} = {value:g} must be {rule}. Check the value and its unit.",
+                name=name,
+                value=array[~valid].flat[0],
+                rule=rule,
+            )
+        )
     return array

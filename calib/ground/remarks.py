@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from calib.case import Case
-from calib.errors import CalibError
+from calib.errors import CalibError, message_of
 from calib.ground.ranges import Answer, Arguments, RangeError, collecting_cautions
 from calib.ground.sources import METHODS
+from calib.phrases import listed, phrase
 
 
 class MissingKeysError(CalibError):
     def __init__(self, keys: Iterable[str]) -> None:
         self.keys = tuple(keys)
-        super().__init__(f"The case lacks {', '.join(self.keys)}.")
+        super().__init__(phrase("The case lacks {keys}.", keys=listed(self.keys)))
 
 
 def require(case: Case, *keys: str, also: Iterable[str] = ()) -> list[float]:
@@ -27,7 +28,7 @@ def dug_stage(case: Case, assessed: Sequence[Answer], name: str) -> Answer:
     """A named stage's part of an assessment, which leaves out the stages before the first dig."""
     index = case.stage_index(name) - case.dig_depths.count(0)
     if index < 0:
-        raise case.error(f'stage "{name}"', "nothing has been dug yet. Name a later stage.")
+        raise case.error(phrase('stage "{name}"', name=name), phrase("nothing has been dug yet. Name a later stage."))
     return assessed[index]
 
 
@@ -92,7 +93,7 @@ class Ledger:
             self.need(method, *error.keys)
             return None
         except RangeError as error:
-            self._refused.setdefault((method, error.args[0]), {})[stage] = None
+            self._refused.setdefault((method, message_of(error)), {})[stage] = None
             return None
         for text in cautions:
             self._cautions.setdefault((method, text), {})[stage] = None

@@ -8,6 +8,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.forecasting.draws import Scenario
+from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
 from calib.readings.observations import where_measured
@@ -101,9 +102,12 @@ def check_scorable(replay: Replay) -> None:
     for stage in replay.stages[FEWEST_KNOWN:]:
         if (peak := measured_peak(replay.observations, stage) or 0.0) <= 0:
             raise replay.case.error(
-                f'stage "{stage}"',
-                f"its largest reading is {peak:g} mm, and the scores are shares of a peak into the pit. "
-                "Check `positive` in [readings].",
+                phrase('stage "{name}"', name=stage),
+                phrase(
+                    "its largest reading is {peak:g} mm, and the scores are shares of a peak into the pit. Check "
+                    "`positive` in [readings].",
+                    peak=peak,
+                ),
             )
 
 

@@ -8,6 +8,7 @@ from calib.calibration.lessons import Lesson
 from calib.case import Case
 from calib.forecasting.draws import Predictor
 from calib.forecasting.neighbours.transfer import lesson_of
+from calib.phrases import phrase
 from calib.readings.observations import Observations
 from calib.scoring.left_out import Replay
 
@@ -44,5 +45,6 @@ def _end(replay: Replay, stage: str) -> datetime.date:
     if end := replay.observations.ends[replay.case.stage_index(stage)]:
         return end
     raise replay.case.error(
-        f'stage "{stage}"', "--neighbours replays the site by date, and this stage has none. Give it its last day."
+        phrase('stage "{name}"', name=stage),
+        phrase("--neighbours replays the site by date, and this stage has none. Give it its last day."),
     )

@@ -14,6 +14,7 @@ from calib.case import Case
 from calib.errors import NoEquilibriumError
 from calib.forecasting.draws import DRAWS, Predictor, Scenario
 from calib.forecasting.neighbours.borrowing import with_lessons
+from calib.phrases import at, phrase
 from calib.readings.observations import (
     Observations,
     Profile,
@@ -118,7 +119,13 @@ class Replay:
         found = LeftOut.of(scenario, self.observations, stage)
         if len(found.surveys) < 100:
             raise NoEquilibriumError(
-                f'{self.case.label}, stage "{stage}": the wall was measured standing, but the earlier stages give it '
-                "almost no chance of an equilibrium, so no forecast can be scored. Check the strengths and supports."
+                at(
+                    self.case.label,
+                    phrase('stage "{name}"', name=stage),
+                    phrase(
+                        "the wall was measured standing, but the earlier stages give it almost no chance of an "
+                        "equilibrium, so no forecast can be scored. Check the strengths and supports."
+                    ),
+                )
             )
         return found

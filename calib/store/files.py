@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import CalibError
+from calib.phrases import phrase
 
 # On Windows a virus scanner or the search indexer holds a new file for a moment.
 _PAUSES_S = (0.05, 0.2, 0.5)
@@ -29,7 +30,13 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise CalibError(f"{folder}: cannot make this folder ({error.strerror}). Choose another with --out.") from None
+        raise CalibError(
+            phrase(
+                "{folder}: cannot make this folder ({why}). Choose another with --out.",
+                folder=str(folder),
+                why=error.strerror,
+            )
+        ) from None
 
 
 @contextmanager
@@ -41,7 +48,10 @@ def replacing(path: Path) -> Iterator[Path]:
         move(scratch, path)
     except PermissionError:
         raise CalibError(
-            f"{path} cannot be written. Close it if it is open in Excel, or choose another folder with --out."
+            phrase(
+                "{file} cannot be written. Close it if it is open in Excel, or choose another folder with --out.",
+                file=str(path),
+            )
         ) from None
     finally:
         scratch.unlink(missing_ok=True)

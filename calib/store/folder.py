@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from calib.errors import CalibError
+from calib.phrases import phrase
 from calib.store.files import make_folder, move, write_json
 from calib.store.lock import LOCK, locked
 
@@ -43,15 +44,33 @@ def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
     """Refuse a folder that cannot take results of this kind and of these names. Call it before long work."""
     nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
-        raise CalibError(f"{folder}: {nearest.name} is a file, not a folder. Choose another folder with --out.")
+        raise CalibError(
+            phrase(
+                "{folder}: {name} is a file, not a folder. Choose another folder with --out.",
+                folder=str(folder),
+                name=nearest.name,
+            )
+        )
     with reading(folder):
         if (found := kind_of(folder)) not in (None, kind):
-            raise CalibError(f"{folder} holds the results of `calib {found}`. Choose another folder with --out.")
+            raise CalibError(
+                phrase(
+                    "{folder} holds the results of `calib {command}`. Choose another folder with --out.",
+                    folder=str(folder),
+                    command=found,
+                )
+            )
         _refuse_to_overwrite(folder, names)
     try:
         _new_staging(nearest).rmdir()
     except OSError as error:
-        raise CalibError(f"{folder} cannot be written ({error.strerror}). Choose another folder with --out.") from None
+        raise CalibError(
+            phrase(
+                "{folder} cannot be written ({why}). Choose another folder with --out.",
+                folder=str(folder),
+                why=error.strerror,
+            )
+        ) from None
 
 
 @contextmanager
@@ -102,8 +121,11 @@ def _refuse_to_overwrite(folder: Path, names: Sequence[str]) -> None:
     for name in names:
         if (folder / name).exists() and name.lower() not in ours:
             raise CalibError(
-                f"{folder / name} is not from an earlier run, and the results need that name. "
-                "Move or rename it, or choose another folder with --out."
+                phrase(
+                    "{file} is not from an earlier run, and the results need that name. Move or rename it, or choose "
+                    "another folder with --out.",
+                    file=str(folder / name),
+                )
             )
 
 
@@ -145,8 +167,11 @@ def _swap(staging: Path, target: Path, new: list[str]) -> None:
         (earlier / _PLAN).unlink()
     except PermissionError:
         raise CalibError(
-            f"{target / name} cannot be replaced. Close it if it is open in Excel or another program, and run again. "
-            "The earlier results are unchanged."
+            phrase(
+                "{file} cannot be replaced. Close it if it is open in Excel or another program, and run again. The "
+                "earlier results are unchanged.",
+                file=str(target / name),
+            )
         ) from None
     finally:
         _undo(target)

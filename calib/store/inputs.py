@@ -11,6 +11,7 @@ import tomli_w
 
 from calib.case import Case, case_tables
 from calib.errors import ReadingsError
+from calib.phrases import phrase
 from calib.readings import input_files, instrument_files
 
 FOLDER, CASE_FILE = "inputs", "case.toml"
@@ -45,7 +46,14 @@ def _read(case: Case, file: Path) -> bytes:
     try:
         return file.read_bytes()
     except OSError as error:
-        raise ReadingsError(f"{case.label}: {file} cannot be read ({error.strerror}). Check [readings] file.") from None
+        raise ReadingsError(
+            phrase(
+                "{case}: {file} cannot be read ({why}). Check [readings] file.",
+                case=case.label,
+                file=str(file),
+                why=error.strerror,
+            )
+        ) from None
 
 
 def _names_below_shared_folder(files: list[Path]) -> list[str]:

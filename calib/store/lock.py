@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from calib.errors import CalibError
+from calib.phrases import phrase
 
 LOCK = ".calib-lock"
 PATIENCE_S = 300.0
@@ -28,11 +29,21 @@ def locked(folder: Path, writing: bool) -> Iterator[bool]:
         lock.acquire(PATIENCE_S)
     except Timeout:
         raise CalibError(
-            f"{folder} has been held by another run for {PATIENCE_S / 60:g} minutes. Let that finish, or stop it."
+            phrase(
+                "{folder} has been held by another run for {minutes:g} minutes. Let that finish, or stop it.",
+                folder=str(folder),
+                minutes=PATIENCE_S / 60,
+            )
         ) from None
     except (OSError, NotImplementedError) as error:
         if writing:
-            raise CalibError(f"{folder} cannot be locked ({error}). Choose another folder with --out.") from None
+            raise CalibError(
+                phrase(
+                    "{folder} cannot be locked ({why}). Choose another folder with --out.",
+                    folder=str(folder),
+                    why=str(error),
+                )
+            ) from None
         yield False
         return
     try:

@@ -20,6 +20,7 @@ def write_draws(posterior: Posterior, back_calculated: BackCalculation | None, p
     # Through a stream, since HDF5's own file handling fails on some Windows paths and network drives.
     with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
         file.attrs.update(inference_library="calib", inference_library_version=__version__)
+        # Not a message: an attribute of the file.
         file.attrs["comment"] = 'The draws are in a group: xarray.open_dataset(path, group="posterior").'
         _write_group(file.create_group("posterior"), dict(posterior.draws))
         _write_group(file.create_group("sample_stats"), {"lp": posterior.log_probability})

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array, Indices, Mask
 from calib.case import Case, as_case
 from calib.errors import NoEquilibriumError
+from calib.phrases import at, phrase
 from calib.wall import mesh, parameters
 from calib.wall.compiled import batch
 from calib.wall.compiled.system import M_BEHIND, REST_SHARE, Output
@@ -98,8 +99,13 @@ class Solver:
         if wall.length / size > mesh.MAX_ELEMENTS:
             raise self.case.error(
                 "[model]",
-                f"element_size = {size:g} m makes {wall.length / size:.0f} elements, and the limit is "
-                f"{mesh.MAX_ELEMENTS}. Leave it out: the default is accurate.",
+                phrase(
+                    "element_size = {size:g} m makes {count:.0f} elements, and the limit is {most}. Leave it out: the "
+                    "default is accurate.",
+                    size=size,
+                    count=wall.length / size,
+                    most=mesh.MAX_ELEMENTS,
+                ),
             )
         return mesh.place_nodes(wall.top, wall.toe, [support.depth for support in self.case.supports], size)
 
@@ -148,22 +154,36 @@ class Solver:
         if solution.stands.all():
             return solution
         sample = int(np.argmin(solution.stands))
-        which = f" (sample {sample}; `stands` tells which can be solved)" if table.shape[1] > 1 else ""
+        which = (
+            phrase(" (sample {sample}; `stands` tells which can be solved)", sample=sample)
+            if table.shape[1] > 1
+            else ""
+        )
         if self.case.model.liu:
             m = self.unloaded(table[:, [sample]]).m[..., 0]
             for layer in np.nonzero((m <= 0) & self.acting[:, : m.shape[1]])[1][:1]:
                 raise self.case.error(
-                    f'layer "{self.case.layers[layer].name}"',
-                    f"Liu's correction takes m to {m[:, layer].min():.0f} kN/m⁴{which}. "
-                    "Give a larger m, or set cohesive = false.",
+                    phrase('layer "{name}"', name=self.case.layers[layer].name),
+                    phrase(
+                        "Liu's correction takes m to {m:.0f} kN/m⁴{which}. Give a larger m, or set cohesive = false.",
+                        m=m[:, layer].min(),
+                        which=which,
+                    ),
                 )
         stage = self.case.stages[solution.failed_stage[sample]]
         if not self.staging.steps.nonlinear:
             raise self.case.error(
-                f'stage "{stage.name}"', f"the numbers overflow{which}. Check the size of the parameters."
+                phrase('stage "{name}"', name=stage.name),
+                phrase("the numbers overflow{which}. Check the size of the parameters.", which=which),
             )
         raise NoEquilibriumError(
-            f'{self.case.label}, stage "{stage.name}": no equilibrium{which}. The soil in front of the wall, at its '
-            "passive limit, and the supports cannot hold it. Check the strengths; then lengthen the wall, add a "
-            "support or dig less."
+            at(
+                self.case.label,
+                phrase('stage "{name}"', name=stage.name),
+                phrase(
+                    "no equilibrium{which}. The soil in front of the wall, at its passive limit, and the supports "
+                    "cannot hold it. Check the strengths; then lengthen the wall, add a support or dig less.",
+                    which=which,
+                ),
+            )
         )

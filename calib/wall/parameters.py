@@ -11,6 +11,7 @@ from calib.case import Case
 from calib.case.options import AT_REST
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibWarning
+from calib.phrases import listed, phrase, sentences
 from calib.wall.strata import Strata
 
 FRACTIONS = ("alpha", "beta")
@@ -26,11 +27,11 @@ RANGES = {
     "ground_shift": (0.0, 20.0),
 }
 NEEDS = {
-    **dict.fromkeys(AT_REST, 'earth_pressure = "at-rest" in [model]'),
-    "beta": '"liu" or "liu-staged" in [model] corrections',
-    "h_prime": '"liu" or "liu-staged" in [model] corrections',
-    "alpha": '"qin" in [model] corrections',
-    "preload_efficiency": "a support with a preload",
+    **dict.fromkeys(AT_REST, phrase('earth_pressure = "at-rest" in [model]')),
+    "beta": phrase('"liu" or "liu-staged" in [model] corrections'),
+    "h_prime": phrase('"liu" or "liu-staged" in [model] corrections'),
+    "alpha": phrase('"qin" in [model] corrections'),
+    "preload_efficiency": phrase("a support with a preload"),
 }
 
 
@@ -57,17 +58,24 @@ def checked_table(case: Case, design: Mapping[str, float], values: Mapping[str, 
     columns = {}
     for name, value in values.items():
         if name not in design:
-            raise case.error("", unknown_name("parameter", str(name), design))
+            raise case.error("", unknown_name(phrase("parameter"), str(name), design))
         try:
             columns[name] = column = np.asarray(value, dtype=float)
         except (TypeError, ValueError):
-            raise case.error(f'parameter "{name}"', "its values are not numbers. Give an array of them.") from None
+            raise case.error(
+                phrase('parameter "{name}"', name=name), phrase("its values are not numbers. Give an array of them.")
+            ) from None
         if column.ndim > 1:
-            raise case.error(f'parameter "{name}"', f"its shape is {column.shape}. Give one value for each sample.")
+            raise case.error(
+                phrase('parameter "{name}"', name=name),
+                phrase("its shape is {shape}. Give one value for each sample.", shape=str(column.shape)),
+            )
     sizes = {column.size for column in columns.values()} - {1}
     if len(sizes) > 1:
-        counts = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
-        raise case.error("parameters", f"{counts}. Give each the same number of values, or one.")
+        counts = listed(phrase("{name} has {count}", name=name, count=column.size) for name, column in columns.items())
+        raise case.error(
+            phrase("parameters"), phrase("{counts}. Give each the same number of values, or one.", counts=counts)
+        )
     table = np.repeat(np.array(list(design.values()))[:, None], max(sizes, default=1), axis=1)
     rows = {name: row for row, name in enumerate(design)}
     for name, column in columns.items():
@@ -77,7 +85,8 @@ def checked_table(case: Case, design: Mapping[str, float], values: Mapping[str, 
     for name in columns:
         _check_range(case, name, lowest[rows[name]], highest[rows[name]])
         if name in off:
-            warnings.warn(f"{name} has no effect without {NEEDS[name]}.", CalibWarning, stacklevel=4)
+            message = phrase("{name} has no effect without {need}.", name=name, need=NEEDS[name])
+            warnings.warn(CalibWarning(message), stacklevel=4)
     return table
 
 
@@ -85,7 +94,12 @@ def _check_range(case: Case, name: str, lowest: float, highest: float) -> None:
     lower, upper = RANGES.get(name, (0.0, np.inf))
     low_ok = lowest >= lower if name in RANGES else lowest > 0
     if not (low_ok and highest <= upper and highest < np.inf):
-        wanted = f"from {lower:g} to {upper:g}" if upper < np.inf else "that are finite and positive"
+        wanted = (
+            phrase("Give values from {lower:g} to {upper:g}.", lower=lower, upper=upper)
+            if upper < np.inf
+            else phrase("Give values that are finite and positive.")
+        )
         raise case.error(
-            f'parameter "{name}"', f"{highest if low_ok else lowest:g} is out of range. Give values {wanted}."
+            phrase('parameter "{name}"', name=name),
+            sentences(phrase("{value:g} is out of range.", value=highest if low_ok else lowest), wanted),
         )

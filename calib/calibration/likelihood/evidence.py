@@ -9,6 +9,7 @@ from calib.arrays import Array
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.reading_error import WALK_AS_WHITE, survey_parts
 from calib.case import Case
+from calib.phrases import phrase
 from calib.readings.observations import MeasuredPeak, Observations, Profile, Tube, stages_measured
 from calib.readings.spikes import spikes
 from calib.wall.model import Solution, Solver
@@ -41,7 +42,9 @@ class Block(NamedTuple):
 def fitted_stages(case: Case, observations: Observations) -> int:
     """Of a fit that cannot do without measurements."""
     if not observations.stages:
-        raise case.error("[readings]", "no stage in use has a measurement. Add readings, or choose a later --through.")
+        raise case.error(
+            "[readings]", phrase("no stage in use has a measurement. Add readings, or choose a later --through.")
+        )
     return stages_measured(case, observations)
 
 

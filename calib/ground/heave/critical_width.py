@@ -83,9 +83,11 @@ def unsaturated_heave(
     """
     linear = one_of("profile", profile, ("uniform", "linear")) == "linear"
     if linear and water_table is None:
-        raise CalibError('profile = "linear" needs water_table, the depth in m at which the suction has fallen to 0.')
+        raise CalibError(
+            phrase('profile = "linear" needs water_table, the depth in m at which the suction has fallen to 0.')
+        )
     if phi_b is None and np.any(at_least("suction", suction) > 0):
-        raise CalibError("suction needs phi_b, the friction angle for suction, in degrees.")
+        raise CalibError(phrase("suction needs phi_b, the friction angle for suction, in degrees."))
     pit, (suction, phi_b, water, adhesion, wall_friction) = _checked(
         (depth, embedment, surcharge, gamma, c, phi),
         suction=at_least("suction", suction),
@@ -96,7 +98,9 @@ def unsaturated_heave(
     )
     _require_friction(pit)
     if np.any(phi_b > pit.phi * (1 + 1e-12)):
-        raise CalibError("phi_b is more than phi. Suction cannot add more friction than the same normal stress does.")
+        raise CalibError(
+            phrase("phi_b is more than phi. Suction cannot add more friction than the same normal stress does.")
+        )
     if np.any(water <= pit.toe):
         if linear:
             raise RangeError(

@@ -75,12 +75,18 @@ class DeflectedWall:
 def deflected_wall(case: Case, stage: int, depths: ArrayLike, deflections_mm: ArrayLike) -> DeflectedWall:
     z, y = wall_profile(depths, deflections_mm)
     if y.ndim != 2 or len(y) == 0:
-        raise CalibError(f"A stage's deflections must have the shape (draws, nodes), not {y.shape}.")
+        raise CalibError(
+            phrase("A stage's deflections must have the shape (draws, nodes), not {shape}.", shape=str(y.shape))
+        )
     if abs(z[-1] - case.wall.toe) > 0.01:
         raise case.error(
             "[wall]",
-            f"the deflections end at {z[-1]:g} m and the toe is at {case.wall.toe:g} m. "
-            "Ground movement needs the whole wall's absolute deflection.",
+            phrase(
+                "the deflections end at {end:g} m and the toe is at {toe:g} m. Ground movement needs the whole wall's "
+                "absolute deflection.",
+                end=z[-1],
+                toe=case.wall.toe,
+            ),
         )
     if z[0] > 0:
         # The soil above a sunken wall moves with the wall's head.

@@ -9,16 +9,19 @@ from calib.arrays import Array
 from calib.ground.ranges import broadcasting, positive
 from calib.phrases import phrase
 
+# Not a message: citations.
+_WONG, _OU = "Wong et al. 1997", "Ou et al. 1993"
+
 # Study, ground, and the lowest and highest deflection and settlement in per cent of the dig depth.
 _TABLE_7_1 = (
     ("Clough & O'Rourke 1990", phrase("stiff clay, residual soil, sand"), (0.2, 0.2), (0.15, 0.15)),
-    ("Wong et al. 1997", phrase("soft soil 0.6H to 0.9H thick, on weathered rock"), (0, 0.15), (0, 0.1)),
-    ("Wong et al. 1997", phrase("soft soil under 0.6H, on weathered rock"), (0, 0.1), (0, 0.1)),
+    (_WONG, phrase("soft soil 0.6H to 0.9H thick, on weathered rock"), (0, 0.15), (0, 0.1)),
+    (_WONG, phrase("soft soil under 0.6H, on weathered rock"), (0, 0.1), (0, 0.1)),
     ("Leung & Ng 2007", phrase("diaphragm wall, SPT N ≤ 30"), (0.23, 0.23), (0.12, 0.12)),
     ("Leung & Ng 2007", phrase("diaphragm wall, SPT N > 30"), (0.13, 0.13), (0.02, 0.02)),
     ("Yoo 2001", phrase("residual soil on rock, pile or soil-cement wall"), (0.13, 0.15), None),
     ("Yoo 2001", phrase("residual soil on rock, diaphragm wall"), (0.05, 0.05), None),
-    ("Ou et al. 1993", phrase("interbedded silty sand and clay"), (0.2, 0.5), (0.5 * 0.2, 0.7 * 0.5)),
+    (_OU, phrase("interbedded silty sand and clay"), (0.2, 0.5), (0.5 * 0.2, 0.7 * 0.5)),
     ("Long 2001", phrase("soft soil over 0.6H, stiff floor, bottom-up"), (0.39, 0.39), (0.5, 0.5)),
     ("Long 2001", phrase("soft soil over 0.6H, soft floor, bottom-up"), (0.84, 0.84), (0.8, 0.8)),
     ("Long 2001", phrase("soft soil over 0.6H, soft floor, top-down"), (0.6, 0.6), (0.79, 0.79)),

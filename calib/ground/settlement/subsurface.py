@@ -22,7 +22,9 @@ def li_transfer(distance: ArrayLike, below: ArrayLike, width: ArrayLike) -> Arra
     """
     widths, z = at_least("distance", distance) / positive("width", width), at_least("below", below)
     if np.any(widths > 4):
-        raise RangeError("Li's transfer coefficient stops four pit widths from the wall. Use settlement_transfer.")
+        raise RangeError(
+            phrase("Li's transfer coefficient stops four pit widths from the wall. Use settlement_transfer.")
+        )
     if np.any(z > 7):
         caution(phrase("Li's transfer coefficient appears to be meant for the top 7 m."))
     return 1 + np.array([0, -0.03, 0.017, -0.009])[np.searchsorted([1, 2, 3], widths)] * z
@@ -54,7 +56,9 @@ def displacement_field(
     if affected > z[-1]:
         z, y = np.append(z, affected), np.concatenate([y, np.zeros_like(y[..., :1])], axis=-1)
     elif np.any(np.abs(y[..., -1]) > 1e-9):
-        raise RangeError("With eta = 0 the ground at the toe's level is at rest, yet the toe moves. Give a larger eta.")
+        raise RangeError(
+            phrase("With eta = 0 the ground at the toe's level is at rest, yet the toe moves. Give a larger eta.")
+        )
 
     widest = 0.032 * between("phi", phi, 0, 60) + 0.41 * between("strut_level", strut_level, 0, 1) + 1.3
     shrinkage = widest - (widest - between("least_shrinkage", least_shrinkage, 1, 1.3)) * x / affected

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from calib.arrays import Array, Mask
 from calib.errors import CalibError
 from calib.ground.ranges import RangeError, at_least, broadcasting, finite, one_of, positive, radians, wall_profile
+from calib.phrases import phrase
 
 # Settlement over its peak, against distance over dig depth.
 _CONCAVE = ((0, 0.5, 2, 4), (0.5, 1, 0.1, 0))
@@ -66,7 +67,9 @@ def exponential_trough(
     x0, ends = positive("reach", reach), at_least("end_movement", end_movement)
     bulge = 1000 * at_least("area", area) - x0 * ends / 2
     if np.any(bulge < -1e-9 * x0 * ends):
-        raise RangeError("The wall's end movements take up more than the trough's area. Use the triangular trough.")
+        raise RangeError(
+            phrase("The wall's end movements take up more than the trough's area. Use the triangular trough.")
+        )
     ratio = at_least("distance", distance) / x0
     gaussian = np.exp(-8 * (ratio - 0.5) ** 2) * (tail | (ratio <= 1))
     return 1.6 * np.maximum(bulge, 0) / x0 * gaussian + ends * np.maximum(1 - ratio, 0)
@@ -123,7 +126,9 @@ def distortion(distance: ArrayLike, settlement: ArrayLike) -> Distortion:
     """
     x, sunk = finite("distance", distance), finite("settlement", settlement)
     if x.ndim != 1 or x.size < 2 or np.any(np.diff(x) <= 0) or sunk.shape[-1:] != x.shape:
-        raise CalibError("distance must be two or more increasing values, and settlement must hold one for each.")
+        raise CalibError(
+            phrase("distance must be two or more increasing values, and settlement must hold one for each.")
+        )
     slopes = np.diff(sunk) / (1000 * np.diff(x))
     tilt = (sunk[..., -1] - sunk[..., 0]) / (1000 * (x[-1] - x[0]))
     bending = np.abs(slopes - tilt[..., None]).max(axis=-1)

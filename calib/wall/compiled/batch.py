@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 
 from calib.arrays import Array
+from calib.phrases import default_language, phrase, translate
 from calib.wall.compiled import kernel, work
 from calib.wall.compiled.lanes import WIDTH, in_blocks
 from calib.wall.compiled.system import Beam, Output, Samples, Steps
@@ -48,10 +49,13 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is kernel.solve and self._once.acquire(blocking=False):
-            when = "on the first run only"
+            notice = phrase("Compiling the solver. This takes some seconds, on the first run only.")
             if kernel.solve.stats.cache_path is None:
-                when = "on every run until NUMBA_CACHE_DIR names a folder that can be written"
-            print(f"Compiling the solver. This takes some seconds, {when}.", file=sys.stderr, flush=True)
+                notice = phrase(
+                    "Compiling the solver. This takes some seconds, on every run until NUMBA_CACHE_DIR names a folder "
+                    "that can be written."
+                )
+            print(translate(notice, default_language()), file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         pass
