@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from calib.case import Case, as_case
 from calib.jobs.result import Result, check_language
+from calib.phrases import default_language, phrase, translate
 from calib.plain import NOT_IN_JSON
 from calib.wall import response
 from calib.wall.model import Solver
@@ -30,7 +31,7 @@ class Analysis(Result):
     warnings: tuple[str, ...]
     case: Case = field(metadata=NOT_IN_JSON)
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
         summary = [
@@ -88,10 +89,13 @@ class Analysis(Result):
         return write_files("analysis", folder, self.to_dict(), self.tables(), drawn, self.name)
 
     def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *(f"Warning: {text}" for text in self.warnings)])
+        return "\n".join([super().__repr__(), *self._warning_lines()])
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings) + super()._repr_html_()
+        return "".join(f"<p><b>{escape(line)}</b></p>" for line in self._warning_lines()) + super()._repr_html_()
+
+    def _warning_lines(self) -> list[str]:
+        return [translate(phrase("Warning: {text}", text=text), default_language()) for text in self.warnings]
 
 
 def _figures() -> ModuleType:

@@ -16,7 +16,7 @@ from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
 from calib.jobs.daily_backtest import DailyBacktest, daily_backtest
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import at, listed, phrase
 from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
@@ -50,7 +50,7 @@ class Backtest(Result):
     notes: tuple[str, ...]
     growth_rule_peak_error: float | None = None
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
         overall = {name: value for name, value in vars(self).items() if not isinstance(value, tuple)}
@@ -120,7 +120,7 @@ def backtest(
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
     loaded = [as_case(case) for case in given]
     if daily and neighbours:
-        raise CalibError("--daily and --neighbours are scored apart. Give one of them.")
+        raise CalibError(phrase("--daily and --neighbours are scored apart. Give one of them."))
     if daily:
         return daily_backtest(dict(zip(_names(loaded), loaded, strict=True)), seed, progress)
     replays: dict[str, Replay] = {}
@@ -136,8 +136,13 @@ def backtest(
             notes.append(phrase("{case} was left out: it has fewer than three measured stages.", case=name))
     if not replays:
         raise CalibError(
-            f"{', '.join(case.label for case in loaded) or 'No case was given'}: a backtest needs deflections in three "
-            "stages, two to calibrate on and one to forecast. Add readings, or use `calib run` until there are more."
+            at(
+                listed(case.label for case in loaded) or phrase("No case was given"),
+                phrase(
+                    "a backtest needs deflections in three stages, two to calibrate on and one to forecast. Add "
+                    "readings, or use `calib run` until there are more."
+                ),
+            )
         )
     total, started = sum(len(scores.calibrations(replay)) for replay in replays.values()), count()
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, as_case
-from calib.errors import CalibError
+from calib.errors import CalibError, message_of
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import default_language, listed, phrase, translate
 from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import ranking
@@ -36,7 +36,7 @@ class Comparison(Result):
     ranking: tuple[Ranked, ...]
     not_run: Mapping[str, str]
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
         by_stage = {ranked.name: ranked.stage_log_scores for ranked in self.ranking}
@@ -61,7 +61,7 @@ class Comparison(Result):
         return write_files("compare", folder, self.to_dict(), self.tables(), drawn, self.name)
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()}\n{self.verdict}"
+        return f"{super().__repr__()}\n{translate(self.verdict, default_language())}"
 
 
 def compare(
@@ -74,8 +74,10 @@ def compare(
     if not stages:
         raise case.error(
             "[readings]",
-            "the corrections cannot be told apart without deflections in two stages: comparing them means forecasting "
-            "one stage from another. Add the readings of a second stage.",
+            phrase(
+                "the corrections cannot be told apart without deflections in two stages: comparing them means "
+                "forecasting one stage from another. Add the readings of a second stage."
+            ),
         )
     started = count()
 
@@ -94,7 +96,7 @@ def compare(
         try:
             trials[name] = ranking.try_out(replay, seed, partial(starting, name))
         except CalibError as error:
-            not_run[name] = str(error)
+            not_run[name] = message_of(error)
             errors.append(error)
     if not trials:
         raise errors[0]
@@ -107,7 +109,7 @@ def compare(
 
 def _verdict(ranked: Sequence[Ranked], stages: int, converged: bool) -> str:
     level = [each.name for each in ranked if not each.worse_than_best]
-    worse = ", ".join(each.name for each in ranked if each.worse_than_best)
+    worse = listed(each.name for each in ranked if each.worse_than_best)
     if len(ranked) == 1:
         text = phrase("Only {name} could be tried.", name=level[0])
     elif not worse:
@@ -117,9 +119,7 @@ def _verdict(ranked: Sequence[Ranked], stages: int, converged: bool) -> str:
     elif len(level) == 1:
         text = phrase('"{name}" forecasts these readings better than the others.', name=level[0])
     else:
-        text = phrase(
-            "{level} cannot be told apart. Worse than the best: {worse}.", level=", ".join(level), worse=worse
-        )
+        text = phrase("{level} cannot be told apart. Worse than the best: {worse}.", level=listed(level), worse=worse)
     if converged:
         return text
     doubt = phrase("Some calibrations did not converge, so the scores may be wrong. Raise max_steps in [fit].")

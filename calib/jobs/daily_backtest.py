@@ -13,7 +13,7 @@ from calib.calibration.calibrate import Progress
 from calib.case import Case
 from calib.errors import CalibError
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import at, listed, phrase
 from calib.plain import plain
 from calib.scoring.daily import DailyForecast, DailyReplay, DailyScore, score, scores
 
@@ -35,7 +35,7 @@ class DailyBacktest(Result):
     forecasts: tuple[DailyForecast, ...]
     notes: tuple[str, ...]
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
         forecasts = pd.json_normalize(plain(self.forecasts), sep="_")
@@ -60,9 +60,13 @@ def daily_backtest(cases: Mapping[str, Case], seed: int, progress: Progress | No
     forecasts = [f for name, replay in replays.items() for f in replay.forecasts(seed, partial(starting, name))]
     if not (ends := [forecast for forecast in forecasts if not forecast.days]):
         raise CalibError(
-            f"{', '.join(case.label for case in cases.values()) or 'No case was given'}: --daily needs a finished "
-            "stage with dated surveys inside it, after two measured stages. Point [readings] at the whole history and "
-            "give the stages their dates, or leave --daily out."
+            at(
+                listed(case.label for case in cases.values()) or phrase("No case was given"),
+                phrase(
+                    "--daily needs a finished stage with dated surveys inside it, after two measured stages. Point "
+                    "[readings] at the whole history and give the stages their dates, or leave --daily out."
+                ),
+            )
         )
     converged, overall = all(forecast.converged for forecast in forecasts), score(ends)
     notes = [

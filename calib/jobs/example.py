@@ -7,8 +7,21 @@ from pathlib import Path
 
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
+from calib.phrases import phrase
 
 _CASE_FILE = "case.toml"
+# The names in the case files, as phrases.
+_TITLES: dict[str, str] = {
+    title: title
+    for title in (
+        phrase("Station box, day by day (synthetic example)"),
+        phrase("Nanjing Commerce and Trade Plaza, at tube QX8 (Qin & Song 2004)"),
+        phrase("Four sections (synthetic example)"),
+        phrase("Station box (synthetic example)"),
+        phrase("Wuhan Yangtze River Tunnel, ramp A, AK0+240 (Liu et al. 2009)"),
+        phrase("Basal heave in unsaturated soil (Zhang et al. 2024, section 3.1)"),
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -31,8 +44,10 @@ def examples() -> dict[str, Example]:
     for name, folder in _folders().items():
         tables = tomllib.loads((folder / _CASE_FILE).read_text(encoding="utf-8"))
         command = "run" if "readings" in tables else "heave" if "heave" in tables else "analyse"
+        # Not a message: a command as it is typed.
         command = "site --neighbours --out site-results" if name == "site" else command
-        found[name] = Example(name, tables.get("name", name), "readings" in tables, command)
+        title = tables.get("name", name)
+        found[name] = Example(name, _TITLES.get(title, title), "readings" in tables, command)
     return found
 
 
@@ -43,18 +58,24 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> list[Path]:
     """
     folders, target = _folders(), Path(folder)
     if name not in folders:
-        raise CalibError(unknown_name("example", name, folders))
+        raise CalibError(unknown_name(phrase("example"), name, folders))
     sources = sorted(folders[name].glob("[!._]*.*"), key=lambda file: (file.name != _CASE_FILE, file.name))
     contents = {target / file.name: file.read_bytes() for file in sources}
     try:
         missing = [path for path in contents if not (path.exists() or path.is_symlink())]
         for path, content in contents.items():
             if path not in missing and not (path.is_file() and path.read_bytes() == content):
-                raise CalibError(f"{path} already exists and is not the example's. Name a new folder.")
+                raise CalibError(
+                    phrase("{file} already exists and is not the example's. Name a new folder.", file=str(path))
+                )
         target.mkdir(parents=True, exist_ok=True)
         for path in missing:
             with path.open("xb") as stream:
                 stream.write(contents[path])
     except OSError as error:
-        raise CalibError(f"{target}: cannot be used as a folder ({error.strerror}). Name another.") from None
+        raise CalibError(
+            phrase(
+                "{folder}: cannot be used as a folder ({why}). Name another.", folder=str(target), why=error.strerror
+            )
+        ) from None
     return list(contents)

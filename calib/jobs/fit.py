@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calib.calibration import least_squares
-from calib.calibration.least_squares import LeastSquares, StageFit
+from calib.calibration.least_squares import AT_BOUND, LeastSquares, StageFit
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings import load_observations
 from calib.readings.observations import Observations
@@ -32,7 +32,7 @@ class Fit(LeastSquares, Result):
     notes: tuple[str, ...]
     case: Case = field(metadata=NOT_IN_JSON)
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
         tables = {
@@ -53,7 +53,9 @@ class Fit(LeastSquares, Result):
 
         shown = [c for c in self.comparisons if stage in (None, c.stage)]
         if not shown:
-            raise self.case.error("", unknown_name("measured stage", str(stage), [c.stage for c in self.comparisons]))
+            raise self.case.error(
+                "", unknown_name(phrase("measured stage"), str(stage), [c.stage for c in self.comparisons])
+            )
         return plot_deflection(self.case, shown, ax, language)
 
     def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
@@ -61,7 +63,9 @@ class Fit(LeastSquares, Result):
         from calib.report.figures.fit import plot_m
 
         if not self.stages:
-            raise self.case.error("", "m against dig depth needs a fit to each stage. Use fit(case, per_stage=True).")
+            raise self.case.error(
+                "", phrase("m against dig depth needs a fit to each stage. Use fit(case, per_stage=True).")
+            )
         return plot_m(self.stages, ax, language)
 
     def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
@@ -114,18 +118,18 @@ def _notes(observations: Observations, fits: Sequence[StageFit], priors: bool) -
         yield phrase("The optimiser did not converge, so these are not the best values. Vary fewer parameters.")
     if "undetermined" in statuses:
         yield phrase("An undetermined value is one of many that fit equally well. Vary fewer parameters.")
-    if "at bound" in statuses:
+    if AT_BOUND in statuses:
         yield phrase(
             "A value at a bound is no property of the site: the readings hardly depend on it, or it stands in for "
             "something that the section lacks."
         )
-    if statuses & {"undetermined", "at bound"}:
+    if statuses & {"undetermined", AT_BOUND}:
         yield phrase("`calib fit --priors` holds such values to a plausible range.")
     if spiked := [profile.stage for profile in observations.profiles if spikes(profile).any()]:
         yield phrase(
             "Some readings of {stages} stand apart from their neighbours. They count in full here; `calib run` leaves "
             "them out.",
-            stages=", ".join(spiked),
+            stages=listed(spiked),
         )
     if observations.forces:
         yield phrase("Measured support forces take no part in this fit. `calib run` uses them.")

@@ -14,7 +14,7 @@ from calib.errors import CalibError
 from calib.ground.movement import MovementAssessment, StageMovement, assess_movement
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import default_language, listed, phrase, translate
 from calib.plain import NOT_IN_JSON
 from calib.report.text import ground as ground_text
 
@@ -42,7 +42,7 @@ class GroundMovement(MovementAssessment, Result):
         """By name. The default is the one with the largest settlement."""
         return self.worst if name is None else dug_stage(self.case, self.stages, name)
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         from calib.report.tables.ground import tables
 
         return tables(self)
@@ -61,17 +61,19 @@ class GroundMovement(MovementAssessment, Result):
         """Contours of the displacement field or, without `settlement.eta`, of the trough carried downwards."""
         chosen = self.stage(stage)
         if horizontal and chosen.fields[-1].horizontal_mm is None:
-            raise self.case.error("[settlement]", "horizontal movement needs the displacement field. Give eta.")
+            raise self.case.error("[settlement]", phrase("horizontal movement needs the displacement field. Give eta."))
         return _figures().plot_field(self.case, chosen, chosen.fields[-1], horizontal, ax, language)
 
     def plot_along_wall(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
         if not self.stage(stage).along_wall:
-            raise self.case.error("[pit]", "there is no profile along the wall. Give the pit's length.")
+            raise self.case.error("[pit]", phrase("there is no profile along the wall. Give the pit's length."))
         return _figures().plot_along_wall(self, self.stage(stage), ax, language)
 
     def plot_rebound(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
         if not any(stage.rebound for stage in self.stages):
-            raise self.case.error("", "no rebound method has an answer. The table of notes says what each lacks.")
+            raise self.case.error(
+                "", phrase("no rebound method has an answer. The table of notes says what each lacks.")
+            )
         return _figures().plot_rebound(self, ax, language)
 
     def plot_experience(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
@@ -88,13 +90,15 @@ class GroundMovement(MovementAssessment, Result):
         return write_files("ground", folder, self.to_dict(), tables(self, language), drawn, self.name)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Ground movement of {self.name or self.case.label}", *self._lines()])
+        title = phrase("Ground movement of {name}", name=self.name or self.case.label)
+        return "\n".join([translate(title, default_language()), *self._lines()])
 
     def _repr_html_(self) -> str:
         return "".join(f"<p>{escape(line)}</p>" for line in self._lines()) + super()._repr_html_()
 
     def _lines(self) -> list[str]:
-        return [*(f"Warning: {text}" for text in self.warnings), *ground_text.lines(self)]
+        lines = [*(phrase("Warning: {text}", text=text) for text in self.warnings), *ground_text.lines(self)]
+        return [translate(line, default_language()) for line in lines]
 
 
 def _figures() -> ModuleType:
@@ -114,7 +118,10 @@ def ground_movement(source: "Case | Run | PathLike", case: Case | PathLike | Non
         return _from_run(source, case)
     if case is not None:
         raise CalibError(
-            f"{source.label} is a case, and a second one was given. --case goes with a saved run's folder."
+            phrase(
+                "{case} is a case, and a second one was given. --case goes with a saved run's folder.",
+                case=source.label,
+            )
         )
     from calib.jobs.analyse import analyse
 
@@ -137,8 +144,11 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
     if changed := [key for key in given if given[key] != calibrated[key]]:
         raise case.error(
             "",
-            f"it differs from the run's case in {', '.join(changed)}, so the run's deflections are not its wall's. "
-            "Change only what describes the surroundings, or give this case to `calib run` first.",
+            phrase(
+                "it differs from the run's case in {keys}, so the run's deflections are not its wall's. Change only "
+                "what describes the surroundings, or give this case to `calib run` first.",
+                keys=listed(changed),
+            ),
         )
     from calib.forecasting.wall_draws import wall_draws
 

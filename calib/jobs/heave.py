@@ -11,6 +11,7 @@ from calib.errors import CalibError
 from calib.ground.heave.stability import HeaveAssessment, StageHeave, assess_heave
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
+from calib.phrases import default_language, phrase, translate
 from calib.plain import NOT_IN_JSON
 from calib.report.text import heave as heave_text
 
@@ -30,7 +31,7 @@ class BasalHeave(HeaveAssessment, Result):
         """By name. The default is the one with the least margin."""
         return self.governing if name is None else dug_stage(self.case, self.stages, name)
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         from calib.report.tables.heave import tables
 
         return tables(self)
@@ -46,7 +47,7 @@ class BasalHeave(HeaveAssessment, Result):
         from calib.report.figures.heave import plot_suction
 
         if not self.stage(stage).suction_curves:
-            raise self.case.error("", "suction needs phi_b in the layers, and no water table above the toe.")
+            raise self.case.error("", phrase("suction needs phi_b in the layers, and no water table above the toe."))
         return plot_suction(self.case, self.stage(stage), ax, language)
 
     def save(self, folder: str | os.PathLike[str], language: str = "en", stage: str | None = None) -> list[Path]:
@@ -60,18 +61,27 @@ class BasalHeave(HeaveAssessment, Result):
         return write_files("heave", folder, self.to_dict(), tables(self, language), drawn, self.name)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Basal heave of {self.name or self.case.label}", *heave_text.lines(self)])
+        title = phrase("Basal heave of {name}", name=self.name or self.case.label)
+        return "\n".join([translate(title, default_language()), *self._lines()])
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p>{escape(line)}</p>" for line in heave_text.lines(self)) + super()._repr_html_()
+        return "".join(f"<p>{escape(line)}</p>" for line in self._lines()) + super()._repr_html_()
+
+    def _lines(self) -> list[str]:
+        return [translate(line, default_language()) for line in heave_text.lines(self)]
 
 
 def basal_heave(case: Case | str | os.PathLike[str], seed: int = 0) -> BasalHeave:
     """Check a case, or a case file. `seed` fixes the draws behind the probabilities. The wall is not analysed."""
     if not isinstance(seed, int) or seed < 0:
-        raise CalibError(f"seed = {seed!r} must be a whole number, 0 or more.")
+        raise CalibError(phrase("seed = {seed} must be a whole number, 0 or more.", seed=repr(seed)))
     if not isinstance(case, Case) and Path(case).is_dir():
-        raise CalibError(f"{case} is a folder. Give the case file: basal heave does not depend on a run's readings.")
+        raise CalibError(
+            phrase(
+                "{path} is a folder. Give the case file: basal heave does not depend on a run's readings.",
+                path=str(case),
+            )
+        )
     case = as_case(case)
     found = assess_heave(case, seed)
     short = any(check.falls_short for stage in found.stages for check in stage.checks)

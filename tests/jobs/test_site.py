@@ -44,6 +44,16 @@ def test_processes_rank_the_sections_match_a_single_run_and_survive_a_broken_one
     assert contents(tmp_path / "out" / "risky") == before
 
 
+def test_a_failure_in_a_worker_is_shown_in_chinese_and_kept_in_english_for_programs(cli, tmp_path, monkeypatch):
+    cases, of = [write_section(tmp_path / name) for name in "ab"], Task.of
+    monkeypatch.setattr(Task, "of", lambda case, **options: replace(of(case, **options), version="0.0"))
+    outcome = cli("site", *cases, "--out", tmp_path / "out", "--jobs", 2, "--json", "--lang", "zh")
+    assert outcome.status == 2 and outcome.json["sections"][0]["error"].startswith("The worker has calib")
+    assert "The worker has calib" in (tmp_path / "out" / "sections.csv").read_text(encoding="utf-8-sig")
+    for shown in (outcome.err, (tmp_path / "out" / "index.html").read_text(encoding="utf-8")):
+        assert "请在两边安装相同的版本" in shown and "The worker" not in shown
+
+
 def test_it_resumes_and_redoes_only_what_changed(tmp_path, monkeypatch, no_pictures, shared_draws):
     cases, out, work = [write_section(tmp_path / name) for name in "ab"], tmp_path / "out", site.work
 

@@ -8,19 +8,19 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, load_case
-from calib.errors import CalibError, CalibWarning
+from calib.errors import CalibError, CalibWarning, message_of
 from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers
 from calib.jobs.site.neighbours import with_neighbours
 from calib.jobs.site.section import Task, Taught, already_done, publish, work
-from calib.phrases import phrase
+from calib.phrases import at, phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
@@ -52,7 +52,7 @@ class Site(Result):
             "unlike": unlike_sections(self.sections),
         }
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         from calib.report.tables.run import site_m_table, site_table
 
         layers = layers_of(self.sections)
@@ -76,7 +76,7 @@ def run_site(
     check_language(language)
     task_of = partial(Task.of, through=through, as_of=as_day(as_of), seed=seed, language=language)
     if jobs is not None and scheduler is not None:
-        raise CalibError("--jobs counts local processes, and --scheduler uses a cluster's. Give one of them.")
+        raise CalibError(phrase("--jobs counts local processes, and --scheduler uses a cluster's. Give one of them."))
     target, report = Path(folder), progress or (lambda fraction, text: None)
     check_target(target, "site", _SITE_FILES)
     report(0.0, phrase("Reading the cases"))
@@ -134,11 +134,16 @@ def _case_files(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
         if (path / MANIFEST).is_file():  # A run was saved beside its case.
             found = [file for file in found if file.relative_to(path).as_posix() not in RUN_FILES]
         if not found:
-            raise CalibError(f"{path} holds no case file (*.toml). Name the case files, or the folder that has them.")
+            raise CalibError(
+                phrase(
+                    "{folder} holds no case file (*.toml). Name the case files, or the folder that has them.",
+                    folder=str(path),
+                )
+            )
         for file in found:
             files.setdefault(file.resolve(), file)
     if not files:
-        raise CalibError("No case is given. Name at least one case file.")
+        raise CalibError(phrase("No case is given. Name at least one case file."))
     return list(files.values())
 
 
@@ -165,10 +170,15 @@ def _holes(case: Case) -> dict[str, Case]:
     cases = {name: case_for_hole(case, name) for name in names}
     kept = cases[names[0]].readings
     if dropped := [key for key in sorted(readings.model_fields_set) if getattr(readings, key) != getattr(kept, key)]:
+        keys = reduce(lambda first, second: phrase("{first} and {second}", first=first, second=second), dropped)
         raise case.error(
             "[readings]",
-            f"the readings hold {len(names)} holes, and what is given under {' and '.join(dropped)} belongs to one "
-            "of them. Give that hole a case of its own, with `hole`.",
+            phrase(
+                "the readings hold {count} holes, and what is given under {keys} belongs to one of them. Give that "
+                "hole a case of its own, with `hole`.",
+                count=len(names),
+                keys=keys,
+            ),
         )
     return cases
 
@@ -219,7 +229,7 @@ def _collected(
     except Exception as error:
         return _failed(section, error)
     for message in done.warnings:
-        warnings.warn(message, CalibWarning, stacklevel=1)
+        warnings.warn(CalibWarning(message), stacklevel=1)
     return _succeeded(section, done.standing)
 
 
@@ -230,7 +240,7 @@ def _succeeded(section: SiteSection, standing: Standing) -> SiteSection:
 def _failed(section: SiteSection, error: Exception) -> SiteSection:
     """Whatever went wrong, the other sections must still finish."""
     bad_input = isinstance(error, CalibError)
-    message = str(error) if bad_input else f"{type(error).__name__}: {error}"
+    message = at("" if bad_input else type(error).__name__, message_of(error))
     return replace(section, status="failed", error=message, bad_input=bad_input)
 
 

@@ -15,8 +15,9 @@ from calib.calibration.calibrate import calibrate
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
-from calib.errors import CalibError
+from calib.errors import CalibError, message_of
 from calib.jobs.run import run_of
+from calib.phrases import phrase
 from calib.readings import observations_on
 from calib.readings.observations import Observations
 from calib.report.text.site import Standing, standing_of
@@ -62,7 +63,11 @@ class Task:
     def posterior(self) -> Posterior:
         if self.version != __version__:
             raise CalibError(
-                f"The worker has calib {__version__}, and this is {self.version}. Install the same on both."
+                phrase(
+                    "The worker has calib {worker}, and this is {here}. Install the same on both.",
+                    worker=__version__,
+                    here=self.version,
+                )
             )
         case = build_case(self.tables, Path(self.file_name), self.label)
         if self.sampled is None:
@@ -104,7 +109,8 @@ def work(task: Task) -> Done:
         folder = Path(scratch)
         write_run(run, folder, task.language)
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    return Done(standing_of(run), files, tuple(str(warning.message) for warning in caught))
+    said = (each.message if isinstance(each.message, str) else message_of(each.message) for each in caught)
+    return Done(standing_of(run), files, tuple(said))
 
 
 def publish(done: Done, fingerprint: str, taught: Taught | None, folder: Path) -> None:

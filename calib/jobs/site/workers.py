@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from calib.errors import CalibError, CalibWarning
+from calib.phrases import phrase
 
 Submit = Callable[[Callable[[Any], Any], Any], Future]
 
@@ -49,7 +50,7 @@ def local_processes(count: int) -> Iterator[Submit]:
         except BrokenProcessPool:
             process.shutdown()
             process = new_process()
-            raise RuntimeError("its process died, perhaps for want of memory. Try fewer --jobs.") from None
+            raise RuntimeError(phrase("its process died, perhaps for want of memory. Try fewer --jobs.")) from None
         finally:
             idle.put(process)
 
@@ -86,17 +87,20 @@ def dask_cluster(address: str) -> Iterator[Submit]:
     try:
         from distributed import Client
     except ImportError:
-        raise CalibError('--scheduler needs Dask. Install it: pip install "dask[distributed]".') from None
+        raise CalibError(phrase('--scheduler needs Dask. Install it: pip install "dask[distributed]".')) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise CalibError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). "
-            "Check the address, such as tcp://host:8786, or leave it out to use this machine."
+            phrase(
+                "--scheduler {address}: no Dask scheduler answers there ({why}). Check the address, such as "
+                "tcp://host:8786, or leave it out to use this machine.",
+                address=address,
+                why=str(error),
+            )
         ) from None
     with client:
         if not client.nthreads():
-            warnings.warn(
-                f"The scheduler at {address} has no workers yet. Waiting for one.", CalibWarning, stacklevel=1
-            )
+            message = phrase("The scheduler at {address} has no workers yet. Waiting for one.", address=address)
+            warnings.warn(CalibWarning(message), stacklevel=1)
         yield client.get_executor(pure=False).submit
