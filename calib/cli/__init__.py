@@ -11,44 +11,54 @@ from typing import Annotated, Any
 import typer
 
 from calib.cli import commands
-from calib.cli.common import BAD_INPUT, FAILED, chosen_language, print_warnings
+from calib.cli.common import BAD_INPUT, FAILED, PROGRAM, Language, LanguageOption, print_error, print_warnings
 from calib.cli.console import as_a_shell_would, tolerate_narrow_encodings
-from calib.errors import CalibError, CalibWarning
+from calib.cli.language import speaking
+from calib.cli.usage import Command, Group
+from calib.cli.usage.mistakes import UsageError
+from calib.errors import CalibError, CalibWarning, message_of
+from calib.phrases import default_language, phrase
 from calib.version import __version__
+
+DESCRIPTION = (phrase("Back-analysis and forecasts for deep excavations, from inclinometer readings."),)
 
 _SHELL_EXPANDS = sys.platform != "win32"
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"calib {__version__}")
+        print(PROGRAM, __version__)
         raise typer.Exit
 
 
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    context: typer.Context,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help=phrase("Show the version."))
+    ] = False,
+    language: LanguageOption = Language.en,
 ) -> None:
-    """Back-analysis and forecasts for deep excavations, from inclinometer readings.
-
-    \b
-    Example:
-      calib example staged demo
-      calib run demo/case.toml
     """
+    calib example staged demo
+    calib run demo/case.toml
+    """
+    if context.invoked_subcommand is None:
+        print(context.get_help(), file=sys.stderr)
+        raise typer.Exit(BAD_INPUT)
 
 
 def build_app() -> typer.Typer:
     # Plain help: Rich's would double the time that `calib --help` takes.
-    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.callback()(_options)
+    app = typer.Typer(cls=Group, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_options)
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
+        app.command(module.name, cls=Command)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
     return app
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     if isinstance(message, CalibWarning):
-        print_warnings(message.args, chosen_language.get())
+        print_warnings([message_of(message)], default_language())
     else:
         print(f"{category.__name__}: {message}", file=sys.stderr)
 
@@ -62,18 +72,19 @@ def _collect_less_garbage() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     tolerate_narrow_encodings()
-    chosen_language.set("en")
     if arguments is None:
         _collect_less_garbage()
         # Given no list, Typer on Windows would expand every wildcard, quoted or not, and take CX[1].csv for one.
         arguments = sys.argv[1:] if _SHELL_EXPANDS else as_a_shell_would(sys.argv[1:])
-    with warnings.catch_warnings():
+    with speaking(arguments) as language, warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            build_app()(arguments, prog_name="calib")
+            build_app()(arguments, prog_name=PROGRAM)
         except CalibError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            if isinstance(error, UsageError):
+                print(error.guidance(language), file=sys.stderr)
+            print_error(message_of(error), language)
             sys.exit(BAD_INPUT)
         except OSError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            print_error(phrase("the system reports: {text}", text=str(error)), language)
             sys.exit(FAILED)

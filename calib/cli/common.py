@@ -3,14 +3,15 @@
 import json
 import sys
 from collections.abc import Iterable
-from contextvars import ContextVar
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from calib.phrases import phrase, translate
+from calib.phrases import LANGUAGE_VARIABLE, phrase, translate
+
+PROGRAM = "calib"
 
 FAILED = 1
 BAD_INPUT = 2
@@ -23,31 +24,35 @@ class Language(StrEnum):
     zh = "zh"
 
 
-# That of the command being run, for warnings from the layers below.
-chosen_language: ContextVar[str] = ContextVar("language", default="en")
-
-
-def _choose(language: Language) -> Language:
-    chosen_language.set(language)
-    return language
-
-
 AlarmOption = Annotated[
-    bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a limit has been passed or is likely to be.")
+    bool,
+    typer.Option("--fail-on-alarm", help=phrase("Exit with status 4 if a limit has been passed or is likely to be.")),
 ]
 AsOfOption = Annotated[
     str | None,
-    typer.Option(metavar="DATE", help="Use the surveys up to this day and none after it. Default: the last survey's."),
+    typer.Option(
+        metavar=phrase("DATE"),
+        help=phrase("Use the surveys up to this day and none after it. Default: the last survey's."),
+    ),
 ]
-CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False)]
-JsonOption = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
+CaseArgument = Annotated[Path, typer.Argument(metavar=phrase("CASE"), help=phrase("The case file."))]
+JsonOption = Annotated[bool, typer.Option("--json", help=phrase("Write one JSON document to standard output."))]
+# `main` has by then put the chosen language into the variable.
 LanguageOption = Annotated[
-    Language, typer.Option("--lang", callback=_choose, help="Language of the summary, figures and report.")
+    Language,
+    typer.Option(
+        "--lang",
+        envvar=LANGUAGE_VARIABLE,
+        help=phrase("Language of messages, help, figures and reports. Default: that of CALIB_LANG, or en."),
+    ),
 ]
-OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for tables and figures.")]
-SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same numbers.")]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar=phrase("DIR"), help=phrase("Folder for tables and figures."))
+]
+SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help=phrase("The same seed gives the same numbers."))]
 ThroughOption = Annotated[
-    str | None, typer.Option(metavar="STAGE", help="Use the readings up to this stage and none after it.")
+    str | None,
+    typer.Option(metavar=phrase("STAGE"), help=phrase("Use the readings up to this stage and none after it.")),
 ]
 
 
@@ -59,6 +64,10 @@ def print_json(document: Any) -> None:
 def print_warnings(texts: Iterable[str], language: str) -> None:
     for text in texts:
         print(translate(phrase("Warning: {text}", text=text), language), file=sys.stderr)
+
+
+def print_error(text: str, language: str) -> None:
+    print(translate(phrase("Error: {text}", text=text), language), file=sys.stderr)
 
 
 def finish(converged: bool, alarm: bool) -> None:

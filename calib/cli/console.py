@@ -7,6 +7,8 @@ import os
 import sys
 import unicodedata
 
+from calib.phrases import LANGUAGES
+
 _SPELLINGS = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "λ": "lambda", "φ": "phi", "ξ": "xi",
     "′": "'", "·": "*", "×": "x", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "±": "+/-", "°": " deg", "…": "...",
@@ -30,8 +32,9 @@ def tolerate_narrow_encodings() -> None:
 def as_a_shell_would(arguments: list[str]) -> list[str]:
     """With "~" and variables filled in, and patterns of cases expanded. The reader expands those of readings."""
     expanded = []
+    command = next((word for word in arguments if not word.startswith("-") and word not in LANGUAGES), None)
     for argument in (os.path.expandvars(os.path.expanduser(each)) for each in arguments):  # noqa: PTH111
-        of_cases = arguments[0] in ("site", "backtest") or argument.lower().endswith(".toml")
+        of_cases = command in ("site", "backtest") or argument.lower().endswith(".toml")
         is_pattern = of_cases and ("*" in argument or "?" in argument)
         found = glob.glob(argument.replace("[", "[[]"), recursive=True) if is_pattern else []  # noqa: PTH207
         expanded += sorted(found) or [argument]

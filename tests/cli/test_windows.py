@@ -59,6 +59,7 @@ def test_a_pattern_of_cases_is_still_expanded(tmp_path, monkeypatch):
         "x",
     ]
     assert as_a_shell_would(["run", "b[1].toml"]) == ["run", "b[1].toml"]
+    assert as_a_shell_would(["--lang", "zh", "site", "a*"]) == ["--lang", "zh", "site", "a.toml"]
 
 
 def test_a_pasted_table_is_read_in_pieces_that_a_console_allows(cli, tmp_path, monkeypatch):

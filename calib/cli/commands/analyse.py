@@ -1,20 +1,23 @@
 """`calib analyse`."""
 
 from calib.cli.common import CaseArgument, JsonOption, Language, LanguageOption, OutOption, print_json, print_warnings
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Solve the staged wall at the case's own values."),
+    phrase(
+        "Gives the deflection, moment, shear, support forces and passive utilisation of every stage, and "
+        "their envelopes. With --out it also writes tables and figures."
+    ),
+)
 
 
 def command(
     case: CaseArgument, out: OutOption = None, as_json: JsonOption = False, language: LanguageOption = Language.en
 ) -> None:
-    """Solve the staged wall at the case's own values.
-
-    Gives the deflection, moment, shear, support forces and passive utilisation of every stage, and their envelopes.
-    With --out it also writes tables and figures.
-
-    \b
-    Example:
-      calib example nanjing n
-      calib analyse n/case.toml --out n/analysis
+    """
+    calib example nanjing n
+    calib analyse n/case.toml --out n/analysis
     """
     from calib.jobs.analyse import analyse
 

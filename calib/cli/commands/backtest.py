@@ -6,33 +6,39 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, SeedOption, finish, print_json
+from calib.phrases import phrase
 
 if TYPE_CHECKING:
     from calib.jobs.backtest import Backtest
     from calib.report.terminal import Terminal
 
+DESCRIPTION = (
+    phrase("Forecast each measured stage from those before it, and score the forecasts."),
+    phrase(
+        "Shows how far the forecasts can be trusted on your own readings. A case needs three measured stages. "
+        "With --out it also plots how the forecast of the final peak narrowed, and whether the bands hold "
+        "what they claim. With --daily it scores each stage's final peak and the days ahead, against the "
+        "latest peak and the depth rule."
+    ),
+)
+
 
 def command(
-    cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.", show_default=False)],
-    daily: Annotated[bool, typer.Option("--daily", help="Score forecasts made on days within each stage.")] = False,
+    cases: Annotated[list[Path], typer.Argument(metavar=phrase("CASE"), help=phrase("Case files."))],
+    daily: Annotated[
+        bool, typer.Option("--daily", help=phrase("Score forecasts made on days within each stage."))
+    ] = False,
     neighbours: Annotated[
-        bool, typer.Option("--neighbours", help="Each case learns what the others knew on the day.")
+        bool, typer.Option("--neighbours", help=phrase("Each case learns what the others knew on the day."))
     ] = False,
     out: OutOption = None,
     seed: SeedOption = 0,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Forecast each measured stage from those before it, and score the forecasts.
-
-    Shows how far the forecasts can be trusted on your own readings. A case needs three measured stages. With --out it
-    also plots how the forecast of the final peak narrowed, and whether the bands hold what they claim.
-    With --daily it scores each stage's final peak and the days ahead, against the latest peak and the depth rule.
-
-    \b
-    Example:
-      calib example staged demo
-      calib backtest demo/case.toml --out scores
+    """
+    calib example staged demo
+    calib backtest demo/case.toml --out scores
     """
     from calib.cli.progress import progress_bar
     from calib.jobs.backtest import backtest
@@ -62,7 +68,6 @@ def command(
 
 
 def _print_scores(result: "Backtest", terminal: "Terminal") -> None:
-    from calib.phrases import phrase
     from calib.report.text.backtest import error_in_percent, forecast_listings
     from calib.report.wording import percent
 

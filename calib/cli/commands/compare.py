@@ -10,6 +10,15 @@ from calib.cli.common import (
     finish,
     print_json,
 )
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Rank the unloading corrections by how well they forecast stages left out."),
+    phrase(
+        "Tries none, liu, liu-staged, qin, and liu with qin, and says when they cannot be told apart. The "
+        "case needs two measured stages, and a verdict seldom comes with fewer than four."
+    ),
+)
 
 
 def command(
@@ -19,19 +28,12 @@ def command(
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Rank the unloading corrections by how well they forecast stages left out.
-
-    Tries none, liu, liu-staged, qin, and liu with qin, and says when they cannot be told apart. The case needs two
-    measured stages, and a verdict seldom comes with fewer than four.
-
-    \b
-    Example:
-      calib example staged demo
-      calib compare demo/case.toml
+    """
+    calib example staged demo
+    calib compare demo/case.toml
     """
     from calib.cli.progress import progress_bar
     from calib.jobs.compare import compare
-    from calib.phrases import phrase
     from calib.report.terminal import Terminal
     from calib.report.text.backtest import ranking_listing
     from calib.store.files import make_folder

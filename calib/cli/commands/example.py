@@ -6,26 +6,30 @@ from typing import Annotated
 
 import typer
 
-from calib.cli.common import JsonOption, Language, LanguageOption, print_json
+from calib.cli.common import PROGRAM, JsonOption, Language, LanguageOption, print_json
+from calib.phrases import listed, phrase
+
+DESCRIPTION = (
+    phrase("List the bundled cases, or copy one to DIR/case.toml with its readings."),
+    phrase("Files of your own are never overwritten."),
+)
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Leave it out to list the cases.")] = None,
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: a folder called NAME.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar=phrase("NAME"), help=phrase("Leave it out to list the cases."))
+    ] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar=phrase("DIR"), help=phrase("Default: a folder called NAME."))
+    ] = None,
     as_json: JsonOption = False,
     language: LanguageOption = Language.en,
 ) -> None:
-    """List the bundled cases, or copy one to DIR/case.toml with its readings.
-
-    Files of your own are never overwritten.
-
-    \b
-    Example:
-      calib example wuhan w
-      calib analyse w/case.toml
+    """
+    calib example wuhan w
+    calib analyse w/case.toml
     """
     from calib.jobs.example import copy_example, examples
-    from calib.phrases import phrase
     from calib.report.terminal import Terminal
 
     terminal, bundled = Terminal(language), examples()
@@ -38,6 +42,6 @@ def command(
     files = [str(file) for file in copy_example(name, folder or name)]
     if as_json:
         return print_json({"name": name, "case": files[0], "files": files})
-    terminal.say(phrase("Wrote {files}.", files=", ".join(files)))
+    terminal.say(phrase("Wrote {files}.", files=listed(files)))
     case = f'"{files[0]}"' if " " in files[0] else files[0]
-    return terminal.say(phrase("Next: {command}", command=f"calib {bundled[name].command} {case}"))
+    return terminal.say(phrase("Next: {command}", command=f"{PROGRAM} {bundled[name].command} {case}"))

@@ -14,31 +14,39 @@ from calib.cli.common import (
     finish,
     print_json,
 )
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Fit the wall to the readings by least squares."),
+    phrase(
+        "With --per-stage and --out it also plots m against the dig depth. For intervals and forecasts, use "
+        "`calib run`."
+    ),
+)
 
 
 def command(
     case: CaseArgument,
     through: ThroughOption = None,
-    per_stage: Annotated[bool, typer.Option("--per-stage", help="Also fit each stage on its own.")] = False,
+    per_stage: Annotated[bool, typer.Option("--per-stage", help=phrase("Also fit each stage on its own."))] = False,
     vary: Annotated[
-        str | None, typer.Option(metavar="NAME,...", help="Names or patterns. Default: [fit] vary, or m.* and alpha.")
+        str | None,
+        typer.Option(
+            metavar=phrase("NAME,..."), help=phrase("Names or patterns. Default: [fit] vary, or m.* and alpha.")
+        ),
     ] = None,
-    priors: Annotated[bool, typer.Option("--priors", help="Hold the values to the priors, so none runs wild.")] = False,
+    priors: Annotated[
+        bool, typer.Option("--priors", help=phrase("Hold the values to the priors, so none runs wild."))
+    ] = False,
     out: OutOption = None,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Fit the wall to the readings by least squares.
-
-    With --per-stage and --out it also plots m against the dig depth. For intervals and forecasts, use `calib run`.
-
-    \b
-    Example:
-      calib example staged demo
-      calib fit demo/case.toml --per-stage --vary "m.*" --out fitted
+    """
+    calib example staged demo
+    calib fit demo/case.toml --per-stage --vary "m.*" --out fitted
     """
     from calib.jobs.fit import fit
-    from calib.phrases import phrase
     from calib.report.terminal import Terminal
     from calib.report.text.fit import joint_listing, stage_listing
 

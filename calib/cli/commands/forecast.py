@@ -4,27 +4,32 @@ from typing import Annotated
 import typer
 
 from calib.cli.common import AlarmOption, JsonOption, Language, LanguageOption, OutOption, finish, print_json
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Forecast from a saved run, also for a changed plan, without sampling again."),
+    phrase(
+        "What if the next dig is deeper, a support is added, the ground below the floor is improved, or the "
+        "surcharge or the water level changes? Copy the case, change it, and give it as --case. A change to "
+        "fitted stages is refused."
+    ),
+)
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a saved run.", show_default=False)],
+    folder: Annotated[Path, typer.Argument(metavar=phrase("DIR"), help=phrase("The folder of a saved run."))],
     case: Annotated[
-        Path | None, typer.Option(metavar="REVISED", help="A copy of the case in which later stages are changed.")
+        Path | None,
+        typer.Option(metavar=phrase("REVISED"), help=phrase("A copy of the case in which later stages are changed.")),
     ] = None,
     out: OutOption = None,
     fail_on_alarm: AlarmOption = False,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Forecast from a saved run, also for a changed plan, without sampling again.
-
-    What if the next dig is deeper, a support is added, the ground below the floor is improved, or the surcharge or the
-    water level changes? Copy the case, change it, and give it as --case. A change to fitted stages is refused.
-
-    \b
-    Example:
-      calib forecast results
-      calib forecast results --case demo/deeper.toml
+    """
+    calib forecast results
+    calib forecast results --case demo/deeper.toml
     """
     from calib.jobs.forecast import forecast
     from calib.report.terminal import Terminal

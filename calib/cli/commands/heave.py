@@ -14,31 +14,39 @@ from calib.cli.common import (
     finish,
     print_json,
 )
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Check the floor against basal heave in every stage."),
+    phrase(
+        "Gives the safety factors of Zhang et al. with and without suction, Wang, Lu & Sun, Wang & Xia, "
+        "Terzaghi and Skempton. With [heave.spread] in the case it also gives the chance of falling short of "
+        "the required factor."
+    ),
+)
 
 
 def command(
     case: CaseArgument,
     stage: Annotated[
         str | None,
-        typer.Option("--stage", metavar="STAGE", help="The stage to show in detail. Default: that of least margin."),
+        typer.Option(
+            "--stage",
+            metavar=phrase("STAGE"),
+            help=phrase("The stage to show in detail. Default: that of least margin."),
+        ),
     ] = None,
     out: OutOption = None,
     seed: SeedOption = 0,
     fail_on_alarm: Annotated[
-        bool, typer.Option("--fail-on-alarm", help="Exit with status 4 if a factor is below the required one.")
+        bool, typer.Option("--fail-on-alarm", help=phrase("Exit with status 4 if a factor is below the required one."))
     ] = False,
     as_json: JsonOption = False,
     language: LanguageOption = Language.en,
 ) -> None:
-    """Check the floor against basal heave in every stage.
-
-    Gives the safety factors of Zhang et al. with and without suction, Wang, Lu & Sun, Wang & Xia, Terzaghi and
-    Skempton. With [heave.spread] in the case it also gives the chance of falling short of the required factor.
-
-    \b
-    Example:
-      calib example zhang z
-      calib heave z/case.toml --out z/heave
+    """
+    calib example zhang z
+    calib heave z/case.toml --out z/heave
     """
     from calib.jobs.heave import basal_heave
     from calib.report.text import heave as heave_text
@@ -47,7 +55,9 @@ def command(
     result = basal_heave(case, seed)
     detailed = result.stage(stage)
     if fail_on_alarm and all(check.required is None for each in result.stages for check in each.checks):
-        raise result.case.error("[heave]", "--fail-on-alarm has nothing to judge by. Give required, such as 1.6.")
+        raise result.case.error(
+            "[heave]", phrase("--fail-on-alarm has nothing to judge by. Give required, such as 1.6.")
+        )
     if out is not None:
         result.save(out, language, stage)
     if as_json:

@@ -6,18 +6,32 @@ from typing import Annotated
 import typer
 
 from calib.cli.commands import readings as options
-from calib.cli.common import JsonOption, Language, print_json, print_warnings
+from calib.cli.common import PROGRAM, JsonOption, Language, LanguageOption, print_json, print_warnings
+from calib.phrases import phrase, translate
+
+_USUAL_NAME = Path("case.toml")
+
+DESCRIPTION = (
+    phrase("Write a commented starting case, filled in from your files."),
+    phrase(
+        "The soil table needs each layer's thickness (or the depth of its base), unit weight, c and phi, "
+        "under Chinese or English headings. What the files do not say is marked ASSUMED, for you to replace. "
+        "No file is overwritten."
+    ),
+)
 
 
 def command(
-    case: Annotated[Path, typer.Argument(metavar="[CASE]", help="The new case file, or its folder.")] = Path(
-        "case.toml"
-    ),
+    case: Annotated[
+        Path, typer.Argument(metavar=phrase("CASE"), help=phrase("The new case file, or its folder."))
+    ] = _USUAL_NAME,
     readings: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A readings file or folder. May be repeated.")
+        list[Path] | None,
+        typer.Option(metavar=phrase("FILE"), help=phrase("A readings file or folder. May be repeated.")),
     ] = None,
     soil: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of soil layers; - to paste it from a spreadsheet.")
+        Path | None,
+        typer.Option(metavar=phrase("FILE"), help=phrase("A table of soil layers; - to paste it from a spreadsheet.")),
     ] = None,
     sheet: options.SheetOption = None,
     hole: options.HoleOption = None,
@@ -29,20 +43,13 @@ def command(
     depth_unit: options.DepthUnitOption = None,
     positive: options.PositiveOption = None,
     as_json: JsonOption = False,
-    language: Annotated[Language, typer.Option("--lang", help="Language of the comments.")] = Language.en,
+    language: LanguageOption = Language.en,
 ) -> None:
-    """Write a commented starting case, filled in from your files.
-
-    The soil table needs each layer's thickness (or the depth of its base), unit weight, c and phi, under Chinese or
-    English headings. What the files do not say is marked ASSUMED, for you to replace. No file is overwritten.
-
-    \b
-    Example:
-      calib init section3.toml --readings history.xlsx --hole CX3 --soil layers.txt
-      calib init --lang zh
+    """
+    calib init section3.toml --readings history.xlsx --hole CX3 --soil layers.txt
+    calib init --lang zh
     """
     from calib.jobs.init import write_starting_case
-    from calib.phrases import phrase, translate
     from calib.plain import plain
 
     result = write_starting_case(
@@ -53,8 +60,8 @@ def command(
     if as_json:
         return print_json(plain(result))
     path = f'"{result.case}"' if " " in str(result.case) else result.case
-    lines = [phrase("Wrote {case}. Replace the values marked ASSUMED with the section's own.", case=result.case)]
+    lines = [phrase("Wrote {case}. Replace the values marked ASSUMED with the section's own.", case=str(result.case))]
     if result.needs_dates:
         lines.append(phrase("Give each finished stage its date, so that it finds its survey."))
-    lines.append(phrase("Next: {command}", command=f"calib {'run' if result.hole else 'analyse'} {path}"))
+    lines.append(phrase("Next: {command}", command=f"{PROGRAM} {'run' if result.hole else 'analyse'} {path}"))
     return print("\n".join(translate(line, language) for line in lines))

@@ -15,11 +15,20 @@ from calib.cli.common import (
     finish,
     print_json,
 )
-from calib.errors import CalibError
+from calib.errors import CalibError, message_of
 from calib.phrases import phrase
 
 if TYPE_CHECKING:
     from calib.case import Case
+
+DESCRIPTION = (
+    phrase("The main job: calibrate on the readings, forecast the stages to come, and write a report."),
+    phrase(
+        "Run it into the same folder after each survey: earlier forecasts are kept, and shown beside what was "
+        "measured. The exit status is 3 if the sampler did not converge, and 4 for an alarm under "
+        "--fail-on-alarm."
+    ),
+)
 
 
 def command(
@@ -27,26 +36,22 @@ def command(
     through: ThroughOption = None,
     as_of: AsOfOption = None,
     neighbour: Annotated[
-        list[Path] | None, typer.Option(metavar="DIR", help="Another section's saved run, to learn from. Repeatable.")
+        list[Path] | None,
+        typer.Option(metavar=phrase("DIR"), help=phrase("Another section's saved run, to learn from. Repeatable.")),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: NAME-results, here.")
+        Path | None,
+        typer.Option(metavar=phrase("DIR"), help=phrase("Folder for the results. Default: NAME-results, here.")),
     ] = None,
     seed: SeedOption = 0,
     fail_on_alarm: AlarmOption = False,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """The main job: calibrate on the readings, forecast the stages to come, and write a report.
-
-    Run it into the same folder after each survey: earlier forecasts are kept, and shown beside what was measured.
-    The exit status is 3 if the sampler did not converge, and 4 for an alarm under --fail-on-alarm.
-
-    \b
-    Example:
-      calib example staged demo
-      calib run demo/case.toml --through "dig 2" --out results
-      calib run demo/case.toml --as-of 2026-04-20 --out results
+    """
+    calib example staged demo
+    calib run demo/case.toml --through "dig 2" --out results
+    calib run demo/case.toml --as-of 2026-04-20 --out results
     """
     from calib.case import load_case
 
@@ -88,6 +93,8 @@ def _after_the_cut(case: "Case", through: str | None, as_of: str | None) -> tupl
     try:
         passed = alarms_after(case, through, as_day(as_of))
     except CalibError as error:
-        return [phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=str(error))], False
+        return [
+            phrase("The surveys after {stage} could not be checked: {why}", stage=through, why=message_of(error))
+        ], False
     said = [phrase("After {stage}, and not in these results: {what}", stage=through, what=x.message) for x in passed]
     return [*said], bool(passed)

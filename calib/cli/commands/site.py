@@ -5,42 +5,50 @@ import typer
 
 from calib.cli import common
 from calib.cli.common import AlarmOption, AsOfOption, JsonOption, Language, LanguageOption, SeedOption, ThroughOption
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Run many sections in parallel, and write an index that ranks them by risk."),
+    phrase(
+        "A case whose readings hold several holes, and which names none of them, is run once for each hole. "
+        "Run it again after new surveys or an interruption: only sections whose inputs changed are redone. If "
+        "a section fails, the rest finish and the exit status is 2 (or 1, if its input was not the cause)."
+    ),
+)
 
 
 def command(
     cases: Annotated[
-        list[Path], typer.Argument(metavar="CASE...", help="Case files, or folders of them.", show_default=False)
+        list[Path], typer.Argument(metavar=phrase("CASE"), help=phrase("Case files, or folders of them."))
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the index and each section's results.")],
+    out: Annotated[
+        Path, typer.Option(metavar=phrase("DIR"), help=phrase("Folder for the index and each section's results."))
+    ],
     through: ThroughOption = None,
     as_of: AsOfOption = None,
-    neighbours: Annotated[bool, typer.Option("--neighbours", help="The sections learn from each other.")] = False,
+    neighbours: Annotated[
+        bool, typer.Option("--neighbours", help=phrase("The sections learn from each other."))
+    ] = False,
     jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Sections to run at once. Default: one for each core.")
+        int | None,
+        typer.Option(min=1, metavar="N", help=phrase("Sections to run at once. Default: one for each core.")),
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster, such as tcp://host:8786.")
+        str | None,
+        typer.Option(metavar=phrase("ADDRESS"), help=phrase("Run on a Dask cluster, such as tcp://host:8786.")),
     ] = None,
     seed: SeedOption = 0,
     fail_on_alarm: AlarmOption = False,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
-    """Run many sections in parallel, and write an index that ranks them by risk.
-
-    A case whose readings hold several holes, and which names none of them, is run once for each hole.
-    Run it again after new surveys or an interruption: only sections whose inputs changed are redone.
-    If a section fails, the rest finish and the exit status is 2 (or 1, if its input was not the cause).
-
-    \b
-    Example:
-      calib example staged north
-      calib example wuhan south
-      calib site north/case.toml south/case.toml --out site
+    """
+    calib example staged north
+    calib example wuhan south
+    calib site north/case.toml south/case.toml --out site
     """
     from calib.cli.progress import progress_bar
     from calib.jobs.site.job import INDEX, run_site
-    from calib.phrases import phrase
     from calib.report.terminal import Terminal
     from calib.report.text.run import STYLES
     from calib.report.text.site import failure, print_site
