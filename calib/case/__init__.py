@@ -1,4 +1,8 @@
-"""A case file in, the validated and immutable section out. Start at `section.py`, which names every table."""
+"""A case file in, the validated and immutable section out. Start at `section.py`, which names every table.
+
+`file.py` takes the text through `syntax`, `levels` (to depths), the tables' own validation, `consistency` (errors)
+and `slips` (warnings).
+"""
 
 from calib.case.file import as_case, build_case, case_tables, load_case, revise
 from calib.case.section import Case

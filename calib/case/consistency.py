@@ -1,21 +1,37 @@
-"""Checks that span several tables of a case."""
+"""Mistakes that show only across several tables of a case."""
 
 from collections import Counter
 from itertools import pairwise
 
-from calib.case.section import LEVEL_TOLERANCE_M, Case
+from calib.case.levels import Typed, depth_text
+from calib.case.messages import named, numbered
+from calib.case.section import LEVEL_TOLERANCE_M, Case, Floor
+from calib.case.structure import Support
 from calib.case.suggestions import unknown_name
+from calib.phrases import phrase, sentences
 
 
-def check(case: Case) -> None:
-    """Raise `CaseError` at the first inconsistency."""
+def check(case: Case, typed: Typed) -> None:
+    """Raise `CaseError` at the first inconsistency. What was `typed` as a level is spoken of as that."""
     _check_names(case)
-    _check_soil(case)
-    _check_levels(case)
-    _check_supports(case)
+    _check_soil(case, typed)
+    _check_improvements(case, typed)
+    _check_floors(case, typed)
+    _check_support_depths(case, typed)
+    _check_sequence(case)
     _check_dates(case)
-    _check_progress(case)
+    _check_progress(case, typed)
     _check_references(case)
+
+
+def _deep(case: Case, depth: float) -> str:
+    return depth_text(depth, case.ground.level)
+
+
+def _with_remedy(message: str, level: str | None, for_depths: str) -> str:
+    return sentences(
+        message, phrase("Levels are positive upward: check the value and its sign.") if level else for_depths
+    )
 
 
 def _check_names(case: Case) -> None:
@@ -28,144 +44,207 @@ def _check_names(case: Case) -> None:
     for key, names in groups.items():
         for name, count in Counter(names).items():
             if count > 1:
-                raise case.error(f"[[{key}]]", f'the name "{name}" is used {count} times. Give each its own.')
+                message = phrase('the name "{name}" is used {count} times. Give each its own.', name=name, count=count)
+                raise case.error(f"[[{key}]]", message)
 
 
-def _check_soil(case: Case) -> None:
+def _check_soil(case: Case, typed: Typed) -> None:
     bottom = case.layer_tops[-1] + case.layers[-1].thickness
     if bottom < case.wall.toe - 1e-6:
-        raise case.error(
-            f'layer "{case.layers[-1].name}"',
-            f"the layers stop at {bottom:g} m, above the toe at {case.wall.toe:g} m. "
-            f"Add a layer, or {case.wall.toe - bottom:.4g} m to this one's thickness.",
+        short = phrase(
+            "the layers stop at {bottom}, above the toe at {toe}.",
+            bottom=_deep(case, bottom),
+            toe=_deep(case, case.wall.toe),
         )
+        gap = case.wall.toe - bottom
+        if base := typed.get(("layers", len(case.layers) - 1, "thickness")):
+            remedy = phrase("Add a layer, or take this one's {base} down by {gap:.4g} m.", base=base, gap=gap)
+        else:
+            remedy = phrase("Add a layer, or {gap:.4g} m to this one's thickness.", gap=gap)
+        raise case.error(named("layers", case.layers[-1].name), sentences(short, remedy))
+
+
+def _check_improvements(case: Case, typed: Typed) -> None:
+    for index, zone in enumerate(case.improvements):
+        if zone.top >= zone.bottom:
+            top, bottom = (typed.get(("improvements", index, key)) for key in ("top", "bottom"))
+            message = phrase(
+                "{top} is not above {bottom}.",
+                top=top or f"top = {zone.top:g} m",
+                bottom=bottom or f"bottom = {zone.bottom:g} m",
+            )
+            remedy = phrase("Both are depths; for levels, write top_level and bottom_level.")
+            raise case.error(named("improvements", zone.name), _with_remedy(message, top or bottom, remedy))
     for upper, lower in pairwise(sorted(case.improvements, key=lambda zone: zone.top)):
         if lower.top < upper.bottom:
-            raise case.error(
-                f'improvement "{lower.name}"',
-                f'its top at {lower.top:g} m is within "{upper.name}", which reaches {upper.bottom:g} m. '
-                "Give zones that do not overlap.",
+            message = phrase(
+                'its top at {top} is within "{name}", which reaches {bottom}. Give zones that do not overlap.',
+                top=_deep(case, lower.top),
+                name=upper.name,
+                bottom=_deep(case, upper.bottom),
             )
+            raise case.error(named("improvements", lower.name), message)
 
 
-def _check_levels(case: Case) -> None:
+def _check_floors(case: Case, typed: Typed) -> None:
     floor = 0.0
-    for stage, dig in zip(case.stages, case.dig_depths, strict=True):
-        place = f'stage "{stage.name}"'
+    for index, (stage, dig) in enumerate(zip(case.stages, case.dig_depths, strict=True)):
+        place, level = named("stages", stage.name), typed.get(("stages", index, "dig"))
+        given = level or f"dig = {dig:g} m"
+        if_level = "" if level else phrase("If it is a level, write it as {key}.", key="floor_level")
         if dig < floor:
-            raise case.error(
-                place,
-                f"dig = {dig:g} m is above the floor before it, at {floor:g} m. "
-                "Give the total depth from the ground, not the depth of this lift.",
-            )
+            message = phrase("{given} is above the floor before it, at {floor}.", given=given, floor=_deep(case, floor))
+            remedy = phrase("Give the total depth from the ground, not the depth of this lift.")
+            raise case.error(place, _with_remedy(message, level, sentences(remedy, if_level)))
         if dig > case.wall.toe - 0.1:
-            raise case.error(
-                place,
-                f"dig = {dig:g} m leaves no soil above the toe at {case.wall.toe:g} m. Dig less, or lengthen the wall.",
+            message = phrase(
+                "{given} leaves no soil above the toe at {toe}. Dig less, or lengthen the wall.",
+                given=given,
+                toe=_deep(case, case.wall.toe),
             )
+            raise case.error(place, sentences(message, if_level))
         if stage.water_inside is not None and stage.water_inside < dig:
-            raise case.error(
-                place,
-                f"water_inside = {stage.water_inside:g} m is above the floor at {dig:g} m, and a flooded pit is "
-                "not modelled. Give the level's depth from the ground.",
+            level = typed.get(("stages", index, "water_inside"))
+            message = phrase(
+                "{given} is above the floor at {floor}, and a flooded pit is not modelled.",
+                given=level or f"water_inside = {stage.water_inside:g} m",
+                floor=_deep(case, dig),
             )
+            remedy = phrase("Give its depth from the ground, or its level as water_inside_level.")
+            raise case.error(place, _with_remedy(message, level, remedy))
         floor = dig
     if floor == 0:
-        raise case.error("[[stages]]", "no stage digs. Give at least one a dig, in m below the ground.")
+        message = phrase("no stage digs. Give at least one a dig, in m below the ground, or a floor_level.")
+        raise case.error("[[stages]]", message)
 
 
-def _check_supports(case: Case) -> None:
-    supports = {support.name: support for support in case.supports}
-    for support in case.supports:
+def _check_support_depths(case: Case, typed: Typed) -> None:
+    for index, support in enumerate(case.supports):
+        level = typed.get(("supports", index, "depth"))
+        place, given = named("supports", support.name), level or f"depth = {support.depth:g} m"
         if support.depth < case.wall.top:
-            raise case.error(
-                f'support "{support.name}"',
-                f"depth = {support.depth:g} m is above the wall's top at {case.wall.top:g} m. "
-                "Depths are from the ground.",
-            )
+            message = phrase("{given} is above the wall's top at {top}.", given=given, top=_deep(case, case.wall.top))
+            raise case.error(place, _with_remedy(message, level, phrase("Depths are from the ground.")))
         if support.depth >= case.wall.toe:
-            raise case.error(
-                f'support "{support.name}"',
-                f"depth = {support.depth:g} m is not above the toe at {case.wall.toe:g} m. Give it in m.",
-            )
+            message = phrase("{given} is not above the toe at {toe}.", given=given, toe=_deep(case, case.wall.toe))
+            remedy = sentences(phrase("Give it in m."), phrase("If it is a level, write it as {key}.", key="level"))
+            raise case.error(place, _with_remedy(message, level, remedy))
+
+
+def _check_sequence(case: Case) -> None:
+    supports = {support.name: support for support in case.supports}
     installed: set[str] = set()
     standing: set[str] = set()
     for stage, floor in zip(case.stages, [0.0, *case.dig_depths], strict=False):
-        place = f'stage "{stage.name}"'
+        place = named("stages", stage.name)
         for name in stage.install + stage.remove:
             if name not in supports:
-                raise case.error(place, unknown_name("support", name, supports))
+                raise case.error(place, unknown_name(phrase("support"), name, supports))
         for name in stage.install:
             if name in installed:
-                raise case.error(place, f"support {name} is installed a second time. Give the new one its own name.")
+                message = phrase("support {name} is installed a second time. Give the new one its own name.", name=name)
+                raise case.error(place, message)
             # The wall's head can be reached before any digging.
             if supports[name].depth > max(floor, case.wall.top) + 1e-9:
-                raise case.error(
-                    place,
-                    f"support {name} is at {supports[name].depth} m, but the pit is only {floor} m deep when it is "
-                    "installed. A stage installs before it digs: install it in a later stage, or raise it.",
-                )
+                raise case.error(place, _still_buried(case, supports[name], floor))
             installed.add(name)
             standing.add(name)
         for name in stage.remove:
             if name in stage.install:
-                raise case.error(place, f"support {name} is both installed and removed. Remove it in a later stage.")
+                message = phrase("support {name} is both installed and removed. Remove it in a later stage.", name=name)
+                raise case.error(place, message)
             if name not in standing:
-                raise case.error(place, f"support {name} is removed but is not in place. Install it earlier.")
+                message = phrase("support {name} is removed but is not in place. Install it earlier.", name=name)
+                raise case.error(place, message)
             standing.remove(name)
+
+
+def _still_buried(case: Case, support: Support, floor: float) -> str:
+    if case.ground.level is None:
+        message = phrase(
+            "support {name} is at {depth} m, but the pit is only {floor} m deep when it is installed.",
+            name=support.name,
+            depth=support.depth,
+            floor=floor,
+        )
+    else:
+        message = phrase(
+            "support {name} is at {depth}, but the pit is only dug to {floor} when it is installed.",
+            name=support.name,
+            depth=_deep(case, support.depth),
+            floor=_deep(case, floor),
+        )
+    return sentences(message, phrase("A stage installs before it digs: install it in a later stage, or raise it."))
 
 
 def _check_dates(case: Case) -> None:
     dated = [(stage.name, stage.date) for stage in case.stages if stage.date is not None]
     for (earlier_name, earlier), (name, date) in pairwise(dated):
         if date < earlier:
-            raise case.error(
-                f'stage "{name}"',
-                f'its date {date} is before that of "{earlier_name}", {earlier}. Give each stage\'s last day.',
+            message = phrase(
+                'its date {date} is before that of "{name}", {earlier}. Give each stage\'s last day.',
+                date=str(date),
+                name=earlier_name,
+                earlier=str(earlier),
             )
+            years = phrase("Check the year of both.") if (earlier - date).days > 300 else ""
+            raise case.error(named("stages", name), sentences(message, years))
 
 
-def _check_progress(case: Case) -> None:
+def _check_progress(case: Case, typed: Typed) -> None:
+    def place(entry: Floor) -> str:
+        return phrase("[[progress]] of {date}", date=str(entry.date))
+
+    def level(entry: Floor) -> str | None:
+        return typed.get(("progress", case.progress.index(entry), "dig"))
+
     log = sorted(case.progress, key=lambda entry: entry.date)
     for earlier, entry in pairwise(log):
-        place = f"[[progress]] of {entry.date}"
         if entry.date == earlier.date:
-            raise case.error(place, "the date is given twice. Keep the floor at the end of that day.")
+            raise case.error(place(entry), phrase("the date is given twice. Keep the floor at the end of that day."))
         if entry.dig < earlier.dig - LEVEL_TOLERANCE_M:
-            raise case.error(
-                place,
-                f"dig = {entry.dig:g} m is above the floor of {earlier.date}, at {earlier.dig:g} m. "
-                "Give the total depth from the ground, not the day's lift.",
+            message = phrase(
+                "{given} is above the floor of {date}, at {floor}.",
+                given=level(entry) or f"dig = {entry.dig:g} m",
+                date=str(earlier.date),
+                floor=_deep(case, earlier.dig),
             )
+            remedy = phrase("Give the total depth from the ground, not the day's lift.")
+            raise case.error(place(entry), _with_remedy(message, level(entry), remedy))
     if log and (deepest := max(log, key=lambda entry: entry.dig)).dig > case.dig_depths[-1] + LEVEL_TOLERANCE_M:
-        raise case.error(
-            f"[[progress]] of {deepest.date}",
-            f"dig = {deepest.dig:g} m is below the last stage's floor, at {case.dig_depths[-1]:g} m. Give it in m "
-            "below the ground; if the pit was dug deeper, change that stage too.",
+        message = phrase(
+            "{given} is below the last stage's floor, at {floor}.",
+            given=level(deepest) or f"dig = {deepest.dig:g} m",
+            floor=_deep(case, case.dig_depths[-1]),
         )
+        below = _with_remedy(message, level(deepest), phrase("Give it in m below the ground."))
+        raise case.error(place(deepest), sentences(below, phrase("If the pit was dug deeper, change that stage too.")))
 
 
 def _check_references(case: Case) -> None:
     for number, strip in enumerate(case.ground.strips, 1):
-        place = f"[[ground.strips]] number {number}"
+        place = numbered("ground.strips", number)
         first = case.stage_index(strip.first_stage or case.stages[0].name, place)
         if case.stage_index(strip.last_stage or case.stages[-1].name, place) < first:
-            raise case.error(place, f'last_stage "{strip.last_stage}" comes before first_stage. Swap them.')
+            raise case.error(
+                place, phrase('last_stage "{name}" comes before first_stage. Swap them.', name=strip.last_stage)
+            )
     for zone in case.improvements:
-        case.stage_index(zone.first_stage or case.stages[0].name, f'improvement "{zone.name}", first_stage')
+        place = phrase("{outer}, {inner}", outer=named("improvements", zone.name), inner="first_stage")
+        case.stage_index(zone.first_stage or case.stages[0].name, place)
     support_names = [support.name for support in case.supports]
     for name in case.limits.support_force if case.limits else ():
         if name != "*" and name not in support_names:
-            raise case.error("[limits] support_force", unknown_name("support", name, support_names))
+            raise case.error("[limits] support_force", unknown_name(phrase("support"), name, support_names))
     if case.readings is None:
         return
     for key, name in case.readings.stage_references():
         case.stage_index(name, f"[readings] {key}")
     for gauge, name in case.readings.gauges.items():
         if name not in support_names:
-            raise case.error(f'[readings.gauges] "{gauge}"', unknown_name("support", name, support_names))
+            raise case.error(f'[readings.gauges] "{gauge}"', unknown_name(phrase("support"), name, support_names))
     for force in case.readings.forces:
         standing = [support.name for support in case.supports_in(case.stage_index(force.stage))]
         if force.support not in standing:
-            place = f'[[readings.forces]] of stage "{force.stage}"'
-            raise case.error(place, unknown_name("support in place named", force.support, standing))
+            place = phrase('[[readings.forces]] of stage "{stage}"', stage=force.stage)
+            raise case.error(place, unknown_name(phrase("support in place named"), force.support, standing))

@@ -1,8 +1,6 @@
 """Case files in and out."""
 
 import os
-import re
-import tomllib
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,13 +9,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from calib.case import consistency
+from calib.case.levels import STAND_INS, LevelError, in_depths
 from calib.case.measurements import Readings
-from calib.case.messages import explain
+from calib.case.messages import explain, explain_level
+from calib.case.placeholders import with_placeholders
 from calib.case.section import Case
-from calib.case.slips import warn_of_doubts
+from calib.case.slips import thickness_doubt, warn_of_doubts
+from calib.case.syntax import parse
 from calib.case.table import Table
 from calib.decoding import decode
-from calib.errors import CalibWarning, CaseError
+from calib.errors import CalibWarning, CaseError, message_of
+from calib.phrases import at, phrase
 
 MAX_FILE_BYTES = 1_000_000
 
@@ -26,7 +28,9 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     """Read and validate a case file. A mistake raises `CaseError`."""
     file = Path(path)
     case_bytes = _read(file)
-    case = build_case(_parse(case_bytes, str(file)), file.resolve(), str(file))
+    text = _text(case_bytes, str(file))
+    tables = parse(text, str(file))
+    case = with_placeholders(build_case(tables, file.resolve(), str(file)), text, tables)
     case._content = case_bytes
     warn_of_doubts(case)
     return case
@@ -40,12 +44,17 @@ def as_case(case: Case | str | os.PathLike[str]) -> Case:
 def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "case") -> Case:
     """Validate the tables of a case. `path` anchors relative file names, and `label` heads messages."""
     try:
-        case = Case.model_validate(data)
+        tables, typed = in_depths(data)
+        case = Case.model_validate(tables)
+    except LevelError as error:
+        raise CaseError(at(label, *explain_level(error, data))) from None
     except ValidationError as error:
-        place, message = explain(error, data)
-        raise CaseError(f"{label}, {place}: {message}" if place else f"{label}: {message}") from None
+        raise CaseError(at(label, *explain(error, data, typed))) from None
     case._path, case._label = path, label
-    consistency.check(case)
+    consistency.check(case, typed)
+    # Thicknesses that were worked out from bases are no mistaken bases, and the case no longer shows which they are.
+    if any(location[0] == "layers" for location in typed) and thickness_doubt(case):
+        return case.model_copy(update={"checked": (*case.checked, "thickness")})
     return case
 
 
@@ -55,7 +64,7 @@ def build_readings(keys: Mapping[str, Any]) -> Readings:
     try:
         return _ReadingsAlone.model_validate(data).readings
     except ValidationError as error:
-        raise CaseError(": ".join(explain(error, data))) from None
+        raise CaseError(at(*explain(error, data, {}))) from None
 
 
 class _ReadingsAlone(Table):
@@ -63,74 +72,68 @@ class _ReadingsAlone(Table):
 
 
 def case_tables(case: Case) -> dict[str, Any]:
-    """The keys that the case sets, as `build_case` takes them and TOML can hold them."""
+    """The keys that the case sets, as `build_case` takes them and TOML can hold them. Levels come as depths."""
     return case.model_dump(exclude_unset=True, exclude_none=True)
 
 
 def revise(case: Case, **changes: Any) -> Case:
-    """A validated copy. A mapping is merged into the table of that name; anything else replaces it."""
+    """A validated copy. A mapping is merged into the table of that name; anything else replaces it.
+
+    The changes may be in levels. What is not changed keeps its depth, even if the ground's level is changed.
+    """
     data = case_tables(case)
     for key, change in changes.items():
-        data[key] = {**data.get(key, {}), **change} if isinstance(change, Mapping) else change
+        if isinstance(change, Mapping):
+            replaced = {usual for other, usual in STAND_INS.get((key,), {}).items() if other in change}
+            change = {name: value for name, value in data.get(key, {}).items() if name not in replaced} | dict(change)
+        data[key] = change
     return build_case(data, case.path, case.label)
 
 
 def _read(file: Path) -> bytes:
+    name = str(file)
     if file.is_dir():
-        raise CaseError(f"{file} is a folder. Name the case file in it, such as {file / 'case.toml'}.")
+        raise CaseError(
+            phrase(
+                "{file} is a folder. Name the case file in it, such as {case}.", file=name, case=str(file / "case.toml")
+            )
+        )
     try:
         with file.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise CaseError(f"{file}: no such file. Check the path; `calib init` writes a starting case.") from None
+        raise CaseError(
+            at(name, phrase("no such file. Check the path; `calib init` writes a starting case."))
+        ) from None
     except OSError as error:
-        raise CaseError(f"{file}: cannot be read ({error.strerror}). Check its permissions.") from None
+        message = phrase("cannot be read ({reason}). Check its permissions.", reason=error.strerror)
+        raise CaseError(at(name, message)) from None
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise CaseError(f"{file} is a workbook, not a case file. `calib init` writes a case that points at it.")
+        raise CaseError(
+            phrase("{file} is a workbook, not a case file. `calib init` writes a case that points at it.", file=name)
+        )
     if len(content) > MAX_FILE_BYTES:
-        raise CaseError(f"{file} is larger than the limit of 1 MB for a case file. Put readings in their own file.")
+        raise CaseError(
+            phrase(
+                "{file} is larger than the limit of 1 MB for a case file. Put readings in their own file.", file=name
+            )
+        )
     return content
 
 
-def _parse(content: bytes, label: str) -> dict[str, Any]:
+def _text(content: bytes, label: str) -> str:
     try:
         text, guess = decode(content)
     except ValueError as error:
-        raise CaseError(f"{label}: {error}. Save the case as text in UTF-8.") from None
+        message = phrase("{reason}. Save the case as text in UTF-8.", reason=message_of(error))
+        raise CaseError(at(label, message)) from None
     if guess:
-        doubt = f"{label} is not in UTF-8, and was read as {guess}. If names look wrong, save it as UTF-8."
-        warnings.warn(doubt, CalibWarning, stacklevel=3)
+        doubt = phrase(
+            "{file} is not in UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.",
+            file=label,
+            encoding=guess,
+        )
+        warnings.warn(CalibWarning(doubt), stacklevel=3)
     if not text.strip():
-        raise CaseError(f"{label} is empty. `calib init` writes a starting case.")
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise CaseError(f"{label}: brackets are nested too deeply. Check that this is a case file.") from None
-    except ValueError as error:
-        position = re.search(r" \(at line (\d+), column \d+\)", str(error))
-        if position is None:
-            raise CaseError(f"{label}: not valid TOML: {error}. Look for a quote or bracket left open.") from None
-        line = text.split("\n")[int(position[1]) - 1].strip()
-        reason = str(error).replace(position[0], "")
-        raise CaseError(f"{label}, line {position[1]}: cannot read `{line[:80]}`. {_remedy(line, reason)}") from None
-
-
-def _remedy(line: str, reason: str) -> str:
-    code = line.split("#")[0]
-    if code.startswith("```"):
-        return "It is a code fence, copied with the text. Delete the line."
-    if "\\" in code:
-        return "Write a Windows path with forward slashes, or between single quotes."
-    if odd := re.search(r"[“”‘’，＝［］．－−０-９\u3000\u00a0\u200b\ufeff]", code):
-        return f"It holds the typographic character U+{ord(odd[0]):04X} ({odd[0]}). Retype it with an English keyboard."
-    if bare := re.search(
-        r"(?:^|[{,\[.])\s*([^\s\"'{,\[.=]*[^\x00-\x7f][^\"'=\]]*?)\s*[=\]]", re.sub(r'"[^"]*"', '""', code)
-    ):
-        return f'Put the name in double quotes: "{bare[1]}".'
-    if re.search(r"=\s*-?\d+,\d", code):
-        return "Write numbers with a decimal point and no thousands separator."
-    if re.match(r"date\s*=", code):
-        return "Write the date as year, month and day: 2026-03-14."
-    if "overwrite" in reason or "twice" in reason:
-        return "It is given twice. Keep one, or add the missing [[heading]] above it."
-    return f"{reason}. Write key = value, with text in double quotes and numbers without units, as 0.5."
+        raise CaseError(phrase("{file} is empty. `calib init` writes a starting case.", file=label))
+    return text

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from calib.case.table import Day, Name, NonNegative, Number, Positive, Switch, Table
+from calib.phrases import phrase
 
 Movement = Annotated[Number, Field(ge=-5000, le=5000)]
 
@@ -43,7 +44,9 @@ class Zero(Table):
     @model_validator(mode="after")
     def _says_when(self) -> Self:
         if self.date is None and self.stage is None:
-            raise ValueError("it is empty. Give the date of the new zero survey, or the stage at whose end it was.")
+            raise ValueError(
+                phrase("it is empty. Give the date of the new zero survey, or the stage at whose end it was.")
+            )
         return self
 
 
@@ -83,12 +86,21 @@ class Readings(Table):
     def _names(cls, value: Any) -> Any:
         names = value if isinstance(value, list | tuple) else [value]
         if value is not None and not (names and all(isinstance(name, str) and name.strip() for name in names)):
-            raise ValueError(f"file = {value!r} is not a path. Give a file or a folder in quotes, or a list of them.")
+            raise ValueError(
+                phrase(
+                    "file = {value} is not a path. Give a file or a folder in quotes, or a list of them.",
+                    value=repr(value),
+                )
+            )
         for name in names if value else ():
             # In TOML, "data\readings.csv" is valid, and holds a carriage return.
             if any(character < " " for character in name):
                 typed = json.dumps(name, ensure_ascii=False)
-                raise ValueError(f"file = {typed} has a backslash that TOML takes for a code. Use forward slashes.")
+                raise ValueError(
+                    phrase(
+                        "file = {typed} has a backslash that TOML takes for a code. Use forward slashes.", typed=typed
+                    )
+                )
         return value
 
     @field_validator("accept", "reject", mode="before")
@@ -99,15 +111,16 @@ class Readings(Table):
 
     @model_validator(mode="after")
     def _nothing_twice(self) -> Self:
-        groups = {
-            "peaks has the stage": [peak.stage for peak in self.peaks],
-            "forces has": [f"{force.support} in {force.stage}" for force in self.forces],
-            "tops has the date": [str(top.date) for top in self.tops],
-            "accept and reject have": [*set(self.accept), *set(self.reject)],
+        groups: dict[str, list[str]] = {
+            "peaks": [peak.stage for peak in self.peaks],
+            "forces": [phrase("{support} in {stage}", support=f.support, stage=f.stage) for f in self.forces],
+            "tops": [str(top.date) for top in self.tops],
         }
-        for what, names in groups.items():
+        for key, names in groups.items():
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
-                raise ValueError(f'{what} "{repeated[0]}" twice. Keep one.')
+                raise ValueError(phrase('{key} has "{name}" twice. Keep one.', key=key, name=repeated[0]))
+        if both := sorted(set(self.accept) & set(self.reject)):
+            raise ValueError(phrase('accept and reject have "{name}" twice. Keep one.', name=both[0]))
         return self
 
     @property

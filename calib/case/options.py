@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from calib.case.table import Fraction, NonNegative, Number, Positive, Switch, Table
+from calib.phrases import phrase
 
 Correction = Literal["liu", "liu-staged", "qin"]
 # The parameters that "at-rest" adds. With all four at 0 it is the code's method.
@@ -32,16 +33,20 @@ class ModelOptions(Table):
     @model_validator(mode="after")
     def _compatible(self) -> Self:
         if {"liu", "liu-staged"} <= set(self.corrections):
-            raise ValueError('corrections has both "liu" and "liu-staged", two forms of one correction. Keep one.')
+            raise ValueError(
+                phrase('corrections has both "liu" and "liu-staged", two forms of one correction. Keep one.')
+            )
         if self.qin and self.spring_origin == "surface":
             raise ValueError(
-                'the correction "qin" makes the springs infinite at the floor when spring_origin = "surface". '
-                'Use spring_origin = "dig", or drop "qin".'
+                phrase(
+                    'the correction "qin" makes the springs infinite at the floor when spring_origin = "surface". Use'
+                    ' spring_origin = "dig", or drop "qin".'
+                )
             )
         if self.corrected_cohesion_outside and not self.liu:
-            raise ValueError('corrected_cohesion_outside needs "liu" or "liu-staged" in corrections. Add one.')
+            raise ValueError(phrase('corrected_cohesion_outside needs "liu" or "liu-staged" in corrections. Add one.'))
         if (given := [key for key in AT_REST if key in self.model_fields_set]) and not self.at_rest:
-            raise ValueError(f'{given[0]} needs earth_pressure = "at-rest". Add that, or drop {given[0]}.')
+            raise ValueError(phrase('{key} needs earth_pressure = "at-rest". Add that, or drop {key}.', key=given[0]))
         return self
 
     @property
@@ -75,7 +80,13 @@ class PriorOptions(Table):
     @model_validator(mode="after")
     def _bounds_in_order(self) -> Self:
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
-            raise ValueError(f"lower = {self.lower:g} is not below upper = {self.upper:g}. To hold a value, use fix.")
+            raise ValueError(
+                phrase(
+                    "lower = {lower:g} is not below upper = {upper:g}. To hold a value, use fix.",
+                    lower=self.lower,
+                    upper=self.upper,
+                )
+            )
         return self
 
 
@@ -92,6 +103,7 @@ class Limits(Table):
 
     deflection: Positive | None = None
     deflection_percent: Annotated[Positive, Field(le=10)] | None = None
+    percent_of: Literal["stage", "final"] = "stage"
     rate: Positive | None = None
     settlement: Positive | None = None
     support_force: dict[str, Positive] = Field(default_factory=dict)

@@ -22,7 +22,7 @@ LEVEL_TOLERANCE_M = 0.5  # A logged floor this near to a stage's is that stage's
 
 
 class Stage(Table):
-    """`install` happens first, then `remove`, then `dig`. Levels and loads that are left out stay as they were."""
+    """`install` happens first, then `remove`, then `dig`. What is left out stays as it was."""
 
     name: Name
     install: tuple[str, ...] = ()
@@ -47,6 +47,8 @@ class Case(Table):
     format: Literal[1] = 1
     name: str = ""
     notes: str = ""
+    # Doubts that the user has looked into and found groundless.
+    checked: tuple[Literal["water_table", "thickness", "limits", "dates"], ...] = ()
     wall: Wall
     ground: Ground = Field(default_factory=Ground)
     model: ModelOptions = Field(default_factory=ModelOptions)
@@ -63,6 +65,8 @@ class Case(Table):
     rebound: Rebound = Field(default_factory=Rebound)
     heave: Heave = Field(default_factory=Heave)
     structures: tuple[Structure, ...] = ()
+    # Filled in from the file's ASSUMED marks, if it has any: see `placeholders.py`.
+    placeholders: dict[str, float] | None = None
 
     _path: Path | None = PrivateAttr(default=None)
     _label: str = PrivateAttr(default="case")

@@ -4,22 +4,27 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from calib.case.table import Angle, Name, NonNegative, Positive, Switch, Table
+from calib.case.table import Angle, Level, Name, NonNegative, Positive, Switch, Table
+from calib.phrases import phrase
 
 M_RANGE = (100.0, 2e6)
 
 
 def _m_in_kn(m: float) -> float:
     if m < M_RANGE[0]:
-        raise ValueError(f"m = {m:g} is evidently in MN/m⁴. Give it in kN/m⁴: {1000 * m:g}.")
+        raise ValueError(phrase("m = {m:g} is evidently in MN/m⁴. Give it in kN/m⁴: {kn:g}.", m=m, kn=1000 * m))
     if m > M_RANGE[1]:
-        raise ValueError(f"m = {m:g} is evidently in N/m⁴. Give it in kN/m⁴: {m / 1000:g}.")
+        raise ValueError(phrase("m = {m:g} is evidently in N/m⁴. Give it in kN/m⁴: {kn:g}.", m=m, kn=m / 1000))
     return m
 
 
 def _weight_in_kn(gamma: float) -> float:
     if not 10 <= gamma <= 35:
-        raise ValueError(f"gamma = {gamma:g} is no soil's total unit weight. Give it in kN/m³, between 10 and 35.")
+        raise ValueError(
+            phrase(
+                "gamma = {gamma:g} is no soil's total unit weight. Give it in kN/m³, between 10 and 35.", gamma=gamma
+            )
+        )
     return gamma
 
 
@@ -50,7 +55,11 @@ class Layer(Table):
     def _formula_gives_m(self) -> Self:
         if self.m is None and 0.2 * self.phi**2 - self.phi + self.c <= 0:
             raise ValueError(
-                f"the code formula gives no positive m for c = {self.c:g} and phi = {self.phi:g}. Give m, in kN/m⁴."
+                phrase(
+                    "the code formula gives no positive m for c = {c:g} and phi = {phi:g}. Give m, in kN/m⁴.",
+                    c=self.c,
+                    phi=self.phi,
+                )
             )
         return self
 
@@ -78,12 +87,6 @@ class Improvement(Table):
     phi: Angle | None = None
     first_stage: str | None = None
 
-    @model_validator(mode="after")
-    def _top_above_bottom(self) -> Self:
-        if self.top >= self.bottom:
-            raise ValueError(f"top = {self.top:g} m is not above bottom = {self.bottom:g} m. Both are depths.")
-        return self
-
 
 class Strip(Table):
     """A strip load parallel to the wall, present from `first_stage` to `last_stage`."""
@@ -94,9 +97,6 @@ class Strip(Table):
     depth: NonNegative = 0.0
     first_stage: str | None = None
     last_stage: str | None = None
-
-
-Level = Annotated[float, Field(strict=True, ge=-9000, le=9000)]
 
 
 class Ground(Table):

@@ -6,22 +6,28 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from calib.case.table import Angle, Fraction, Name, NonNegative, Positive, Switch, Table
+from calib.phrases import listed, phrase
 
 
 def _modulus_in_kpa(modulus: float) -> float:
     if modulus < 3e5:
         raise ValueError(
-            f"E = {modulus:g} is evidently in MPa or GPa. Give it in kPa: concrete is about 3e7 and steel 2.06e8. "
-            "For a material that really is so soft, give EI or stiffness instead."
+            phrase(
+                "E = {modulus:g} is evidently in MPa or GPa. Give it in kPa: concrete is about 3e7 and steel "
+                "2.06e8. For a material that really is so soft, give EI or stiffness instead.",
+                modulus=modulus,
+            )
         )
     if modulus > 1e9:
-        raise ValueError(f"E = {modulus:g} is evidently in Pa. Give it in kPa: {modulus / 1000:g}.")
+        raise ValueError(
+            phrase("E = {modulus:g} is evidently in Pa. Give it in kPa: {kpa:g}.", modulus=modulus, kpa=modulus / 1000)
+        )
     return modulus
 
 
 def _size_in_metres(size: float) -> float:
     if size > 5:
-        raise ValueError(f"{size:g} m is too large for a cross-section. Give it in m, not mm or cm.")
+        raise ValueError(phrase("{size:g} m is too large for a cross-section. Give it in m, not mm or cm.", size=size))
     return size
 
 
@@ -47,18 +53,26 @@ class Wall(Table):
         given = _given(self, "thickness", "diameter", "spacing", "E", "EI")
         if given not in ({"thickness", "E"}, {"diameter", "spacing", "E"}, {"EI"}, {"diameter", "spacing", "EI"}):
             raise ValueError(
-                f"it has {', '.join(sorted(given)) or 'only a length'}. "
-                "Give thickness and E; or diameter, spacing and E for piles; or EI alone."
+                phrase(
+                    "it has {keys}. Give thickness and E; or diameter, spacing and E for piles; or EI alone.",
+                    keys=listed(sorted(given)) or phrase("only a length"),
+                )
             )
         if self.bending_stiffness < 1000:
             raise ValueError(
-                f"EI = {self.bending_stiffness:g} kN·m²/m is less than the lightest sheet pile's. "
-                "Give it in kN·m² per metre of wall, not MN·m², and sizes in m."
+                phrase(
+                    "EI = {EI:g} kN·m²/m is less than the lightest sheet pile's. Give it in kN·m² per metre of wall, "
+                    "not MN·m², and sizes in m.",
+                    EI=self.bending_stiffness,
+                )
             )
         if self.bending_stiffness > 1e12:
             raise ValueError(
-                f"EI = {self.bending_stiffness:g} kN·m²/m is evidently in N·mm². Give it in kN·m² per metre of wall: "
-                f"{self.bending_stiffness / 1e9:g}."
+                phrase(
+                    "EI = {EI:g} kN·m²/m is evidently in N·mm². Give it in kN·m² per metre of wall: {kn:g}.",
+                    EI=self.bending_stiffness,
+                    kn=self.bending_stiffness / 1e9,
+                )
             )
         return self
 
@@ -116,16 +130,27 @@ class Support(Table):
         member = _given(self, *MEMBER_KEYS)
         if self.stiffness is not None:
             if member := member - {"spacing"}:
-                raise ValueError(f"it has both stiffness and a member's {', '.join(sorted(member))}. Keep one.")
+                raise ValueError(
+                    phrase("it has both stiffness and a member's {keys}. Keep one.", keys=listed(sorted(member)))
+                )
             return self
         if missing := [key for key in ("E", "length", "spacing") if key not in member]:
-            raise ValueError(f"give stiffness (kN/m per m), or the member, which lacks {', '.join(missing)}.")
+            raise ValueError(
+                phrase("give stiffness (kN/m per m), or the member, which lacks {keys}.", keys=listed(missing))
+            )
         if _given(self, *_SECTION_KEYS) not in ({"area"}, {"width", "height"}, {"diameter", "thickness"}):
-            raise ValueError("give one cross-section: area; or width and height; or a tube's diameter and thickness.")
+            raise ValueError(
+                phrase("give one cross-section: area; or width and height; or a tube's diameter and thickness.")
+            )
         if self.area is not None and self.area > 20:
-            raise ValueError(f"area = {self.area:g} is evidently in mm² or cm². Give it in m².")
+            raise ValueError(phrase("area = {area:g} is evidently in mm² or cm². Give it in m².", area=self.area))
         if self.diameter is not None and self.thickness is not None and self.thickness > self.diameter / 2:
-            raise ValueError(f"thickness = {self.thickness:g} m is more than the tube's radius. Give it in m.")
+            raise ValueError(
+                phrase(
+                    "thickness = {thickness:g} m is more than the tube's radius. Give it in m.",
+                    thickness=self.thickness,
+                )
+            )
         return self
 
     @property

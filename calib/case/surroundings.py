@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from calib.case.table import Fraction, Name, NonNegative, Positive, Switch, Table
+from calib.phrases import phrase
 
 Distance = Annotated[NonNegative, Field(le=5000)]
 Extent = Annotated[Positive, Field(ge=0.5, le=5000)]
@@ -56,7 +57,7 @@ class Settlement(Table):
     @model_validator(mode="after")
     def _method_has_its_input(self) -> Self:
         if self.method == "clough-orourke" and self.soil is None:
-            raise ValueError('method = "clough-orourke" needs soil. Give "sand", "stiff-clay" or "soft-clay".')
+            raise ValueError(phrase('method = "clough-orourke" needs soil. Give "sand", "stiff-clay" or "soft-clay".'))
         return self
 
 

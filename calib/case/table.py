@@ -5,6 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from calib.phrases import phrase
+
+# The keys and indices that lead to a value.
+Location = tuple[int | str, ...]
+
 
 class Table(BaseModel):
     """A validator's `ValueError` reaches the user after the file and the place, so it names value and remedy."""
@@ -14,7 +19,7 @@ class Table(BaseModel):
 
 def _not_blank(name: str) -> str:
     if not name.strip():
-        raise ValueError("the name is empty. Give it one.")
+        raise ValueError(phrase("the name is empty. Give it one."))
     return name
 
 
@@ -26,7 +31,9 @@ def _day(value: Any) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError(f"{value!r} is not a date. Write year, month and day, as 2026-03-14.") from None
+        raise ValueError(
+            phrase("{value} is not a date. Write year, month and day, as 2026-03-14.", value=repr(value))
+        ) from None
 
 
 Number = Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]
@@ -34,6 +41,7 @@ Positive = Annotated[float, Field(strict=True, gt=0, le=1e15)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e15)]
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Angle = Annotated[float, Field(strict=True, ge=0, le=60)]
+Level = Annotated[float, Field(strict=True, ge=-9000, le=9000, allow_inf_nan=False)]
 Switch = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, AfterValidator(_not_blank)]
 Day = Annotated[datetime.date, BeforeValidator(_day)]

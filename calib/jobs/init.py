@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from calib.case import build_case
+from calib.case.placeholders import WALL
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.readings import read_surveys
-from calib.phrases import phrase
+from calib.phrases import phrase, translate
 from calib.readings.files import limits
 from calib.readings.files.entries import Note
 from calib.readings.files.numbers import listed
@@ -22,8 +23,6 @@ from calib.report.text.starting_case import case_text
 from calib.store.files import make_folder, write_text
 
 _STAGES = 3
-_LENGTH_M = 20.0
-
 _PIECE_BYTES = 8192
 
 
@@ -41,18 +40,19 @@ def write_starting_case(
     """`target` is the new file, or its folder. A soil table named "-" is read from standard input."""
     target = target if target.suffix.lower() == ".toml" else target / "case.toml"
     if target.exists() or target.is_symlink():
-        raise CalibError(f"{target} already exists, and is never overwritten. Name a new file.")
+        raise CalibError(phrase("{file} already exists, and is never overwritten. Name a new file.", file=str(target)))
     settings = {key: value for key, value in settings.items() if value is not None}
     if settings and not readings:
-        raise CalibError(f"--{next(iter(settings)).replace('_', '-')} describes a readings file. Add --readings FILE.")
+        option = "--" + next(iter(settings)).replace("_", "-")
+        raise CalibError(phrase("{option} describes a readings file. Add --readings FILE.", option=option))
     soil_notes: list[Note] = []
-    layers = None if soil is None else read_soil(*_soil_content(soil), soil_notes)
+    table = None if soil is None else read_soil(*_soil_content(soil, language), soil_notes)
     notes = [note.text for note in soil_notes]
     hole = _only_hole(readings, settings, notes) if readings else None
     surveys = hole.surveys if hole else ()
     deepest = max((float(survey.depth_m[-1]) for survey in surveys if len(survey.depth_m) > 2), default=0.0)
-    length = min(deepest, 300.0) if deepest >= 3 else _LENGTH_M
-    if layers and (bottom := round(sum(layer["thickness"] for layer in layers), 6)) < length:
+    length = min(deepest, 300.0) if deepest >= 3 else WALL["length"]
+    if table and (bottom := table.bottom_m) < length:
         if deepest > bottom:
             notes.append(
                 phrase(
@@ -73,7 +73,7 @@ def write_starting_case(
         keys = {"file": files[0] if len(files) == 1 else files, **settings}
     span = (min(dates), max(dates)) if dates and not labelled else None
     name = hole.name if hole else target.resolve().parent.name
-    text = case_text(name, length, layers, stages, keys, span, language)
+    text = case_text(name, length, table, stages, keys, span, language)
     build_case(tomllib.loads(text), label=_soil_name(soil) if soil else str(target))
     make_folder(target.parent)
     write_text(target, text)
@@ -84,25 +84,33 @@ def _only_hole(files: Sequence[Path], settings: dict[str, Any], notes: list[str]
     surveys = read_surveys(files, **settings)
     names = [hole.name for hole in surveys.holes]
     if len(names) > 1:
-        raise ReadingsError(f"the readings hold {len(names)} holes: {listed(names, 20)}. Choose one with --hole.")
+        raise ReadingsError(
+            phrase(
+                "the readings hold {count} holes: {names}. Choose one with --hole.",
+                count=len(names),
+                names=listed(names, 20),
+            )
+        )
     notes += surveys.notes
     return surveys.holes[0]
 
 
 def _soil_name(soil: Path) -> str:
-    return "the pasted table" if str(soil) == "-" else str(soil)
+    return phrase("the pasted table") if str(soil) == "-" else str(soil)
 
 
-def _soil_content(soil: Path) -> tuple[str, bytes]:
+def _soil_content(soil: Path, language: str) -> tuple[str, bytes]:
     if str(soil) != "-":
         return str(soil), read_bytes(soil)
     if sys.stdin.isatty():
-        print("Paste the table, then press Ctrl+Z and Enter (Ctrl+D on Linux and macOS).", file=sys.stderr)
+        prompt = phrase("Paste the table, then press Ctrl+Z and Enter (Ctrl+D on Linux and macOS).")
+        print(translate(prompt, language), file=sys.stderr)
     content = bytearray()
     # In pieces, since a Windows console refuses one large read.
     while piece := sys.stdin.buffer.read(_PIECE_BYTES):
         content += piece
-        limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", _soil_name(soil), "Paste only the layers.")
+        remedy = phrase("Paste only the layers.")
+        limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", _soil_name(soil), remedy)
         if len(piece) < _PIECE_BYTES:  # A terminal would wait for a second end of input.
             break
     return _soil_name(soil), bytes(content)

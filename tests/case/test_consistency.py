@@ -8,6 +8,7 @@ import pytest
 import tomli_w
 
 import calib
+from calib.case.levels import STAND_INS
 from calib.case.options import ModelOptions
 from calib.case.section import Case, Stage
 from calib.case.site import Ground, Improvement, Layer, Strip
@@ -140,12 +141,20 @@ def test_members(member, stiffness, axial_for_100):
 
 
 @pytest.mark.parametrize("table", [Case, Wall, Layer, Support, Stage, Ground, Strip, Improvement, ModelOptions])
-def test_the_reference_names_every_key(table):
-    text = (ROOT / "docs" / "case-file.md").read_text(encoding="utf-8")
-    assert [key for key in table.model_fields if not re.search(rf"`\[*{key}\]*`", text)] == []
+@pytest.mark.parametrize("page", ["case-file.md", "case-file.zh.md"])
+def test_the_reference_names_every_key(table, page):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    keys = [*table.model_fields, *(key for keys in STAND_INS.values() for key in keys)]
+    assert [key for key in keys if not re.search(rf"`\[*{key}\]*`", text)] == []
 
 
-def test_the_references_case_is_sound(tmp_path):
-    text = (ROOT / "docs" / "case-file.md").read_text(encoding="utf-8")
-    (tmp_path / "case.toml").write_text(text.split("```toml\n")[1].split("```")[0], encoding="utf-8")
-    assert calib.analyse(tmp_path / "case.toml").warnings == ()
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("page", ["case-file.md", "case-file.zh.md"])
+def test_the_references_case_is_sound_and_the_same_in_levels(page, tmp_path):
+    blocks = (ROOT / "docs" / page).read_text(encoding="utf-8").split("```toml\n")[1:3]
+    results = []
+    for block in blocks:
+        (tmp_path / "case.toml").write_text(block.split("```")[0], encoding="utf-8")
+        results.append(calib.analyse(tmp_path / "case.toml"))
+    assert results[0].warnings == () and "floor_level" in blocks[1]
+    assert results[0].stages[-1].deflection_mm.tolist() == results[1].stages[-1].deflection_mm.tolist()

@@ -148,8 +148,8 @@ def test_init_fills_in_the_soil_and_the_readings(tmp_path, cli):
     text = file.read_text(encoding="utf-8")
     tables = tomllib.loads(text)
     assert tables["layers"] == [
-        {"name": "①1杂填土", "thickness": 2.1, "gamma": 18, "c": 8, "phi": 15},
-        {"name": '粉砂 "上"', "thickness": 10.2, "gamma": 19.2, "c": 0, "phi": 30, "m": 6500, "water": "separate"},
+        {"name": "①1杂填土", "base_depth": 2.1, "gamma": 18, "c": 8, "phi": 15},
+        {"name": '粉砂 "上"', "base_depth": 12.3, "gamma": 19.2, "c": 0, "phi": 30, "m": 6500, "water": "separate"},
     ]
     assert (tables["readings"], tables["wall"]["length"]) == ({"file": "../site.xls", "hole": "CX2"}, 8)
     assert "Give each finished stage its last day" in refusal(load_observations, load_case(file))
