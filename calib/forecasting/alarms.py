@@ -37,11 +37,19 @@ def daily_risk(day: DayAhead) -> float:
 
 
 def deflection_limit(case: Case, stage: int) -> float | None:
-    """The smaller of the limit in mm and the one in per cent of this stage's depth."""
+    """The smaller of the limit in mm and the one in per cent of this stage's depth, or of the final depth."""
     if case.limits is None:
         return None
-    relative = (case.limits.deflection_percent or 0.0) * 10 * case.dig_depths[stage]
+    depth = case.dig_depths[-1 if case.limits.percent_of == "final" else stage]
+    relative = (case.limits.deflection_percent or 0.0) * 10 * depth
     return min((limit for limit in (case.limits.deflection, relative) if limit), default=None)
+
+
+def limits_as_planned(case: Case) -> Limits | None:
+    """For a trial of other floors, which must not move a limit that the designer set by the final depth."""
+    if case.limits is None or case.limits.percent_of != "final":
+        return case.limits
+    return case.limits.model_copy(update={"deflection": deflection_limit(case, -1), "deflection_percent": None})
 
 
 def stage_days(case: Case, stage: int) -> int | None:

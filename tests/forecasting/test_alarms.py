@@ -8,6 +8,8 @@ import pytest
 
 from calib.case.options import Limits
 from calib.diagnostics.verdict import findings
+from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.daily.legs import dug_to
 from calib.forecasting.exceedances import exceedances
 from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
@@ -88,6 +90,38 @@ def test_a_deflection_limit_that_was_passed_has_no_chance_and_no_deepest_dig(pos
     raised = revised(since, tmp_path, limits={"deflection": 250.0})
     (alarm,) = raised.stages[3].alarms
     assert (alarm.probability, alarm.warning_probability, alarm.passed) == (0, 1, False) and raised.safe_dig.deepest_m
+
+
+@pytest.mark.parametrize(
+    ("limits", "expected"),
+    [
+        ({}, [6, 15, 24, 33]),
+        ({"percent_of": "stage"}, [6, 15, 24, 33]),
+        ({"percent_of": "final"}, [33, 33, 33, 33]),
+        ({"percent_of": "final", "deflection": 30.0}, [30, 30, 30, 30]),
+    ],
+)
+def test_a_limit_in_per_cent_is_of_the_stages_depth_or_the_final_one(limits, expected, tmp_path):
+    case = load(tmp_path, section(limits={"deflection_percent": 0.3, **limits}))  # Dug to 2, 5, 8 and 11 m.
+    assert [deflection_limit(case, stage) for stage in range(4)] == pytest.approx(expected)
+    observations = Observations(Tube(DEPTHS), profiles=(Profile("dig 2", DEPTHS, np.linspace(0, 24, len(DEPTHS))),))
+    (found,) = exceedances(case, observations)
+    assert (found.level, found.limit) == ("alarm" if expected[1] < 24 else "warning", pytest.approx(expected[1]))
+
+
+@pytest.mark.parametrize(("stage", "floor"), [(1, 3.0), (3, 9.0), (3, 13.0)])
+def test_a_trial_floor_leaves_a_limit_of_the_final_depth_as_designed(stage, floor, tmp_path):
+    case = load(tmp_path, section(limits={"deflection_percent": 0.3, "percent_of": "final"}))
+    assert deflection_limit(dug_to(case, stage, floor), stage) == pytest.approx(33)
+
+
+def test_the_deepest_dig_under_a_limit_of_the_final_depth_is_that_under_the_same_in_mm(posterior, planned, tmp_path):
+    peak = planned.stages[3].peak_mm.q50
+    in_mm, in_percent = (
+        revised(posterior, tmp_path, limits=limits).safe_dig.deepest_m
+        for limits in ({"deflection": peak}, {"deflection_percent": peak / 110, "percent_of": "final"})
+    )
+    assert 8 < in_percent == in_mm < 11
 
 
 def test_a_limit_in_per_cent_is_passed_only_until_the_dig_outgrows_it(posterior, planned):

@@ -11,6 +11,7 @@ from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.problem import forecast_solver, parameter_table
 from calib.case import Case
 from calib.case.section import Stage
+from calib.forecasting.alarms import limits_as_planned
 from calib.forecasting.daily.timing import Work
 from calib.forecasting.draws import Predictor, Scenario
 from calib.forecasting.schedule import Schedule, schedule_of
@@ -132,7 +133,7 @@ def dug_to(case: Case, stage: int, floor: float) -> Case:
     """The plan with that stage's floor changed, and no digging after it."""
     stages = (*case.stages[:stage], case.stages[stage].model_copy(update={"dig": floor}))
     stages += tuple(later.model_copy(update={"dig": None}) for later in case.stages[stage + 1 :])
-    return case.model_copy(update={"stages": stages})
+    return case.model_copy(update={"stages": stages, "limits": limits_as_planned(case)})
 
 
 def on_the_way(dug: Array) -> Array:
