@@ -47,6 +47,8 @@ def calibrated_case(
     if file := copied.get("file"):
         moved = [f"{inputs.FOLDER}/{name}" for name in ([file] if isinstance(file, str) else file)]
         after["readings"]["file"] = moved[0] if isinstance(file, str) else moved
+    for key in copied.keys() & {"forces_file", "settlements_file"}:
+        after["readings"][key] = f"{inputs.FOLDER}/{copied[key]}"
     edited = _edited(text, before, after, {places[name]: remark for name, remark in remarks.items()})
     return _as_comments("\n".join(heading), MARK) + "\n" + edited
 

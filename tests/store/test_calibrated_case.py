@@ -99,6 +99,25 @@ def test_a_new_key_stays_with_its_own_table_and_a_second_calibration_replaces_th
     assert twice.count("calib: ") == once.count("calib: ") and "# from the soil report; calib: found\n" in twice
 
 
+def test_a_case_in_levels_stays_in_levels(tmp_path):
+    text = HEAD + "[ground]\nlevel = 4.5\n" + BODY.partition("[fit]")[0]
+    for depth, level in {
+        "thickness = 7.0": "base_level = -2.5",
+        "depth = 1.0": "level = 3.5",
+        "dig = 6.0": "floor_level = -1.5",
+    }.items():
+        text = text.replace(depth, level)
+    new, case = written(tmp_path, text, FULL)
+    assert "base_level = -2.5\n" in new and "floor_level = -1.5\n" in new and new.count("[wall]") == 1
+    assert (case.layers[0].thickness, case.layers[0].m, case.supports[0].depth, case.dig_depths) == (7, 900, 1, [2, 6])
+
+
+def test_gauges_and_settlement_points_are_found_among_the_runs_inputs(tmp_path):
+    text = BODY.partition("[fit]")[0] + 'forces_file = "forces.csv"\nsettlements_file = "data/points.xlsx"\n'
+    readings = written(tmp_path, text, FULL)[1].readings
+    assert (readings.forces_file, readings.settlements_file) == ("inputs/forces.csv", "inputs/data/points.xlsx")
+
+
 def test_a_case_without_a_model_table_gains_one(tmp_path):
     text = HEAD + BODY.partition("[fit]")[0]
     assert tomllib.loads(written(tmp_path, text, FULL)[0])["model"]["rest_share"] == 0.6
