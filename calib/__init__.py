@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from calib.jobs.ground import ground_movement
     from calib.jobs.heave import basal_heave
     from calib.jobs.readings import read_surveys
+    from calib.jobs.report import write_report
     from calib.jobs.run import load_run, run
     from calib.wall import WallModel
 
@@ -40,6 +41,7 @@ __all__ = [
     "load_run",
     "read_surveys",
     "run",
+    "write_report",
 ]
 
 # Loaded on first use, so that `calib --help` does not wait for the numerical libraries.
@@ -56,6 +58,7 @@ _HOMES = {
     "load_run": "calib.jobs.run",
     "read_surveys": "calib.jobs.readings",
     "run": "calib.jobs.run",
+    "write_report": "calib.jobs.report",
 }
 
 

@@ -1,11 +1,28 @@
 """What the package raises and warns."""
 
-from calib.phrases import Phrase, default_language, translate
+import errno
+
+from calib.phrases import DEFAULT, Phrase, phrase, translate
 
 
 def message_of(error: BaseException) -> str:
     """What an error or a warning says. Unlike `str`, this leaves a phrase able to be translated."""
     return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Phrase) else _as_raised(error)
+
+
+def system_reason(error: OSError) -> str:
+    """Why the system refused: in our words if it is a common reason, and else in its own."""
+    reasons: dict[int | None, str] = {
+        errno.EACCES: phrase("Permission denied"),
+        errno.ENOENT: phrase("No such file or directory"),
+        errno.ENOSPC: phrase("No space left on device"),
+        errno.EROFS: phrase("Read-only file system"),
+        errno.EEXIST: phrase("File exists"),
+        errno.ENOTDIR: phrase("Not a directory"),
+        errno.EISDIR: phrase("Is a directory"),
+        errno.ENAMETOOLONG: phrase("File name too long"),
+    }
+    return reasons.get(error.errno) or error.strerror or str(error)
 
 
 def _as_raised(error: BaseException) -> str:
@@ -16,7 +33,7 @@ class CalibError(Exception):
     """Bad input. The message names the place and the remedy, in the language of CALIB_LANG."""
 
     def __str__(self) -> str:
-        return translate(message_of(self), default_language())
+        return translate(message_of(self), DEFAULT)
 
 
 class CaseError(CalibError):
@@ -35,4 +52,4 @@ class CalibWarning(UserWarning):
     """Input that is usable but doubtful, or a method outside its range."""
 
     def __str__(self) -> str:
-        return translate(message_of(self), default_language())
+        return translate(message_of(self), DEFAULT)

@@ -9,6 +9,7 @@ from typing import Any
 
 LANGUAGES = ("en", "zh")
 LANGUAGE_VARIABLE = "CALIB_LANG"
+DEFAULT = "default"  # As a language: whichever that variable names.
 
 
 class Phrase(str):
@@ -65,15 +66,31 @@ def at(*parts: str) -> str:
     return phrase("{place}: {message}", place=place, message=parts[-1]) if place else parts[-1]
 
 
+def hinted(text: str, hint: str) -> str:
+    """With a remedy that names keys, flags or files. That is for whoever runs the program, and not for a report."""
+    return phrase("{text} {hint}", text=text, hint=hint)
+
+
+def without_hints(text: str) -> str:
+    if not isinstance(text, Phrase):
+        return text
+    values = {name: without_hints(value) for name, value in text.values.items()}
+    return values["text"] if values.keys() == {"text", "hint"} else phrase_from(text.template, values)
+
+
 def default_language() -> str:
     """That of CALIB_LANG, which may be written as a locale such as zh_CN. English if it is not set or not known."""
     named = os.environ.get(LANGUAGE_VARIABLE, "").strip().strip("\"'").lower()[:2]
     return named if named in LANGUAGES else "en"
 
 
+def resolved(language: str) -> str:
+    return default_language() if language == DEFAULT else language
+
+
 def translate(text: str, language: str) -> str:
     """A phrase in `language`. Any other text, such as a user's name for a layer, comes back as it is."""
-    if language == "en" or not isinstance(text, Phrase):
+    if (language := resolved(language)) == "en" or not isinstance(text, Phrase):
         return str(text)
     values = {name: translate(v, language) if isinstance(v, Phrase) else v for name, v in text.values.items()}
     template = catalogue(language).get(text.template) or _retired(language).get(text.template, text.template)

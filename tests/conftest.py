@@ -1,5 +1,9 @@
 import json
+import re
+import sys
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -9,10 +13,13 @@ from hypothesis import settings
 from calib.calibration import calibrate as calibration
 from calib.case import case_tables
 from calib.cli import main
+from calib.errors import CalibError, CalibWarning
 from calib.forecasting.stage_bands import outlook
 from calib.jobs import run as run_job
+from calib.phrases import Phrase, catalogue
 from calib.report import run_files
 from calib.store.packing import pack
+from tests.paths import ROOT
 from tests.sections import calibrated, noisy, true_deflections, with_readings
 
 matplotlib.use("Agg")
@@ -46,8 +53,8 @@ def cli(capsys):
 
 def skip_pictures(patch):
     """Drawing takes most of a small run's time."""
-    patch.setattr(run_files, "run_figures", lambda record, language: {})
-    patch.setattr(run_files, "run_page", lambda record, figures, language: "")
+    patch.setattr(run_files, "write_pictures", lambda record, folder, language: (folder / "report.html").touch())
+    patch.setattr(run_files, "write_report", lambda record, file, language: file.touch())
 
 
 @pytest.fixture
@@ -109,3 +116,38 @@ def posterior(tmp_path_factory, wall):
 @pytest.fixture(scope="session")
 def planned(posterior):
     return outlook(posterior)
+
+
+@pytest.fixture(autouse=True)
+def messages_can_be_translated(monkeypatch):
+    """An error or a warning that any test provokes must be a phrase, with none flattened to English inside it."""
+    monkeypatch.delenv("CALIB_LANG", raising=False)
+    lost = []
+
+    def checked(self, *arguments):
+        Exception.__init__(self, *arguments)
+        if arguments and Path(sys._getframe(1).f_code.co_filename).is_relative_to(ROOT / "calib"):
+            lost.extend(english_left_in(arguments[0]) if isinstance(arguments[0], Phrase) else [arguments[0]])
+
+    for kind in (CalibError, CalibWarning):
+        monkeypatch.setattr(kind, "__init__", checked, raising=False)
+    yield
+    assert not lost, f"These would be shown in English: {lost}"
+
+
+@cache
+def catalogue_wording():
+    """Every run of three words in the catalogue's English."""
+    return {words for template in catalogue("zh") for words in three_words(re.sub(r"\{.*?\}", "0", template))}
+
+
+def three_words(text):
+    return re.findall(r"\b(?=([A-Za-z]+ [a-z]+ [a-z]+)\b)", text)
+
+
+def english_left_in(message):
+    for value in message.values.values():
+        if isinstance(value, Phrase):
+            yield from english_left_in(value)
+        elif isinstance(value, str) and catalogue_wording().intersection(three_words(value)):
+            yield value

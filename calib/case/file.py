@@ -18,7 +18,7 @@ from calib.case.slips import thickness_doubt, warn_of_doubts
 from calib.case.syntax import parse
 from calib.case.table import Table
 from calib.decoding import decode
-from calib.errors import CalibWarning, CaseError, message_of
+from calib.errors import CalibWarning, CaseError, message_of, system_reason
 from calib.phrases import at, phrase
 
 MAX_FILE_BYTES = 1_000_000
@@ -106,7 +106,7 @@ def _read(file: Path) -> bytes:
             at(name, phrase("no such file. Check the path; `calib init` writes a starting case."))
         ) from None
     except OSError as error:
-        message = phrase("cannot be read ({reason}). Check its permissions.", reason=error.strerror)
+        message = phrase("cannot be read ({reason}). Check its permissions.", reason=system_reason(error))
         raise CaseError(at(name, message)) from None
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CaseError(

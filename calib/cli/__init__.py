@@ -16,8 +16,8 @@ from calib.cli.console import as_a_shell_would, tolerate_narrow_encodings
 from calib.cli.language import speaking
 from calib.cli.usage import Command, Group
 from calib.cli.usage.mistakes import UsageError
-from calib.errors import CalibError, CalibWarning, message_of
-from calib.phrases import default_language, phrase
+from calib.errors import CalibError, CalibWarning, message_of, system_reason
+from calib.phrases import at, default_language, phrase
 from calib.version import __version__
 
 DESCRIPTION = (phrase("Back-analysis and forecasts for deep excavations, from inclinometer readings."),)
@@ -86,5 +86,7 @@ def main(arguments: list[str] | None = None) -> None:
             print_error(message_of(error), language)
             sys.exit(BAD_INPUT)
         except OSError as error:
-            print_error(phrase("the system reports: {text}", text=str(error)), language)
+            print_error(
+                phrase("the system reports: {text}", text=at(str(error.filename or ""), system_reason(error))), language
+            )
             sys.exit(FAILED)

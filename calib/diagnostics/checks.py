@@ -12,11 +12,12 @@ from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.reading_error import READING_ERROR
 from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import COARSENING
-from calib.diagnostics.results import SYMBOLS, Check, JudgedSurvey, ParameterFinding
+from calib.diagnostics.names import parameter_name
+from calib.diagnostics.results import Check, JudgedSurvey, ParameterFinding
 from calib.forecasting.draws import Predictor
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import lead
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.quantiles import Band
 from calib.readings.observations import profile_of
 from calib.readings.stages.completion import GRACE_DAYS
@@ -66,10 +67,9 @@ def _graded(name: str, label: str, statistic: float, levels: tuple[float, float]
 
 def _convergence(predictor: Predictor) -> Iterator[Check]:
     posterior = predictor.posterior
-    advice = phrase(
-        "The sampler did not converge in {steps} steps, so these numbers may be wrong. Raise max_steps in [fit], or "
-        "fix some parameters.",
-        steps=posterior.steps,
+    advice = hinted(
+        phrase("The sampler did not converge in {steps} steps, so these numbers may be wrong.", steps=posterior.steps),
+        phrase("Raise max_steps in [fit], or fix some parameters."),
     )
     limit = convergence.LARGEST_RHAT
     yield _graded("rhat", phrase("Largest R-hat"), max(posterior.rhat.values()), (limit, limit), advice)
@@ -108,7 +108,10 @@ def _least_residuals(predictor: Predictor, springs: Springs | None) -> Array:
 def _misfit(evidence: Evidence, residuals: Array) -> Check:
     rms, peak, share = evidence.missed(residuals)
     if evidence.measured @ (evidence.measured - residuals) < 0 or -evidence.measured.min() > evidence.measured.max():
-        advice = phrase("The readings run opposite to the model: check `positive` and `reference` in [readings].")
+        advice = hinted(
+            phrase("The readings run opposite to the model: check their sign and their datum."),
+            phrase("Those are `positive` and `reference` in [readings]."),
+        )
     else:
         advice = phrase(
             "Check the dig depths, the supports, the stage of each survey, and the readings' units and datum."
@@ -140,7 +143,7 @@ def _prior_conflict(shift: float, name: str, value: float, prior: Band) -> Check
     problem = phrase(
         "To follow the readings, {name} must go to {value:g}, far from its prior ({low:g} to {high:g}). "
         "Check its design value, the readings' units, and what the section may lack.",
-        name=SYMBOLS.get(name, name),
+        name=parameter_name(name),
         value=value,
         low=low,
         high=high,
@@ -153,20 +156,20 @@ def _residuals(predictor: Predictor, parameters: Mapping[str, ParameterFinding])
     problem = predictor.problem
     if problem.has_model_error:
         noise = parameters[READING_ERROR].q50
-        message = phrase(
-            "The readings scatter by {noise:.1f} mm from one depth to the next, far more than a sound probe. "
-            "Check them with `calib readings`.",
+        message: str = phrase(
+            "The readings scatter by {noise:.1f} mm from one depth to the next, far more than a sound probe.",
             noise=noise,
         )
+        message = hinted(message, phrase("Check them with `calib readings`."))
         yield _graded("reading_error", phrase("Reading error, mm"), noise, READING_NOISE_MM, message)
         return
     residuals = np.median(predictor.residuals, axis=0)
     neighbours = np.flatnonzero(np.diff(problem.evidence.row_stage) == 0)
     if len(neighbours) >= 10:
         correlation = float(residuals[neighbours] @ residuals[neighbours + 1] / (residuals @ residuals))
-        message = phrase(
-            "Neighbouring residuals are alike, so they are not independent and the bands are too narrow. "
-            "Remove `likelihood` from [fit]."
+        message = hinted(
+            phrase("Neighbouring residuals are alike, so they are not independent and the bands are too narrow."),
+            phrase("Remove `likelihood` from [fit]."),
         )
         label = phrase("Correlation of neighbouring residuals")
         yield _graded("autocorrelation", label, correlation, (LARGEST_AUTOCORRELATION,) * 2, message)
@@ -239,10 +242,12 @@ def _stage_finished(predictor: Predictor) -> Iterator[Check]:
         days = (stage.date - profile.date).days
         message = phrase(
             "The survey fitted for {stage} is from {days} days before its date. If digging went on after it, this "
-            "forecast is too low: use --through with the stage before. If not, set its date to {date}.",
+            "forecast is too low.",
             stage=stage.name,
             days=days,
-            date=str(profile.date),
+        )
+        remedy = phrase(
+            "If so, use --through with the stage before. If not, set its date to {date}.", date=str(profile.date)
         )
         label = phrase("Days from the newest survey to the end of its stage")
-        yield _graded("stage_finished", label, float(days), EARLY_SURVEY_DAYS, message)
+        yield _graded("stage_finished", label, float(days), EARLY_SURVEY_DAYS, hinted(message, remedy))

@@ -9,7 +9,8 @@ from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.marginals import Marginal
 from calib.calibration.priors import UNITS, Determined, determined, family, is_error_scale
 from calib.calibration.problem import parameter_table
-from calib.diagnostics.results import SYMBOLS, Driver, LayerFinding, ParameterFinding
+from calib.diagnostics.names import parameter_name
+from calib.diagnostics.results import Driver, LayerFinding, ParameterFinding
 from calib.forecasting.draws import Predictor, Scenario
 from calib.phrases import phrase
 from calib.quantiles import Band
@@ -58,7 +59,7 @@ def parameter_findings(predictor: Predictor) -> dict[str, ParameterFinding]:
             else phrase(
                 "{name} has not acted in a measured stage. Its range is the prior's, moved by what others of its kind "
                 "have shown.",
-                name=SYMBOLS.get(name, name),
+                name=parameter_name(name),
             ),
         )
     return findings
@@ -88,7 +89,7 @@ def _in_words(
     correlation: float,
     bound: float | None,
 ) -> str:
-    values = {"name": SYMBOLS.get(name, name), "percent": 100 * narrowing}
+    values = {"name": parameter_name(name), "percent": 100 * narrowing}
     if grade == "well":
         text = phrase("The readings determine {name} well: its range is {percent:.0f} % narrower.", **values)
     elif grade == "partly":
@@ -102,7 +103,7 @@ def _in_words(
     else:
         text = phrase("The readings do not determine {name}: its range is mostly the prior's.", name=values["name"])
     if partner is not None and abs(correlation) >= STRONG_CORRELATION:
-        pair = {"text": text, "other": SYMBOLS.get(partner, partner), "correlation": correlation}
+        pair = {"text": text, "other": parameter_name(partner), "correlation": correlation}
         text = phrase("{text} It cannot be fully told from {other} (correlation {correlation:+.2f}).", **pair)
     if bound is not None:
         text = phrase("{text} It sits against its bound of {bound:g}.", text=text, bound=bound)

@@ -10,7 +10,6 @@ from calib.calibration.priors import Determined
 from calib.quantiles import Band
 
 Side = Literal["above", "within", "below"]
-SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
 
 
 @dataclass(frozen=True)

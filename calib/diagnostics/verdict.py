@@ -10,7 +10,7 @@ from calib.diagnostics.expectation import latest_surveys
 from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
 from calib.forecasting.neighbours.borrowing import forecaster_of
-from calib.phrases import phrase
+from calib.phrases import listed, phrase, sentences
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
@@ -58,7 +58,7 @@ def _verdict(checks: Sequence[Check]) -> str:
 def _verdict_before_a_fit(predictor: Predictor, checks: Sequence[Check]) -> str:
     borrowed = forecaster_of(predictor.posterior).account
     if borrowed and borrowed.stages:
-        names = ", ".join(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
+        names = listed(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
         basis = phrase(
             "No readings are fitted yet: this forecast rests on the priors and the neighbours {names}.", names=names
         )
@@ -68,7 +68,7 @@ def _verdict_before_a_fit(predictor: Predictor, checks: Sequence[Check]) -> str:
         basis = phrase("There are no readings to fit yet: this forecast rests on the priors alone.")
     if all(check.verdict != "fail" for check in checks):
         return basis
-    return phrase("{first} {second}", first=basis, second=_verdict(checks))
+    return sentences(basis, _verdict(checks))
 
 
 def _notes(predictor: Predictor) -> Iterator[str]:

@@ -109,7 +109,7 @@ def has_passed(stage: StageForecast) -> bool:
 
 
 def likeliest(alarms: Iterable[Alarm]) -> Alarm:
-    return max(alarms, key=lambda alarm: (alarm.passed, alarm.probability))
+    return max(alarms, key=lambda alarm: (alarm.passed, alarm.probability, alarm.forecast.q95 / alarm.limit))
 
 
 def chance_or_passed(probability: float, passed: bool) -> str:

@@ -85,7 +85,7 @@ class SafeDig:
     """The deepest floor of the next digging stage that keeps the chance of each forecast alarm under `probability`.
 
     `deepest_m` is None if there is no such floor, and always if a measurement has `passed` a limit. `not_covered` names
-    the quantities whose limits it does not answer to.
+    the quantities whose limits it does not answer to. If it is the `deepest_tried`, no limit governs it.
     """
 
     stage: str
@@ -95,6 +95,8 @@ class SafeDig:
     message: str
     passed: bool = False
     not_covered: tuple[str, ...] = ()
+    governed_by: str | None = None
+    deepest_tried: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
 from calib.case.table import Table
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.readings.observations import Observations, stages_measured
 
 
@@ -24,13 +24,18 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
             was, now = getattr(original.ground, key), getattr(ground, key)
             if now not in (was, None) and revised.carried(key, None)[start] is None:
                 stage, ground = stage.model_copy(update={key: now}), ground.model_copy(update={key: was})
-                notes.append(_from_stage(f"[ground] {key}", stage.name, f"[[stages]] {key} = {now:g}"))
+                what = phrase("the surcharge") if key == "surcharge" else phrase("the water table")
+                notes.append(_from_stage(what, stage.name, f"[[stages]] {key} = {now:g}"))
         zones = list(revised.improvements)
         for index, zone in enumerate(zones):
             if zone.name not in known and zone.first_stage is None:
                 zones[index] = zone.model_copy(update={"first_stage": stage.name})
                 notes.append(
-                    _from_stage(f'[[improvements]] "{zone.name}"', stage.name, f'first_stage = "{stage.name}"')
+                    _from_stage(
+                        phrase('{kind} "{name}"', kind=phrase("improved ground"), name=zone.name),
+                        stage.name,
+                        f'first_stage = "{stage.name}"',
+                    )
                 )
         stages = (*revised.stages[:start], stage, *revised.stages[start + 1 :])
         if notes:
@@ -46,35 +51,37 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
             )
         )
     if revised.progress != original.progress:
-        notes.append(phrase("[[progress]] differs, and is not used here. To use it, run the case again"))
+        notes.append(phrase("the log of the floor differs, and is not used here. To use it, run the case again"))
     return revised, notes
 
 
 def _from_stage(place: str, stage: str, key: str) -> str:
-    return phrase(
-        '{place} is taken to change at the start of "{stage}". Before a new run, say so in the case, with {key}',
-        place=place,
-        stage=stage,
-        key=key,
+    return hinted(
+        phrase('{place} is taken to change at the start of "{stage}"', place=place, stage=stage),
+        phrase("(before a new run, say so in the case, with {key})", key=key),
     )
 
 
 def check_revision(original: Case, revised: Case, fitted: int) -> None:
     """Refuse a change to anything that the first `fitted` stages depend on."""
-    basis = f'fitted to that, through stage "{original.stages[fitted - 1].name}"' if fitted else "made for that"
+    basis = phrase("made for that")
+    if fitted:
+        basis = phrase('fitted to that, through stage "{stage}"', stage=original.stages[fitted - 1].name)
     for place, before, after in _fitted_parts(original, revised, fitted):
         if before != after:
-            raise revised.error(
-                place,
-                f"{_difference(before, after)}, and the saved run was {basis}. Change only what the later stages do, "
-                "or start again with `calib run`.",
+            message = phrase(
+                "{difference}, and the saved run was {basis}. Change only what the later stages do, or start again "
+                "with `calib run`.",
+                difference=_difference(before, after),
+                basis=basis,
             )
+            raise revised.error(place, message)
 
 
 def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[str, Any, Any]]:
     yield "[wall]", original.wall, revised.wall
     yield "[model]", forecast_wall(original).model.model_dump(), forecast_wall(revised).model.model_dump()
-    for key, free in (("fit", {"max_steps"}), ("ground", {"strips"})):
+    for key, free in (("fit", {"max_steps"}), ("ground", {"strips", "level"})):
         before, after = (getattr(case, key).model_dump(exclude=free) for case in (original, revised))
         yield f"[{key}]", before, after
     zones: dict[str, tuple[Sequence[Any], Sequence[Any]]] = {
@@ -82,16 +89,16 @@ def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[
         "improvements": (original.improvements_in(fitted - 1), revised.improvements_in(fitted - 1)),
     }
     for key, (earlier, later) in zones.items():
-        yield f"[[{key}]]", {"count": len(earlier)}, {"count": len(later)}
+        yield f"[[{key}]]", {phrase("count"): len(earlier)}, {phrase("count"): len(later)}
         for old, new in zip(earlier, later, strict=False):
             yield f'[[{key}]] "{old.name}"', old, new
     for index, stage in enumerate(original.stages[:fitted]):
-        yield f'stage "{stage.name}"', _stage(original, index), _stage(revised, index)
+        yield phrase('stage "{name}"', name=stage.name), _stage(original, index), _stage(revised, index)
     supports = {support.name: support for support in revised.supports}
     installed = {name for stage in original.stages[:fitted] for name in stage.install}
     for support in original.supports:
         if support.name in installed:
-            yield f'support "{support.name}"', support, supports.get(support.name)
+            yield phrase('support "{name}"', name=support.name), support, supports.get(support.name)
     yield "[[ground.strips]]", _strips(original, fitted), _strips(revised, fitted)
     if original.readings and revised.readings:
         datum = {"baseline", "reference", "positive"}
@@ -111,7 +118,7 @@ def _strips(case: Case, fitted: int) -> dict[str, Any]:
     """The strips that act in each fitted stage."""
     acting: dict[str, Any] = {}
     for index, name in enumerate(case.stage_names[:fitted]):
-        acting[f'the load in "{name}"'] = sorted(
+        acting[phrase('the load in "{stage}"', stage=name)] = sorted(
             (strip.pressure, strip.distance, strip.width, strip.depth)
             for strip in case.ground.strips
             if (strip.first_stage is None or case.stage_index(strip.first_stage) <= index)
@@ -122,8 +129,8 @@ def _strips(case: Case, fitted: int) -> dict[str, Any]:
 
 def _difference(before: Any, after: Any) -> str:
     if after is None:
-        return "it is missing here but was in the original"
+        return phrase("it is missing here but was in the original")
     old, new = (part.model_dump() if isinstance(part, Table) else part for part in (before, after))
     key = next(key for key in old if old[key] != new.get(key))
-    was, now = ("not given" if value is None else repr(value) for value in (old[key], new.get(key)))
-    return f"{key} is {now} here but was {was}"
+    was, now = (phrase("not given") if value is None else repr(value) for value in (old[key], new.get(key)))
+    return phrase("{key} is {now} here but was {was}", key=key, now=now, was=was)

@@ -100,7 +100,7 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
             label=governing(present),
             **values,
         )
-        return SafeDig(name, planned, None, allowed, message)
+        return SafeDig(name, planned, None, allowed, message, governed_by=governing(present))
     if first is None:
         message = phrase(
             "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m, the deepest "
@@ -108,7 +108,7 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
             deepest=furthest,
             **values,
         )
-        return SafeDig(name, planned, furthest, allowed, message)
+        return SafeDig(name, planned, furthest, allowed, message, deepest_tried=True)
     safe, unsafe = floors[first - 1], floors[first]
     while unsafe - safe > RESOLUTION / 2:
         middle = (safe + unsafe) / 2
@@ -121,4 +121,4 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
         label=governing(unsafe),
         **values,
     )
-    return SafeDig(name, planned, deepest, allowed, message)
+    return SafeDig(name, planned, deepest, allowed, message, governed_by=governing(unsafe))

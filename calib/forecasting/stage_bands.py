@@ -16,7 +16,7 @@ from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import days_ahead, informed, lead
 from calib.ground.movement import settlement_basis
-from calib.phrases import phrase
+from calib.phrases import hinted, listed, phrase
 from calib.quantiles import Band, quantiles
 from calib.readings.observations import profile_of, whole_tube
 from calib.readings.spikes import measured_peak
@@ -133,9 +133,9 @@ def _includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
             "pace kept so far."
         )
         if scenario.predictor.problem.has_model_error
-        else phrase(
-            'With likelihood = "independent", deflection bands leave out model error. They are far too narrow to '
-            "decide on."
+        else hinted(
+            phrase("These deflection bands leave out model error. They are far too narrow to decide on."),
+            phrase('That comes of likelihood = "independent" in [fit].'),
         ),
         phrase(
             "Bands of moments hold the uncertainty of the parameters, the bending in any model error, and an assumed "
@@ -176,7 +176,7 @@ def _includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
             lines.append(
                 phrase(
                     "No rate is forecast for {stages}: give a date to each stage and to the one before it.",
-                    stages=", ".join(undated),
+                    stages=listed(undated),
                 )
             )
     return tuple(lines)

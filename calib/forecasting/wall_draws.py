@@ -7,10 +7,12 @@ import numpy as np
 from calib.arrays import Array
 from calib.calibration.calibrate import up_to_date
 from calib.calibration.posterior import Posterior
+from calib.case import Case
 from calib.errors import NoEquilibriumError
 from calib.forecasting.draws import MOST_FALLEN
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import informed
+from calib.phrases import at, phrase
 from calib.sampling.threads import serial_blas
 
 
@@ -23,12 +25,14 @@ class WallDraws(NamedTuple):
 
 
 @serial_blas()
-def wall_draws(posterior: Posterior) -> WallDraws:
+def wall_draws(posterior: Posterior, revised: Case | None = None) -> WallDraws:
     """It ends before the first stage in which the wall falls in many draws, and keeps those that stand until then."""
-    scenario = informed(forecaster_of(up_to_date(posterior)).predictor)
-    standing = [j for j in range(len(posterior.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
+    scenario = informed(forecaster_of(up_to_date(posterior)).predictor, revised)
+    standing = [j for j in range(len(scenario.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
     if not standing:
-        raise NoEquilibriumError(f"{posterior.case.label}: the wall falls in the first stage. Check the strengths.")
+        raise NoEquilibriumError(
+            at(scenario.case.label, phrase("the wall falls in the first stage. Check the strengths."))
+        )
     kept = scenario.stands(standing[-1])
     walls = np.stack([scenario.wall(stage, scenario.depths) for stage in standing], axis=1)
     factors = [found[kept] for found in map(scenario.settlement_factors, standing) if found is not None]

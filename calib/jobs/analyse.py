@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from calib.case import Case, as_case
 from calib.jobs.result import Result, check_language
-from calib.phrases import default_language, phrase, translate
+from calib.phrases import DEFAULT, default_language, phrase, translate
 from calib.plain import NOT_IN_JSON
 from calib.wall import response
 from calib.wall.model import Solver
@@ -60,27 +60,27 @@ class Analysis(Result):
             "support_envelope": pd.DataFrame(supports, columns=list(response.SupportEnvelope.__annotations__)),
         }
 
-    def plot_section(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_section(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """The section at the end of a stage; by default the last."""
         index = None if stage is None else self.case.stage_index(stage)
         return _figures().plot_section(self.case, index, ax, language)
 
-    def plot_deflection(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_deflection(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         return _figures().plot_deflection(self.case, self.stages, ax, language)
 
-    def plot_moment(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_moment(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's moment within the envelope."""
         return _figures().plot_moment(self.case, self.stages, ax, language)
 
-    def plot_shear(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_shear(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's shear within the envelope."""
         return _figures().plot_shear(self.case, self.stages, ax, language)
 
-    def plot_support_forces(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_support_forces(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each support's range of force, with its value in each stage."""
         return _figures().plot_support_forces(self.stages, self.envelope, ax, language)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "analysis"."""
         from calib.report.result_files import write_files
 

@@ -16,7 +16,7 @@ from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
 from calib.jobs.daily_backtest import DailyBacktest, daily_backtest
 from calib.jobs.result import Result, check_language
-from calib.phrases import at, listed, phrase
+from calib.phrases import DEFAULT, at, listed, phrase
 from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
@@ -66,7 +66,7 @@ class Backtest(Result):
             "calibration": pd.DataFrame(map(asdict, self.calibration)),
         }
 
-    def plot_final_peak(self, ax: "Axes | None" = None, case: str | None = None, language: str = "en") -> "Axes":
+    def plot_final_peak(self, ax: "Axes | None" = None, case: str | None = None, language: str = DEFAULT) -> "Axes":
         """How the forecast of the last stage's peak moved and narrowed. The default is the first case."""
         from calib.report.figures.backtest import plot_final_peak
 
@@ -75,13 +75,13 @@ class Backtest(Result):
             raise CalibError(unknown_name("case", case, finals))
         return plot_final_peak(self.final_peaks[0] if case is None else finals[case], ax, language)
 
-    def plot_calibration(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_calibration(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The share of measurements within each band, against the share that it should hold."""
         from calib.report.figures.backtest import plot_calibration
 
         return plot_calibration(self.calibration, ax, language)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "backtest"."""
         from calib.report.figures.backtest import figures
         from calib.report.result_files import write_files

@@ -12,7 +12,7 @@ from calib.calibration.calibrate import DEFAULT_SEED, Progress
 from calib.case import Case, as_case
 from calib.errors import CalibError, message_of
 from calib.jobs.result import Result, check_language
-from calib.phrases import default_language, listed, phrase, translate
+from calib.phrases import DEFAULT, default_language, listed, phrase, translate
 from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import ranking
@@ -45,13 +45,13 @@ class Comparison(Result):
             "log_scores": pd.DataFrame({"stage": self.stages, **by_stage}),
         }
 
-    def plot_ranking(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_ranking(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """How far each correction is behind the best, with the standard error."""
         from calib.report.figures.ranking import plot_ranking
 
         return plot_ranking(self.ranking, ax, language)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> list[Path]:
         """Write the JSON document, the tables and the figure. Every file's name starts with "compare"."""
         from calib.report.figures.ranking import figures
         from calib.report.result_files import write_files

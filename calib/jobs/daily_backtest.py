@@ -13,7 +13,7 @@ from calib.calibration.calibrate import Progress
 from calib.case import Case
 from calib.errors import CalibError
 from calib.jobs.result import Result, check_language
-from calib.phrases import at, listed, phrase
+from calib.phrases import DEFAULT, at, listed, phrase
 from calib.plain import plain
 from calib.scoring.daily import DailyForecast, DailyReplay, DailyScore, score, scores
 
@@ -41,7 +41,7 @@ class DailyBacktest(Result):
         forecasts = pd.json_normalize(plain(self.forecasts), sep="_")
         return {"scores": pd.DataFrame(map(asdict, self.scores)), "forecasts": forecasts}
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> list[Path]:
         """Write the JSON document and the tables. Every file's name starts with "backtest_daily"."""
         from calib.report.result_files import write_files
 

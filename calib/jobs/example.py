@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.case.suggestions import unknown_name
-from calib.errors import CalibError
+from calib.errors import CalibError, system_reason
 from calib.phrases import phrase
 
 _CASE_FILE = "case.toml"
@@ -75,7 +75,9 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> list[Path]:
     except OSError as error:
         raise CalibError(
             phrase(
-                "{folder}: cannot be used as a folder ({why}). Name another.", folder=str(target), why=error.strerror
+                "{folder}: cannot be used as a folder ({why}). Name another.",
+                folder=str(target),
+                why=system_reason(error),
             )
         ) from None
     return list(contents)

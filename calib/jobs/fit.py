@@ -11,7 +11,7 @@ from calib.calibration.least_squares import AT_BOUND, LeastSquares, StageFit
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.jobs.result import Result, check_language
-from calib.phrases import listed, phrase
+from calib.phrases import DEFAULT, listed, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings import load_observations
 from calib.readings.observations import Observations
@@ -47,7 +47,7 @@ class Fit(LeastSquares, Result):
             )
         return tables
 
-    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """Computed against measured, in one stage or in all."""
         from calib.report.figures.fit import plot_deflection
 
@@ -58,7 +58,7 @@ class Fit(LeastSquares, Result):
             )
         return plot_deflection(self.case, shown, ax, language)
 
-    def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_m(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's own m against its dig depth."""
         from calib.report.figures.fit import plot_m
 
@@ -68,7 +68,7 @@ class Fit(LeastSquares, Result):
             )
         return plot_m(self.stages, ax, language)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "fit"."""
         from calib.report.figures.fit import figures
         from calib.report.result_files import write_files

@@ -1,11 +1,12 @@
 """A forecast from a saved run, for its plan or for a revised one, without sampling again."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.calibration.calibrate import up_to_date
+from calib.calibration.posterior import Posterior
 from calib.case import Case, as_case
 from calib.diagnostics.results import Findings
 from calib.diagnostics.verdict import findings
@@ -14,12 +15,15 @@ from calib.forecasting.revised_plan import revised_plan
 from calib.forecasting.stage_bands import outlook
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
+from calib.phrases import DEFAULT
 from calib.plain import plain
 from calib.report.text.revised_plan import changes
 from calib.report.text.run import to_come
+from calib.store.earlier_forecasts import now
 from calib.store.files import write_json
 from calib.store.folder import RESULT, publishing
-from calib.store.record import FORMAT, WORKBOOK
+from calib.store.record import FORMAT, REPORT, WORKBOOK, Record
+from calib.store.revision import Revision, write_basis
 from calib.version import __version__
 
 if TYPE_CHECKING:
@@ -37,6 +41,7 @@ class Forecast(Result):
     plan: Outlook | None = None
     changes: tuple[str, ...] = ()
     _findings: Findings | None = None
+    _posterior: Posterior | None = None
 
     @property
     def findings(self) -> Findings:
@@ -70,36 +75,55 @@ class Forecast(Result):
         planned = outlook_tables(self.plan) if self.plan else {}
         return outlook_tables(self.outlook) | {f"plan_{name}": table for name, table in planned.items()}
 
-    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """A stage with its band, and as it was planned. The default is the next stage."""
+        from calib.report.figures.stages import plot_revision
+
         shown = self._shown()[0] if stage is None else self.stages[self.case.stage_index(stage)]
-        ax = self._draw(shown, ax, language)
+        ax = plot_revision(self.case, shown, self._planned(), ax, language)
         ax.legend(loc="lower center", fontsize=8)
         return ax
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> None:
-        """Write result.json, the tables and a figure: all of them, or none."""
-        from calib.report.figures.stages import stage_sheet
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> None:
+        """Write result.json, the tables, a figure and the report: all of them, or none."""
+        from calib.report.figures.sheets import deflection_sheet
         from calib.report.figures.style import save_png
+        from calib.report.run_files import write_report
         from calib.report.tables.spreadsheets import write_tables
 
         check_language(language)
-        sheet = stage_sheet(
-            self._shown(), lambda s, ax: self._draw(s, ax, language), self.outlook.includes[0], language
-        )
+        sheet = deflection_sheet(self.case, self._shown(), self._planned(), self.outlook.includes[0], language)
         with publishing(Path(folder), "forecast") as staging:
             write_tables(self.tables(), staging, WORKBOOK)
             save_png(sheet, staging / "deflections.png", self.case.name or self.run.name)
+            write_report(record := record_of(self), staging / REPORT, language)
+            write_basis(record, staging)
             write_json(staging / RESULT, self.to_dict())
 
     def _shown(self) -> list[StageForecast]:
         return to_come(self.outlook) or [self.stages[-1]]
 
-    def _draw(self, stage: StageForecast, ax: "Axes | None", language: str) -> "Axes":
-        from calib.report.figures.stages import plot_revision
+    def _planned(self) -> list[StageForecast]:
+        return to_come(self.plan) if self.plan else []
 
-        planned = next((s for s in to_come(self.plan) if s.name == stage.name), None) if self.plan else None
-        return plot_revision(self.case, stage, planned, ax, language)
+
+def record_of(found: Forecast) -> Record:
+    """What its report is made from."""
+    if found.plan is None:
+        return found.run
+    run = found.run
+    return Revision(
+        found._posterior or run.posterior,
+        found.findings,
+        found.outlook,
+        run.input_files,
+        run.input_hashes,
+        replace(run.issue, issued=now(), version=__version__),
+        run.history,
+        revised=found.case,
+        plan=found.plan,
+        changes=found.changes,
+    )
 
 
 def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[str] | None = None) -> Forecast:
@@ -118,4 +142,4 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     same = posterior is run.posterior and run.issue.version == __version__
     before = run.outlook if same else outlook(posterior)
     found = run.findings if posterior is run.posterior else findings(posterior)
-    return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found)
+    return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found, posterior)

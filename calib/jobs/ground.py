@@ -14,9 +14,9 @@ from calib.errors import CalibError
 from calib.ground.movement import MovementAssessment, StageMovement, assess_movement
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
-from calib.phrases import default_language, listed, phrase, translate
+from calib.phrases import DEFAULT, default_language, listed, phrase, translate
 from calib.plain import NOT_IN_JSON
-from calib.report.text import ground as ground_text
+from calib.report.text.surroundings import ground as ground_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,16 +47,16 @@ class GroundMovement(MovementAssessment, Result):
 
         return tables(self)
 
-    def plot_troughs(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_troughs(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """Settlement behind the wall by each method, under the buildings and pipes."""
         return _figures().plot_troughs(self.case, self, self.stage(stage), ax, language)
 
-    def plot_stages(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_stages(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each method's largest settlement, stage by stage."""
         return _figures().plot_stages(self.case, self, ax, language)
 
     def plot_field(
-        self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en", *, horizontal: bool = False
+        self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT, *, horizontal: bool = False
     ) -> "Axes":
         """Contours of the displacement field or, without `settlement.eta`, of the trough carried downwards."""
         chosen = self.stage(stage)
@@ -64,23 +64,23 @@ class GroundMovement(MovementAssessment, Result):
             raise self.case.error("[settlement]", phrase("horizontal movement needs the displacement field. Give eta."))
         return _figures().plot_field(self.case, chosen, chosen.fields[-1], horizontal, ax, language)
 
-    def plot_along_wall(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_along_wall(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         if not self.stage(stage).along_wall:
             raise self.case.error("[pit]", phrase("there is no profile along the wall. Give the pit's length."))
         return _figures().plot_along_wall(self, self.stage(stage), ax, language)
 
-    def plot_rebound(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_rebound(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         if not any(stage.rebound for stage in self.stages):
             raise self.case.error(
                 "", phrase("no rebound method has an answer. The table of notes says what each lacks.")
             )
         return _figures().plot_rebound(self, ax, language)
 
-    def plot_experience(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_experience(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The largest movements beside those recorded in other pits."""
         return _figures().plot_experience(self, ax, language)
 
-    def save(self, folder: PathLike, language: str = "en", stage: str | None = None) -> list[Path]:
+    def save(self, folder: PathLike, language: str = DEFAULT, stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "ground"."""
         from calib.report.result_files import write_files
         from calib.report.tables.ground import tables
@@ -102,7 +102,7 @@ class GroundMovement(MovementAssessment, Result):
 
 
 def _figures() -> ModuleType:
-    from calib.report.figures import ground as ground_figures
+    from calib.report.figures.surroundings import ground as ground_figures
 
     return ground_figures
 
@@ -161,7 +161,9 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
 
 def _wall_tables(case: Case) -> dict[str, Any]:
     """What the deflections depend on."""
-    tables = case.model_dump(include={"wall", "ground", "model", "improvements", "supports"})
+    tables = case.model_dump(
+        include={"wall", "ground", "model", "improvements", "supports"}, exclude={"ground": {"level"}}
+    )
     # Layers may be added, or the last one thickened, below the toe.
     tables["layers"] = [
         (top, layer.model_dump(exclude={*LAYER_KEYS, "thickness"}))

@@ -11,9 +11,9 @@ from calib.errors import CalibError
 from calib.ground.heave.stability import HeaveAssessment, StageHeave, assess_heave
 from calib.ground.remarks import dug_stage
 from calib.jobs.result import Result, check_language
-from calib.phrases import default_language, phrase, translate
+from calib.phrases import DEFAULT, default_language, phrase, translate
 from calib.plain import NOT_IN_JSON
-from calib.report.text import heave as heave_text
+from calib.report.text.surroundings import heave as heave_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,23 +36,23 @@ class BasalHeave(HeaveAssessment, Result):
 
         return tables(self)
 
-    def plot_stages(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_stages(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each method's factor, stage by stage."""
-        from calib.report.figures.heave import plot_stages
+        from calib.report.figures.surroundings.heave import plot_stages
 
         return plot_stages(self.case, self, ax, language)
 
-    def plot_suction(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_suction(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """The factor against uniform and linear suction, beside the methods that allow for none."""
-        from calib.report.figures.heave import plot_suction
+        from calib.report.figures.surroundings.heave import plot_suction
 
         if not self.stage(stage).suction_curves:
             raise self.case.error("", phrase("suction needs phi_b in the layers, and no water table above the toe."))
         return plot_suction(self.case, self.stage(stage), ax, language)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en", stage: str | None = None) -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT, stage: str | None = None) -> list[Path]:
         """Write the JSON document, the tables and the figures. Every file's name starts with "heave"."""
-        from calib.report.figures.heave import figures
+        from calib.report.figures.surroundings.heave import figures
         from calib.report.result_files import write_files
         from calib.report.tables.heave import tables
 

@@ -14,7 +14,7 @@ from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.result import Result, check_language
-from calib.phrases import phrase
+from calib.phrases import DEFAULT, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings.files.sources import find_sources
 from calib.readings.layouts.archive import read_archive
@@ -62,13 +62,13 @@ class Surveys(Result):
             readings.insert(readings.shape[1] - 1, column, np.concatenate([getattr(s, column) for _, s in pairs]))
         return {"surveys": surveys, "long_table": readings}
 
-    def plot_profiles(self, ax: "Axes | None" = None, hole: str | None = None, language: str = "en") -> "Axes":
+    def plot_profiles(self, ax: "Axes | None" = None, hole: str | None = None, language: str = DEFAULT) -> "Axes":
         """Deflection against depth, coloured by date. `hole` may be left out if there is only one."""
         from calib.report.figures.readings import plot_profiles
 
         return plot_profiles(self._hole(hole), ax, language)
 
-    def plot_peaks(self, ax: "Axes | None" = None, hole: str | None = None, language: str = "en") -> "Axes":
+    def plot_peaks(self, ax: "Axes | None" = None, hole: str | None = None, language: str = DEFAULT) -> "Axes":
         """The peak against date, with the ends of the case's stages if a case was given."""
         from calib.report.figures.readings import plot_peaks
 
@@ -88,7 +88,7 @@ class Surveys(Result):
             raise CalibError(unknown_name(phrase("hole"), name, holes))
         return self.holes[0] if name is None else holes[name]
 
-    def save(self, folder: _Path, language: str = "en") -> list[Path]:
+    def save(self, folder: _Path, language: str = DEFAULT) -> list[Path]:
         """Write both tables as CSV, and a figure for each hole."""
         from calib.report.figures.readings import save_figure
         from calib.report.tables.spreadsheets import file_names, write_tables

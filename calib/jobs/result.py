@@ -7,7 +7,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from calib.errors import CalibError
-from calib.phrases import LANGUAGES
+from calib.phrases import LANGUAGES, listed, phrase, resolved
 from calib.plain import plain
 
 if TYPE_CHECKING:
@@ -36,8 +36,14 @@ class Result:
 
 
 def check_language(language: str) -> None:
-    if language not in LANGUAGES:
-        raise CalibError(f"language = {language!r} is not known. Use one of: {', '.join(LANGUAGES)}.")
+    if resolved(language) not in LANGUAGES:
+        raise CalibError(
+            phrase(
+                "language = {language} is not known. Use one of: {known}.",
+                language=repr(language),
+                known=listed(LANGUAGES),
+            )
+        )
 
 
 def as_day(value: datetime.date | str | None) -> datetime.date | None:
@@ -48,4 +54,6 @@ def as_day(value: datetime.date | str | None) -> datetime.date | None:
     with contextlib.suppress(ValueError):
         if found:
             return datetime.date(*map(int, found.groups()[:3]))
-    raise CalibError(f"--as-of {value} is not a date. Write year, month and day, as 2026-03-14.")
+    raise CalibError(
+        phrase("--as-of {value} is not a date. Write year, month and day, as 2026-03-14.", value=str(value))
+    )

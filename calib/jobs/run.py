@@ -25,7 +25,7 @@ from calib.forecasting.results import DayAhead, Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
 from calib.forecasting.wall_draws import wall_draws
 from calib.jobs.result import Result, as_day, check_language
-from calib.phrases import phrase
+from calib.phrases import DEFAULT, phrase, translate
 from calib.readings import observations_on
 from calib.report.text.daily import daily_lines
 from calib.report.text.run import shown_stages, to_come
@@ -90,7 +90,7 @@ class Run(Record, Result):
 
         return run_tables(self)
 
-    def save(self, folder: str | os.PathLike[str], language: str = "en") -> "Run":
+    def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> "Run":
         """Write every result into a folder: all of them, or none. An earlier run there is replaced.
 
         Returns the run as saved, which also knows the forecasts that were issued into that folder before.
@@ -103,21 +103,23 @@ class Run(Record, Result):
             write_run(saved, staging, language)
         return saved
 
-    def plot_peaks(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_peaks(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's peak with its band, the measured peaks, the alarm value and earlier forecasts."""
         from calib.report.figures.stages import plot_peaks
 
         return plot_peaks(self, ax, language)
 
-    def plot_peak_by_date(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_peak_by_date(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The surveys' peaks against the date, with the stages, the limits, the fan ahead and earlier forecasts."""
         from calib.report.figures.by_date import has_dates, plot_peak_by_date
 
         if not has_dates(self):
-            raise self.case.error("[[stages]]", "nothing has a date. Give the stages theirs, or use `plot_peaks`.")
+            raise self.case.error(
+                "[[stages]]", phrase("nothing has a date. Give the stages theirs, or use `plot_peaks`.")
+            )
         return plot_peak_by_date(self, ax, language)
 
-    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """Predicted against measured, over the layers, supports and dig level."""
         from calib.report.figures.stages import plot_deflection
 
@@ -125,37 +127,37 @@ class Run(Record, Result):
         ax.legend(loc="lower center", fontsize=8)
         return ax
 
-    def plot_moment(self, ax: "Axes | None" = None, stage: str | None = None, language: str = "en") -> "Axes":
+    def plot_moment(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         from calib.report.figures.stages import plot_moment
 
         return plot_moment(self.case, self.stage(stage), ax, language)
 
-    def plot_support_forces(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_support_forces(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         from calib.report.figures.stages import plot_support_forces
 
         return plot_support_forces(self, ax, language)
 
-    def plot_m(self, ax: "Axes | None" = None, language: str = "en") -> "Axes":
+    def plot_m(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The m that reproduces each stage alone, with its interval, against the dig depth."""
         from calib.report.figures.soil import plot_m
 
         if self.back_calculated is None:
-            raise self.case.error("", "this run holds no back-calculated m. Run the case again.")
+            raise self.case.error("", phrase("this run holds no back-calculated m. Run the case again."))
         return plot_m(self.back_calculated.stages, ax, language)
 
-    def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+    def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """Prior against posterior, of the named parameters or of all that were back-calculated."""
         from calib.report.figures.posterior import plot_priors, shown
 
         return plot_priors(shown(self, self._known(names)), ax, language)
 
-    def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+    def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
         from calib.report.figures.posterior import best_determined, plot_corner, shown
 
         return plot_corner(shown(self, self._known(names) or best_determined(shown(self))), ax, language)
 
-    def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = "en") -> "Axes":
+    def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         from calib.report.figures.posterior import plot_traces, sampled
 
         every = sampled(self)
@@ -164,22 +166,24 @@ class Run(Record, Result):
     def _known(self, names: Sequence[str]) -> Sequence[str]:
         names = [names] if isinstance(names, str) else names
         if unknown := [name for name in names if name not in self.parameters]:
-            raise self.case.error("", unknown_name("parameter", unknown[0], list(self.parameters)))
+            raise self.case.error("", unknown_name(phrase("parameter"), unknown[0], list(self.parameters)))
         return names
 
     def __repr__(self) -> str:
-        return "\n".join([f"Run of {self.name}", self.findings.verdict, *self._lines()])
+        lines = [phrase("Run of {name}", name=self.name), self.findings.verdict, *self._lines()]
+        return "\n".join(translate(line, DEFAULT) for line in lines)
 
     def _lines(self) -> list[str]:
         stages = (stage.summary for stage in shown_stages(self.outlook))
         return [*self.posterior.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
 
     def _repr_html_(self) -> str:
-        lines = "".join(f"<li>{escape(line)}</li>" for line in self._lines())
+        verdict, *said = (escape(translate(line, DEFAULT)) for line in [self.findings.verdict, *self._lines()])
+        lines = "".join(f"<li>{line}</li>" for line in said)
         columns = ["parameter", "unit", "design", "value", "q05", "q95", "determined"]
         found = self.tables().get("back_calculated")
         table = "" if found is None else found[columns].to_html(index=False, float_format="{:.4g}".format)
-        return f"<h4>{escape(self.name)}</h4><p><b>{escape(self.findings.verdict)}</b></p><ul>{lines}</ul>{table}"
+        return f"<h4>{escape(self.name)}</h4><p><b>{verdict}</b></p><ul>{lines}</ul>{table}"
 
 
 def run(

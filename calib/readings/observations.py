@@ -113,6 +113,7 @@ class Observations:
     series: Series | None = None
     settlements: tuple[MeasuredSettlement, ...] = ()
     interim_settlements: tuple[MeasuredSettlement, ...] = ()
+    hole: str | None = None
 
     @property
     def count(self) -> int:

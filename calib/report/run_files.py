@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from calib.phrases import phrase, translate
-from calib.report.figures.run import run_figures
+from calib.report.content.report import run_report
+from calib.report.figures.run import other_figures, report_figures
 from calib.report.figures.style import save_png
 from calib.report.html.run_page import run_page
 from calib.report.tables.run import run_tables
@@ -18,12 +19,27 @@ from calib.store.record import REPORT, WORKBOOK, Record, write_record
 def write_run(record: Record, folder: Path, language: str) -> None:
     """Into an empty scratch folder: see `folder.publishing`."""
     write_tables(run_tables(record, language), folder, WORKBOOK)
-    figures = run_figures(record, language)
-    for name, figure in figures.items():
-        save_png(figure, folder / f"{name}.png", record.name)
-    write_text(folder / REPORT, run_page(record, figures, language))
+    write_pictures(record, folder, language)
     _write_calibrated_cases(record, folder, language)
     write_record(record, folder)
+
+
+def write_pictures(record: Record, folder: Path, language: str) -> None:
+    figures = report_figures(record, language)
+    for name, figure in (figures | other_figures(record, language)).items():
+        save_png(figure, folder / f"{name}.png", record.name)
+    write_text(folder / REPORT, run_page(run_report(record, figures, language), language))
+
+
+def write_report(record: Record, file: Path, language: str) -> None:
+    """As Word if the file's name says so, and else as HTML."""
+    report = run_report(record, report_figures(record, language), language)
+    if file.suffix.lower() == ".docx":
+        from calib.report.word.document import write_document
+
+        write_document(report, file, language)
+    else:
+        write_text(file, run_page(report, language))
 
 
 def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None:

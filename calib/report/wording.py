@@ -1,12 +1,18 @@
 """Numbers and names as a reader should see them."""
 
 import math
+import re
 from typing import Protocol
 
-from calib.diagnostics.results import SYMBOLS
+from calib.case import Case
 from calib.phrases import phrase
 
 NOTHING = "–"
+_NUMBER = r"-?\d[\d./]*"
+# An interval, a range or a percentage, in either language. A line is never broken inside one.
+INTERVAL = re.compile(
+    rf"(?<![\d./]){_NUMBER}(?: mm)?(?: \({_NUMBER} to {_NUMBER}\)|（{_NUMBER}～{_NUMBER}）|～{_NUMBER}| %)"
+)
 
 
 class Quantiles(Protocol):
@@ -46,27 +52,25 @@ def percent(share: float | None) -> str:
     return NOTHING if share is None else f"{100 * share:z.0f} %"
 
 
-def parameter_name(name: str) -> str:
-    """For the report and the figures. A name that is not known here is shown as it is."""
-    family, _, member = name.partition(".")
-    if member:
-        member = member if len(member) <= 30 else f"{member[:29]}…"
-        known = {
-            "m": phrase("m of {layer}", layer=member),
-            "stiffness": phrase("stiffness of {support}", support=member),
-            "surprise": phrase("surprise in {stage}", stage=member),
-        }
-        return known.get(family, name)
+def level(case: Case, depth: float) -> str:
+    return NOTHING if case.ground.level is None else f"{case.ground.level - depth:+z.2f}"
+
+
+def depth_and_level(case: Case, depth: float) -> str:
+    if case.ground.level is None:
+        return f"{depth:g} m"
+    return phrase("{depth:g} m (level {level} m)", depth=depth, level=level(case, depth))
+
+
+def pressure_rule(key: str) -> str:
+    """To follow "earth pressure is"."""
     return {
-        **SYMBOLS,
-        "EI_factor": phrase("factor on wall EI"),
-        "load_factor": phrase("factor on earth pressure"),
-        "preload_efficiency": phrase("share of preload kept"),
-        "rest_share": phrase("share of the pressure at rest"),
-        "arching": phrase("reach of arching"),
-        "softening": phrase("softening with depth dug"),
-        "ground_shift": phrase("shift of the ground as a whole"),
-        "reading_error": phrase("reading error"),
-        "reading_walk": phrase("reading error's build-up along the tube"),
-        "model_error": phrase("model error"),
-    }.get(name, name)
+        "jgj120-2012": phrase("that of JGJ 120-2012"),
+        "constant-below-dig": phrase("active, and constant below the floor"),
+        "rankine": phrase("Rankine's"),
+        "at-rest": phrase("that at rest"),
+    }[key]
+
+
+def correction_name(key: str) -> str:
+    return {"liu": phrase("Liu's"), "liu-staged": phrase("Liu's, stage by stage"), "qin": phrase("Qin's")}[key]

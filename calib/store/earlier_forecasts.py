@@ -68,11 +68,15 @@ class EarlierForecast:
     within_stage: bool = False
 
 
+def now() -> str:
+    return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+
+
 def issue_of(posterior: Posterior, findings: Findings, outlook: Outlook) -> Issue:
     case, observations = posterior.case, posterior.observations
     selected = case.readings.model_dump(include={"sheet", "hole"}, exclude_none=True) if case.readings else {}
     return Issue(
-        issued=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+        issued=now(),
         version=__version__,
         section=" / ".join([case.name or (case.path.stem if case.path else ""), *map(str, selected.values())]),
         surveys=survey_marks(observations) if observations.profiles else (),

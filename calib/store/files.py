@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from calib.errors import CalibError
+from calib.errors import CalibError, system_reason
 from calib.phrases import phrase
 
 # On Windows a virus scanner or the search indexer holds a new file for a moment.
@@ -34,7 +34,7 @@ def make_folder(folder: Path) -> None:
             phrase(
                 "{folder}: cannot make this folder ({why}). Choose another with --out.",
                 folder=str(folder),
-                why=error.strerror,
+                why=system_reason(error),
             )
         ) from None
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from calib.errors import CalibError
+from calib.errors import CalibError, system_reason
 from calib.phrases import phrase
 from calib.store.files import make_folder, move, write_json
 from calib.store.lock import LOCK, locked
@@ -68,7 +68,7 @@ def check_target(folder: Path, kind: str, names: Sequence[str] = ()) -> None:
             phrase(
                 "{folder} cannot be written ({why}). Choose another folder with --out.",
                 folder=str(folder),
-                why=error.strerror,
+                why=system_reason(error),
             )
         ) from None
 

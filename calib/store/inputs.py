@@ -10,7 +10,7 @@ from pathlib import Path
 import tomli_w
 
 from calib.case import Case, case_tables
-from calib.errors import ReadingsError
+from calib.errors import ReadingsError, system_reason
 from calib.phrases import phrase
 from calib.readings import input_files, instrument_files
 
@@ -51,7 +51,7 @@ def _read(case: Case, file: Path) -> bytes:
                 "{case}: {file} cannot be read ({why}). Check [readings] file.",
                 case=case.label,
                 file=str(file),
-                why=error.strerror,
+                why=system_reason(error),
             )
         ) from None
 

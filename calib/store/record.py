@@ -144,10 +144,10 @@ def read_record(folder: Path) -> dict[str, Any]:
 def _read_parts(folder: Path) -> dict[str, Any]:
     if not (folder / STATE).is_file():
         raise CalibError(sentences(_not_a_run(folder), phrase("Name the folder that `calib run` wrote.")))
-    with _or_damaged(folder / DRAWS):
+    with or_damaged(folder / DRAWS):
         draws, log_probability = netcdf.read_draws(folder / DRAWS)
-    with _or_damaged(folder / STATE):
-        state = _load(folder / STATE)
+    with or_damaged(folder / STATE):
+        state = load_state(folder / STATE)
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
         sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
@@ -185,15 +185,17 @@ def _not_a_run(folder: Path) -> str:
 def read_history(folder: Path) -> tuple[Issue, ...]:
     """Every forecast that has been issued into a folder."""
     remedy = phrase("Restore it, or delete it to start the record of forecasts afresh.")
-    with reading(folder), _or_damaged(folder / FORECASTS, remedy):
-        return unpack(_load(folder / FORECASTS)["issues"], tuple[Issue, ...]) if (folder / FORECASTS).exists() else ()
+    with reading(folder), or_damaged(folder / FORECASTS, remedy):
+        return (
+            unpack(load_state(folder / FORECASTS)["issues"], tuple[Issue, ...]) if (folder / FORECASTS).exists() else ()
+        )
 
 
 def write_history(history: Iterable[Issue], folder: Path) -> None:
     write_json(folder / FORECASTS, {"format": FORMAT, "issues": pack(merged(history))})
 
 
-def _load(file: Path) -> dict[str, Any]:
+def load_state(file: Path) -> dict[str, Any]:
     content = json.loads(file.read_bytes())
     if content["format"] > FORMAT:
         raise CalibError(
@@ -209,7 +211,7 @@ def _load(file: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def _or_damaged(file: Path, remedy: str = "") -> Iterator[None]:
+def or_damaged(file: Path, remedy: str = "") -> Iterator[None]:
     remedy = remedy or phrase("Restore it from a copy, or run the case again.")
     try:
         yield

@@ -20,7 +20,7 @@ def case(tmp_path, wall):
 def test_the_daily_routine(case, cli, tmp_path, wall):
     out = tmp_path / "results"
     calib.run(case, as_of=day(47)).save(out, "zh")
-    assert "下周测斜读数会是多少" in (out / "report.html").read_text(encoding="utf-8")
+    assert f"到 {day(54)}：最大位移" in (out / "report.html").read_text(encoding="utf-8")
     outcome = cli("run", case.path, "--as-of", day(54), "--out", out)
     lines = outcome.out.splitlines()
     survey, week, stage = lines[lines.index(f"As of {day(54)}") + 1 :][:3]

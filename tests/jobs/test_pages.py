@@ -51,6 +51,7 @@ def test_the_first_screen_answers_and_users_text_stays_text(visit, saved, run):
     assert page.inner_text("h1") == NAME == page.title()
     answers = page.locator(".answer").all()
     assert len(answers) == 4 and all(a.bounding_box()["y"] + a.bounding_box()["height"] < 800 for a in answers)
+    assert "the next dig" in answers[0].inner_text() and "Deepest dig" in answers[0].inner_text()
     assert f"{run.stages[-1].peak_mm.q50:.1f} mm" in answers[1].inner_text()
     assert page.locator("script").count() == 1 and page.locator("img").count() == 0
     assert SOFT in page.locator(".panel.shown svg text").all_text_contents()
@@ -70,7 +71,7 @@ def test_the_reader_steps_through_the_stages_and_reads_values(visit, saved, run)
     # Point at the height where the picture itself has its tick for 10 m.
     chart, stage = shown.locator(".deflection"), run.stage(MIDDLE)
     chart.scroll_into_view_if_needed()
-    ticks = [tick.bounding_box() for tick in chart.locator("text").filter(has_text=re.compile("^10$")).all()]
+    ticks = [tick.bounding_box() for tick in shown.locator("text").filter(has_text=re.compile("^10$")).all()]
     tick = min(ticks, key=lambda box: box["x"])
     page.mouse.move(tick["x"] + 100, tick["y"] + tick["height"] / 2)
     low, median, high, measured = (curve[10] for curve in (stage.q05_mm, stage.q50_mm, stage.q95_mm, stage.measured_mm))
@@ -85,6 +86,10 @@ def test_print_shows_every_stage_on_a4(visit, saved, run):
     page = visit(saved / "report.html")
     page.emulate_media(media="print")
     assert page.locator(".panel:visible").count() == len(run.stages)
+    page.set_viewport_size({"width": 680, "height": 990})  # A4 less its margins
+    assert page.locator(".appendix").bounding_box()["y"] < 5 * 990
+    assert page.evaluate("[...document.querySelectorAll('.whole')].every((span) => span.getClientRects().length < 2)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
     size = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", page.pdf(prefer_css_page_size=True))
     assert [float(side) / 72 * 25.4 for side in size.groups()] == pytest.approx([210, 297], abs=0.5)
 
@@ -93,7 +98,7 @@ def test_a_saved_run_gives_a_chinese_report_with_its_earlier_forecast(visit, cas
     calib.run(case_file).save(folder, "zh")
     page = visit(folder / "report.html")
     assert "历次预测与其后实测的对比" in page.inner_text("#stages")
-    own = page.inner_text("#section h2") + page.inner_text("#diagnostics table") + page.inner_text("#alarms h3")
+    own = page.inner_text("#section h2") + page.inner_text("#diagnostics table") + page.inner_text("#conclusions")
     assert not re.search(r"[a-z]{4} [a-z]{2}", own)
     page.get_by_role("button", name="上一工况").click()
     assert page.locator(".panel:visible .summary").inner_text().startswith(MIDDLE)

@@ -8,8 +8,9 @@ import calib
 from calib.case.options import Limits
 from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import SurveyRecord
-from calib.report.html.answers import answers
-from calib.report.html.run_page import _alarms
+from calib.report.content.decision import Decision
+from calib.report.content.forecast import limit_blocks
+from calib.report.content.report import run_report
 from calib.report.text import site as site_text
 from tests.jobs.sections import MIDDLE, changed
 
@@ -26,9 +27,9 @@ def passed(run):
 
 
 def test_the_report_and_the_ranking(passed):
-    _, next_stage, alarm, _ = answers(passed)
-    assert CAUTION in next_stage.lines and not any("chance" in line for line in alarm.lines)
-    assert "already passed" in repr(list(_alarms(passed))) and "under 1 %" not in repr(list(_alarms(passed)))
+    report, limits = run_report(passed, {"peaks": None}, "en"), repr(list(limit_blocks(Decision(passed))))
+    assert CAUTION in report.warnings and not any("chance" in line for line in report.decision.lines)
+    assert "already passed" in limits and "under 1 %" not in limits
     standing = site_text.standing_of(passed)
     (row,) = site_text.ranking([site_text.SiteSection("", "", None, "ok", standing=standing)]).rows
     assert row[7:9] == ("already passed",) * 2 and CAUTION in standing.remarks

@@ -17,7 +17,7 @@ from calib.case import revise
 from calib.cli import main
 from calib.quantiles import Band
 from calib.report import run_files
-from calib.report.html.answers import answers
+from calib.report.content.decision import Decision
 from calib.report.text.run import heave_warnings, passive_warnings
 from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, surveys, write_section
@@ -122,7 +122,7 @@ def test_a_limit_passed_after_the_last_stage_in_use_is_still_named(cli, tmp_path
 
 def test_a_shortfall_in_basal_heave_is_on_the_first_screen(run):
     weak = replace(run, posterior=replace(run.posterior, case=revise(run.case, heave={"required": 9.0})))
-    assert heave_warnings(run) == [] and answers(weak)[2].lines[-1] == heave_warnings(weak)[0]
+    assert heave_warnings(run) == [] and Decision(weak).answer().lines[-1] == heave_warnings(weak)[0]
     assert "heave" in heave_warnings(weak)[0]
 
 
@@ -139,7 +139,11 @@ def test_readings_that_the_model_cannot_explain_are_told_first(cli, tmp_path):
     outcome = cli("run", outward, "--through", MIDDLE, "--out", tmp_path / "out")
     assert outcome.out.startswith("The model cannot explain the readings")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert page.count("cannot be relied on: see the first answer.") == 3 and "answer good" not in page
+    assert (
+        page.count("figures cannot be relied on.") == 2
+        and ' good">' not in page
+        and "`" not in page.split("<script")[0]
+    )
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp1252"])

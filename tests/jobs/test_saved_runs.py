@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import calib
 from calib.case import case_tables, revise
 from calib.phrases import translate
-from calib.report.html.assumptions import assumptions
+from calib.report.content.assumptions import assumptions
 from calib.store.record import FORMAT
 from tests.jobs.sections import contents
 from tests.paths import DATA
@@ -66,7 +66,7 @@ def test_a_revised_plan_and_the_ground_are_computed_by_todays_model_and_say_so(k
 
 
 def test_its_report_still_names_the_earth_pressure_that_it_used(kept, run):
-    assert "jgj120-2012" in str(list(assumptions(calib.load_run(kept))))
+    assert "JGJ 120-2012" in str(list(assumptions(calib.load_run(kept))))
     assert "both faces" in str(list(assumptions(run)))
 
 

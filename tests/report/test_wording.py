@@ -4,12 +4,12 @@ import math
 
 import pytest
 
-from calib.phrases import phrase, translate
+from calib.phrases import listed, phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.stages import wrapped
 from calib.report.figures.style import new_figure, style
-from calib.report.html.pictures import picture
-from calib.report.wording import figures, interval, joined
+from calib.report.html.pictures import svg
+from calib.report.wording import figures, interval
 from calib.store.packing import pack, unpack
 
 
@@ -25,7 +25,7 @@ def test_an_interval_reads_low_to_high():
 
 
 def test_a_long_list_is_translated_item_by_item():
-    assert translate(joined([phrase("measured"), "measured"] * 1000), "zh") == "、".join(["实测", "measured"] * 1000)
+    assert translate(listed([phrase("measured"), "measured"] * 1000), "zh") == "、".join(["实测", "measured"] * 1000)
 
 
 def test_chinese_is_wrapped_without_spaces_and_no_line_starts_with_a_comma():
@@ -43,7 +43,7 @@ def test_a_picture_keeps_chinese_as_text_on_a_machine_with_no_font_for_it(monkey
     with style():
         figure = new_figure(2, 2)
         figure.text(0, 0, "淤泥 $x_$ <style>")
-    assert ">淤泥 $x_$ &lt;style&gt;</text>" in picture(figure, "").svg and not recwarn.list
+    assert ">淤泥 $x_$ &lt;style&gt;</text>" in svg(figure) and not recwarn.list
 
 
 def test_a_png_without_a_chinese_font_says_once_which_to_install(monkeypatch, tmp_path):

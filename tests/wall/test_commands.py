@@ -106,7 +106,7 @@ def test_plots_draw_on_the_axes_given_with_depth_downward(seed):
 
 def test_the_backdrop_shows_the_supports_of_its_stage():
     texts = [{text.get_text() for text in draw_backdrop(Figure().subplots(), sand_case(), j).texts} for j in (0, 1)]
-    assert texts == [{"sand", "dig 2 m"}, {"sand", "S1", "dig 7 m"}]
+    assert texts == [{"sand"}, {"sand", "S1"}]
 
 
 @pytest.mark.parametrize("name", sorted(file.parent.name for file in ROOT.glob("datasets/*/case.toml")))

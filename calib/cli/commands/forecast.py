@@ -32,11 +32,12 @@ def command(
     calib forecast results --case demo/deeper.toml
     """
     from calib.jobs.forecast import forecast
+    from calib.report.summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
     from calib.report.terminal import Terminal
     from calib.report.text.daily import days_listing
     from calib.report.text.revised_plan import print_revision
     from calib.report.text.run import basis
-    from calib.report.text.summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
+    from calib.store.record import REPORT
 
     result = forecast(folder, case)
     if out is not None:
@@ -59,4 +60,6 @@ def command(
         for sentence in result.outlook.includes:
             terminal.say(sentence, "dim")
     terminal.saved_in(out)
+    if out is not None:
+        terminal.say(phrase("Report: {path}", path=str(out / REPORT)))
     finish(result.findings.converged, fail_on_alarm and result.outlook.alarm)

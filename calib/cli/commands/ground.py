@@ -47,8 +47,8 @@ def command(
     calib ground results --out results/ground
     """
     from calib.jobs.ground import ground_movement
-    from calib.report.text import ground as ground_text
-    from calib.report.text import remarks as remarks_text
+    from calib.report.text.surroundings import ground as ground_text
+    from calib.report.text.surroundings import remarks as remarks_text
 
     result = ground_movement(source, case)
     detailed = result.stage(stage)

@@ -49,8 +49,8 @@ def command(
     calib heave z/case.toml --out z/heave
     """
     from calib.jobs.heave import basal_heave
-    from calib.report.text import heave as heave_text
-    from calib.report.text import remarks as remarks_text
+    from calib.report.text.surroundings import heave as heave_text
+    from calib.report.text.surroundings import remarks as remarks_text
 
     result = basal_heave(case, seed)
     detailed = result.stage(stage)

@@ -14,9 +14,9 @@ _USUAL_NAME = Path("case.toml")
 DESCRIPTION = (
     phrase("Write a commented starting case, filled in from your files."),
     phrase(
-        "The soil table needs each layer's thickness (or the depth of its base), unit weight, c and phi, "
-        "under Chinese or English headings. What the files do not say is marked ASSUMED, for you to replace. "
-        "No file is overwritten."
+        "The soil table needs each layer's thickness (or the depth or level of its base), unit weight, c and "
+        "phi, under Chinese or English headings. What the files do not say is marked ASSUMED, for you to "
+        "replace. No file is overwritten."
     ),
 )
 

@@ -59,9 +59,9 @@ def command(
 
     from calib.cli.progress import progress_bar
     from calib.jobs.run import check_folder, default_folder, run
+    from calib.report.summary import print_cautions, print_summary, print_verdict
     from calib.report.terminal import Terminal
     from calib.report.text.run import STYLES
-    from calib.report.text.summary import print_cautions, print_summary, print_verdict
     from calib.store.record import REPORT
 
     folder = out or default_folder(case)

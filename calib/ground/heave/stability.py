@@ -12,7 +12,7 @@ from calib.ground.bands import Band, band, log_deviation, read_only
 from calib.ground.heave.methods import HEAVE_METHODS, UNDRAINED, Averages, Prepared, with_suction
 from calib.ground.ranges import collecting_cautions
 from calib.ground.remarks import Ledger, Remarks
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 
 DRAWS = 10_000
 _SPREAD_OF = {"c": "c", "phi": "phi", "su": "su", "su_above": "su", "suction": "suction"}
@@ -158,8 +158,8 @@ def _basis(case: Case, ran: set[str], has_spread: bool) -> Iterator[str]:
     )
     if ran & {"zhang-uniform", "zhang-linear"}:
         yield phrase(
-            "Suction can vanish on wetting, and φb falls at high suction, so judge the pit on the value without it "
-            "too. A layer with no phi_b counts as 0."
+            "Suction can vanish on wetting, and φb falls at high suction, so judge the pit on the value without "
+            "it too. A layer with no φb counts as 0."
         )
     if ran & set(UNDRAINED):
         yield phrase(
@@ -170,10 +170,14 @@ def _basis(case: Case, ran: set[str], has_spread: bool) -> Iterator[str]:
     if case.improvements:
         yield phrase("Treated ground inside the pit is not counted.")
     if case.heave.required is None and ran - set(UNDRAINED):
-        yield phrase("No factor is required of the Zhang and Wang methods. Give heave.required to have them judged.")
+        yield hinted(
+            phrase("No factor is required of the Zhang and Wang methods."),
+            phrase("Give heave.required to have them judged."),
+        )
     if case.heave.required_undrained is None and ran & set(UNDRAINED):
-        yield phrase(
-            "No factor is required of Terzaghi and Skempton. Give heave.required_undrained to have them judged."
+        yield hinted(
+            phrase("No factor is required of Terzaghi and Skempton."),
+            phrase("Give heave.required_undrained to have them judged."),
         )
     if has_spread:
         yield phrase(
@@ -182,5 +186,8 @@ def _basis(case: Case, ran: set[str], has_spread: bool) -> Iterator[str]:
             draws=DRAWS,
         )
     else:
-        yield phrase("For the probability of falling short, give the inputs' spread in [heave.spread].")
+        yield hinted(
+            phrase("No probability of falling short is given."),
+            phrase("For that, give the inputs' spread in [heave.spread]."),
+        )
     yield phrase("Uplift by confined water, piping and overall slip are not checked.")

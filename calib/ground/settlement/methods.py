@@ -15,7 +15,7 @@ from calib.ground.ranges import caution, wall_profile
 from calib.ground.remarks import require
 from calib.ground.settlement import subsurface, troughs
 from calib.ground.soil_column import average
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,12 @@ def deflected_wall(case: Case, stage: int, depths: ArrayLike, deflections_mm: Ar
 
 def _lost_area(wall: DeflectedWall) -> Array:
     if not wall.well_embedded and "area_ratio" not in wall.case.settlement.model_fields_set:
-        caution(phrase("The embedment is under half the dig, so more ground may be lost. Give settlement.area_ratio."))
+        caution(
+            hinted(
+                phrase("The embedment is under half the dig, so more ground may be lost."),
+                phrase("Give settlement.area_ratio."),
+            )
+        )
     return wall.case.settlement.area_ratio * wall.swept_area[:, None]
 
 
@@ -106,9 +111,12 @@ def _peak_settlement(wall: DeflectedWall) -> Array:
         ratio = 1 / 1.4 if wall.well_embedded else 1.0
         if not wall.well_embedded:
             caution(
-                phrase(
-                    "The embedment is under half the dig, so settlement is taken equal to the wall's deflection, "
-                    "and may exceed it. Give settlement.peak_ratio."
+                hinted(
+                    phrase(
+                        "The embedment is under half the dig, so settlement is taken equal to the wall's deflection, "
+                        "and may exceed it."
+                    ),
+                    phrase("Give settlement.peak_ratio."),
                 )
             )
     return ratio * wall.peak[:, None]

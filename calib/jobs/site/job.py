@@ -20,7 +20,7 @@ from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers
 from calib.jobs.site.neighbours import with_neighbours
 from calib.jobs.site.section import Task, Taught, already_done, publish, work
-from calib.phrases import at, phrase
+from calib.phrases import DEFAULT, at, phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
@@ -67,7 +67,7 @@ def run_site(
     *,
     as_of: datetime.date | str | None = None,
     neighbours: bool = False,
-    language: str = "en",
+    language: str = DEFAULT,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,

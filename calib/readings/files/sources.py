@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from calib.errors import ReadingsError
+from calib.errors import ReadingsError, system_reason
 from calib.phrases import phrase
 from calib.readings.files import limits
 
@@ -86,6 +86,8 @@ def read_bytes(file: Path) -> bytes:
     except OSError as error:
         raise ReadingsError(
             phrase(
-                "{file} cannot be read ({reason}). Close it in other programs.", file=str(file), reason=error.strerror
+                "{file} cannot be read ({reason}). Close it in other programs.",
+                file=str(file),
+                reason=system_reason(error),
             )
         ) from None

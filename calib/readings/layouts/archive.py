@@ -10,7 +10,7 @@ from pathlib import Path
 from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError, message_of
-from calib.phrases import at, phrase
+from calib.phrases import at, hinted, phrase
 from calib.readings.files.cells import METRES, hole_key, quoted
 from calib.readings.files.dates import ORDERS, date_complaint
 from calib.readings.files.entries import Entry, Note, NotReadingsError
@@ -128,11 +128,13 @@ def _units_elsewhere(entries: list[Entry], statements: list[tuple[str, Statement
     }
     return [
         Note(
-            phrase(
-                "{place} says {text}, but sheets that state no unit were read in m and mm. If it applies to them, "
-                "set unit or depth_unit.",
-                place=entries[0].place._replace(sheet=sheet, row=None).text,
-                text=quoted(text),
+            hinted(
+                phrase(
+                    "{place} says {text}, but sheets that state no unit were read in m and mm.",
+                    place=entries[0].place._replace(sheet=sheet, row=None).text,
+                    text=quoted(text),
+                ),
+                phrase("If it applies to them, set unit or depth_unit."),
             )
         )
         for sheet, text in odd.items()

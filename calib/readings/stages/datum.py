@@ -7,7 +7,7 @@ import numpy as np
 from calib.arrays import Array, Mask
 from calib.case import Case
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.readings.observations import Profile, Tube
 
 # A tube that ends this far below the toe is taken to end in ground that stands still, as the model's springs do.
@@ -75,15 +75,20 @@ class Datum:
         wall, kind, full = self._case.wall, self._settings.reference, len(depth) >= _FULL_PROFILE
         if kind == "absolute":
             if full and deflection[-1] == 0 and depth[-1] < wall.toe - _ANCHORED_M:
-                self.notes["short"] = phrase(
-                    "The tube ends at {depth:g} m, above the toe, and reads zero there. Unless that point is known "
-                    'to stand still, set reference = "bottom" in [readings].',
-                    depth=float(depth[-1]),
+                self.notes["short"] = hinted(
+                    phrase(
+                        "The tube ends at {depth:g} m, above the toe, and reads zero there. Unless that point is "
+                        "known to stand still, the wall has moved more than it reads.",
+                        depth=float(depth[-1]),
+                    ),
+                    phrase('To allow for that, set reference = "bottom" in [readings].'),
                 )
             elif full and deflection[-1] == 0 and _leans_at_bottom(depth, deflection):
-                self.notes["toe"] = phrase(
-                    "The tube reads zero at its bottom but still leans there, so the toe may be moving. "
-                    'Unless the readings were hung from a surveyed top, set reference = "bottom" in [readings].'
+                self.notes["toe"] = hinted(
+                    phrase("The tube reads zero at its bottom but still leans there, so the toe may be moving."),
+                    phrase(
+                        'Unless the readings were hung from a surveyed top, set reference = "bottom" in [readings].'
+                    ),
                 )
             return None, 0.0
         if kind == "top":

@@ -8,7 +8,7 @@ from dataclasses import replace
 from calib.case import Case
 from calib.case.measurements import Readings
 from calib.case.structure import Support
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.readings.files.cells import METRES, name_key, quoted
 from calib.readings.files.entries import Note
 from calib.readings.files.numbers import listed
@@ -103,7 +103,13 @@ class Instruments:
                     phrase("the file has none of these, but {points}. Use its names.", points=points),
                 )
             self.notes.append(
-                phrase("[readings.{key}] names {names}, which the file does not have.", key=key, names=listed(missing))
+                hinted(
+                    phrase(
+                        "The case names {names}, which the file of gauges or points does not have.",
+                        names=listed(missing),
+                    ),
+                    phrase("See [readings.{key}].", key=key),
+                )
             )
 
     def _forces(self, readings: list[PointReading]) -> list[PointReading]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from calib.case import Case
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, Tube
 from calib.readings.stages.completion import Cut
 from calib.readings.stages.datum import Datum
@@ -128,11 +128,14 @@ def _check_sign(
     origin = float(profiles[-1].depth_m[-1]) if settings.reference == "top" else tube.reference_depth_m
     if origin is not None and case.wall.toe - origin > _WELL_ABOVE_TOE * (case.wall.toe - case.wall.top):
         return [
-            phrase(
-                'In stage "{stage}" the wall reads mainly negative relative to the tube\'s bottom at {depth:g} m. '
-                "That can be right so far above the toe, so the sign was not checked. Make sure of readings.positive.",
-                stage=stage,
-                depth=origin,
+            hinted(
+                phrase(
+                    'In stage "{stage}" the wall reads mainly negative relative to the tube\'s bottom at {depth:g} '
+                    "m. That can be right so far above the toe, so the sign was not checked.",
+                    stage=stage,
+                    depth=origin,
+                ),
+                phrase("Make sure of readings.positive."),
             )
         ]
     raise case.error(

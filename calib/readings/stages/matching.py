@@ -8,7 +8,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.case.measurements import Readings
-from calib.phrases import listed, phrase, sentences
+from calib.phrases import hinted, listed, phrase, sentences
 from calib.readings.layouts.archive import read_archive
 from calib.readings.observations import Observations, Profile, Series, SurveyRecord, Tube
 from calib.readings.stages.completion import GRACE_DAYS, Completion, Cut
@@ -86,6 +86,7 @@ class Matching:
             ends=tuple(map(completion.end, range(completion.finished))),
             zeroed=surveys[0].date if surveys and surveys[0].is_zero else None,
             series=self._series(),
+            hole=self._hole.name,
         )
 
     def latest_profiles(self) -> tuple[Profile, ...]:
@@ -262,29 +263,33 @@ class Matching:
                 if not timeline.by_label or any(not s.is_zero for s in within):
                     yield phrase('Stage "{stage}" has no sound survey, so it is not fitted.', stage=stage.name)
             elif flagged := [s for s in within[within.index(survey) + 1 :] if s.flags and "copied" not in s.flags]:
-                yield phrase(
-                    'Stage "{stage}" passes over the survey of {date}, {fault}. '
-                    "To use it, add it to accept in [readings].",
-                    stage=stage.name,
-                    date=flagged[-1].label,
-                    fault=flag_label(flagged[-1].flags[0]),
+                yield hinted(
+                    phrase(
+                        'Stage "{stage}" passes over the survey of {date}, {fault}.',
+                        stage=stage.name,
+                        date=flagged[-1].label,
+                        fault=flag_label(flagged[-1].flags[0]),
+                    ),
+                    phrase("To use it, add it to accept in [readings]."),
                 )
             if stage.name not in taken:
                 continue
             if survey and survey.flags:
-                yield phrase(
-                    'Stage "{stage}" uses a survey {fault}. To leave it out, add "{name}" to reject in [readings].',
-                    stage=stage.name,
-                    fault=flag_label(survey.flags[-1]),
-                    name=survey.label,
+                yield hinted(
+                    phrase(
+                        'Stage "{stage}" uses a survey {fault}.', stage=stage.name, fault=flag_label(survey.flags[-1])
+                    ),
+                    phrase('To leave it out, add "{name}" to reject in [readings].', name=survey.label),
                 )
             end = timeline.dates.ends[index]
             if survey and survey.date and end and (early := (end - survey.date).days) > _STALE_DAYS:
-                yield phrase(
-                    'The survey for stage "{stage}" was taken {days} days before the stage ended. '
-                    "If the dig was not finished then, reject it, or fit only the stages before.",
-                    stage=stage.name,
-                    days=early,
+                yield hinted(
+                    phrase(
+                        'The survey for stage "{stage}" was taken {days} days before the stage ended.',
+                        stage=stage.name,
+                        days=early,
+                    ),
+                    phrase("If the dig was not finished then, reject it, or fit only the stages before."),
                 )
 
     def _zero_notes(self) -> Iterator[str]:
@@ -302,10 +307,13 @@ class Matching:
             ended = [i for i, end in self._timeline.ends if zero.date and end <= zero.date]
             done = stage if self._timeline.by_label and not zero.date else max(ended, default=-1)
             if done >= self._first and case.dig_depths[done] > 0:
-                yield phrase(
-                    'The zero survey was taken after stage "{stage}" was dug, but the fit counts movement from before '
-                    'that. Set baseline = "{stage}" in [readings].',
-                    stage=case.stage_names[done],
+                yield hinted(
+                    phrase(
+                        'The zero survey was taken after stage "{stage}" was dug, but the fit counts movement from '
+                        "before that.",
+                        stage=case.stage_names[done],
+                    ),
+                    phrase('Set baseline = "{stage}" in [readings].', stage=case.stage_names[done]),
                 )
         passed = surveys[-1].zeros_before if surveys else 0
         for new, carried in zip(self._timeline.zeros[:passed], self._hole.carried, strict=False):

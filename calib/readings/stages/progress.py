@@ -34,8 +34,8 @@ def stage_dates(case: Case, as_of: datetime.date | None) -> Dates:
             ends[index] = None
             cautions.append(
                 phrase(
-                    'Stage "{stage}" is dated {date}, but [[progress]] has the floor at {dig:g} m on {day}. The log is '
-                    "followed. Mend the one that is wrong.",
+                    'Stage "{stage}" is dated {date}, but the log of the floor has it at {dig:g} m on {day}. The log '
+                    "is followed. Mend the one that is wrong.",
                     stage=stage.name,
                     date=str(stage.date),
                     dig=against.dig,

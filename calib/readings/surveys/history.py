@@ -12,7 +12,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.errors import ReadingsError
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings.files.entries import Entry
 from calib.readings.files.numbers import listed
@@ -226,13 +226,15 @@ def _flag_notes(surveys: Sequence[Survey]) -> list[str]:
     for flag in FLAGS:
         if flagged := [survey for survey in surveys if flag in survey.flags]:
             notes.append(
-                phrase(
-                    "Surveys {fault} ({flag}): {count}, of which {unsound} set aside. {dates}",
-                    fault=flag_label(flag),
-                    flag=flag,
-                    count=len(flagged),
-                    unsound=sum(not survey.sound for survey in flagged),
-                    dates=listed(list(dict.fromkeys(survey.label for survey in flagged)), 4),
+                hinted(
+                    phrase(
+                        "Surveys {fault}: {count}, of which {unsound} set aside. {dates}",
+                        fault=flag_label(flag),
+                        count=len(flagged),
+                        unsound=sum(not survey.sound for survey in flagged),
+                        dates=listed(list(dict.fromkeys(survey.label for survey in flagged)), 4),
+                    ),
+                    phrase('Their flag is "{flag}".', flag=flag),
                 )
             )
     return notes

@@ -135,4 +135,5 @@ def _stages(ax: Axes, record: Record, schedule: Schedule, span: tuple[float, flo
     if case.limits and np.isfinite(limits).any():
         starts, ends = np.r_[span[0], edges[1:-1]], np.r_[edges[1:-1], span[1]]
         ax.hlines(limits, starts, ends, color=LIMIT, linewidth=1, label=translate(phrase("alarm value"), language))
-        ax.hlines(case.limits.warning_share * limits, starts, ends, color=LIMIT, linewidth=0.6, linestyle="--")
+        label = translate(phrase("warning value"), language)
+        ax.hlines(case.limits.warning_share * limits, starts, ends, color=LIMIT, lw=0.6, linestyle="--", label=label)

@@ -15,11 +15,11 @@ from calib.calibration.calibrate import fitted_case
 from calib.calibration.marginals import Marginal
 from calib.calibration.posterior import Posterior
 from calib.calibration.priors import family, is_error_scale, marginal_priors
-from calib.diagnostics.results import SYMBOLS
+from calib.diagnostics.names import SYMBOLS, parameter_name
 from calib.phrases import phrase, translate
 from calib.quantiles import QUANTILES, Band
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
-from calib.report.wording import figures, interval, parameter_name
+from calib.report.wording import figures, interval
 from calib.store.record import Record
 from calib.wall.model import Solver
 

@@ -7,15 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from rich.cells import cell_len
 
+from calib.diagnostics.names import parameter_name
 from calib.phrases import translate
 from calib.report.figures import by_date
 from calib.report.figures import posterior as posterior_figures
 from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
-from calib.report.figures.settlements import settlement_figure
+from calib.report.figures.sheets import deflection_sheet, moment_sheet
 from calib.report.figures.style import new_figure, style
+from calib.report.figures.surroundings.settlements import settlement_figure
 from calib.report.text.run import shown_stages
-from calib.report.wording import parameter_name
 from calib.store.record import Record
 
 # Matplotlib cannot draw a picture of 65,536 pixels, and nobody could read it.
@@ -23,12 +24,22 @@ _TALLEST_IN = 60.0
 
 
 @style()
-def run_figures(record: Record, language: str) -> dict[str, Figure]:
+def report_figures(record: Record, language: str) -> dict[str, Figure]:
+    """Those that are both in the report and in files of their own."""
     return dict([*_of_stages(record, language), *_of_parameters(record, language)])
 
 
+@style()
+def other_figures(record: Record, language: str) -> dict[str, Figure]:
+    case, outlook, sampled = record.case, record.outlook, posterior_figures.sampled(record)
+    return {
+        "deflections": deflection_sheet(case, shown_stages(outlook), [], outlook.includes[0], language),
+        "moments": moment_sheet(case, outlook.stages, outlook.includes[1], language),
+        "traces": _drawn_in_rows(partial(posterior_figures.plot_traces, record.posterior, sampled), sampled, language),
+    }
+
+
 def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
-    case, outlook = record.case, record.outlook
     peaks = new_figure(7.0, 2.8)
     stage_figures.plot_peaks(record, peaks.add_subplot(), language)
     yield "peaks", peaks
@@ -36,21 +47,7 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
         dated = new_figure(7.0, 3.2)
         by_date.plot_peak_by_date(record, dated.add_subplot(), language)
         yield "peak_by_date", dated
-    deflections = stage_figures.stage_sheet(
-        shown_stages(outlook),
-        lambda stage, ax: stage_figures.plot_deflection(case, stage, ax, language),
-        outlook.includes[0],
-        language,
-    )
-    yield "deflections", deflections
-    moments = stage_figures.stage_sheet(
-        outlook.stages,
-        lambda stage, ax: stage_figures.plot_moment(case, stage, ax, language, stage is outlook.stages[0]),
-        outlook.includes[1],
-        language,
-    )
-    yield "moments", moments
-    if any(stage.support_forces_kN for stage in outlook.stages):
+    if any(stage.support_forces_kN for stage in record.outlook.stages):
         yield "support_forces", stage_figures.force_figure(record, language)
     if record.posterior.observations.interim_settlements:
         yield "settlements", settlement_figure(record, language)
@@ -63,9 +60,8 @@ def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]
         figure = new_figure(7.0, 3.6)
         soil_figures.plot_m(stages, figure.add_subplot(), language)
         yield "m_against_dig", figure
-    shown, sampled = posterior_figures.shown(record), posterior_figures.sampled(record)
+    shown = posterior_figures.shown(record)
     yield "prior_posterior", _drawn_in_rows(partial(posterior_figures.plot_priors, shown), shown, language)
-    yield "traces", _drawn_in_rows(partial(posterior_figures.plot_traces, record.posterior, sampled), sampled, language)
     chosen = {name: shown[name] for name in posterior_figures.best_determined(shown)}
     figure = Figure(figsize=(2.5 + len(chosen),) * 2)
     posterior_figures.plot_corner(chosen, figure.add_axes((0.01, 0.01, 0.96, 0.98)), language)

@@ -1,20 +1,24 @@
 """The section: as a backdrop for any plot against depth, and as a drawing of its own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.transforms import offset_copy
+from rich.cells import cell_len
 
 from calib.case import Case
 from calib.case.site import Layer
+from calib.case.structure import Support
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MUTED, axes_or_new, style
 from calib.wall.loading import Levels
 
 _SOILS = ("#e9dcc0", "#cfd8c0", "#e3c9b0", "#c9d3d8", "#e6e0a8", "#d8c8c8")
 _STRUCTURE, _FLOOR, _WATER, _LOAD = "#444a52", "#7a4f1d", "#2b8cbe", "#9c3d54"
+_LONGEST_SUPPORT, _LONGEST_LAYER, _CELL_PT = 10, 16, 3.9
 
 
 class _Band(NamedTuple):
@@ -33,34 +37,52 @@ def draw_backdrop(ax: Axes, case: Case, stage: int | None = None, language: str 
     row = len(case.stages) if stage is None else stage % len(case.stages) + 1
     levels, toe = Levels.of(case), case.wall.toe
     across = ax.get_yaxis_transform()
-
-    def label(x: float, depth: float, text: str, colour: str, **placing: Any) -> None:
-        if labels:
-            ax.text(x, depth, text, transform=across, color=colour, fontsize=7, clip_on=True, zorder=1.6, **placing)
-
-    def rule(depth: float, end: float, **look: Any) -> None:
-        ax.plot([0, end], [depth, depth], transform=across, scalex=False, scaley=False, zorder=1.2, **look)
-
-    for band in _bands(case, toe):
-        shape = Rectangle((0, band.top), 1, band.bottom - band.top, transform=across)
-        shape.set(facecolor=band.colour, alpha=0.35, linewidth=0, zorder=0)
-        ax.add_artist(shape)
-        if band.bottom - band.top > toe / 40:
-            label(0.99, band.top + toe / 200, shortened(band.layer.name), "#6b6f76", ha="right", va="top")
+    bands = list(_bands(case, toe))
+    corners = [[(0, b.top), (1, b.top), (1, b.bottom), (0, b.bottom)] for b in bands]
+    layers = PolyCollection(corners, facecolors=[b.colour for b in bands], alpha=0.35, linewidths=0, zorder=0)
     installed = {name for each in case.stages for name in each.install}
-    for support in [s for s in case.supports if s.name in installed] if stage is None else case.supports_in(row - 1):
-        rule(support.depth, 0.07, color=_STRUCTURE, linewidth=3, solid_capstyle="butt")
-        label(0.08, support.depth, shortened(support.name), _STRUCTURE, va="center")
-    floor = levels.floor[row]
-    rule(floor, 1, color=_FLOOR, linewidth=1, linestyle="--")
-    label(0.01, floor + toe / 200, translate(phrase("dig {depth:g} m", depth=floor), language), _FLOOR, va="top")
+    supports = [s for s in case.supports if s.name in installed] if stage is None else case.supports_in(row - 1)
+    rules = [(support.depth, 0.92, _STRUCTURE, 3.0, "-") for support in supports]
+    rules += [(levels.floor[row], 0, _FLOOR, 1.0, "--")]
     if levels.water_outside[row] < toe:
-        rule(levels.water_outside[row], 1, color=_WATER, linewidth=0.8, linestyle=":")
-        label(0.6, levels.water_outside[row], "▽", _WATER, ha="center", va="baseline")
+        rules += [(levels.water_outside[row], 0, _WATER, 0.8, ":")]
+    depths, starts, colours, widths, dashes = zip(*rules, strict=True)
+    ends = [[(start, depth), (1, depth)] for start, depth in zip(starts, depths, strict=True)]
+    for collection in (
+        layers,
+        LineCollection(ends, colors=colours, linewidths=widths, linestyles=list(dashes), zorder=1.2),
+    ):
+        collection.set_transform(across)
+        ax.add_collection(collection, autolim=False)
     ax.set_ylim(toe, -toe / 60)
     if labels:
         ax.set_ylabel(translate(phrase("Depth (m)"), language))
+        name_beside(ax, case, supports)
     return ax
+
+
+def name_beside(ax: Axes, case: Case, supports: Sequence[Support]) -> None:
+    """The supports' names and then the layers', to the right of the axes, where no curve can cross them."""
+    toe, inset = case.wall.toe, _inset_pt(supports)
+    names = [(3.0, s.depth, shortened(s.name, _LONGEST_SUPPORT), _STRUCTURE) for s in supports]
+    names += [
+        (inset, (band.top + band.bottom) / 2, shortened(band.layer.name, _LONGEST_LAYER), "#6b6f76")
+        for band in _bands(case, toe)
+        if band.bottom - band.top > toe / 35
+    ]
+    for offset, depth, text, colour in names:
+        beside = offset_copy(ax.get_yaxis_transform(), ax.figure.figure, x=offset, units="points")
+        ax.text(1, depth, text, transform=beside, color=colour, fontsize=7, va="center")
+
+
+def room_for_names(case: Case) -> float:
+    """What `name_beside` needs, in inches."""
+    longest = max(cell_len(shortened(band.layer.name, _LONGEST_LAYER)) for band in _bands(case, case.wall.toe))
+    return (_inset_pt(case.supports) + _CELL_PT * longest + 4) / 72
+
+
+def _inset_pt(supports: Sequence[Support]) -> float:
+    return 3 + max((_CELL_PT * cell_len(shortened(s.name, _LONGEST_SUPPORT)) + 4 for s in supports), default=0.0)
 
 
 @style()
@@ -84,12 +106,15 @@ def plot_section(case: Case, stage: int | None = None, ax: Axes | None = None, l
         if support.inclination is not None:
             ends = [-0.3, support.depth + 0.2 * bottom * math.sin(math.radians(support.inclination))]
         ax.plot([0, ends[0]], [support.depth, ends[1]], color=_STRUCTURE, solid_capstyle="butt", zorder=3, **look)
-        text = f"{shortened(support.name)}, {support.depth:g} m"
-        ax.annotate(text, (0.04, support.depth), (0, 3), textcoords="offset points", fontsize=7.5, color=_STRUCTURE)
+        text, frame = (
+            f"{shortened(support.name)}, {support.depth:g} m",
+            {"facecolor": "white", "linewidth": 0, "pad": 0.5},
+        )
+        ax.text(0.42, support.depth, text, fontsize=7, va="center", color=_STRUCTURE, bbox=frame)
     # Each floor is named for the first stage that reaches it.
     for depth, name in dict(zip(case.dig_depths[::-1], case.stage_names[::-1], strict=True)).items():
         ax.plot([0, 1], [depth, depth], color=_FLOOR, linewidth=0.8, linestyle="-" if depth == floor else "--")
-        ax.text(0.99, depth, f"{shortened(name)}, {depth:g} m", ha="right", va="bottom", fontsize=7.5, color=_FLOOR)
+        ax.text(1.02, depth, f"{shortened(name)}, {depth:g} m", va="center", fontsize=7, color=_FLOOR)
     ax.set(xlim=(-1.3, 1), ylim=(bottom, -0.09 * bottom), xticks=[], ylabel=translate(phrase("Depth (m)"), language))
     ax.spines["bottom"].set_visible(False)
     return ax
@@ -111,7 +136,7 @@ def _draw_ground(ax: Axes, case: Case, stage: int, bottom: float) -> None:
         ax.fill_between([-1.3, 0], top, base, color=colour, linewidth=0)
         if base > floor:
             ax.fill_between([0, 1], max(top, floor), base, color=colour, linewidth=0)
-        if base - top > bottom / 45:
+        if base - top > bottom / 32:
             text = f"{shortened(layer.name)}   γ {layer.gamma:g}  c {layer.c:g}  φ {layer.phi:g}°"
             ax.text(-1.28, (top + base) / 2, text, va="center", fontsize=7.5, clip_on=True, zorder=5)
     for zone in case.improvements_in(stage):

@@ -1,7 +1,7 @@
 """Deflections, moments and support forces with their bands, stage by stage."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,20 +20,18 @@ from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, 
 from calib.report.text.run import shown_stages
 from calib.store.record import Record
 
-_COLUMNS = 6
-
 
 def stage_title(stage: StageForecast) -> str:
     if stage.fitted:
-        return phrase("{stage} (fitted)", stage=shortened(stage.name))
-    return phrase("{stage} (forecast)", stage=shortened(stage.name))
+        return phrase("{stage}, {dig:g} m (fitted)", stage=shortened(stage.name), dig=stage.dig_m)
+    return phrase("{stage}, {dig:g} m (forecast)", stage=shortened(stage.name), dig=stage.dig_m)
 
 
 @style()
 def plot_deflection(
     case: Case, stage: StageForecast, ax: Axes | None = None, language: str = "en", labels: bool = True
 ) -> Axes:
-    ax = _panel(case, stage, ax, language, labels, phrase("Deflection into the pit (mm)"))
+    ax = _panel(case, stage, ax, language, labels, phrase("Deflection into the pit (mm)"), ticks=6)
     _band(ax, stage, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), language)
     alone, measured = translate(phrase("spring model alone"), language), translate(phrase("measured"), language)
     ax.plot(stage.model_mm, stage.depth_m, color=MUTED, linewidth=0.9, linestyle="--", label=alone)
@@ -56,7 +54,7 @@ def plot_deflection(
 def plot_moment(
     case: Case, stage: StageForecast, ax: Axes | None = None, language: str = "en", labels: bool = True
 ) -> Axes:
-    ax = _panel(case, stage, ax, language, labels, phrase("Moment (kN·m/m)"))
+    ax = _panel(case, stage, ax, language, labels, phrase("Moment (kN·m/m)"), ticks=4)
     _band(ax, stage, stage.moment_depth_m, (stage.moment_q05_kNm, stage.moment_q50_kNm, stage.moment_q95_kNm), language)
     return ax
 
@@ -120,45 +118,20 @@ def plot_peaks(record: Record, ax: Axes | None = None, language: str = "en") -> 
 
 @style()
 def plot_revision(
-    case: Case, revised: StageForecast, plan: StageForecast | None, ax: Axes | None, language: str
+    case: Case,
+    revised: StageForecast,
+    plan: Sequence[StageForecast],
+    ax: Axes | None,
+    language: str,
+    labels: bool = True,
 ) -> Axes:
-    ax = plot_deflection(case, revised, ax, language)
-    if plan is not None:
+    """With the stage of the same name in `plan`, if there is one."""
+    ax = plot_deflection(case, revised, ax, language, labels)
+    for old in (stage for stage in plan if stage.name == revised.name):
         label = translate(phrase("as planned, with its band"), language)
-        ax.plot(plan.q50_mm, plan.depth_m, color=MODEL, linewidth=1.3, label=label)
-        ax.plot(np.transpose([plan.q05_mm, plan.q95_mm]), plan.depth_m, color=MODEL, linewidth=0.8, linestyle=":")
+        ax.plot(old.q50_mm, old.depth_m, color=MODEL, linewidth=1.3, label=label)
+        ax.plot(np.transpose([old.q05_mm, old.q95_mm]), old.depth_m, color=MODEL, linewidth=0.8, linestyle=":")
     return ax
-
-
-@style()
-def stage_sheet(
-    stages: Sequence[StageForecast], draw: Callable[[StageForecast, Axes], Axes], caption: str, language: str
-) -> Figure:
-    """A panel for each stage, on one scale. It is laid out by hand, which takes a third of the time."""
-    rows = math.ceil(len(stages) / _COLUMNS)
-    columns = math.ceil(len(stages) / rows)
-    width = max(2.5 * columns + 0.8, 6.5)
-    lines = wrapped(translate(caption, language), int(15 * width))
-    foot = 0.95 + 0.15 * len(lines)
-    height = 4.9 * rows + foot - 0.3
-    figure = Figure(figsize=(width, height))
-    margins = {"left": 0.65 / width, "right": 1 - 0.15 / width, "top": 1 - 0.35 / height, "bottom": foot / height}
-    grid = figure.add_gridspec(rows, columns, wspace=0.06, hspace=0.2, **margins)
-    axes = [draw(stage, figure.add_subplot(grid[number])) for number, stage in enumerate(stages)]
-    limits = [ax.get_xlim() for ax in axes]
-    legend: dict[str, Any] = {}
-    for number, ax in enumerate(axes):
-        ax.set_xlim(np.min(limits), np.max(limits))
-        if number % columns:
-            ax.set(ylabel="", yticks=[])
-        legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    anchor = 0.5, (0.15 + 0.15 * len(lines)) / height
-    across = len(legend) if columns > 3 else 3
-    figure.legend(
-        list(legend.values()), list(legend), loc="lower center", bbox_to_anchor=anchor, ncols=across, fontsize=7.5
-    )
-    figure.text(0.5, 0.08 / height, "\n".join(lines), ha="center", va="bottom", fontsize=7.5, color="#555a62")
-    return figure
 
 
 @style()
@@ -185,12 +158,15 @@ def wrapped(text: str, width: int) -> list[str]:
     return [line.strip() for line in lines]
 
 
-def _panel(case: Case, stage: StageForecast, ax: Axes | None, language: str, labels: bool, quantity: str) -> Axes:
+def _panel(
+    case: Case, stage: StageForecast, ax: Axes | None, language: str, labels: bool, quantity: str, ticks: int
+) -> Axes:
     ax = draw_backdrop(axes_or_new(ax), case, case.stage_index(stage.name), language, labels)
     ax.axvline(0, color=MUTED, linewidth=0.6)
-    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(translate(quantity, language))
-    ax.set_title(translate(stage_title(stage), language), fontsize=9.5, y=1.0)
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], min_n_ticks=ticks // 2 + 1))
+    ax.tick_params(labelsize=8)
+    ax.set_xlabel(translate(quantity, language), fontsize=8)
+    ax.set_title(translate(stage_title(stage), language), fontsize=9, y=1.0)
     if stage.peak_mm is None:
         text = translate(phrase("No equilibrium"), language)
         ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=LIMIT, fontweight="bold")

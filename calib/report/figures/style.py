@@ -1,5 +1,7 @@
 """What every figure shares: fonts, colours, labels in the reader's language, and saving."""
 
+import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +18,12 @@ from matplotlib.transforms import Bbox
 from rich.cells import cell_len
 
 from calib.errors import CalibWarning
+from calib.phrases import phrase
 from calib.store.files import replacing
 
 MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
+
+NO_GLYPH = r"Glyph \d+ .*missing from (current )?font"
 
 _HEADING_IN = 0.28
 _CHINESE_FONTS = (
@@ -68,25 +73,31 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def save_png(figure: Figure, path: Path, heading: str = "") -> None:
-    """Save, with one warning that names a font to install in place of Matplotlib's one for each character.
+    with replacing(path) as scratch:
+        scratch.write_bytes(png(figure, heading))
+
+
+def png(figure: Figure, heading: str = "", dpi: float = 130) -> bytes:
+    """With one warning that names a font to install, in place of Matplotlib's one for each character.
 
     `heading` goes in a strip above the figure, so that a picture that is passed on still says whose it is.
     """
     width, height = figure.get_size_inches()
-    frame = Bbox([[0, 0], [width, height + _HEADING_IN]]) if heading else None
-    with style(), warnings.catch_warnings(record=True) as caught, replacing(path) as scratch:
+    frame, stream = Bbox([[0, 0], [width, height + _HEADING_IN]]) if heading else None, io.BytesIO()
+    with style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         size = min(9.0, 110 * width / max(cell_len(heading), 1))
         text = figure.text(0.1 / width, 1 + 0.08 / height, heading, fontsize=size, color="#555a62", in_layout=False)
-        figure.savefig(scratch, dpi=130, format="png", bbox_inches=frame)
+        figure.savefig(stream, dpi=dpi, format="png", bbox_inches=frame)
         text.remove()
-    for warning in caught:
-        if "missing from font" not in str(warning.message):
-            warnings.warn(warning.message, stacklevel=2)
-    if any("missing from font" in str(warning.message) for warning in caught):
-        warnings.warn(
-            "No font here has all the characters of the PNG figures, so some show as boxes. For Chinese, install "
-            "Noto Sans CJK SC (Debian: fonts-noto-cjk) and delete Matplotlib's font cache. The report is not affected.",
-            CalibWarning,
-            stacklevel=1,
+    others = [warning for warning in caught if not re.match(NO_GLYPH, str(warning.message))]
+    for warning in others:
+        warnings.warn(warning.message, stacklevel=2)
+    if len(others) < len(caught):
+        message = phrase(
+            "No font here has all the characters of the PNG and Word figures, so some show as boxes. For Chinese, "
+            "install Noto Sans CJK SC (Debian: fonts-noto-cjk) and delete Matplotlib's font cache. The HTML report is "
+            "not affected."
         )
+        warnings.warn(CalibWarning(message), stacklevel=1)
+    return stream.getvalue()

@@ -7,8 +7,7 @@ import warnings
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from calib.report.figures.style import style
-from calib.report.html.page import Picture
+from calib.report.figures.style import NO_GLYPH, style
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # Only ever inside a tag: Matplotlib escapes "<" in users' text.
@@ -17,12 +16,12 @@ _PATH = re.compile(r'(?<=<path d=")[^"]*')
 _EXTRA_DIGITS = re.compile(r"(?<=\.\d\d)\d+|\s+(?= |$)")
 
 
-def picture(figure: Figure, caption: str) -> Picture:
+def svg(figure: Figure) -> Markup:
     stream = io.StringIO()
     with style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        warnings.filterwarnings("ignore", NO_GLYPH)
         figure.savefig(stream, format="svg", metadata=_NO_METADATA)
     body = stream.getvalue().partition("<svg ")[2].partition(">")[2]
     body = _PATH.sub(lambda path: _EXTRA_DIGITS.sub("", path[0].replace("\n", " ")), _UNNEEDED.sub("", body))
     width, height = 72 * figure.get_size_inches()
-    return Picture(Markup(f'<svg viewBox="0 0 {width:g} {height:g}" role="img">{body}'), width, caption)
+    return Markup(f'<svg viewBox="0 0 {width:g} {height:g}" role="img">{body}')

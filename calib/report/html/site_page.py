@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from urllib.parse import quote
 
 from calib.phrases import phrase
-from calib.report.html.page import Table, render
+from calib.report.content.blocks import Table
+from calib.report.html.page import render
 from calib.report.text import site as site_text
 from calib.report.text.run import readings_up_to
 from calib.report.text.site import SiteSection

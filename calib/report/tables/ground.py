@@ -9,7 +9,7 @@ import pandas as pd
 from calib.ground.movement import Experience, MovementAssessment, StageMovement
 from calib.ground.settlement.structures import StructureMovement
 from calib.phrases import translate
-from calib.report.text.remarks import band_columns, note_rows
+from calib.report.text.surroundings.remarks import band_columns, note_rows
 
 
 def tables(assessment: MovementAssessment, language: str = "en") -> dict[str, pd.DataFrame]:

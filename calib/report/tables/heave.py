@@ -3,7 +3,7 @@
 import pandas as pd
 
 from calib.ground.heave.stability import HeaveAssessment
-from calib.report.text.remarks import band_columns, note_rows
+from calib.report.text.surroundings.remarks import band_columns, note_rows
 
 
 def tables(assessment: HeaveAssessment, language: str = "en") -> dict[str, pd.DataFrame]:

@@ -2,7 +2,7 @@
 
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk
 from calib.forecasting.results import DayAhead, Outlook
-from calib.phrases import phrase
+from calib.phrases import joined, phrase, sentences
 from calib.report.listing import Listing
 from calib.report.text.run import Tone, to_come
 from calib.report.wording import NOTHING, interval, tenths
@@ -19,9 +19,9 @@ def daily_lines(record: Record) -> list[tuple[str, Tone]]:
         for survey in record.findings.latest_surveys[-1:]
     ]
     for day in (day for day in outlook.days_ahead if day.days == WEEK):
-        line = phrase("By {date}: peak {peak} mm.", date=str(day.date), peak=interval(day.peak_mm, 1))
+        line: str = phrase("By {date}: peak {peak} mm.", date=str(day.date), peak=interval(day.peak_mm, 1))
         if outlook.first_alarm:
-            line = phrase("{first} {second}", first=line, second=outlook.first_alarm.message)
+            line = sentences(line, outlook.first_alarm.message)
         lines.append((line, "bad" if daily_risk(day) > allowed else "plain"))
     for stage in (stage for stage in to_come(outlook) if stage.name == record.posterior.observations.under_way):
         line = phrase("Under way, at its end: {summary}", summary=stage.summary)
@@ -52,15 +52,14 @@ def days_listing(outlook: Outlook) -> Listing:
 
 def surveys_listing(record: Record) -> Listing:
     sides = {"above": phrase("above the band"), "within": phrase("within the band"), "below": phrase("below the band")}
-    header = phrase("Date"), phrase("Peak (mm)"), phrase("Expected (mm)"), phrase("Outcome"), ""
+    header = phrase("Date"), phrase("Peak (mm)"), phrase("Expected (mm)"), phrase("Outcome")
     rows = [
         (
             str(s.date),
             tenths(s.peak_mm),
             interval(s.expected_mm, 1),
-            sides[s.side],
-            phrase("flagged") if s.flagged else "",
+            joined([sides[s.side], *[phrase("flagged")] * s.flagged]),
         )
         for s in record.findings.latest_surveys
     ]
-    return Listing(phrase("The latest surveys, against what was expected for their days"), header, rows, (0, 3, 4))
+    return Listing(phrase("The latest surveys, against what was expected for their days"), header, rows, (0, 3))

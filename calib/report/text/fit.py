@@ -34,5 +34,6 @@ def _with_error(estimate: Estimate) -> str:
 
 
 def _status(estimate: Estimate) -> str:
+    # Not a message: the keys are values of the JSON.
     words = {"at bound": phrase("at a bound"), "undetermined": phrase("undetermined"), "no effect": phrase("no effect")}
     return words[estimate.status]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from calib.back_calculation.site import SiteLayer, determined_m, site_layers
-from calib.phrases import phrase
+from calib.phrases import joined, phrase
 from calib.quantiles import Band
 from calib.readings.files.cells import name_key
 from calib.report.listing import Listing
@@ -21,7 +21,7 @@ def borrowed_lines(record: Record) -> Iterator[str]:
             "The forecast up to {stage} borrows how the peak grows from: {sections}. Sections of this site differ by "
             "about {spread}.",
             stage=ahead[-1].name,
-            sections="; ".join(used),
+            sections=joined(used),
             spread=percent(borrowed.spread),
         )
     elif used:

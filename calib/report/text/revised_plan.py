@@ -6,25 +6,29 @@ from typing import Any
 from calib.case import Case
 from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
+from calib.report.text.keys import key_name
 from calib.report.text.run import to_come
 from calib.report.wording import NOTHING, interval
 
 
 def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], terminal: Terminal) -> None:
-    for change in changed:
-        terminal.say(phrase("Changed: {change}.", change=change))
-    if not changed:
-        terminal.say(phrase("The revised case has the same stages, supports, loads and limits as the plan."))
+    for sentence in change_sentences(changed):
+        terminal.say(sentence)
     terminal.listing(comparison(plan, revised))
     terminal.heading(phrase("Revised forecast: median (90 % band)"))
 
 
+def change_sentences(changed: Sequence[str]) -> list[str]:
+    said: list[str] = [phrase("Changed: {change}.", change=change) for change in changed]
+    return said or [phrase("The revised case has the same stages, supports, loads and limits as the plan.")]
+
+
 def changes(plan: Case, revised: Case) -> Iterator[str]:
-    """Every key that differs, in the case file's own names."""
+    """Every value that differs."""
     for kind, before, after in (
         (phrase("stage"), plan.stages, revised.stages),
         (phrase("support"), plan.supports, revised.supports),
@@ -44,9 +48,13 @@ def changes(plan: Case, revised: Case) -> Iterator[str]:
         yield phrase("the stages are in another order")
     if plan.ground.strips != revised.ground.strips:
         yield phrase("the strip loads differ")
-    for key in ("limits", "settlement", "pit"):
+    for key, place in {
+        "limits": phrase("the limits"),
+        "settlement": phrase("settlement"),
+        "pit": phrase("the pit"),
+    }.items():
         old, new = (part.model_dump() if (part := getattr(case, key)) else {} for case in (plan, revised))
-        yield from _differences(f"[{key}]", old, new)
+        yield from _differences(place, old, new)
 
 
 def comparison(plan: Outlook, revised: Outlook) -> Listing:
@@ -57,7 +65,7 @@ def comparison(plan: Outlook, revised: Outlook) -> Listing:
         before, after = old.get(stage, {}), new.get(stage, {})
         for number, label in enumerate(after | before):
             rows.append(("" if number else stage, label, before.get(label, NOTHING), after.get(label, NOTHING)))
-    header = phrase("Stage"), "", phrase("As planned"), phrase("Revised")
+    header = phrase("Stage"), phrase("Quantity"), phrase("As planned"), phrase("Revised")
     return Listing(phrase("The plan and the revision: median (90 % band)"), header, rows, (0, 1))
 
 
@@ -65,18 +73,18 @@ def _differences(place: str, old: dict[str, Any], new: dict[str, Any]) -> Iterat
     for key in old | new:
         if old.get(key) != new.get(key):
             was, now = _value(old.get(key)), _value(new.get(key))
-            yield phrase("{place}: {key} was {was}, and is now {now}", place=place, key=key, was=was, now=now)
+            yield phrase("{place}: {key} was {was}, and is now {now}", place=place, key=key_name(key), was=was, now=now)
 
 
 def _value(value: Any) -> str:
     if value in (None, (), {}):
         return phrase("not given")
     if isinstance(value, dict):
-        return ", ".join(_value(item) if key == "*" else f"{key} {_value(item)}" for key, item in value.items())
+        return listed(_value(item) if key == "*" else f"{key} {_value(item)}" for key, item in value.items())
     if isinstance(value, tuple):
-        return ", ".join(map(_value, value))
+        return listed(map(_value, value))
     if isinstance(value, bool):
-        return str(value).lower()
+        return phrase("yes") if value else phrase("no")
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 

@@ -5,20 +5,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from calib.calibration.priors import is_error_scale
+from calib.diagnostics.names import parameter_name
 from calib.diagnostics.results import Check, Findings, ParameterFinding
 from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.ground.heave.stability import assess_heave
-from calib.phrases import joined, phrase
+from calib.phrases import hinted, joined, phrase
 from calib.report.listing import Listing
-from calib.report.text import heave as heave_text
-from calib.report.wording import NOTHING, figures, interval, parameter_name, percent, tenths
+from calib.report.text.surroundings import heave as heave_text
+from calib.report.wording import NOTHING, figures, interval, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
 from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 
 Tone = Literal["good", "warn", "bad", "plain"]
+# Not a message: Rich's names.
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
 _OVERLOADED = 1.005
@@ -72,7 +74,7 @@ def alarm_sentence(stage: str, alarm: Alarm) -> str:
 
 
 def likeliest_alarm(stage: StageForecast) -> str:
-    if not stage.alarms:
+    if not stage.alarms or stage.failure_probability >= max(alarm.probability for alarm in stage.alarms) / 2 > 0:
         return stage.summary
     return alarm_sentence(stage.name, likeliest(stage.alarms))
 
@@ -99,12 +101,13 @@ def _strained(stage: StageForecast) -> Iterator[str]:
     if stage.passive_utilisation is None or stage.peak_mm is None:
         return
     if (share := stage.passive_utilisation.q50) > _OVERLOADED:
-        yield phrase(
+        overloaded = phrase(
             "{stage}: the springs take {share:.0%} of the passive resistance, more than the soil can give. The wall "
-            "would move more than forecast, or fail. Set passive_limit = true and check the embedment.",
+            "would move more than forecast, or fail.",
             stage=stage.name,
             share=share,
         )
+        yield hinted(overloaded, phrase("Set passive_limit = true and check the embedment."))
     elif share > NEARLY_EXHAUSTED:
         yield phrase(
             'In stage "{stage}" {share:.0%} of the passive resistance is used. Check the embedment.',
@@ -158,7 +161,7 @@ def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterF
 def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
     rows = [(parameter_name(n), figures(p.prior.q50), interval(p), p.unit, _remark(p)) for n, p in parameters.items()]
-    return Listing(phrase("The sampler's own parameters"), (*header, ""), rows, (0, 3, 4))
+    return Listing(phrase("The sampler's own parameters"), (*header, phrase("Remark")), rows, (0, 3, 4))
 
 
 def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:
@@ -202,9 +205,5 @@ def not_forecast(outlook: Outlook) -> list[str]:
     """Said beside every statement on alarms, which would otherwise seem to cover this limit too."""
     if "rate" not in outlook.not_forecast:
         return []
-    return [
-        phrase(
-            "The daily rate is not forecast, so no chance here covers its limit. That needs a dated survey or "
-            "finished stage, or --as-of."
-        )
-    ]
+    gap = phrase("The daily rate is not forecast, so no chance here covers its limit.")
+    return [hinted(gap, phrase("That needs a dated survey or finished stage, or --as-of."))]

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from calib.back_calculation.results import Springs, Value
+from calib.back_calculation.results import BackCalculation, Springs, Value
 from calib.calibration.priors import Determined, family
+from calib.diagnostics.names import parameter_name
 from calib.diagnostics.results import Findings
-from calib.phrases import joined, phrase
+from calib.phrases import hinted, listed, phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
-from calib.report.wording import NOTHING, figures, interval, parameter_name
+from calib.report.wording import NOTHING, figures, interval, pressure_rule
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 
 _IN_SUMMARY = ("m", "stiffness", "alpha", "beta", "h_prime")
@@ -69,13 +70,14 @@ def not_for_design() -> str:
 
 def uses(springs: Springs, plain: bool) -> Iterator[str]:
     """A set's wall model and file, its misfit, and whether it may be used."""
-    rule = springs.earth_pressure
+    rule = pressure_rule(springs.earth_pressure)
     if plain:
-        yield phrase('Plain m-method, with earth pressure "{rule}": {file}.', rule=rule, file=CALIBRATED_PLAIN)
-    elif rule == "at-rest":
-        yield phrase("Back-calculated, with springs on both faces: {file}.", file=CALIBRATED)
+        model = phrase("In the plain m-method, earth pressure is {rule}.", rule=rule)
+    elif springs.earth_pressure == "at-rest":
+        model = phrase("The back-calculated set has springs on both faces.")
     else:
-        yield phrase('Back-calculated, with earth pressure "{rule}": {file}.', rule=rule, file=CALIBRATED)
+        model = phrase("In the back-calculated set, earth pressure is {rule}.", rule=rule)
+    yield hinted(model, phrase("Its case is {file}.", file=CALIBRATED_PLAIN if plain else CALIBRATED))
     if springs.misfit is not None and springs.peak_error is not None:
         yield phrase(
             "It misses the readings by {misfit:.1f} % of the peak (root mean square), and the last peak by "
@@ -97,6 +99,12 @@ def uses(springs: Springs, plain: bool) -> Iterator[str]:
             "model lacks, so do not count on it for other supports.",
             ratio=figures(max(ratios), 2),
         )
+
+
+def plain_uses(found: BackCalculation) -> list[str]:
+    return (
+        list(uses(found.plain, True)) if found.plain else [phrase("With the plain m-method the wall does not stand.")]
+    )
 
 
 def value_listing(title: str, parameters: Mapping[str, Value], plain: Springs | None = None) -> Listing:
@@ -167,7 +175,7 @@ def layer_listing(findings: Findings) -> Listing:
 
 def driver_sentence(findings: Findings) -> str | None:
     names = [parameter_name(d.parameter) for d in findings.drivers[:3] if abs(d.correlation) >= _LEAST_DRIVER]
-    return phrase("The next peak depends most on: {names}.", names=joined(names)) if names else None
+    return phrase("The next peak depends most on: {names}.", names=listed(names)) if names else None
 
 
 def print_soil(findings: Findings, terminal: Terminal) -> None:
@@ -181,10 +189,8 @@ def print_soil(findings: Findings, terminal: Terminal) -> None:
         listing = value_listing("", shown, found.plain)
         terminal.table(listing.header, listing.rows, listing.text_columns)
     terminal.listing(layer_listing(findings))
-    for springs, plain in ((found, False), (found.plain, True)):
+    for paragraph in (uses(found, False), plain_uses(found)):
         terminal.say()
-        for sentence in (
-            uses(springs, plain) if springs else [phrase("With the plain m-method the wall does not stand.")]
-        ):
+        for sentence in paragraph:
             terminal.say(sentence)
     terminal.say()

@@ -30,13 +30,13 @@ function enableStepper(stepper) {
 }
 
 // A row is depth, the band's low edge, median and high edge, and the reading. `box` is the axes' share of the picture.
-function enableReadout(chart) {
-  const data = JSON.parse(chart.dataset.chart);
+function enableReadout(chart, data) {
+  const [left, top, width, height] = data.box.map((share) => `${100 * share}%`);
+  Object.assign(chart.style, { left, top, width, height });
   const rows = data.rows.filter((row) => row[2] !== null);
   if (!rows.length) return;
-  const [left, top, width, height] = data.box;
   const share = (value, [start, end]) => (value - start) / (end - start);
-  const [rule, readout] = ["rule", "readout", "dot"].map((name) => {
+  const [readout] = ["readout", "rule", "dot"].map((name) => {
     const element = chart.appendChild(document.createElement("div"));
     element.className = name;
     return element;
@@ -50,18 +50,17 @@ function enableReadout(chart) {
     const text = (value) => value.toFixed(data.places).replace(/^-(?=[0.]+$)/, "");
     const band = data.band.replace(/[{](\d)[}]/g, (_, index) => text([low, median, high][index]));
     const reading = measured === null ? "" : `\n${data.measured} ${text(measured)} ${data.unit}`;
-    const y = top + height * share(depth, data.depths);
+    const y = share(depth, data.depths);
     readout.textContent = `${depth.toFixed(2).replace(/0$/, "")} m: ${band} ${data.unit}${reading}`;
     readout.classList.toggle("above", y > 0.6);
-    chart.style.setProperty("--x", `${100 * (left + width * share(median, data.values))}%`);
+    chart.style.setProperty("--x", `${100 * share(median, data.values)}%`);
     chart.style.setProperty("--y", `${100 * y}%`);
-    Object.assign(rule.style, { left: `${100 * left}%`, width: `${100 * width}%` });
     chart.classList.add("reading");
   }
 
   function follow(event) {
     const frame = chart.getBoundingClientRect();
-    const pointed = ((event.clientY - frame.top) / frame.height - top) / height;
+    const pointed = (event.clientY - frame.top) / frame.height;
     const distances = rows.map((row) => Math.abs(share(row[0], data.depths) - pointed));
     read(distances.indexOf(Math.min(...distances)));
   }
@@ -81,11 +80,7 @@ function enableReadout(chart) {
 }
 
 document.querySelectorAll(".stepper").forEach(enableStepper);
-document.querySelectorAll(".chart").forEach(enableReadout);
-
-let openedForPrint = [];
-addEventListener("beforeprint", () => {
-  openedForPrint = [...document.querySelectorAll("details:not([open])")];
-  openedForPrint.forEach((details) => (details.open = true));
+document.querySelectorAll(".charts").forEach((pair) => {
+  const data = JSON.parse(pair.dataset.charts);
+  pair.querySelectorAll(".chart").forEach((chart, index) => enableReadout(chart, data[index]));
 });
-addEventListener("afterprint", () => openedForPrint.forEach((details) => (details.open = false)));

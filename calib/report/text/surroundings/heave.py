@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from calib.ground.heave.methods import Averages
 from calib.ground.heave.stability import HeaveAssessment, HeaveCheck, StageHeave
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.report.listing import Listing
-from calib.report.text.remarks import NOTHING, banded, listed, number, title, without_empty_columns
+from calib.report.text.surroundings.remarks import NOTHING, banded, number, title, without_empty_columns
 
 
 def lines(assessment: HeaveAssessment) -> list[str]:
@@ -42,6 +42,19 @@ def lines(assessment: HeaveAssessment) -> list[str]:
     return found
 
 
+def in_brief(assessment: HeaveAssessment) -> str:
+    """The verdict, to be read without the tables and remarks."""
+    stage = assessment.governing
+    unjudged = all(check.required is None for check in stage.checks)
+    if unjudged and all(check.method in _doubted(assessment) for check in stage.checks):
+        return phrase("Basal heave is not judged here: every method is outside its range for this section.")
+    return _verdict(assessment)
+
+
+def _doubted(assessment: HeaveAssessment) -> set[str]:
+    return {remark.method for remark in assessment.remarks.cautions if assessment.governing.name in remark.stages}
+
+
 def listings(assessment: HeaveAssessment, stage: StageHeave | None = None) -> list[Listing]:
     stage = stage or assessment.governing
     return [listing for listing in (_checks(stage), _by_stage(assessment), _averages(stage)) if listing.rows]
@@ -70,8 +83,7 @@ def _verdict(assessment: HeaveAssessment) -> str:
             high=_named_factor(by_factor[-1]),
         )
     closest = min(judged, key=lambda check: check.margin)
-    doubted = {remark.method for remark in assessment.remarks.cautions if stage.name in remark.stages}
-    if not closest.falls_short and all(check.method in doubted for check in judged):
+    if not closest.falls_short and all(check.method in _doubted(assessment) for check in judged):
         return phrase(
             "Basal heave meets the required factor only by methods that are outside their range here, so it is not "
             "shown to be safe. Closest is {stage}, with {factor} against {required:g}.",

@@ -5,6 +5,7 @@ from calib.diagnostics.results import Findings
 from calib.forecasting.alarms import allowed_chance, risk
 from calib.forecasting.results import Outlook
 from calib.phrases import phrase
+from calib.report.content.decision import Decision
 from calib.report.terminal import Terminal
 from calib.report.text.daily import daily_lines, days_listing, today
 from calib.report.text.neighbours import borrowed_lines
@@ -15,7 +16,6 @@ from calib.report.text.run import (
     doubts,
     earlier_listing,
     fit_tone,
-    heave_warnings,
     not_forecast,
     passive_warnings,
     surprises,
@@ -70,9 +70,11 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
 
 
 def print_summary(record: Record, terminal: Terminal) -> None:
-    """The verdict comes first."""
+    """The verdict on the model comes first, and then the decision that rests on it."""
     findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
+    decision = Decision(record)
     print_verdict(findings, terminal)
+    terminal.say(phrase("{text}.", text=decision.headline), STYLES[decision.tone])
     print_cautions(record, terminal)
     for sentence in surprises(earlier):
         terminal.say(sentence, STYLES["warn"])
@@ -90,7 +92,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
     for sentence in borrowed_lines(record):
         terminal.say(sentence)
-    for sentence in heave_warnings(record):
+    for sentence in decision.heave:
         terminal.say(sentence, STYLES["bad"])
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])

@@ -15,8 +15,8 @@ from calib.ground.movement import Field, MovementAssessment, StageMovement
 from calib.phrases import phrase, translate
 from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
-from calib.report.text.ground import band_meaning
-from calib.report.text.remarks import title
+from calib.report.text.surroundings.ground import band_meaning
+from calib.report.text.surroundings.remarks import title
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "triangular": {"color": FORECAST, "linestyle": "--"},

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from calib.phrases import joined, phrase
+from calib.phrases import listed, phrase
 from calib.readings.observations import Observations
 from calib.readings.surveys.flags import flag_label
-from calib.report.html.assumptions import datum
-from calib.report.html.page import Block, Bullets, Table
+from calib.report.content.assumptions import datum
+from calib.report.content.blocks import Block, Bullets, Table
 from calib.report.listing import Listing
+from calib.report.text.daily import surveys_listing
 from calib.report.wording import NOTHING, tenths
 from calib.store.record import Record
 
@@ -23,13 +24,16 @@ def survey_blocks(record: Record) -> Iterator[Block]:
     )
     yield Bullets("", [count, *datum(record), *observations.notes])
     yield Table(_used(observations))
+    yield Table(
+        surveys_listing(record), ["plain" if s.side == "within" else "warn" for s in record.findings.latest_surveys]
+    )
     header = phrase("Date"), phrase("Stage"), phrase("Peak (mm)"), phrase("Flags"), phrase("Used")
     rows = [
         (
             str(s.date or NOTHING),
             s.stage or NOTHING,
             tenths(s.peak_mm),
-            joined([flag_label(flag) for flag in s.flags]),
+            listed([flag_label(flag) for flag in s.flags]),
             phrase("yes") if s.used else phrase("no"),
         )
         for s in flagged

@@ -8,7 +8,7 @@ from calib.ground.bands import Band
 from calib.ground.movement import Experience, MovementAssessment, StageMovement
 from calib.phrases import phrase
 from calib.report.listing import Listing
-from calib.report.text.remarks import NOTHING, banded, median, number, title, without_empty_columns
+from calib.report.text.surroundings.remarks import NOTHING, banded, median, number, title, without_empty_columns
 
 _LEVEL = 1e-5  # a slope below this is written as 0
 

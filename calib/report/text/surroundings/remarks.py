@@ -1,8 +1,7 @@
 """What ground movement and basal heave share: numbers with bands, and the remarks that go with every result."""
 
 import math
-from collections.abc import Iterable, Sequence
-from functools import reduce
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from calib.case import Case
 from calib.ground.bands import Band
 from calib.ground.remarks import Remark, Remarks
 from calib.ground.sources import METHODS
-from calib.phrases import phrase, translate
+from calib.phrases import listed, phrase, translate
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 
@@ -39,11 +38,6 @@ def banded(band: Band[float] | None, places: int = 1) -> str:
         return median(band, places)
     low, middle, high = (number(value, places) for value in (band.q05, band.q50, band.q95))
     return phrase("{median} ({low} to {high})", median=middle, low=low, high=high)
-
-
-def listed(items: Iterable[str]) -> str:
-    """Joined so that each item, and the comma, can still be translated."""
-    return reduce(lambda head, tail: phrase("{head}, {tail}", head=head, tail=tail), items)
 
 
 def without_empty_columns(heading: str, header: list[str], rows: list[list[str]], *texts: str) -> Listing:

@@ -1,0 +1,50 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calib.cli.common import JsonOption, Language, LanguageOption, finish, print_json
+from calib.phrases import phrase
+
+DESCRIPTION = (
+    phrase("Write the report of a saved run, as a Word file or a page."),
+    phrase(
+        "With --case it is the report of a revised plan, beside the plan that it replaces. A file that is there is "
+        "replaced, so give one that you have edited another name."
+    ),
+)
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar=phrase("DIR"), help=phrase("The folder of a saved run, or of a forecast."))
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar=phrase("FILE"), help=phrase("The report: a name that ends in .docx or .html."))
+    ],
+    case: Annotated[
+        Path | None,
+        typer.Option(metavar=phrase("REVISED"), help=phrase("A copy of the case in which later stages are changed.")),
+    ] = None,
+    language: LanguageOption = Language.en,
+    as_json: JsonOption = False,
+) -> None:
+    """
+    calib report results --lang zh --out report.docx
+    calib report results --case demo/deeper.toml --out deeper.docx
+    """
+    from calib.jobs.forecast import forecast
+    from calib.jobs.report import check_file, record_from, write_record_report
+    from calib.report.summary import print_verdict
+    from calib.report.terminal import Terminal
+
+    check_file(out)
+    record = record_from(folder if case is None else forecast(folder, case))
+    write_record_report(record, out, language)
+    terminal, findings = Terminal(language, stderr=as_json), record.findings
+    if not (findings.converged and findings.fits):
+        print_verdict(findings, terminal)
+    terminal.say(phrase("Report: {path}", path=str(out)))
+    if as_json:
+        print_json({"file": str(out), "converged": findings.converged, "fits": findings.fits})
+    finish(findings.converged, False)

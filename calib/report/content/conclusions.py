@@ -1,0 +1,178 @@
+"""Conclusions and recommendations. Each sentence follows from a number in the run, and names it."""
+
+from collections.abc import Iterator
+
+from calib.forecasting.alarms import chance_in_words, deflection_limit, risk
+from calib.forecasting.results import Alarm
+from calib.phrases import listed, phrase, sentences
+from calib.report.content.blocks import Block, Bullets, Signatures
+from calib.report.content.decision import Decision
+from calib.report.text import soil
+from calib.report.text.run import not_forecast, to_come
+from calib.report.wording import depth_and_level, interval
+from calib.store.record import Record
+
+
+def closing_blocks(decision: Decision) -> Iterator[Block]:
+    yield Bullets(phrase("Conclusions"), list(conclusions(decision)), numbered=True)
+    yield Bullets(phrase("Recommendations"), list(recommendations(decision)), numbered=True)
+    statement = phrase(
+        "This report supports an engineer's judgement and does not replace it. It rests on the section and the "
+        "readings as given, and is no check of the design, of seepage or of overall stability. The monitoring plan's "
+        "alarms hold whatever it forecasts."
+    )
+    yield Signatures(statement, [phrase("Prepared by"), phrase("Checked by"), phrase("Approved by")], phrase("Date"))
+
+
+def _sentence(text: str) -> str:
+    return phrase("{text}.", text=text)
+
+
+def conclusions(decision: Decision) -> Iterator[str]:
+    record = decision.record
+    if measured := sentences(*_measured(record), *(exceedance.message for exceedance in record.outlook.exceedances)):
+        yield measured
+    yield sentences(_sentence(decision.headline), *_grounds(decision))
+    if decision.reliable and (peaks := _peaks(decision)):
+        yield phrase("The peak deflection is forecast at {peaks}, each with its 90 % band.", peaks=listed(peaks))
+    if warnings := sentences(*decision.passive, *decision.heave):
+        yield warnings
+    if decision.reliable and not record.findings.from_priors:
+        found = record.back_calculated
+        yield sentences(_sentence(soil.headline(found)), *soil.qualifications(found))
+    if decision.reliable:
+        yield record.findings.verdict
+
+
+def _measured(record: Record) -> Iterator[str]:
+    """The latest sound survey, or failing that the latest stage with a peak."""
+    peaks = [(s.name, s.name, s.measured_peak_mm) for s in record.outlook.stages if s.measured_peak_mm is not None]
+    surveys = [s for s in record.posterior.observations.surveys if s.sound and s.peak_mm is not None]
+    peaks += [(str(s.date or s.stage), s.stage or "", s.peak_mm or 0.0) for s in surveys]
+    for when, stage, peak in peaks[-1:]:
+        names = record.case.stage_names
+        if limit := deflection_limit(record.case, names.index(stage) if stage in names else len(names) - 1):
+            yield phrase(
+                "The latest peak deflection is {peak:.1f} mm ({when}), which is {share:.0f} % of the limit of "
+                "{limit:g} mm.",
+                peak=peak,
+                when=when,
+                share=100 * abs(peak) / limit,
+                limit=limit,
+            )
+        else:
+            yield phrase("The latest peak deflection is {peak:.1f} mm ({when}).", peak=peak, when=when)
+
+
+def _grounds(decision: Decision) -> Iterator[str]:
+    safe_dig = decision.record.outlook.safe_dig
+    if not decision.reliable:
+        yield decision.why_unreliable()
+    elif safe_dig is not None:
+        yield safe_dig.message
+    if decision.reliable and decision.later_at_risk:
+        chances = [
+            phrase("{stage} ({chance})", stage=stage.name, chance=chance_in_words(risk(stage)))
+            for stage in decision.later_at_risk
+        ]
+        yield phrase("Later stages that may pass a limit: {stages}.", stages=listed(chances))
+
+
+def _peaks(decision: Decision) -> list[str]:
+    stages = dict.fromkeys([*decision.steps[-1:], *to_come(decision.record.outlook)[-1:]])
+    return [phrase("{peak} mm in {stage}", peak=interval(s.peak_mm, 1), stage=s.name) for s in stages if s.peak_mm]
+
+
+def recommendations(decision: Decision) -> Iterator[str]:
+    record = decision.record
+    if decision.doubts:
+        yield phrase("Before acting on this report, check the inputs that its first page queries against the drawings.")
+    yield from _on_digging(decision)
+    if decision.heave:
+        yield phrase("Have the designer check basal heave before the pit goes any deeper.")
+    if decision.passive:
+        yield phrase("Have the designer check the embedment and the strength of the soil below the floor.")
+    if decision.reliable:
+        yield from _on_watching(decision)
+    if record.case.limits is None:
+        yield phrase("Obtain the limits from the designer, and judge the works against them.")
+    elif not_forecast(record.outlook):
+        yield phrase("Judge the daily rate from the surveys themselves, since it is not forecast.")
+    plain = record.back_calculated and record.back_calculated.plain
+    if decision.reliable and plain and plain.usable and decision.steps:
+        yield phrase(
+            "To check the design again, take the plain m-method's values as a set. They reproduce the stages so far, "
+            "and tend to understate deeper ones."
+        )
+
+
+def _on_digging(decision: Decision) -> Iterator[str]:
+    case, deepest = decision.record.case, decision.deepest_m
+    if decision.outcome == "passed":
+        yield phrase(
+            "Tell the designer, the supervisor and the owner at once, and follow the emergency plan. Dig no further "
+            "until the designer agrees. Confirm the reading with a new survey, and survey more often."
+        )
+    if not decision.reliable:
+        yield phrase(
+            "Do not use the forecast or the soil values. Go by the measurements, remove the cause that is given "
+            "above, and repeat the analysis."
+        )
+    if not decision.steps:
+        yield phrase("Go on surveying as the monitoring plan requires, until the wall has stopped moving.")
+        return
+    stage = decision.steps[-1]
+    if decision.outcome == "within" and not decision.heave:
+        yield phrase(
+            "As far as these limits go, {stage} may proceed as planned, with the floor at {depth}. Keep to the "
+            "planned order of supports and digging, and do not overdig.",
+            stage=stage.name,
+            depth=depth_and_level(case, stage.dig_m),
+        )
+    elif decision.outcome in ("at risk", "at risk on the way"):
+        if deepest is not None and deepest < stage.dig_m:
+            depth = depth_and_level(case, round(deepest, 2))
+            hold = phrase(
+                "Do not dig below {depth} until the designer has reviewed {stage}.", depth=depth, stage=stage.name
+            )
+        else:
+            hold = phrase("Have the designer review {stage} before the work goes on.", stage=stage.name)
+        yield sentences(hold, _measures(decision))
+
+
+def _measures(decision: Decision) -> str:
+    alarm, stage = decision.alarm, decision.riskiest
+    if stage is not None and stage.failure_probability > decision.allowed:
+        return phrase("The embedment, the supports and treatment of the soil below the floor all need a look.")
+    if alarm is None or alarm.probability <= decision.allowed or alarm.quantity in ("deflection", "rate", "settlement"):
+        return phrase(
+            "Measures to weigh are a shallower or shorter cut, an earlier or stiffer support, and less load beside the "
+            "pit."
+        )
+    if alarm.quantity == "moment":
+        return phrase("Check the wall's capacity against the upper end of the band, {high:.0f} {unit}.", **_top(alarm))
+    capacity = phrase(
+        "Check the capacity of {support} against the upper end of the band, {high:.0f} {unit}.",
+        support=alarm.support,
+        **_top(alarm),
+    )
+    if decision.record.posterior.observations.forces:
+        return capacity
+    return sentences(capacity, phrase("No support force has been measured; readings of gauges would narrow that band."))
+
+
+def _top(alarm: Alarm) -> dict[str, object]:
+    return {"high": alarm.forecast.q95, "unit": alarm.unit}
+
+
+def _on_watching(decision: Decision) -> Iterator[str]:
+    for stage in decision.steps[-1:]:
+        if stage.peak_mm is not None:
+            yield phrase(
+                "Repeat this analysis with each new survey. A peak above {high:.1f} mm before {stage} ends is more "
+                "than is forecast: stop and find the cause.",
+                high=stage.peak_mm.q95,
+                stage=stage.name,
+            )
+    for stage in decision.later_at_risk[:1]:
+        yield phrase("Agree measures for {stage} with the designer before it starts.", stage=stage.name)

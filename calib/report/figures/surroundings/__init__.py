@@ -1,0 +1,1 @@
+"""Figures of ground movement, basal heave and the settlement points."""

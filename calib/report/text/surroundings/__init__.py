@@ -1,0 +1,1 @@
+"""Ground movement and basal heave, in sentences and tables."""

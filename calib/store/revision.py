@@ -1,0 +1,55 @@
+"""A revised plan on a run's calibration, saved with that run so that its report can be made again."""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from calib.case import Case, build_case, case_tables
+from calib.forecasting.results import Outlook
+from calib.store.files import write_json
+from calib.store.folder import reading
+from calib.store.packing import pack, unpack
+from calib.store.record import FORMAT, Record, load_state, or_damaged, read_record, write_record
+
+REVISION, BASIS = "revision.json", "basis"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Revision(Record):
+    """`outlook` is that of the `revised` case, and `plan` that of the posterior's own."""
+
+    revised: Case
+    plan: Outlook
+    changes: tuple[str, ...]
+
+    @property
+    def case(self) -> Case:
+        return self.revised
+
+    @property
+    def name(self) -> str:
+        return self.as_planned().name if self.revised.name in ("", self.posterior.case.name) else super().name
+
+    def as_planned(self) -> Record:
+        record = Record(**{field.name: getattr(self, field.name) for field in fields(Record)})
+        return replace(record, outlook=self.plan)
+
+
+def write_basis(record: Record, folder: Path) -> None:
+    """Into a forecast's folder: all that its report rests on, since the run's own folder is replaced day by day."""
+    (folder / BASIS).mkdir()
+    write_record(record.as_planned() if isinstance(record, Revision) else record, folder / BASIS)
+    if isinstance(record, Revision):
+        parts = {"case": case_tables(record.revised), "outlook": record.outlook, "changes": record.changes}
+        write_json(folder / BASIS / REVISION, {"format": FORMAT, **{name: pack(part) for name, part in parts.items()}})
+
+
+def read_basis(folder: Path) -> Record:
+    with reading(folder):
+        parts, file = read_record(folder / BASIS), folder / BASIS / REVISION
+        if not file.exists():
+            return Record(**parts)
+        with or_damaged(file):
+            state = load_state(file)
+            revised = build_case(unpack(state["case"]), parts["posterior"].case.path, str(folder))
+            plan, parts["outlook"] = parts["outlook"], unpack(state["outlook"], Outlook)
+            return Revision(**parts, revised=revised, plan=plan, changes=unpack(state["changes"]))
