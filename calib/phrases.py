@@ -5,11 +5,14 @@ import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from importlib.resources import files
+from string import Formatter
 from typing import Any
 
 LANGUAGES = ("en", "zh")
 LANGUAGE_VARIABLE = "CALIB_LANG"
 DEFAULT = "default"  # As a language: whichever that variable names.
+
+_FORMATTER = Formatter()
 
 
 class Phrase(str):
@@ -94,7 +97,24 @@ def translate(text: str, language: str) -> str:
         return str(text)
     values = {name: translate(v, language) if isinstance(v, Phrase) else v for name, v in text.values.items()}
     template = catalogue(language).get(text.template) or _retired(language).get(text.template, text.template)
-    return template.format(**values)
+    return _filled(template, values)
+
+
+def _filled(template: str, values: dict[str, Any]) -> str:
+    """A Chinese template has spaces round a field, for a number or a Latin name. A Chinese name needs none."""
+    text = ""
+    for literal, name, form, conversion in _FORMATTER.parse(template):
+        if literal[:1] == " " and _is_chinese(text[-1:]) and _is_chinese(literal[1:2]):
+            literal = literal[1:]
+        field = "" if name is None else format(_FORMATTER.convert_field(values[name], conversion), form or "")
+        if literal[-1:] == " " and _is_chinese(literal[-2:-1]) and _is_chinese(field[:1]):
+            literal = literal[:-1]
+        text += literal + field
+    return text
+
+
+def _is_chinese(character: str) -> bool:
+    return "\u4e00" <= character <= "\u9fff"
 
 
 @cache

@@ -106,7 +106,10 @@ def write_cases():
 
 
 def undrawn(figure, target, **options):
-    target.write("<svg ></svg>") if isinstance(target, io.StringIO) else Path(target).touch()
+    if isinstance(target, io.IOBase):
+        target.write("<svg ></svg>" if isinstance(target, io.StringIO) else b"")
+    else:
+        Path(target).touch()
 
 
 def outputs():

@@ -12,7 +12,7 @@ PACKAGES = sorted(path.name for path in (ROOT / "calib").iterdir() if path.suffi
 TWO_WORDS = re.compile(
     r"(?<![\w\\])[A-Za-z][a-z]*[,.:;]? [a-z]{2,}\b|\b[A-Za-z][a-z]+ [\"'`]?\{\}|\{\}[\"'`]? [a-z]{3,}\b"
 )
-PATTERN = re.compile(r"\\[a-zA-Z]|\w\|\w|\(\?|^<svg|^R-hat")
+PATTERN = re.compile(r"\\[a-zA-Z]|\w\|\w|\(\?|^(upper|lower) (left|right)$|^offset points$|^<svg|^R-hat")
 # After this comment, the statement that starts on the next line holds English that is not shown as a message.
 EXEMPT = "# Not a message:"
 

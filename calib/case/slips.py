@@ -48,7 +48,7 @@ def thickness_doubt(case: Case) -> bool:
 
 
 def _doubts(case: Case) -> Iterator[_Doubt]:
-    for find in (_placeholders, _wall, _supports, _soil, _improvements, _idle_water):
+    for find in (_placeholders, _wall, _supports, _lost_signs, _soil, _improvements, _idle_water):
         yield from find(case)
     unprovable = {"water_table": _water_table, "thickness": _thicknesses, "limits": _limits, "dates": _dates}
     for key, find in unprovable.items():
@@ -80,6 +80,7 @@ def _placeholders(case: Case) -> Iterator[_Doubt]:
         "limits.deflection": phrase("the limit on deflection"),
         "limits.deflection_percent": phrase("the limit on deflection"),
         "limits.rate": phrase("the limit on the rate"),
+        "limits.support_force": phrase("the limit on support force"),
     }
     owners: dict[str, list[str]] = {}
     for value in placeholders_left(case):
@@ -130,6 +131,22 @@ def _supports(case: Case) -> Iterator[_Doubt]:
                 thrust=_thrust(case),
             )
             yield _Doubt(place, text)
+
+
+def _lost_signs(case: Case) -> Iterator[_Doubt]:
+    """A support that goes in above the last one, at a level whose negative would put it just over the floor."""
+    supports, ground, lowest = {support.name: support for support in case.supports}, case.ground.level, 0.0
+    for stage, floor in zip(case.stages, [0.0, *case.dig_depths], strict=False) if ground is not None else ():
+        for support in (supports[name] for name in stage.install):
+            level = (ground or 0.0) - support.depth
+            if lowest and support.depth < lowest + 1 < support.depth + 2 * level <= floor:
+                text = phrase(
+                    "at level {level:g} m it is hardly below the supports before it. Check that it is not {other:g} m.",
+                    level=level,
+                    other=-level,
+                )
+                yield _Doubt(named("supports", support.name), text)
+        lowest = max([lowest, *(supports[name].depth for name in stage.install)])
 
 
 def _soil(case: Case) -> Iterator[_Doubt]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from calib.arrays import Array
+from calib.phrases import Phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
 
@@ -43,6 +44,11 @@ class Exceedance:
     unit: str
     count: int
     message: str
+
+    @property
+    def label(self) -> str:
+        """What was measured, as the message names it."""
+        return self.message.values["label"] if isinstance(self.message, Phrase) else self.quantity
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,9 +50,20 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
                 stage=current,
             )
         )
+    if current and current in revised.stage_names and _undoes(original, revised, current):
+        notes.append(
+            phrase('"{stage}" is under way, so make sure that its change can still be made on site', stage=current)
+        )
     if revised.progress != original.progress:
         notes.append(phrase("the log of the floor differs, and is not used here. To use it, run the case again"))
     return revised, notes
+
+
+def _undoes(original: Case, revised: Case, name: str) -> bool:
+    """Whether a stage is dug less deep, or no longer has its supports as they were."""
+    old, new = original.stage_index(name), revised.stage_index(name)
+    kept = all(support in revised.supports_in(new) for support in original.supports_in(old))
+    return revised.dig_depths[new] < original.dig_depths[old] or not kept
 
 
 def _from_stage(place: str, stage: str, key: str) -> str:

@@ -25,7 +25,8 @@ def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
     """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
     floors = [0.0, *case.dig_depths]
     observations = predictor.posterior.observations
-    to_come = range(max(predictor.fitted, len(observations.ends)), len(case.stages))
+    before_zero = 0 if observations.tube.baseline is None else case.stage_index(observations.tube.baseline) + 1
+    to_come = range(max(predictor.fitted, len(observations.ends), before_zero), len(case.stages))
     stage = next((j for j in to_come if floors[j + 1] > floors[j]), None)
     if case.limits is None or stage is None:
         return None

@@ -164,3 +164,11 @@ def test_the_note_left_alone_is_named(starting, edited):
 def test_common_values_are_no_placeholders_in_a_case_of_ones_own():
     usual = {"wall": {"length": 20.0, "thickness": 0.8, "E": 3e7}, **water(water_table=1.0, surcharge=20.0)}
     assert doubts(sand_case(**usual, limits={"deflection": 40.0, "rate": 3.0})) == []
+
+
+@pytest.mark.parametrize(("level", "count"), [(3.3, 1), (-3.3, 0)])
+def test_a_supports_level_that_lost_its_sign_is_doubted(level, count):
+    supports = [{"name": "A", "level": 3.2, "stiffness": 1e5}, {"name": "B", "level": level, "stiffness": 1e5}]
+    stages = [{"name": "1", "dig": 1.5}, {"name": "2", "install": ["A"], "dig": 8.0}, {"name": "3", "install": ["B"]}]
+    found = doubts(revise(sand_case(), ground={"level": 4.2}, supports=supports, stages=stages))
+    assert sum("Check that it is not -3.3 m" in doubt for doubt in found) == count

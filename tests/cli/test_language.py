@@ -139,7 +139,7 @@ def test_the_systems_own_error_has_a_chinese_frame(cli, monkeypatch):
 
     monkeypatch.setattr(example_job, "copy_example", full)
     outcome = cli("example", "wuhan", "--lang", "zh")
-    assert outcome.status == 1 and outcome.err.startswith("错误：操作系统") and "No space left" in outcome.err
+    assert outcome.status == 1 and outcome.err.startswith("错误：操作系统") and "磁盘已满" in outcome.err
 
 
 @pytest.mark.parametrize(

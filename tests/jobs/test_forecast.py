@@ -80,8 +80,8 @@ def test_a_change_to_a_fitted_stage_is_refused(cli, saved, revision):
 @pytest.mark.parametrize(
     ("changes", "sign", "told"),
     [
-        ({"fit = {": "ground = { surcharge = 30.0 }\nfit = {"}, 1, "[ground] surcharge"),
-        ({"supports = [": GROUT + "supports = ["}, -1, '[[improvements]] "grout"'),
+        ({"fit = {": "ground = { surcharge = 30.0 }\nfit = {"}, 1, "the surcharge"),
+        ({"supports = [": GROUT + "supports = ["}, -1, 'improved ground "grout"'),
     ],
 )
 def test_a_change_to_the_ground_starts_with_the_next_stage(run, revision, changes, sign, told):

@@ -13,7 +13,9 @@ import calib
 from calib.case import revise
 from calib.forecasting.results import SafeDig
 from calib.forecasting.stage_bands import outlook
+from calib.jobs.forecast import record_of
 from calib.phrases import hinted, phrase, sentences, translate, without_hints
+from calib.readings.observations import SurveyRecord
 from calib.report.content.blocks import Picture, Table
 from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Decision
@@ -22,7 +24,7 @@ from calib.report.content.surroundings import ground_blocks, heave_blocks, in_br
 from calib.report.figures.run import report_figures
 from calib.report.figures.sheets import deflection_row
 from calib.report.word.document import write_document
-from calib.report.wording import interval
+from calib.report.wording import figures, interval
 from tests.jobs.sections import NAME, SOFT, STIFF, changed
 from tests.paths import DATA
 
@@ -57,7 +59,11 @@ def test_a_dig_that_is_likely_to_pass_its_limit_is_held_at_the_deepest_floor(run
     peak = run.stage().peak_mm
     found = with_case(run, limits={"deflection": (peak.q05 + peak.q50) / 2}, ground={"level": 3.5})
     decision, deepest = Decision(found), found.outlook.safe_dig.deepest_m
-    assert decision.headline.startswith("dig 2 is likely to pass a limit") and decision.tone == "bad" and deepest < 8
+    assert (
+        decision.headline.startswith("dig 2 is likely to pass the limit on deflection")
+        and decision.tone == "bad"
+        and deepest < 8
+    )
     assert [value for _, value in decision.answer().facts] == [
         "8 m (level -4.50 m)",
         f"{deepest:g} m (level {3.5 - deepest:+.2f} m)",
@@ -85,6 +91,24 @@ def test_a_dig_that_is_likely_to_pass_its_limit_is_held_at_the_deepest_floor(run
 def test_nothing_else_reads_as_leave_to_dig(safe, spoil, headline):
     decision = Decision(spoil(safe))
     assert headline in decision.headline and decision.tone != "good" and "may proceed" not in advice(decision)
+
+
+def test_every_support_that_may_be_overloaded_is_named_with_its_load(run):
+    found = with_case(run, limits={"support_force": 1.0})
+    for alarm in found.stage().alarms:
+        assert f"force in {alarm.support}, {figures(alarm.forecast.q95)} kN/m in dig 2" in advice(Decision(found))
+    assert len(found.stage().alarms) == 2
+
+
+def test_a_revision_cannot_undo_the_stage_under_way(safe):
+    survey = SurveyRecord(None, "dig 2", safe.stage().peak_mm.q50, None, (), True, False)
+    observations = replace(safe.posterior.observations, surveys=(survey,), under_way="dig 2")
+    stages = [s.model_dump(exclude_unset=True) for s in safe.case.stages]
+    stages[-1]["dig"] = 5.2
+    run = replace(safe, posterior=replace(safe.posterior, observations=observations))
+    result = calib.forecast(run, revise(safe.case, stages=stages))
+    assert "can still be made on site" in result.changes[-1]
+    assert "cannot undo" in Decision(record_of(result)).why_unreliable
 
 
 def test_a_forecast_that_cannot_be_relied_on_gives_no_depth(safe):
@@ -199,6 +223,7 @@ def test_a_revised_plan_is_reported_beside_the_plan_even_once_its_run_is_gone(cl
     page = Visible(tmp_path / "again.html").text
     assert page == Visible(tmp_path / "what-if" / "report.html").text and CODE.findall(page) == []
     assert "Planned depth of dig 29 m" in page and "support force was 900, and is now 800" in page
+    assert "The revision takes the largest peak" in page and "The limits themselves are changed" in page
     peaks = [
         "{q50:.1f} ({q05:.1f} to {q95:.1f})".format(**r["stages"][-1]["peak_mm"]) for r in (result["plan"], result)
     ]

@@ -31,7 +31,7 @@ from tests.readings.samples import (
 def test_the_summary_names_each_hole_and_its_flags(tmp_path, cli):
     file = history_file(tmp_path, [*growing(9), (day(10), bulge(0))])
     assert re.search(r"history +2026-03-01 +2026-03-11 +11 +1 +0-20 +9.0 +8 +2026-03-10", cli("readings", file).out)
-    assert "(blank): 1, of which 1 set aside. 2026-03-11" in cli("readings", file).out
+    assert "empty or all zeros: 1, of which 1 set aside. 2026-03-11" in cli("readings", file).out
     assert "空白或全为零" in cli("readings", file, "--lang", "zh").out
     assert cli("readings", file, "--reject", day(3), "--json").json["holes"][0]["surveys"][3]["flags"] == ["rejected"]
 

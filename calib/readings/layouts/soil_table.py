@@ -195,7 +195,7 @@ def _layers(
         if not name:
             name = phrase("layer {number}", number=len(layers) + 1)
         elif any(layer["name"] == name for layer in layers):
-            name = f"{name} {len(layers) + 1}"
+            name = f"{name} {shown(cells.get('number', '')) or len(layers) + 1}"
         layers.append({"name": name, **values})
     return layers
 

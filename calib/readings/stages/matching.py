@@ -19,6 +19,7 @@ from calib.readings.surveys.flags import flag_label
 from calib.readings.surveys.history import Hole, Survey
 
 NOISE_MM = 2.0
+_LONGEST_FIRST_STAGE_DAYS = 365
 _STALE_DAYS = 7
 _SERIES_DAYS = 90  # surveyed days: enough for a long stage, and to measure the surveys' scatter
 _REACH_M = 1.0  # by which an earlier survey may stop short of the latest
@@ -32,6 +33,7 @@ class Matching:
         archive = read_archive(sources_of(case), settings)
         name = selected_hole(case, archive, settings)
         entries = archive.holes[name]
+        self._first_survey = min((entry.date for entry in entries if entry.date), default=None)
         self._timeline = timeline = Timeline(case, settings, entries, cut.as_of)
         if not (timeline.by_label or timeline.ends or (cut.daily and (case.progress or cut.as_of))):
             dates = [entry.date for entry in entries if entry.date]
@@ -140,10 +142,29 @@ class Matching:
         if self._cut.last is None and not cautions:
             raise case.error("[readings]", self._why_none())
 
+    def _year_cautions(self) -> Iterator[str]:
+        first, as_of = self._first_survey, self._cut.as_of
+        if first and as_of and as_of < first:
+            yield phrase(
+                "The day asked for, {day}, is before the first survey, of {first}. Check its year.",
+                day=str(as_of),
+                first=str(first),
+            )
+        for index, end in self._timeline.ends[:1]:
+            if first and (end - first).days > _LONGEST_FIRST_STAGE_DAYS:
+                yield phrase(
+                    'The first dated stage, "{stage}", ends on {end}, over a year after the first survey, of {first}. '
+                    "Check the stages' years.",
+                    stage=self._case.stage_names[index],
+                    end=str(end),
+                    first=str(first),
+                )
+
     def _cautions(self) -> Iterator[str]:
         """Where the line between what is fitted and what is forecast may not be where the user expects it."""
         case, completion = self._case, self._completion
         yield from self._timeline.dates.cautions
+        yield from self._year_cautions()
         last = self._hole.latest
         if self._cut.as_of and last and last.date and (self._cut.as_of - last.date).days > _STALE_DAYS:
             yield phrase(

@@ -10,17 +10,29 @@ from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
 from calib.report.figures.section import plot_section
 from calib.report.figures.style import new_figure
 from calib.report.listing import Listing
-from calib.report.wording import NOTHING, correction_name, figures, level, pressure_rule
+from calib.report.wording import NOTHING, correction_name, depth_and_level, figures, level, pressure_rule
 from calib.store.record import Record
 
 
 def section_blocks(record: Record, language: str) -> Iterator[Block]:
     case = record.case
     yield from (Text(text) for text in case.notes.split("\n\n") if text.strip())
+    yield Text(_wall(case))
     figure, through = new_figure(7.0, 3.6), record.issue.through or case.stage_names[-1]
     plot_section(case, case.stage_index(through), figure.add_subplot(), language)
     yield Picture(figure, phrase("At the end of {stage}. Depths are to scale, and widths are not.", stage=through))
     yield from map(Table, (_layers(case), _stages(case)))
+
+
+def _wall(case: Case) -> str:
+    wall = case.wall
+    extent = {"top": depth_and_level(case, wall.top), "toe": depth_and_level(case, wall.toe)}
+    if wall.thickness is not None:
+        return phrase("The wall is {size:g} m thick, and reaches from {top} to {toe}.", size=wall.thickness, **extent)
+    if wall.diameter is not None:
+        sizes = {"size": wall.diameter, "spacing": wall.spacing}
+        return phrase("The piles are {size:g} m across, {spacing:g} m apart, from {top} to {toe}.", **sizes, **extent)
+    return phrase("The wall reaches from {top} to {toe}.", **extent)
 
 
 def _levels(case: Case, depth: float | str) -> tuple[str, ...]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from calib.forecasting.alarms import chance_in_words, deflection_limit, risk
-from calib.forecasting.results import Alarm
-from calib.phrases import listed, phrase, sentences
+from calib.forecasting.alarms import chance_in_words, deflection_limit, likeliest, risk
+from calib.phrases import joined, listed, phrase, sentences
 from calib.report.content.blocks import Block, Bullets, Signatures
 from calib.report.content.decision import Decision
 from calib.report.text import soil
+from calib.report.text.revised_plan import change_sentences, effect
 from calib.report.text.run import not_forecast, to_come
-from calib.report.wording import depth_and_level, interval
+from calib.report.wording import depth_and_level, figures, interval
 from calib.store.record import Record
+from calib.store.revision import Revision
 
 
 def closing_blocks(decision: Decision) -> Iterator[Block]:
@@ -32,6 +33,8 @@ def conclusions(decision: Decision) -> Iterator[str]:
     record = decision.record
     if measured := sentences(*_measured(record), *(exceedance.message for exceedance in record.outlook.exceedances)):
         yield measured
+    if isinstance(record, Revision):
+        yield sentences(*change_sentences(record.changes), *(effect(record) if decision.reliable else ()))
     yield sentences(_sentence(decision.headline), *_grounds(decision))
     if decision.reliable and (peaks := _peaks(decision)):
         yield phrase("The peak deflection is forecast at {peaks}, each with its 90 % band.", peaks=listed(peaks))
@@ -62,17 +65,24 @@ def _measured(record: Record) -> Iterator[str]:
             )
         else:
             yield phrase("The latest peak deflection is {peak:.1f} mm ({when}).", peak=peak, when=when)
+    for rate in [survey.rate_mm_per_day for survey in surveys[-1:] if survey.rate_mm_per_day is not None]:
+        yield phrase("The latest daily rate is {rate:.1f} mm/d.", rate=abs(rate))
 
 
 def _grounds(decision: Decision) -> Iterator[str]:
     safe_dig = decision.record.outlook.safe_dig
-    if not decision.reliable:
-        yield decision.why_unreliable()
+    if decision.why_unreliable:
+        yield decision.why_unreliable
     elif safe_dig is not None:
         yield safe_dig.message
     if decision.reliable and decision.later_at_risk:
         chances = [
-            phrase("{stage} ({chance})", stage=stage.name, chance=chance_in_words(risk(stage)))
+            phrase(
+                "{stage} ({label}, {chance})",
+                stage=stage.name,
+                label=likeliest(stage.alarms).label if stage.alarms else phrase("the wall's equilibrium"),
+                chance=chance_in_words(risk(stage)),
+            )
             for stage in decision.later_at_risk
         ]
         yield phrase("Later stages that may pass a limit: {stages}.", stages=listed(chances))
@@ -85,14 +95,17 @@ def _peaks(decision: Decision) -> list[str]:
 
 def recommendations(decision: Decision) -> Iterator[str]:
     record = decision.record
-    if decision.doubts:
+    if decision.doubts or record.posterior.observations.cautions:
         yield phrase("Before acting on this report, check the inputs that its first page queries against the drawings.")
     yield from _on_digging(decision)
     if decision.heave:
         yield phrase("Have the designer check basal heave before the pit goes any deeper.")
+    elif decision.steps and not decision.heave_is_shown_safe:
+        yield phrase("This report does not show the floor safe against heave. Make sure that the design's check does.")
     if decision.passive:
         yield phrase("Have the designer check the embedment and the strength of the soil below the floor.")
     if decision.reliable:
+        yield from _on_capacity(decision)
         yield from _on_watching(decision)
     if record.case.limits is None:
         yield phrase("Obtain the limits from the designer, and judge the works against them.")
@@ -102,7 +115,7 @@ def recommendations(decision: Decision) -> Iterator[str]:
     if decision.reliable and plain and plain.usable and decision.steps:
         yield phrase(
             "To check the design again, take the plain m-method's values as a set. They reproduce the stages so far, "
-            "and tend to understate deeper ones."
+            "and tend to understate deeper ones. Check supports that are not yet built at their design stiffness too."
         )
 
 
@@ -122,14 +135,18 @@ def _on_digging(decision: Decision) -> Iterator[str]:
         yield phrase("Go on surveying as the monitoring plan requires, until the wall has stopped moving.")
         return
     stage = decision.steps[-1]
-    if decision.outcome == "within" and not decision.heave:
+    if decision.outcome == "within" and decision.record.findings.from_priors:
+        yield phrase(
+            "This forecast is not yet fitted to the wall. Go by the design, and repeat it once a stage is measured."
+        )
+    elif decision.outcome == "within" and not decision.heave:
         yield phrase(
             "As far as these limits go, {stage} may proceed as planned, with the floor at {depth}. Keep to the "
             "planned order of supports and digging, and do not overdig.",
             stage=stage.name,
             depth=depth_and_level(case, stage.dig_m),
         )
-    elif decision.outcome in ("at risk", "at risk on the way"):
+    elif decision.outcome in ("at_risk", "at_risk_on_the_way"):
         if deepest is not None and deepest < stage.dig_m:
             depth = depth_and_level(case, round(deepest, 2))
             hold = phrase(
@@ -141,28 +158,37 @@ def _on_digging(decision: Decision) -> Iterator[str]:
 
 
 def _measures(decision: Decision) -> str:
-    alarm, stage = decision.alarm, decision.riskiest
+    stage = decision.riskiest
     if stage is not None and stage.failure_probability > decision.allowed:
         return phrase("The embedment, the supports and treatment of the soil below the floor all need a look.")
-    if alarm is None or alarm.probability <= decision.allowed or alarm.quantity in ("deflection", "rate", "settlement"):
-        return phrase(
-            "Measures to weigh are a shallower or shorter cut, an earlier or stiffer support, and less load beside the "
-            "pit."
-        )
-    if alarm.quantity == "moment":
-        return phrase("Check the wall's capacity against the upper end of the band, {high:.0f} {unit}.", **_top(alarm))
-    capacity = phrase(
-        "Check the capacity of {support} against the upper end of the band, {high:.0f} {unit}.",
-        support=alarm.support,
-        **_top(alarm),
+    return phrase(
+        "Measures to weigh are a shallower or shorter cut, an earlier or stiffer support, and less load beside the pit."
     )
-    if decision.record.posterior.observations.forces:
-        return capacity
-    return sentences(capacity, phrase("No support force has been measured; readings of gauges would narrow that band."))
 
 
-def _top(alarm: Alarm) -> dict[str, object]:
-    return {"high": alarm.forecast.q95, "unit": alarm.unit}
+def _on_capacity(decision: Decision) -> Iterator[str]:
+    """Every member that may be overloaded, in its worst stage."""
+    alarms = [
+        (alarm, stage.name)
+        for stage in to_come(decision.record.outlook)
+        for alarm in stage.alarms
+        if alarm.quantity in ("support_force", "moment") and alarm.probability > decision.allowed
+    ]
+    worst = {alarm.label: (alarm, name) for alarm, name in sorted(alarms, key=lambda pair: pair[0].forecast.q95)}
+    loads = [
+        phrase(
+            "{label}, {high} {unit} in {stage}", label=a.label, high=figures(a.forecast.q95), unit=a.unit, stage=name
+        )
+        for a, name in reversed(worst.values())
+    ]
+    if loads:
+        ungauged = any(a.support for a, _ in alarms) and not decision.record.posterior.observations.forces
+        yield sentences(
+            phrase("Check capacity against the upper end of each band: {loads}.", loads=joined(loads)),
+            phrase("No support force has been measured; readings of gauges would narrow that band.")
+            if ungauged
+            else "",
+        )
 
 
 def _on_watching(decision: Decision) -> Iterator[str]:

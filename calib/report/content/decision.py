@@ -8,14 +8,17 @@ from typing import Literal
 from calib.case import doubts
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, likeliest, risk
 from calib.forecasting.results import Alarm, DayAhead, StageForecast
-from calib.phrases import hinted, listed, phrase
+from calib.phrases import hinted, listed, phrase, sentences
 from calib.report.content.blocks import Answer
 from calib.report.text import run as run_text
+from calib.report.text.revised_plan import effect
 from calib.report.text.run import Tone, to_come
+from calib.report.text.surroundings.heave import is_shown_safe
 from calib.report.wording import depth_and_level
 from calib.store.record import Record
+from calib.store.revision import Revision
 
-Outcome = Literal["passed", "unreliable", "finished", "at risk", "at risk on the way", "unjudged", "within"]
+Outcome = Literal["passed", "unreliable", "finished", "at_risk", "at_risk_on_the_way", "unjudged", "within"]
 
 _LIKELY = 0.5
 _MOST_MEASURED = 3
@@ -51,6 +54,11 @@ class Decision:
         return run_text.heave_warnings(self.record)
 
     @cached_property
+    def heave_is_shown_safe(self) -> bool:
+        found = run_text.heave_of(self.record)
+        return found is not None and is_shown_safe(found)
+
+    @cached_property
     def passive(self) -> list[str]:
         return run_text.passive_warnings(self.record.outlook)
 
@@ -64,8 +72,26 @@ class Decision:
 
     @property
     def reliable(self) -> bool:
-        findings = self.record.findings
-        return findings.converged and findings.fits and self.record.case.fit.likelihood != "independent"
+        return self.why_unreliable is None
+
+    @cached_property
+    def why_unreliable(self) -> str | None:
+        record, observations = self.record, self.record.posterior.observations
+        if not (record.findings.converged and record.findings.fits):
+            return record.findings.verdict
+        if record.case.fit.likelihood == "independent":
+            return record.outlook.includes[0]
+        # A run's own checks have seen to this; they know nothing of a revision.
+        latest = [survey.peak_mm for survey in observations.surveys if survey.sound and survey.peak_mm][-1:]
+        for stage in (stage for stage in self.steps if stage.name == observations.under_way):
+            if isinstance(record, Revision) and latest and stage.peak_mm and latest[0] > stage.peak_mm.q95:
+                return phrase(
+                    "The tube already reads {peak:.1f} mm, more than the revised {stage} would reach. A revision "
+                    "cannot undo what has been dug.",
+                    peak=latest[0],
+                    stage=stage.name,
+                )
+        return None
 
     @property
     def alarm(self) -> Alarm | None:
@@ -88,9 +114,9 @@ class Decision:
         if self.riskiest is None:
             return "finished"
         if risk(self.riskiest) > self.allowed:
-            return "at risk"
+            return "at_risk"
         if self.day_at_risk or (safe_dig and (safe_dig.deepest_m or 0.0) < safe_dig.planned_m):
-            return "at risk on the way"
+            return "at_risk_on_the_way"
         return "within" if self.alarm else "unjudged"
 
     @property
@@ -109,13 +135,15 @@ class Decision:
                 return phrase("Every stage has been measured")
             return phrase("Every stage has been measured, and no limit has been passed")
         stage = self.steps[-1].name
-        if self.outcome == "at risk":
+        if self.outcome == "at_risk":
             return self._danger(self.riskiest)
         if self.day_at_risk:
             chance, date = chance_in_words(daily_risk(self.day_at_risk)), str(self.day_at_risk.date)
             return phrase("A limit may be passed by {date} (chance {chance})", date=date, chance=chance)
-        if self.outcome == "at risk on the way":
+        if self.outcome == "at_risk_on_the_way":
             return phrase("{stage} may pass a limit before it reaches its floor", stage=stage)
+        if self.outcome == "within" and self.record.findings.from_priors:
+            return phrase("Before any fit to the readings, {stage} is expected to stay within the limits", stage=stage)
         if self.outcome == "within":
             return phrase("{stage} is expected to stay within the limits", stage=stage)
         if self.record.case.limits is None:
@@ -123,13 +151,13 @@ class Decision:
         return phrase("None of the limits can be forecast for {stage}", stage=stage)
 
     def _danger(self, stage: StageForecast) -> str:
-        values = {"stage": stage.name, "chance": chance_in_words(risk(stage))}
         if stage.failure_probability > self.allowed:
             chance = chance_in_words(stage.failure_probability)
             return phrase("The wall may not stand in {stage} (chance {chance})", stage=stage.name, chance=chance)
+        values = {"stage": stage.name, "label": likeliest(stage.alarms).label, "chance": chance_in_words(risk(stage))}
         if risk(stage) >= _LIKELY:
-            return phrase("{stage} is likely to pass a limit (chance {chance})", **values)
-        return phrase("{stage} may pass a limit (chance {chance})", **values)
+            return phrase("{stage} is likely to pass the limit on {label} (chance {chance})", **values)
+        return phrase("{stage} may pass the limit on {label} (chance {chance})", **values)
 
     @property
     def tone(self) -> Tone:
@@ -145,7 +173,7 @@ class Decision:
         question = phrase("Does the next dig stay within the limits?") if digs else phrase("Are the limits kept?")
         if digs and self.steps[-1].name == self.record.posterior.observations.under_way:
             question = phrase("Does the dig under way stay within the limits?")
-        return Answer(question, self.headline, list(self._reasons()), self.tone, list(self._facts(digs)))
+        return Answer(question, self.headline, list(filter(None, self._reasons())), self.tone, list(self._facts(digs)))
 
     def _present_floor(self) -> float:
         return [0.0, *self.record.case.dig_depths][self.record.case.stage_index(self.steps[0].name)]
@@ -156,7 +184,9 @@ class Decision:
             planned = phrase("Planned depth of {stage}", stage=self.steps[-1].name)
             yield planned, depth_and_level(case, self.steps[-1].dig_m)
             yield phrase("Deepest dig within the limits"), self._deepest()
-        if self.reliable and self.alarm:
+        if passed := [found.label for found in self.record.outlook.exceedances if found.level == "alarm"]:
+            yield phrase("Governed by"), listed(dict.fromkeys(passed))
+        elif self.reliable and self.alarm:
             # What stops the dig on its way down need not be what is likeliest at the planned floor.
             labels = [safe_dig.governed_by] if safe_dig and safe_dig.governed_by else []
             labels += [self.alarm.label] if self.alarm.probability > self.allowed or not labels else []
@@ -166,7 +196,7 @@ class Decision:
     def _deepest(self) -> str:
         safe_dig = self.record.outlook.safe_dig
         if safe_dig is None or safe_dig.passed or not self.reliable:
-            return phrase("not given")
+            return phrase("none can be given")
         if safe_dig.deepest_m is None:
             return phrase("no deeper than now")
         depth = depth_and_level(self.record.case, round(safe_dig.deepest_m, 2))
@@ -175,23 +205,21 @@ class Decision:
     def _reasons(self) -> Iterator[str]:
         outlook = self.record.outlook
         yield from (exceedance.message for exceedance in outlook.exceedances[:_MOST_MEASURED])
-        if not self.reliable:
-            yield self.why_unreliable()
+        if self.why_unreliable:
+            yield self.why_unreliable
         elif self.record.findings.from_priors:
             yield self.record.findings.verdict
         if self.reliable:
-            yield from self.forecast_reasons()
+            yield from self._forecast_reasons()
         if self.record.case.limits is None:
             unset = phrase("The case does not give the designer's limits.")
             yield hinted(unset, phrase("Give them in [limits]."))
         yield from (*self.passive, *self.heave, *run_text.not_forecast(outlook))
 
-    def why_unreliable(self) -> str:
-        findings = self.record.findings
-        return self.record.outlook.includes[0] if findings.converged and findings.fits else findings.verdict
-
-    def forecast_reasons(self) -> Iterator[str]:
+    def _forecast_reasons(self) -> Iterator[str]:
         outlook = self.record.outlook
+        if isinstance(self.record, Revision):
+            yield sentences(*effect(self.record))
         if self.riskiest and (self.riskiest.alarms or self.riskiest.failure_probability):
             yield run_text.likeliest_alarm(self.riskiest)
         if outlook.safe_dig is not None:

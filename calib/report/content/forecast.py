@@ -70,7 +70,9 @@ def limit_blocks(decision: Decision) -> Iterator[Block]:
     if limits is None:
         return
     passed = [exceedance.message for exceedance in outlook.exceedances]
-    yield Bullets("", passed or [phrase("No measurement has reached a warning value.")])
+    yield Bullets(
+        "", [*_limit_in_per_cent(limits), *(passed or [phrase("No measurement has reached a warning value.")])]
+    )
     next_dig = _likeliest_of_each(decision.steps)
     later = _likeliest_of_each(to_come(outlook)[len(decision.steps) :])
     if next_dig or later:
@@ -86,6 +88,15 @@ def limit_blocks(decision: Decision) -> Iterator[Block]:
             )
         )
     yield from map(Text, run_text.not_forecast(outlook))
+
+
+def _limit_in_per_cent(limits: Limits) -> Iterator[str]:
+    if share := limits.deflection_percent:
+        dig = phrase("the final dig") if limits.percent_of == "final" else phrase("each stage's dig")
+        rule = phrase("{share:g} % of {dig}", share=share, dig=dig)
+        if limits.deflection:
+            rule = phrase("the smaller of {rule} and {most:g} mm", rule=rule, most=limits.deflection)
+        yield phrase("The limit on deflection is {rule}.", rule=rule)
 
 
 def _likeliest_of_each(stages: list[StageForecast]) -> list[tuple[str, Alarm]]:

@@ -57,7 +57,7 @@ def plot_peak_by_date(record: Record, ax: Axes | None = None, language: str = "e
     ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
     ax.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))
     bottom, top = ax.get_ylim()
-    ax.set(xlim=(left, right), ylim=(min(bottom, 0), 1.15 * top))
+    ax.set(xlim=(left, right), ylim=(min(bottom, 0), 1.25 * top))
     ax.set_ylabel(translate(phrase("Peak deflection (mm)"), language))
     ax.grid(axis="y", linewidth=0.4, alpha=0.5)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, fontsize=8, columnspacing=1, handletextpad=0.3)

@@ -110,10 +110,10 @@ def plot_section(case: Case, stage: int | None = None, ax: Axes | None = None, l
             f"{shortened(support.name)}, {support.depth:g} m",
             {"facecolor": "white", "linewidth": 0, "pad": 0.5},
         )
-        ax.text(0.42, support.depth, text, fontsize=7, va="center", color=_STRUCTURE, bbox=frame)
+        ax.text(0.42, support.depth, text, fontsize=7, va="bottom", color=_STRUCTURE, bbox=frame, zorder=1.5)
     # Each floor is named for the first stage that reaches it.
     for depth, name in dict(zip(case.dig_depths[::-1], case.stage_names[::-1], strict=True)).items():
-        ax.plot([0, 1], [depth, depth], color=_FLOOR, linewidth=0.8, linestyle="-" if depth == floor else "--")
+        ax.plot([0, 1], [depth, depth], color=_FLOOR, lw=0.8, linestyle="-" if depth == floor else "--", zorder=2)
         ax.text(1.02, depth, f"{shortened(name)}, {depth:g} m", va="center", fontsize=7, color=_FLOOR)
     ax.set(xlim=(-1.3, 1), ylim=(bottom, -0.09 * bottom), xticks=[], ylabel=translate(phrase("Depth (m)"), language))
     ax.spines["bottom"].set_visible(False)

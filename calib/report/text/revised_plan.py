@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calib.case import Case
-from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest
+from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest, risk
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.phrases import listed, phrase
 from calib.quantiles import Band
@@ -12,7 +12,10 @@ from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text.keys import key_name
 from calib.report.text.run import to_come
-from calib.report.wording import NOTHING, interval
+from calib.report.wording import NOTHING, depth_and_level, interval
+from calib.store.revision import Revision
+
+_DEPTHS = ("dig", "depth", "top", "bottom", "water_table", "water_inside")
 
 
 def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], terminal: Terminal) -> None:
@@ -25,6 +28,23 @@ def print_revision(plan: Outlook, revised: Outlook, changed: Sequence[str], term
 def change_sentences(changed: Sequence[str]) -> list[str]:
     said: list[str] = [phrase("Changed: {change}.", change=change) for change in changed]
     return said or [phrase("The revised case has the same stages, supports, loads and limits as the plan.")]
+
+
+def effect(revision: Revision) -> Iterator[str]:
+    """What the revision does to the worst of what is to come, and whether the limits are still the same."""
+    plans = [to_come(outlook) for outlook in (revision.plan, revision.outlook)]
+    peaks = [max((s.peak_mm for s in plan if s.peak_mm), key=lambda band: band.q50, default=None) for plan in plans]
+    if all(peaks):
+        yield phrase(
+            "The revision takes the largest peak to come from {before} to {after} mm.",
+            before=interval(peaks[0], 1),
+            after=interval(peaks[1], 1),
+        )
+    if all(any(stage.alarms for stage in plan) for plan in plans):
+        before, after = (chance_in_words(max(map(risk, plan))) for plan in plans)
+        yield phrase("It takes the highest chance of an alarm from {before} to {after}.", before=before, after=after)
+    if revision.case.limits != revision.posterior.case.limits:
+        yield phrase("The limits themselves are changed, which only the designer may do.")
 
 
 def changes(plan: Case, revised: Case) -> Iterator[str]:
@@ -42,7 +62,7 @@ def changes(plan: Case, revised: Case) -> Iterator[str]:
             elif name not in old:
                 yield phrase("{place} is new", place=place)
             else:
-                yield from _differences(place, old[name], new[name])
+                yield from _differences(revised, place, old[name], new[name])
     kept = [name for name in plan.stage_names if name in revised.stage_names]
     if kept != sorted(kept, key=revised.stage_names.index):
         yield phrase("the stages are in another order")
@@ -54,7 +74,7 @@ def changes(plan: Case, revised: Case) -> Iterator[str]:
         "pit": phrase("the pit"),
     }.items():
         old, new = (part.model_dump() if (part := getattr(case, key)) else {} for case in (plan, revised))
-        yield from _differences(place, old, new)
+        yield from _differences(revised, place, old, new)
 
 
 def comparison(plan: Outlook, revised: Outlook) -> Listing:
@@ -69,10 +89,14 @@ def comparison(plan: Outlook, revised: Outlook) -> Listing:
     return Listing(phrase("The plan and the revision: median (90 % band)"), header, rows, (0, 1))
 
 
-def _differences(place: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+def _differences(case: Case, place: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for key in old | new:
         if old.get(key) != new.get(key):
-            was, now = _value(old.get(key)), _value(new.get(key))
+            as_level = key in _DEPTHS and case.ground.level is not None
+            was, now = (
+                depth_and_level(case, value) if as_level and value is not None else _value(value)
+                for value in (old.get(key), new.get(key))
+            )
             yield phrase("{place}: {key} was {was}, and is now {now}", place=place, key=key_name(key), was=was, now=now)
 
 

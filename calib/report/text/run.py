@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Literal
 
 from calib.calibration.priors import is_error_scale
@@ -10,7 +11,7 @@ from calib.diagnostics.results import Check, Findings, ParameterFinding
 from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
-from calib.ground.heave.stability import assess_heave
+from calib.ground.heave.stability import HeaveAssessment, assess_heave
 from calib.phrases import hinted, joined, phrase
 from calib.report.listing import Listing
 from calib.report.text.surroundings import heave as heave_text
@@ -123,14 +124,19 @@ def _strained(stage: StageForecast) -> Iterator[str]:
         )
 
 
+@lru_cache(maxsize=1)
+def heave_of(record: Record) -> HeaveAssessment | None:
+    try:
+        return assess_heave(record.case, record.posterior.seed)
+    except CalibError:  # The report's section on heave gives the reason.
+        return None
+
+
 def heave_warnings(record: Record) -> list[str]:
     """The verdict on basal heave if it falls short, since no alarm value covers it."""
-    try:
-        found = assess_heave(record.case, record.posterior.seed)
-    except CalibError:  # The report's section on heave gives the reason.
-        return []
-    short = any(check.falls_short for stage in found.stages for check in stage.checks)
-    return heave_text.lines(found)[:1] if short else []
+    found = heave_of(record)
+    short = found and any(check.falls_short for stage in found.stages for check in stage.checks)
+    return heave_text.lines(found)[:1] if found and short else []
 
 
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:

@@ -109,6 +109,7 @@ def case_text(
     out.key("deflection_percent", 0.3, phrase("per cent of the dig depth"), assumed=True, off=True)
     out.key("percent_of", "final", phrase("of the final depth; without it, of each stage's"), off=True)
     out.key("rate", placeholders.LIMITS["rate"], "mm/d", assumed=True, off=True)
+    out.key("support_force", 1000.0, phrase("kN per metre of wall"), assumed=True, off=True)
     return "\n".join(out.lines) + "\n"
 
 

@@ -14,7 +14,7 @@ from calib.report.word.styles import TEXT_WIDTH_MM, TINTS, element
 
 _SIZE_PT, _CELL_MM, _MARGINS_MM = 8.5, 1.68, 4.2
 _KEPT_WHOLE = 13  # rows
-_NARROWEST_TEXT = 12  # cells
+_NARROWEST_TEXT = 18  # cells
 
 
 def add_table(

@@ -132,3 +132,10 @@ def test_reported_peaks_count_from_their_stages_date(tmp_path):
 )
 def test_a_log_that_cannot_be_right(log, words, on):
     assert words in refusal(on, growing(), log=log)
+
+
+def test_a_wrong_year_in_the_day_asked_for_or_in_every_stage_is_pointed_out(on, tmp_path):
+    assert "before the first survey" in on(growing(22), -365).cautions[0]
+    case = section(tmp_path)
+    late = [s.model_dump(exclude_unset=True) | {"date": s.date.replace(year=s.date.year + 2)} for s in case.stages]
+    assert "Check the stages' years" in observations_on(revise(case, stages=late), None).cautions[0]

@@ -51,6 +51,13 @@ def in_brief(assessment: HeaveAssessment) -> str:
     return _verdict(assessment)
 
 
+def is_shown_safe(assessment: HeaveAssessment) -> bool:
+    """Whether a method that is within its range gives the required factor, and none falls short."""
+    judged = [check for check in assessment.governing.checks if check.required is not None]
+    within_range = {check.method for check in judged} - _doubted(assessment)
+    return bool(within_range) and not any(check.falls_short for check in judged)
+
+
 def _doubted(assessment: HeaveAssessment) -> set[str]:
     return {remark.method for remark in assessment.remarks.cautions if assessment.governing.name in remark.stages}
 
