@@ -26,69 +26,82 @@ Lanes = Any  # For annotations: the type exists in compiled code only.
 # Callers do not pass the typing context, which Numba's own annotation overlooks.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT = ir.IntType(32)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, width: int) -> None:
+        super().__init__(name=f"Lanes{width}")
+        self.width = width
 
 
-_LANES = _LanesType()
+def _vector(kind: _LanesType) -> Any:
+    return ir.VectorType(ir.DoubleType(), kind.width)
+
+
+_LANES = _LanesType(WIDTH)
+_VECTOR = _vector(_LANES)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _vector(numba_type))
 
 
 def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    """The arguments, with each plain number repeated across the lanes."""
-    vectors = []
+    """The arguments, with each plain number repeated across the result's lanes."""
+    vectors, vector = [], _vector(signature.return_type)
     for value, kind in zip(arguments, signature.args, strict=True):
-        if kind != _LANES:
+        if not isinstance(kind, _LanesType):
             number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(ir.Constant(_VECTOR, None), number, _INT(0))
-            value = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INT, WIDTH), None))
+            first = builder.insert_element(ir.Constant(vector, None), number, _INT(0))
+            value = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INT, vector.count), None))
         vectors.append(value)
     return vectors
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _LanesType) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(kind.width))]), _vector(kind).as_pointer())
 
 
 def _is_rows(array: Any) -> bool:
     return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
 
 
-@intrinsic
-def load(typing_context: Any, array: Any, row: Any) -> Any:
-    """A row of a contiguous array whose last axis has length `WIDTH`."""
+def of_width(width: int) -> tuple[Callable[..., Lanes], Callable[..., Lanes]]:
+    """`load` and `spread` for lanes of this width. Arithmetic and `store` take any."""
+    kind = _LanesType(width)
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+    @intrinsic
+    def load(typing_context: Any, array: Any, row: Any) -> Any:
+        """A row of a contiguous array whose last axis is as long as the lanes are wide."""
 
-    return (_LANES(array, row), emit) if _is_rows(array) else None
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(_address(context, builder, signature, arguments, kind), align=8)
+
+        return (kind(array, row), emit) if _is_rows(array) else None
+
+    @intrinsic
+    def spread(typing_context: Any, number: Any) -> Any:
+        """The same number in every lane."""
+        return kind(number), lambda *call: _vectors(*call)[0]
+
+    return load, spread
+
+
+load, spread = of_width(WIDTH)
 
 
 @intrinsic
 def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments, value), align=8)
         return context.get_dummy_value()
 
-    return (types.void(array, row, _LANES), emit) if _is_rows(array) else None
-
-
-@intrinsic
-def spread(typing_context: Any, number: Any) -> Any:
-    """The same number in every lane."""
-    return _LANES(number), lambda *call: _vectors(*call)[0]
+    return (types.void(array, row, value), emit) if _is_rows(array) and isinstance(value, _LanesType) else None
 
 
 @intrinsic
@@ -119,13 +132,13 @@ def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*_vectors(context, builder, signature, arguments), flags=["contract"])
 
-        return _LANES(left, right), emit
+        return (left if isinstance(left, _LanesType) else right)(left, right), emit
 
     def choose(left: Any, right: Any) -> Any:
         def implementation(left: Any, right: Any) -> Any:
             return apply(left, right)
 
-        return implementation if _LANES in (left, right) else None
+        return implementation if isinstance(left, _LanesType) or isinstance(right, _LanesType) else None
 
     for function in operators:
         overload(function)(choose)
@@ -137,19 +150,19 @@ _define((operator.mul, operator.imul), "fmul")
 _define((operator.truediv,), "fdiv")
 
 
-def in_blocks(values: Array) -> Array:
-    """(..., samples) to (blocks, ..., WIDTH). The last sample fills the last block."""
-    if spare := -values.shape[-1] % WIDTH:
+def in_blocks(values: Array, width: int = WIDTH) -> Array:
+    """(..., samples) to (blocks, ..., width). The last sample fills the last block."""
+    if spare := -values.shape[-1] % width:
         values = np.concatenate([values, np.repeat(values[..., -1:], spare, axis=-1)], axis=-1)
-    blocks = values.reshape(*values.shape[:-1], values.shape[-1] // WIDTH, WIDTH)
+    blocks = values.reshape(*values.shape[:-1], values.shape[-1] // width, width)
     return np.array(blocks.transpose(-2, *range(blocks.ndim - 2), -1), order="C")
 
 
-def empty_rows(count: int) -> Array:
+def empty_rows(count: int, width: int = WIDTH) -> Array:
     """Aligned, since a row that straddles cache lines takes twice as long to read."""
-    memory = np.empty(count * WIDTH + 8)
+    memory = np.empty(count * width + 8)
     start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + count * WIDTH].reshape(-1, WIDTH)
+    return memory[start : start + count * width].reshape(-1, width)
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
