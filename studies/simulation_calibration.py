@@ -15,7 +15,7 @@ from scipy import stats
 
 from calib.calibration.calibrate import calibrate, rough_posterior
 from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
+from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ErrorDraws, ModelError
 from calib.calibration.likelihood.reading_error import survey_noise, survey_parts
 from calib.calibration.priors import build_prior
 from calib.calibration.problem import forecast_solver, parameter_table
@@ -62,7 +62,7 @@ def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, floa
     sizes = [error.sizes(truth[MODEL_ERROR], truth[f"{SURPRISE}.{name}"]) for name in case.stage_names]
     weights = [size * generator.standard_normal(size.shape) for size in sizes]
     gauges = [Gauge.of(case, stage, depths, None) for stage in range(stages)]
-    wall = np.vstack([Reader(gauge, solver)(solution) + error.at(gauge, weights) for gauge in gauges])
+    wall = np.vstack([Reader(gauge, solver)(solution) + ErrorDraws(case, weights).at(gauge) for gauge in gauges])
     late_zero, from_bottom = generator.random(2) < 0.4
     tube = Tube(depths, "dig 0" if late_zero else None, depths[-1] if from_bottom else None)
     wall = wall - late_zero * wall[0]

@@ -23,7 +23,7 @@ from calib.calibration.likelihood.reading_error import FINEST_MM, READING_ERROR
 from calib.calibration.priors import UNITS, Prior, build_prior, determined, family, is_error_scale
 from calib.calibration.problem import COARSENING, forecast_wall, parameter_table
 from calib.case import Case
-from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.draws import Predictor, Scenario, as_planned
 from calib.quantiles import Band
 from calib.readings.observations import deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
@@ -42,7 +42,7 @@ def back_calculate(predictor: Predictor) -> BackCalculation | None:
     measured = [case.stage_index(name) for name in deflection_stages(case, posterior.observations)]
     # The next dig keeps the deep layers honest: they hardly act in the measured stages, and govern those to come.
     ahead = [j for j in range(predictor.fitted, len(case.stages)) if case.dig_depths[j] > case.dig_depths[j - 1]][:1]
-    scenario = Scenario(predictor, stages=max([predictor.fitted - 1, *ahead]) + 1)
+    scenario = as_planned(predictor)
     wall = KnownWall(scenario, measured or [predictor.fitted - 1], ahead)
     fit = _simplest_wall(predictor, wall)
     if not fit.stands:

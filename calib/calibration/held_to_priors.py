@@ -22,7 +22,7 @@ STARTS = (0.0, -1.0, 1.0)  # of every m, in the prior's standard deviations
 _STEP = 0.01
 _LONGEST_MOVE = 1.5
 _MOST_STEPS = 30
-_MOST_VALUES = 4_000_000  # in one Jacobian, to bound the memory
+_MOST_VALUES = 500_000  # in one Jacobian, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +133,9 @@ class HeldFit:
         errors: Array,
         centres: Array,
         held: Mapping[str, Array] | None = None,
-        tolerance: float = 0.1,
+        tolerance: float = 1.0,
     ) -> tuple[Array, Array]:
-        """Levenberg–Marquardt for each sample, until a step gains less than `tolerance`. Gives points and costs."""
+        """Levenberg–Marquardt for each sample, up to a step that promises under `tolerance`. Gives points and costs."""
         points, (count, size) = starts.copy(), starts.shape
         held = {name: np.broadcast_to(value, count) for name, value in (held or {}).items()}
 
@@ -146,12 +146,14 @@ class HeldFit:
 
         costs, computed = costs_at(points, np.arange(count))
         damping, moving = np.zeros(count), np.isfinite(costs) & (size > 0)
-        for _ in range(_MOST_STEPS):
+        alike = (points == points[0]).all() and all((value == value[0]).all() for value in held.values())
+        for number in range(_MOST_STEPS):
             if not moving.any():
                 break
             pieces = -(-moving.sum() * size * len(errors) // _MOST_VALUES)
             for own in np.array_split(np.flatnonzero(moving), min(pieces, moving.sum())):
-                slopes = self.jacobian(points[own], computed[own], {n: value[own] for n, value in held.items()})
+                apart = own[:1] if alike and not number else own
+                slopes = self.jacobian(points[apart], computed[apart], {n: value[apart] for n, value in held.items()})
                 slopes /= errors
                 downhill = (slopes @ ((targets[own] - computed[own]) / errors)[..., None])[..., 0]
                 downhill += centres[own] - points[own]

@@ -1,6 +1,7 @@
 """One parameter's prior, as a map from a standard normal score to its value."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -26,7 +27,7 @@ class Marginal:
     @property
     def mass(self) -> float:
         """The share of the untruncated distribution that lies within the bounds."""
-        below, above = self._tails()
+        below, above = self._tails
         return 1 - below - above
 
     def value(self, score: Array) -> Array:
@@ -35,7 +36,7 @@ class Marginal:
         if self.distribution == "uniform":
             value = self.lower + (self.upper - self.lower) * ndtr(score)
         else:
-            below, above = self._tails()
+            below, above = self._tails
             # Working from the nearer tail keeps the digits.
             tail = ndtri(np.where(score < 0, below, above) + (1 - below - above) * ndtr(-np.abs(score)))
             offset = self.spread * np.where(score < 0, tail, -tail)
@@ -48,7 +49,7 @@ class Marginal:
         if self.distribution == "uniform":
             share = (value - self.lower) / (self.upper - self.lower)
         else:
-            share = (ndtr(self._standard(value)) - self._tails()[0]) / self.mass
+            share = (ndtr(self._standard(value)) - self._tails[0]) / self.mass
         return ndtri(np.clip(share, 1e-15, 1 - 1e-15))
 
     def _standard(self, value: Array) -> Array:
@@ -56,6 +57,7 @@ class Marginal:
             return (value - self.centre) / self.spread
         return np.log(np.maximum(value, 1e-300) / self.centre) / self.spread
 
+    @cached_property
     def _tails(self) -> tuple[float, float]:
         if self.distribution == "uniform":
             return 0.0, 0.0

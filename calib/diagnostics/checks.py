@@ -14,7 +14,7 @@ from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import COARSENING
 from calib.diagnostics.names import parameter_name
 from calib.diagnostics.results import Check, JudgedSurvey, ParameterFinding
-from calib.forecasting.draws import Predictor
+from calib.forecasting.draws import Predictor, as_planned
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import lead
 from calib.phrases import hinted, phrase
@@ -222,7 +222,7 @@ def _latest_survey(predictor: Predictor) -> Iterator[Check]:
 
 
 def _overtaken(predictor: Predictor) -> Iterator[Check]:
-    if ahead := lead(forecaster_of(predictor.posterior).predictor):
+    if ahead := lead(as_planned(forecaster_of(predictor.posterior).predictor)):
         label = phrase("Survey since the last fitted stage against the forecast, in half-widths of the band")
         yield _graded(OVERTAKEN, label, ahead.distance, ahead.levels, ahead.message)
 

@@ -8,10 +8,10 @@ from calib.calibration import selection
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.marginals import Marginal
 from calib.calibration.priors import UNITS, Determined, determined, family, is_error_scale
-from calib.calibration.problem import parameter_table
+from calib.calibration.problem import forecast_solver, parameter_table
 from calib.diagnostics.names import parameter_name
 from calib.diagnostics.results import Driver, LayerFinding, ParameterFinding
-from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.draws import Predictor, as_planned
 from calib.phrases import phrase
 from calib.quantiles import Band
 
@@ -149,8 +149,8 @@ def drivers(predictor: Predictor) -> tuple[Driver, ...]:
     stage = max(stage, case.stage_index(baseline) + 1 if baseline else 0)
     if stage == len(case.stages):
         return ()
-    scenario = Scenario(predictor, stages=stage + 1)
-    stands, tube, solver = scenario.stands(stage), scenario.tube, scenario.solver
+    scenario = as_planned(predictor)
+    stands, tube, solver = scenario.stands(stage), scenario.tube, forecast_solver(case, stage + 1)
     if stands.sum() < 100:
         return ()
     walls = scenario.wall(stage, tube.depth_m, tube)[stands]

@@ -9,7 +9,7 @@ import numpy as np
 from calib.arrays import Array, Mask
 from calib.calibration.likelihood.covariance import Correlated, surprise_of
 from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ModelError
+from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ErrorDraws, ModelError
 from calib.calibration.likelihood.reading_error import READING_ERROR, survey_noise, survey_parts
 from calib.calibration.posterior import Posterior
 from calib.calibration.priors import build_prior, family, is_error_scale
@@ -26,7 +26,7 @@ from calib.ground.movement import settlement_at
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
 
-DRAWS = 4000
+DRAWS = 2000
 MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
@@ -125,15 +125,11 @@ def predictor_of(posterior: Posterior) -> Predictor:
 
 
 class Scenario:
-    """One plan, solved for every draw up to `stages`. Where `stands` is false, a draw's numbers mean nothing.
+    """One plan, solved for every draw up to `stages`. Where `stands` is false, a draw's numbers mean nothing."""
 
-    With a `shift`, the stages that are not fitted take in the surveys of the stage under way.
-    """
-
-    def __init__(
-        self, predictor: Predictor, case: Case | None = None, stages: int | None = None, shift: Shift | None = None
-    ) -> None:
-        self.predictor, self._shift = predictor, shift
+    def __init__(self, predictor: Predictor, case: Case | None = None, stages: int | None = None) -> None:
+        self.predictor = predictor
+        self._shift: Shift | None = None
         self.case = predictor.posterior.case if case is None else case
         self.tube = predictor.posterior.observations.tube
         self.before_zero = 0 if self.tube.baseline is None else self.case.stage_index(self.tube.baseline) + 1
@@ -145,9 +141,14 @@ class Scenario:
         self.schedule = schedule_of(self.case, predictor.posterior, predictor.fitted)
         if self.schedule is not None:
             self.solution = with_creep(self.case, self.schedule, predictor.fitted, self.solution, self._scores(_CREEP))
-        self._error = ModelError(self.case)
-        self._weights = predictor.weights(self.case, self.solver.stages)
+        self._error = ErrorDraws(self.case, predictor.weights(self.case, self.solver.stages))
         self.depths = np.linspace(self.case.wall.top, self.case.wall.toe, 101)
+
+    def shifted(self, shift: Shift | None) -> "Scenario":
+        """With the stages that are not fitted taking in the surveys of the stage under way."""
+        other = copy.copy(self)
+        other._shift = shift
+        return other
 
     def stands(self, stage: int) -> Mask:
         return self.solution.stands | (self.solution.failed_stage > stage)
@@ -159,7 +160,7 @@ class Scenario:
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
         """The spring model with its error."""
         gauge = Gauge.of(self.case, stage, depths, datum)
-        return self._informed(stage, Reader(gauge, self.solver)(self.solution) + self._error.at(gauge, self._weights))
+        return self._informed(stage, Reader(gauge, self.solver)(self.solution) + self._error.at(gauge))
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
         """What a new survey would read at the datum's depths: the wall, with reading error."""
@@ -198,7 +199,7 @@ class Scenario:
         """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
         depths, moments, _ = self._statics
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
-        curvature = self._error.curvature(stage, depths, self._weights) / 1000
+        curvature = self._error.curvature(stage, depths) / 1000
         scattered = moments[:, stage] * np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES))[:, None]
         return depths, self._informed(stage, scattered - stiffness * curvature)
 
@@ -262,3 +263,9 @@ class Scenario:
             moments.append(forces.shear_and_moment(self.solver, solution, depths)[1].astype(np.float32))
             utilisation.append(forces.passive_utilisation(self.solver, solution))
         return depths, np.concatenate(moments), np.concatenate(utilisation)
+
+
+@lru_cache(maxsize=1)
+def as_planned(predictor: Predictor) -> Scenario:
+    """Solved once for the checks, the soil values and the forecast."""
+    return Scenario(predictor)

@@ -9,7 +9,7 @@ import numpy as np
 from calib.case import Case
 from calib.forecasting.alarms import stage_alarms
 from calib.forecasting.daily.legs import dug_to
-from calib.forecasting.draws import Predictor
+from calib.forecasting.draws import Predictor, Scenario
 from calib.forecasting.exceedances import Passed, passed_limit
 from calib.forecasting.results import SafeDig
 from calib.forecasting.under_way import informed
@@ -78,7 +78,7 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
     @cache
     def likeliest(floor: float) -> tuple[float, str] | None:
         """The greatest chance of an alarm with the floor there, and what it is of."""
-        scenario = informed(predictor, dug_to(case, stage, floor), stage + 1)
+        scenario = informed(Scenario(predictor, dug_to(case, stage, floor), stage + 1))
         if np.mean(~scenario.stands(stage)) > allowed:
             return 1.0, phrase("the wall's equilibrium")
         return max(((alarm.probability, alarm.label) for alarm in stage_alarms(scenario, stage)), default=None)

@@ -1,5 +1,8 @@
 """Every stage's forecast, with its alarms."""
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
 from calib.arrays import Array
@@ -8,10 +11,10 @@ from calib.calibration.problem import FORCE_MODEL_ERROR
 from calib.case import Case
 from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk, stage_alarms, stage_days
 from calib.forecasting.daily.ahead import HORIZONS
-from calib.forecasting.draws import Scenario
+from calib.forecasting.draws import Scenario, as_planned
 from calib.forecasting.exceedances import exceedances, passed_today, with_measurements
 from calib.forecasting.neighbours.borrowing import forecaster_of
-from calib.forecasting.results import Alarm, Outlook, StageForecast
+from calib.forecasting.results import Alarm, Borrowed, Outlook, StageForecast
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import days_ahead, informed, lead
@@ -23,20 +26,44 @@ from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
 
 
-@serial_blas()
+class PlanForecast:
+    """Of the posterior's own plan, or of a `revised` one that differs only in stages not yet fitted.
+
+    The stages' bands are ready first, since the deepest dig and the days ahead take several times as long. Fitted
+    stages are taken from the own plan's, if those are `known`.
+    """
+
+    @serial_blas()
+    def __init__(self, posterior: Posterior, revised: Case | None = None, known: Sequence[StageForecast] = ()) -> None:
+        self._borrower, self._revised = forecaster_of(posterior), revised
+        predictor, own = self._borrower.predictor, posterior.case
+        if revised is not None:
+            check_revision(own, revised, predictor.fitted)
+        self._unshifted = Scenario(predictor, revised) if revised else as_planned(predictor)
+        scenario = informed(self._unshifted)
+        case = scenario.case
+        kept = known[: predictor.fitted] if (case.settlement, case.pit) == (own.settlement, own.pit) else ()
+        self.stages = (*kept, *(_stage_forecast(scenario, stage) for stage in range(len(kept), len(case.stages))))
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return _outlook(self.stages, self._unshifted, self._revised, self._borrower.account)
+
+
 def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
-    """The forecast of the posterior's own plan, or of a `revised` one that differs only in stages not yet fitted."""
-    predictor, borrowed = forecaster_of(posterior)
-    if revised is not None:
-        check_revision(posterior.case, revised, predictor.fitted)
-    scenario = informed(predictor, revised)
-    case = scenario.case
-    stages = tuple(_stage_forecast(scenario, stage) for stage in range(len(case.stages)))
+    return PlanForecast(posterior, revised).outlook
+
+
+@serial_blas()
+def _outlook(
+    stages: tuple[StageForecast, ...], scenario: Scenario, revised: Case | None, borrowed: Borrowed | None
+) -> Outlook:
+    case, predictor, posterior = scenario.case, scenario.predictor, scenario.predictor.posterior
     passed = exceedances(case, posterior.observations)
     fan, first_alarm = days_ahead(predictor, revised, passed_today(case, posterior.observations))
     days = tuple(day for day in fan if day.days in HORIZONS)
     likely = max([*map(risk, stages), *map(daily_risk, days)]) > allowed_chance(case)
-    overtaken = (ahead := lead(predictor, revised)) is not None and ahead.overtaken
+    overtaken = (ahead := lead(scenario)) is not None and ahead.overtaken
     return Outlook(
         stages=stages,
         safe_dig=None if overtaken else safe_dig(predictor, case),

@@ -8,7 +8,7 @@ from calib.case import Case
 from calib.forecasting.daily.ahead import Ahead, ahead
 from calib.forecasting.daily.legs import Legs
 from calib.forecasting.daily.tracking import Today, Tracker
-from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.draws import Predictor, Scenario, as_planned
 from calib.phrases import phrase
 from calib.quantiles import Band
 
@@ -28,10 +28,10 @@ def followed(predictor: Predictor) -> Followed | None:
     return None if tracker is None else Followed(tracker, tracker.on(tracker.legs.as_of.toordinal()))
 
 
-def informed(predictor: Predictor, case: Case | None = None, stages: int | None = None) -> Scenario:
-    """A plan, given all that is known on `as_of`."""
-    known = followed(predictor)
-    return Scenario(predictor, case, stages, known.today.shift if known else None)
+def informed(scenario: Scenario) -> Scenario:
+    """Given all that is known on `as_of`."""
+    known = followed(scenario.predictor)
+    return scenario.shifted(known.today.shift if known else None)
 
 
 def days_ahead(predictor: Predictor, revised: Case | None, passed: Collection[str] = ()) -> Ahead:
@@ -52,8 +52,12 @@ class Lead(NamedTuple):
         return self.distance > self.levels[1]
 
 
-def lead(predictor: Predictor, revised: Case | None = None) -> Lead | None:
-    """Of the latest sound survey or reported peak in a stage not yet fitted, whichever leads more. None without one."""
+def lead(scenario: Scenario) -> Lead | None:
+    """Of the latest sound survey or reported peak in a stage not yet fitted, whichever leads more. None without one.
+
+    `scenario` has not taken the surveys in.
+    """
+    predictor = scenario.predictor
     observations, known = predictor.posterior.observations, followed(predictor)
     later = predictor.posterior.case.stage_names[predictor.fitted :]
     surveyed = [
@@ -62,17 +66,14 @@ def lead(predictor: Predictor, revised: Case | None = None) -> Lead | None:
         if s.sound and s.peak_mm and s.stage is not None and s.stage in later
     ]
     reported = [(peak.stage, peak.stage, peak.deflection_mm, LEFT_OUT) for peak in observations.interim_peaks]
-    leads = (_lead(predictor, revised, *latest) for latest in (*surveyed[-1:], *reported[-1:]))
+    leads = (_lead(scenario, *latest) for latest in (*surveyed[-1:], *reported[-1:]))
     return max((found for found in leads if found), key=lambda found: found.distance / found.levels[1], default=None)
 
 
-def _lead(
-    predictor: Predictor, revised: Case | None, name: str, when: str, measured: float, levels: tuple[float, float]
-) -> Lead | None:
+def _lead(scenario: Scenario, name: str, when: str, measured: float, levels: tuple[float, float]) -> Lead | None:
     # A revision that renames the stage does not escape what was measured in it.
-    plan = revised if revised and name in revised.stage_names else None
-    stage = (plan or predictor.posterior.case).stage_index(name)
-    scenario = Scenario(predictor, plan)
+    scenario = scenario if name in scenario.case.stage_names else as_planned(scenario.predictor)
+    stage = scenario.case.stage_index(name)
     peaks = scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1)
     if not len(peaks):
         return None

@@ -9,7 +9,7 @@ from calib.calibration.calibrate import up_to_date
 from calib.calibration.posterior import Posterior
 from calib.case import Case
 from calib.errors import NoEquilibriumError
-from calib.forecasting.draws import MOST_FALLEN
+from calib.forecasting.draws import MOST_FALLEN, Scenario, as_planned
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import informed
 from calib.phrases import at, phrase
@@ -27,7 +27,8 @@ class WallDraws(NamedTuple):
 @serial_blas()
 def wall_draws(posterior: Posterior, revised: Case | None = None) -> WallDraws:
     """It ends before the first stage in which the wall falls in many draws, and keeps those that stand until then."""
-    scenario = informed(forecaster_of(up_to_date(posterior)).predictor, revised)
+    predictor = forecaster_of(up_to_date(posterior)).predictor
+    scenario = informed(Scenario(predictor, revised) if revised else as_planned(predictor))
     standing = [j for j in range(len(scenario.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
     if not standing:
         raise NoEquilibriumError(

@@ -12,7 +12,7 @@ from calib.diagnostics.results import Findings
 from calib.diagnostics.verdict import findings
 from calib.forecasting.results import Outlook, StageForecast
 from calib.forecasting.revised_plan import revised_plan
-from calib.forecasting.stage_bands import outlook
+from calib.forecasting.stage_bands import PlanForecast, outlook
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
 from calib.phrases import DEFAULT
@@ -37,7 +37,7 @@ class Forecast(Result):
 
     run: Run
     case: Case
-    outlook: Outlook
+    _forecast: PlanForecast | Outlook
     plan: Outlook | None = None
     changes: tuple[str, ...] = ()
     _findings: Findings | None = None
@@ -50,7 +50,12 @@ class Forecast(Result):
 
     @property
     def stages(self) -> tuple[StageForecast, ...]:
-        return self.outlook.stages
+        return self._forecast.stages
+
+    @property
+    def outlook(self) -> Outlook:
+        """With the deepest dig and the days ahead, which for a revision are worked out on first use."""
+        return self._forecast if isinstance(self._forecast, Outlook) else self._forecast.outlook
 
     def to_dict(self) -> dict[str, Any]:
         findings = self.findings
@@ -137,9 +142,9 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     given, observations = as_case(case), run.posterior.observations
     revised, moved = revised_plan(run.case, given, observations)
     posterior = up_to_date(run.posterior)
-    after = outlook(posterior, revised)
     # Both by one release, so that only the revision makes the difference.
     same = posterior is run.posterior and run.issue.version == __version__
     before = run.outlook if same else outlook(posterior)
+    after = PlanForecast(posterior, revised, before.stages)
     found = run.findings if posterior is run.posterior else findings(posterior)
     return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found, posterior)

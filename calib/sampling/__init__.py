@@ -1,1 +1,1 @@
-"""A log density in, converged draws out. It knows nothing of walls. Start at `sampler.py`."""
+"""A log density in, draws out. `sampler.py` leads: `modes`, then `warm_up`, then the `ensemble`s until they agree."""

@@ -1,18 +1,18 @@
-"""Starting points for the walkers, from several optimiser runs."""
+"""The density's peaks, each with its Gaussian, from several optimiser runs that share every batch."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from calib.arrays import Array
 
 LogDensity = Callable[[Array], Array]
 
-OPTIMISER_RUNS = 2
-CANDIDATES = 256
-_STEP = 1e-3
+CANDIDATES_PER_RUN = 64
+_STEP, _WIDE_STEP = 1e-3, 2e-2
+_STRIDES = np.array([1.0, 0.3, 0.1, 0.01])  # shares of a step, all tried at once
+_LONGEST_MOVE, _LEAST_GAIN, _MOST_STEPS = 2.0, 0.02, 60
 
 
 class NoStartError(Exception):
@@ -20,63 +20,74 @@ class NoStartError(Exception):
 
 
 class Mode(NamedTuple):
-    """A Gaussian about a local maximum: draws are `centre` + white noise @ `factor`."""
-
     centre: Array
-    factor: Array
+    covariance: Array
     log_mass: float
 
 
-def starting_points(density: LogDensity, dimensions: int, count: int, generator: np.random.Generator) -> Array:
-    """Points of finite density about the modes. The coordinates should have about unit scale under the prior."""
-    modes = [find_mode(density, start) for start in best_guesses(density, dimensions, generator)]
-    masses = np.array([mode.log_mass for mode in modes])
-    # The masses are rough, so lesser modes get more than their share and the warm-up settles it.
-    shares = np.exp((masses - masses.max()) / 3)
-    chosen = generator.choice(len(modes), count, p=shares / shares.sum())
-    centres = np.array([modes[i].centre for i in chosen])
-    offsets = np.array([generator.standard_normal(dimensions) @ modes[i].factor for i in chosen])
-    floor = density(centres) - 3 * dimensions
-    for _ in range(30):
-        poor = density(centres + offsets) < floor
-        if not poor.any():
-            break
-        offsets[poor] *= -0.6
-    return centres + offsets
+def find_modes(density: LogDensity, dimensions: int, runs: int, generator: np.random.Generator) -> list[Mode]:
+    """Those that are apart and not far below the highest. The coordinates should have unit scale under the prior."""
+    points, heights = _climb(density, *_best_guesses(density, dimensions, runs, generator))
+    modes: list[Mode] = []
+    for index in np.argsort(-heights):
+        offsets = [(points[index] - mode.centre, mode.covariance) for mode in modes]
+        apart = all(offset @ np.linalg.solve(covariance, offset) > dimensions for offset, covariance in offsets)
+        if apart and heights[index] > heights.max() - 10 - dimensions:
+            modes.append(_gaussian(density, points[index], heights[index]))
+    return modes
 
 
-def best_guesses(density: LogDensity, dimensions: int, generator: np.random.Generator) -> Array:
-    for width in (1.0, 1.0, 1.0, 1.5, 2.0):
-        candidates = width * generator.standard_normal((CANDIDATES, dimensions))
+def _best_guesses(density: LogDensity, size: int, runs: int, generator: np.random.Generator) -> tuple[Array, Array]:
+    for width in (1.0, 1.0, 1.0, 1.0, 1.5, 1.5, 2.0, 2.0):
+        candidates = width * generator.standard_normal((CANDIDATES_PER_RUN * runs, size))
         heights = density(candidates)
-        best = np.argsort(-heights)[:OPTIMISER_RUNS]
-        if np.isfinite(heights[best[0]]):
-            return candidates[best[np.isfinite(heights[best])]]
+        best = np.argsort(-heights)[: min(runs, np.isfinite(heights).sum())]
+        if len(best):
+            return candidates[best], heights[best]
     raise NoStartError
 
 
-def _gradients(density: LogDensity, points: Array, step: float) -> tuple[Array, Array]:
-    """Heights and central differences, in one batch. Beside a cliff the slope is taken as level."""
-    dimensions = points.shape[1]
-    stencil = step * np.vstack([np.zeros(dimensions), np.eye(dimensions), -np.eye(dimensions)])
-    heights = density((points[:, None] + stencil).reshape(-1, dimensions)).reshape(len(points), -1)
-    up, down = heights[:, 1 : dimensions + 1], heights[:, dimensions + 1 :]
-    both = np.isfinite(up) & np.isfinite(down)
-    return heights[:, 0], np.subtract(up, down, out=np.zeros(up.shape), where=both) / (2 * step)
+def _around(density: LogDensity, points: Array, offsets: Array) -> Array:
+    return density((points[:, None] + offsets).reshape(-1, points.shape[1])).reshape(len(points), -1)
 
 
-def find_mode(density: LogDensity, start: Array) -> Mode:
-    cliff = 1e3 - density(start[None])[0]
+def _slopes(density: LogDensity, points: Array, heights: Array) -> Array:
+    """Beside a cliff the slope is taken as level."""
+    rises = _around(density, points, _STEP * np.eye(points.shape[1])) - heights[:, None]
+    return np.where(np.isfinite(rises), rises / _STEP, 0.0)
 
-    def objective(point: Array) -> tuple[float, Array]:
-        height, gradient = _gradients(density, point[None], _STEP)
-        return min(-height[0], cliff), -gradient[0]
 
-    found = minimize(objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 80, "ftol": 1e-5, "maxcor": 30})
-    centre = found.x if found.fun < cliff else start
-    step, axes = 10 * _STEP, np.eye(len(start))
-    _, gradients = _gradients(density, centre + step * np.vstack([axes, -axes]), _STEP)
-    hessian = (gradients[len(start) :] - gradients[: len(start)]) / (2 * step)
-    curvatures, directions = np.linalg.eigh((hessian + hessian.T) / 2)
-    widths = 1 / np.sqrt(np.maximum(curvatures, 1.0))
-    return Mode(centre, (directions * widths).T, float(density(centre[None])[0] + np.log(widths).sum()))
+def _climb(density: LogDensity, points: Array, heights: Array) -> tuple[Array, Array]:
+    """BFGS from every point at once. SciPy's takes one at a time, and a call costs as much as thirty samples."""
+    count, size = points.shape
+    slopes, inverses = _slopes(density, points, heights), np.tile(np.eye(size), (count, 1, 1))
+    moving = np.arange(count)
+    for _ in range(_MOST_STEPS):
+        steps = (inverses[moving] @ slopes[moving, :, None])[..., 0]
+        steps /= np.maximum(np.linalg.norm(steps, axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
+        tried = _around(density, points[moving], _STRIDES[:, None] * steps[:, None])
+        gains, steps = tried.max(axis=1) - heights[moving], _STRIDES[tried.argmax(axis=1), None] * steps
+        moving, steps, gains = (values[gains > _LEAST_GAIN] for values in (moving, steps, gains))
+        if not len(moving):
+            break
+        points[moving] += steps
+        heights[moving] += gains
+        before, slopes[moving] = slopes[moving], _slopes(density, points[moving], heights[moving])
+        for run, step, change in zip(moving, steps, before - slopes[moving], strict=True):
+            if (curvature := step @ change) > 1e-10:
+                turn = np.eye(size) - np.outer(step, change) / curvature
+                inverses[run] = turn @ inverses[run] @ turn.T + np.outer(step, step) / curvature
+    return points, heights
+
+
+def _gaussian(density: LogDensity, centre: Array, height: float) -> Mode:
+    """From second differences, and nowhere wider than the prior."""
+    size = len(centre)
+    axes, (rows, columns) = _WIDE_STEP * np.eye(size), np.triu_indices(size)
+    rises = _around(density, centre[None], np.vstack([axes, axes[rows] + axes[columns]]))[0] - height
+    hessian = np.zeros((size, size))
+    with np.errstate(invalid="ignore"):  # beside a cliff
+        hessian[rows, columns] = hessian[columns, rows] = (rises[rows] + rises[columns] - rises[size:]) / _WIDE_STEP**2
+    curvatures, directions = np.linalg.eigh(np.where(np.isfinite(hessian), hessian, 0.0))
+    variances = 1 / np.maximum(curvatures, 1.0)
+    return Mode(centre, (directions * variances) @ directions.T, height + 0.5 * float(np.log(variances).sum()))

@@ -1,47 +1,63 @@
-"""A heavy-tailed mixture, fitted to the warm-up, from which walkers propose whole new positions."""
+"""A heavy-tailed mixture, fitted to weighted points, from which walkers are offered whole new positions."""
 
 import numpy as np
-from scipy.special import softmax
 
 from calib.arrays import Array
 
-TAILS = 10  # Student's degrees of freedom
+TAILS = 16  # Student's degrees of freedom
 MOST_COMPONENTS = 4
+POINTS_PER_DIMENSION = 25  # effective ones, for each component
 
 
 class Mixture:
-    """Student's t components, fitted by expectation and maximisation."""
+    """Student's t components."""
 
-    def __init__(self, points: Array, generator: np.random.Generator) -> None:
-        count, self._dimensions = points.shape
-        components = int(np.clip(count // (120 * self._dimensions), 1, MOST_COMPONENTS))
-        overall = np.atleast_2d(np.cov(points.T)) + 1e-12 * np.eye(self._dimensions)
-        self._set(np.ones(components), points[generator.choice(count, components)], np.array([overall] * components))
-        for _ in range(12 if components > 1 else 1):
-            shares = softmax(self._log_parts(points), axis=0) + 1e-12
-            totals = shares.sum(axis=1)
-            centres = shares @ points / totals[:, None]
-            offsets = points - centres[:, None]
-            scatter = (offsets * shares[..., None]).transpose(0, 2, 1) @ offsets
-            # A little of the whole keeps a component from collapsing on a walker that has not moved.
-            extra = 2 * self._dimensions
-            self._set(totals + extra, centres, (scatter + extra * overall) / (totals + extra)[:, None, None])
-
-    def _set(self, weights: Array, centres: Array, covariances: Array) -> None:
-        self._weights, self._centres = weights / weights.sum(), centres
+    def __init__(self, weights: Array, centres: Array, covariances: Array) -> None:
+        self._weights, self._centres, self._covariances = weights / weights.sum(), centres, covariances
+        self._dimensions = centres.shape[1]
         self._factors = np.linalg.cholesky(covariances)
         self._inverses = np.linalg.inv(self._factors).transpose(0, 2, 1).copy()
         self._log_scales = np.log(self._weights) - np.log(np.diagonal(self._factors, axis1=1, axis2=2)).sum(axis=1)
 
+    def refitted(self, points: Array, weights: Array, generator: np.random.Generator) -> "Mixture":
+        """With one more component, if the points can bear it. A weight of 1 is worth one independent point."""
+        count = len(self._weights)
+        if count >= min(weights.sum() // (POINTS_PER_DIMENSION * self._dimensions), MOST_COMPONENTS):
+            return self._improved(points, weights, 2)
+        largest = int(self._weights.argmax())
+        order, apart = [*range(count), largest], self._factors[largest] @ generator.standard_normal(self._dimensions)
+        shares, centres = self._weights[order], self._centres[order]
+        shares[[largest, -1]] /= 2
+        centres[[largest, -1]] += np.outer([0.5, -0.5], apart / np.sqrt(self._dimensions))
+        return Mixture(shares, centres, self._covariances[order])._improved(points, weights, 6)
+
+    def _improved(self, points: Array, weights: Array, rounds: int) -> "Mixture":
+        """By expectation and maximisation. A little of each component as it was keeps it from collapsing."""
+        mixture, extra = self, self._dimensions
+        for _ in range(rounds):
+            parts = mixture._log_parts(points)
+            shares = np.exp(parts - parts.max(axis=0))
+            shares = shares * (weights / shares.sum(axis=0)) + 1e-12
+            totals = shares.sum(axis=1)
+            centres = shares @ points / totals[:, None]
+            offsets = (points - centres[:, None]) * np.sqrt(shares)[..., None]
+            scatter = offsets.transpose(0, 2, 1) @ offsets + extra * self._covariances
+            mixture = Mixture(totals + extra, centres, scatter / (totals + extra)[:, None, None])
+        return mixture
+
     def _log_parts(self, points: Array) -> Array:
-        distances = (((points - self._centres[:, None]) @ self._inverses) ** 2).sum(axis=-1)
+        white = (points - self._centres[:, None]) @ self._inverses
+        distances = np.einsum("kni,kni->kn", white, white)
         return self._log_scales[:, None] - (TAILS + self._dimensions) / 2 * np.log1p(distances / TAILS)
 
-    def propose(self, points: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        """New points and the log of the Hastings ratio, as `emcee.moves.MHMove` wants them."""
-        count = len(points)
-        chosen = np.searchsorted(np.cumsum(self._weights)[:-1], random.rand(count))
-        white = random.randn(count, self._dimensions) / np.sqrt(random.chisquare(TAILS, (count, 1)) / TAILS)
-        proposed = self._centres[chosen] + (self._factors[chosen] @ white[..., None])[..., 0]
-        density = np.logaddexp.reduce(self._log_parts(np.vstack([points, proposed])), axis=0)
-        return proposed, density[:count] - density[count:]
+    def log_density(self, points: Array) -> Array:
+        """Less a constant that is the same for every mixture."""
+        return np.logaddexp.reduce(self._log_parts(points), axis=0)
+
+    def draw(self, count: int, generator: np.random.Generator) -> Array:
+        chosen = np.searchsorted(np.cumsum(self._weights)[:-1], generator.random(count))
+        white = generator.standard_normal((count, self._dimensions))
+        white /= np.sqrt(generator.chisquare(TAILS, (count, 1)) / TAILS)
+        for component, (centre, factor) in enumerate(zip(self._centres, self._factors, strict=True)):
+            white[chosen == component] = centre + white[chosen == component] @ factor.T
+        return white

@@ -11,7 +11,7 @@ from calib.calibration.calibrate import calibrate
 from calib.calibration.posterior import Posterior
 from calib.case import Case
 from calib.forecasting.daily.ahead import HORIZONS
-from calib.forecasting.draws import Predictor
+from calib.forecasting.draws import Predictor, Scenario
 from calib.forecasting.under_way import days_ahead, informed
 from calib.plain import plain
 from calib.quantiles import Band
@@ -119,7 +119,7 @@ class DailyReplay:
             converged = predictor.posterior.converged
             return DailyForecast(self._name, name, date, share, days, converged, measured, band, latest, rule)
 
-        if len((left_out := LeftOut.of(informed(predictor, stages=stage + 1), self.history, name)).surveys):
+        if len((left_out := LeftOut.of(informed(Scenario(predictor, stages=stage + 1)), self.history, name)).surveys):
             yield forecast(None, Band.of(left_out.peaks), left_out.measured_peak, end)
         if known.tube.baseline != self.history.tube.baseline:
             return

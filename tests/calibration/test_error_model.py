@@ -6,7 +6,7 @@ import calib
 from calib.calibration.calibrate import rough_posterior
 from calib.calibration.likelihood.gauge import Gauge
 from calib.calibration.likelihood.gaussian import GaussianSum
-from calib.calibration.likelihood.model_error import ModelError
+from calib.calibration.likelihood.model_error import ErrorDraws, ModelError
 from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import Problem, forecast_solver, forecast_wall
 from calib.forecasting.draws import Predictor, Scenario
@@ -69,7 +69,7 @@ def test_forecasts_use_the_same_error_as_the_likelihood(tmp_path):
     error, gauge = ModelError(case), every_stage(case, Tube(DEPTHS, "dig 1", 20.0))
     weights = np.random.default_rng(0).standard_normal((4, 3, len(error.kinds)))
     expected = np.einsum("sdt,srt->dr", weights, error.features(gauge, 4))
-    assert error.at(gauge, list(weights)) == pytest.approx(expected, abs=1e-9)
+    assert ErrorDraws(case, list(weights)).at(gauge) == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("rows, samples", [(1, 1), (6, 5), (31, 70)])

@@ -9,7 +9,7 @@ from calib.diagnostics.expectation import latest_surveys
 from calib.forecasting.creep import with_creep
 from calib.forecasting.daily.scatter import Scatter, Shapes
 from calib.forecasting.daily.timing import Timing, Work
-from calib.forecasting.draws import Predictor
+from calib.forecasting.draws import Predictor, Scenario
 from calib.forecasting.schedule import Schedule, schedule_of
 from calib.forecasting.shift import Shift
 from calib.forecasting.stage_bands import outlook
@@ -39,7 +39,7 @@ def after(two_stages, tmp_path):
 
 
 def peak(predictor, stage):
-    scenario = informed(predictor)
+    scenario = informed(Scenario(predictor))
     return Band.of(scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1))
 
 
@@ -166,7 +166,7 @@ def test_a_later_date_or_a_pause_forecasts_more(after, wall):
     paused = [*stages[:3], {"name": "pause", "date": day(150)}, longer[3]]
 
     def last_peak(plan):
-        scenario = informed(predictor, revise(posterior.case, stages=plan))
+        scenario = informed(Scenario(predictor, revise(posterior.case, stages=plan)))
         return np.median(scenario.spring_model(len(plan) - 1, scenario.depths, None).max(axis=1))
 
     assert min(last_peak(longer), last_peak(paused)) > 1.03 * last_peak(stages)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 from scipy import stats
 
 from calib.sampling import convergence
-from calib.sampling.sampler import sample
+from calib.sampling.sampler import sample, sample_roughly
 
 
 def draws_of(chains):
@@ -54,7 +55,40 @@ def test_too_small_a_budget_is_not_called_converged():
 
 def test_diagnostics_see_a_stray_ensemble_and_autocorrelation():
     draws = np.random.default_rng(0).standard_normal((4, 16, 400))
-    assert convergence.rhat(draws) < 1.01 < convergence.rhat(draws + np.array([0, 0, 0, 0.5])[:, None, None])
+    stray = draws + np.array([0, 0, 0, 0.5])[:, None, None]
+    assert convergence.rhat_and_ess(draws)[0] < 1.01 < convergence.rhat_and_ess(stray)[0]
     for step in range(1, 400):
         draws[..., step] = 0.8 * draws[..., step - 1] + 0.6 * draws[..., step]
-    assert convergence.ess(draws) == pytest.approx(draws.size * (1 - 0.8) / (1 + 0.8), rel=0.2)
+    assert convergence.rhat_and_ess(draws)[1] == pytest.approx(draws.size * (1 - 0.8) / (1 + 0.8), rel=0.2)
+
+
+@pytest.mark.parametrize(("moving", "spread"), [(1.0, 1.0), (0.3, 1.0), (0.1, 1.0), (0.5, 2.0)])
+def test_diagnostics_agree_with_arviz_on_walkers_that_stay_put(moving, spread):
+    generator = np.random.default_rng(1)
+    draws = generator.standard_normal((4, 32, 60)) * np.array([1, 1, 1, spread])[:, None, None]
+    for step in range(1, 60):
+        draws[..., step] = np.where(generator.random((4, 32)) < moving, draws[..., step], draws[..., step - 1])
+    rhat, ess = convergence.rhat_and_ess(draws)
+    assert rhat == pytest.approx(array_stats.rhat(draws.transpose(0, 2, 1).reshape(4, -1), method="rank"), abs=1e-9)
+    # ArviZ leaves out the last four lags, which flatters walkers that have not yet forgotten their start.
+    assert 0.9 < ess / array_stats.ess(draws.reshape(-1, 60), method="bulk") < 1.02
+
+
+def test_a_rough_sample_is_reweighted_if_the_weights_allow_and_else_sampled(monkeypatch):
+    def density(x):
+        return -0.5 * (x**2).sum(axis=1) - 2 * (x[:, 0] - 1) ** 2
+
+    reweighted = sample_roughly(density, 8, 0)
+    monkeypatch.setattr("calib.sampling.sampler.ROUGH_ESS", 10**6)
+    sampled = sample_roughly(density, 8, 0)
+    assert reweighted.steps == 0 and sampled.converged
+    for draws in map(draws_of, (reweighted, sampled)):
+        assert (draws[:, 0].mean(), draws[:, 0].var()) == pytest.approx((0.8, 0.2), abs=0.03)
+
+
+def test_the_mouth_of_a_funnel_is_not_missed():
+    def density(x):
+        return -0.5 * (x[:, 0] ** 2 + ((x[:, 1:] * np.exp(1.5 - 0.4 * x[:, :1])) ** 2).sum(axis=1)) - 2.0 * x[:, 0]
+
+    scores, levels = draws_of(sample(density, 6, 0, 5000))[:, 0], [0.05, 0.5, 0.95]
+    assert stats.norm.cdf(np.quantile(scores, levels)) == pytest.approx(levels, abs=0.025)

@@ -79,19 +79,17 @@ class ModelError:
         """(draws, terms): the standard deviations of one stage's weights."""
         return np.column_stack([model_error, model_error * surprise, surprise])[:, self.kinds]
 
-    def at(self, gauge: Gauge, weights: Sequence[Array]) -> Array:
-        """(draws, rows), for each stage's (draws, terms) of weights."""
-        features = self.features(gauge, int(gauge.stage.max()) + 1)
-        return sum((own @ shapes.T for own, shapes in zip(weights, features, strict=False)), np.zeros(1))
+    def coefficients(self, stage: int, weights: Sequence[Array]) -> Array:
+        """(draws, terms of `shapes`): every stage's weights so far, gathered into one series."""
+        count, so_far = 2 * len(self._frequencies), weights[: stage + 1]
+        series = np.zeros((len(weights[0]), len(self._frequencies)), complex)
+        for own, transfer in zip(so_far, self._transfer[stage], strict=False):
+            series += np.ascontiguousarray(own[:, :count]).view(complex) * transfer
+        return np.hstack([series.view(float), *(own[:, count:] for own in so_far)])
 
-    def curvature(self, stage: int, depths: Array, weights: Sequence[Array]) -> Array:
-        """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
-        wall = self._case.wall
-        step = BENDING_STEP * wall.length
-        fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
-        around = Gauge.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
-        middle = np.diag(fading / step**2)
-        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])), weights)
+    def shapes(self, stage: int, depths: Array) -> Array:
+        waves = np.exp(-1j * depths[:, None] * self._frequencies).view(float)
+        return np.hstack([waves, *(self._supports(k, depths) for k in range(stage + 1))])
 
     def _supports(self, stage: int, depths: Array) -> Array:
         floor = self._case.dig_depths[stage]
@@ -99,6 +97,34 @@ class ModelError:
             return np.zeros((len(depths), len(_SUPPORT_SHAPES)))
         waves = np.cos(np.outer(depths / floor, np.pi * np.arange(len(_SUPPORT_SHAPES))))
         return SUPPORT_MOVEMENT * np.maximum(floor - depths, 0.0)[:, None] * _SUPPORT_SHAPES * waves
+
+
+class ErrorDraws:
+    """The error for each stage's (draws, terms) of `weights`; nil without any."""
+
+    def __init__(self, case: Case, weights: Sequence[Array]) -> None:
+        self._case, self._error, self._weights = case, ModelError(case), weights
+        self._coefficients: dict[int, Array] = {}
+
+    def at(self, gauge: Gauge) -> Array:
+        """(draws, rows), mm."""
+        total = np.zeros(1)
+        for stage in np.unique(gauge.stage).tolist() if self._weights else ():
+            if stage not in self._coefficients:
+                self._coefficients[stage] = self._error.coefficients(stage, self._weights)
+            cells = np.flatnonzero(gauge.stage == stage)
+            shapes = gauge.weights[:, cells] @ self._error.shapes(stage, gauge.depth[cells])
+            total = total + self._coefficients[stage] @ shapes.T
+        return total
+
+    def curvature(self, stage: int, depths: Array) -> Array:
+        """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
+        wall = self._case.wall
+        step = BENDING_STEP * wall.length
+        fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
+        around = Gauge.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
+        middle = np.diag(fading / step**2)
+        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])))
 
 
 def _series(case: Case, field: Field) -> tuple[Array, Phasors]:
