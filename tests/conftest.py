@@ -17,7 +17,7 @@ from calib.errors import CalibError, CalibWarning
 from calib.forecasting.stage_bands import outlook
 from calib.jobs import run as run_job
 from calib.phrases import Phrase, catalogue
-from calib.report import run_files
+from calib.report import drawn
 from calib.store.packing import pack
 from tests.paths import ROOT
 from tests.sections import calibrated, noisy, true_deflections, with_readings
@@ -53,8 +53,9 @@ def cli(capsys):
 
 def skip_pictures(patch):
     """Drawing takes most of a small run's time."""
-    patch.setattr(run_files, "write_pictures", lambda record, folder, language: (folder / "report.html").touch())
-    patch.setattr(run_files, "write_report", lambda record, file, language: file.touch())
+    patch.setattr(drawn, "page_and_its_figures", lambda record, language: {"report.html": b""})
+    patch.setattr(drawn, "figures_outside_the_page", lambda record, language: {})
+    patch.setattr(drawn, "write_report", lambda record, file, language: file.touch())
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ class Predictor:
         self.solution = problem.solve(self.values)
         self.residuals = problem.evidence.residuals(self.solution)[0]
         self._error = ModelError(posterior.case)
-        self._white: list[Array] = []
+        self._white: dict[int, Array] = {}
         self._measured: list[Array] = []
         if isinstance(errors := problem.errors, Correlated):
             sizes = np.hstack(self._sizes(posterior.case, range(self.fitted)))
@@ -75,9 +75,9 @@ class Predictor:
         if not self.problem.has_model_error:
             return []
         later = range(len(self._measured), stages)
-        self._white += [self._white_weights(stage) for stage in later[len(self._white) :]]
+        self._white.update({stage: self._white_weights(stage) for stage in later if stage not in self._white})
         sizes = self._sizes(case, later)
-        return self._measured + [size * white for size, white in zip(sizes, self._white, strict=False)]
+        return self._measured + [size * self._white[stage] for size, stage in zip(sizes, later, strict=True)]
 
     def moved(self, move: Callable[[Array], Array]) -> "Predictor":
         """A copy in which `move` has changed the wall's normal scores and the model error's weights, (draws, any).
@@ -95,7 +95,7 @@ class Predictor:
         other.solution = self.problem.solve(other.values)
         other.residuals = self.problem.evidence.residuals(other.solution)[0]
         self.weights(case, len(case.stages))
-        other._white = [move(white) for white in self._white]
+        other._white = {stage: move(white) for stage, white in self._white.items()}
         if isinstance(errors := self.problem.errors, Correlated):
             before, sizes = np.hstack(self._measured), np.hstack(self._sizes(case, range(self.fitted)))
             features, weights = np.hstack(list(errors.features)), move(before)
@@ -265,7 +265,7 @@ class Scenario:
         return depths, np.concatenate(moments), np.concatenate(utilisation)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)  # with and without the neighbours
 def as_planned(predictor: Predictor) -> Scenario:
     """Solved once for the checks, the soil values and the forecast."""
     return Scenario(predictor)

@@ -29,10 +29,10 @@ def write_report(
 
 
 def write_record_report(record: Record, file: Path, language: str) -> None:
-    from calib.report import run_files
+    from calib.report import drawn
 
     make_folder(file.parent)
-    run_files.write_report(record, file, language)
+    drawn.write_report(record, file, language)
 
 
 def check_file(file: Path) -> None:

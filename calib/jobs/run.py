@@ -4,6 +4,7 @@ import datetime
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
@@ -20,7 +21,9 @@ from calib.decoding import decode
 from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
+from calib.forecasting.draws import as_planned
 from calib.forecasting.exceedances import exceedances
+from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.results import DayAhead, Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
 from calib.forecasting.wall_draws import wall_draws
@@ -29,6 +32,8 @@ from calib.phrases import DEFAULT, phrase, translate
 from calib.readings import observations_on
 from calib.report.text.daily import daily_lines
 from calib.report.text.run import shown_stages, to_come
+from calib.sampling.threads import serial_blas
+from calib.second_process import Start, here
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
@@ -95,13 +100,7 @@ class Run(Record, Result):
 
         Returns the run as saved, which also knows the forecasts that were issued into that folder before.
         """
-        from calib.report.run_files import write_run
-
-        check_language(language)
-        with publishing(Path(folder), "run") as staging:
-            saved = self.with_history(read_history(Path(folder)))
-            write_run(saved, staging, language)
-        return saved
+        return save_run(self, Path(folder), language)
 
     def plot_peaks(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's peak with its band, the measured peaks, the alarm value and earlier forecasts."""
@@ -214,7 +213,7 @@ def run(
     posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
-    return run_of(replace(posterior, lessons=lessons), files)
+    return run_of(replace(posterior, lessons=lessons), files, threads)
 
 
 def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None) -> tuple[Lesson, ...]:
@@ -232,10 +231,24 @@ def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: dateti
     return tuple(lessons)
 
 
-def run_of(posterior: Posterior, files: Mapping[str, bytes]) -> Run:
+@serial_blas()
+def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1) -> Run:
     """It opens no file, so that another machine can do it."""
-    found, forecast = findings(posterior), outlook(posterior)
+    as_planned(forecaster_of(posterior).predictor)  # Both halves start from this.
+    with ThreadPoolExecutor(min(threads, 2)) as pool:
+        halves = pool.submit(findings, posterior), pool.submit(outlook, posterior)
+    found, forecast = halves[0].result(), halves[1].result()
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
+
+
+def save_run(result: Run, folder: Path, language: str, start: Start = here) -> Run:
+    from calib.report.run_files import write_run
+
+    check_language(language)
+    with publishing(folder, "run") as staging:
+        saved = result.with_history(read_history(folder))
+        write_run(saved, staging, language, start)
+    return saved
 
 
 def alarms_after(case: Case, through: str | None, as_of: datetime.date | None = None) -> list[Exceedance]:

@@ -1,45 +1,38 @@
 """Everything that a run writes."""
 
+from functools import partial
 from pathlib import Path
 
 from calib.phrases import phrase, translate
-from calib.report.content.report import run_report
-from calib.report.figures.run import other_figures, report_figures
-from calib.report.figures.style import save_png
-from calib.report.html.run_page import run_page
 from calib.report.tables.run import run_tables
 from calib.report.tables.spreadsheets import write_tables
 from calib.report.text import soil
+from calib.second_process import Start, here
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
-from calib.store.files import write_text
+from calib.store.files import write_contents, write_text
 from calib.store.inputs import CASE_FILE
-from calib.store.record import REPORT, WORKBOOK, Record, write_record
+from calib.store.record import WORKBOOK, Record, write_record
 
 
-def write_run(record: Record, folder: Path, language: str) -> None:
-    """Into an empty scratch folder: see `folder.publishing`."""
+def write_run(record: Record, folder: Path, language: str, start: Start = here) -> None:
+    """Into an empty scratch folder: see `folder.publishing`. What is given to `start` takes about half the time."""
+    page = start(partial(_page_and_its_figures, record, language))
     write_tables(run_tables(record, language), folder, WORKBOOK)
-    write_pictures(record, folder, language)
     _write_calibrated_cases(record, folder, language)
     write_record(record, folder)
+    write_contents(_other_figures(record, language) | page(), folder)
 
 
-def write_pictures(record: Record, folder: Path, language: str) -> None:
-    figures = report_figures(record, language)
-    for name, figure in (figures | other_figures(record, language)).items():
-        save_png(figure, folder / f"{name}.png", record.name)
-    write_text(folder / REPORT, run_page(run_report(record, figures, language), language))
+def _page_and_its_figures(record: Record, language: str) -> dict[str, bytes]:
+    from calib.report.drawn import page_and_its_figures
+
+    return page_and_its_figures(record, language)
 
 
-def write_report(record: Record, file: Path, language: str) -> None:
-    """As Word if the file's name says so, and else as HTML."""
-    report = run_report(record, report_figures(record, language), language)
-    if file.suffix.lower() == ".docx":
-        from calib.report.word.document import write_document
+def _other_figures(record: Record, language: str) -> dict[str, bytes]:
+    from calib.report.drawn import figures_outside_the_page
 
-        write_document(report, file, language)
-    else:
-        write_text(file, run_page(report, language))
+    return figures_outside_the_page(record, language)
 
 
 def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None:

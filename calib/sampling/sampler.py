@@ -5,15 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from calib.arrays import Array
 from calib.sampling import convergence
-from calib.sampling.ensemble import Ensemble
 from calib.sampling.modes import LogDensity, find_modes
 from calib.sampling.warm_up import BATCH, WarmUp, effective_size
+
+if TYPE_CHECKING:
+    from calib.sampling.ensemble import Ensemble
 
 ENSEMBLES = 4
 OPTIMISER_RUNS, WARM_UP_BATCHES = 8, 10
@@ -52,6 +54,8 @@ def sample(
     A round goes on until it converges, for up to three times its length. Failing that it becomes warm-up for a longer
     one, until `max_steps` are spent. `watched` turns coordinates, along the last axis, into what must converge.
     """
+    from calib.sampling.ensemble import Ensemble
+
     generator, walkers = np.random.default_rng(seed), 16 * max(4, (dimensions + 7) // 8)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
     batches = min(WARM_UP_BATCHES, (max_steps - SETTLING - _LEAST_STEPS) // per_batch)
@@ -122,7 +126,7 @@ def _in_pieces(density: LogDensity, each: Map) -> LogDensity:
     return lambda points: np.concatenate(list(each(density, np.array_split(points, -(-len(points) // _PIECE)))))
 
 
-def _chains(ensembles: list[Ensemble], steps: int, watched: Callable[[Array], Array]) -> Chains:
+def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array]) -> Chains:
     coordinates = np.array([ensemble.points for ensemble in ensembles]).swapaxes(1, 2)
     heights = np.array([ensemble.heights for ensemble in ensembles]).swapaxes(1, 2)
     rhat, ess = np.array([convergence.rhat_and_ess(x) for x in np.moveaxis(watched(coordinates), -1, 0)]).T

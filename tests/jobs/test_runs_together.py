@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import calib
 from calib.jobs.site.section import Done, publish
-from calib.report import run_files
+from calib.report import drawn
 from calib.report.text.site import standing_of
 from tests.jobs.sections import contents
 
@@ -16,7 +16,7 @@ def other(run):
 
 
 def test_two_runs_that_save_together(run, tmp_path, monkeypatch, no_pictures):
-    monkeypatch.setattr(run_files, "write_pictures", lambda *_: time.sleep(0.5))
+    monkeypatch.setattr(drawn, "figures_outside_the_page", lambda *_: time.sleep(0.5) or {})
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda each: each.save(tmp_path / "out"), [run, other(run)]))
     assert {issue.through for issue in calib.load_run(tmp_path / "out").history} == {"cut", run.issue.through}

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from scipy.ndimage import gaussian_filter
 from scipy.special import ndtri
@@ -17,7 +19,7 @@ from calib.calibration.posterior import Posterior
 from calib.calibration.priors import family, is_error_scale, marginal_priors
 from calib.diagnostics.names import SYMBOLS, parameter_name
 from calib.phrases import phrase, translate
-from calib.quantiles import QUANTILES, Band
+from calib.quantiles import QUANTILES, Band, quantiles
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
 from calib.report.wording import figures, interval
 from calib.store.record import Record
@@ -117,18 +119,19 @@ def plot_priors(parameters: Parameters, ax: Axes | None = None, language: str = 
 def plot_traces(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
     """After the warm-up. Each colour is an independent ensemble: one walker, and the 90 % range of all its walkers."""
     ax = _rows(ax, list(parameters), language)
+    lines, looks = [], []
     for row, (name, found) in enumerate(parameters.items()):
         draws = posterior.draws[name].reshape(len(posterior.draws[name]), posterior.walkers, -1)
         heights = row + 0.42 - 0.84 * Scale(found, np.array([draws.min(), draws.max()]))(draws)
         x = np.linspace(0, 1, draws.shape[-1])
         for chain, walkers in enumerate(heights):
-            colour = _CHAINS[chain % len(_CHAINS)]
-            ax.plot(x, walkers[0], color=colour, linewidth=0.7)
-            low, high = np.quantile(walkers, [0.05, 0.95], axis=0)
-            ax.plot(np.r_[x, np.nan, x], np.r_[low, np.nan, high], color=colour, linewidth=0.5, alpha=0.45)
+            low, _, high = quantiles(walkers)
+            lines += [np.column_stack([x, y]) for y in (walkers[0], low, high)]
+            looks += [to_rgba(_CHAINS[chain % len(_CHAINS)], alpha) for alpha in (1.0, 0.45, 0.45)]
         ax.text(
             1.02, row, f"R-hat {posterior.rhat[name]:.3f}\nESS {posterior.ess[name]:.0f}", fontsize=7.5, va="center"
         )
+    ax.add_collection(LineCollection(lines, colors=looks, linewidths=[0.7, 0.5, 0.5]), autolim=False)
     ax.set_xlim(0, 1.2)
     ax.set_xlabel(
         translate(phrase("Steps after warm-up. A colour is an ensemble: one walker, and 90 % of all."), language)

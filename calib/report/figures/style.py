@@ -53,6 +53,7 @@ def style() -> Iterator[None]:
         "axes.spines.right": False,
         "legend.frameon": False,
         "svg.fonttype": "none",
+        "text.hinting": "no_hinting",
     }
     with _DRAWING, matplotlib.rc_context(settings):
         yield
@@ -72,6 +73,14 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
+def lay_out(figure: Figure) -> None:
+    """Once, where Matplotlib would do it again, with a draw of its own, for each file."""
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
+
+
 def save_png(figure: Figure, path: Path, heading: str = "") -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(png(figure, heading))
@@ -88,7 +97,8 @@ def png(figure: Figure, heading: str = "", dpi: float = 130) -> bytes:
         warnings.simplefilter("always")
         size = min(9.0, 110 * width / max(cell_len(heading), 1))
         text = figure.text(0.1 / width, 1 + 0.08 / height, heading, fontsize=size, color="#555a62", in_layout=False)
-        figure.savefig(stream, dpi=dpi, format="png", bbox_inches=frame)
+        lay_out(figure)
+        figure.savefig(stream, dpi=dpi, format="png", bbox_inches=frame, pil_kwargs={"compress_level": 2})
         text.remove()
     others = [warning for warning in caught if not re.match(NO_GLYPH, str(warning.message))]
     for warning in others:

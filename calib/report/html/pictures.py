@@ -7,7 +7,7 @@ import warnings
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from calib.report.figures.style import NO_GLYPH, style
+from calib.report.figures.style import NO_GLYPH, lay_out, style
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # Only ever inside a tag: Matplotlib escapes "<" in users' text.
@@ -20,6 +20,7 @@ def svg(figure: Figure) -> Markup:
     stream = io.StringIO()
     with style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", NO_GLYPH)
+        lay_out(figure)
         figure.savefig(stream, format="svg", metadata=_NO_METADATA)
     body = stream.getvalue().partition("<svg ")[2].partition(">")[2]
     body = _PATH.sub(lambda path: _EXTRA_DIGITS.sub("", path[0].replace("\n", " ")), _UNNEEDED.sub("", body))

@@ -1,0 +1,42 @@
+"""Savings that only a process of our own may make, since they would surprise a program that calls `main`."""
+
+import atexit
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from calib.second_process import Start, here, second_process
+
+_is_ours = False
+
+
+def take_over() -> None:
+    """Sweeping the libraries' objects, at exit too, takes a fifth of a short command."""
+    global _is_ours
+    _is_ours = True
+    gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)
+
+
+@contextmanager
+def quick_run() -> Iterator[Start]:
+    """Gives the place to draw the report in."""
+    if not _is_ours:
+        yield here
+        return
+    with second_process("calib.report.drawn") as start:
+        _import_emcee_alone()
+        yield start
+
+
+def _import_emcee_alone() -> None:
+    """It would bring in scipy.stats, for a move that is not used here, and do without if that is missing."""
+    modules: dict[str, Any] = sys.modules
+    if "scipy.stats" not in modules:
+        modules["scipy.stats"] = None
+        try:
+            import emcee  # noqa: F401
+        finally:
+            del modules["scipy.stats"]
