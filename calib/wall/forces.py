@@ -4,6 +4,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.wall import mesh
+from calib.wall.compiled import statics
 from calib.wall.loading import Levels, discontinuities
 from calib.wall.model import Solution, Solver
 
@@ -26,27 +27,22 @@ def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple
     Shear is dM/dz; at a support it is the value just below.
     """
     beam, edges = solver.staging.beam, solver.staging.edges
-    held = solution.reaction - solution.load
     segment = np.clip(np.searchsorted(edges, depths + 1e-6, side="right") - 1, 0, len(edges) - 2)
     soil = np.flatnonzero(beam.side > 0).reshape(-1, 3)
-    # Supports lie on edges, so the points before a segment's first are wholly above it.
-    above = soil[segment, 0]
-
-    def sum_above(values: Array) -> Array:
-        return np.concatenate([np.zeros((*values.shape[:-1], 1)), np.cumsum(values, axis=-1)], axis=-1)[..., above]
-
-    shear = sum_above(held)
-    moment = shear * depths - sum_above(held * beam.depth + solution.couple)
-    pressures, shares, levers = mesh.partial_loads(edges[segment], edges[segment + 1], depths)
-    for point in range(3):
-        force, couple = (values[..., soil[segment, point]] for values in (held, solution.couple))
-        shear += force * shares[:, point] - couple * pressures[:, point]
-        moment += force * levers[:, point] - couple * shares[:, point]
-    return shear, moment
+    partial = np.stack(mesh.partial_loads(edges[segment], edges[segment + 1], depths), axis=-1)
+    load, reaction, couple = (
+        a.reshape(-1, len(beam.depth)) for a in (solution.load, solution.reaction, solution.couple)
+    )
+    shear, moment = (np.empty((len(load), len(depths))) for _ in range(2))
+    statics.integrate(
+        beam.depth, load, reaction, couple, np.array(depths, float), soil[segment], partial, shear, moment
+    )
+    shape = (*solution.load.shape[:-1], len(depths))
+    return shear.reshape(shape), moment.reshape(shape)
 
 
 def passive_utilisation(solver: Solver, solution: Solution) -> Array:
     """(samples, stages): the resultant of p0 + k·y inside the pit over that of pp."""
     staging = solver.staging
-    mobilised = solution.reaction[..., staging.beam.side > 0].sum(axis=-1)
+    mobilised = np.einsum("sjp,p->sj", solution.reaction, 1.0 * (staging.beam.side > 0))
     return (staging.initial_resultant + mobilised) / staging.passive_resultant
