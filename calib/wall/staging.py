@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.arrays import Array, Indices
+from calib.arrays import Array, Indices, Mask
 from calib.case import Case
 from calib.wall import mesh
-from calib.wall.compiled.system import NO_LIMIT, Beam, Steps
+from calib.wall.compiled.system import ARCH_TERMS, NO_LIMIT, SPRING_TERMS, Beam, Steps
 from calib.wall.loading import Levels, discontinuities, loading, rest_pressures
 from calib.wall.strata import Strata
 
@@ -66,6 +66,20 @@ def _below_floors(case: Case, nodes: Array) -> Array:
     return np.add.outer(floors[wanted], size * np.array(shares)).ravel()
 
 
+def _groups(first_point: Indices) -> tuple[Indices, Indices, Mask]:
+    """`Beam.first_group` and `Beam.members`, and which members are not just filling a group."""
+    counts = -(-np.diff(first_point) // 3)
+    first_group, element = np.append(0, np.cumsum(counts)), np.repeat(np.arange(len(counts)), counts)
+    members = (first_point[element] + 3 * (np.arange(len(element)) - first_group[element]))[:, None] + np.arange(3)
+    last = first_point[element + 1, None] - 1
+    return first_group, np.minimum(members, last), members <= last
+
+
+def _terms(functions: Array, pairs: tuple[tuple[int, int], ...], members: Indices, real: Mask) -> Array:
+    columns = np.array([*functions.T, np.ones(len(functions))])[:, members] * real
+    return np.ascontiguousarray(np.stack([columns[i] * columns[j] for i, j in pairs], axis=1))
+
+
 def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging:
     """The points and steps of the first `stages` stages."""
     levels = Levels.of(case)
@@ -86,18 +100,26 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         return np.ascontiguousarray(np.concatenate([of_soil, tail.astype(of_soil.dtype)], axis=-1)[..., order])
 
     element, shape = mesh.hermite(nodes, all_depths[order])
+    slope_shape, side = mesh.hermite_slopes(nodes, all_depths[order]), points(np.ones(len(depth)), -1)
+    first_point = np.searchsorted(element, np.arange(len(nodes)))
+    first_group, members, real = _groups(first_point)
     zones = len(case.layers) + len(case.improvements)
     beam = Beam(
         lengths=np.diff(nodes),
         rigidity=case.wall.bending_stiffness,
-        first_point=np.searchsorted(element, np.arange(len(nodes))),
+        first_point=first_point.astype(np.uint32),
         depth=all_depths[order],
         shape=shape,
-        side=points(np.ones(len(depth)), -1),
+        side=side,
         coefficient_row=points(soil.zone, zones + np.arange(len(case.supports))),
-        layer=points(soil.layer),
+        layer=points(soil.layer).astype(np.uint32),
         cohesion=strata.c,
-        slope_shape=mesh.hermite_slopes(nodes, all_depths[order]),
+        slope_shape=slope_shape,
+        first_group=first_group.astype(np.uint32),
+        members=members.astype(np.uint32),
+        terms=_terms(shape, SPRING_TERMS, members, real),
+        arch_terms=_terms(slope_shape, ARCH_TERMS, members, real),
+        supported=np.bincount(element, side < 0, len(nodes) - 1) > 0,
     )
     capacity = (soil.passive - soil.initial) * weight
     load = (soil.fixed_load + np.maximum(soil.driving - soil.relief * strata.c[soil.layer], 0)) * weight
@@ -105,6 +127,7 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
     if case.model.at_rest:
         at_rest = points(rest_pressures(case, strata, levels, depth, weight)[rows]).swapaxes(1, 2).copy()
     treatment = np.where(soil.spring != 0, soil.treatment, -1)[rows]
+    yields = case.model.passive_limit or not all(support.tension for support in case.supports)
     steps = Steps(
         stage=np.array([step.stage for step in sequence], dtype=np.int64),
         spring=points(
@@ -123,7 +146,8 @@ def stage_wall(case: Case, strata: Strata, nodes: Array, stages: int) -> Staging
         driving=points(soil.driving[rows] * weight),
         relief=points(soil.relief[rows] * weight),
         nodal_load=mesh.nodal_loads(nodes, depth, load[rows]),
-        nonlinear=case.model.at_rest or case.model.passive_limit or not all(s.tension for s in case.supports),
+        yields=yields,
+        nonlinear=yields or case.model.at_rest,
         floor=levels.floor[rows],
         at_rest=at_rest,
         treatment=points(treatment if treatment.max(initial=-1) >= 0 else treatment[:0], -1),

@@ -11,7 +11,7 @@ import numpy as np
 
 from calib.arrays import Array, Indices
 from calib.wall.compiled import lanes, work
-from calib.wall.compiled.lanes import Lanes, empty_rows, in_blocks, store
+from calib.wall.compiled.lanes import Lanes, accumulate, empty_rows, in_blocks, store, store_rows
 from calib.wall.compiled.work import part
 
 _WIDTH = 4
@@ -77,20 +77,12 @@ def _triple(rows: Array, first: int) -> Triple:
 
 @part
 def _put(rows: Array, first: int, column: Triple, scale: Lanes) -> None:
-    store(rows, first, column[0] * scale)
-    store(rows, first + 1, column[1] * scale)
-    store(rows, first + 2, column[2] * scale)
+    store_rows(rows, first, (column[0] * scale, column[1] * scale, column[2] * scale))
 
 
 @part
 def _less(column: Triple, other: Triple, times: Lanes) -> Triple:
     return column[0] - other[0] * times, column[1] - other[1] * times, column[2] - other[2] * times
-
-
-@part
-def _plus(column: Triple, values: Array, term: int, j: int, weight: Lanes) -> Triple:
-    first, second, third = values[term, j, 0], values[term, j, 1], values[term, j, 2]
-    return column[0] + first * weight, column[1] + second * weight, column[2] + third * weight
 
 
 @part
@@ -103,10 +95,10 @@ def _decompose(terms: _Terms, weights: Array, vector: Array, factor: Array, scal
             if i == bands - 1:
                 last = _triple(vector, 3 * j)
                 a, b, c = (zero, zero, last[0]), (zero, zero, last[1]), (zero, zero, last[2])
-            for term in range(np.uint64(terms.first[tile]), np.uint64(terms.first[tile + 1])):
+            for term in range(terms.first[tile], terms.first[tile + 1]):
                 weight, values = load(weights, terms.part[term]), terms.values
-                a, b = _plus(a, values, term, 0, weight), _plus(b, values, term, 1, weight)
-                c = _plus(c, values, term, 2, weight)
+                a, b = accumulate(values, 9 * term, a, weight), accumulate(values, 9 * term + 3, b, weight)
+                c = accumulate(values, 9 * term + 6, c, weight)
             above = _start(j)
             for k in range(3 * j):
                 column, times = _triple(scaled, 3 * k), _triple(factor, above + 3 * k)
@@ -124,8 +116,7 @@ def _decompose(terms: _Terms, weights: Array, vector: Array, factor: Array, scal
             if i == j:
                 store(inverses, 3 * j + 2, 1.0 / c[2])
             _put(factor, here + 6, c, load(inverses, 3 * j + 2))
-            for k, column in enumerate((a, b, c)):
-                _put(scaled, 9 * j + 3 * k, column, 1.0)
+            store_rows(scaled, 9 * j, a + b + c)
             tile += 1
 
 

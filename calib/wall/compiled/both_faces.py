@@ -8,9 +8,29 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.wall.compiled import system
-from calib.wall.compiled.lanes import Lanes, if_positive, load, spread, store
+from calib.wall.compiled.lanes import (
+    Lanes,
+    if_positive,
+    load,
+    magnitude,
+    spread,
+    store,
+    store_rows,
+    weighted,
+)
 from calib.wall.compiled.system import Beam, Steps
-from calib.wall.compiled.work import ARCH_ROWS, BEHIND_ROWS, Work, active_pressure, at_point, cohesion_at, exp, part
+from calib.wall.compiled.work import (
+    ARCH_ROWS,
+    BEHIND_ROWS,
+    Work,
+    active_pressure,
+    at_point,
+    cohesion_at,
+    ends,
+    exp,
+    inlined,
+    part,
+)
 
 SOFTENS_BELOW = 3.0  # m of digging
 _LEAST_PUSH_BACK = 0.05  # of the range from active to passive
@@ -18,6 +38,7 @@ _TINY = 1e-12
 
 # A point's rows. The pressure can fall by _TO_ACTIVE and rise by _TO_PASSIVE; the last two linearise its change.
 _K, _TO_ACTIVE, _TO_PASSIVE, _TANGENT, _INTERCEPT = range(BEHIND_ROWS)
+# A support's are all zero.
 # An element's rows: six of its stiffness, three of the load from a unit mean slope, their sum's, and two of scratch.
 _PULL, _TOTAL, _MOVE = 6, 9, 10
 
@@ -39,33 +60,46 @@ def set_up(beam: Beam, steps: Steps, step: int, cohesion: Array, scalars: Array,
     """Change the code's springs in front, which are set up already, and add those behind."""
     share, load_factor = load(scalars, system.REST_SHARE), load(scalars, system.LOAD_FACTOR)
     soft, shift = softened(steps, step, scalars), shifted(steps, step, scalars)
-    reach = load(scalars, system.ARCHING)
-    zero, soil = spread(0.0), steps.at_rest[step]
-    for e in range(len(beam.lengths)):
-        for row in range(ARCH_ROWS * e, ARCH_ROWS * e + _MOVE):
-            store(w.arch, row, zero)
-        for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            if beam.side[p] < 0:
-                continue
-            in_front = soft * load(w.k, p) if steps.spring[step, p] != 0 else zero
+    zero, soil, driving, relief = spread(0.0), steps.at_rest[step], steps.driving[step], steps.relief[step]
+    at_rest, stiffness = load_factor * share, share * soft
+    for p in range(len(beam.depth)):
+        k = zero
+        if beam.side[p] > 0:
+            in_front = soft * load(w.k, p)
             store(w.k, p, in_front)
-            store(w.offset, p, load_factor * share * soil[p, system.REST_IN_FRONT] - in_front * shift)
+            store(w.offset, p, at_rest * soil[p, system.REST_IN_FRONT] - in_front * shift)
+            k = stiffness * soil[p, system.SPRING_BEHIND] * load(scalars, system.M_BEHIND + beam.layer[p])
+        store(w.behind, BEHIND_ROWS * p + _K, k)
+    for p in range(len(beam.depth)):
+        active = active_pressure(driving[p], relief[p], cohesion_at(beam, p, cohesion))
+        fall, span = share * (soil[p, system.REST_BEHIND] - active), soil[p, system.PASSIVE_BEHIND] - active
+        fall, span = if_positive(fall, fall, 0.0), if_positive(span, span, 0.0)
+        rise = if_positive((1 - _LEAST_PUSH_BACK) * span - fall, span - fall, _LEAST_PUSH_BACK * span)
+        acting = load_factor * soil[p, system.SHARE_BEHIND]
+        store_rows(w.behind, BEHIND_ROWS * p + _TO_ACTIVE, (acting * fall, acting * rise))
+    _set_up_arching(beam, load(scalars, system.ARCHING), w)
 
-            active = active_pressure(steps.driving[step, p], steps.relief[step, p], cohesion_at(beam, p, cohesion))
-            fall, span = share * (soil[p, system.REST_BEHIND] - active), soil[p, system.PASSIVE_BEHIND] - active
-            fall, span = if_positive(fall, fall, 0.0), if_positive(span, span, 0.0)
-            rise = if_positive((1 - _LEAST_PUSH_BACK) * span - fall, span - fall, _LEAST_PUSH_BACK * span)
-            k = share * soft * soil[p, system.SPRING_BEHIND] * load(scalars, system.M_BEHIND + beam.layer[p])
-            acting = load_factor * soil[p, system.SHARE_BEHIND]
-            for i, value in enumerate((k, acting * fall, acting * rise, zero, zero)):
-                store(w.behind, BEHIND_ROWS * p + i, value)
 
-            d0, d1, d3 = beam.slope_shape[p, 0], beam.slope_shape[p, 1], beam.slope_shape[p, 3]
-            for i, term in enumerate((d0 * d0, d0 * d1, d1 * d1, d1 * d3, d3 * d3, d0 * d3, d0, d1, d3, 1.0)):
-                store(w.arch, ARCH_ROWS * e + i, load(w.arch, ARCH_ROWS * e + i) + k * reach * reach * term)
+@inlined
+def _stiffness(p: int, w: Work) -> Lanes:
+    return load(w.behind, BEHIND_ROWS * p + _K)
 
 
 @part
+def _set_up_arching(beam: Beam, reach: Lanes, w: Work) -> None:
+    zero, square = spread(0.0), reach * reach
+    for e in range(len(beam.lengths)):
+        for term in range(_MOVE):
+            store(w.arch, ARCH_ROWS * e + term, zero)
+        for group in range(beam.first_group[e], beam.first_group[e + 1]):
+            p, q, r = beam.members[group, 0], beam.members[group, 1], beam.members[group, 2]
+            shear = square * _stiffness(p, w), square * _stiffness(q, w), square * _stiffness(r, w)
+            for term in range(_MOVE):
+                added = weighted(beam.arch_terms, 3 * (_MOVE * group + term), shear)
+                store(w.arch, ARCH_ROWS * e + term, load(w.arch, ARCH_ROWS * e + term) + added)
+
+
+@inlined
 def arch_stiffness(e: int, w: Work) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
     """Terms 00, 01, 11, 13, 33 and 03 of an element's matrix. Those of its lower deflection, 2, are minus 0's."""
     row = ARCH_ROWS * e
@@ -73,19 +107,19 @@ def arch_stiffness(e: int, w: Work) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, 
     return first, second, third, load(w.arch, row + 3), load(w.arch, row + 4), load(w.arch, row + 5)
 
 
-@part
+@inlined
 def linearised(p: int, w: Work) -> tuple[Lanes, Lanes]:
     """`(tangent, intercept)`: the active pressure less that behind the wall is intercept + tangent·y."""
     return load(w.behind, BEHIND_ROWS * p + _TANGENT), load(w.behind, BEHIND_ROWS * p + _INTERCEPT)
 
 
-@part
+@inlined
 def _spring(p: int, movement: Lanes, w: Work) -> tuple[Lanes, Lanes]:
     """The active pressure less that behind the wall, and its slope: a hyperbola from rest towards either limit."""
-    k, to_active = load(w.behind, BEHIND_ROWS * p + _K), load(w.behind, BEHIND_ROWS * p + _TO_ACTIVE)
+    k, to_active = _stiffness(p, w), load(w.behind, BEHIND_ROWS * p + _TO_ACTIVE)
     room = if_positive(movement, to_active, load(w.behind, BEHIND_ROWS * p + _TO_PASSIVE))
     elastic = k * movement
-    left = room / (room + if_positive(movement, elastic, 0.0 - elastic) + _TINY)
+    left = room / (room + _TINY + magnitude(elastic))
     return elastic * left - to_active, k * left * left
 
 
@@ -94,15 +128,13 @@ def linearise(beam: Beam, shift: Lanes, w: Work) -> Lanes:
     """About the current deflection. Returns the force that the last linearisation had left out."""
     unbalanced = spread(0.0)
     for e in range(len(beam.lengths)):
+        nodal = ends(w.current, e)
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            if beam.side[p] > 0:
-                y = at_point(beam.shape, p, w.current, e)
-                force, slope = _spring(p, y - shift, w)
-                tangent, intercept = linearised(p, w)
-                missed = force - intercept - tangent * y
-                unbalanced += if_positive(missed, missed, 0.0 - missed)
-                store(w.behind, BEHIND_ROWS * p + _TANGENT, slope)
-                store(w.behind, BEHIND_ROWS * p + _INTERCEPT, force - slope * y)
+            y = weighted(beam.shape, 4 * p, nodal)
+            force, slope = _spring(p, y - shift, w)
+            tangent, intercept = linearised(p, w)
+            unbalanced += magnitude(force - intercept - tangent * y)
+            store_rows(w.behind, BEHIND_ROWS * p + _TANGENT, (slope, force - slope * y))
     return unbalanced
 
 
@@ -157,7 +189,7 @@ def mean_slope(beam: Beam, w: Work) -> Lanes:
 @part
 def couple(beam: Beam, p: int, e: int, scalars: Array, mean: Lanes, w: Work) -> Lanes:
     reach = load(scalars, system.ARCHING)
-    return load(w.behind, BEHIND_ROWS * p + _K) * reach * reach * (at_point(beam.slope_shape, p, w.current, e) - mean)
+    return _stiffness(p, w) * reach * reach * (at_point(beam.slope_shape, p, w.current, e) - mean)
 
 
 @part

@@ -2,7 +2,6 @@
 
 Each step minimises a convex energy, piecewise quadratic but for the springs behind. Newton's method usually ends
 in a few rounds but can cycle, so a sample that has not settled by then starts again with a line search, which cannot.
-The elimination runs from the toe upward: the deep soil seldom yields, and its part is then done once a step.
 """
 
 from collections.abc import Callable
@@ -11,8 +10,20 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import Array
-from calib.wall.compiled import both_faces, lanes, system, work
-from calib.wall.compiled.lanes import WIDTH, Lanes, any_positive, if_positive, load, spread, store
+from calib.wall.compiled import both_faces, elimination, lanes, recording, system, work
+from calib.wall.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    accumulate,
+    any_positive,
+    if_positive,
+    load,
+    magnitude,
+    spread,
+    store,
+    store_rows,
+    weighted,
+)
 from calib.wall.compiled.system import (
     ALPHA,
     EI_FACTOR,
@@ -24,11 +35,8 @@ from calib.wall.compiled.system import (
     Samples,
     Steps,
 )
-from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, exp, part
+from calib.wall.compiled.work import Work, active_pressure, at_point, elastic_force, ends, exp, limited, part
 
-# Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
-# has no equilibrium.
-RESIDUAL_STIFFNESS = 1e-8
 FORCE_TOLERANCE = 1e-6  # kN/m out of balance
 SMOOTH_TOLERANCE = 1e-3  # the same, in the springs behind the wall, which Newton's method never balances exactly
 PLAIN_ROUNDS = 12
@@ -36,27 +44,12 @@ MAX_ROUNDS = 200
 
 
 @part
-def _force(elastic: Lanes, yielded: Lanes, limit: float, side: float) -> Lanes:
-    """The force at a point, on the branch that is past the limit where `yielded` is positive."""
-    return if_positive(yielded, limit + (RESIDUAL_STIFFNESS if side > 0 else 0.0) * (elastic - limit), elastic)
-
-
-@part
-def _soil_has_offsets(steps: Steps) -> bool:
-    return len(steps.at_rest) + len(steps.treatment) > 0
-
-
-@part
-def _elastic(beam: Beam, steps: Steps, p: int, deflection: Lanes, w: Work) -> Lanes:
-    force = load(w.k, p) * deflection
-    return force + load(w.offset, p) if beam.side[p] < 0 or _soil_has_offsets(steps) else force
-
-
-@part
 def _set_up(beam: Beam, steps: Steps, step: int, coefficients: Array, cohesion: Array, scalars: Array, w: Work) -> None:
     alpha, load_factor = load(scalars, ALPHA), load(scalars, LOAD_FACTOR)
     for p in range(len(beam.depth)):
-        if steps.spring[step, p] != 0 or beam.side[p] < 0:
+        if steps.spring[step, p] == 0 and beam.side[p] > 0:
+            store(w.k, p, spread(0.0))
+        else:
             k = steps.spring[step, p] * load(coefficients, beam.coefficient_row[p])
             if steps.log_unloading[step, p] != 0:
                 k = k * exp(alpha * steps.log_unloading[step, p])
@@ -67,17 +60,37 @@ def _set_up(beam: Beam, steps: Steps, step: int, coefficients: Array, cohesion: 
     for row in range(len(w.load)):
         store(w.load, row, load_factor * steps.nodal_load[step, row])
     for e in range(len(beam.lengths) if len(cohesion) else 0):
+        loads = ends(w.load, e)
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
             driving, relief, layer = steps.driving[step, p], steps.relief[step, p], beam.layer[p]
-            change = active_pressure(driving, relief, load(cohesion, layer)) - max(
-                driving - relief * beam.cohesion[layer], 0.0
-            )
-            for i in range(4):
-                store(w.load, 2 * e + i, load(w.load, 2 * e + i) + load_factor * change * beam.shape[p, i])
+            usual = max(driving - relief * beam.cohesion[layer], 0.0)
+            change = active_pressure(driving, relief, load(cohesion, layer)) - usual
+            loads = accumulate(beam.shape, 4 * p, loads, load_factor * change)
+        store_rows(w.load, 2 * e, loads)
     if len(steps.at_rest):
         both_faces.set_up(beam, steps, step, cohesion, scalars, w)
     if len(steps.treatment):
         _treat(beam, steps, step, coefficients, scalars, w)
+    if steps.yields:
+        _set_up_limits(beam, steps, step, w)
+
+
+@part
+def _set_up_limits(beam: Beam, steps: Steps, step: int, w: Work) -> None:
+    """Put every point on its elastic branch."""
+    springs, limits = steps.spring[step], steps.limit[step]
+    for e in range(len(beam.lengths)):
+        safe = spread(NO_LIMIT)
+        for p in range(beam.first_point[e], beam.first_point[e + 1]):
+            k, offset = load(w.k, p), load(w.offset, p)
+            store(w.tangent, p, k)
+            store(w.intercept, p, offset)
+            store(w.yielded, p, spread(0.0))
+            if springs[p] != 0 and abs(limits[p]) != NO_LIMIT:
+                # A support goes slack as the wall moves back, so its element is always searched.
+                own = (limits[p] - offset) / k if beam.side[p] > 0 else spread(-NO_LIMIT)
+                safe = if_positive(safe - own, own, safe)
+        store(w.safe, e, safe)
 
 
 @part
@@ -103,99 +116,36 @@ def _lock_untreated(beam: Beam, steps: Steps, step: int, w: Work) -> None:
 
 
 @part
-def _eliminate(beam: Beam, steps: Steps, step: int, rigidity: Lanes, first_node: int, front: int, w: Work) -> None:
-    """Assemble and eliminate the block tridiagonal system from `first_node` up. No point past `front` has yielded."""
-    zero, row = spread(0.0), 5 * first_node
-    at_rest, offsets = len(steps.at_rest) > 0, _soil_has_offsets(steps)
-    c00, c01, c11, g0, g1 = zero, zero, zero, load(w.load, 2 * first_node), load(w.load, 2 * first_node + 1)
-    if first_node < len(beam.lengths):
-        c00, c01, c11 = load(w.below, row), load(w.below, row + 1), load(w.below, row + 2)
-        g0, g1 = load(w.below, row + 3), load(w.below, row + 4)
-    for e in range(first_node - 1, -1, -1):
-        inverse = 1 / beam.lengths[e]
-        a00, a01, a11 = rigidity * (12 * inverse**3), rigidity * (6 * inverse**2), rigidity * (4 * inverse)
-        b00, b01, b10, b11 = zero - a00, a01, zero - a01, 0.5 * a11
-        c00, c01, c11 = c00 + a00, c01 - a01, c11 + a11
-        f0, f1 = load(w.load, 2 * e), load(w.load, 2 * e + 1)
-        if at_rest:
-            shear, turn, upper, across, lower, sway = both_faces.arch_stiffness(e, w)
-            a00, a01, a11 = a00 + shear, a01 + turn, a11 + upper
-            b00, b01, b10, b11 = b00 - shear, b01 + sway, b10 - turn, b11 + across
-            c00, c01, c11 = c00 + shear, c01 - sway, c11 + lower
-        for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            side, acts = beam.side[p], steps.spring[step, p] != 0
-            if not (acts or side < 0 or at_rest):
-                continue
-            n0, n1, n2, n3 = beam.shape[p, 0], beam.shape[p, 1], beam.shape[p, 2], beam.shape[p, 3]
-            k = load(w.k, p)
-            if side < 0 or p <= front or offsets:
-                offset = load(w.offset, p) if side < 0 or offsets else zero
-                if acts and p <= front:
-                    yielded = load(w.yielded, p)
-                    offset, k = _force(offset, yielded, steps.limit[step, p], side), _force(k, yielded, 0.0, side)
-                if at_rest and side > 0:
-                    tangent, intercept = both_faces.linearised(p, w)
-                    offset, k = offset + intercept, k + tangent
-                f0, f1, g0, g1 = f0 - offset * n0, f1 - offset * n1, g0 - offset * n2, g1 - offset * n3
-            a00, a01, a11 = a00 + k * (n0 * n0), a01 + k * (n0 * n1), a11 + k * (n1 * n1)
-            b00, b01, b10, b11 = b00 + k * (n0 * n2), b01 + k * (n0 * n3), b10 + k * (n1 * n2), b11 + k * (n1 * n3)
-            c00, c01, c11 = c00 + k * (n2 * n2), c01 + k * (n2 * n3), c11 + k * (n3 * n3)
-        scale = 1.0 / (c00 * c11 - c01 * c01)
-        c00, c01, c11 = c00 * scale, c01 * scale, c11 * scale
-        x00, x01, x10, x11 = c11 * b00 - c01 * b01, c11 * b10 - c01 * b11, c00 * b01 - c01 * b00, c00 * b11 - c01 * b10
-        y0, y1 = c11 * g0 - c01 * g1, c00 * g1 - c01 * g0
-        for i, factor in enumerate((y0, x00, x01, y1, x10, x11)):
-            store(w.factors, 6 * e + i, factor)
-        if at_rest:
-            for i, inverse_term in enumerate((c00, c01, c11)):
-                store(w.inverses, 3 * e + i, inverse_term)
-        c00, c01, c11 = a00 - b00 * x00 - b01 * x10, a01 - b00 * x01 - b01 * x11, a11 - b10 * x01 - b11 * x11
-        g0, g1 = f0 - b00 * y0 - b01 * y1, f1 - b10 * y0 - b11 * y1
-        if steps.nonlinear or e == 0:
-            for i, carried in enumerate((c00, c01, c11, g0, g1)):
-                store(w.below, 5 * e + i, carried)
-    if at_rest:
-        both_faces.free_rotation(beam, w)
-
-
-@part
-def _substitute(target: Array, wanted: Lanes, w: Work) -> None:
-    """Write the eliminated system's solution into the lanes of `target` that are `wanted`."""
-    c00, c01, c11, g0, g1 = load(w.below, 0), load(w.below, 1), load(w.below, 2), load(w.below, 3), load(w.below, 4)
-    scale = 1.0 / (c00 * c11 - c01 * c01)
-    y, slope = (c11 * g0 - c01 * g1) * scale, (c00 * g1 - c01 * g0) * scale
-    for node in range(len(target) // 2):
-        if node:
-            row = 6 * (node - 1)
-            lower = load(w.factors, row) - load(w.factors, row + 1) * y - load(w.factors, row + 2) * slope
-            y, slope = lower, load(w.factors, row + 3) - load(w.factors, row + 4) * y - load(w.factors, row + 5) * slope
-        store(target, 2 * node, if_positive(wanted, y, load(target, 2 * node)))
-        store(target, 2 * node + 1, if_positive(wanted, slope, load(target, 2 * node + 1)))
-
-
-@part
 def _mark_yielded(beam: Beam, steps: Steps, step: int, old_front: int, w: Work) -> tuple[Lanes, int, int]:
-    """Mark the points that are past their limit. Marks past `old_front` count as unset.
+    """Mark the points that are past their limit. None past `old_front` is marked so far.
 
     Returns the force that the earlier marks had left out, the last point now marked, and the first node with no change
     below it.
     """
     unbalanced, front, first_node = spread(0.0), -1, 0
-    for e in range(len(beam.lengths)):
+    for e in range(len(beam.lengths) if steps.yields else 0):
+        nodal = ends(w.current, e)
+        # No part of a cubic is further out than this. Most of the soil is nowhere near its limit.
+        bulge = (4 / 27 * beam.lengths[e]) * (magnitude(nodal[1]) + magnitude(nodal[3]))
+        furthest = if_positive(nodal[0] - nodal[2], nodal[0], nodal[2]) + bulge
+        if not (any_positive(furthest - load(w.safe, e)) or beam.first_point[e] <= old_front):
+            continue
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            if abs(steps.limit[step, p]) == NO_LIMIT:
-                store(w.yielded, p, spread(0.0))
-            elif steps.spring[step, p] != 0:
-                elastic = _elastic(beam, steps, p, at_point(beam.shape, p, w.current, e), w)
-                excess = beam.side[p] * (elastic - steps.limit[step, p])
+            limit, side = steps.limit[step, p], beam.side[p]
+            if abs(limit) == NO_LIMIT or steps.spring[step, p] == 0:
+                continue
+            excess = side * (elastic_force(p, weighted(beam.shape, 4 * p, nodal), w) - limit)
+            if any_positive(excess):
+                front = p
+            if p == front or p <= old_front:
                 yielded = if_positive(excess, 1.0, 0.0)
-                if any_positive(excess):
-                    front = p
-                if p == front or p <= old_front:
-                    change = yielded - load(w.yielded, p) if p <= old_front else yielded
-                    unbalanced += change * excess
-                    first_node = e + 1 if any_positive(change * change) else first_node
-                store(w.yielded, p, yielded)
+                change = yielded - load(w.yielded, p)
+                unbalanced += change * excess
+                if any_positive(change * change):
+                    first_node = e + 1
+                    store(w.yielded, p, yielded)
+                    store(w.tangent, p, limited(load(w.k, p), yielded, 0.0, side))
+                    store(w.intercept, p, limited(load(w.offset, p), yielded, limit, side))
     return unbalanced, front, first_node
 
 
@@ -221,9 +171,9 @@ def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: La
                     limit, side = steps.limit[step, p], beam.side[p]
                     start = at_point(beam.shape, p, w.current, e)
                     move = at_point(beam.shape, p, w.trial, e) - start
-                    elastic = _elastic(beam, steps, p, start + share * move, w)
-                    assumed = _force(_elastic(beam, steps, p, start + move, w), load(w.yielded, p), limit, side)
-                    slope += move * (_force(elastic, side * (elastic - limit), limit, side) - assumed)
+                    elastic = elastic_force(p, start + share * move, w)
+                    assumed = limited(elastic_force(p, start + move, w), load(w.yielded, p), limit, side)
+                    slope += move * (limited(elastic, side * (elastic - limit), limit, side) - assumed)
         short, long = if_positive(slope, short, share), if_positive(slope, share, long)
     # On a smooth law the best share only tends to 1, and near the end it is lost in rounding.
     return if_positive(long - 0.999, 1.0, long) if len(steps.at_rest) else long
@@ -243,8 +193,20 @@ def _held(beam: Beam, steps: Steps, step: int, w: Work) -> Lanes:
 
 
 @part
+def _guess(ahead: float, shift: Lanes, w: Work) -> None:
+    """Start from a wall that has shifted with the ground, and gained `ahead` times what it did in the last dig.
+
+    That saves a round in five. `gained` is left so that adding the solution gives this dig's.
+    """
+    for row in range(len(w.current)):
+        carried = load(w.current, row) + shift if row % 2 == 0 else load(w.current, row)
+        store(w.current, row, carried + ahead * load(w.gained, row))
+        store(w.gained, row, 0.0 - carried)
+
+
+@part
 def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, w: Work) -> Lanes:
-    """Iterate from the last step's deflection, and return 1 where that ends in equilibrium.
+    """Iterate from the current deflection, and return 1 where that ends in equilibrium.
 
     A settled lane is frozen, so its neighbours cannot change it.
     """
@@ -257,8 +219,8 @@ def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, 
                 store(w.current, row, if_positive(unsettled, 0.0, load(w.current, row)))
         elif round_ >= 0:
             restart = len(beam.lengths) if at_rest or round_ in (0, PLAIN_ROUNDS + 1) else first_node
-            _eliminate(beam, steps, step, rigidity, restart, front, w)
-            _substitute(w.current if round_ < PLAIN_ROUNDS else w.trial, unsettled, w)
+            elimination.eliminate(beam, steps, step, rigidity, restart, front, w)
+            elimination.substitute(w.current if round_ < PLAIN_ROUNDS else w.trial, unsettled, w)
         if round_ > PLAIN_ROUNDS:
             share = _step_length(beam, steps, step, rigidity, shift, w)
             for row in range(len(w.current)):
@@ -280,70 +242,6 @@ def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, 
     return (1.0 - unsettled) * (spread(1.0) if at_rest else _held(beam, steps, step, w))
 
 
-@part
-def _scatter(values: Lanes, target: Array, start: int, stage: int, column: int, w: Work) -> None:
-    store(w.spare, 0, values)
-    for lane in range(min(WIDTH, len(target) - start)):
-        target[start + lane, stage, column] = w.spare[0, lane]
-
-
-@part
-def _record_shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> None:
-    # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
-    reach = beam.depth[-1] if steps.nonlinear else np.inf
-    columns = out.deflection.shape[2]
-    stride = (columns - 1) // len(beam.lengths)
-    for node in range(len(beam.lengths) + 1):
-        store(w.trial, stride * node, 1000.0 * load(w.current, 2 * node))
-    for e in range(len(beam.lengths) if stride == 2 else 0):
-        bulge = (125 * beam.lengths[e]) * (load(w.current, 2 * e + 1) - load(w.current, 2 * e + 3))
-        store(w.trial, 2 * e + 1, 0.5 * (load(w.trial, 2 * e) + load(w.trial, 2 * e + 2)) + bulge)
-    store(w.spare, 0, balanced)
-    for lane in range(WIDTH):
-        sample = start + lane
-        stands = w.spare[0, lane] > 0 and abs(w.current[0, lane]) + abs(w.current[-2, lane]) < reach
-        if sample < len(out.failed_stage):
-            for column in range(columns):
-                out.deflection[sample, stage, column] = w.trial[column, lane]
-            for node in range(len(beam.lengths) + 1 if len(out.slope) else 0):
-                out.slope[sample, stage, node] = 1000 * w.current[2 * node + 1, lane]
-            if not stands and out.failed_stage[sample] < 0:
-                out.failed_stage[sample] = stage
-        for row in range(0 if stands else len(w.current)):
-            w.current[row, lane] = 0.0
-
-
-@part
-def _record_forces(
-    beam: Beam, steps: Steps, step: int, start: int, cohesion: Array, scalars: Array, w: Work, out: Output
-) -> None:
-    """Also note where the wall stands at the supports that are still to be locked."""
-    stage, support, load_factor = steps.stage[step], 0, load(scalars, LOAD_FACTOR)
-    rotation = both_faces.mean_slope(beam, w) if len(steps.at_rest) and len(out.reaction) else spread(0.0)
-    for e in range(len(beam.lengths)):
-        for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            side, limit, acts = beam.side[p], steps.limit[step, p], steps.spring[step, p] != 0
-            if side > 0 and len(out.reaction) == 0:
-                continue
-            deflection = at_point(beam.shape, p, w.current, e)
-            elastic = _elastic(beam, steps, p, deflection, w) if acts else spread(0.0)
-            force = _force(elastic, side * (elastic - limit), limit, side) if acts else elastic
-            c = cohesion_at(beam, p, cohesion)
-            pressure = steps.fixed_load[step, p] + active_pressure(steps.driving[step, p], steps.relief[step, p], c)
-            pressure *= load_factor
-            if len(steps.at_rest) and side > 0:
-                tangent, intercept = both_faces.linearised(p, w)
-                pressure -= intercept + tangent * deflection
-                _scatter(both_faces.couple(beam, p, e, scalars, rotation, w), out.couple, start, stage, p, w)
-            _scatter(pressure, out.load, start, stage, p, w)
-            _scatter(force, out.reaction, start, stage, p, w)
-            if side < 0:
-                _scatter(force, out.support_force, start, stage, support, w)
-                support += 1
-                if not acts:
-                    store(w.locked_at, p, deflection)
-
-
 def _compiled(edition: int) -> Callable[..., Any]:
     def solve(beam: Beam, steps: Steps, samples: Samples, w: Work, out: Output) -> int:
         for block in range(len(samples.scalars)):
@@ -351,9 +249,14 @@ def _compiled(edition: int) -> Callable[..., Any]:
             rigidity = beam.rigidity * load(scalars, EI_FACTOR)
             for row in range(len(w.current)):
                 store(w.current, row, spread(0.0))
+                store(w.gained, row, spread(0.0))
+            floor, last_dig = 0.0, np.inf
             for p in range(len(beam.depth)):
                 if beam.side[p] < 0 or len(steps.treatment):
                     store(w.locked_at, p, spread(0.0))
+                if block == 0:
+                    store(w.offset, p, spread(0.0))
+                    store(w.yielded, p, spread(0.0))
             for step in range(len(steps.stage)):
                 coefficients = samples.coefficients[block, min(step, samples.coefficients.shape[1] - 1)]
                 cohesion = samples.cohesion[block, min(step, samples.cohesion.shape[1] - 1)]
@@ -361,12 +264,18 @@ def _compiled(edition: int) -> Callable[..., Any]:
                 balanced = spread(1.0)
                 if steps.nonlinear:
                     shift = both_faces.shifted(steps, step, scalars) if len(steps.at_rest) else spread(0.0)
+                    dig, floor = steps.floor[step] - floor, steps.floor[step]
+                    if dig > 0:
+                        _guess(min(dig / last_dig, 1.0), shift * (dig / floor), w)
+                        last_dig = dig
                     balanced = _settle(beam, steps, step, rigidity, shift, w)
+                    for row in range(len(w.current) if dig > 0 else 0):
+                        store(w.gained, row, if_positive(balanced, load(w.gained, row) + load(w.current, row), 0.0))
                 else:
-                    _eliminate(beam, steps, step, rigidity, len(beam.lengths), np.int64(-1), w)
-                    _substitute(w.current, balanced, w)
-                _record_shape(beam, steps, steps.stage[step], start, balanced, w, out)
-                _record_forces(beam, steps, step, start, cohesion, scalars, w, out)
+                    elimination.eliminate(beam, steps, step, rigidity, len(beam.lengths), np.int64(-1), w)
+                    elimination.substitute(w.current, balanced, w)
+                recording.shape(beam, steps, steps.stage[step], start, balanced, w, out)
+                recording.forces(beam, steps, step, start, cohesion, scalars, w, out)
                 if len(steps.treatment):
                     _lock_untreated(beam, steps, step, w)
         return edition
@@ -374,4 +283,4 @@ def _compiled(edition: int) -> Callable[..., Any]:
     return lanes.compiled(solve)
 
 
-solve = _compiled(lanes.edition(both_faces, system, work))
+solve = _compiled(lanes.edition(both_faces, elimination, recording, system, work))

@@ -19,7 +19,7 @@ from numba.extending import models, overload, register_model
 
 from calib.arrays import Array
 
-WIDTH = 16
+WIDTH = 8
 
 Lanes = Any  # For annotations: the type exists in compiled code only.
 
@@ -49,16 +49,19 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _vector(numba_type))
 
 
+def _repeated(builder: Any, number: Any, kind: _LanesType) -> Any:
+    first = builder.insert_element(ir.Constant(_vector(kind), None), number, _INT(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INT, kind.width), None))
+
+
 def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
     """The arguments, with each plain number repeated across the result's lanes."""
-    vectors, vector = [], _vector(signature.return_type)
-    for value, kind in zip(arguments, signature.args, strict=True):
-        if not isinstance(kind, _LanesType):
-            number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(ir.Constant(vector, None), number, _INT(0))
-            value = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INT, vector.count), None))
-        vectors.append(value)
-    return vectors
+    return [
+        value
+        if isinstance(kind, _LanesType)
+        else _repeated(builder, context.cast(builder, value, kind, types.float64), signature.return_type)
+        for value, kind in zip(arguments, signature.args, strict=True)
+    ]
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _LanesType) -> Any:
@@ -102,6 +105,69 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.void(array, row, value), emit) if _is_rows(array) and isinstance(value, _LanesType) else None
+
+
+@intrinsic
+def store_rows(typing_context: Any, array: Any, first: Any, values: Any) -> Any:
+    """A tuple, into the rows from `first` on. A loop over it would go through memory."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, values.dtype)
+        for i in range(values.count):
+            builder.store(builder.extract_value(arguments[2], i), builder.gep(address, [_INT(i)]), align=8)
+        return context.get_dummy_value()
+
+    return (types.void(array, first, values), emit) if _is_rows(array) else None
+
+
+def _entries(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """For (table, first, tuple, ...): an entry of the flattened table for each item, repeated across the lanes."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    first = builder.gep(data, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
+    items = signature.args[2]
+    return [_repeated(builder, builder.load(builder.gep(first, [_INT(i)])), items.dtype) for i in range(items.count)]
+
+
+def _multiply_add(builder: Any, left: Any, right: Any, total: Any) -> Any:
+    return builder.fadd(builder.fmul(left, right, flags=["contract"]), total, flags=["contract"])
+
+
+@intrinsic
+def accumulate(typing_context: Any, table: Any, first: Any, sums: Any, factor: Any) -> Any:
+    """The tuple of sums[i] + table.flat[first + i]·factor."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        totals = arguments[2]
+        for i, entry in enumerate(_entries(context, builder, signature, arguments)):
+            total = _multiply_add(builder, entry, arguments[3], builder.extract_value(totals, i))
+            totals = builder.insert_value(totals, total, i)
+        return totals
+
+    return (sums(table, first, sums, sums.dtype), emit) if _is_rows(table) else None
+
+
+@intrinsic
+def weighted(typing_context: Any, table: Any, first: Any, values: Any) -> Any:
+    """The sum of table.flat[first + i]·values[i]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        entries = _entries(context, builder, signature, arguments)
+        total = builder.fmul(entries[0], builder.extract_value(arguments[2], 0))
+        for i, entry in enumerate(entries[1:], 1):
+            total = _multiply_add(builder, entry, builder.extract_value(arguments[2], i), total)
+        return total
+
+    return (values.dtype(table, first, values), emit) if _is_rows(table) else None
+
+
+@intrinsic
+def magnitude(typing_context: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), WIDTH)
+        unsigned = builder.and_(builder.bitcast(arguments[0], bits), ir.Constant(bits, [2**63 - 1] * WIDTH))
+        return builder.bitcast(unsigned, _VECTOR)
+
+    return _LANES(_LANES), emit
 
 
 @intrinsic

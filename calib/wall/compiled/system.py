@@ -7,7 +7,10 @@ preloads supports before they are locked. Under "at-rest" each soil point also h
 
 from typing import NamedTuple
 
-from calib.arrays import Array, Indices
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.arrays import Array, Indices, Mask
 
 NO_LIMIT = 1e100
 
@@ -15,14 +18,26 @@ NO_LIMIT = 1e100
 class Beam(NamedTuple):
     lengths: Array  # (elements,)
     rigidity: float  # EI
-    first_point: Indices  # (elements + 1,): the points are sorted by depth
+    first_point: NDArray[np.uint32]  # (elements + 1,), by depth. Unsigned, which spares the test for a negative index
     depth: Array  # (points,)
     shape: Array  # (points, 4): Hermite functions
     side: Array  # (points,): +1 for soil, whose limit is an upper one; −1 for a support, which goes slack
     coefficient_row: Indices  # (points,): the row of `Samples.coefficients` that scales k
-    layer: Indices  # (points,)
+    layer: NDArray[np.uint32]  # (points,)
     cohesion: Array  # (layers,): their own c
     slope_shape: Array  # (points, 4): the Hermite functions' derivatives
+    # An element's points are summed in threes. The last of them fills its last group, with no weight.
+    first_group: NDArray[np.uint32]  # (elements + 1,)
+    members: NDArray[np.uint32]  # (groups, 3)
+    terms: Array  # (groups, 14, 3): what a unit spring or force at each member adds to `SPRING_TERMS`
+    arch_terms: Array  # (groups, 10, 3): the same for `ARCH_TERMS`
+    supported: Mask  # (elements,): whether any of its points is a support
+
+
+# Pairs of Hermite functions, and of their derivatives. 4 stands for the number one.
+_MATRIX = (0, 0), (0, 1), (1, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)
+SPRING_TERMS = *_MATRIX, (0, 4), (1, 4), (2, 4), (3, 4)
+ARCH_TERMS = (0, 0), (0, 1), (1, 1), (1, 3), (3, 3), (0, 3), (0, 4), (1, 4), (3, 4), (4, 4)
 
 
 class Steps(NamedTuple):
@@ -37,6 +52,7 @@ class Steps(NamedTuple):
     driving: Array
     relief: Array
     nodal_load: Array  # (steps, 2·nodes): the load on each deflection and slope, at the layers' own c
+    yields: bool  # whether any point has a limit
     nonlinear: bool
     floor: Array  # (steps,), m
     at_rest: Array  # (steps, points, 5): columns as below; no steps unless the earth pressure is "at-rest"

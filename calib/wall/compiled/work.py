@@ -6,12 +6,18 @@ from typing import Any, NamedTuple
 import numba
 
 from calib.arrays import Array
-from calib.wall.compiled.lanes import Lanes, empty_rows, if_positive, load, spread
-from calib.wall.compiled.system import Beam, Steps
+from calib.wall.compiled.lanes import Lanes, empty_rows, if_positive, load, spread, weighted
+from calib.wall.compiled.system import SPRING_TERMS, Beam, Steps
 
 # These only borrow the caller's arrays, and counting references to them would take longer than the arithmetic.
 _BORROWING: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
 part: Callable[..., Any] = numba.njit(error_model="numpy", **_BORROWING)
+# For the innermost loops, where a call would send every register to memory.
+inlined: Callable[..., Any] = numba.njit(error_model="numpy", forceinline=True, **_BORROWING)
+
+# Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
+# has no equilibrium.
+RESIDUAL_STIFFNESS = 1e-8
 
 
 class Work(NamedTuple):
@@ -19,49 +25,66 @@ class Work(NamedTuple):
 
     k: Array  # a row for each point
     offset: Array
+    tangent: Array  # k and offset on the branch that the point is on; the same memory if nothing yields
+    intercept: Array
     yielded: Array
     locked_at: Array
+    recorded: Array  # load, reaction and couple, with a row for each point in turn; then the supports' forces
     load: Array  # a row for each node's deflection, and one for its slope
     current: Array
     trial: Array
+    gained: Array  # how far the last dig moved the wall, less the ground's shift
     factors: Array  # six rows a node: its movement in terms of the node above
     below: Array  # five rows a node: the stiffness and the load of the wall below it
     spare: Array
+    safe: Array  # a row for each element: a deflection up to which none of its points yields
+    sums: Array  # one element's `SPRING_TERMS`, then as many rows of zeros
     behind: Array  # "at-rest" only, as are the next two: rows for each point, named in `both_faces`
     arch: Array  # rows for each element
     inverses: Array  # three rows an element: the flexibility of the wall below it
 
 
-BEHIND_ROWS, ARCH_ROWS = 5, 12
+BEHIND_ROWS, ARCH_ROWS, TERMS = 5, 12, len(SPRING_TERMS)
 
 
 def scratch(beam: Beam, steps: Steps) -> Work:
     points, nodes = len(beam.depth), len(beam.lengths) + 1
-    sizes = [points] * 4 + [2 * nodes] * 3 + [6 * nodes, 5 * nodes, 1]
+    sizes = [points] * 6 + [4 * points] + [2 * nodes] * 4 + [6 * nodes, 5 * nodes, 1, nodes, 2 * TERMS]
     sizes += [size * bool(len(steps.at_rest)) for size in (BEHIND_ROWS * points, ARCH_ROWS * nodes, 3 * nodes)]
     rows, parts = empty_rows(sum(sizes)), []
     for size in sizes:
         parts.append(rows[:size])
         rows = rows[size:]
-    return Work(*parts)
+    if not steps.yields:
+        parts[2:4] = parts[:2]
+    w = Work(*parts)
+    w.sums[TERMS:] = 0.0
+    return w
 
 
-@part
+@inlined
 def exp(x: Lanes) -> Lanes:
     """Good to 1e-9 for |x| ≤ 12. The library's exp takes one lane at a time."""
+    # The series is grouped so that few of its terms wait for each other.
     small = x * (1 / 64)
-    power = spread(1 / 40320)
-    for coefficient in (1 / 5040, 1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
-        power = power * small + coefficient
+    square = small * small
+    fourth = square * square
+    high = small * (1 / 120) + 1 / 24 + square * (small * (1 / 5040) + 1 / 720) + fourth * (1 / 40320)
+    power = small + 1.0 + square * (small * (1 / 6) + 1 / 2) + fourth * high
     for _ in range(6):
         power = power * power
     return power
 
 
-@part
+@inlined
+def ends(nodal: Array, e: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """An element's upper deflection and slope, then its lower ones."""
+    return load(nodal, 2 * e), load(nodal, 2 * e + 1), load(nodal, 2 * e + 2), load(nodal, 2 * e + 3)
+
+
+@inlined
 def at_point(shape: Array, point: int, nodal: Array, element: int) -> Lanes:
-    total = shape[point, 0] * load(nodal, 2 * element) + shape[point, 1] * load(nodal, 2 * element + 1)
-    return total + shape[point, 2] * load(nodal, 2 * element + 2) + shape[point, 3] * load(nodal, 2 * element + 3)
+    return weighted(shape, 4 * point, ends(nodal, element))
 
 
 @part
@@ -73,3 +96,14 @@ def active_pressure(driving: float, relief: float, cohesion: Lanes) -> Lanes:
 @part
 def cohesion_at(beam: Beam, p: int, cohesion: Array) -> Lanes:
     return load(cohesion, beam.layer[p]) if len(cohesion) else spread(beam.cohesion[beam.layer[p]])
+
+
+@inlined
+def elastic_force(p: int, deflection: Lanes, w: Work) -> Lanes:
+    return load(w.k, p) * deflection + load(w.offset, p)
+
+
+@inlined
+def limited(elastic: Lanes, yielded: Lanes, limit: float, side: float) -> Lanes:
+    """The force at a point, on the branch that is past the limit where `yielded` is positive."""
+    return if_positive(yielded, limit + (RESIDUAL_STIFFNESS if side > 0 else 0.0) * (elastic - limit), elastic)
