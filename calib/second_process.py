@@ -1,7 +1,6 @@
-"""A second process for one piece of work. It does its imports while the first is busy with other things."""
+"""A second process for one piece of work. It prepares while the first is busy with other things."""
 
 import gc
-import importlib
 import multiprocessing
 import os
 import signal
@@ -21,12 +20,12 @@ def here(work: Work) -> Work:
 
 
 @contextmanager
-def second_process(module: str) -> Iterator[Start]:
+def second_process(prepare: Work) -> Iterator[Start]:
     """The work must only compute: if the process fails in any way, it is done again here."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, module), daemon=True)
+    process = context.Process(target=_serve, args=(theirs, prepare), daemon=True)
     with suppress(OSError):
         if cores > 1:
             process.start()
@@ -55,11 +54,11 @@ def second_process(module: str) -> Iterator[Start]:
             process.join()
 
 
-def _serve(connection: Connection, module: str) -> None:
+def _serve(connection: Connection, prepare: Work) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
     with suppress(Exception), warnings.catch_warnings(record=True) as caught:
-        importlib.import_module(module)
+        prepare()
         gc.freeze()
         gc.enable()
         value = connection.recv()()

@@ -20,7 +20,7 @@ SMALLEST_MISFIT_MM = 0.05  # No closer fit is believed.
 STARTS = (0.0, -1.0, 1.0)  # of every m, in the prior's standard deviations
 
 _STEP = 0.01
-_LONGEST_MOVE = 1.5
+_LONGEST_MOVE, _MET = 1.5, 0.3
 _MOST_STEPS = 30
 _MOST_VALUES = 500_000  # in one Jacobian, to bound the memory
 
@@ -108,11 +108,15 @@ class HeldFit:
         misfit = max(0.1 * float(np.abs(target.values * target.deflections).max()), SMALLEST_MISFIT_MM)
         for _ in range(_MOST_STEPS):
             targets, centres = np.tile(target.values, (len(points), 1)), np.zeros_like(points)
-            points, costs = self.minimise(points, targets, target.errors(misfit), centres, held, 1e-3)
-            best = points[costs.argmin()]
+            points, costs = self.minimise(points, targets, target.errors(misfit), centres, held, 0.03)
+            # Starts that have met go on as one.
+            points = points[costs.argsort()]
+            points = points[~np.tril(np.linalg.norm(points[:, None] - points, axis=-1) < _MET, -1).any(axis=1)]
+            best = points[0]
             before, misfit = misfit, target.misfit(self.computed(best[None], held)[0])
             if abs(misfit / before - 1) < 0.02:
-                return Best(best, misfit, True)
+                polished = self.minimise(points[:1], targets[:1], target.errors(misfit), centres[:1], held, 1e-3)[0]
+                return Best(polished[0], misfit, True)
         return Best(best, misfit, False)
 
     def standard_errors(self, target: Target, best: Best) -> dict[str, float]:

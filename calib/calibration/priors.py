@@ -12,7 +12,7 @@ from calib.arrays import Array
 from calib.calibration import selection
 from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE
 from calib.calibration.likelihood.reading_error import READING_ERROR, READING_WALK
-from calib.calibration.marginals import Marginal
+from calib.calibration.marginals import Marginal, Truncated
 from calib.case import Case
 from calib.case.options import AT_REST, PriorOptions
 from calib.case.site import M_RANGE
@@ -108,7 +108,18 @@ class Prior:
 
     def values(self, scores: Array) -> dict[str, Array]:
         """From (samples, parameters)."""
-        return {name: m.value(column) for (name, m), column in zip(self.marginals.items(), scores.T, strict=True)}
+        columns, together = self._truncated
+        found = dict(zip(columns, together.value(scores[:, columns]).T, strict=True))
+        return {
+            name: found[column] if column in found else marginal.value(scores[:, column])
+            for column, (name, marginal) in enumerate(self.marginals.items())
+        }
+
+    @cached_property
+    def _truncated(self) -> tuple[list[int], Truncated]:
+        marginals = dict(enumerate(self.marginals.values()))
+        columns = [i for i, m in marginals.items() if not m.is_plain_lognormal and m.distribution != "uniform"]
+        return columns, Truncated.of([marginals[column] for column in columns])
 
     def scores(self, values: Mapping[str, Array]) -> dict[str, Array]:
         return {name: marginal.score(values[name]) for name, marginal in self.marginals.items() if name in values}

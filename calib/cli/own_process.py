@@ -26,9 +26,16 @@ def quick_run() -> Iterator[Start]:
     if not _is_ours:
         yield here
         return
-    with second_process("calib.report.drawn") as start:
+    with second_process(_prepare_to_draw) as start:
         _import_emcee_alone()
         yield start
+
+
+def _prepare_to_draw() -> None:
+    import calib.jobs.run  # noqa: F401  A run is sent as one of its objects.
+    from calib.report.drawn import warm_up
+
+    warm_up()
 
 
 def _import_emcee_alone() -> None:

@@ -28,7 +28,10 @@ def on_residuals(
     """Matheron's rule: from draws of the prior, exact draws given the residuals."""
     features = np.hstack(list(errors.features))
     unexplained = residuals - weights @ features.T - survey_noise(errors.reading_parts, values, generator)
-    return weights + sizes**2 * (errors.solve(values, unexplained) @ features)
+    change = errors.solve(values, unexplained) @ features
+    change *= sizes
+    change *= sizes
+    return np.add(change, weights, out=change)
 
 
 def under_peaks(

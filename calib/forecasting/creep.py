@@ -41,8 +41,11 @@ def with_creep(case: Case, schedule: Schedule, fitted: int, solution: Solution, 
 
     def changed(totals: Array) -> Array:
         # A stage in which the wall falls must not spoil those before it.
-        increments = np.nan_to_num(np.diff(totals, axis=1, prepend=0.0), posinf=0.0, neginf=0.0)
-        return totals + rate * (growth @ increments)
+        crept = -np.diff(growth, axis=1, append=0.0) @ np.where(np.isfinite(totals), totals, 0.0)
+        crept *= rate
+        return np.add(crept, totals, out=crept)
 
+    if not growth.any():
+        return solution
     with np.errstate(invalid="ignore", over="ignore"):
         return replace(solution, deflection=changed(solution.deflection), slope=changed(solution.slope))

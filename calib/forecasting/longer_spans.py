@@ -28,6 +28,8 @@ def with_span_error(case: Case, fitted: int, solution: Solution, scores: Array) 
     spans = np.array([longest_span(case, stage) for stage in range(solution.deflection.shape[1])])
     # Before any stage is measured, the priors hold this doubt.
     growth = np.clip(spans / max(spans[: fitted or None].max(), 1e-6), 1.0, MOST_GROWTH)
+    if (growth == 1).all():
+        return solution
     extra = np.expm1(DOUBT * np.outer(scores, np.log(growth)))[..., None]
 
     def changed(totals: Array) -> Array:

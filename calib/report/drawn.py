@@ -5,12 +5,25 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from calib.phrases import DEFAULT, resolved
 from calib.report.content.report import run_report
 from calib.report.figures.run import other_figures, report_figures
-from calib.report.figures.style import png
+from calib.report.figures.style import new_figure, png, style
+from calib.report.html.page import load_templates
+from calib.report.html.pictures import svg
 from calib.report.html.run_page import run_page
 from calib.store.files import write_text
 from calib.store.record import REPORT, Record
+
+
+def warm_up() -> None:
+    """Load the fonts, backends and templates that the first page would wait for."""
+    with style():
+        figure = new_figure(2, 2)
+        figure.add_subplot().set_xlabel("m")
+    png(figure)
+    svg(figure)
+    load_templates(resolved(DEFAULT))
 
 
 def page_and_its_figures(record: Record, language: str) -> dict[str, bytes]:

@@ -40,14 +40,20 @@ class Mixture:
             shares = shares * (weights / shares.sum(axis=0)) + 1e-12
             totals = shares.sum(axis=1)
             centres = shares @ points / totals[:, None]
-            offsets = (points - centres[:, None]) * np.sqrt(shares)[..., None]
-            scatter = offsets.transpose(0, 2, 1) @ offsets + extra * self._covariances
+            scatter = extra * self._covariances
+            for own, centre, share in zip(scatter, centres, shares, strict=True):
+                offsets = points - centre
+                offsets *= np.sqrt(share)[:, None]
+                own += offsets.T @ offsets
             mixture = Mixture(totals + extra, centres, scatter / (totals + extra)[:, None, None])
         return mixture
 
     def _log_parts(self, points: Array) -> Array:
-        white = (points - self._centres[:, None]) @ self._inverses
-        distances = np.einsum("kni,kni->kn", white, white)
+        distances = np.empty((len(self._centres), len(points)))
+        for own, centre, inverse in zip(distances, self._centres, self._inverses, strict=True):
+            white = points @ inverse
+            white -= centre @ inverse
+            np.einsum("ni,ni->n", white, white, out=own)
         return self._log_scales[:, None] - (TAILS + self._dimensions) / 2 * np.log1p(distances / TAILS)
 
     def log_density(self, points: Array) -> Array:

@@ -4,7 +4,6 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.wall import mesh
-from calib.wall.compiled import statics
 from calib.wall.loading import Levels, discontinuities
 from calib.wall.model import Solution, Solver
 
@@ -26,6 +25,8 @@ def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple
 
     Shear is dM/dz; at a support it is the value just below.
     """
+    from calib.wall.compiled import statics  # which loads Numba
+
     beam, edges = solver.staging.beam, solver.staging.edges
     segment = np.clip(np.searchsorted(edges, depths + 1e-6, side="right") - 1, 0, len(edges) - 2)
     soil = np.flatnonzero(beam.side > 0).reshape(-1, 3)

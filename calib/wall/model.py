@@ -14,7 +14,6 @@ from calib.case import Case, as_case
 from calib.errors import NoEquilibriumError
 from calib.phrases import at, phrase
 from calib.wall import mesh, parameters
-from calib.wall.compiled import batch
 from calib.wall.compiled.system import M_BEHIND, REST_SHARE, Output
 from calib.wall.staging import stage_wall
 from calib.wall.strata import Strata, Unloaded
@@ -118,6 +117,8 @@ class Solver:
         return self.strata.unloaded(self._unloading, table[: len(self.case.layers)], table[-2], table[-1])
 
     def solve(self, table: Array, detail: Detail = "shape") -> Solution:
+        from calib.wall.compiled import batch  # Numba is slow to load, and a report does without it.
+
         count, stages, beam = table.shape[1], self.stages, self.staging.beam
         coefficients, scalars = table[None, : self._coefficients], table[self._coefficients :]
         if self.case.model.at_rest:

@@ -6,7 +6,6 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.calibration.likelihood.evidence import Evidence
-from calib.calibration.likelihood.gaussian import GaussianSum
 from calib.calibration.likelihood.model_error import FRESH, LASTING, MODEL_ERROR, SUPPORTS, SURPRISE, ModelError
 from calib.calibration.likelihood.reading_error import READING_ERROR, survey_variances
 from calib.case import Case
@@ -34,6 +33,8 @@ class Correlated:
     """`features` are the model error's at the measurements. `surprises` names the stage sizes that reach them."""
 
     def __init__(self, case: Case, evidence: Evidence, fitted: int) -> None:
+        from calib.calibration.likelihood.gaussian import GaussianSum  # which loads Numba
+
         error = ModelError(case)
         self.features = error.features(evidence.gauge, fitted)
         self.reading_parts = evidence.reading_parts()

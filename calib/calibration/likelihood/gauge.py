@@ -54,15 +54,22 @@ class Reader:
 
     def __init__(self, gauge: Gauge, solver: Solver) -> None:
         element, shape = mesh.hermite(solver.nodes, gauge.depth)
-        cells, nodes = len(element), len(solver.nodes)
-        where = np.repeat(np.arange(cells), 2), ((gauge.stage * nodes + element)[:, None] + [0, 1]).ravel()
-        self._of_deflection, self._of_slope = (
-            gauge.weights @ sparse.csr_array((shape[:, first::2].ravel(), where), shape=(cells, solver.stages * nodes))
-            for first in (0, 1)
-        )
+        # For each stage: its rows, and their weights on the nodes' deflections and slopes.
+        self._rows, self._parts = gauge.weights.shape[0], []
+        for stage in np.unique(gauge.stage).tolist():
+            cells = np.flatnonzero(gauge.stage == stage)
+            nodal, of_cells = np.zeros((2, len(cells), len(solver.nodes))), gauge.weights[:, cells]
+            for corner in range(4):
+                nodal[corner % 2, np.arange(len(cells)), element[cells] + corner // 2] = shape[cells, corner]
+            weights = np.array([of_cells @ each for each in nodal])
+            if len(used := np.flatnonzero(weights.any(axis=(0, 2)))):
+                rows = slice(used[0], used[-1] + 1)
+                self._parts.append((stage, rows, weights[:, rows].transpose(0, 2, 1).copy()))
 
     def __call__(self, solution: Solution) -> Array:
         """(samples, rows), mm."""
-        count = len(solution.deflection)
-        deflection, slope = solution.deflection.reshape(count, -1).T, solution.slope.reshape(count, -1).T
-        return (self._of_deflection @ deflection + self._of_slope @ slope).T
+        read = np.zeros((len(solution.deflection), self._rows))
+        with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
+            for stage, rows, (of_deflection, of_slope) in self._parts:
+                read[:, rows] += solution.deflection[:, stage] @ of_deflection + solution.slope[:, stage] @ of_slope
+        return read

@@ -16,6 +16,11 @@ def render(template: str, language: str, **parts: Any) -> str:
     return _environment(language).get_template(template).render(language=language, **parts)
 
 
+def load_templates(language: str) -> None:
+    for name in _environment(language).list_templates():
+        _environment(language).get_template(name)
+
+
 @cache
 def _environment(language: str) -> Environment:
     def said(value: Any) -> Any:
