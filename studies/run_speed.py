@@ -2,8 +2,8 @@
 
 python studies/run_speed.py CASE [--against e9dc159] [--rounds 3]
 
-It needs git, a clone with that commit, and the `studies` extra. The two releases take turns, and each figure is the best
-of the rounds. Memory is the peak of the sum over a command's processes.
+It needs git, a clone with that commit, and the `studies` extra. The two releases take turns, and each figure is the
+best of the rounds. Memory is the peak of the sum over a command's processes, with shared pages counted once.
 """
 
 import argparse
@@ -41,22 +41,20 @@ print(*(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
 
 
-def whole_command(home: Path, case: Path, *flags: str) -> tuple[float, float]:
-    """Seconds and megabytes."""
+def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False) -> float:
+    """Seconds or, if `weighed`, megabytes. Weighing slows the command."""
     with tempfile.TemporaryDirectory() as folder:
-        command, began, most = ["-m", "calib", "run", case, "--out", folder, *flags], time.perf_counter(), 0
-        process = psutil.Popen(
-            [sys.executable, *command], cwd=home, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        family, looks = [process], 0
-        while process.poll() is None:
+        command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder, *flags], subprocess.DEVNULL
+        began, most = time.perf_counter(), 0
+        process = psutil.Popen(command, cwd=home, stdout=quiet, stderr=quiet)
+        while weighed and process.poll() is None:
             with suppress(psutil.Error):
-                family = family if (looks := looks + 1) % 20 else [process, *process.children(recursive=True)]
-                most = max(most, sum(each.memory_info().rss for each in family))
-            time.sleep(0.02)
-        if process.returncode:
+                sizes = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
+                most = max(most, sum(size.uss for size in sizes) + max(size.rss - size.uss for size in sizes))
+            time.sleep(0.01)
+        if process.wait():
             raise SystemExit(f"calib run {case} failed in {home}.")
-        return time.perf_counter() - began, most / 2**20
+        return most / 2**20 if weighed else time.perf_counter() - began
 
 
 def phases(home: Path, case: Path) -> list[float]:
@@ -67,7 +65,7 @@ def phases(home: Path, case: Path) -> list[float]:
 
 
 def what_if(case_file: Path, rounds: int) -> list[float]:
-    """In this process: a run through all but two stages, then a deeper last dig's bands, and the rest of its forecast."""
+    """In this process: a run through all but two stages, a deeper last dig's bands, and its whole forecast."""
     case, times = calib.load_case(case_file), []
     for number in range(rounds):
         stages = case_tables(case)["stages"]
@@ -97,13 +95,15 @@ def main() -> None:
             tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")  # noqa: SIM115
             whole_command(homes[0], case)  # to compile its solver
         found = [[whole_command(home, case) for home in homes] for _ in range(rounds)]
-        columns = [[*map(min, zip(*own, strict=True))] for own in zip(*found, strict=True)]
-        columns = [own + phases(home, case) for own, home in zip(columns, homes, strict=True)]
+        columns = [
+            [min(times), whole_command(home, case, weighed=True), *phases(home, case)]
+            for home, *times in zip(homes, *found, strict=True)
+        ]
     labels = "Whole command (s)", "Memory (MB)", "Imports", "Reading and sampling", "Checks and forecast", "Files"
     rows = [[label, f"{a:.1f}", f"{b:.1f}", f"{b / a:.2f}"] for label, a, b in zip(labels, *columns, strict=True)]
     print_table(["", arguments.against, "Now", "Ratio"], rows)
 
-    command = whole_command(ROOT, case, "--through", calib.load_case(case).stage_names[-3])[0]
+    command = whole_command(ROOT, case, "--through", calib.load_case(case).stage_names[-3])
     run, *parts = what_if(case, rounds)
     labels = "A revised plan's bands", "With its deepest dig and days ahead"
     rows = [[label, f"{t:.2f}", f"{t / command:.2f}", f"{t / run:.2f}"] for label, t in zip(labels, parts, strict=True)]

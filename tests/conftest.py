@@ -1,3 +1,4 @@
+import gc
 import json
 import re
 import sys
@@ -25,6 +26,12 @@ from tests.sections import calibrated, noisy, true_deflections, with_readings
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """As the command line does: sweeping the libraries' objects again and again takes a tenth of the time."""
+    gc.freeze()
+    gc.set_threshold(100_000, 10, 10)
 
 
 @dataclass

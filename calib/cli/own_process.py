@@ -1,13 +1,15 @@
 """Savings that only a process of our own may make, since they would surprise a program that calls `main`."""
 
 import atexit
+import ctypes
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from calib.second_process import Start, here, second_process
+from calib.recent import forget
+from calib.second_process import Start, Work, here, second_process
 
 _is_ours = False
 
@@ -17,6 +19,7 @@ def take_over() -> None:
     global _is_ours
     _is_ours = True
     gc.set_threshold(100_000, 10, 10)
+    sys.setswitchinterval(0.0005)  # A thread that is back from the solver would otherwise wait 5 ms.
     atexit.register(gc.freeze)
 
 
@@ -28,7 +31,20 @@ def quick_run() -> Iterator[Start]:
         return
     with second_process(_prepare_to_draw) as start:
         _import_emcee_alone()
-        yield start
+
+        def start_and_make_room(work: Work) -> Work:
+            result = start(work)
+            _give_back_memory()
+            return result
+
+        yield start_and_make_room
+
+
+def _give_back_memory() -> None:
+    forget()
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # Only glibc keeps what is freed, and only it has this.
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def _prepare_to_draw() -> None:

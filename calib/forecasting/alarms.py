@@ -1,6 +1,6 @@
 """The chance that a stage to come passes each of the case's limits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -58,8 +58,8 @@ def stage_days(case: Case, stage: int) -> int | None:
     return (end - start).days or None if start and end else None
 
 
-def stage_alarms(scenario: Scenario, stage: int) -> tuple[Alarm, ...]:
-    """A draw with no equilibrium passes every limit."""
+def stage_alarms(scenario: Scenario, stage: int, without: Collection[str] = ()) -> tuple[Alarm, ...]:
+    """A draw with no equilibrium passes every limit. The quantities in `without` are not worked out."""
     limits, stands = scenario.case.limits, scenario.stands(stage)
     if limits is None or not stands.any():
         return ()
@@ -78,11 +78,11 @@ def stage_alarms(scenario: Scenario, stage: int) -> tuple[Alarm, ...]:
             probability=chance(watched.draws, watched.limit),
             warning_probability=chance(watched.draws, limits.warning_share * watched.limit),
         )
-        for watched in _watched(scenario, stage)
+        for watched in _watched(scenario, stage, without)
     )
 
 
-def _watched(scenario: Scenario, stage: int) -> Iterator[_Watched]:
+def _watched(scenario: Scenario, stage: int, without: Collection[str]) -> Iterator[_Watched]:
     case, tube, stands = scenario.case, scenario.tube, scenario.stands(stage)
     limits = case.limits
     assert limits is not None
@@ -93,13 +93,13 @@ def _watched(scenario: Scenario, stage: int) -> Iterator[_Watched]:
         change = scenario.wall(stage, tube.depth_m, tube) - scenario.wall(stage - 1, tube.depth_m, tube)
         rate = np.abs(change[stands]).max(axis=1) / days
         yield _Watched("rate", phrase("mean rate"), limits.rate, "mm/d", rate)
-    if limits.settlement:
+    if limits.settlement and "settlement" not in without:
         yield _Watched("settlement", phrase("settlement"), limits.settlement, "mm", scenario.settlements(stage))
     for name, force in scenario.support_forces(stage).items():
         if limit := limits.force_limit(name):
             label = phrase("force in {support}", support=name)
             yield _Watched("support_force", label, limit, "kN/m", np.abs(force[stands]), name)
-    if limits.moment:
+    if limits.moment and "moment" not in without:
         largest = np.abs(scenario.moments(stage)[1][stands]).max(axis=1)
         yield _Watched("moment", phrase("bending moment"), limits.moment, "kN·m/m", largest)
 

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from calib.forecasting.shift import Shift
 from calib.ground.bands import scatter_factors
 from calib.ground.movement import settlement_at
 from calib.readings.observations import Profile, Tube
+from calib.recent import recent
 from calib.wall import forces
 
 DRAWS = 2000
@@ -118,7 +119,7 @@ class Predictor:
         return build_prior(forecast_solver(case)).complete(scores, self.count, self.generator(_PARAMETERS))
 
 
-@lru_cache(maxsize=1)
+@recent()
 def predictor_of(posterior: Posterior) -> Predictor:
     """From the section's own readings. The findings, the forecast and the report of one run share their draws."""
     return Predictor(posterior)
@@ -265,7 +266,7 @@ class Scenario:
         return depths, np.concatenate(moments), np.concatenate(utilisation)
 
 
-@lru_cache(maxsize=2)  # with and without the neighbours
+@recent(2)  # with and without the neighbours
 def as_planned(predictor: Predictor) -> Scenario:
     """Solved once for the checks, the soil values and the forecast."""
     return Scenario(predictor)

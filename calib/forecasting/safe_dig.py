@@ -19,6 +19,7 @@ from calib.readings.stages.progress import log_until
 
 SCAN_POINTS = 6
 RESOLUTION = 0.1  # m
+_COSTLY = {"moment", "settlement"}
 
 
 def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
@@ -76,18 +77,21 @@ def _scan(predictor: Predictor, case: Case, stage: int) -> SafeDig | None:
     name, allowed = case.stages[stage].name, case.limits.probability
 
     @cache
-    def likeliest(floor: float) -> tuple[float, str] | None:
-        """The greatest chance of an alarm with the floor there, and what it is of."""
+    def chances(floor: float) -> list[tuple[float, str, str]]:
+        """Of each alarm with the floor there: its chance, its label and its quantity."""
         scenario = informed(Scenario(predictor, dug_to(case, stage, floor), stage + 1))
         if np.mean(~scenario.stands(stage)) > allowed:
-            return 1.0, phrase("the wall's equilibrium")
-        return max(((alarm.probability, alarm.label) for alarm in stage_alarms(scenario, stage)), default=None)
+            return [(1.0, phrase("the wall's equilibrium"), quantity) for quantity in _COSTLY]
+        # What next to no draw passes at either end of the dig is not passed between them.
+        ends = [*chances(present), *chances(planned)] if present < floor < planned else None
+        remote = _COSTLY - {quantity for chance, _, quantity in ends if chance > allowed / 20} if ends else ()
+        return [(alarm.probability, alarm.label, alarm.quantity) for alarm in stage_alarms(scenario, stage, remote)]
 
     def governing(floor: float) -> str | None:
-        chance, label = likeliest(floor) or (0.0, "")
+        chance, label, _ = max(chances(floor), default=(0.0, "", ""))
         return label if chance > allowed else None
 
-    if likeliest(planned) is None:
+    if not chances(planned):
         return None
     furthest = max(min(planned + max((planned - present) / 2, 1.0), case.wall.toe - 1.0), planned)
     floors = np.unique([*np.linspace(present, planned, SCAN_POINTS), furthest]).tolist()

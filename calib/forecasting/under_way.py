@@ -1,7 +1,6 @@
 """The stage under way: forecasts that take in its surveys, and whether those have overtaken the forecast without."""
 
 from collections.abc import Collection
-from functools import lru_cache
 from typing import NamedTuple
 
 from calib.case import Case
@@ -11,6 +10,7 @@ from calib.forecasting.daily.tracking import Today, Tracker
 from calib.forecasting.draws import Predictor, Scenario, as_planned
 from calib.phrases import phrase
 from calib.quantiles import Band
+from calib.recent import recent
 
 # Leads that warn and that fail. A forecast that has taken the survey in can bear more than one that has not.
 TAKEN_IN, LEFT_OUT = (1.0, 2.0), (0.5, 1.0)
@@ -21,7 +21,7 @@ class Followed(NamedTuple):
     today: Today
 
 
-@lru_cache(maxsize=1)
+@recent()
 def followed(predictor: Predictor) -> Followed | None:
     """Always under the plan that the surveys were taken under."""
     tracker = Tracker.of(predictor)

@@ -33,6 +33,7 @@ from calib.readings import observations_on
 from calib.report.text.daily import daily_lines
 from calib.report.text.run import shown_stages, to_come
 from calib.sampling.threads import serial_blas
+from calib.scoring.left_out import without_newest
 from calib.second_process import Start, here
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
@@ -236,6 +237,8 @@ def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1) -
     """It opens no file, so that another machine can do it."""
     as_planned(forecaster_of(posterior).predictor)  # Both halves start from this.
     with ThreadPoolExecutor(min(threads, 2)) as pool:
+        # The checks need the first of these only after the back-calculation, and it is ready by then.
+        pool.submit(without_newest, posterior)
         halves = pool.submit(findings, posterior), pool.submit(outlook, posterior)
     found, forecast = halves[0].result(), halves[1].result()
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))

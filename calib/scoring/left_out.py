@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from calib.readings.observations import (
     where_measured,
 )
 from calib.readings.spikes import measured_peak
+from calib.recent import recent
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def share_within(ranks: Array, level: float = 0.9) -> float | None:
     return float(np.mean(np.abs(ranks - 0.5) <= level / 2)) if len(ranks) else None
 
 
-@lru_cache(maxsize=1)
+@recent()
 def without_newest(posterior: Posterior) -> Predictor | None:
     """As things stood while the newest measured stage was under way. None unless two stages have deflections."""
     case, observations = posterior.case, posterior.observations

@@ -1,7 +1,7 @@
 """The forecast's draws, moved towards what the neighbours did, and an account of that."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from calib.forecasting.shift import Shift
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.readings.observations import deflection_stages, survey_marks
+from calib.recent import recent
 
 # A few sections tell the site nearly as well as many, and a site's work then grows only as its size.
 MOST_NEIGHBOURS = 8
@@ -31,7 +32,7 @@ class Borrower(NamedTuple):
     account: Borrowed | None = None
 
 
-@lru_cache(maxsize=1)
+@recent()
 def forecaster_of(posterior: Posterior) -> Borrower:
     """What every forecast of a run is drawn from."""
     return with_lessons(predictor_of(posterior), posterior.lessons)

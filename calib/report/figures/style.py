@@ -75,7 +75,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def lay_out(figure: Figure) -> None:
     """Once, where Matplotlib would do it again, with a draw of its own, for each file."""
-    if (engine := figure.get_layout_engine()) is not None:
+    if figure.axes and (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)
         figure.set_layout_engine("none")
         figure.set_layout_engine(None)

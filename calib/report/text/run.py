@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import Literal
 
 from calib.calibration.priors import is_error_scale
@@ -13,6 +12,7 @@ from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
 from calib.ground.heave.stability import HeaveAssessment, assess_heave
 from calib.phrases import hinted, joined, phrase
+from calib.recent import recent
 from calib.report.listing import Listing
 from calib.report.text.surroundings import heave as heave_text
 from calib.report.wording import NOTHING, figures, interval, percent, tenths
@@ -124,7 +124,7 @@ def _strained(stage: StageForecast) -> Iterator[str]:
         )
 
 
-@lru_cache(maxsize=1)
+@recent()
 def heave_of(record: Record) -> HeaveAssessment | None:
     try:
         return assess_heave(record.case, record.posterior.seed)
