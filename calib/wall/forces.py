@@ -35,8 +35,9 @@ def shear_and_moment(solver: Solver, solution: Solution, depths: Array) -> tuple
         a.reshape(-1, len(beam.depth)) for a in (solution.load, solution.reaction, solution.couple)
     )
     shear, moment = (np.empty((len(load), len(depths))) for _ in range(2))
+    above = np.empty((len(beam.depth), 2))
     statics.integrate(
-        beam.depth, load, reaction, couple, np.array(depths, float), soil[segment], partial, shear, moment
+        beam.depth, load, reaction, couple, np.array(depths, float), soil[segment], partial, above, shear, moment
     )
     shape = (*solution.load.shape[:-1], len(depths))
     return shear.reshape(shape), moment.reshape(shape)

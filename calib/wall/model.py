@@ -140,7 +140,7 @@ class Solver:
             support_force=np.empty((with_shape, stages, len(self.case.supports))),
             load=np.empty((with_forces, stages, len(beam.depth))),
             reaction=np.empty((with_forces, stages, len(beam.depth))),
-            couple=np.zeros((with_forces, stages, len(beam.depth))),
+            couple=np.empty((with_forces, stages, len(beam.depth))),
         )
         batch.solve(beam, self.staging.steps, coefficients, cohesion, scalars, out)
         if self.case.model.liu and coefficients.min(initial=1.0) <= 0:

@@ -103,6 +103,20 @@ def test_without_a_passive_limit_every_draw_of_the_prior_is_solved(seed):
     assert solver.solve(parameter_table(solver, draws)).stands.all()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_samples_numbers_do_not_depend_on_its_neighbours(seed):
+    section, generator = random_section(seed, nonlinear=True), np.random.default_rng(seed)
+    solver = forecast_solver(build_case(section | {"model": section["model"] | AT_REST}))
+    table = parameter_table(solver, build_prior(solver).complete({}, 50, generator))
+    order = generator.permutation(50)
+    plain, shuffled = solver.solve(table, "forces"), solver.solve(table[:, order], "forces")
+    assert shuffled.stands.any()
+    np.testing.assert_array_equal(plain.failed_stage[order], shuffled.failed_stage)
+    for field in ("deflection", "reaction", "load", "couple"):
+        expected, found = getattr(plain, field)[order], getattr(shuffled, field)
+        np.testing.assert_array_equal(expected[shuffled.stands], found[shuffled.stands])
+
+
 @pytest.mark.parametrize("model", [{}, AT_REST], ids=["code", "at rest"])
 def test_ground_treated_late_resists_only_later_movement(model):
     stages = [*tables()["stages"], {"name": "grouting"}, {"name": "dig 3", "dig": 8.0}]

@@ -77,47 +77,48 @@ def set_up(beam: Beam, steps: Steps, step: int, cohesion: Array, scalars: Array,
         rise = if_positive((1 - _LEAST_PUSH_BACK) * span - fall, span - fall, _LEAST_PUSH_BACK * span)
         acting = load_factor * soil[p, system.SHARE_BEHIND]
         store_rows(w.behind, BEHIND_ROWS * p + _TO_ACTIVE, (acting * fall, acting * rise))
-    _set_up_arching(beam, load(scalars, system.ARCHING), w)
 
 
 @inlined
-def _stiffness(p: int, w: Work) -> Lanes:
-    return load(w.behind, BEHIND_ROWS * p + _K)
+def _stiffness(p: int, behind: Array) -> Lanes:
+    return load(behind, BEHIND_ROWS * p + _K)
 
 
 @part
-def _set_up_arching(beam: Beam, reach: Lanes, w: Work) -> None:
-    zero, square = spread(0.0), reach * reach
+def set_up_arching(beam: Beam, reach: Lanes, w: Work) -> None:
+    square, zeros = reach * reach, ARCH_ROWS * len(beam.lengths)
+    for term in range(_MOVE):
+        store(w.arch, zeros + term, spread(0.0))
     for e in range(len(beam.lengths)):
-        for term in range(_MOVE):
-            store(w.arch, ARCH_ROWS * e + term, zero)
+        row, so_far = ARCH_ROWS * e, zeros
         for group in range(beam.first_group[e], beam.first_group[e + 1]):
             p, q, r = beam.members[group, 0], beam.members[group, 1], beam.members[group, 2]
-            shear = square * _stiffness(p, w), square * _stiffness(q, w), square * _stiffness(r, w)
+            shear = square * _stiffness(p, w.behind), square * _stiffness(q, w.behind), square * _stiffness(r, w.behind)
             for term in range(_MOVE):
                 added = weighted(beam.arch_terms, 3 * (_MOVE * group + term), shear)
-                store(w.arch, ARCH_ROWS * e + term, load(w.arch, ARCH_ROWS * e + term) + added)
+                store(w.arch, row + term, load(w.arch, so_far + term) + added)
+            so_far = row
 
 
 @inlined
-def arch_stiffness(e: int, w: Work) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+def arch_stiffness(e: int, arch: Array) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
     """Terms 00, 01, 11, 13, 33 and 03 of an element's matrix. Those of its lower deflection, 2, are minus 0's."""
     row = ARCH_ROWS * e
-    first, second, third = load(w.arch, row), load(w.arch, row + 1), load(w.arch, row + 2)
-    return first, second, third, load(w.arch, row + 3), load(w.arch, row + 4), load(w.arch, row + 5)
+    first, second, third = load(arch, row), load(arch, row + 1), load(arch, row + 2)
+    return first, second, third, load(arch, row + 3), load(arch, row + 4), load(arch, row + 5)
 
 
 @inlined
-def linearised(p: int, w: Work) -> tuple[Lanes, Lanes]:
+def linearised(p: int, behind: Array) -> tuple[Lanes, Lanes]:
     """`(tangent, intercept)`: the active pressure less that behind the wall is intercept + tangent·y."""
-    return load(w.behind, BEHIND_ROWS * p + _TANGENT), load(w.behind, BEHIND_ROWS * p + _INTERCEPT)
+    return load(behind, BEHIND_ROWS * p + _TANGENT), load(behind, BEHIND_ROWS * p + _INTERCEPT)
 
 
 @inlined
-def _spring(p: int, movement: Lanes, w: Work) -> tuple[Lanes, Lanes]:
+def _spring(p: int, movement: Lanes, behind: Array) -> tuple[Lanes, Lanes]:
     """The active pressure less that behind the wall, and its slope: a hyperbola from rest towards either limit."""
-    k, to_active = _stiffness(p, w), load(w.behind, BEHIND_ROWS * p + _TO_ACTIVE)
-    room = if_positive(movement, to_active, load(w.behind, BEHIND_ROWS * p + _TO_PASSIVE))
+    k, to_active = _stiffness(p, behind), load(behind, BEHIND_ROWS * p + _TO_ACTIVE)
+    room = if_positive(movement, to_active, load(behind, BEHIND_ROWS * p + _TO_PASSIVE))
     elastic = k * movement
     left = room / (room + _TINY + magnitude(elastic))
     return elastic * left - to_active, k * left * left
@@ -127,14 +128,17 @@ def _spring(p: int, movement: Lanes, w: Work) -> tuple[Lanes, Lanes]:
 def linearise(beam: Beam, shift: Lanes, w: Work) -> Lanes:
     """About the current deflection. Returns the force that the last linearisation had left out."""
     unbalanced = spread(0.0)
+    # Two passes, since one would wait too long on each point's arithmetic to overlap it with the next's.
     for e in range(len(beam.lengths)):
         nodal = ends(w.current, e)
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            y = weighted(beam.shape, 4 * p, nodal)
-            force, slope = _spring(p, y - shift, w)
-            tangent, intercept = linearised(p, w)
-            unbalanced += magnitude(force - intercept - tangent * y)
-            store_rows(w.behind, BEHIND_ROWS * p + _TANGENT, (slope, force - slope * y))
+            store(w.deflection, p, weighted(beam.shape, 4 * p, nodal))
+    for p in range(len(beam.depth)):
+        y = load(w.deflection, p)
+        force, slope = _spring(p, y - shift, w.behind)
+        tangent, intercept = linearised(p, w.behind)
+        unbalanced += magnitude(force - intercept - tangent * y)
+        store_rows(w.behind, BEHIND_ROWS * p + _TANGENT, (slope, force - slope * y))
     return unbalanced
 
 
@@ -172,9 +176,9 @@ def _strains(nodal: Array, e: int) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @part
-def _pull(e: int, drop: Lanes, upper: Lanes, lower: Lanes, w: Work) -> Lanes:
+def _pull(e: int, drop: Lanes, upper: Lanes, lower: Lanes, arch: Array) -> Lanes:
     row = ARCH_ROWS * e + _PULL
-    return load(w.arch, row) * drop + load(w.arch, row + 1) * upper + load(w.arch, row + 2) * lower
+    return load(arch, row) * drop + load(arch, row + 1) * upper + load(arch, row + 2) * lower
 
 
 @part
@@ -182,14 +186,14 @@ def mean_slope(beam: Beam, w: Work) -> Lanes:
     pull, total = spread(0.0), spread(_TINY)
     for e in range(len(beam.lengths)):
         drop, upper, lower = _strains(w.current, e)
-        pull, total = pull + _pull(e, drop, upper, lower, w), total + load(w.arch, ARCH_ROWS * e + _TOTAL)
+        pull, total = pull + _pull(e, drop, upper, lower, w.arch), total + load(w.arch, ARCH_ROWS * e + _TOTAL)
     return pull / total
 
 
 @part
 def couple(beam: Beam, p: int, e: int, scalars: Array, mean: Lanes, w: Work) -> Lanes:
     reach = load(scalars, system.ARCHING)
-    return _stiffness(p, w) * reach * reach * (at_point(beam.slope_shape, p, w.current, e) - mean)
+    return _stiffness(p, w.behind) * reach * reach * (at_point(beam.slope_shape, p, w.current, e) - mean)
 
 
 @part
@@ -199,10 +203,10 @@ def arch_energy(beam: Beam, w: Work) -> Lanes:
     for e in range(len(beam.lengths)):
         before, after = _strains(w.current, e), _strains(w.trial, e)
         drop, upper, lower = after[0] - before[0], after[1] - before[1], after[2] - before[2]
-        k00, k01, k11, k13, k33, k03 = arch_stiffness(e, w)
+        k00, k01, k11, k13, k33, k03 = arch_stiffness(e, w.arch)
         energy += drop * (k00 * drop + 2.0 * (k01 * upper + k03 * lower))
         energy += upper * (k11 * upper + 2.0 * k13 * lower) + k33 * lower * lower
-        pull, total = pull + _pull(e, drop, upper, lower, w), total + load(w.arch, ARCH_ROWS * e + _TOTAL)
+        pull, total = pull + _pull(e, drop, upper, lower, w.arch), total + load(w.arch, ARCH_ROWS * e + _TOTAL)
     return energy - pull * pull / total
 
 
@@ -214,7 +218,7 @@ def energy_slope(beam: Beam, share: Lanes, shift: Lanes, w: Work) -> Lanes:
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
             if beam.side[p] > 0:
                 start, end = at_point(beam.shape, p, w.current, e), at_point(beam.shape, p, w.trial, e)
-                tangent, intercept = linearised(p, w)
-                force = _spring(p, start + share * (end - start) - shift, w)[0]
+                tangent, intercept = linearised(p, w.behind)
+                force = _spring(p, start + share * (end - start) - shift, w.behind)[0]
                 slope += (end - start) * (force - intercept - tangent * end)
     return slope

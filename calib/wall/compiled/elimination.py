@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.wall.compiled import both_faces
+from calib.wall.compiled.both_faces import linearised
 from calib.wall.compiled.lanes import Lanes, if_positive, load, spread, store, store_rows, weighted
 from calib.wall.compiled.system import Beam, Steps
 from calib.wall.compiled.work import TERMS, Work, inlined, part
@@ -14,66 +15,96 @@ from calib.wall.compiled.work import TERMS, Work, inlined, part
 _FORCES = 10  # the first of the terms that are forces
 
 
+@part
+def set_up(beam: Beam, steps: Steps, step: int, rigidity: Lanes, w: Work) -> None:
+    """The elements' matrices without their springs. Only arching changes them from step to step."""
+    zero, at_rest = spread(0.0), len(steps.at_rest) > 0
+    for e in range(len(beam.lengths)):
+        w.stale[e, 0] = 1.0
+        if step > 0 and not at_rest:
+            continue
+        inverse, row = 1 / beam.lengths[e], TERMS * (2 * e + 1)
+        shear, turn, upper = rigidity * (12 * inverse**3), rigidity * (6 * inverse**2), rigidity * (4 * inverse)
+        across, lower, sway = 0.5 * upper, upper, turn
+        if at_rest:
+            k00, k01, k11, k13, k33, k03 = both_faces.arch_stiffness(e, w.arch)
+            shear, turn, upper = shear + k00, turn + k01, upper + k11
+            across, lower, sway = across + k13, lower + k33, sway + k03
+        store_rows(
+            w.sums, row, (shear, turn, upper, zero - shear, sway, zero - turn, across, shear, zero - sway, lower)
+        )
+        store_rows(w.sums, row + _FORCES, (zero, zero, zero, zero))
+
+
 @inlined
-def _add_terms(beam: Beam, e: int, forces: bool, at_rest: bool, w: Work) -> None:
-    """Sum an element's stiffness terms, or its forces, into `w.sums`. Held in registers, they would be spilled."""
-    front, first, last = (w.intercept, _FORCES, TERMS) if forces else (w.tangent, 0, _FORCES)
-    so_far = TERMS
+def _is_sprung(beam: Beam, e: int, bare_above: float) -> bool:
+    return beam.depth[beam.first_point[e + 1] - 1] > bare_above or beam.supported[e]
+
+
+@inlined
+def _add_springs(beam: Beam, e: int, pushed: bool, at_rest: bool, w: Work) -> None:
+    """The sums go through memory: there are too many for the registers."""
+    row = 2 * TERMS * e
+    so_far = row + TERMS
     for group in range(beam.first_group[e], beam.first_group[e + 1]):
         p, q, r = beam.members[group, 0], beam.members[group, 1], beam.members[group, 2]
-        a, b, c = load(front, p), load(front, q), load(front, r)
+        a, b, c = load(w.tangent, p), load(w.tangent, q), load(w.tangent, r)
         if at_rest:
-            a, b = a + both_faces.linearised(p, w)[int(forces)], b + both_faces.linearised(q, w)[int(forces)]
-            c += both_faces.linearised(r, w)[int(forces)]
-        for term in range(first, last):
+            a, b, c = a + linearised(p, w.behind)[0], b + linearised(q, w.behind)[0], c + linearised(r, w.behind)[0]
+        for term in range(_FORCES):
             added = weighted(beam.terms, 3 * (TERMS * group + term), (a, b, c))
-            store(w.sums, term, load(w.sums, so_far + term) + added)
-        so_far = 0
+            store(w.sums, row + term, load(w.sums, so_far + term) + added)
+        if pushed:
+            a, b, c = load(w.intercept, p), load(w.intercept, q), load(w.intercept, r)
+            if at_rest:
+                a, b, c = a + linearised(p, w.behind)[1], b + linearised(q, w.behind)[1], c + linearised(r, w.behind)[1]
+            for term in range(_FORCES, TERMS):
+                added = weighted(beam.terms, 3 * (TERMS * group + term), (a, b, c))
+                store(w.sums, row + term, load(w.sums, so_far + term) + added)
+        so_far = row
+
+
+@inlined
+def _carried(coupling: int, factor: int, sums: Array, factors: Array) -> Lanes:
+    """A row of the coupling between an element's nodes, times a column of its lower node's factors."""
+    return load(sums, coupling) * load(factors, factor) + load(sums, coupling + 1) * load(factors, factor + 3)
 
 
 @part
-def eliminate(beam: Beam, steps: Steps, step: int, rigidity: Lanes, first_node: int, front: int, w: Work) -> None:
-    """From `first_node` up. No point past `front` has yielded."""
-    zero, row = spread(0.0), 5 * first_node
-    at_rest = len(steps.at_rest) > 0
-    soil_has_offsets = at_rest or len(steps.treatment) > 0
+def eliminate(beam: Beam, steps: Steps, step: int, first_node: int, w: Work) -> None:
+    """From `first_node` up."""
+    zero, row, at_rest = spread(0.0), 5 * first_node, len(steps.at_rest) > 0
+    soil_pushes, bare_above = steps.nonlinear or len(steps.treatment) > 0, -np.inf if at_rest else steps.floor[step]
+    for e in range(first_node):
+        if (at_rest or w.stale[e, 0] > 0) and _is_sprung(beam, e, bare_above):
+            _add_springs(beam, e, soil_pushes or beam.supported[e], at_rest, w)
+            w.stale[e, 0] = 0.0
     c00, c01, c11, g0, g1 = zero, zero, zero, load(w.load, 2 * first_node), load(w.load, 2 * first_node + 1)
     if first_node < len(beam.lengths):
         c00, c01, c11 = load(w.below, row), load(w.below, row + 1), load(w.below, row + 2)
         g0, g1 = load(w.below, row + 3), load(w.below, row + 4)
     for e in range(first_node - 1, -1, -1):
-        first, last = beam.first_point[e], beam.first_point[e + 1]
-        sprung = at_rest or beam.supported[e] or beam.depth[last - 1] > steps.floor[step]
-        pushed = sprung and (soil_has_offsets or beam.supported[e] or first <= front)
-        if sprung:
-            _add_terms(beam, e, np.bool_(False), at_rest, w)
-        if pushed:
-            _add_terms(beam, e, np.bool_(True), at_rest, w)
-        k, f = 0 if sprung else TERMS, _FORCES if pushed else TERMS
-        inverse = 1 / beam.lengths[e]
-        shear, turn, upper = rigidity * (12 * inverse**3), rigidity * (6 * inverse**2), rigidity * (4 * inverse)
-        across, lower, sway = 0.5 * upper, upper, turn
-        if at_rest:
-            k00, k01, k11, k13, k33, k03 = both_faces.arch_stiffness(e, w)
-            shear, turn, upper = shear + k00, turn + k01, upper + k11
-            across, lower, sway = across + k13, lower + k33, sway + k03
-        a00, a01, a11 = load(w.sums, k) + shear, load(w.sums, k + 1) + turn, load(w.sums, k + 2) + upper
-        b00, b01 = load(w.sums, k + 3) - shear, load(w.sums, k + 4) + sway
-        b10, b11 = load(w.sums, k + 5) - turn, load(w.sums, k + 6) + across
-        c00, c01 = c00 + (load(w.sums, k + 7) + shear), c01 + (load(w.sums, k + 8) - sway)
-        c11 += load(w.sums, k + 9) + lower
-        f0, f1 = load(w.load, 2 * e) - load(w.sums, f), load(w.load, 2 * e + 1) - load(w.sums, f + 1)
+        k = TERMS * (2 * e if _is_sprung(beam, e, bare_above) else 2 * e + 1)
+        f = _FORCES + (k if soil_pushes or beam.supported[e] else TERMS * (2 * e + 1))
+        c00, c01, c11 = c00 + load(w.sums, k + 7), c01 + load(w.sums, k + 8), c11 + load(w.sums, k + 9)
         g0, g1 = g0 - load(w.sums, f + 2), g1 - load(w.sums, f + 3)
-
         scale = 1.0 / (c00 * c11 - c01 * c01)
         c00, c01, c11 = c00 * scale, c01 * scale, c11 * scale
-        x00, x01, x10, x11 = c11 * b00 - c01 * b01, c11 * b10 - c01 * b11, c00 * b01 - c01 * b00, c00 * b11 - c01 * b10
-        y0, y1 = c11 * g0 - c01 * g1, c00 * g1 - c01 * g0
-        store_rows(w.factors, 6 * e, (y0, x00, x01, y1, x10, x11))
         if at_rest:
             store_rows(w.inverses, 3 * e, (c00, c01, c11))
-        c00, c01, c11 = a00 - b00 * x00 - b01 * x10, a01 - b00 * x01 - b01 * x11, a11 - b10 * x01 - b11 * x11
-        g0, g1 = f0 - b00 * y0 - b01 * y1, f1 - b10 * y0 - b11 * y1
+        # Each result is stored as soon as it is known, and read again, which keeps few of them in registers.
+        out = 6 * e
+        store(w.factors, out, c11 * g0 - c01 * g1)
+        store(w.factors, out + 3, c00 * g1 - c01 * g0)
+        for i in range(2):
+            first, second = load(w.sums, k + 3 + 2 * i), load(w.sums, k + 4 + 2 * i)
+            store(w.factors, out + 1 + i, c11 * first - c01 * second)
+            store(w.factors, out + 4 + i, c00 * second - c01 * first)
+        c00 = load(w.sums, k) - _carried(k + 3, out + 1, w.sums, w.factors)
+        c01 = load(w.sums, k + 1) - _carried(k + 3, out + 2, w.sums, w.factors)
+        c11 = load(w.sums, k + 2) - _carried(k + 5, out + 2, w.sums, w.factors)
+        g0 = load(w.load, 2 * e) - load(w.sums, f) - _carried(k + 3, out, w.sums, w.factors)
+        g1 = load(w.load, 2 * e + 1) - load(w.sums, f + 1) - _carried(k + 5, out, w.sums, w.factors)
         if e == 0 or (steps.yields and not at_rest):
             store_rows(w.below, 5 * e, (c00, c01, c11, g0, g1))
     if at_rest:
@@ -81,15 +112,20 @@ def eliminate(beam: Beam, steps: Steps, step: int, rigidity: Lanes, first_node: 
 
 
 @part
-def substitute(target: Array, wanted: Lanes, w: Work) -> None:
-    """Write the eliminated system's solution into the lanes of `target` that are `wanted`."""
+def substitute(wanted: Lanes, w: Work) -> None:
+    """Write the eliminated system's solution to `trial`, and to the lanes of `current` that are `wanted`."""
     c00, c01, c11, g0, g1 = load(w.below, 0), load(w.below, 1), load(w.below, 2), load(w.below, 3), load(w.below, 4)
     scale = 1.0 / (c00 * c11 - c01 * c01)
     y, slope = (c11 * g0 - c01 * g1) * scale, (c00 * g1 - c01 * g0) * scale
-    for node in range(len(target) // 2):
+    for node in range(len(w.current) // 2):
         if node:
             row = 6 * (node - 1)
             lower = load(w.factors, row) - load(w.factors, row + 1) * y - load(w.factors, row + 2) * slope
             y, slope = lower, load(w.factors, row + 3) - load(w.factors, row + 4) * y - load(w.factors, row + 5) * slope
-        store(target, 2 * node, if_positive(wanted, y, load(target, 2 * node)))
-        store(target, 2 * node + 1, if_positive(wanted, slope, load(target, 2 * node + 1)))
+        # In this order the compiler makes no masked store, which is slow on some processors.
+        kept = (
+            if_positive(wanted, y, load(w.current, 2 * node)),
+            if_positive(wanted, slope, load(w.current, 2 * node + 1)),
+        )
+        store_rows(w.trial, 2 * node, (y, slope))
+        store_rows(w.current, 2 * node, kept)

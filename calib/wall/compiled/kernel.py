@@ -35,7 +35,7 @@ from calib.wall.compiled.system import (
     Samples,
     Steps,
 )
-from calib.wall.compiled.work import Work, active_pressure, at_point, elastic_force, ends, exp, limited, part
+from calib.wall.compiled.work import Work, active_pressure, at_point, ends, exp, limited, part
 
 FORCE_TOLERANCE = 1e-6  # kN/m out of balance
 SMOOTH_TOLERANCE = 1e-3  # the same, in the springs behind the wall, which Newton's method never balances exactly
@@ -67,12 +67,6 @@ def _set_up(beam: Beam, steps: Steps, step: int, coefficients: Array, cohesion: 
             change = active_pressure(driving, relief, load(cohesion, layer)) - usual
             loads = accumulate(beam.shape, 4 * p, loads, load_factor * change)
         store_rows(w.load, 2 * e, loads)
-    if len(steps.at_rest):
-        both_faces.set_up(beam, steps, step, cohesion, scalars, w)
-    if len(steps.treatment):
-        _treat(beam, steps, step, coefficients, scalars, w)
-    if steps.yields:
-        _set_up_limits(beam, steps, step, w)
 
 
 @part
@@ -116,37 +110,35 @@ def _lock_untreated(beam: Beam, steps: Steps, step: int, w: Work) -> None:
 
 
 @part
-def _mark_yielded(beam: Beam, steps: Steps, step: int, old_front: int, w: Work) -> tuple[Lanes, int, int]:
-    """Mark the points that are past their limit. None past `old_front` is marked so far.
+def _mark_yielded(beam: Beam, steps: Steps, step: int, w: Work) -> tuple[Lanes, int]:
+    """Put each point on the branch that its deflection calls for.
 
-    Returns the force that the earlier marks had left out, the last point now marked, and the first node with no change
-    below it.
+    Returns the force that the earlier branches had left out, and the first node with no change below it.
     """
-    unbalanced, front, first_node = spread(0.0), -1, 0
+    unbalanced, first_node = spread(0.0), 0
+    springs, limits = steps.spring[step], steps.limit[step]
     for e in range(len(beam.lengths) if steps.yields else 0):
         nodal = ends(w.current, e)
         # No part of a cubic is further out than this. Most of the soil is nowhere near its limit.
         bulge = (4 / 27 * beam.lengths[e]) * (magnitude(nodal[1]) + magnitude(nodal[3]))
-        furthest = if_positive(nodal[0] - nodal[2], nodal[0], nodal[2]) + bulge
-        if not (any_positive(furthest - load(w.safe, e)) or beam.first_point[e] <= old_front):
+        if not any_positive(if_positive(nodal[0] - nodal[2], nodal[0], nodal[2]) + bulge - load(w.safe, e)):
             continue
         for p in range(beam.first_point[e], beam.first_point[e + 1]):
-            limit, side = steps.limit[step, p], beam.side[p]
-            if abs(limit) == NO_LIMIT or steps.spring[step, p] == 0:
+            limit, side = limits[p], beam.side[p]
+            if abs(limit) == NO_LIMIT or springs[p] == 0:
                 continue
-            excess = side * (elastic_force(p, weighted(beam.shape, 4 * p, nodal), w) - limit)
-            if any_positive(excess):
-                front = p
-            if p == front or p <= old_front:
-                yielded = if_positive(excess, 1.0, 0.0)
-                change = yielded - load(w.yielded, p)
+            k, offset = load(w.k, p), load(w.offset, p)
+            excess = side * (k * weighted(beam.shape, 4 * p, nodal) + offset - limit)
+            yielded = if_positive(excess, 1.0, 0.0)
+            change = yielded - load(w.yielded, p)
+            if any_positive(change * change):
                 unbalanced += change * excess
-                if any_positive(change * change):
-                    first_node = e + 1
-                    store(w.yielded, p, yielded)
-                    store(w.tangent, p, limited(load(w.k, p), yielded, 0.0, side))
-                    store(w.intercept, p, limited(load(w.offset, p), yielded, limit, side))
-    return unbalanced, front, first_node
+                first_node, w.stale[e, 0] = e + 1, 1.0
+                store(w.safe, e, spread(-NO_LIMIT))  # the point may come back
+                store(w.yielded, p, yielded)
+                store(w.tangent, p, limited(k, yielded, 0.0, side))
+                store(w.intercept, p, limited(offset, yielded, limit, side))
+    return unbalanced, first_node
 
 
 @part
@@ -171,8 +163,9 @@ def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: La
                     limit, side = steps.limit[step, p], beam.side[p]
                     start = at_point(beam.shape, p, w.current, e)
                     move = at_point(beam.shape, p, w.trial, e) - start
-                    elastic = elastic_force(p, start + share * move, w)
-                    assumed = limited(elastic_force(p, start + move, w), load(w.yielded, p), limit, side)
+                    k, offset = load(w.k, p), load(w.offset, p)
+                    elastic = k * (start + share * move) + offset
+                    assumed = limited(k * (start + move) + offset, load(w.yielded, p), limit, side)
                     slope += move * (limited(elastic, side * (elastic - limit), limit, side) - assumed)
         short, long = if_positive(slope, short, share), if_positive(slope, share, long)
     # On a smooth law the best share only tends to 1, and near the end it is lost in rounding.
@@ -210,23 +203,25 @@ def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, 
 
     A settled lane is frozen, so its neighbours cannot change it.
     """
-    unsettled, front, first_node = spread(1.0), np.int64(-1), 0
+    unsettled, first_node = spread(1.0), 0
     at_rest = len(steps.at_rest) > 0
-    for round_ in range(-1, MAX_ROUNDS):
+    for round_ in range(-1 if steps.nonlinear else 0, MAX_ROUNDS):
         share = spread(1.0)
         if round_ == PLAIN_ROUNDS:
             for row in range(len(w.current)):
                 store(w.current, row, if_positive(unsettled, 0.0, load(w.current, row)))
         elif round_ >= 0:
             restart = len(beam.lengths) if at_rest or round_ in (0, PLAIN_ROUNDS + 1) else first_node
-            elimination.eliminate(beam, steps, step, rigidity, restart, front, w)
-            elimination.substitute(w.current if round_ < PLAIN_ROUNDS else w.trial, unsettled, w)
+            elimination.eliminate(beam, steps, step, restart, w)
+            elimination.substitute(unsettled if round_ < PLAIN_ROUNDS else spread(0.0), w)
+            if not steps.nonlinear:
+                return spread(1.0)
         if round_ > PLAIN_ROUNDS:
             share = _step_length(beam, steps, step, rigidity, shift, w)
             for row in range(len(w.current)):
                 before, after = load(w.current, row), load(w.trial, row)
                 store(w.current, row, if_positive(unsettled, after + (1.0 - share) * (before - after), before))
-        unbalanced, front, first_node = _mark_yielded(beam, steps, step, front, w)
+        unbalanced, first_node = _mark_yielded(beam, steps, step, w)
         if at_rest:
             unbalanced += (FORCE_TOLERANCE / SMOOTH_TOLERANCE) * both_faces.linearise(beam, shift, w)
         if round_ >= 0 and round_ != PLAIN_ROUNDS:
@@ -261,19 +256,22 @@ def _compiled(edition: int) -> Callable[..., Any]:
                 coefficients = samples.coefficients[block, min(step, samples.coefficients.shape[1] - 1)]
                 cohesion = samples.cohesion[block, min(step, samples.cohesion.shape[1] - 1)]
                 _set_up(beam, steps, step, coefficients, cohesion, scalars, w)
-                balanced = spread(1.0)
-                if steps.nonlinear:
-                    shift = both_faces.shifted(steps, step, scalars) if len(steps.at_rest) else spread(0.0)
-                    dig, floor = steps.floor[step] - floor, steps.floor[step]
-                    if dig > 0:
-                        _guess(min(dig / last_dig, 1.0), shift * (dig / floor), w)
-                        last_dig = dig
-                    balanced = _settle(beam, steps, step, rigidity, shift, w)
-                    for row in range(len(w.current) if dig > 0 else 0):
-                        store(w.gained, row, if_positive(balanced, load(w.gained, row) + load(w.current, row), 0.0))
-                else:
-                    elimination.eliminate(beam, steps, step, rigidity, len(beam.lengths), np.int64(-1), w)
-                    elimination.substitute(w.current, balanced, w)
+                if len(steps.at_rest):
+                    both_faces.set_up(beam, steps, step, cohesion, scalars, w)
+                    both_faces.set_up_arching(beam, load(scalars, system.ARCHING), w)
+                if len(steps.treatment):
+                    _treat(beam, steps, step, coefficients, scalars, w)
+                if steps.yields:
+                    _set_up_limits(beam, steps, step, w)
+                elimination.set_up(beam, steps, step, rigidity, w)
+                shift = both_faces.shifted(steps, step, scalars) if len(steps.at_rest) else spread(0.0)
+                dig, floor = steps.floor[step] - floor if steps.nonlinear else 0.0, steps.floor[step]
+                if dig > 0:
+                    _guess(min(dig / last_dig, 1.0), shift * (dig / floor), w)
+                    last_dig = dig
+                balanced = _settle(beam, steps, step, rigidity, shift, w)
+                for row in range(len(w.current) if dig > 0 else 0):
+                    store(w.gained, row, if_positive(balanced, load(w.gained, row) + load(w.current, row), 0.0))
                 recording.shape(beam, steps, steps.stage[step], start, balanced, w, out)
                 recording.forces(beam, steps, step, start, cohesion, scalars, w, out)
                 if len(steps.treatment):

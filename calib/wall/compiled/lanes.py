@@ -26,6 +26,9 @@ Lanes = Any  # For annotations: the type exists in compiled code only.
 # Callers do not pass the typing context, which Numba's own annotation overlooks.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
+# For functions that only compiled code calls. Their wrappers would take long to compile.
+NO_WRAPPERS: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 _INT = ir.IntType(32)
 
 
@@ -207,7 +210,7 @@ def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None
         return implementation if isinstance(left, _LanesType) or isinstance(right, _LanesType) else None
 
     for function in operators:
-        overload(function)(choose)
+        overload(function, jit_options=NO_WRAPPERS)(choose)
 
 
 _define((operator.add, operator.iadd), "fadd")
@@ -232,11 +235,13 @@ def empty_rows(count: int, width: int = WIDTH) -> Array:
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that only borrows its arrays. It can make none, since it counts no references."""
+    options: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # Neither the installation nor the user's cache folder can be written: compile in each process.
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(**options)(function)
 
 
 def edition(*modules: ModuleType) -> int:

@@ -6,16 +6,18 @@ from calib.arrays import Array
 from calib.wall.compiled import both_faces
 from calib.wall.compiled.lanes import WIDTH, Lanes, load, spread, store
 from calib.wall.compiled.system import LOAD_FACTOR, Beam, Output, Steps
-from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, elastic_force, limited, part
+from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, limited, part
 
 
 @part
-def _copy_out(rows: Array, first: int, target: Array, start: int, stage: int) -> None:
-    """The rows from `first` on become the columns of a stage, for the samples from `start` on that are wanted."""
-    for lane in range(min(WIDTH, len(target) - start)):
-        columns, source = target[start + lane, stage], rows[first:]
-        for column in range(len(columns)):
-            columns[column] = source[column, lane]
+def _copy_out(rows: Array, targets: tuple[Array, ...], start: int, stage: int) -> None:
+    """The rows become the columns of a stage, in one target after another, for the wanted samples from `start` on."""
+    for target in targets:
+        for lane in range(min(WIDTH, len(target) - start)):
+            columns = target[start + lane, stage]
+            for column in range(len(columns)):
+                columns[column] = rows[column, lane]
+        rows = rows[target.shape[2] :]
 
 
 @part
@@ -23,16 +25,16 @@ def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: 
     """Also put a wall that has fallen back at zero, so that the later steps have finite numbers."""
     # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
     reach = beam.depth[-1] if steps.nonlinear else np.inf
-    stride = (out.deflection.shape[2] - 1) // len(beam.lengths)
+    columns = out.deflection.shape[2]
+    stride = (columns - 1) // len(beam.lengths)
     for node in range(len(beam.lengths) + 1):
-        store(w.trial, stride * node, 1000.0 * load(w.current, 2 * node))
+        store(w.recorded, stride * node, 1000.0 * load(w.current, 2 * node))
     for e in range(len(beam.lengths) if stride == 2 else 0):
         bulge = (125 * beam.lengths[e]) * (load(w.current, 2 * e + 1) - load(w.current, 2 * e + 3))
-        store(w.trial, 2 * e + 1, 0.5 * (load(w.trial, 2 * e) + load(w.trial, 2 * e + 2)) + bulge)
-    _copy_out(w.trial, np.int64(0), out.deflection, start, stage)
+        store(w.recorded, 2 * e + 1, 0.5 * (load(w.recorded, 2 * e) + load(w.recorded, 2 * e + 2)) + bulge)
     for node in range(len(beam.lengths) + 1 if len(out.slope) else 0):
-        store(w.trial, node, 1000.0 * load(w.current, 2 * node + 1))
-    _copy_out(w.trial, np.int64(0), out.slope, start, stage)
+        store(w.recorded, columns + node, 1000.0 * load(w.current, 2 * node + 1))
+    _copy_out(w.recorded, (out.deflection, out.slope), start, stage)
     store(w.spare, 0, balanced)
     for lane in range(WIDTH):
         sample = start + lane
@@ -59,24 +61,22 @@ def forces(
             if side > 0 and not everywhere:
                 continue
             deflection = at_point(beam.shape, p, w.current, e)
-            elastic = elastic_force(p, deflection, w)
+            elastic = load(w.k, p) * deflection + load(w.offset, p)
             force = limited(elastic, side * (elastic - limit), limit, side) if acts else spread(0.0)
             c = cohesion_at(beam, p, cohesion)
             pressure = steps.fixed_load[step, p] + active_pressure(steps.driving[step, p], steps.relief[step, p], c)
             pressure *= load_factor
+            couple = spread(0.0)
             if at_rest:
-                tangent, intercept = both_faces.linearised(p, w)
+                tangent, intercept = both_faces.linearised(p, w.behind)
                 pressure -= intercept + tangent * deflection
-                store(w.recorded, 2 * points + p, both_faces.couple(beam, p, e, scalars, rotation, w))
+                couple = both_faces.couple(beam, p, e, scalars, rotation, w)
             store(w.recorded, p, pressure)
             store(w.recorded, points + p, force)
+            store(w.recorded, 2 * points + p, couple)
             if side < 0:
                 store(w.recorded, 3 * points + support, force)
                 support += 1
                 if not acts:
                     store(w.locked_at, p, deflection)
-    _copy_out(w.recorded, np.int64(0), out.load, start, stage)
-    _copy_out(w.recorded, points, out.reaction, start, stage)
-    if at_rest:
-        _copy_out(w.recorded, 2 * points, out.couple, start, stage)
-    _copy_out(w.recorded, 3 * points, out.support_force, start, stage)
+    _copy_out(w.recorded, (out.load, out.reaction, out.couple, out.support_force), start, stage)

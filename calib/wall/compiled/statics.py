@@ -15,14 +15,15 @@ def integrate(
     stations: Array,
     points: Indices,
     partial: Array,
+    above: Array,
     shear: Array,
     moment: Array,
 ) -> None:
     """Fill `shear` and `moment`, (rows, stations), from forces of (rows, points).
 
     `points` are the three of each station's segment, and `partial` their `mesh.partial_loads`, (stations, 3, 3).
+    `above` is scratch, (points, 2).
     """
-    above = np.empty((len(depth), 2))
     for row in range(len(load)):
         force = turning = 0.0
         for p in range(len(depth)):

@@ -1,16 +1,17 @@
 """The compiled solver's scratch memory, and the small routines that its parts share."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numba
 
 from calib.arrays import Array
-from calib.wall.compiled.lanes import Lanes, empty_rows, if_positive, load, spread, weighted
+from calib.wall.compiled.lanes import NO_WRAPPERS, Lanes, empty_rows, if_positive, load, spread, weighted
 from calib.wall.compiled.system import SPRING_TERMS, Beam, Steps
 
 # These only borrow the caller's arrays, and counting references to them would take longer than the arithmetic.
-_BORROWING: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
+_BORROWING: dict[str, Any] = {"_nrt": False, **NO_WRAPPERS}
 part: Callable[..., Any] = numba.njit(error_model="numpy", **_BORROWING)
 # For the innermost loops, where a call would send every register to memory.
 inlined: Callable[..., Any] = numba.njit(error_model="numpy", forceinline=True, **_BORROWING)
@@ -29,7 +30,8 @@ class Work(NamedTuple):
     intercept: Array
     yielded: Array
     locked_at: Array
-    recorded: Array  # load, reaction and couple, with a row for each point in turn; then the supports' forces
+    deflection: Array
+    recorded: Array  # results on their way out: at most load, reaction and couple at each point, and the supports'
     load: Array  # a row for each node's deflection, and one for its slope
     current: Array
     trial: Array
@@ -38,7 +40,8 @@ class Work(NamedTuple):
     below: Array  # five rows a node: the stiffness and the load of the wall below it
     spare: Array
     safe: Array  # a row for each element: a deflection up to which none of its points yields
-    sums: Array  # one element's `SPRING_TERMS`, then as many rows of zeros
+    sums: Array  # for each element, its `SPRING_TERMS` with the springs, then without
+    stale: Array  # a row for each element, whose first number is 1 if its sums are out of date
     behind: Array  # "at-rest" only, as are the next two: rows for each point, named in `both_faces`
     arch: Array  # rows for each element
     inverses: Array  # three rows an element: the flexibility of the wall below it
@@ -49,17 +52,13 @@ BEHIND_ROWS, ARCH_ROWS, TERMS = 5, 12, len(SPRING_TERMS)
 
 def scratch(beam: Beam, steps: Steps) -> Work:
     points, nodes = len(beam.depth), len(beam.lengths) + 1
-    sizes = [points] * 6 + [4 * points] + [2 * nodes] * 4 + [6 * nodes, 5 * nodes, 1, nodes, 2 * TERMS]
+    sizes = [points] * 7 + [4 * points] + [2 * nodes] * 4 + [6 * nodes, 5 * nodes, 1, nodes, 2 * TERMS * nodes, nodes]
     sizes += [size * bool(len(steps.at_rest)) for size in (BEHIND_ROWS * points, ARCH_ROWS * nodes, 3 * nodes)]
-    rows, parts = empty_rows(sum(sizes)), []
-    for size in sizes:
-        parts.append(rows[:size])
-        rows = rows[size:]
+    rows = empty_rows(sum(sizes))
+    parts = [rows[first:last] for first, last in pairwise(accumulate(sizes, initial=0))]
     if not steps.yields:
         parts[2:4] = parts[:2]
-    w = Work(*parts)
-    w.sums[TERMS:] = 0.0
-    return w
+    return Work(*parts)
 
 
 @inlined
@@ -96,11 +95,6 @@ def active_pressure(driving: float, relief: float, cohesion: Lanes) -> Lanes:
 @part
 def cohesion_at(beam: Beam, p: int, cohesion: Array) -> Lanes:
     return load(cohesion, beam.layer[p]) if len(cohesion) else spread(beam.cohesion[beam.layer[p]])
-
-
-@inlined
-def elastic_force(p: int, deflection: Lanes, w: Work) -> Lanes:
-    return load(w.k, p) * deflection + load(w.offset, p)
 
 
 @inlined
