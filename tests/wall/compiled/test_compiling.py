@@ -15,8 +15,9 @@ STAND_IN = """
 
 @lanes.compiled
 def solve(beam, steps, samples, w, out):
-    for values in (out.deflection, out.slope, out.support_force, out.load, out.reaction):
-        values.fill(1.0)
+    for values in (out.deflection, out.slope, out.support_force, out.load, out.reaction, out.couple):
+        for index in np.ndindex(values.shape):
+            values[index] = 1.0
 """
 ANALYSE = [sys.executable, "-m", "calib", "analyse", str(SOLVED / "nanjing-qin.toml"), "--json"]
 
