@@ -6,7 +6,7 @@ from calib.arrays import Array
 from calib.wall.compiled import both_faces
 from calib.wall.compiled.lanes import WIDTH, Lanes, load, spread, store
 from calib.wall.compiled.system import LOAD_FACTOR, Beam, Output, Steps
-from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, limited, part
+from calib.wall.compiled.work import Work, active_pressure, at_point, cohesion_at, inlined, limited, part
 
 
 @part
@@ -20,7 +20,7 @@ def _copy_out(rows: Array, targets: tuple[Array, ...], start: int, stage: int) -
         rows = rows[target.shape[2] :]
 
 
-@part
+@inlined
 def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> None:
     """Also put a wall that has fallen back at zero, so that the later steps have finite numbers."""
     # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
@@ -45,7 +45,7 @@ def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: 
                 w.current[row, lane] = 0.0
 
 
-@part
+@inlined
 def forces(
     beam: Beam, steps: Steps, step: int, start: int, cohesion: Array, scalars: Array, w: Work, out: Output
 ) -> None:

@@ -13,7 +13,7 @@ from calib.wall.compiled.system import SPRING_TERMS, Beam, Steps
 # These only borrow the caller's arrays, and counting references to them would take longer than the arithmetic.
 _BORROWING: dict[str, Any] = {"_nrt": False, **NO_WRAPPERS}
 part: Callable[..., Any] = numba.njit(error_model="numpy", **_BORROWING)
-# For the innermost loops, where a call would send every register to memory.
+# Where a call would cost too much: it sends every register to memory, and copies the tuples of arrays.
 inlined: Callable[..., Any] = numba.njit(error_model="numpy", forceinline=True, **_BORROWING)
 
 # Yielded soil keeps this share of its stiffness, so that every system can be solved. A wall that nothing else holds
