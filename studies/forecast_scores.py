@@ -4,7 +4,7 @@ python studies/forecast_scores.py FOLDER... [--forms [NAME...]] [--rough]
 
 Where a case has NAME.truth.json and NAME.revised.json, its moments, forces, settlement and revised plans are scored
 too, and its kind of ground is a set of its own. With --forms each set is also scored under the form of the model that
-did best on all the other sets. --rough takes one short ensemble for each calibration.
+did best on all the other sets. --rough reweights the warm-up in place of each calibration.
 """
 
 import argparse

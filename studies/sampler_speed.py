@@ -1,4 +1,4 @@
-"""Effective samples a second, against lmfit's `Minimizer.emcee` on the same posterior; and the whole `calib run`.
+"""Effective samples a second, against lmfit's `Minimizer.emcee` on the same posterior.
 
 python studies/sampler_speed.py CASE [--steps 6000]
 
@@ -7,10 +7,6 @@ the diagnostics all count against `calibrate`.
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
 import time
 
 import lmfit
@@ -28,7 +24,8 @@ from calib.sampling.threads import serial_blas
 def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:
     """The worst parameter's effective sample size, and the seconds taken."""
     walkers = 2 * problem.dimensions + 2
-    start = sample_roughly(problem.log_probability, problem.dimensions, 0).coordinates[0, :walkers, -1]
+    start = sample_roughly(problem.log_probability, problem.dimensions, 0).coordinates.reshape(-1, problem.dimensions)
+    start = np.random.default_rng(0).permutation(np.unique(start, axis=0))[:walkers]
     parameters = lmfit.create_params(**{f"x{i}": 0.0 for i in range(problem.dimensions)})
 
     def log_probability(trial: lmfit.Parameters) -> float:
@@ -40,22 +37,7 @@ def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:
     )
     seconds = time.perf_counter() - began
     scores = problem.scores(result.chain).transpose(2, 1, 0)
-    return min(convergence.ess(own[None]) for own in scores), seconds
-
-
-def whole_command(case: str) -> tuple[float, float]:
-    """Seconds and peak megabytes. The latter needs a Unix system."""
-    with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "calib", "run", case, "--out", folder],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"calib run {case} failed.")
-        return time.perf_counter() - began, usage.ru_maxrss / 1024
+    return min(convergence.rhat_and_ess(own[None])[1] for own in scores), seconds
 
 
 def main() -> None:
@@ -63,10 +45,6 @@ def main() -> None:
     parser.add_argument("case")
     parser.add_argument("--steps", type=int, default=6000, help="for lmfit")
     arguments = parser.parse_args()
-    # First, while this process is small: a child's peak memory starts from its parent's.
-    seconds, megabytes = min(whole_command(arguments.case) for _ in range(3))
-    print(f"calib run, report included: {seconds:.1f} s, {megabytes:.0f} MB (best of 3)")
-
     case = calib.load_case(arguments.case)
     observations = load_observations(case)
     with serial_blas():

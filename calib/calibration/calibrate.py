@@ -74,7 +74,7 @@ def _calibrated_again(posterior: Posterior) -> Posterior:
 
 
 def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
-    """From one short ensemble, for a check."""
+    """With no test of convergence, for a check."""
     problem = Problem(case, observations)
     return _posterior(problem, sample_roughly(problem.log_probability, problem.dimensions, seed), seed)
 

@@ -117,7 +117,7 @@ def chance_or_passed(probability: float, passed: bool) -> str:
 
 
 def chance_in_words(probability: float) -> str:
-    """A few thousand draws cannot tell a small chance from none, so the ends are never 0 or 100 %."""
+    """Two thousand draws cannot tell a small chance from none, so the ends are never 0 or 100 %."""
     if probability < 0.01:
         return phrase("under 1 %")
     if probability > 0.99:
