@@ -11,7 +11,7 @@ import numpy as np
 from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Alarm, Exceedance
-from calib.phrases import listed, phrase
+from calib.phrases import phrase
 from calib.readings.observations import Observations, stages_measured
 
 # Of a survey that was set aside: whether a later sound survey, or the user, has cleared it.
@@ -160,7 +160,9 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
         "label": worst.label,
         "value": worst.value,
         "unit": worst.unit,
-        "when": listed(part for part in (worst.stage, date) if part),
+        "when": phrase("{outer}, {inner}", outer=worst.stage, inner=date)
+        if worst.stage and date
+        else worst.stage or date or "",
         "limit": worst.limit,
     }
     if worst.doubt == "open":

@@ -85,7 +85,7 @@ def sample(
             steps, first, last = length, spent, min(spent + 3 * length, max_steps)
             while steps >= interval:
                 spent += advance(steps // interval * interval)
-                chains = _chains(ensembles, spent, watched)
+                chains = _chains(ensembles, spent, watched, each)
                 if chains.converged:
                     return chains
                 shortfall = convergence.needed_ess(ENSEMBLES * walkers) / chains.ess.min() - 1
@@ -126,10 +126,10 @@ def _in_pieces(density: LogDensity, each: Map) -> LogDensity:
     return lambda points: np.concatenate(list(each(density, np.array_split(points, -(-len(points) // _PIECE)))))
 
 
-def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array]) -> Chains:
+def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array], each: Map) -> Chains:
     coordinates = np.array([ensemble.points for ensemble in ensembles]).swapaxes(1, 2)
     heights = np.array([ensemble.heights for ensemble in ensembles]).swapaxes(1, 2)
-    rhat, ess = np.array([convergence.rhat_and_ess(x) for x in np.moveaxis(watched(coordinates), -1, 0)]).T
+    rhat, ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(watched(coordinates), -1, 0)))).T
     needed = convergence.needed_ess(heights.shape[0] * heights.shape[1])
     converged = bool(rhat.max() <= convergence.LARGEST_RHAT and ess.min() >= needed)
     return Chains(coordinates, heights, steps, converged, rhat, ess)

@@ -17,10 +17,10 @@ from calib.store.record import Record
 def section_blocks(record: Record, language: str) -> Iterator[Block]:
     case = record.case
     yield from (Text(text) for text in case.notes.split("\n\n") if text.strip())
-    yield Text(_wall(case))
     figure, through = new_figure(7.0, 3.6), record.issue.through or case.stage_names[-1]
     plot_section(case, case.stage_index(through), figure.add_subplot(), language)
     yield Picture(figure, phrase("At the end of {stage}. Depths are to scale, and widths are not.", stage=through))
+    yield Text(_wall(case))
     yield from map(Table, (_layers(case), _stages(case)))
 
 

@@ -16,7 +16,7 @@ from calib.report.figures.stages import plot_deflection, plot_moment, plot_revis
 from calib.report.figures.style import style
 
 _COLUMNS = 6
-_LEFT_IN, _GAP_IN, _TITLE_IN, _AXIS_IN, _LINE_IN = 0.55, 0.18, 0.3, 0.5, 0.15
+_LEFT_IN, _GAP_IN, _TITLE_IN, _AXIS_IN, _LINE_IN = 0.55, 0.18, 0.38, 0.5, 0.15
 
 
 def deflection_sheet(
@@ -57,6 +57,7 @@ def _sheet(
         axes = _row(figure, len(own), (left, height - (row + 1) * panel[1]), panel)
         for stage, ax in zip(own, axes, strict=True):
             legend |= dict(zip(*draw(stage, ax).get_legend_handles_labels()[::-1], strict=True))
+            ax.title.set(text="\n".join(wrapped(ax.get_title(), int(16 * panel[0]))), fontsize=8.5)
         _label(axes, case, own, language)
     _one_scale(figure.axes)
     anchor, across = (0.5, _LINE_IN * (len(lines) + 0.2) / height), len(legend) if columns > 3 else 3

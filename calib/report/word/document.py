@@ -4,6 +4,7 @@ import datetime
 import io
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -15,6 +16,7 @@ from calib.phrases import phrase, resolved, translate, without_hints
 from calib.report.content.blocks import Answer, Block, Bullets, Picture, Report, Signatures, Stages, Table, Text
 from calib.report.figures.sheets import stage_pairs
 from calib.report.figures.style import png
+from calib.report.listing import Listing
 from calib.report.text.run import Tone
 from calib.report.word.styles import INKS, TEXT_WIDTH_MM, add_field, blank_document, restart_numbers, writable
 from calib.report.word.tables import add_table
@@ -119,9 +121,15 @@ class _Writer:
                 for stage, figure, table in zip(stages, stage_pairs(case, stages, self._language), tables, strict=True):
                     self.paragraph(stage.summary, "Heading 2")
                     self._figure(figure, stage.summary, _LOW_MM)
-                    self.block(table)
+                    self._in_two_halves(table.listing)
             case Signatures():
                 self._signatures(block)
+
+    def _in_two_halves(self, listing: Listing) -> None:
+        """So that two stages fit on a page."""
+        half, width = (len(listing.rows) + 1) // 2, len(listing.header)
+        pairs = zip_longest(listing.rows[:half], listing.rows[half:], fillvalue=[""] * width)
+        self._table([[*listing.header] * 2, *([*left, *right] for left, right in pairs)], (0, width))
 
     def _figure(self, figure: Figure, description: str, tallest_mm: float) -> None:
         width, height = 25.4 * figure.get_size_inches()

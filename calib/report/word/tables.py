@@ -49,7 +49,7 @@ def _widths(rows: Sequence[Sequence[str]], text_columns: Collection[int]) -> tup
     """In mm, filling the page's width; and the share of the usual type size at which they hold their numbers."""
     least, wanted = [], []
     for column, (heading, *cells) in enumerate(zip(*rows, strict=True)):
-        longest = max(map(cell_len, cells), default=0)
+        longest = max(map(cell_len, cells), default=0) + 0.8  # for bold type
         # A heading may wrap between words, and anywhere in Chinese.
         word = max((min(cell_len(word), len(word) + 2) for word in heading.split()), default=0)
         least.append(max(1.1 * word, min(longest, _NARROWEST_TEXT) if column in text_columns else longest, 2))

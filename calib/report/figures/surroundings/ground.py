@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from rich.cells import cell_len
 
 from calib.arrays import Array
 from calib.case import Case
@@ -209,7 +210,7 @@ def plot_experience(assessment: MovementAssessment, ax: Axes | None = None, lang
 def name_stages(ax: Axes, names: list[str]) -> None:
     """Along the x axis; of very many stages, only some."""
     shown = range(len(names) - 1, -1, -(1 + len(names) // 20))
-    slanted: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, names)) > 50 else {}
+    slanted: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) * max(map(cell_len, names)) > 55 else {}
     ax.set_xticks(shown, [shortened(names[index]) for index in shown], **slanted)
     ax.set_xlim(-0.5, len(names) - 0.5)
 
