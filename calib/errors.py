@@ -39,6 +39,18 @@ class CalibError(Exception):
 class CaseError(CalibError):
     """A mistake in a case, or a request that the case cannot answer."""
 
+    # The keys and indices that lead to the mistake, as far as they are known. A level is found under its depth's key.
+    _location: tuple[int | str, ...] = ()
+
+
+def located(error: CaseError, location: tuple[int | str, ...]) -> CaseError:
+    error._location = location
+    return error
+
+
+def location_of(error: CalibError) -> tuple[int | str, ...]:
+    return error._location if isinstance(error, CaseError) else ()
+
 
 class ReadingsError(CalibError):
     """Readings that cannot be read, or not without a guess."""

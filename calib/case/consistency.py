@@ -8,6 +8,7 @@ from calib.case.messages import named, numbered
 from calib.case.section import LEVEL_TOLERANCE_M, Case, Floor
 from calib.case.structure import Support
 from calib.case.suggestions import unknown_name
+from calib.case.table import Location
 from calib.phrases import phrase, sentences
 
 
@@ -45,7 +46,8 @@ def _check_names(case: Case) -> None:
         for name, count in Counter(names).items():
             if count > 1:
                 message = phrase('the name "{name}" is used {count} times. Give each its own.', name=name, count=count)
-                raise case.error(f"[[{key}]]", message)
+                last = len(names) - 1 - names[::-1].index(name)
+                raise case.error(f"[[{key}]]", message, (key, last, "name"))
 
 
 def _check_soil(case: Case, typed: Typed) -> None:
@@ -61,7 +63,8 @@ def _check_soil(case: Case, typed: Typed) -> None:
             remedy = phrase("Add a layer, or take this one's {base} down by {gap:.4g} m.", base=base, gap=gap)
         else:
             remedy = phrase("Add a layer, or {gap:.4g} m to this one's thickness.", gap=gap)
-        raise case.error(named("layers", case.layers[-1].name), sentences(short, remedy))
+        cell = "layers", len(case.layers) - 1, "thickness"
+        raise case.error(named("layers", case.layers[-1].name), sentences(short, remedy), cell)
 
 
 def _check_improvements(case: Case, typed: Typed) -> None:
@@ -90,19 +93,19 @@ def _check_floors(case: Case, typed: Typed) -> None:
     floor = 0.0
     for index, (stage, dig) in enumerate(zip(case.stages, case.dig_depths, strict=True)):
         place, level = named("stages", stage.name), typed.get(("stages", index, "dig"))
-        given = level or f"dig = {dig:g} m"
+        given, cell = level or f"dig = {dig:g} m", ("stages", index, "dig")
         if_level = "" if level else phrase("If it is a level, write it as {key}.", key="floor_level")
         if dig < floor:
             message = phrase("{given} is above the floor before it, at {floor}.", given=given, floor=_deep(case, floor))
             remedy = phrase("Give the total depth from the ground, not the depth of this lift.")
-            raise case.error(place, _with_remedy(message, level, sentences(remedy, if_level)))
+            raise case.error(place, _with_remedy(message, level, sentences(remedy, if_level)), cell)
         if dig > case.wall.toe - 0.1:
             message = phrase(
                 "{given} leaves no soil above the toe at {toe}. Dig less, or lengthen the wall.",
                 given=given,
                 toe=_deep(case, case.wall.toe),
             )
-            raise case.error(place, sentences(message, if_level))
+            raise case.error(place, sentences(message, if_level), cell)
         if stage.water_inside is not None and stage.water_inside < dig:
             level = typed.get(("stages", index, "water_inside"))
             message = phrase(
@@ -111,51 +114,52 @@ def _check_floors(case: Case, typed: Typed) -> None:
                 floor=_deep(case, dig),
             )
             remedy = phrase("Give its depth from the ground, or its level as water_inside_level.")
-            raise case.error(place, _with_remedy(message, level, remedy))
+            raise case.error(place, _with_remedy(message, level, remedy), ("stages", index, "water_inside"))
         floor = dig
     if floor == 0:
         message = phrase("no stage digs. Give at least one a dig, in m below the ground, or a floor_level.")
-        raise case.error("[[stages]]", message)
+        raise case.error("[[stages]]", message, ("stages", len(case.stages) - 1, "dig"))
 
 
 def _check_support_depths(case: Case, typed: Typed) -> None:
     for index, support in enumerate(case.supports):
-        level = typed.get(("supports", index, "depth"))
+        level = typed.get(cell := ("supports", index, "depth"))
         place, given = named("supports", support.name), level or f"depth = {support.depth:g} m"
         if support.depth < case.wall.top:
             message = phrase("{given} is above the wall's top at {top}.", given=given, top=_deep(case, case.wall.top))
-            raise case.error(place, _with_remedy(message, level, phrase("Depths are from the ground.")))
+            raise case.error(place, _with_remedy(message, level, phrase("Depths are from the ground.")), cell)
         if support.depth >= case.wall.toe:
             message = phrase("{given} is not above the toe at {toe}.", given=given, toe=_deep(case, case.wall.toe))
             remedy = sentences(phrase("Give it in m."), phrase("If it is a level, write it as {key}.", key="level"))
-            raise case.error(place, _with_remedy(message, level, remedy))
+            raise case.error(place, _with_remedy(message, level, remedy), cell)
 
 
 def _check_sequence(case: Case) -> None:
     supports = {support.name: support for support in case.supports}
     installed: set[str] = set()
     standing: set[str] = set()
-    for stage, floor in zip(case.stages, [0.0, *case.dig_depths], strict=False):
-        place = named("stages", stage.name)
+    for index, (stage, floor) in enumerate(zip(case.stages, [0.0, *case.dig_depths], strict=False)):
+        place, install, remove = named("stages", stage.name), ("stages", index, "install"), ("stages", index, "remove")
         for name in stage.install + stage.remove:
             if name not in supports:
-                raise case.error(place, unknown_name(phrase("support"), name, supports))
+                cell = install if name in stage.install else remove
+                raise case.error(place, unknown_name(phrase("support"), name, supports), cell)
         for name in stage.install:
             if name in installed:
                 message = phrase("support {name} is installed a second time. Give the new one its own name.", name=name)
-                raise case.error(place, message)
+                raise case.error(place, message, install)
             # The wall's head can be reached before any digging.
             if supports[name].depth > max(floor, case.wall.top) + 1e-9:
-                raise case.error(place, _still_buried(case, supports[name], floor))
+                raise case.error(place, _still_buried(case, supports[name], floor), install)
             installed.add(name)
             standing.add(name)
         for name in stage.remove:
             if name in stage.install:
                 message = phrase("support {name} is both installed and removed. Remove it in a later stage.", name=name)
-                raise case.error(place, message)
+                raise case.error(place, message, remove)
             if name not in standing:
                 message = phrase("support {name} is removed but is not in place. Install it earlier.", name=name)
-                raise case.error(place, message)
+                raise case.error(place, message, remove)
             standing.remove(name)
 
 
@@ -188,20 +192,26 @@ def _check_dates(case: Case) -> None:
                 earlier=str(earlier),
             )
             years = phrase("Check the year of both.") if (earlier - date).days > 300 else ""
-            raise case.error(named("stages", name), sentences(message, years))
+            raise case.error(
+                named("stages", name), sentences(message, years), ("stages", case.stage_index(name), "date")
+            )
 
 
 def _check_progress(case: Case, typed: Typed) -> None:
     def place(entry: Floor) -> str:
         return phrase("[[progress]] of {date}", date=str(entry.date))
 
+    def cell(entry: Floor, key: str = "dig") -> Location:
+        return "progress", case.progress.index(entry), key
+
     def level(entry: Floor) -> str | None:
-        return typed.get(("progress", case.progress.index(entry), "dig"))
+        return typed.get(cell(entry))
 
     log = sorted(case.progress, key=lambda entry: entry.date)
     for earlier, entry in pairwise(log):
         if entry.date == earlier.date:
-            raise case.error(place(entry), phrase("the date is given twice. Keep the floor at the end of that day."))
+            twice = phrase("the date is given twice. Keep the floor at the end of that day.")
+            raise case.error(place(entry), twice, cell(entry, "date"))
         if entry.dig < earlier.dig - LEVEL_TOLERANCE_M:
             message = phrase(
                 "{given} is above the floor of {date}, at {floor}.",
@@ -210,7 +220,7 @@ def _check_progress(case: Case, typed: Typed) -> None:
                 floor=_deep(case, earlier.dig),
             )
             remedy = phrase("Give the total depth from the ground, not the day's lift.")
-            raise case.error(place(entry), _with_remedy(message, level(entry), remedy))
+            raise case.error(place(entry), _with_remedy(message, level(entry), remedy), cell(entry))
     if log and (deepest := max(log, key=lambda entry: entry.dig)).dig > case.dig_depths[-1] + LEVEL_TOLERANCE_M:
         message = phrase(
             "{given} is below the last stage's floor, at {floor}.",
@@ -218,7 +228,8 @@ def _check_progress(case: Case, typed: Typed) -> None:
             floor=_deep(case, case.dig_depths[-1]),
         )
         below = _with_remedy(message, level(deepest), phrase("Give it in m below the ground."))
-        raise case.error(place(deepest), sentences(below, phrase("If the pit was dug deeper, change that stage too.")))
+        or_else = phrase("If the pit was dug deeper, change that stage too.")
+        raise case.error(place(deepest), sentences(below, or_else), cell(deepest))
 
 
 def _check_references(case: Case) -> None:

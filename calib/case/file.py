@@ -11,14 +11,14 @@ from pydantic import ValidationError
 from calib.case import consistency
 from calib.case.levels import STAND_INS, LevelError, in_depths
 from calib.case.measurements import Readings
-from calib.case.messages import explain, explain_level
+from calib.case.messages import cause_of, explain, explain_level
 from calib.case.placeholders import with_placeholders
 from calib.case.section import Case
 from calib.case.slips import thickness_doubt, warn_of_doubts
 from calib.case.syntax import parse
 from calib.case.table import Table
 from calib.decoding import decode
-from calib.errors import CalibWarning, CaseError, message_of, system_reason
+from calib.errors import CalibWarning, CaseError, located, message_of, system_reason
 from calib.phrases import at, phrase
 
 MAX_FILE_BYTES = 1_000_000
@@ -27,13 +27,17 @@ MAX_FILE_BYTES = 1_000_000
 def load_case(path: str | os.PathLike[str]) -> Case:
     """Read and validate a case file. A mistake raises `CaseError`."""
     file = Path(path)
-    case_bytes = _read(file)
-    text = _text(case_bytes, str(file))
-    tables = parse(text, str(file))
-    case = with_placeholders(build_case(tables, file.resolve(), str(file)), text, tables)
+    case_bytes = read_case_file(file)
+    case = case_from_text(text_of_case(case_bytes, str(file)), file.resolve(), str(file))
     case._content = case_bytes
     warn_of_doubts(case)
     return case
+
+
+def case_from_text(text: str, path: Path, label: str) -> Case:
+    """The case that a file at `path` would be, if it held this text."""
+    tables = parse(text, label)
+    return with_placeholders(build_case(tables, path, label), text, tables)
 
 
 def as_case(case: Case | str | os.PathLike[str]) -> Case:
@@ -47,9 +51,9 @@ def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "
         tables, typed = in_depths(data)
         case = Case.model_validate(tables)
     except LevelError as error:
-        raise CaseError(at(label, *explain_level(error, data))) from None
+        raise located(CaseError(at(label, *explain_level(error, data))), error.location) from None
     except ValidationError as error:
-        raise CaseError(at(label, *explain(error, data, typed))) from None
+        raise located(CaseError(at(label, *explain(error, data, typed))), cause_of(error)["loc"]) from None
     case._path, case._label = path, label
     consistency.check(case, typed)
     # Thicknesses that were worked out from bases are no mistaken bases, and the case no longer shows which they are.
@@ -90,7 +94,7 @@ def revise(case: Case, **changes: Any) -> Case:
     return build_case(data, case.path, case.label)
 
 
-def _read(file: Path) -> bytes:
+def read_case_file(file: Path) -> bytes:
     name = str(file)
     if file.is_dir():
         raise CaseError(
@@ -121,7 +125,7 @@ def _read(file: Path) -> bytes:
     return content
 
 
-def _text(content: bytes, label: str) -> str:
+def text_of_case(content: bytes, label: str) -> str:
     try:
         text, guess = decode(content)
     except ValueError as error:

@@ -15,10 +15,14 @@ from calib.errors import message_of
 from calib.phrases import listed, phrase, sentences
 
 
+def cause_of(error: ValidationError) -> ErrorDetails:
+    """A misspelt key also shows up as a missing one; the misspelling is the cause."""
+    return min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+
+
 def explain(error: ValidationError, data: Mapping[str, Any], typed: Typed) -> tuple[str, ...]:
     """The places and the message for one mistake, as `at` takes them."""
-    # A misspelt key also shows up as a missing one; the misspelling is the cause.
-    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    problem = cause_of(error)
     kind, location = problem["type"], problem["loc"]
     if kind == "value_error" and isinstance(problem["input"], Mapping):
         return _place(location, data), message_of(problem["ctx"]["error"])

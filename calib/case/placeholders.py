@@ -21,7 +21,7 @@ _HEADING = re.compile(r"\s*\[\[?\s*([\w.]+)\s*\]")
 _MARKED = re.compile(
     r"\s*(\w+)\s*=\s*[-+.\w]+\s*#\s*(?:ASSUMED|假定值) ?(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)?\s*(?:[:：;]|$)", re.ASCII
 )
-_NOTE = re.compile(r"Starting\scase:\sthe\svalues\smarked|算例模板：标有")
+STARTING_NOTE = re.compile(r"Starting\scase:\sthe\svalues\smarked|算例模板：标有")
 
 
 class Value(NamedTuple):
@@ -52,7 +52,7 @@ def with_placeholders(case: Case, text: str, tables: Mapping[str, Any]) -> Case:
 
     A saved run keeps the case without its comments, and its report must still tell of them.
     """
-    marks = list(_marks(text, tables))
+    marks = list(marks_in(text, tables))
     if not marks:
         return case
     values = {value[:3]: value for value in _values(case)}
@@ -81,7 +81,7 @@ def placeholders_left(case: Case) -> list[Value]:
 
 
 def has_starting_note(case: Case) -> bool:
-    return _NOTE.search(case.notes) is not None
+    return STARTING_NOTE.search(case.notes) is not None
 
 
 def _values(case: Case) -> Iterator[Value]:
@@ -93,7 +93,7 @@ def _values(case: Case) -> Iterator[Value]:
                     yield Value(table, getattr(item, "name", ""), key, number)
 
 
-def _marks(text: str, tables: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any, float | None]]:
+def marks_in(text: str, tables: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any, float | None]]:
     """Of each marked line: its table, that table's name, its key, its value, and the value in the mark."""
     table, seen = "", Counter[str]()
     for line in text.split("\n"):

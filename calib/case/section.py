@@ -11,8 +11,8 @@ from calib.case.site import Ground, Improvement, Layer, Strip
 from calib.case.structure import Support, Wall
 from calib.case.suggestions import unknown_name
 from calib.case.surroundings import Heave, Pit, Rebound, Settlement, Structure
-from calib.case.table import Day, Name, NonNegative, Table
-from calib.errors import CaseError
+from calib.case.table import Day, Location, Name, NonNegative, Table
+from calib.errors import CaseError, located
 from calib.phrases import at, phrase
 
 MAX_LAYERS = 200
@@ -144,5 +144,5 @@ class Case(Table):
             raise self.error(place, unknown_name(phrase("stage"), name, self.stage_names))
         return self.stage_names.index(name)
 
-    def error(self, place: str, message: str) -> CaseError:
-        return CaseError(at(self.label, place, message))
+    def error(self, place: str, message: str, location: Location = ()) -> CaseError:
+        return located(CaseError(at(self.label, place, message)), location)
