@@ -3,7 +3,8 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from calib.errors import ReadingsError, system_reason
 from calib.phrases import phrase
 from calib.readings.files import limits
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".dux", ".gkn", ".xml", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
+SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".dux", ".gkn", ".xml", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
 
 
 class Sources(NamedTuple):
@@ -19,6 +20,37 @@ class Sources(NamedTuple):
 
     files: list[Path]
     strays: list[Path]
+
+
+# For every thread of the process.
+_bounds: list[Path] = []
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Meanwhile, readings that lie outside the folder are refused, however they are named."""
+    _bounds.append(folder.resolve())
+    try:
+        yield
+    finally:
+        _bounds.pop()
+
+
+def lies_in(folder: Path, path: Path) -> bool:
+    """`folder` is resolved. The spelling is judged before the links, since Windows would ask a host that it names."""
+    return Path(os.path.abspath(path)).is_relative_to(folder) and path.resolve().is_relative_to(folder)  # noqa: PTH100
+
+
+def _check_bounds(name: str, path: Path) -> None:
+    for folder in _bounds:
+        # After a wildcard, where ".." leads is not known until it has been followed.
+        if not lies_in(folder, path) or re.search(r"[*?].*[/\\]\.\.([/\\]|$)", name):
+            raise ReadingsError(
+                phrase(
+                    "{name} is outside the site's folder, so the app does not read it. Drop the file into the app.",
+                    name=name,
+                )
+            )
 
 
 def find_sources(names: Iterable[str | os.PathLike[str]], home: Path) -> Sources:
@@ -43,9 +75,11 @@ def find_sources(names: Iterable[str | os.PathLike[str]], home: Path) -> Sources
 
 
 def _expand(name: str, home: Path) -> Sources:
+    _check_bounds(name, home / name)
     if not (home / name).exists():
         name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (pathlib's raises on "~$book.xlsx")
     path = home / name
+    _check_bounds(name, path)
     if path.is_file():
         return Sources([path], [])
     if path.is_dir():
@@ -63,7 +97,9 @@ def _expand(name: str, home: Path) -> Sources:
     )
     # Hidden files and Excel's lock files are nobody's readings.
     found = sorted((file for file in found if not file.name.startswith((".", "~$"))), key=_natural)
-    files = {file: None for file in found if file.suffix.lower() in _SUFFIXES and file.is_file()}
+    for file in found:
+        _check_bounds(name, file)
+    files = {file: None for file in found if file.suffix.lower() in SUFFIXES and file.is_file()}
     if not files:
         raise ReadingsError(
             phrase(

@@ -1,6 +1,7 @@
 """The files and holes that a case points at."""
 
 from pathlib import Path
+from typing import Any
 
 from calib.case import Case, build_case, case_tables
 from calib.case.measurements import Readings
@@ -75,6 +76,15 @@ def holes_of(case: Case) -> list[str]:
     return list(read_archive(sources_of(case), case.readings.model_copy(update={"sheet": None})).holes)
 
 
+def forget_tube(readings: dict[str, Any]) -> None:
+    """Take from a `[readings]` table what holds for one tube alone."""
+    for key in ("sheet", *_OF_ONE_TUBE):
+        readings.pop(key, None)
+    for key in {"accept", "reject"} & set(readings):
+        names = readings[key] if isinstance(readings[key], list | tuple) else [readings[key]]
+        readings[key] = [name for name in names if name in FLAGS]
+
+
 def case_for_hole(case: Case, hole: str) -> Case:
     """The same section with another hole's readings. What the case says of its own tube alone is not passed on."""
     if case.readings is None or not case.readings.files:
@@ -83,9 +93,6 @@ def case_for_hole(case: Case, hole: str) -> Case:
     readings = tables["readings"]
     own = case.readings.hole or case.readings.sheet
     if hole_key(own) != hole_key(hole) if own else len(holes_of(case)) > 1:
-        for key in ("sheet", *_OF_ONE_TUBE):
-            readings.pop(key, None)
-        for key in {"accept", "reject"} & set(readings):
-            readings[key] = [name for name in readings[key] if name in FLAGS]
+        forget_tube(readings)
     readings["hole"] = hole
     return build_case(tables, case.path, phrase("{case}, hole {hole}", case=case.label, hole=hole))
