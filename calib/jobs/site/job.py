@@ -80,7 +80,7 @@ def run_site(
     target, report = Path(folder), progress or (lambda fraction, text: None)
     check_target(target, "site", _SITE_FILES)
     report(0.0, phrase("Reading the cases"))
-    planned = _named([entry for file in _case_files(cases) for entry in _sections_of(file)])
+    planned = planned_sections(_case_files(cases))
     finished: dict[str, SiteSection] = {}
     running: dict[Future, tuple[SiteSection, str, Taught | None]] = {}
     sections = {section.name: section for section, _ in planned}
@@ -126,13 +126,36 @@ def run_site(
     return site
 
 
+def planned_sections(files: Sequence[Path]) -> list[tuple[SiteSection, Case | None]]:
+    """Each section of these case files, not yet run, with its case. One that has no case has its `error`."""
+    return _named([entry for file in files for entry in _sections_of(file)])
+
+
+def run_section(section: SiteSection, case: Case, folder: Path, language: str, progress: Progress) -> SiteSection:
+    """One of the `planned_sections`, in this process, as `run_site` would do it. The index is left as it is."""
+    try:
+        prepared = _prepared(section, Task.of(case, None, None, DEFAULT_SEED, language), folder)
+    except Exception as error:
+        return _failed(section, error)
+    if not isinstance(prepared, Task):
+        return prepared
+    with workers.in_this_process() as submit:
+        future = submit(partial(work, progress=progress), prepared)
+    return _collected(future, section, prepared.fingerprint(), None, folder)
+
+
+def case_files_in(folder: Path) -> list[Path]:
+    found = sorted([*folder.glob("*.toml"), *folder.glob("*/case.toml")])
+    if (folder / MANIFEST).is_file():  # A run was saved beside its case.
+        return [file for file in found if file.relative_to(folder).as_posix() not in RUN_FILES]
+    return found
+
+
 def _case_files(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     """A folder stands for its case files and its subfolders' case.toml. A file that is named twice is run once."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
-        found = sorted([*path.glob("*.toml"), *path.glob("*/case.toml")]) if path.is_dir() else [path]
-        if (path / MANIFEST).is_file():  # A run was saved beside its case.
-            found = [file for file in found if file.relative_to(path).as_posix() not in RUN_FILES]
+        found = case_files_in(path) if path.is_dir() else [path]
         if not found:
             raise CalibError(
                 phrase(

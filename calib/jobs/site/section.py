@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.back_calculation.site import lesson_from
-from calib.calibration.calibrate import calibrate
+from calib.calibration.calibrate import Progress, calibrate
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
@@ -60,7 +60,7 @@ class Task:
         packed = pack([*parts, *self.lessons])
         return hashlib.sha256(json.dumps(packed).encode() + (self.content or b"")).hexdigest()
 
-    def posterior(self) -> Posterior:
+    def posterior(self, progress: Progress | None = None) -> Posterior:
         if self.version != __version__:
             raise CalibError(
                 phrase(
@@ -71,7 +71,7 @@ class Task:
             )
         case = build_case(self.tables, Path(self.file_name), self.label)
         if self.sampled is None:
-            return replace(calibrate(case, self.observations, self.seed, None, 1), lessons=self.lessons)
+            return replace(calibrate(case, self.observations, self.seed, progress, 1), lessons=self.lessons)
         return Posterior(case, self.observations, **self.sampled, lessons=self.lessons)
 
 
@@ -99,11 +99,15 @@ class Done:
     warnings: tuple[str, ...]
 
 
-def work(task: Task) -> Done:
+def work(task: Task, progress: Progress | None = None) -> Done:
     from calib.report.figures.style import style
     from calib.report.run_files import write_run
 
-    run = run_of(task.posterior(), task.input_files).with_history(task.history)
+    report = progress or (lambda fraction, text: None)
+    posterior = task.posterior(progress)
+    report(1.0, phrase("Forecasting"))
+    run = run_of(posterior, task.input_files).with_history(task.history)
+    report(1.0, phrase("Writing the report"))
     # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
     with tempfile.TemporaryDirectory() as scratch, style(), warnings.catch_warnings(record=True) as caught:
         folder = Path(scratch)
@@ -125,6 +129,11 @@ def publish(done: Done, fingerprint: str, taught: Taught | None, folder: Path) -
 
 def already_done(fingerprint: str, folder: Path) -> Standing | None:
     return _stamped(folder, "standing", Standing) if _stamped(folder, "fingerprint", str) == fingerprint else None
+
+
+def last_standing(folder: Path) -> Standing | None:
+    """Whatever the inputs are now."""
+    return _stamped(folder, "standing", Standing)
 
 
 def already_taught(fingerprint: str, folder: Path) -> Taught | None:

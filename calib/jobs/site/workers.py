@@ -41,7 +41,7 @@ def local_processes(count: int) -> Iterator[Submit]:
     idle: queue.SimpleQueue[ProcessPoolExecutor] = queue.SimpleQueue()
 
     def new_process() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, context, _start_worker, (lifeline,))
+        return ProcessPoolExecutor(1, context, start_worker, (lifeline,))
 
     def run(function: Callable[[Any], Any], task: Any) -> Any:
         process = idle.get()
@@ -68,7 +68,7 @@ def local_processes(count: int) -> Iterator[Submit]:
         lifeline.close()
 
 
-def _start_worker(lifeline: Any) -> None:
+def start_worker(lifeline: Any) -> None:
     """It keeps to one core, and ends when the pipe closes: when the parent is done, interrupted or killed."""
 
     def wait() -> None:
