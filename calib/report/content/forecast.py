@@ -130,7 +130,7 @@ def _alarm_table(title: str, alarms: list[tuple[str, Alarm]], limits: Limits) ->
 
 def stage_blocks(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
     if stages := shown_stages(record.outlook):
-        yield Stages(record.case, stages, [_facts(record.case, stage) for stage in stages])
+        yield Stages(record.case, stages, [stage_facts(record.case, stage) for stage in stages])
     if "peak_by_date" in figures:
         yield _peaks(figures)
     if "support_forces" in figures:
@@ -139,7 +139,7 @@ def stage_blocks(record: Record, figures: Mapping[str, Figure]) -> Iterator[Bloc
     yield Table(run_text.earlier_listing(earlier), ["warn" if e.held is False else "plain" for e in earlier])
 
 
-def _facts(case: Case, stage: StageForecast) -> Table:
+def stage_facts(case: Case, stage: StageForecast) -> Table:
     passive = stage.passive_utilisation
     rows = [
         (phrase("dig (m)"), f"{stage.dig_m:g}"),

@@ -16,8 +16,8 @@ from calib.phrases import phrase, translate
 from calib.report.figures.style import MUTED, axes_or_new, style
 from calib.wall.loading import Levels
 
-_SOILS = ("#e9dcc0", "#cfd8c0", "#e3c9b0", "#c9d3d8", "#e6e0a8", "#d8c8c8")
-_STRUCTURE, _FLOOR, _WATER, _LOAD = "#444a52", "#7a4f1d", "#2b8cbe", "#9c3d54"
+SOILS = ("#e9dcc0", "#cfd8c0", "#e3c9b0", "#c9d3d8", "#e6e0a8", "#d8c8c8")
+STRUCTURE, FLOOR, WATER, _LOAD = "#444a52", "#7a4f1d", "#2b8cbe", "#9c3d54"
 _LONGEST_SUPPORT, _LONGEST_LAYER, _CELL_PT = 10, 16, 3.9
 
 
@@ -42,10 +42,10 @@ def draw_backdrop(ax: Axes, case: Case, stage: int | None = None, language: str 
     layers = PolyCollection(corners, facecolors=[b.colour for b in bands], alpha=0.35, linewidths=0, zorder=0)
     installed = {name for each in case.stages for name in each.install}
     supports = [s for s in case.supports if s.name in installed] if stage is None else case.supports_in(row - 1)
-    rules = [(support.depth, 0.92, _STRUCTURE, 3.0, "-") for support in supports]
-    rules += [(levels.floor[row], 0, _FLOOR, 1.0, "--")]
+    rules = [(support.depth, 0.92, STRUCTURE, 3.0, "-") for support in supports]
+    rules += [(levels.floor[row], 0, FLOOR, 1.0, "--")]
     if levels.water_outside[row] < toe:
-        rules += [(levels.water_outside[row], 0, _WATER, 0.8, ":")]
+        rules += [(levels.water_outside[row], 0, WATER, 0.8, ":")]
     depths, starts, colours, widths, dashes = zip(*rules, strict=True)
     ends = [[(start, depth), (1, depth)] for start, depth in zip(starts, depths, strict=True)]
     for collection in (
@@ -64,7 +64,7 @@ def draw_backdrop(ax: Axes, case: Case, stage: int | None = None, language: str 
 def name_beside(ax: Axes, case: Case, supports: Sequence[Support]) -> None:
     """The supports' names and then the layers', to the right of the axes, where no curve can cross them."""
     toe, inset = case.wall.toe, _inset_pt(supports)
-    names = [(3.0, s.depth, shortened(s.name, _LONGEST_SUPPORT), _STRUCTURE) for s in supports]
+    names = [(3.0, s.depth, shortened(s.name, _LONGEST_SUPPORT), STRUCTURE) for s in supports]
     names += [
         (inset, (band.top + band.bottom) / 2, shortened(band.layer.name, _LONGEST_LAYER), "#6b6f76")
         for band in _bands(case, toe)
@@ -98,23 +98,23 @@ def plot_section(case: Case, stage: int | None = None, ax: Axes | None = None, l
     _draw_ground(ax, case, index, bottom)
     _draw_water(ax, Levels.of(case), index + 1, bottom)
     _draw_loads(ax, case, index, bottom)
-    ax.fill_between([-0.02, 0.02], case.wall.top, case.wall.toe, color=_STRUCTURE, linewidth=0, zorder=4)
+    ax.fill_between([-0.02, 0.02], case.wall.top, case.wall.toe, color=STRUCTURE, linewidth=0, zorder=4)
     standing = {support.name for support in case.supports_in(index)}
     for support in case.supports:
         look: dict[str, Any] = {"linewidth": 3} if support.name in standing else {"linewidth": 1, "linestyle": ":"}
         ends = [0.4, support.depth]
         if support.inclination is not None:
             ends = [-0.3, support.depth + 0.2 * bottom * math.sin(math.radians(support.inclination))]
-        ax.plot([0, ends[0]], [support.depth, ends[1]], color=_STRUCTURE, solid_capstyle="butt", zorder=3, **look)
+        ax.plot([0, ends[0]], [support.depth, ends[1]], color=STRUCTURE, solid_capstyle="butt", zorder=3, **look)
         text, frame = (
             f"{shortened(support.name)}, {support.depth:g} m",
             {"facecolor": "white", "linewidth": 0, "pad": 0.5},
         )
-        ax.text(0.42, support.depth, text, fontsize=7, va="bottom", color=_STRUCTURE, bbox=frame, zorder=1.5)
+        ax.text(0.42, support.depth, text, fontsize=7, va="bottom", color=STRUCTURE, bbox=frame, zorder=1.5)
     # Each floor is named for the first stage that reaches it.
     for depth, name in dict(zip(case.dig_depths[::-1], case.stage_names[::-1], strict=True)).items():
-        ax.plot([0, 1], [depth, depth], color=_FLOOR, lw=0.8, linestyle="-" if depth == floor else "--", zorder=2)
-        ax.text(1.02, depth, f"{shortened(name)}, {depth:g} m", va="center", fontsize=7, color=_FLOOR)
+        ax.plot([0, 1], [depth, depth], color=FLOOR, lw=0.8, linestyle="-" if depth == floor else "--", zorder=2)
+        ax.text(1.02, depth, f"{shortened(name)}, {depth:g} m", va="center", fontsize=7, color=FLOOR)
     ax.set(xlim=(-1.3, 1), ylim=(bottom, -0.09 * bottom), xticks=[], ylabel=translate(phrase("Depth (m)"), language))
     ax.spines["bottom"].set_visible(False)
     return ax
@@ -127,7 +127,7 @@ def shortened(name: str, longest: int = 24) -> str:
 def _bands(case: Case, bottom: float) -> Iterator[_Band]:
     for number, (layer, top) in enumerate(zip(case.layers, case.layer_tops, strict=True)):
         if top < bottom:
-            yield _Band(layer, top, min(top + layer.thickness, bottom), _SOILS[number % len(_SOILS)])
+            yield _Band(layer, top, min(top + layer.thickness, bottom), SOILS[number % len(SOILS)])
 
 
 def _draw_ground(ax: Axes, case: Case, stage: int, bottom: float) -> None:
@@ -150,8 +150,8 @@ def _draw_ground(ax: Axes, case: Case, stage: int, bottom: float) -> None:
 def _draw_water(ax: Axes, levels: Levels, row: int, bottom: float) -> None:
     for side, depth in ((-0.3, levels.water_outside[row]), (0.3, levels.water_inside[row])):
         if depth < bottom:
-            ax.plot([0, side], [depth, depth], color=_WATER, linewidth=1.2, zorder=3)
-            ax.text(0.7 * side, depth, "▽", color=_WATER, ha="center", va="baseline")
+            ax.plot([0, side], [depth, depth], color=WATER, linewidth=1.2, zorder=3)
+            ax.text(0.7 * side, depth, "▽", color=WATER, ha="center", va="baseline")
 
 
 def _draw_loads(ax: Axes, case: Case, stage: int, bottom: float) -> None:

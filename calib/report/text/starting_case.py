@@ -113,6 +113,14 @@ def case_text(
     return "\n".join(out.lines) + "\n"
 
 
+def may_be_granular(layer: Mapping[str, Any]) -> bool:
+    return layer["phi"] >= 25 and (_named_granular(layer) or layer["c"] <= 5)
+
+
+def _named_granular(layer: Mapping[str, Any]) -> bool:
+    return any(word in layer["name"].lower() for word in ("sand", "gravel", "砂", "砾", "卵"))
+
+
 def _layers(out: _Writer, soil: SoilTable | None, length: float) -> None:
     units = {
         "thickness": phrase("m; for its base, write base_depth or base_level instead"),
@@ -134,8 +142,7 @@ def _layers(out: _Writer, soil: SoilTable | None, length: float) -> None:
             out.key(key, value, units.get(key, ""), assumed=unsure and key != "name")
         if "m" not in layer and number == 0:
             out.key("m", 5000.0, phrase("kN/m⁴; without it, the code formula"), assumed=True, off=True)
-        named = any(word in layer["name"].lower() for word in ("sand", "gravel", "砂", "砾", "卵"))
-        granular = layer["phi"] >= 25 and (named or layer["c"] <= 5)
+        named, granular = _named_granular(layer), may_be_granular(layer)
         if number == 0 or named or granular:
             remark = phrase("for sand and gravel; without it, soil and water act as one")
             out.key("water", "separate", remark, assumed=granular, off=not granular)
