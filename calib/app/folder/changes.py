@@ -1,0 +1,171 @@
+"""The edits to a case that take more than one cell."""
+
+import datetime
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+from calib.app.folder.editing import Assumed, Confirmed, Tables, assumed_cells, edited, put, value_at
+from calib.case.file import case_from_text
+from calib.case.levels import STAND_INS
+from calib.case.placeholders import STARTING_NOTE
+from calib.case.syntax import parse
+from calib.case.table import Location
+from calib.errors import CalibError
+from calib.phrases import phrase
+from calib.readings.files import limits
+from calib.readings.files.entries import Note
+from calib.readings.layouts.soil_table import SoilTable, read_soil
+from calib.readings.stages.holes import forget_tube
+from calib.report.text.starting_case import may_be_granular
+
+_EXTENTS = ("thickness", "base_depth", "base_level")
+# By table, the keys whose values name one of its rows.
+_REFERENCES = {
+    "supports": ("install", "remove", "support", "gauges"),
+    "stages": ("stage", "baseline", "first_stage", "last_stage"),
+}
+
+
+def soil_in(name: str, content: bytes) -> tuple[SoilTable, list[str]]:
+    """A soil report's table, and what to say about it."""
+    limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", name, phrase("Paste only the layers."))
+    notes: list[Note] = []
+    return read_soil(name, content, notes), [note.text for note in notes]
+
+
+def put_soil(tables: Tables, soil: SoilTable) -> list[str]:
+    """In place of the layers. Returns what was decided for the user."""
+    tables["layers"], notes = [dict(layer) for layer in soil.layers], list[str]()
+    for number, layer in enumerate(tables["layers"]):
+        layer |= {key: Assumed(layer[key]) for key in _EXTENTS if key in layer and number in soil.unsure}
+        if may_be_granular(layer):
+            layer["water"] = "separate"
+            notes.append(
+                phrase(
+                    "{name} looks like sand or gravel, so its soil and water are taken separately. Check that.",
+                    name=layer["name"],
+                )
+            )
+    given = value_at(tables, ("ground", "level"))
+    if soil.ground_level is not None and given is None:
+        put(tables, ("ground", "level"), (Assumed if soil.ground_assumed else float)(soil.ground_level))
+    elif soil.ground_level not in (None, given) and not soil.ground_assumed:
+        notes.append(
+            phrase(
+                "The soil table has the ground at level {theirs:g}, and the section at {ours}, which was kept. Check "
+                "the top layer.",
+                theirs=soil.ground_level,
+                ours=str(given),
+            )
+        )
+    return notes
+
+
+def confirmed(text: str, table: str) -> str:
+    """With a table's placeholders declared to be right."""
+
+    def change(tables: Tables) -> None:
+        for cell in assumed_cells(text, tables):
+            if cell[0] == table:
+                put(tables, cell, Confirmed(value_at(tables, cell)))
+
+    return edited(text, change)
+
+
+def as_typed(value: Any) -> Any:
+    """A pasted number is the user's own, even if it equals the placeholder."""
+    return Confirmed(value) if isinstance(value, float) else value
+
+
+def without_spent_note(text: str) -> str:
+    """A starting case says so in its notes, which is no longer true once its last placeholder has gone."""
+    tables = parse(text, "")
+    if STARTING_NOTE.match(str(tables.get("notes", ""))) and not assumed_cells(text, tables):
+        return edited(text, lambda tables: tables.pop("notes")) if "\n" not in tables["notes"] else text
+    return text
+
+
+def rename(tables: Tables, table: str, index: int, new: str) -> None:
+    """What refers to a support or a stage follows it, unless either name is not its alone."""
+    names = [row.get("name") for row in tables[table]]
+    old, tables[table][index]["name"] = names[index], new
+    if not old or names.count(old) > 1 or new in names:
+        return
+    for holder in _tables_in(tables):
+        for key in holder.keys() & _REFERENCES.get(table, ()):
+            value = holder[key]
+            if isinstance(value, dict):
+                holder[key] = {gauge: new if name == old else name for gauge, name in value.items()}
+            elif isinstance(value, list):
+                holder[key] = [new if name == old else name for name in value]
+            elif value == old:
+                holder[key] = new
+    forces = value_at(tables, ("limits", "support_force"))
+    if table == "supports" and isinstance(forces, dict) and old in forces:
+        forces[new] = forces.pop(old)
+
+
+def _tables_in(value: Any) -> Iterator[Tables]:
+    if isinstance(value, dict):
+        yield value
+    for item in list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _tables_in(item)
+
+
+def choose_hole(tables: Tables, hole: str | None) -> None:
+    """What the case said of another tube alone does not pass to this one."""
+    readings = tables.setdefault("readings", {})
+    if (readings.get("hole") or readings.get("sheet")) not in (None, hole):
+        forget_tube(readings)
+    put(tables, ("readings", "hole"), hole)
+
+
+def overrule(tables: Tables, survey: str, verdict: str | None) -> None:
+    """`verdict` is "accept", "reject", or None to leave the survey to its flags."""
+    for key in ("accept", "reject"):
+        given = value_at(tables, ("readings", key)) or []
+        kept = [name for name in (given if isinstance(given, list) else [given]) if str(name) != survey]
+        put(tables, ("readings", key), [*kept, survey] if key == verdict else kept or None)
+
+
+def declare_zero(tables: Tables, date: datetime.date | None) -> None:
+    tables["readings"].setdefault("zeros", []).append({"date": date})
+
+
+def drop_zero(tables: Tables, number: int) -> None:
+    zeros = tables["readings"]["zeros"]
+    put(tables, ("readings", "zeros"), zeros[:number] + zeros[number + 1 :] or None)
+
+
+def in_form(text: str, levels: bool) -> str:
+    """The same section, typed in levels or in depths."""
+    case = case_from_text(text, Path(), "")
+    if (ground := case.ground.level) is None:
+        raise CalibError(phrase("Give the ground's level first, so that depths can be turned into levels."))
+    assumed = assumed_cells(text, parse(text, ""))
+    # By each value's place as a depth: that value, and the depth of what a level would mark.
+    places: dict[Location, tuple[float | None, float | None]] = {
+        ("wall", "length"): (case.wall.length, case.wall.toe),
+        ("wall", "top"): (case.wall.top, case.wall.top),
+        ("ground", "water_table"): (case.ground.water_table, case.ground.water_table),
+    }
+    thicknesses = [layer.thickness for layer in case.layers]
+    for index, pair in enumerate(zip(thicknesses, accumulate(thicknesses), strict=True)):
+        places["layers", index, "thickness"] = pair
+    for table in ("supports", "stages", "progress"):
+        for index, row in enumerate(getattr(case, table)):
+            places |= {(table, index, key): (getattr(row, key),) * 2 for key in STAND_INS[(table,)].values()}
+
+    def change(tables: Tables) -> None:
+        for (*row, usual), (value, depth) in places.items():
+            forms = [usual, *(key for key, other in STAND_INS[(str(row[0]),)].items() if other == usual)]
+            typed = next((key for key in forms if value_at(tables, (*row, key)) is not None), None)
+            wanted = forms[-1] if levels else usual
+            if typed and typed != wanted and value is not None and depth is not None:
+                number = round(ground - depth, 9) + 0.0 if levels else value
+                put(tables, (*row, wanted), Assumed(number) if (*row, typed) in assumed else number)
+                put(tables, (*row, typed), None)
+
+    return edited(text, change)

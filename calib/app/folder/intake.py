@@ -1,0 +1,268 @@
+"""A dropped file of readings: where it goes, which earlier file it makes needless, and which sections read it."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calib.app.folder.drafts import text_in
+from calib.app.folder.editing import Tables, put, value_at
+from calib.app.folder.site import OWN, READINGS, Site
+from calib.case.file import build_readings
+from calib.case.measurements import Readings
+from calib.case.syntax import parse
+from calib.errors import CalibError, ReadingsError, message_of
+from calib.phrases import listed, phrase
+from calib.readings.files import limits
+from calib.readings.files.cells import hole_key
+from calib.readings.files.sources import SUFFIXES, Sources, find_sources
+from calib.readings.layouts.archive import Archive, read_archive
+from calib.report.tables.spreadsheets import file_names
+from calib.store.files import make_folder
+
+# What settles a file that can be read in two ways. The reader's message names the one that it needs.
+ANSWERS = ("sheet", "column", "date_order", "decimal", "unit", "depth_unit", "constant", "positive")
+_HOW_TO_READ = ("column", "date_order", "decimal", "unit", "depth_unit")
+
+# By hole, time and stage.
+_Surveys = dict[tuple[str, Any, str | None], bytes]
+
+
+@dataclass(frozen=True)
+class Taken:
+    """`question` is the reader's, if it cannot read the file without an answer."""
+
+    file: Path
+    notes: tuple[str, ...]
+    question: str | None = None
+
+
+def asked_for(message: str) -> list[str]:
+    return [key for key in ANSWERS if re.search(rf"readings\.{key}\b", message)]
+
+
+def too_large() -> str:
+    return phrase("At most {limit} MB can be dropped at once. Split the file by hole.", limit=limits.MAX_FILE_MB)
+
+
+def readings_table(case_file: Path) -> Tables:
+    """Whatever else is wrong with the case."""
+    with suppress(CalibError):
+        if isinstance(found := parse(text_in(case_file), "").get("readings"), dict):
+            return found
+    return {}
+
+
+def files_of(case_file: Path) -> list[Path]:
+    settings = build_readings({key: value for key, value in readings_table(case_file).items() if key == "file"})
+    return [file.resolve() for file in find_sources(settings.files, case_file.parent).files]
+
+
+def holes_in(files: list[Path], keys: Tables) -> dict[str, bool]:
+    """Each hole, and whether the files name it. Empty if they cannot be read."""
+    with suppress(CalibError):
+        if files:
+            archive = read_archive(Sources(files, []), _how_to_read(keys))
+            return {name: any(entry.hole for entry in entries) for name, entries in archive.holes.items()}
+    return {}
+
+
+def shared_holes(site: Site) -> dict[str, bool]:
+    """Of the dropped files."""
+    files = _shared_files(site)
+    return next(filter(None, (holes_in(files, keys) for keys in _ways_to_read(site))), {})
+
+
+def take(site: Site, name: str, content: bytes) -> Taken:
+    """No survey goes missing: a file gives way only to one that has all its surveys, and is kept even then."""
+    name = _safe_name(name)
+    limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", name, phrase("Split it by hole."))
+    with site.changing:
+        if gauges := _instrument_file(site, name):
+            site.write(gauges, content)
+            return Taken(gauges, (_replaces(site, name, gauges),))
+        shared, ways = _shared_files(site), _ways_to_read(site)
+        own = [file for file in _files_in_use(site) if file.name == name and file not in shared]
+        for file in (*own, *shared):
+            if file.stat().st_size == len(content) and file.read_bytes() == content:
+                return Taken(file, (phrase("{name} is here already, as {file}.", name=name, file=site.name_of(file)),))
+        try:
+            new = _surveys_of_upload(site, name, content, ways)
+        except ReadingsError as error:
+            if not asked_for(message_of(error)):
+                raise
+            site.write(file := _free_name(site, name), content)
+            return Taken(file, (), message_of(error))
+        covered = [file for file in (*own, *shared) if _covers(new, file, ways, file.name == name and file in shared)]
+        in_place = [file for file in covered if file.name == name]
+        file = in_place[0] if len(in_place) == 1 else _free_name(site, name)
+        site.write(file, content)
+        gone = [old for old in covered if old in shared and old != file and not _is_named(site, old)]
+        notes = [_replaces(site, name, old) for old in [*in_place[: len(in_place) == 1], *gone]]
+        for old in gone:
+            site.remove(old)
+        return Taken(file, (_summary(name, new), *notes))
+
+
+def readers_of(site: Site, file: Path) -> list[Path]:
+    """The cases that read a file."""
+    return [case for case in site.case_files() if file in _files_if_any(case) or file in _instruments_of(case)]
+
+
+def left_out(site: Site, file: Path) -> list[Path]:
+    """The cases that follow a hole of this file, but do not read it."""
+    others = sorted(set(site.case_files()) - set(readers_of(site, file)))
+    return [case for case in others if _followed(case) & set(map(hole_key, holes_in([file], readings_table(case))))]
+
+
+def followed_holes(site: Site) -> set[str]:
+    """Those that have a section, as `hole_key` spells them."""
+    return {hole for case in site.case_files() for hole in _followed(case)}
+
+
+def _followed(case_file: Path) -> set[str]:
+    keys = readings_table(case_file)
+    chosen = keys.get("hole") or keys.get("sheet")
+    return set(map(hole_key, [str(chosen)] if chosen else holes_in(_files_if_any(case_file), keys)))
+
+
+def shared_name(site: Site, case_file: Path) -> str:
+    """The folder of dropped files, as that case would name it."""
+    return Path(os.path.relpath(site.path(READINGS), case_file.parent)).as_posix()
+
+
+def attach(site: Site, case_file: Path, file: Path, tables: Tables) -> None:
+    """Let a case read the dropped files, in place of any of its own that `file` has made needless."""
+    given, ways = value_at(tables, ("readings", "file")) or [], [readings_table(case_file)]
+    shared = shared_name(site, case_file)
+    names = [name for name in ([given] if isinstance(given, str) else given) if name != shared]
+    with suppress(ReadingsError):
+        new, own = _surveys(file, ways), {name: case_file.parent / name for name in names}
+        in_use = _files_if_any(case_file)
+        names = [n for n in names if not any(own[n] == old and _covers(new, old, ways, False) for old in in_use)]
+    put(tables, ("readings", "file"), [*names, shared] if names else shared)
+
+
+def _safe_name(name: str) -> str:
+    """Without folders, and as Windows can hold it. The reader would pass over a hidden name, or that of a lock."""
+    stem, dot, ending = re.split(r"[/\\]", name)[-1].strip().rpartition(".")
+    if (dot + ending).lower() not in SUFFIXES:
+        raise ReadingsError(
+            phrase(
+                "{name} is of no kind that holds readings. Drop a file that ends in {endings}.",
+                name=name,
+                endings=listed(sorted(SUFFIXES)),
+            )
+        )
+    return file_names([stem.lstrip("~$. ")], longest=70)[0] + dot + ending
+
+
+def _free_name(site: Site, name: str) -> Path:
+    taken = {file.name.casefold() for file in site.path(READINGS).glob("*")}
+    names = (f"{Path(name).stem}_{number}{Path(name).suffix}" if number > 1 else name for number in count(1))
+    return site.path(READINGS, next(each for each in names if each.casefold() not in taken))
+
+
+def _shared_files(site: Site) -> list[Path]:
+    with suppress(ReadingsError):
+        return find_sources([site.path(READINGS)], site.root).files
+    return []
+
+
+def _files_if_any(case_file: Path) -> list[Path]:
+    with suppress(CalibError):
+        return files_of(case_file)
+    return []
+
+
+def _files_in_use(site: Site) -> list[Path]:
+    return list(dict.fromkeys(file for case in site.case_files() for file in _files_if_any(case)))
+
+
+def _is_named(site: Site, file: Path) -> bool:
+    """Whether a case asks for it by its name, and so would fail without it."""
+    return any(file.name in str(readings_table(case)) for case in site.case_files())
+
+
+def _instruments_of(case_file: Path) -> Iterator[Path]:
+    keys = readings_table(case_file)
+    for key in keys.keys() & {"forces_file", "settlements_file"}:
+        with suppress(CalibError):
+            yield from (file.resolve() for file in find_sources([str(keys[key])], case_file.parent).files)
+
+
+def _instrument_file(site: Site, name: str) -> Path | None:
+    """The one file of gauges or of settlement points that has this name, unless it holds surveys too."""
+    found = {file for case in site.case_files() for file in _instruments_of(case) if file.name == name}
+    return found.pop() if len(found) == 1 and not holes_in(list(found), {}) else None
+
+
+def _how_to_read(keys: Tables) -> Readings:
+    return build_readings({key: keys[key] for key in _HOW_TO_READ if key in keys})
+
+
+def _ways_to_read(site: Site) -> list[Tables]:
+    """The answers that the cases have given, and then none."""
+    tables = [readings_table(case) for case in site.case_files()]
+    ways = [{key: keys[key] for key in _HOW_TO_READ if key in keys} for keys in tables]
+    return [*{repr(way): way for way in ways if way}.values(), {}]
+
+
+def _archive(file: Path, ways: list[Tables]) -> Archive:
+    for keys in ways[:-1]:
+        with suppress(CalibError):
+            return read_archive(Sources([file], []), _how_to_read(keys))
+    return read_archive(Sources([file], []), _how_to_read(ways[-1]))
+
+
+def _surveys(file: Path, ways: list[Tables]) -> _Surveys:
+    """Rows that were left blank for the days to come are no surveys."""
+    entries = [entry for entries in _archive(file, ways).holes.values() for entry in entries]
+    return {
+        (hole_key(entry.hole or ""), entry.time, entry.stage): np.nan_to_num(entry.values).round(6).tobytes()
+        for entry in entries
+        if np.isfinite(entry.values).any()
+    }
+
+
+def _surveys_of_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> _Surveys:
+    """Under its own name, which may tell its hole or its date."""
+    make_folder(site.path(OWN))
+    with tempfile.TemporaryDirectory(dir=site.path(OWN)) as scratch:
+        (Path(scratch) / name).write_bytes(content)
+        return _surveys(Path(scratch) / name, ways)
+
+
+def _covers(new: _Surveys, file: Path, ways: list[Tables], namesake: bool) -> bool:
+    """Dates alone prove nothing, since two tubes are read on the same days. A correction has the name and the hole."""
+    try:
+        old = _surveys(file, ways)
+    except CalibError:
+        return False
+    if not old or not old.keys() <= new.keys():
+        return False
+    moved = [key for key in old if np.frombuffer(old[key]).any()]
+    agreed = 2 * sum(old[key] == new[key] for key in moved) > len(moved)
+    return agreed or (namesake and all(hole for hole, *_ in old))
+
+
+def _replaces(site: Site, name: str, old: Path) -> str:
+    return phrase("{name} takes the place of {file}, of which a copy is kept.", name=name, file=site.name_of(old))
+
+
+def _summary(name: str, surveys: _Surveys) -> str:
+    last = max((time.date() for _, time, _ in surveys if time), default=None)
+    return phrase(
+        "Read {name}. Holes: {holes}. Surveys: {count}. The last: {last}.",
+        name=name,
+        holes=len({hole for hole, *_ in surveys}),
+        count=len(surveys),
+        last=str(last or next((stage for *_, stage in reversed(surveys)), None) or "–"),
+    )

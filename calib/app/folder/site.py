@@ -1,0 +1,86 @@
+"""Where things lie in the site's folder, and the rule that nothing lies outside it."""
+
+import datetime
+import threading
+from pathlib import Path
+
+from calib.errors import CalibError
+from calib.jobs.site.job import case_files_in
+from calib.phrases import phrase
+from calib.readings.files.sources import lies_in
+from calib.store.files import make_folder, replacing
+
+READINGS, RESULTS, OWN = "readings", "site-results", ".calib-app"
+_STAMP = "%Y%m%d-%H%M%S-%f"
+_MOST_KEPT = 50
+
+
+class Site:
+    """Cases lie where `calib site` finds them. `OWN` has drafts, and whatever the app has replaced or removed."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        # Held while a case or the readings are changed, since pages do that from several threads.
+        self.changing = threading.RLock()
+
+    def path(self, *parts: str | Path) -> Path:
+        """Every path that the app reads or writes comes from here."""
+        path = self.root.joinpath(*parts)
+        if not lies_in(self.root, path):
+            raise CalibError(
+                phrase(
+                    "{name} leads outside the site's folder, so the app does not use it. Put a copy in its place.",
+                    name=Path(*parts).as_posix(),
+                )
+            )
+        return path
+
+    def name_of(self, path: Path) -> str:
+        return path.resolve().relative_to(self.root).as_posix()
+
+    def case_files(self) -> list[Path]:
+        return [file for file in case_files_in(self.root) if lies_in(self.root, file) and file.is_file()]
+
+    def strays(self) -> list[str]:
+        """Case files that are links to somewhere else."""
+        return [f.relative_to(self.root).as_posix() for f in case_files_in(self.root) if not lies_in(self.root, f)]
+
+    def case_file(self, name: str) -> Path:
+        """`name` comes from an address, so it is looked up and never followed."""
+        for file in self.case_files():
+            if self.name_of(file) == name:
+                return file
+        raise CalibError(phrase("There is no case {name} in the site's folder. Choose one from the site.", name=name))
+
+    def write(self, path: Path, content: bytes) -> None:
+        """Whole or not at all. What was there is kept among its earlier versions."""
+        path = self.path(path)
+        if path.is_file():
+            self.keep(path, path.read_bytes())
+        self.write_own(path, content)
+
+    def write_own(self, path: Path, content: bytes) -> None:
+        make_folder(self.path(path).parent)
+        with replacing(path) as scratch:
+            scratch.write_bytes(content)
+
+    def remove(self, path: Path) -> None:
+        self.keep(path, self.path(path).read_bytes())
+        path.unlink()
+
+    def keep(self, path: Path, content: bytes) -> None:
+        kept = [file for _, file in self.versions(path)]
+        if kept and kept[0].read_bytes() == content:
+            return
+        self.write_own(self._store(path) / f"{datetime.datetime.now():{_STAMP}}{path.suffix}", content)
+        # A file of readings may be the only copy of a survey, so those are never thinned out.
+        for old in kept[_MOST_KEPT - 1 :] if path.suffix == ".toml" else ():
+            old.unlink()
+
+    def versions(self, path: Path) -> list[tuple[datetime.datetime, Path]]:
+        """The newest first."""
+        files = sorted(self._store(path).glob("????????-??????-??????*"), reverse=True)
+        return [(datetime.datetime.strptime(file.name[:22], _STAMP), self.path(file)) for file in files]
+
+    def _store(self, path: Path) -> Path:
+        return self.path(OWN, "earlier", self.name_of(path))

@@ -1,0 +1,75 @@
+"""What a case's readings hold, as far as they can be read. A case that is not valid yet still has its surveys."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from calib.app.folder.drafts import text_in
+from calib.app.folder.editing import Tables
+from calib.app.folder.intake import files_of, holes_in, readings_table
+from calib.case import Case
+from calib.case.file import case_from_text
+from calib.errors import CalibError, message_of
+from calib.jobs.readings import Surveys, read_surveys
+from calib.readings import case_for_hole, holes_of, observations_on
+from calib.readings.files.cells import hole_key
+from calib.readings.surveys.history import Hole
+
+
+@dataclass
+class Found:
+    """`keys` are the case's `[readings]`. `problem` is what would stop a run, and may be the reader's question."""
+
+    keys: Tables
+    case: Case | None = None
+    files: list[Path] = field(default_factory=list)
+    holes: list[str] = field(default_factory=list)
+    hole: Hole | None = None
+    notes: list[str] = field(default_factory=list)
+    problem: str = ""
+
+
+def surveys_of(file: Path, wanted: str | None) -> Found:
+    """`wanted` chooses among the holes of a case that stands for them all."""
+    found = Found(readings_table(file))
+    try:
+        found.case = case_from_text(text_in(file), file, "")
+    except CalibError as error:
+        found.problem = message_of(error)
+    try:
+        _read(found, file, wanted)
+    except CalibError as error:
+        found.problem = message_of(error)
+    return found
+
+
+def with_one_hole(case: Case, wanted: str | None) -> Case:
+    """As a site would run it."""
+    readings = case.readings
+    if readings is None or readings.hole or readings.sheet or len(holes := holes_of(case)) < 2:
+        return case
+    return case_for_hole(case, wanted if wanted in holes else holes[0])
+
+
+def _read(found: Found, file: Path, wanted: str | None) -> None:
+    found.files = files_of(file)
+    if not found.files:
+        return
+    found.holes = list(holes_in(found.files, found.keys))
+    case, keys = found.case and with_one_hole(found.case, wanted), dict(found.keys)
+    if case is not None and case.readings is not None:
+        keys["hole"] = case.readings.hole
+    try:
+        if case is not None:
+            _take(found, read_surveys(case=case))
+            found.notes += observations_on(case, None).notes
+            return
+    except CalibError as error:
+        found.problem = message_of(error)
+    if found.hole is None:
+        _take(found, read_surveys(found.files, **keys))
+
+
+def _take(found: Found, surveys: Surveys) -> None:
+    sheet = hole_key(str(found.keys.get("sheet", "")))
+    found.hole = next((hole for hole in surveys.holes if hole_key(hole.name) == sheet), surveys.holes[0])
+    found.notes = [*surveys.notes, *found.hole.notes]

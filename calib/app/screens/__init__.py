@@ -1,0 +1,49 @@
+"""The five screens, each a module with a `show(page)`. Start at `site.py`, where the user does."""
+
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from fastapi import Request
+from nicegui import app, ui
+
+from calib.app.screens import readings, results, section, site, what_if
+from calib.app.widgets.page import LANGUAGE_COOKIE, SCREENS, Page, Shared
+from calib.phrases import LANGUAGES, phrase
+
+_STATIC = Path(__file__).parents[1] / "static"
+_SHOW = {"/": site, "/readings": readings, "/section": section, "/results": results, "/what-if": what_if}
+
+
+def register(shared: Shared) -> None:
+    app.add_static_files("/static", _STATIC, max_cache_age=0)
+    # Not a message: the page's head.
+    ui.add_head_html(
+        '<link rel="stylesheet" href="/static/app.css"><script src="/static/app.js"></script>', shared=True
+    )
+    for address, screen in _SHOW.items():
+        _add(shared, address, screen.show)
+
+
+def _add(shared: Shared, address: str, show: Callable[[Page], Awaitable[None]]) -> None:
+    @ui.page(address, response_timeout=60)
+    async def open_page(request: Request, case: str = "", hole: str = "") -> None:
+        chosen = request.cookies.get(LANGUAGE_COOKIE, "")
+        known = case in map(shared.site.name_of, shared.site.case_files())
+        page = Page(shared, address, chosen if chosen in LANGUAGES else shared.language, case * known, hole or None)
+        ui.page_title(f"{page.say(SCREENS[address])} · calib")
+        with page.body:
+            waiting = page.label(phrase("Reading the files"), "waiting")
+        try:
+            await page.client.connected(timeout=60)
+        except TimeoutError:  # No browser asked for it.
+            return
+        stopped = phrase("The app does not answer. If its window was closed, start it again: your edits are kept.")
+        page.script("begin", page.language, page.say(stopped))
+        if address == "/" or known:
+            await page.attempt(show)(page)
+        else:
+            page.tell(
+                phrase("There is no case {name} in the site's folder. Choose one from the site.", name=case), "bad"
+            )
+        if not waiting.is_deleted:
+            waiting.delete()

@@ -1,0 +1,256 @@
+"""A section's readings: its files, its hole, its surveys, and the reader's questions. Each choice is saved at once."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nicegui import events, ui
+
+from calib.app.folder import changes, intake
+from calib.app.folder.editing import Change, put
+from calib.app.folder.intake import Taken
+from calib.app.folder.site import READINGS
+from calib.app.folder.surveys import Found, surveys_of
+from calib.app.widgets import columns
+from calib.app.widgets.cell import Cell, heading
+from calib.app.widgets.charts import Chart, dots, line, marks, points, rule
+from calib.app.widgets.drop import drop_zone
+from calib.app.widgets.page import Latest, Page
+from calib.phrases import listed, phrase, without_hints
+from calib.readings.files.cells import hole_key
+from calib.readings.surveys.flags import flag_label
+from calib.readings.surveys.history import Hole, Survey
+from calib.report.content.blocks import Bullets
+from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
+from calib.report.wording import tenths
+
+_MOST_PROFILES, _EARLIER = 12, "#9db7d5"
+# Not a message: the last cell of a survey's row.
+_BUTTONS = """<q-td :props="props"><button type="button" class="small" v-for="action in props.row.actions"
+@click.stop="$parent.$emit('overrule', props.row.number, action.verdict)">{{ action.text }}</button></q-td>"""
+
+
+async def show(page: Page) -> None:
+    await _Screen(page).update()
+
+
+class _Screen:
+    def __init__(self, page: Page) -> None:
+        self.page, self.update, self._only_flagged, self._settings_open = page, Latest(self._read), True, False
+        self._chosen: str | None = None
+        with page.tag("div", "bar"):
+            drop_zone(page, phrase("Drop this section's readings here, or click to choose them"), self._dropped)
+            self._choice = page.tag("div")
+            page.tag("a", "button", "main", text=phrase("Next: the section"), href=page.address("/section"))
+        self._content = page.tag("div")
+
+    async def _read(self) -> None:
+        page = self.page
+        self._content.classes("outdated")
+        self._found = found = await page.meanwhile(surveys_of, page.file, page.hole)
+        shared = await page.meanwhile(intake.shared_holes, page.site) if not found.files else {}
+        self._choice.clear()
+        with self._choice:
+            self._hole_choice(found, list(shared))
+        self._content.classes(remove="outdated").clear()
+        with self._content:
+            if found.problem:
+                self._problem(found)
+            elif not found.files:
+                page.label(phrase("This section has no readings yet. It can be run without them."), "message", "plain")
+            with page.tag("div", "columns"):
+                with page.tag("div"):
+                    if found.hole is not None:
+                        self._surveys(found.hole)
+                    self._details(found)
+                if found.hole is not None:
+                    self._charts(found, found.hole)
+
+    def _hole_choice(self, found: Found, shared: list[str]) -> None:
+        page, given = self.page, str(found.keys.get("hole") or found.keys.get("sheet") or "")
+        if holes := found.holes or shared:
+            chosen = next((hole for hole in holes if hole_key(hole) == hole_key(given)), given)
+            every = phrase("each, as a section of its own") if len(found.holes) > 1 else "–"
+            options = {"": every} | {hole: hole for hole in [*holes, chosen] if hole}
+            only = holes[0] if len(found.holes) == 1 else ""
+            page.choice(phrase("Hole"), options, chosen or only, partial(self._choose, bool(shared)))
+            if len(found.holes) > 1 and not given and found.hole:
+                look = {hole: hole for hole in holes}
+                page.choice(phrase("Shown"), look, found.hole.name, lambda hole: page.go(page.screen, hole=hole))
+
+    def _problem(self, found: Found) -> None:
+        asked = intake.asked_for(found.problem)
+        with self.page.tag("div", "message", "warn" if asked else "bad", "wrap", role="alert"):
+            self.page.label(found.problem)
+            self._settings([column for column in columns.READING if column.key in asked], found)
+
+    def _settings(self, shown: Sequence[columns.Column], found: Found) -> None:
+        for column in shown:
+            with self.page.tag("label", "field"):
+                self.page.tag("span", text=heading(column))
+                Cell(self.page, column, found.keys.get(column.key), heading(column), partial(self._set, column.key))
+
+    def _details(self, found: Found) -> None:
+        page = self.page
+        notes = list(dict.fromkeys(map(without_hints, found.notes)))
+        page.parts([Bullets(phrase("Notes on the files"), notes)])
+        with page.tag("details", open=self._settings_open or found.hole is None) as details:
+            page.tag("summary", text=phrase("Files, and how they are read"))
+            with page.tag("div", "fields"):
+                self._settings(
+                    [columns.baseline(found.case.stage_names if found.case else []), *columns.READING], found
+                )
+            self._new_zero(found)
+            for file in found.files[::-1]:
+                with page.tag("div", "file"):
+                    page.label(page.site.name_of(file))
+                    if file.parent == page.site.root / READINGS:
+                        page.button(phrase("Take out of the site"), partial(self._remove, file), "small")
+        details.on(
+            "toggle", lambda sent: setattr(self, "_settings_open", sent.args), js_handler="e => emit(e.target.open)"
+        )
+
+    def _new_zero(self, found: Found) -> None:
+        """The reader stops at what looks like one, until it has been declared or accepted."""
+        zeros = found.keys.get("zeros")
+        declared = (
+            [str(z.get("date") or z.get("stage")) for z in zeros if isinstance(z, dict)]
+            if isinstance(zeros, list)
+            else []
+        )
+        for number, name in enumerate(declared):
+            with self.page.tag("div", "file"):
+                self.page.label(phrase("New zero survey: {when}", when=name))
+                drop = partial(self._amend, partial(changes.drop_zero, number=number))
+                self.page.button(phrase("Undo"), drop, "small")
+
+    def _surveys(self, hole: Hole) -> None:
+        page, keys = self.page, self._found.keys
+        given = [keys.get(key, []) for key in ("accept", "reject")]
+        overruled = {str(name) for names in given for name in (names if isinstance(names, list) else [names])}
+        rows = [self._row(number, survey, overruled) for number, survey in enumerate(hole.surveys)][::-1]
+        flagged = [row for row in rows if row["flags"] or row["when"] in overruled]
+        titles = {
+            "when": phrase("Survey"),
+            "peak": phrase("Peak (mm)"),
+            "flags": phrase("Flags"),
+            "state": phrase("Counts?"),
+            "actions": "",
+        }
+
+        def narrow(only: bool) -> None:
+            self._only_flagged, table.rows = only, flagged if only else rows
+
+        async def overrule(sent: events.GenericEventArguments) -> None:
+            survey, verdict = hole.surveys[sent.args[0]], sent.args[1]
+            self._chosen = survey.label
+            if verdict == "zero":
+                await self._amend(partial(changes.declare_zero, date=survey.date))
+            else:
+                await self._amend(partial(changes.overrule, survey=survey.label, verdict=verdict or None))
+
+        with page.tag("div", "bar"):
+            aside = sum(not survey.sound for survey in hole.surveys)
+            count = phrase("{hole}: {count} surveys, {aside} set aside", hole=hole.name, count=len(rows), aside=aside)
+            page.tag("h2", text=count)
+            only = self._only_flagged and bool(flagged)
+            ui.checkbox(page.say(phrase("Only those flagged")), value=only, on_change=lambda e: narrow(bool(e.value)))
+        heads = [{"name": key, "field": key, "label": page.say(text), "align": "left"} for key, text in titles.items()]
+        table = ui.table(rows=flagged if only else rows, columns=heads, row_key="number").classes("surveys")
+        table.props.update(
+            dict.fromkeys(("dense", "flat", "bordered", "virtual-scroll", "hide-bottom", "wrap-cells"), True)
+        )
+        table.add_slot("body-cell-actions", _BUTTONS)
+        table.on("overrule", page.attempt(overrule))
+        table.on("rowClick", lambda sent: self._profiles(hole, sent.args[1]["when"]), [[], ["when"], None])
+        page.label(phrase("Click a survey to see its profile. A jump may be the wall, and not the survey."), "hint")
+
+    def _row(self, number: int, survey: Survey, overruled: set[str]) -> dict[str, Any]:
+        say = self.page.say
+        actions = {"reject": phrase("Reject")} if survey.sound else {"accept": phrase("Accept")}
+        if survey.label in overruled:
+            actions = {"": phrase("Undo")}
+        elif "new-zero" in survey.flags and survey.date:
+            actions["zero"] = phrase("It is a new zero")
+        if len(self._found.holes) > 1 and not self._found.keys.keys() & {"hole", "sheet"}:
+            actions = {}  # A date would be overruled for every hole.
+        return {
+            "number": number,
+            "when": survey.label,
+            "peak": tenths(survey.peak_mm),
+            "flags": say(listed(map(flag_label, survey.flags))),
+            "state": say(phrase("yes") if survey.sound else phrase("no")),
+            "actions": [{"verdict": verdict, "text": say(text)} for verdict, text in actions.items()],
+        }
+
+    def _charts(self, found: Found, hole: Hole) -> None:
+        with self.page.tag("div", "pair"):
+            self._profile_chart = Chart(self.page, phrase("Profiles of the surveys"))
+            peaks = Chart(self.page, phrase("Peak deflection (mm)"))
+        self._profiles(hole, self._chosen)
+        read = [survey for survey in hole.surveys if survey.peak_mm is not None]
+        dated = all(survey.date for survey in read)
+        sound, aside = ([s for s in read if s.sound == kind] for kind in (True, False))
+        series = [
+            line(phrase("survey"), _peaks(sound), MODEL, 1.2, symbol="circle", symbolSize=3),
+            dots(phrase("set aside"), _peaks(aside), LIMIT, 7, symbol="diamond"),
+        ]
+        if dated and found.case:
+            series.append(marks([rule("xAxis", str(s.date), s.name) for s in found.case.stages if s.date]))
+        peaks.against_time(series, dated)
+
+    def _profiles(self, hole: Hole, chosen: str | None) -> None:
+        """The chosen survey stands between the sound ones before and after it."""
+        self._chosen, sound = chosen, [survey for survey in hole.surveys if survey.sound]
+        picked = [number for number, survey in enumerate(hole.surveys) if survey.label == chosen]
+        spread = sound[:: -max(len(sound) // _MOST_PROFILES, 1)][1:]
+        series = [_profile(survey, _EARLIER, 1, unlisted=True, tooltip={"show": False}) for survey in spread]
+        if picked:
+            before = [survey for survey in hole.surveys[: picked[0]] if survey.sound][-1:]
+            after = [survey for survey in hole.surveys[picked[-1] + 1 :] if survey.sound][:1]
+            series += [
+                _profile(survey, colour, 1.6)
+                for near, colour in ((before, MODEL), (after, MEASURED))
+                for survey in near
+            ]
+            series += [_profile(hole.surveys[number], FORECAST, 2.5) for number in picked]
+        else:
+            series += [_profile(survey, MEASURED, 2.5) for survey in sound[-1:]]
+        self._profile_chart.against_depth(series, phrase("Deflection (mm)"))
+
+    async def _amend(self, change: Change) -> None:
+        await self.page.meanwhile(self.page.drafts.amend, self.page.file, change)
+        await self.update()
+
+    async def _set(self, key: str, value: Any) -> None:
+        await self._amend(lambda tables: put(tables, ("readings", key), value))
+
+    async def _choose(self, of_the_site: bool, hole: str) -> None:
+        def change(tables: dict[str, Any]) -> None:
+            if of_the_site:
+                put(tables, ("readings", "file"), intake.shared_name(self.page.site, self.page.file))
+            changes.choose_hole(tables, hole or None)
+
+        await self._amend(change)
+
+    async def _dropped(self, files: list[Taken]) -> None:
+        page = self.page
+        for taken in files:
+            if page.file not in await page.meanwhile(intake.readers_of, page.site, taken.file):
+                attach = partial(intake.attach, page.site, page.file, taken.file)
+                await page.meanwhile(page.drafts.amend, page.file, attach)
+        await self.update()
+
+    async def _remove(self, file: Path) -> None:
+        self.page.site.remove(file)
+        self.page.tell(phrase("No section reads {name} any more. A copy of it is kept.", name=file.name))
+        await self.update()
+
+
+def _profile(survey: Survey, colour: str, width: float, **more: Any) -> dict[str, Any]:
+    return line(survey.label, points(survey.deflection_mm, survey.depth_m), colour, width, **more)
+
+
+def _peaks(surveys: list[Survey]) -> list[list[Any]]:
+    return points((survey.label for survey in surveys), (survey.peak_mm for survey in surveys))

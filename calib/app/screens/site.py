@@ -1,0 +1,206 @@
+"""The site: drop in today's files, and read the sections' ranking."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from calib.app.folder import intake, sections
+from calib.app.folder.intake import Taken
+from calib.app.folder.overview import Row, overview
+from calib.app.widgets.drop import drop_zone
+from calib.app.widgets.page import Latest, Page, switch
+from calib.jobs.example import examples
+from calib.jobs.run import section_name
+from calib.phrases import listed, phrase, sentences
+from calib.readings.files.cells import hole_key
+from calib.report.content.blocks import Block, Bullets, Table, Text
+from calib.report.text import site as site_text
+from calib.report.text.run import Tone
+
+_STATES = {"current": phrase("up to date"), "stale": phrase("out of date"), "unchecked": phrase("being checked")}
+
+
+async def show(page: Page) -> None:
+    await _Screen(page).open()
+
+
+class _Screen:
+    def __init__(self, page: Page) -> None:
+        self.page, self._holes, self._spare, self._shown = page, list[str](), list[str](), object()
+        self._update = Latest(self._read)
+        with page.tag("div", "bar"):
+            drop_zone(page, phrase("Drop today's readings here, or click to choose them"), self._dropped)
+            self._run = page.button(phrase("Run the site"), page.run, "main")
+            page.button(phrase("Add a section"), self._add)
+            self._copy = page.button(phrase("Copy a section"), self._copy_one)
+            page.button(phrase("Open an example"), self._examples)
+        self._list = page.tag("div", "ranking")
+        self._dialog = ui.dialog()
+        page.after_run(self._update)
+        page.on_return(self._update)
+
+    async def open(self) -> None:
+        """The last results at once, and then whether they still hold."""
+        self._show(await self.page.meanwhile(overview, self.page.site, self.page.runner.failures, False))
+        await self._update()
+
+    async def _read(self) -> None:
+        page = self.page
+        rows = await page.meanwhile(overview, page.site, page.runner.failures)
+        self._holes = list(await page.meanwhile(intake.shared_holes, page.site))
+        followed = await page.meanwhile(intake.followed_holes, page.site)
+        self._spare = [hole for hole in self._holes if hole_key(hole) not in followed]
+        self._show(rows)
+
+    def _show(self, rows: list[Row]) -> None:
+        page, ranked = self.page, [row for row in rows if row.section.standing]
+        unranked = [row for row in rows if not row.section.standing]
+        blocks = self._blocks(ranked)
+        # Redrawing would take the keyboard's place, and a click that brought the window forward.
+        if self._shown == (shown := (blocks, [(row.section, row.state) for row in unranked], self._spare)):
+            return
+        self._shown = shown
+        switch(self._run, bool(rows))
+        switch(self._copy, bool(rows))
+        self._list.clear()
+        with self._list:
+            for name in page.site.strays():
+                outside = phrase("{name} is a link to a file outside the site's folder, and is left out.", name=name)
+                page.label(outside, "message", "bad")
+            for row in (row for row in unranked if row.state == "failed"):
+                with page.tag("div", "message", "bad"):
+                    page.label(site_text.failure(row.section))
+                    for screen, title in (("/readings", phrase("Readings")), ("/section", phrase("Section"))):
+                        page.tag("a", text=title, href=page.address(screen, row.file, row.section.hole))
+            if waiting := [row for row in unranked if row.state != "failed"]:
+                with page.tag("div", "message", "warn", "wrap"):
+                    page.label(phrase("Not run yet, so their risk is not known:"))
+                    for row in waiting:
+                        page.tag("a", text=row.section.name, href=page.address("/section", row.file, row.section.hole))
+            if self._spare:
+                with page.tag("div", "message", "plain", "wrap"):
+                    page.label(phrase("These holes have readings and no section. Choose one to add its section:"))
+                    for hole in self._spare:
+                        page.button(hole, partial(self._create, hole, hole))
+            if not rows and not self._spare:
+                page.parts(_welcome(), "welcome")
+            page.parts(blocks)
+
+    def _blocks(self, rows: list[Row]) -> list[Block]:
+        if not rows:
+            return []
+        ranked = [row.section for row in rows]
+        listing, standings = site_text.ranking(ranked), [s.standing for s in ranked if s.standing]
+        states = [listed([_STATES[row.state], *[phrase("inputs to check")] * bool(row.doubts)]) for row in rows]
+        listing = replace(
+            listing,
+            header=[*listing.header, phrase("Results")],
+            rows=[[*cells, state] for cells, state in zip(listing.rows, states, strict=True)],
+            text_columns=[*listing.text_columns, len(listing.header)],
+        )
+        tones: list[Tone] = [site_text.concern(standing)[2] for standing in standings]
+        links = [(1, self.page.address("/results", row.file, row.section.hole)) for row in rows]
+        blocks: list[Block] = []
+        if stale := [row.section.name for row in rows if row.state == "stale"]:
+            text = phrase(
+                "Out of date, since their cases or readings have changed: {names}. Run the site.", names=listed(stale)
+            )
+            blocks.append(Text(text, "warn"))
+        blocks += [Table(listing, tones, links), Text(site_text.ranking_rule())]
+        blocks += [Text(text, "warn") for text in site_text.unlike_sentences(ranked)]
+        for row, standing in zip(rows, standings, strict=True):
+            blocks.append(Bullets(row.section.name, [*row.doubts, *standing.remarks]))
+        return blocks
+
+    async def _dropped(self, files: list[Taken]) -> None:
+        page, is_read = self.page, False
+        for taken in files:
+            if taken.question:
+                where = phrase("Answer that on a section's Readings screen. If there is no section yet, add one.")
+                page.tell(sentences(taken.question, where), "warn")
+            is_read |= bool(await page.meanwhile(intake.readers_of, page.site, taken.file))
+            if missed := await page.meanwhile(intake.left_out, page.site, taken.file):
+                text = phrase(
+                    "{file} has a hole of {names}, but those read other files, so their results leave it out.",
+                    file=taken.file.name,
+                    names=listed(map(section_name, missed)),
+                )
+                with page.tell(text, "warn"):
+                    page.button(phrase("Read the dropped files there too"), partial(self._attach, missed, taken.file))
+        if is_read:
+            page.run()
+        elif page.site.case_files():
+            page.tell(phrase("No section reads what was dropped, so the ranking has not changed."), "warn")
+        await self._update()
+
+    async def _attach(self, cases: list[Path], file: Path) -> None:
+        for case in cases:
+            await self.page.meanwhile(self.page.drafts.amend, case, partial(intake.attach, self.page.site, case, file))
+        self.page.run()
+        await self._update()
+
+    def _add(self) -> None:
+        with self.page.ask(self._dialog, phrase("Add a section")):
+            self._form(phrase("none yet"), next(iter(self._spare), ""), self._create)
+
+    def _copy_one(self) -> None:
+        page = self.page
+        cases = {page.site.name_of(file): section_name(file) for file in page.site.case_files()}
+        chosen = {"case": next(iter(cases), "")}
+
+        async def copy(name: str, hole: str | None) -> None:
+            source = page.site.case_file(chosen["case"])
+            page.go("/section", await page.meanwhile(sections.copy_section, page.site, source, name, hole))
+
+        with self.page.ask(self._dialog, phrase("Copy a section")):
+            page.choice(phrase("Copy of"), cases, chosen["case"], lambda case: chosen.update(case=case))
+            self._form(phrase("the same"), next(iter(self._spare), ""), copy)
+
+    def _form(self, no_hole: str, hole: str, act: Callable[[str, str | None], Awaitable[None]]) -> None:
+        page, given = self.page, {"name": "", "hole": hole}
+
+        async def submit() -> None:
+            self._dialog.close()
+            await act(given["name"].strip() or given["hole"], given["hole"] or None)
+
+        options = {"": no_hole} | {name: name for name in self._holes}
+        page.choice(phrase("Hole"), options, hole, lambda name: given.update(hole=name))
+        with page.tag("label", "field"):
+            page.tag("span", text=phrase("Name"))
+            name = page.tag("input", "text", autofocus=True, placeholder=phrase("the hole's") if self._holes else "")
+        for event in ("input", "compositionend"):
+            page.on_value(name, event, lambda typed: given.update(name=typed))
+        name.on("keydown.enter", page.attempt(submit), js_handler="e => e.isComposing || emit()")
+        with page.tag("div", "bar"):
+            page.button(phrase("Create"), submit, "main")
+            page.button(phrase("Close"), self._dialog.close)
+
+    async def _create(self, name: str, hole: str | None) -> None:
+        page = self.page
+        page.go("/readings", await page.meanwhile(sections.add_section, page.site, name, hole, page.language))
+
+    def _examples(self) -> None:
+        def open_one(name: str) -> None:
+            self._dialog.close()
+            self.page.go("/section", sections.open_example(self.page.site, name))
+
+        with self.page.ask(self._dialog, phrase("Open an example")):
+            self.page.label(
+                phrase("It is copied into the site's folder, and is ranked with your own sections."), "hint"
+            )
+            for example in sorted(examples().values(), key=lambda example: example.name != "staged"):
+                if example.has_readings:
+                    self.page.button(example.title, partial(open_one, example.name))
+
+
+def _welcome() -> list[Block]:
+    steps = [
+        phrase("Drop in the inclinometer's workbook or files, and choose a hole."),
+        phrase("Paste the soil table, and enter the wall, the supports, the stages and the limits."),
+        phrase("Run it, and read whether the next dig stays within the limits."),
+        phrase("From then on, drop in each day's file here, and read the ranking."),
+    ]
+    return [Bullets(phrase("This folder has no section yet"), steps, numbered=True)]

@@ -1,0 +1,163 @@
+"""What if: change what has not yet happened, see both plans from the saved run's draws, and adopt the revision."""
+
+from dataclasses import replace
+
+from calib.app.folder.overview import Row, sections_of
+from calib.app.widgets import columns, saved_run
+from calib.app.widgets.charts import Chart, backdrop, depth_band, limit_line
+from calib.app.widgets.editor import Editor
+from calib.app.widgets.page import Latest, Page, said_by, switch
+from calib.case import Case
+from calib.errors import CalibError
+from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.results import Outlook
+from calib.jobs.forecast import Forecast, forecast, record_of
+from calib.jobs.run import Run
+from calib.phrases import phrase
+from calib.readings.observations import stages_measured
+from calib.report.content.blocks import Answer, Block, Bullets, Table, Text
+from calib.report.content.decision import Decision
+from calib.report.figures.style import FORECAST, MODEL
+from calib.report.text.revised_plan import change_sentences, comparison
+from calib.report.text.run import to_come
+
+# Long enough for the next digit of a number.
+_PAUSE_S = 0.15
+
+
+async def show(page: Page) -> None:
+    row, holes, run = await page.meanwhile(saved_run.load, page)
+    page.after_run(lambda: page.go(page.screen))
+    if run is not None and to_come(run.outlook):
+        _Screen(page, row, holes, run).editor.refresh()
+        return
+    with page.tag("div", "bar"):
+        page.button(phrase("Run"), lambda: page.run(row.section.name), "main")
+        saved_run.hole_choice(page, row, holes)
+    saved_run.standing_notices(page, row, run)
+    finished = phrase("Every stage has been measured, so none is left to forecast.")
+    page.label(
+        finished if run else phrase("A what-if starts from a run's results. Run the section first."), "message", "plain"
+    )
+
+
+class _Screen:
+    def __init__(self, page: Page, row: Row, holes: list[str], run: Run) -> None:
+        self.page, self.run, self.draft = page, run, page.drafts.of_plan(page.file)
+        self._answer, self._stage = Latest(self._forecast, _PAUSE_S), ""
+        self._found: Forecast | None = None
+        with page.tag("div", "bar"):
+            self._adopt = page.button(phrase("Adopt the revision and run"), self._adopted, "main")
+            self._reset = page.button(phrase("Back to the plan"), lambda: self.editor.discard())
+            if row.state != "current":
+                page.button(phrase("Run"), lambda: page.run(row.section.name))
+            saved_run.hole_choice(page, row, holes)
+            self._state = page.label("", "state")
+            name = f"{row.section.name}-revised.docx"
+            self._report = saved_run.download_button(page, phrase("Report (Word)"), name, self._word)
+        saved_run.standing_notices(page, row, run)
+        self.editor = Editor(page, self.draft, self._answer)
+        self.editor.watchers.append(self._outdate)
+        observations = run.posterior.observations
+        past = run.case.stages[: max(stages_measured(run.case, observations), len(observations.ends))]
+        with page.tag("div", "columns"):
+            with page.tag("div", "tables"):
+                stages = replace(columns.STAGES, title=phrase("The stages to come"), hint="")
+                self.editor.grid(stages, [stage.name for stage in past])
+                supports = replace(columns.SUPPORTS, title=phrase("Supports to come"), hint="")
+                self.editor.grid(supports, [name for stage in past for name in stage.install])
+                if holes:
+                    page.label(phrase("Adopting it changes the case for all its holes."), "hint")
+                self._table = page.tag("div")
+            with page.tag("div", "beside") as self._beside:
+                self._words, self._choice = page.tag("div"), page.tag("div")
+                self._chart = Chart(page, phrase("Deflection (mm)"))
+
+    def _outdate(self) -> None:
+        """Numbers that are not those of the cells must not look as if they were."""
+        self._found = None
+        self._fade(True)
+        self._state.text = self.page.say(self.editor.error or phrase("Forecasting"))
+        switch(self._reset, self.draft.unsaved)
+
+    def _fade(self, faded: bool) -> None:
+        for part in (self._beside, self._table):
+            part.classes(**{"add" if faded else "remove": "outdated"})
+        switch(self._adopt, not faded and self.draft.unsaved)
+        switch(self._report, not faded)
+
+    async def _forecast(self) -> None:
+        if (case := self.editor.case) is None:
+            return
+        try:
+            found, decision, blocks = await self.page.meanwhile(self._compute, case, self.draft.unsaved)
+        except CalibError as error:
+            if self.editor.case is case:
+                self._state.text = ""
+                self.page.tell(said_by(error), "bad")
+            return
+        if self.editor.case is not case:
+            return
+        self._found = found
+        self._fade(False)
+        hint = phrase("Change a depth, a support or a date. Nothing is saved until you adopt it.")
+        self._state.text = self.page.say(hint)
+        for holder, parts in ((self._words, decision), (self._table, blocks)):
+            holder.clear()
+            with holder:
+                self.page.parts(parts)
+        names = [stage.name for stage in to_come(found.outlook) or found.stages[-1:]]
+        self._choice.clear()
+        with self._choice:
+            chosen = self._stage if self._stage in names else _most_changed(found, names)
+            self.page.choice(phrase("Stage"), {name: name for name in names}, chosen, self._choose)
+        self._draw(found, chosen)
+
+    def _compute(self, case: Case, revised: bool) -> tuple[Forecast, list[Answer | Block], list[Block]]:
+        found = forecast(self.run, case if revised else None)
+        answer = Decision(record_of(found)).answer()
+        table = comparison(found.plan or found.outlook, found.outlook)
+        if found.plan is None:
+            return found, [answer], [Table(replace(table, header=table.header[:3], rows=[r[:3] for r in table.rows]))]
+        planned = Text(phrase("{label}: {value}", label=phrase("As planned"), value=Decision(self.run).headline))
+        changed = Bullets("", change_sentences(found.changes))
+        return found, [replace(answer, question=phrase("Revised")), planned], [changed, Table(table)]
+
+    def _choose(self, stage: str) -> None:
+        self._stage = stage
+        if self._found is not None:
+            self._draw(self._found, stage)
+
+    def _draw(self, found: Forecast, name: str) -> None:
+        case = found.case
+        series = [backdrop(case, index := case.stage_index(name)), *limit_line(deflection_limit(case, index), case)]
+        plans: list[tuple[str, Outlook, str]] = [(phrase("As planned"), found.plan or found.outlook, MODEL)]
+        plans += [(phrase("Revised"), found.outlook, FORECAST)] * (found.plan is not None)
+        for label, outlook, colour in plans:
+            for stage in (stage for stage in outlook.stages if stage.name == name):
+                series += depth_band(label, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), colour)
+        self._chart.against_depth(series, phrase("Deflection (mm)"), case.wall.toe)
+
+    def _word(self) -> bytes:
+        if self._found is None:
+            raise CalibError(phrase("Wait for the forecast of what you typed, and try again."))
+        return saved_run.report_of(self.page, record_of(self._found), ".docx")
+
+    async def _adopted(self) -> None:
+        page = self.page
+        if self._found is None:
+            raise CalibError(phrase("Wait for the forecast of what you typed, and try again."))
+        self.draft.save()
+        for section, _ in await page.meanwhile(sections_of, page.site, page.file):
+            page.run(section.name)
+        page.go("/results")
+
+
+def _most_changed(found: Forecast, names: list[str]) -> str:
+    """The first stage whose peak the revision moves by a tenth of a millimetre."""
+    planned = {stage.name: stage.peak_mm for stage in (found.plan or found.outlook).stages}
+    for stage in (stage for stage in found.stages if stage.name in names):
+        before = planned.get(stage.name)
+        if not (before and stage.peak_mm) or abs(stage.peak_mm.q50 - before.q50) >= 0.1:
+            return stage.name
+    return names[0]

@@ -1,0 +1,74 @@
+"""One value of a case, as the browser's own input or list: quick to draw, and at home with every keyboard."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from calib.app.folder.cells import text_of, value_of
+from calib.app.widgets.columns import Column
+from calib.app.widgets.page import Page
+from calib.phrases import phrase
+
+
+def heading(column: Column) -> str:
+    return phrase("{label} ({unit})", label=column.label, unit=column.unit) if column.unit else column.label
+
+
+class Cell:
+    """`changed` gets the new value: at each key if it is `live`, and else when the cell is left."""
+
+    def __init__(
+        self,
+        page: Page,
+        column: Column,
+        value: Any,
+        label: str,
+        changed: Callable[[Any], Any],
+        live: bool = False,
+        names: Callable[[], Sequence[str]] = tuple,
+    ) -> None:
+        self._page, self.column, self._value, self._changed, self._names = page, column, value, changed, names
+        self._choices = list(column.choices)
+        if column.kind == "choice":
+            if value not in [choice for choice, _ in self._choices]:
+                self._choices.append((value, text_of(value) or "–"))
+            with page.tag("select", aria_label=label) as self.element:
+                for number, (choice, text) in enumerate(self._choices):
+                    page.tag("option", text=text, value=str(number), selected=choice == value)
+        else:
+            # Not `value`, which Vue would put back at every redraw, over what has been typed since.
+            self.element = page.tag(
+                "input", column.kind, aria_label=label, placeholder=column.blank, autocomplete="off", title=column.key
+            )
+            self.element.props["defaultValue"] = text_of(value)
+            if isinstance(value, dict):
+                self.element.props["disabled"] = True
+        for event in ("input", "compositionend") if live and column.kind != "choice" else ("change",):
+            page.on_value(self.element, event, self._typed)
+
+    def parse(self, typed: str) -> Any:
+        """Of a pasted cell too, which names a choice by its text."""
+        if self.column.kind == "choice":
+            by_text = {self._page.say(text): choice for choice, text in self._choices}
+            return by_text.get(typed.strip(), typed.strip() or None)
+        return value_of(typed, self.column.kind, self._names())
+
+    def show(self, value: Any) -> bool:
+        """A value that was not typed here. False if this cell cannot show it."""
+        choices = [choice for choice, _ in self._choices]
+        if text_of(value) == text_of(self._value):
+            return True
+        if self.column.kind == "choice" and value not in choices:
+            return False
+        self._value = value
+        self._page.script("show", self.element.id, str(choices.index(value)) if choices else text_of(value))
+        return True
+
+    def mark(self, name: str, on: bool) -> None:
+        if (name in self.element.classes) != on:
+            self.element.classes(toggle=name)
+            if name == "wrong":
+                self.element.props["aria-invalid"] = on
+
+    def _typed(self, typed: str) -> Any:
+        self._value = self._choices[int(typed)][0] if self._choices else self.parse(typed)
+        return self._changed(self._value)

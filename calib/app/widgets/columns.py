@@ -1,0 +1,235 @@
+"""The keys of a case that have a cell, under the names that an engineer knows them by."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calib.app.folder.cells import Kind
+from calib.phrases import phrase
+
+
+@dataclass(frozen=True)
+class Column:
+    """`blank` says what an empty cell means. A `rare` column is shown when it is in use, or asked for."""
+
+    key: str
+    label: str
+    unit: str = ""
+    kind: Kind = "number"
+    blank: str = ""
+    rare: bool = False
+    choices: Sequence[tuple[Any, str]] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table of the case. With `add`, the label of its button, it is a list of rows."""
+
+    key: str
+    title: str
+    columns: Sequence[Column]
+    add: str = ""
+    hint: str = ""
+
+
+def _choice(key: str, label: str, *choices: tuple[Any, str], rare: bool = False) -> Column:
+    return Column(key, label, kind="choice", rare=rare, choices=choices)
+
+
+_NAME = Column("name", phrase("Name"), kind="text")
+_YES, _NO, _SAME, _NONE = phrase("yes"), phrase("no"), phrase("as before"), phrase("not set")
+_DIG = Column("dig", phrase("Dig depth"), "m", blank=_SAME)
+_FLOOR = Column("floor_level", phrase("Floor level"), "m", blank=_SAME)
+
+GROUND = Sheet(
+    "ground",
+    phrase("Ground"),
+    [
+        Column("level", phrase("Ground level"), "m", blank=_NONE),
+        Column("water_table", phrase("Depth of the water table"), "m", blank=phrase("dry")),
+        Column("water_level", phrase("Level of the water table"), "m", blank=phrase("dry")),
+        Column("surcharge", phrase("Surcharge"), "kPa", blank="0"),
+    ],
+)
+WALL = Sheet(
+    "wall",
+    phrase("Wall"),
+    [
+        Column("length", phrase("Length"), "m"),
+        Column("toe_level", phrase("Toe level"), "m"),
+        Column("thickness", phrase("Thickness"), "m"),
+        Column("diameter", phrase("Pile diameter"), "m"),
+        Column("spacing", phrase("Pile spacing"), "m"),
+        Column("E", "E", "kPa"),
+        Column("EI", "EI", "kN·m²/m", rare=True),
+        Column("top", phrase("Depth of its top"), "m", blank="0", rare=True),
+        Column("top_level", phrase("Level of its top"), "m", rare=True),
+    ],
+    hint=phrase("Give the thickness of a diaphragm wall, or the diameter and spacing of piles."),
+)
+LAYERS = Sheet(
+    "layers",
+    phrase("Soil layers"),
+    [
+        _NAME,
+        Column("thickness", phrase("Thickness"), "m"),
+        Column("base_depth", phrase("Base depth"), "m"),
+        Column("base_level", phrase("Base level"), "m"),
+        Column("gamma", "γ", "kN/m³"),
+        Column("c", "c", "kPa"),
+        Column("phi", "φ", "°"),
+        Column("m", "m", "kN/m⁴", blank=phrase("by formula")),
+        _choice(
+            "water",
+            phrase("Soil and water"),
+            (None, phrase("together (default)")),
+            ("combined", phrase("together")),
+            ("separate", phrase("separately")),
+        ),
+        Column("k0", "K₀", blank="1 − sin φ", rare=True),
+        Column("su", "su", "kPa", rare=True),
+    ],
+    phrase("Add a layer"),
+    phrase("From the surface down, at least to the toe."),
+)
+SUPPORTS = Sheet(
+    "supports",
+    phrase("Supports"),
+    [
+        _NAME,
+        Column("depth", phrase("Depth"), "m"),
+        Column("level", phrase("Level"), "m"),
+        Column("stiffness", phrase("Stiffness"), "kN/m/m"),
+        Column("preload", phrase("Preload"), "kN/m", blank="0"),
+        _choice("tension", phrase("Takes tension"), (None, phrase("yes (default)")), (True, _YES), (False, _NO)),
+        Column("E", "E", "kPa", rare=True),
+        Column("length", phrase("Length"), "m", rare=True),
+        Column("spacing", phrase("Spacing"), "m", rare=True),
+        Column("area", phrase("Area"), "m²", rare=True),
+        Column("width", phrase("Width"), "m", rare=True),
+        Column("height", phrase("Height"), "m", rare=True),
+        Column("diameter", phrase("Diameter"), "m", rare=True),
+        Column("thickness", phrase("Thickness"), "m", rare=True),
+        Column("inclination", phrase("Inclination"), "°", rare=True),
+    ],
+    phrase("Add a support"),
+    phrase("Per metre of wall. For a member's own sizes in place of its stiffness, show more."),
+)
+STAGES = Sheet(
+    "stages",
+    phrase("Stages"),
+    [
+        _NAME,
+        Column("install", phrase("Install"), kind="names"),
+        Column("remove", phrase("Remove"), kind="names"),
+        _DIG,
+        _FLOOR,
+        Column("date", phrase("Last day"), kind="date", blank=phrase("yyyy-mm-dd")),
+        Column("surcharge", phrase("Surcharge"), "kPa", blank=_SAME, rare=True),
+        Column("water_table", phrase("Depth of the water table"), "m", blank=_SAME, rare=True),
+        Column("water_level", phrase("Level of the water table"), "m", blank=_SAME, rare=True),
+        Column("water_inside", phrase("Depth of the water in the pit"), "m", blank=_SAME, rare=True),
+        Column("water_inside_level", phrase("Level of the water in the pit"), "m", blank=_SAME, rare=True),
+    ],
+    phrase("Add a stage"),
+    phrase("A stage installs, then removes, then digs. Its last day, real or planned, finds its survey."),
+)
+LIMITS = Sheet(
+    "limits",
+    phrase("Limits"),
+    [
+        Column("deflection", phrase("Deflection"), "mm", blank=_NONE),
+        Column("deflection_percent", phrase("Deflection / dig"), "%", blank=_NONE),
+        _choice(
+            "percent_of",
+            phrase("Of which dig"),
+            (None, phrase("each stage's (default)")),
+            ("stage", phrase("each stage's")),
+            ("final", phrase("the final one")),
+        ),
+        Column("rate", phrase("Rate"), "mm/d", blank=_NONE),
+        Column("support_force", phrase("Support force"), "kN/m", blank=_NONE),
+        Column("settlement", phrase("Settlement"), "mm", blank=_NONE),
+        Column("moment", phrase("Moment"), "kN·m/m", blank=_NONE),
+        Column("warning_share", phrase("Warning share"), blank="0.7", rare=True),
+        Column("probability", phrase("Accepted chance of an alarm"), blank="0.05", rare=True),
+    ],
+    hint=phrase("Alarm values, as the designer set them."),
+)
+PROGRESS = Sheet(
+    "progress",
+    phrase("Log of the floor"),
+    [
+        Column("date", phrase("Date"), kind="date", blank=phrase("yyyy-mm-dd")),
+        Column("dig", _DIG.label, "m"),
+        Column("floor_level", _FLOOR.label, "m"),
+    ],
+    phrase("Add a day"),
+    phrase("Optional. It sharpens the forecast of a dig that is under way."),
+)
+_LIU, _STAGED, _QIN = phrase("Liu's"), phrase("Liu's, stage by stage"), phrase("Qin's")
+MODEL = Sheet(
+    "model",
+    phrase("Model"),
+    [
+        _choice(
+            "corrections",
+            phrase("Unloading corrections"),
+            (None, _NONE),
+            (["qin"], _QIN),
+            (["liu"], _LIU),
+            (["liu-staged"], _STAGED),
+            (["liu", "qin"], phrase("{first} and {second}", first=_LIU, second=_QIN)),
+            (["liu-staged", "qin"], phrase("{first} and {second}", first=_STAGED, second=_QIN)),
+        ),
+        _choice(
+            "earth_pressure",
+            phrase("Earth pressure"),
+            (None, phrase("the code's in this drawing, at rest in a run")),
+            ("at-rest", phrase("that at rest")),
+            ("jgj120-2012", phrase("that of JGJ 120-2012")),
+            ("constant-below-dig", phrase("active, and constant below the floor")),
+            ("rankine", phrase("Rankine's")),
+        ),
+    ],
+)
+SECTION = (GROUND, WALL, LAYERS, SUPPORTS, STAGES, LIMITS, PROGRESS, MODEL)
+
+_FILES_OWN = (None, phrase("as the file says"))
+# Of `[readings]`: how its files are read, and what the tube measures from.
+READING = (
+    Column("sheet", phrase("Only this sheet"), kind="text"),
+    Column("column", phrase("Column of the cumulative deflection"), kind="text", blank=phrase("heading or letter")),
+    _choice(
+        "date_order",
+        phrase("Order of dates"),
+        _FILES_OWN,
+        ("day-first", phrase("day, month, year")),
+        ("month-first", phrase("month, day, year")),
+        ("year-first", phrase("year, month, day")),
+    ),
+    _choice("decimal", phrase("Decimal mark"), _FILES_OWN, ("point", "1.25"), ("comma", "1,25")),
+    _choice("unit", phrase("Unit of deflections"), _FILES_OWN, *((unit, unit) for unit in ("mm", "cm", "m", "in"))),
+    _choice("depth_unit", phrase("Unit of depths"), _FILES_OWN, *((unit, unit) for unit in ("m", "cm", "mm", "ft"))),
+    Column("constant", phrase("The probe's constant K")),
+    _choice(
+        "positive",
+        phrase("Positive readings are"),
+        (None, phrase("into the pit (default)")),
+        ("into-pit", phrase("into the pit")),
+        ("away-from-pit", phrase("away from the pit")),
+    ),
+    _choice(
+        "reference",
+        phrase("Readings are relative to"),
+        (None, phrase("fixed ground (default)")),
+        ("bottom", phrase("the tube's bottom")),
+        ("top", phrase("the tube's top")),
+    ),
+    Column("tube_top", phrase("Depth of the tube's top"), "m", blank="0"),
+)
+
+
+def baseline(stages: Sequence[str]) -> Column:
+    ends = [(name, phrase("at the end of {stage}", stage=name)) for name in stages]
+    return _choice("baseline", phrase("The zero survey was taken"), (None, phrase("before any digging")), *ends)

@@ -1,0 +1,71 @@
+"""What the results and the what-if share: a section's saved run, whether it still holds, and its downloads."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from nicegui import ui
+
+from calib.app.folder.overview import Row, row_of, saved_run
+from calib.app.folder.site import OWN
+from calib.app.widgets.page import Page, switch
+from calib.jobs.report import write_record_report
+from calib.jobs.run import Run
+from calib.phrases import phrase
+from calib.report.text.site import failure
+from calib.store.record import Record
+
+
+def load(page: Page) -> tuple[Row, list[str], Run | None]:
+    row, holes = row_of(page.site, page.file, page.hole, page.runner.failures)
+    return row, holes, saved_run(page.site, row.section.name)
+
+
+def hole_choice(page: Page, row: Row, holes: list[str]) -> None:
+    if holes:
+        options = {hole: hole for hole in holes}
+        page.choice(phrase("Hole"), options, row.section.hole or "", lambda hole: page.go(page.screen, hole=hole))
+
+
+def standing_notices(page: Page, row: Row, run: Run | None) -> None:
+    """Whatever keeps the numbers below from being those of today's files."""
+
+    def notice(text: str, tone: str, *screens: tuple[str, str]) -> None:
+        with page.tag("div", "message", tone):
+            page.label(text)
+            for screen, title in screens:
+                page.tag("a", text=title, href=page.address(screen))
+
+    if row.state == "failed":
+        notice(failure(row.section), "bad", ("/readings", phrase("Readings")), ("/section", phrase("Section")))
+    if run is not None and row.state != "current":
+        stale = phrase(
+            "These results are out of date: the case or its readings have changed since {day}. Run it again.",
+            day=run.issue.issued[:10],
+        )
+        notice(stale, "warn")
+    if page.drafts.of_section(page.file).unsaved:
+        unsaved = phrase("The section has edits that are not saved, and no run uses them.")
+        notice(unsaved, "warn", ("/section", phrase("Section")))
+
+
+def download_button(page: Page, text: str, name: str, content: Callable[[], bytes]) -> ui.element:
+    async def download() -> None:
+        switch(button, False)
+        waiting = page.tell(phrase("Preparing {name}", name=name))
+        try:
+            ui.download.content(await page.meanwhile(content), name)
+        finally:
+            switch(button, True)
+            if not waiting.is_deleted:
+                waiting.delete()
+
+    button = page.button(text, download)
+    return button
+
+
+def report_of(page: Page, record: Record, ending: str) -> bytes:
+    """In the page's language, whatever the run's was."""
+    with tempfile.TemporaryDirectory(dir=page.site.path(OWN)) as scratch:
+        write_record_report(record, file := Path(scratch) / f"report{ending}", page.language)
+        return file.read_bytes()
