@@ -22,7 +22,9 @@ class Server:
     def start(self):
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         command = [sys.executable, "-m", "calib", "app", str(self.folder), "--no-browser", *self._options]
-        environment = {key: value for key, value in os.environ.items() if key not in ("CALIB_LANG", "PYTEST_CURRENT_TEST")}
+        environment = {
+            key: value for key, value in os.environ.items() if key not in ("CALIB_LANG", "PYTEST_CURRENT_TEST")
+        }
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=self._log, cwd=ROOT, env=environment)
         self.address = self.process.stdout.readline().decode().strip()
         assert self.address, self.said()
@@ -56,7 +58,7 @@ class Tab:
         return self.ready()
 
     def ready(self):
-        self.page.wait_for_function("window.did_handshake && !document.querySelector('main > .waiting')")
+        self.page.wait_for_function("window.did_handshake && !document.querySelector('.screen > .waiting')")
         return self
 
     def click(self, name):
@@ -83,7 +85,7 @@ class Tab:
         cell.evaluate(script, text)
 
     def drop(self, *files):
-        self.page.locator("main input[type=file]").set_input_files(files)
+        self.page.locator(".screen input[type=file]").set_input_files(files)
 
     def download(self, name):
         with self.page.expect_download() as download:

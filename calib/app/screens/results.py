@@ -6,7 +6,19 @@ from typing import Any
 
 from calib.app.folder.overview import Row, results_folder
 from calib.app.widgets import saved_run
-from calib.app.widgets.charts import Chart, backdrop, band, depth_band, dots, limit_line, line, marks, points, rule
+from calib.app.widgets.charts import (
+    Chart,
+    Options,
+    backdrop,
+    band,
+    depth_band,
+    dots,
+    limit_line,
+    line,
+    marks,
+    points,
+    rule,
+)
 from calib.app.widgets.page import Latest, Page
 from calib.forecasting.alarms import deflection_limit
 from calib.jobs.run import Run
@@ -101,6 +113,7 @@ def _results(page: Page, run: Run, four: list[Answer], warnings: list[Block], ta
             *depth_band(kind, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), colour),
             *[dots(phrase("measured"), points(stage.measured_mm, stage.measured_depth_m))]
             * bool(len(stage.measured_mm)),
+            *_latest_survey(run, name),
             *limit_line(deflection_limit(case, index), case),
         ]
         deflection.against_depth(series, phrase("Deflection (mm)"), case.wall.toe)
@@ -120,6 +133,14 @@ def _results(page: Page, run: Run, four: list[Answer], warnings: list[Block], ta
     show_stage(run.stage().name)
     _peaks_by_date(page, run)
     page.parts(tables)
+
+
+def _latest_survey(run: Run, stage: str) -> list[Options]:
+    """Of the stage under way, which has no measured end yet."""
+    series = run.posterior.observations.series
+    if series is None or stage != run.under_way:
+        return []
+    return [dots(str(series.dates[-1]), points(series.deflection_mm[-1], series.tube.depth_m))]
 
 
 def _peaks_by_date(page: Page, run: Run) -> None:

@@ -37,7 +37,7 @@ async def show(page: Page) -> None:
 class _Screen:
     def __init__(self, page: Page) -> None:
         self.page, self.draft, self._preview = page, page.drafts.of_section(page.file), Preview(page.hole)
-        self._redraw, self._as_text, self._said = Latest(self._draw), False, list[Text]()
+        self._redraw, self._as_text, self._said = Latest(self._draw), False, object()
         with page.tag("div", "bar"):
             page.button(phrase("Save"), self._saved, "save", title="Ctrl+S")
             page.button(phrase("Save and run"), self._save_and_run, "main")
@@ -63,7 +63,8 @@ class _Screen:
             with page.tag("div", "beside"):
                 self._drawing = Drawing(page)
                 page.label(phrase("Design deflection (lines) and readings (dots)"), "hint", "caption")
-                self._remarks = page.tag("div", "remarks")
+                with page.tag("div", "remarks") as self._remarks:
+                    page.label(phrase("Solving the wall. After installing, the first time takes a while"), "waiting")
         self._dialog = ui.dialog()
 
     def _checks(self) -> None:

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+from nicegui import ui
+
 from calib.app.folder.overview import Row, sections_of
 from calib.app.widgets import columns, saved_run
 from calib.app.widgets.charts import Chart, backdrop, depth_band, limit_line
 from calib.app.widgets.editor import Editor
 from calib.app.widgets.page import Latest, Page, said_by, switch
-from calib.case import Case
 from calib.errors import CalibError
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Outlook
@@ -44,7 +45,7 @@ async def show(page: Page) -> None:
 class _Screen:
     def __init__(self, page: Page, row: Row, holes: list[str], run: Run) -> None:
         self.page, self.run, self.draft = page, run, page.drafts.of_plan(page.file)
-        self._answer, self._stage = Latest(self._forecast, _PAUSE_S), ""
+        self._answer, self._stage, self._names = Latest(self._forecast, _PAUSE_S), "", list[str]()
         self._found: Forecast | None = None
         with page.tag("div", "bar"):
             self._adopt = page.button(phrase("Adopt the revision and run"), self._adopted, "main")
@@ -69,59 +70,67 @@ class _Screen:
                 if holes:
                     page.label(phrase("Adopting it changes the case for all its holes."), "hint")
                 self._table = page.tag("div")
-            with page.tag("div", "beside") as self._beside:
-                self._words, self._choice = page.tag("div"), page.tag("div")
-                self._chart = Chart(page, phrase("Deflection (mm)"))
+            with page.tag("div", "beside"):
+                self._words = page.tag("div")
+                with page.tag("div", "curves") as self._curves:
+                    self._choice = page.tag("div")
+                    self._chart = Chart(page, phrase("Deflection (mm)"))
 
     def _outdate(self) -> None:
         """Numbers that are not those of the cells must not look as if they were."""
         self._found = None
-        self._fade(True)
+        for part in (self._words, self._curves, self._table):
+            part.classes("outdated")
         self._state.text = self.page.say(self.editor.error or phrase("Forecasting"))
         switch(self._reset, self.draft.unsaved)
-
-    def _fade(self, faded: bool) -> None:
-        for part in (self._beside, self._table):
-            part.classes(**{"add" if faded else "remove": "outdated"})
-        switch(self._adopt, not faded and self.draft.unsaved)
-        switch(self._report, not faded)
+        switch(self._adopt, False)
+        switch(self._report, False)
 
     async def _forecast(self) -> None:
-        if (case := self.editor.case) is None:
+        """The bands and chances come first. The decision needs the deepest dig, which takes longer."""
+        page, case = self.page, self.editor.case
+        if case is None:
             return
         try:
-            found, decision, blocks = await self.page.meanwhile(self._compute, case, self.draft.unsaved)
+            found = await page.meanwhile(forecast, self.run, case if self.draft.unsaved else None)
+            if self.editor.case is not case:
+                return
+            self._show_stages(found, replace(found.plan or found.outlook, stages=found.stages))
+            decision = await page.meanwhile(_decision, found)
         except CalibError as error:
             if self.editor.case is case:
                 self._state.text = ""
-                self.page.tell(said_by(error), "bad")
+                page.tell(said_by(error), "bad")
             return
-        if self.editor.case is not case:
+        if self.editor.case is case:
+            self._show_stages(found, found.outlook)
+            self._fill(self._words, decision)
+            self._state.text = page.say(
+                phrase("Change a depth, a support or a date. Nothing is saved until you adopt it.")
+            )
+            switch(self._adopt, self.draft.unsaved)
+            switch(self._report, True)
+
+    def _fill(self, holder: ui.element, parts: list[Answer | Block]) -> None:
+        holder.classes(remove="outdated").clear()
+        with holder:
+            self.page.parts(parts)
+
+    def _show_stages(self, found: Forecast, revised: Outlook) -> None:
+        names = [stage.name for stage in to_come(revised) or found.stages[-1:]]
+        if found is self._found and names == self._names:
             return
-        self._found = found
-        self._fade(False)
-        hint = phrase("Change a depth, a support or a date. Nothing is saved until you adopt it.")
-        self._state.text = self.page.say(hint)
-        for holder, parts in ((self._words, decision), (self._table, blocks)):
-            holder.clear()
-            with holder:
-                self.page.parts(parts)
-        names = [stage.name for stage in to_come(found.outlook) or found.stages[-1:]]
+        self._found, self._names, table = found, names, comparison(found.plan or revised, revised)
+        if found.plan is None:
+            self._fill(self._table, [Table(replace(table, header=table.header[:3], rows=[r[:3] for r in table.rows]))])
+        else:
+            self._fill(self._table, [Bullets("", change_sentences(found.changes)), Table(table)])
+        self._curves.classes(remove="outdated")
         self._choice.clear()
         with self._choice:
             chosen = self._stage if self._stage in names else _most_changed(found, names)
             self.page.choice(phrase("Stage"), {name: name for name in names}, chosen, self._choose)
         self._draw(found, chosen)
-
-    def _compute(self, case: Case, revised: bool) -> tuple[Forecast, list[Answer | Block], list[Block]]:
-        found = forecast(self.run, case if revised else None)
-        answer = Decision(record_of(found)).answer()
-        table = comparison(found.plan or found.outlook, found.outlook)
-        if found.plan is None:
-            return found, [answer], [Table(replace(table, header=table.header[:3], rows=[r[:3] for r in table.rows]))]
-        planned = Text(phrase("{label}: {value}", label=phrase("As planned"), value=Decision(self.run).headline))
-        changed = Bullets("", change_sentences(found.changes))
-        return found, [replace(answer, question=phrase("Revised")), planned], [changed, Table(table)]
 
     def _choose(self, stage: str) -> None:
         self._stage = stage
@@ -131,10 +140,10 @@ class _Screen:
     def _draw(self, found: Forecast, name: str) -> None:
         case = found.case
         series = [backdrop(case, index := case.stage_index(name)), *limit_line(deflection_limit(case, index), case)]
-        plans: list[tuple[str, Outlook, str]] = [(phrase("As planned"), found.plan or found.outlook, MODEL)]
-        plans += [(phrase("Revised"), found.outlook, FORECAST)] * (found.plan is not None)
-        for label, outlook, colour in plans:
-            for stage in (stage for stage in outlook.stages if stage.name == name):
+        plans = [(phrase("As planned"), (found.plan or found).stages, MODEL)]
+        plans += [(phrase("Revised"), found.stages, FORECAST)] * (found.plan is not None)
+        for label, stages, colour in plans:
+            for stage in (stage for stage in stages if stage.name == name):
                 series += depth_band(label, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), colour)
         self._chart.against_depth(series, phrase("Deflection (mm)"), case.wall.toe)
 
@@ -153,9 +162,17 @@ class _Screen:
         page.go("/results")
 
 
+def _decision(found: Forecast) -> list[Answer | Block]:
+    answer = Decision(record_of(found)).answer()
+    if found.plan is None:
+        return [answer]
+    planned = phrase("{label}: {value}", label=phrase("As planned"), value=Decision(found.run).headline)
+    return [replace(answer, question=phrase("Revised")), Text(planned)]
+
+
 def _most_changed(found: Forecast, names: list[str]) -> str:
     """The first stage whose peak the revision moves by a tenth of a millimetre."""
-    planned = {stage.name: stage.peak_mm for stage in (found.plan or found.outlook).stages}
+    planned = {stage.name: stage.peak_mm for stage in (found.plan or found).stages}
     for stage in (stage for stage in found.stages if stage.name in names):
         before = planned.get(stage.name)
         if not (before and stage.peak_mm) or abs(stage.peak_mm.q50 - before.q50) >= 0.1:

@@ -57,7 +57,7 @@ class Page:
         self._header()
         self._run_bar()
         self._messages = self.tag("div", "messages", role="status")
-        self.body = self.tag("main", screen.strip("/") or "site")
+        self.body = self.tag("div", "screen", screen.strip("/") or "site")
 
     @property
     def file(self) -> Path:
@@ -138,7 +138,7 @@ class Page:
             try:
                 # The element that was clicked may be gone before the action is over.
                 with self.body:
-                    if inspect.isawaitable(result := action(*arguments[: _takes(action)])):
+                    if inspect.isawaitable(result := action(*arguments)):
                         await result
             except (CalibError, OSError) as error:
                 self.tell(said_by(error), "bad")
@@ -146,7 +146,9 @@ class Page:
                 self.tell(phrase("calib itself failed: {why}. Its window has the details.", why=repr(error)), "bad")
                 raise
 
-        return handler
+        # NiceGUI hands its event only to a function that cannot do without.
+        needs_one = any(each.default is each.empty for each in inspect.signature(action).parameters.values())
+        return (lambda argument: handler(argument)) if needs_one else handler
 
     async def meanwhile(self, work: Callable[..., _T], *arguments: Any) -> _T:
         """In a thread, so that every page stays alive. If this one is closed meanwhile, its handler ends here."""
@@ -209,11 +211,6 @@ class _Text(ui.label):
     def __init__(self, name: str, text: str) -> None:
         super().__init__(text)
         self.tag = name
-
-
-def _takes(action: Callable[..., Any]) -> int:
-    """How many of an event's arguments."""
-    return sum(p.default is p.empty for p in inspect.signature(action).parameters.values())
 
 
 def switch(element: ui.element, on: bool) -> None:
