@@ -1,10 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test test-lowest lint
+.PHONY: app demo test test-lowest lint
 
 demo: .venv-demo/installed
 	test -f demo/case.toml || .venv-demo/bin/calib example staged demo
 	.venv-demo/bin/calib run demo/case.toml --out demo/results
+
+# The app, on a site of the synthetic examples.
+app: .venv-demo/app-installed
+	for name in staged daily site; do test -d demo-site/$$name || .venv-demo/bin/calib example $$name demo-site/$$name; done
+	.venv-demo/bin/calib app demo-site
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n 2 -q
@@ -24,6 +29,10 @@ lint: .venv/installed
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
 	.venv-demo/bin/python -m pip install --quiet -e .
+	touch $@
+
+.venv-demo/app-installed: .venv-demo/installed
+	.venv-demo/bin/python -m pip install --quiet -e ".[app]"
 	touch $@
 
 .venv/installed: pyproject.toml

@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 from tests.paths import ROOT
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-PATIENCE_MS = 120_000  # The first run may have to compile the solver.
+PATIENCE_MS = int(os.environ.get("PAT", 120_000))  # The first run may have to compile the solver.
 
 
 class Server:
@@ -80,8 +80,11 @@ class Tab:
         return self.table(table).get_by_label(label, exact=True)
 
     def paste(self, cell, text):
-        script = """(cell, text) => { const clipboardData = new DataTransfer(); clipboardData.setData('text/plain', text);
-            cell.dispatchEvent(new ClipboardEvent('paste', {clipboardData, bubbles: true, cancelable: true})); }"""
+        script = """(cell, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData('text/plain', text);
+            cell.dispatchEvent(new ClipboardEvent('paste', {clipboardData, bubbles: true, cancelable: true}));
+        }"""
         cell.evaluate(script, text)
 
     def drop(self, *files):

@@ -1,6 +1,7 @@
 """The edits to a case that take more than one cell."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
@@ -20,6 +21,7 @@ from calib.readings.layouts.soil_table import SoilTable, read_soil
 from calib.readings.stages.holes import forget_tube
 from calib.report.text.starting_case import may_be_granular
 
+_MARKED_LIST = re.compile(r"^(install = \[.*\]) +# (?:ASSUMED|假定值)$", re.MULTILINE)
 _EXTENTS = ("thickness", "base_depth", "base_level")
 # By table, the keys whose values name one of its rows.
 _REFERENCES = {
@@ -75,7 +77,7 @@ def confirmed(text: str, table: str) -> str:
 
 
 def as_typed(value: Any) -> Any:
-    """A pasted number is the user's own, even if it equals the placeholder."""
+    """A typed number is the user's own, even if it equals the placeholder."""
     return Confirmed(value) if isinstance(value, float) else value
 
 
@@ -83,6 +85,7 @@ def without_spent_note(text: str) -> str:
     """A starting case says so in its notes, which is no longer true once its last placeholder has gone."""
     tables = parse(text, "")
     if STARTING_NOTE.match(str(tables.get("notes", ""))) and not assumed_cells(text, tables):
+        text = _MARKED_LIST.sub(r"\1", text)
         return edited(text, lambda tables: tables.pop("notes")) if "\n" not in tables["notes"] else text
     return text
 

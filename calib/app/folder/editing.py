@@ -134,6 +134,9 @@ def _follow_rows(written: Any, before: list[Tables], after: list[Tables], rows: 
         if origin is None:
             written.insert(index, tomlkit.table() if isinstance(written, AoT) else tomlkit.inline_table())
         _follow(written[index], {} if origin is None else before[origin], row, {})
+    for row in list(written)[:-1] if reshaped and isinstance(written, AoT) else ():
+        if not row.as_string().endswith("\n\n"):
+            row.add(tomlkit.nl())
     if following and isinstance(written[-1], Table):
         _cut_tail(written[-1])
         written[-1].value.body.extend(following)

@@ -1,11 +1,13 @@
 """A dropped file of readings: where it goes, which earlier file it makes needless, and which sections read it."""
 
+import json
 import os
 import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -84,13 +86,17 @@ def take(site: Site, name: str, content: bytes) -> Taken:
     """No survey goes missing: a file gives way only to one that has all its surveys, and is kept even then."""
     name = _safe_name(name)
     limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", name, phrase("Split it by hole."))
-    with site.changing:
+    with site.taking:
         if gauges := _instrument_file(site, name):
             site.write(gauges, content)
             return Taken(gauges, (_replaces(site, name, gauges),))
         shared, ways = _shared_files(site), _ways_to_read(site)
-        own = [file for file in _files_in_use(site) if file.name == name and file not in shared]
-        for file in (*own, *shared):
+        in_use = {file for files in _files_by_case(site).values() for file in files}
+        own = sorted(file for file in in_use - set(shared) if file.name == name)
+        # Under another name, the same numbers may be of another hole or day.
+        for file in (
+            file for file in (*own, *shared) if re.sub(r"_\d+$", "", file.stem) == Path(name).stem or file.name == name
+        ):
             if file.stat().st_size == len(content) and file.read_bytes() == content:
                 return Taken(file, (phrase("{name} is here already, as {file}.", name=name, file=site.name_of(file)),))
         try:
@@ -111,15 +117,25 @@ def take(site: Site, name: str, content: bytes) -> Taken:
         return Taken(file, (_summary(name, new), *notes))
 
 
-def readers_of(site: Site, file: Path) -> list[Path]:
-    """The cases that read a file."""
-    return [case for case in site.case_files() if file in _files_if_any(case) or file in _instruments_of(case)]
+def all_files_of(case_file: Path) -> set[Path]:
+    return {*_files_if_any(case_file), *_instruments_of(case_file)}
 
 
-def left_out(site: Site, file: Path) -> list[Path]:
-    """The cases that follow a hole of this file, but do not read it."""
-    others = sorted(set(site.case_files()) - set(readers_of(site, file)))
-    return [case for case in others if _followed(case) & set(map(hole_key, holes_in([file], readings_table(case))))]
+def readers_of(site: Site, files: list[Path]) -> list[Path]:
+    """The cases that read any of these."""
+    by_case = _files_by_case(site)
+    return [case for case, read in by_case.items() if not {*read, *_instruments_of(case)}.isdisjoint(files)]
+
+
+def left_out(site: Site, files: list[Path]) -> list[Path]:
+    """The cases that follow a hole of one of these files, but do not read it."""
+    missed = []
+    for case, read in _files_by_case(site).items():
+        if unread := sorted(set(files) - set(read)):
+            keys = readings_table(case)
+            holes = {hole_key(hole) for file in unread for hole in holes_in([file], keys)}
+            missed += [case] * bool(holes & _followed(case))
+    return missed
 
 
 def followed_holes(site: Site) -> set[str]:
@@ -138,15 +154,16 @@ def shared_name(site: Site, case_file: Path) -> str:
     return Path(os.path.relpath(site.path(READINGS), case_file.parent)).as_posix()
 
 
-def attach(site: Site, case_file: Path, file: Path, tables: Tables) -> None:
-    """Let a case read the dropped files, in place of any of its own that `file` has made needless."""
+def attach(site: Site, case_file: Path, files: list[Path], tables: Tables) -> None:
+    """Let a case read the dropped files, in place of any of its own that these `files` have made needless."""
     given, ways = value_at(tables, ("readings", "file")) or [], [readings_table(case_file)]
-    shared = shared_name(site, case_file)
+    shared, in_use = shared_name(site, case_file), _files_if_any(case_file)
     names = [name for name in ([given] if isinstance(given, str) else given) if name != shared]
-    with suppress(ReadingsError):
-        new, own = _surveys(file, ways), {name: case_file.parent / name for name in names}
-        in_use = _files_if_any(case_file)
-        names = [n for n in names if not any(own[n] == old and _covers(new, old, ways, False) for old in in_use)]
+    for file in files:
+        with suppress(ReadingsError):
+            new = _surveys(file, ways)
+            needless = [old for old in in_use if _covers(new, old, ways, False)]
+            names = [name for name in names if case_file.parent / name not in needless]
     put(tables, ("readings", "file"), [*names, shared] if names else shared)
 
 
@@ -182,8 +199,11 @@ def _files_if_any(case_file: Path) -> list[Path]:
     return []
 
 
-def _files_in_use(site: Site) -> list[Path]:
-    return list(dict.fromkeys(file for case in site.case_files() for file in _files_if_any(case)))
+def _files_by_case(site: Site) -> dict[Path, list[Path]]:
+    """Most cases name the same folder, which is looked through once."""
+    asked = {case: (case.parent, repr(readings_table(case).get("file"))) for case in site.case_files()}
+    found = {names: _files_if_any(case) for names, case in {names: case for case, names in asked.items()}.items()}
+    return {case: found[names] for case, names in asked.items()}
 
 
 def _is_named(site: Site, file: Path) -> bool:
@@ -232,6 +252,12 @@ def _surveys(file: Path, ways: list[Tables]) -> _Surveys:
     }
 
 
+@lru_cache(limits.MAX_FILES)
+def _surveys_kept(file: Path, _changed: int, _size: int, ways: str) -> _Surveys:
+    """A year of daily sheets is not parsed again for each new one."""
+    return _surveys(file, json.loads(ways))
+
+
 def _surveys_of_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> _Surveys:
     """Under its own name, which may tell its hole or its date."""
     make_folder(site.path(OWN))
@@ -243,7 +269,7 @@ def _surveys_of_upload(site: Site, name: str, content: bytes, ways: list[Tables]
 def _covers(new: _Surveys, file: Path, ways: list[Tables], namesake: bool) -> bool:
     """Dates alone prove nothing, since two tubes are read on the same days. A correction has the name and the hole."""
     try:
-        old = _surveys(file, ways)
+        old = _surveys_kept(file, file.stat().st_mtime_ns, file.stat().st_size, json.dumps(ways, default=str))
     except CalibError:
         return False
     if not old or not old.keys() <= new.keys():

@@ -18,7 +18,7 @@ from calib.report.tables.spreadsheets import file_names
 
 def add_section(site: Site, name: str, hole: str | None, language: str) -> Path:
     """It reads every file that is dropped in, then and later."""
-    with site.changing:
+    with site.taking:
         file, shared, holes = _new_file(site, name), site.path(READINGS), shared_holes(site)
         # A hole that only its file's name stands for would be lost with the next file.
         chosen = hole if hole and holes.get(hole) else None
@@ -39,7 +39,7 @@ def add_section(site: Site, name: str, hole: str | None, language: str) -> Path:
 
 def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
     """Into the top of the folder, where `calib site` finds it."""
-    with site.changing:
+    with site.taking:
         file = _new_file(site, name)
 
         def moved(pattern: str) -> str:
@@ -58,7 +58,7 @@ def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
 
 
 def open_example(site: Site, name: str) -> Path:
-    with site.changing:
+    with site.taking:
         taken = _taken(site)
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         return copy_example(name, site.path(next(each for each in names if each not in taken)))[0]

@@ -20,8 +20,8 @@ class Site:
 
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
-        # Held while a case or the readings are changed, since pages do that from several threads.
-        self.changing = threading.RLock()
+        # Pages change the cases, and take in files, from several threads. Only the second may take long.
+        self.changing, self.taking = threading.RLock(), threading.RLock()
 
     def path(self, *parts: str | Path) -> Path:
         """Every path that the app reads or writes comes from here."""

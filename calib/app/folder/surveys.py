@@ -5,7 +5,7 @@ from pathlib import Path
 
 from calib.app.folder.drafts import text_in
 from calib.app.folder.editing import Tables
-from calib.app.folder.intake import files_of, holes_in, readings_table
+from calib.app.folder.intake import asked_for, files_of, holes_in, readings_table
 from calib.case import Case
 from calib.case.file import case_from_text
 from calib.errors import CalibError, message_of
@@ -26,6 +26,13 @@ class Found:
     hole: Hole | None = None
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+
+    @property
+    def needs_dates(self) -> bool:
+        """As every new section does, which is no fault of its readings."""
+        undated = self.case is not None and not (self.case.progress or any(stage.date for stage in self.case.stages))
+        dated = self.hole is not None and all(survey.date and not survey.stage for survey in self.hole.surveys)
+        return bool(self.problem) and undated and dated and not asked_for(self.problem)
 
 
 def surveys_of(file: Path, wanted: str | None) -> Found:

@@ -17,7 +17,7 @@ from calib.app.widgets.cell import Cell, heading
 from calib.app.widgets.charts import Chart, dots, line, marks, points, rule
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page
-from calib.phrases import listed, phrase, without_hints
+from calib.phrases import listed, phrase
 from calib.readings.files.cells import hole_key
 from calib.readings.surveys.flags import flag_label
 from calib.readings.surveys.history import Hole, Survey
@@ -28,7 +28,9 @@ from calib.report.wording import tenths
 _MOST_PROFILES, _EARLIER = 12, "#9db7d5"
 # Not a message: the last cell of a survey's row.
 _BUTTONS = """<q-td :props="props"><button type="button" class="small" v-for="action in props.row.actions"
-@click.stop="$parent.$emit('overrule', props.row.number, action.verdict)">{{ action.text }}</button></q-td>"""
+:data-survey="props.row.number" :data-verdict="action.verdict">{{ action.text }}</button></q-td>"""
+# Not a message: what a click on one of them tells.
+_CLICKED = "e => e.target.dataset.survey && emit(Number(e.target.dataset.survey), e.target.dataset.verdict)"
 
 
 async def show(page: Page) -> None:
@@ -55,7 +57,10 @@ class _Screen:
             self._hole_choice(found, list(shared))
         self._content.classes(remove="outdated").clear()
         with self._content:
-            if found.problem:
+            if found.needs_dates:
+                dates = phrase("Next, enter the section. Give each stage its last day, so that it finds its survey.")
+                page.label(dates, "message", "plain")
+            elif found.problem:
                 self._problem(found)
             elif not found.files:
                 page.label(phrase("This section has no readings yet. It can be run without them."), "message", "plain")
@@ -93,7 +98,7 @@ class _Screen:
 
     def _details(self, found: Found) -> None:
         page = self.page
-        notes = list(dict.fromkeys(map(without_hints, found.notes)))
+        notes = list(dict.fromkeys(found.notes))
         page.parts([Bullets(phrase("Notes on the files"), notes)])
         with page.tag("details", open=self._settings_open or found.hole is None) as details:
             page.tag("summary", text=phrase("Files, and how they are read"))
@@ -130,7 +135,7 @@ class _Screen:
         given = [keys.get(key, []) for key in ("accept", "reject")]
         overruled = {str(name) for names in given for name in (names if isinstance(names, list) else [names])}
         rows = [self._row(number, survey, overruled) for number, survey in enumerate(hole.surveys)][::-1]
-        flagged = [row for row in rows if row["flags"] or row["when"] in overruled]
+        flagged = [row for row in rows if _is_doubtful(hole.surveys[row["number"]]) or row["when"] in overruled]
         titles = {
             "when": phrase("Survey"),
             "peak": phrase("Peak (mm)"),
@@ -155,14 +160,16 @@ class _Screen:
             count = phrase("{hole}: {count} surveys, {aside} set aside", hole=hole.name, count=len(rows), aside=aside)
             page.tag("h2", text=count)
             only = self._only_flagged and bool(flagged)
-            ui.checkbox(page.say(phrase("Only those flagged")), value=only, on_change=lambda e: narrow(bool(e.value)))
+            ui.checkbox(
+                page.say(phrase("Only the doubtful ones")), value=only, on_change=lambda e: narrow(bool(e.value))
+            )
         heads = [{"name": key, "field": key, "label": page.say(text), "align": "left"} for key, text in titles.items()]
-        table = ui.table(rows=flagged if only else rows, columns=heads, row_key="number").classes("surveys")
+        with page.tag("div").on("click", page.attempt(overrule), js_handler=_CLICKED):
+            table = ui.table(rows=flagged if only else rows, columns=heads, row_key="number").classes("surveys")
         table.props.update(
             dict.fromkeys(("dense", "flat", "bordered", "virtual-scroll", "hide-bottom", "wrap-cells"), True)
         )
         table.add_slot("body-cell-actions", _BUTTONS)
-        table.on("overrule", page.attempt(overrule))
         table.on("rowClick", lambda sent: self._profiles(hole, sent.args[1]["when"]), [[], ["when"], None])
         page.label(phrase("Click a survey to see its profile. A jump may be the wall, and not the survey."), "hint")
 
@@ -189,7 +196,7 @@ class _Screen:
             self._profile_chart = Chart(self.page, phrase("Profiles of the surveys"))
             peaks = Chart(self.page, phrase("Peak deflection (mm)"))
         self._profiles(hole, self._chosen)
-        read = [survey for survey in hole.surveys if survey.peak_mm is not None]
+        read = [s for s in hole.surveys if s.peak_mm is not None and (s.sound or _is_doubtful(s))]
         dated = all(survey.date for survey in read)
         sound, aside = ([s for s in read if s.sound == kind] for kind in (True, False))
         series = [
@@ -221,6 +228,7 @@ class _Screen:
 
     async def _amend(self, change: Change) -> None:
         await self.page.meanwhile(self.page.drafts.amend, self.page.file, change)
+        self.page.hush()
         await self.update()
 
     async def _set(self, key: str, value: Any) -> None:
@@ -236,16 +244,20 @@ class _Screen:
 
     async def _dropped(self, files: list[Taken]) -> None:
         page = self.page
-        for taken in files:
-            if page.file not in await page.meanwhile(intake.readers_of, page.site, taken.file):
-                attach = partial(intake.attach, page.site, page.file, taken.file)
-                await page.meanwhile(page.drafts.amend, page.file, attach)
+        read = await page.meanwhile(intake.all_files_of, page.file)
+        if new := [taken.file for taken in files if taken.file not in read]:
+            await page.meanwhile(page.drafts.amend, page.file, partial(intake.attach, page.site, page.file, new))
         await self.update()
 
     async def _remove(self, file: Path) -> None:
         self.page.site.remove(file)
         self.page.tell(phrase("No section reads {name} any more. A copy of it is kept.", name=file.name))
         await self.update()
+
+
+def _is_doubtful(survey: Survey) -> bool:
+    """Days without a survey are often filled in by the hundred, and leave nothing to decide."""
+    return bool(set(survey.flags) - {"blank", "copied"})
 
 
 def _profile(survey: Survey, colour: str, width: float, **more: Any) -> dict[str, Any]:

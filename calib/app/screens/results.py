@@ -1,6 +1,5 @@
 """A section's results: the four answers first, then the curves and tables behind them, and the downloads."""
 
-import datetime
 from functools import partial
 from typing import Any
 
@@ -152,10 +151,14 @@ def _peaks_by_date(page: Page, run: Run) -> None:
         days = [str(day.date) for day in fan]
         low, median, high = (points(days, (getattr(day.peak_mm, q) for day in fan)) for q in ("q05", "q50", "q95"))
         series += band(phrase("forecast"), low, median, high, FORECAST)
-    case, steps, start = run.case, list[list[Any]](), surveys[0].date or datetime.date.min
+    case, steps = run.case, list[list[Any]]()
+    start, last = str(surveys[0].date), str(fan[-1].date if fan else surveys[-1].date)
     for index, stage in enumerate(case.stages):
-        if stage.date and stage.date > start and (limit := deflection_limit(case, index)) is not None:
-            steps, start = [*steps, *points([str(start), str(stage.date)], [limit] * 2)], stage.date
+        # The last stage, and the one under way if it has no date, go on to the chart's end.
+        is_open = stage is case.stages[-1] or (stage.name == run.under_way and not stage.date)
+        end = max(str(stage.date or ""), last * is_open)
+        if end > start and (limit := deflection_limit(case, index)) is not None:
+            steps, start = [*steps, *points([start, end], [limit] * 2)], end
     series += [line(phrase("alarm value"), steps, LIMIT, 1.2, tooltip={"show": False})] * bool(steps)
     series.append(marks([rule("xAxis", str(stage.date), stage.name) for stage in case.stages if stage.date]))
     Chart(page, phrase("Peak deflection (mm)"), "wide").against_time(series, dated=True)

@@ -95,7 +95,7 @@ class _Screen:
         self._text.set_visibility(as_text)
         if as_text and self._typed != draft.text:
             self._typed = self._text.props["defaultValue"] = draft.text
-            self.page.script("show", self._text.id, draft.text)
+            self.page.script("show", self._text.html_id, draft.text)
         ticked = self._ticked() if editor.has_tables else None
         for key, box in self._ticks.items() if ticked is not None else ():
             box.value = key in (ticked or ())

@@ -1,6 +1,5 @@
 """The site: drop in today's files, and read the sections' ranking."""
 
-from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -34,8 +33,8 @@ class _Screen:
         with page.tag("div", "bar"):
             drop_zone(page, phrase("Drop today's readings here, or click to choose them"), self._dropped)
             self._run = page.button(phrase("Run the site"), page.run, "main")
-            page.button(phrase("Add a section"), self._add)
-            self._copy = page.button(phrase("Copy a section"), self._copy_one)
+            page.button(phrase("Add a section"), partial(self._add, False))
+            self._copy = page.button(phrase("Copy a section"), partial(self._add, True))
             page.button(phrase("Open an example"), self._examples)
         self._list = page.tag("div", "ranking")
         self._dialog = ui.dialog()
@@ -84,7 +83,7 @@ class _Screen:
                 with page.tag("div", "message", "plain", "wrap"):
                     page.label(phrase("These holes have readings and no section. Choose one to add its section:"))
                     for hole in self._spare:
-                        page.button(hole, partial(self._create, hole, hole))
+                        page.button(hole, partial(self._add, True, hole) if rows else partial(self._create, hole, hole))
             if not rows and not self._spare:
                 page.parts(_welcome(), "welcome")
             page.parts(blocks)
@@ -116,67 +115,62 @@ class _Screen:
         return blocks
 
     async def _dropped(self, files: list[Taken]) -> None:
-        page, is_read = self.page, False
-        for taken in files:
-            if taken.question:
-                where = phrase("Answer that on a section's Readings screen. If there is no section yet, add one.")
-                page.tell(sentences(taken.question, where), "warn")
-            is_read |= bool(await page.meanwhile(intake.readers_of, page.site, taken.file))
-            if missed := await page.meanwhile(intake.left_out, page.site, taken.file):
-                text = phrase(
-                    "{file} has a hole of {names}, but those read other files, so their results leave it out.",
-                    file=taken.file.name,
-                    names=listed(map(section_name, missed)),
-                )
-                with page.tell(text, "warn"):
-                    page.button(phrase("Read the dropped files there too"), partial(self._attach, missed, taken.file))
-        if is_read:
+        page, paths = self.page, [taken.file for taken in files]
+        for question in dict.fromkeys(taken.question for taken in files if taken.question):
+            where = phrase("Answer that on a section's Readings screen. If there is no section yet, add one.")
+            page.tell(sentences(question, where), "warn")
+        if missed := await page.meanwhile(intake.left_out, page.site, paths):
+            text = phrase(
+                "These sections have a hole in what was dropped, but read other files, so their results leave it out: "
+                "{names}.",
+                names=listed(map(section_name, missed)),
+            )
+            with page.tell(text, "warn"):
+                page.button(phrase("Read the dropped files there too"), partial(self._attach, missed, paths))
+        if await page.meanwhile(intake.readers_of, page.site, paths):
             page.run()
         elif page.site.case_files():
             page.tell(phrase("No section reads what was dropped, so the ranking has not changed."), "warn")
         await self._update()
 
-    async def _attach(self, cases: list[Path], file: Path) -> None:
+    async def _attach(self, cases: list[Path], files: list[Path]) -> None:
         for case in cases:
-            await self.page.meanwhile(self.page.drafts.amend, case, partial(intake.attach, self.page.site, case, file))
+            await self.page.meanwhile(self.page.drafts.amend, case, partial(intake.attach, self.page.site, case, files))
         self.page.run()
         await self._update()
 
-    def _add(self) -> None:
-        with self.page.ask(self._dialog, phrase("Add a section")):
-            self._form(phrase("none yet"), next(iter(self._spare), ""), self._create)
-
-    def _copy_one(self) -> None:
+    def _add(self, copying: bool, hole: str | None = None) -> None:
         page = self.page
         cases = {page.site.name_of(file): section_name(file) for file in page.site.case_files()}
-        chosen = {"case": next(iter(cases), "")}
-
-        async def copy(name: str, hole: str | None) -> None:
-            source = page.site.case_file(chosen["case"])
-            page.go("/section", await page.meanwhile(sections.copy_section, page.site, source, name, hole))
-
-        with self.page.ask(self._dialog, phrase("Copy a section")):
-            page.choice(phrase("Copy of"), cases, chosen["case"], lambda case: chosen.update(case=case))
-            self._form(phrase("the same"), next(iter(self._spare), ""), copy)
-
-    def _form(self, no_hole: str, hole: str, act: Callable[[str, str | None], Awaitable[None]]) -> None:
-        page, given = self.page, {"name": "", "hole": hole}
+        given = {"name": "", "hole": hole or next(iter(self._spare), ""), "source": next(iter(cases), "") * copying}
 
         async def submit() -> None:
             self._dialog.close()
-            await act(given["name"].strip() or given["hole"], given["hole"] or None)
+            name, chosen = given["name"].strip() or given["hole"], given["hole"] or None
+            if not given["source"]:
+                await self._create(name, chosen)
+                return
+            source = page.site.case_file(given["source"])
+            page.go("/section", await page.meanwhile(sections.copy_section, page.site, source, name, chosen))
 
-        options = {"": no_hole} | {name: name for name in self._holes}
-        page.choice(phrase("Hole"), options, hole, lambda name: given.update(hole=name))
-        with page.tag("label", "field"):
-            page.tag("span", text=phrase("Name"))
-            name = page.tag("input", "text", autofocus=True, placeholder=phrase("the hole's") if self._holes else "")
-        for event in ("input", "compositionend"):
-            page.on_value(name, event, lambda typed: given.update(name=typed))
-        name.on("keydown.enter", page.attempt(submit), js_handler="e => e.isComposing || emit()")
-        with page.tag("div", "bar"):
-            page.button(phrase("Create"), submit, "main")
-            page.button(phrase("Close"), self._dialog.close)
+        with page.ask(self._dialog, phrase("Add a section")):
+            sources = {"": phrase("an empty section")} | {
+                case: phrase("a copy of {name}", name=name) for case, name in cases.items()
+            }
+            page.choice(phrase("Start from"), sources, given["source"], lambda case: given.update(source=case))
+            holes = {"": phrase("choose it later")} | {name: name for name in self._holes}
+            page.choice(phrase("Hole"), holes, given["hole"], lambda name: given.update(hole=name))
+            with page.tag("label", "field"):
+                page.tag("span", text=phrase("Name"))
+                name = page.tag(
+                    "input", "text", autofocus=True, placeholder=phrase("the hole's") if self._holes else ""
+                )
+            for event in ("input", "compositionend"):
+                page.on_value(name, event, lambda typed: given.update(name=typed))
+            name.on("keydown.enter", page.attempt(submit), js_handler="e => e.isComposing || emit()")
+            with page.tag("div", "bar"):
+                page.button(phrase("Create"), submit, "main")
+                page.button(phrase("Close"), self._dialog.close)
 
     async def _create(self, name: str, hole: str | None) -> None:
         page = self.page

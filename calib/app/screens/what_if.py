@@ -81,7 +81,7 @@ class _Screen:
         self._found = None
         for part in (self._words, self._curves, self._table):
             part.classes("outdated")
-        self._state.text = self.page.say(self.editor.error or phrase("Forecasting"))
+        self._say(self.editor.error or phrase("Forecasting"), "bad" * bool(self.editor.error))
         switch(self._reset, self.draft.unsaved)
         switch(self._adopt, False)
         switch(self._report, False)
@@ -99,17 +99,18 @@ class _Screen:
             decision = await page.meanwhile(_decision, found)
         except CalibError as error:
             if self.editor.case is case:
-                self._state.text = ""
-                page.tell(said_by(error), "bad")
+                self._say(said_by(error), "bad")
             return
         if self.editor.case is case:
             self._show_stages(found, found.outlook)
             self._fill(self._words, decision)
-            self._state.text = page.say(
-                phrase("Change a depth, a support or a date. Nothing is saved until you adopt it.")
-            )
+            self._say(phrase("Change a depth, a support or a date. Nothing is saved until you adopt it."))
             switch(self._adopt, self.draft.unsaved)
             switch(self._report, True)
+
+    def _say(self, text: str, tone: str = "") -> None:
+        self._state.text = self.page.say(text)
+        self._state.classes(replace=" ".join(("state", tone)))
 
     def _fill(self, holder: ui.element, parts: list[Answer | Block]) -> None:
         holder.classes(remove="outdated").clear()

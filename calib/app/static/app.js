@@ -1,5 +1,5 @@
 // The little that must happen in the browser. Python calls these by name.
-const element = (id) => document.getElementById("c" + id);
+const element = (id) => document.getElementById(id);
 
 window.calib = {
   begin(language, stopped) {

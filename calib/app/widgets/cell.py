@@ -60,7 +60,7 @@ class Cell:
         if self.column.kind == "choice" and value not in choices:
             return False
         self._value = value
-        self._page.script("show", self.element.id, str(choices.index(value)) if choices else text_of(value))
+        self._page.script("show", self.element.html_id, str(choices.index(value)) if choices else text_of(value))
         return True
 
     def mark(self, name: str, on: bool) -> None:

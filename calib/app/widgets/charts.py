@@ -61,7 +61,7 @@ class Chart:
             animation=False,
             useUTC=True,
             grid={
-                "left": 48 if y.get("name") else 4,
+                "left": 48 if y.get("name") else 14,
                 "right": right,
                 "top": 34,
                 "bottom": 42,

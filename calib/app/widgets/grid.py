@@ -18,6 +18,9 @@ from calib.case.table import Location
 from calib.errors import CalibError
 from calib.phrases import phrase
 
+# Not a message: see static/app.js.
+_PASTE = "e => calib.paste(e, emit)"
+
 
 def in_levels(tables: Tables) -> bool:
     """Whether anything is typed as a level."""
@@ -133,9 +136,7 @@ class Grid:
                 with page.tag("td"):
                     cell = self._cell(column, (self.sheet.key, index, column.key), label)
                 paste = page.attempt(partial(self._paste, index, number))
-                cell.element.on(
-                    "paste", lambda sent, paste=paste: paste(sent.args), js_handler="e => calib.paste(e, emit)"
-                )
+                cell.element.on("paste", lambda sent, paste=paste: paste(sent.args), js_handler=_PASTE)
             with page.tag("td", "tools"):
                 above, delete = (
                     phrase("Insert a row above row {row}", row=index + 1),
@@ -157,7 +158,7 @@ class Grid:
         if place[-1] == "name" and value is not None:
             changes.rename(tables, self.sheet.key, int(place[1]), value)
             return
-        put(tables, place, value)
+        put(tables, place, changes.as_typed(value))
         # One thing is given once.
         usual = self._stand_ins.get(key := str(place[-1]), key)
         others = {usual, *(form for form, other in self._stand_ins.items() if other == usual)} - {key}
@@ -182,7 +183,7 @@ class Grid:
     def _insert(self, index: int) -> Any:
         done = self._edit(lambda tables: tables.setdefault(self.sheet.key, []).insert(index, {}))
         if (first := (self.sheet.key, index, self._columns[0].key)) in self._cells:
-            self._page.script("focus", self._cells[first].element.id)
+            self._page.script("focus", self._cells[first].element.html_id)
         return done
 
     def _delete(self, index: int) -> Any:
@@ -209,7 +210,7 @@ class Grid:
             rows += [{} for _ in range(index + len(block) - len(rows))]
             for number, row in enumerate(block, index):
                 for cell, typed in zip(cells, row, strict=False):
-                    self._put(tables, (self.sheet.key, number, cell.column.key), changes.as_typed(cell.parse(typed)))
+                    self._put(tables, (self.sheet.key, number, cell.column.key), cell.parse(typed))
 
         return self._edit(change)
 

@@ -30,6 +30,8 @@ SCREENS = {
     "/what-if": phrase("What if"),
 }
 _LOOK_S = 0.25
+# Not a message: see static/app.js.
+_VALUE = "e => calib.value(e, emit)"
 _T = TypeVar("_T")
 
 
@@ -89,8 +91,9 @@ class Page:
         return self.on_value(select, "change", action)
 
     def on_value(self, element: ui.element, event: str, action: Callable[[str], Any]) -> ui.element:
-        handler = self.attempt(action)
-        return element.on(event, lambda sent: handler(str(sent.args)), js_handler="e => calib.value(e, emit)")
+        # Clearing the messages would move the page under a click that has just left this cell.
+        handler = self.attempt(action, hush=False)
+        return element.on(event, lambda sent: handler(str(sent.args)), js_handler=_VALUE)
 
     def parts(self, parts: Iterable[Block | Answer], *classes: str) -> ui.html:
         """As the report sets them, which escapes every text."""
@@ -118,7 +121,7 @@ class Page:
         self.client.run_javascript(f"calib.{function}(...{json.dumps(arguments)})")
 
     def tell(self, text: str, tone: Tone = "plain") -> ui.element:
-        """It stays until it is closed, or until the user does something else."""
+        """It stays until it is closed, or until the next button is pressed."""
         with self._messages, self.tag("div", "message", tone) as message:
             self.label(text)
             close = self.tag("button", "icon", text="×", type="button", aria_label=phrase("Close"))

@@ -1,0 +1,143 @@
+"""Dropped files, and the bounds of the folder."""
+
+import os
+from functools import partial
+
+import pytest
+
+import calib
+from calib.app.folder import intake
+from calib.app.folder.drafts import Drafts
+from calib.app.folder.overview import overview
+from calib.errors import CalibError
+from calib.readings.files import limits
+from calib.readings.files.sources import confined_to
+from tests.app.samples import SURVEYS, history, long_table, workbook, write_case
+from tests.jobs.sections import contents
+
+DAYS = list(SURVEYS)
+with_links = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
+
+
+def dropped(site):
+    return sorted(file.name for file in (site.root / "readings").iterdir())
+
+
+def days_read(case):
+    (hole,) = calib.read_surveys(case=case).holes
+    return [str(survey.date) for survey in hole.surveys]
+
+
+@pytest.mark.parametrize("name", ["history.xlsx", "history-0324.xlsx"])
+def test_a_longer_history_takes_the_place_of_the_last_which_is_kept(site, name):
+    old = workbook(CX1=history(3))
+    intake.take(site, "history.xlsx", old)
+    intake.take(site, name, workbook(CX1=history(4)))
+    assert dropped(site) == [name] and days_read(write_case(site.root, "a.toml", 'file = "readings"')) == DAYS
+    assert [kept.read_bytes() for _, kept in site.versions(site.root / "readings" / "history.xlsx")] == [old]
+
+
+def test_daily_sheets_of_one_name_all_count(site):
+    for day in [*DAYS, DAYS[-1]]:
+        intake.take(site, "日报.csv", long_table([day]))
+    assert days_read(write_case(site.root, "a.toml", 'file = "readings"')) == DAYS
+
+
+def test_the_zero_surveys_of_two_holes_are_not_one_file(site):
+    for hole in ("CX1", "CX2"):
+        intake.take(site, f"{hole}.csv", long_table(DAYS[:1], hole=""))
+    assert dropped(site) == ["CX1.csv", "CX2.csv"]
+
+
+def test_a_corrected_sheet_replaces_its_namesake(site):
+    intake.take(site, "a.csv", long_table(DAYS[2:3], scale=10))
+    intake.take(site, "a.csv", right := long_table(DAYS[2:3]))
+    assert contents(site.root / "readings") == {"a.csv": right}
+
+
+def test_another_tubes_file_of_the_same_name_and_dates_replaces_nothing(site):
+    for name, scale in (("a", 1.0), ("b", 2.0)):
+        write_case(site.root, f"{name}/case.toml", 'file = "r.csv"')
+        (site.root / name / "r.csv").write_bytes(long_table(DAYS[:3], "", scale))
+    before = contents(site.root / "a")
+    intake.take(site, "r.csv", longer := long_table(DAYS, "", 2.0))
+    assert contents(site.root / "a") == before and (site.root / "b" / "r.csv").read_bytes() == longer
+
+
+def test_a_section_that_would_miss_todays_file_is_named_and_can_take_it(site):
+    case = write_case(site.root, "a.toml", 'file = "old.xlsx"\nhole = "CX1"')
+    write_case(site.root, "b.toml", 'file = "old.xlsx"\nhole = "CX2"')
+    (site.root / "old.xlsx").write_bytes(workbook(CX1=history(3), CX2=history(3)))
+    file = intake.take(site, "today.csv", long_table(DAYS[3:], "cx-01")).file
+    assert intake.left_out(site, [file]) == [case]
+    Drafts(site).amend(case, partial(intake.attach, site, case, [file]))
+    assert days_read(case) == DAYS and intake.left_out(site, [file]) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("a.toml", b"x", "of no kind that holds readings"),
+        ("a.csv", b"", "empty"),
+        ("a.xlsx", b"PK\x03\x04 cut short", "a.xlsx"),
+        ("a.csv", "姓名,电话\n张三,123".encode(), "no table of readings"),
+        ("a.csv", b"0" * 2_100_000, "more than the limit of 1"),
+    ],
+    ids=["kind", "empty", "damaged", "other table", "large"],
+)
+def test_what_holds_no_readings_is_refused_and_nothing_is_written(site, monkeypatch, name, content, words):
+    monkeypatch.setattr(limits, "MAX_FILE_MB", 1)
+    with pytest.raises(CalibError, match=words):
+        intake.take(site, name, content)
+    assert contents(site.root) == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("../../up.csv", "up.csv"),
+        ("..\\..\\up.csv", "up.csv"),
+        ("/tmp/up.csv", "up.csv"),
+        ("C:up.csv", "C_up.csv"),
+        ("NUL.csv", "_NUL.csv"),
+        ("~$a.csv", "a.csv"),
+        (".csv", "_.csv"),
+        ("a\0b.CSV", "a_b.CSV"),
+    ],
+)
+def test_an_upload_stays_in_the_folder_whatever_it_is_called(site, name, kept):
+    intake.take(site, name, long_table(DAYS))
+    assert list(contents(site.root.parent)) == [f"site/readings/{kept}"]
+
+
+@with_links
+@pytest.mark.parametrize(
+    "name",
+    ["../out/r.csv", "{out}/r.csv", "..\\out\\r.csv", "../*/r.csv", "**/../out/r.csv", "~/r.csv",
+     "link.csv", "linked", "l*/r.csv", "*.csv"],
+)  # fmt: skip
+def test_a_case_reads_nothing_outside_the_folder(site, monkeypatch, name):
+    (out := site.root.parent / "out").mkdir()
+    (out / "r.csv").write_bytes(long_table(DAYS))
+    (site.root / "link.csv").symlink_to(out / "r.csv")
+    (site.root / "linked").symlink_to(out)
+    monkeypatch.setenv("HOME", str(out))
+    case = write_case(site.root, "a.toml", f"file = '{name.format(out=out)}'")
+    assert days_read(case) == DAYS  # as the command line may
+    with confined_to(site.root):
+        (row,) = overview(site, {})
+    assert row.state == "failed" and "outside the site's folder" in row.section.error
+
+
+@with_links
+def test_a_link_leads_neither_a_write_nor_a_case_outside(site):
+    (out := site.root.parent / "out").mkdir()
+    for name in ("readings", "site-results"):
+        (site.root / name).symlink_to(out)
+    (site.root / "theirs.toml").symlink_to(write_case(site.root.parent, "theirs.toml"))
+    write_case(site.root, "ours.toml")
+    with pytest.raises(CalibError, match="readings leads outside"):
+        intake.take(site, "a.csv", long_table(DAYS))
+    (row,) = overview(site, {})
+    assert "site-results/ours leads outside" in row.section.error and site.strays() == ["theirs.toml"]
+    assert contents(out) == {}
