@@ -128,7 +128,7 @@ def run_site(
 
 def planned_sections(files: Sequence[Path]) -> list[tuple[SiteSection, Case | None]]:
     """Each section of these case files, not yet run, with its case. One that has no case has its `error`."""
-    return _named([entry for file in files for entry in _sections_of(file)])
+    return named([entry for file in files for entry in sections_in(file)])
 
 
 def run_section(section: SiteSection, case: Case, folder: Path, language: str, progress: Progress) -> SiteSection:
@@ -170,7 +170,7 @@ def _case_files(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     return list(files.values())
 
 
-def _sections_of(file: Path) -> Iterator[tuple[SiteSection, Case | None]]:
+def sections_in(file: Path) -> Iterator[tuple[SiteSection, Case | None]]:
     section = SiteSection(section_name(file), str(file), None, "failed")
     try:
         case = load_case(file)
@@ -206,7 +206,7 @@ def _holes(case: Case) -> dict[str, Case]:
     return cases
 
 
-def _named(planned: list[tuple[SiteSection, Case | None]]) -> list[tuple[SiteSection, Case | None]]:
+def named(planned: list[tuple[SiteSection, Case | None]]) -> list[tuple[SiteSection, Case | None]]:
     """With names that can be folders. Files of one name are told apart by their folders, whatever their order."""
     count = Counter(section.name.casefold() for section, _ in planned)
     names = [

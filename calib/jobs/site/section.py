@@ -128,24 +128,33 @@ def publish(done: Done, fingerprint: str, taught: Taught | None, folder: Path) -
 
 
 def already_done(fingerprint: str, folder: Path) -> Standing | None:
-    return _stamped(folder, "standing", Standing) if _stamped(folder, "fingerprint", str) == fingerprint else None
+    done, standing = last_done(folder)
+    return standing if done == fingerprint else None
 
 
-def last_standing(folder: Path) -> Standing | None:
-    """Whatever the inputs are now."""
-    return _stamped(folder, "standing", Standing)
+def last_done(folder: Path) -> tuple[str | None, Standing | None]:
+    """The fingerprint of the task that made the folder's results, and their standing."""
+    stamp = _stamp(folder)
+    return _part(stamp, "fingerprint", str), _part(stamp, "standing", Standing)
 
 
 def already_taught(fingerprint: str, folder: Path) -> Taught | None:
-    taught = _stamped(folder, "taught", Taught)
+    taught = _part(_stamp(folder), "taught", Taught)
     return taught if taught and taught.fingerprint == fingerprint else None
 
 
-def _stamped(folder: Path, key: str, kind: type) -> Any:
+def _stamp(folder: Path) -> Any:
     """None if the section's results are not whole."""
     if not is_whole(folder):
         return None
     try:
-        return unpack(json.loads((folder / _STAMP).read_bytes())[key], kind | None)
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return json.loads((folder / _STAMP).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def _part(stamp: Any, key: str, kind: type) -> Any:
+    try:
+        return unpack(stamp[key], kind | None)
+    except (ValueError, LookupError, TypeError, AttributeError):
         return None
