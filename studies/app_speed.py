@@ -22,8 +22,9 @@ from calib.jobs.example import copy_example
 TYPE_AND_WATCH = """([cell, text, parts]) => {
     const start = performance.now();
     const shown = (selector) => new Promise((resolve) => {
-        const now = () => document.querySelector(selector), before = now().innerHTML.replace(/zr\\d+-\\w+-?\\d*/g, '');
-        const look = () => now() && !now().closest('.outdated') && now().innerHTML.replace(/zr\\d+-\\w+-?\\d*/g, '') !== before
+        const now = () => document.querySelector(selector);
+        const content = () => now().innerHTML.replace(/zr\\d+-\\w+-?\\d*/g, ''), before = content();
+        const look = () => now() && !now().closest('.outdated') && content() !== before
             ? requestAnimationFrame(() => resolve(performance.now() - start)) : setTimeout(look, 10);
         look();
     });

@@ -91,7 +91,7 @@ def take(site: Site, name: str, content: bytes) -> Taken:
             site.write(gauges, content)
             return Taken(gauges, (_replaces(site, name, gauges),))
         shared, ways = _shared_files(site), _ways_to_read(site)
-        in_use = {file for files in _files_by_case(site).values() for file in files}
+        in_use = {file for files in files_by_case(site).values() for file in files}
         own = sorted(file for file in in_use - set(shared) if file.name == name)
         # Under another name, the same numbers may be of another hole or day.
         for file in (
@@ -118,19 +118,19 @@ def take(site: Site, name: str, content: bytes) -> Taken:
 
 
 def all_files_of(case_file: Path) -> set[Path]:
-    return {*_files_if_any(case_file), *_instruments_of(case_file)}
+    return {*_files_if_any(case_file), *instruments_of(case_file)}
 
 
 def readers_of(site: Site, files: list[Path]) -> list[Path]:
     """The cases that read any of these."""
-    by_case = _files_by_case(site)
-    return [case for case, read in by_case.items() if not {*read, *_instruments_of(case)}.isdisjoint(files)]
+    by_case = files_by_case(site)
+    return [case for case, read in by_case.items() if not {*read, *instruments_of(case)}.isdisjoint(files)]
 
 
 def left_out(site: Site, files: list[Path]) -> list[Path]:
     """The cases that follow a hole of one of these files, but do not read it."""
     missed = []
-    for case, read in _files_by_case(site).items():
+    for case, read in files_by_case(site).items():
         if unread := sorted(set(files) - set(read)):
             keys = readings_table(case)
             holes = {hole_key(hole) for file in unread for hole in holes_in([file], keys)}
@@ -199,7 +199,7 @@ def _files_if_any(case_file: Path) -> list[Path]:
     return []
 
 
-def _files_by_case(site: Site) -> dict[Path, list[Path]]:
+def files_by_case(site: Site) -> dict[Path, list[Path]]:
     """Most cases name the same folder, which is looked through once."""
     asked = {case: (case.parent, repr(readings_table(case).get("file"))) for case in site.case_files()}
     found = {names: _files_if_any(case) for names, case in {names: case for case, names in asked.items()}.items()}
@@ -211,7 +211,7 @@ def _is_named(site: Site, file: Path) -> bool:
     return any(file.name in str(readings_table(case)) for case in site.case_files())
 
 
-def _instruments_of(case_file: Path) -> Iterator[Path]:
+def instruments_of(case_file: Path) -> Iterator[Path]:
     keys = readings_table(case_file)
     for key in keys.keys() & {"forces_file", "settlements_file"}:
         with suppress(CalibError):
@@ -220,7 +220,7 @@ def _instruments_of(case_file: Path) -> Iterator[Path]:
 
 def _instrument_file(site: Site, name: str) -> Path | None:
     """The one file of gauges or of settlement points that has this name, unless it holds surveys too."""
-    found = {file for case in site.case_files() for file in _instruments_of(case) if file.name == name}
+    found = {file for case in site.case_files() for file in instruments_of(case) if file.name == name}
     return found.pop() if len(found) == 1 and not holes_in(list(found), {}) else None
 
 

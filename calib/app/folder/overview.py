@@ -1,20 +1,26 @@
 """How each section stands: its last results, and whether its inputs are still those."""
 
-from collections.abc import Mapping
+import hashlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal
 
+from calib.app.folder.intake import files_by_case, instruments_of
 from calib.app.folder.site import RESULTS, Site
 from calib.calibration.calibrate import DEFAULT_SEED
 from calib.case import Case, doubts
 from calib.errors import CalibError, message_of
 from calib.jobs.run import Run, load_run
-from calib.jobs.site.job import planned_sections
-from calib.jobs.site.section import Task, already_done, last_standing
+from calib.jobs.site.job import named, sections_in
+from calib.jobs.site.section import Task, last_done
 from calib.phrases import LANGUAGES
+from calib.readings.files.sources import read_bytes
 from calib.report.text.site import SiteSection, ranked, standing_of
 from calib.store.folder import RESULT, is_run
+from calib.store.inputs import hashes
 
 State = Literal["failed", "not-run", "unchecked", "stale", "current"]
 
@@ -24,43 +30,94 @@ class Row:
     """A section that has failed keeps no standing, so that old results never pass for its risk."""
 
     section: SiteSection
-    case: Case | None
     state: State
+    doubts: Sequence[str] = ()
 
     @property
     def file(self) -> Path:
         return Path(self.section.case)
 
-    @property
-    def doubts(self) -> list[str]:
-        return doubts(self.case) if self.case else []
+
+class _Inputs:
+    """What follows from one section's files. It is worked out once, since a large site takes a while."""
+
+    def __init__(self, section: SiteSection, case: Case | None) -> None:
+        self.section, self.case, self.doubts = section, case, doubts(case) if case else []
+        self._hashes: dict[str, str] = {}
+
+    @cached_property
+    def task(self) -> Task:
+        """Without the files' bytes, which many sections would each hold."""
+        assert self.case is not None
+        task = Task.of(self.case, None, None, DEFAULT_SEED, LANGUAGES[0])
+        self._hashes = hashes(task.input_files)
+        return replace(task, input_files={})
+
+    @cached_property
+    def fingerprints(self) -> set[str]:
+        return {replace(self.task, language=language).fingerprint() for language in LANGUAGES}
+
+    def made(self, run: Run) -> bool:
+        used, now = run.posterior.observations, self.task.observations
+        return run.input_hashes == self._hashes and (used.as_of, used.count) == (now.as_of, now.count)
+
+
+# By case file: the digests of it and of its readings, and its sections.
+_known: dict[Path, tuple[object, list[_Inputs]]] = {}
 
 
 def overview(site: Site, failures: Mapping[str, str], checked: bool = True) -> list[Row]:
     """By risk. `failures` are those of the last runs. Comparing the readings, if `checked`, takes a while."""
-    rows = {s.name: _row(site, s, case, failures, checked) for s, case in planned_sections(site.case_files())}
+    rows = {section.name: _row(site, section, inputs, failures, checked) for section, inputs in _planned(site)}
     return [rows[section.name] for section in ranked([row.section for row in rows.values()])]
 
 
-def sections_of(site: Site, file: Path) -> list[tuple[SiteSection, Case | None]]:
+def sections_of(site: Site, file: Path) -> list[SiteSection]:
     """One, or one for each hole. Their names depend on those of the other cases."""
-    return [(section, case) for section, case in planned_sections(site.case_files()) if Path(section.case) == file]
+    return [section for section, _ in _planned(site) if Path(section.case) == file]
 
 
 def row_of(site: Site, file: Path, hole: str | None, failures: Mapping[str, str]) -> tuple[Row, list[str]]:
     """A case's section for that hole, or its first; and the holes, if the case stands for several."""
-    own = sections_of(site, file)
-    section, case = next((pair for pair in own if pair[0].hole == hole), own[0])
-    return _row(site, section, case, failures, True), [s.hole for s, _ in own if s.hole]
+    own = [pair for pair in _planned(site) if Path(pair[0].case) == file]
+    section, inputs = next((pair for pair in own if pair[0].hole == hole), own[0])
+    return _row(site, section, inputs, failures, True), [s.hole for s, _ in own if s.hole]
+
+
+def _planned(site: Site) -> list[tuple[SiteSection, _Inputs]]:
+    """Contents are compared, and not times, which a copy may keep."""
+
+    @cache
+    def digest(file: Path) -> bytes:
+        try:
+            return hashlib.sha256(read_bytes(file)).digest()
+        except CalibError:
+            return b""
+
+    every: list[_Inputs] = []
+    for file, readings in files_by_case(site).items():
+        state = [(each, digest(each)) for each in (file, *readings, *instruments_of(file))]
+        if (known := _known.get(file)) is None or known[0] != state or known[1][0].case is None:
+            known = _known[file] = state, [_Inputs(*pair) for pair in sections_in(file)]
+        every += known[1]
+    sections = named([(inputs.section, inputs.case) for inputs in every])
+    return [(section, inputs) for (section, _), inputs in zip(sections, every, strict=True)]
 
 
 def results_folder(site: Site, name: str) -> Path:
     """No link in it leads elsewhere."""
     folder = site.path(RESULTS, name)
-    for path in folder.rglob("*"):
-        if path.is_symlink():
-            site.path(path)
+    for link in _links_in(folder) if folder.is_dir() else ():
+        site.path(link)
     return folder
+
+
+def _links_in(folder: Path) -> Iterator[Path]:
+    for entry in list(os.scandir(folder)):
+        if entry.is_symlink():
+            yield Path(entry)
+        elif entry.is_dir():
+            yield from _links_in(Path(entry))
 
 
 def saved_run(site: Site, name: str) -> Run | None:
@@ -68,27 +125,20 @@ def saved_run(site: Site, name: str) -> Run | None:
     return load_run(folder) if is_run(folder) and (folder / RESULT).is_file() else None
 
 
-def _row(site: Site, section: SiteSection, case: Case | None, failures: Mapping[str, str], checked: bool) -> Row:
-    if case is None:
-        return Row(section, None, "failed")
+def _row(site: Site, section: SiteSection, inputs: _Inputs, failures: Mapping[str, str], checked: bool) -> Row:
+    if inputs.case is None:
+        return Row(section, "failed")
     try:
-        folder = results_folder(site, section.name)
-        # `calib run` leaves no standing beside its results.
-        run = None if (standing := last_standing(folder)) else saved_run(site, section.name)
+        # `calib run` leaves no stamp beside its results.
+        fingerprint, standing = last_done(results_folder(site, section.name))
+        run = None if standing else saved_run(site, section.name)
         standing = standing_of(run) if run else standing
         state: State = "not-run" if standing is None else "unchecked"
         if checked:
-            task = Task.of(case, None, None, DEFAULT_SEED, LANGUAGES[0])
-            state = "current" if _is_current(task, folder, run) else "stale" if standing else state
-    except CalibError as error:
-        return Row(replace(section, error=message_of(error)), case, "failed")
+            is_current = inputs.made(run) if run else fingerprint in inputs.fingerprints
+            state = "not-run" if standing is None else "current" if is_current else "stale"
+    except (CalibError, OSError) as error:
+        return Row(replace(section, error=message_of(error)), "failed")
     if checked and state != "current" and section.name in failures:
-        return Row(replace(section, error=failures[section.name]), case, "failed")
-    return Row(replace(section, status="ok", standing=standing), case, state)
-
-
-def _is_current(task: Task, folder: Path, run: Run | None) -> bool:
-    if run is None:
-        return any(already_done(replace(task, language=language).fingerprint(), folder) for language in LANGUAGES)
-    used, now = run.posterior.observations, task.observations
-    return run.input_files == task.input_files and (used.as_of, used.count) == (now.as_of, now.count)
+        return Row(replace(section, error=failures[section.name]), "failed")
+    return Row(replace(section, status="ok", standing=standing), state, inputs.doubts)

@@ -62,7 +62,7 @@ class Runner:
                 self._worker = None
             if self._jobs:
                 self._jobs.clear()
-                self._end([phrase("Cancelled. The earlier results are unchanged.")], False)
+                self._end([phrase("Cancelled. A section that had not finished keeps its earlier results.")], False)
 
     def _begin(self) -> None:
         self.fraction, self.text = 0.0, phrase("Starting")

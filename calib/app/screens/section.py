@@ -141,7 +141,7 @@ class _Screen:
         page = self.page
         self._saved()
         sections = await page.meanwhile(sections_of, page.site, page.file)
-        for section, _ in sorted(sections, key=lambda pair: pair[0].hole != page.hole):
+        for section in sorted(sections, key=lambda section: section.hole != page.hole):
             page.run(section.name)
         page.go("/results")
 

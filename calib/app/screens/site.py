@@ -50,7 +50,7 @@ class _Screen:
         page = self.page
         rows = await page.meanwhile(overview, page.site, page.runner.failures)
         self._holes = list(await page.meanwhile(intake.shared_holes, page.site))
-        followed = await page.meanwhile(intake.followed_holes, page.site)
+        followed = await page.meanwhile(intake.followed_holes, page.site) if self._holes else set()
         self._spare = [hole for hole in self._holes if hole_key(hole) not in followed]
         self._show(rows)
 

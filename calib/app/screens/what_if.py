@@ -158,7 +158,7 @@ class _Screen:
         if self._found is None:
             raise CalibError(phrase("Wait for the forecast of what you typed, and try again."))
         self.draft.save()
-        for section, _ in await page.meanwhile(sections_of, page.site, page.file):
+        for section in await page.meanwhile(sections_of, page.site, page.file):
             page.run(section.name)
         page.go("/results")
 

@@ -1,5 +1,5 @@
 // The little that must happen in the browser. Python calls these by name.
-const element = (id) => document.getElementById(id);
+const cellOf = (id) => document.getElementById(id);
 
 window.calib = {
   begin(language, stopped) {
@@ -22,10 +22,10 @@ window.calib = {
     }
   },
   show(id, text) {
-    if (element(id)) element(id).value = text;
+    if (cellOf(id)) cellOf(id).value = text;
   },
   focus(id) {
-    setTimeout(() => element(id)?.focus());
+    setTimeout(() => cellOf(id)?.focus());
   },
   focusError() {
     document.querySelector(".tables .error")?.scrollIntoView({ block: "center" });
@@ -34,7 +34,9 @@ window.calib = {
 };
 
 // The token is in the cookie by now, and should not stay in the history or in a screenshot.
-if (new URLSearchParams(location.search).has("token")) history.replaceState(null, "", location.pathname);
+const address = new URL(location);
+address.searchParams.delete("token");
+history.replaceState(null, "", address);
 
 // A file that misses its target would take the page's place.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());

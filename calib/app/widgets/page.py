@@ -3,7 +3,7 @@
 import asyncio
 import inspect
 import json
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -82,7 +82,7 @@ class Page:
         button = self.tag("button", *classes, text=text, type="button", **attributes)
         return button.on("click", self.attempt(action), [])
 
-    def choice(self, label: str, options: dict[str, str], chosen: str, action: Callable[[str], Any]) -> ui.element:
+    def choice(self, label: str, options: Mapping[str, str], chosen: str, action: Callable[[str], Any]) -> ui.element:
         with self.tag("label", "field"):
             self.tag("span", text=label)
             with self.tag("select", aria_label=label) as select:
