@@ -5,7 +5,7 @@ import pytest
 
 import calib
 from calib.app.folder import changes, sections
-from calib.app.folder.cells import block_of, text_of, value_of
+from calib.app.folder.cells import block_of, split_off_labels, text_of, value_of
 from calib.app.folder.drafts import Drafts
 from calib.app.folder.editing import assumed_cells, edited, put
 from calib.case import case_tables, doubts
@@ -33,6 +33,7 @@ def setting(*location, to):
         ("03/04/2026", "date", "03/04/2026"),
         ("S1，S2、 S3", "names", ["S1", "S2", "S3"]),
         ("slab, top", "names", ["slab, top"]),
+        ("dig\r\n1", "text", "dig 1"),
         ("（１）填土", "text", "（１）填土"),
     ],
 )
@@ -50,6 +51,13 @@ def test_a_spreadsheets_clipboard():
     assert block_of('a\t"two\nlines"\t\r\n\t\t\r\nb\t1\t2\r\n') == [["a", "two\nlines", ""], ["b", "1", "2"]]
     with pytest.raises(CalibError, match="between 1 and 200 rows"):
         block_of("1\t2\n" * 201)
+
+
+def test_headings_and_a_total_are_no_stages_but_a_mistyped_row_is():
+    heading, total, kinds = ["工况", "挖深 (m)"], ["合计", "7"], ["text", "number"]
+    rows = [["a", "2 m"], ["b", "5"]]
+    assert split_off_labels([heading, *rows, total], kinds) == (rows, [heading, total])
+    assert split_off_labels(rows, kinds) == (rows, [])
 
 
 def test_an_edit_changes_its_own_line_alone():

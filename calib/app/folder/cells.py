@@ -4,25 +4,26 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any, Literal
 
 from calib.errors import CalibError
 from calib.jobs.result import as_day
 from calib.phrases import phrase
+from calib.readings.labels.vocabulary import is_summary
 
 Kind = Literal["text", "number", "date", "names", "choice"]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 # As a Chinese input method or a word processor gives them.
 _MEANT = str.maketrans({"−": "-", "–": "-", "—": "-", "。": ".", "±": ""})
+_UNSEEN = re.compile("[\x00-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 _MOST_PASTED_ROWS = 200
 
 
 def value_of(typed: str, kind: Kind, names: Sequence[str] = ()) -> Any:
     """None for an empty cell. `names` are those that a list may hold."""
-    typed = "".join(character for character in typed if unicodedata.category(character) not in ("Cc", "Cf")).strip()
+    typed = _UNSEEN.sub("", re.sub(r"[\t\r\n]+", " ", typed)).strip()
     if not typed:
         return None
     # Not the compatibility form as a whole, in which 10⁴ would become 104.
@@ -58,3 +59,17 @@ def block_of(pasted: str) -> list[list[str]]:
     if not 0 < len(rows) <= _MOST_PASTED_ROWS:
         raise CalibError(phrase("Copy between 1 and {count} rows of cells, and paste again.", count=_MOST_PASTED_ROWS))
     return rows
+
+
+def split_off_labels(block: list[list[str]], kinds: Sequence[Kind]) -> tuple[list[list[str]], list[list[str]]]:
+    """The rows of values; and those of headings above them and of a total below, which are copied along."""
+
+    def is_heading(row: list[str]) -> bool:
+        figures = [
+            typed for typed, kind in zip(row, kinds, strict=False) if kind in ("number", "date") and typed.strip()
+        ]
+        return bool(figures) and not any(re.match(r"\W*\d", typed) for typed in figures)
+
+    first = int(len(block) > 1 and is_heading(block[0]))
+    last = len(block) - (len(block) > first + 1 and is_summary(block[-1][0]))
+    return block[first:last], block[:first] + block[last:]

@@ -7,7 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from calib.app.folder import changes
-from calib.app.folder.cells import block_of
+from calib.app.folder.cells import block_of, split_off_labels
 from calib.app.folder.drafts import Draft
 from calib.app.folder.editing import Change, Tables, put, value_at
 from calib.app.widgets.cell import Cell, heading
@@ -16,7 +16,7 @@ from calib.app.widgets.page import Page
 from calib.case.levels import STAND_INS
 from calib.case.table import Location
 from calib.errors import CalibError
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 
 # Not a message: see static/app.js.
 _PASTE = "e => calib.paste(e, emit)"
@@ -194,7 +194,14 @@ class Grid:
         return self._edit(change)
 
     def _paste(self, index: int, first: int, pasted: str) -> Any:
-        block, columns = block_of(str(pasted)), self._columns[first:]
+        columns = self._columns[first:]
+        block, labels = split_off_labels(block_of(str(pasted)), [column.kind for column in columns])
+        for row in labels:
+            left_out = phrase(
+                "This row was left out, as headings or a total: {row}. Columns are filled in their order, so check them.",
+                row=listed(filter(None, row)),
+            )
+            self._page.tell(left_out, "warn")
         if any("".join(row[len(columns) :]).strip() for row in block):
             raise CalibError(
                 phrase(
