@@ -180,6 +180,15 @@ def test_neither_side_of_a_conflict_is_lost(site):
     assert [calib.load_case(kept).wall.length for _, kept in site.versions(file)] == [17.0]
 
 
+def test_a_removed_case_and_its_edits_are_kept_and_do_not_haunt_its_name(site):
+    file, drafts = write_case(site.root, "a.toml"), Drafts(site)
+    drafts.of_section(file).change(setting("wall", "length", to=17.0))
+    drafts.remove(file)
+    assert site.case_files() == []
+    assert [calib.load_case(kept).wall.length for _, kept in site.versions(file)] == [16.0, 17.0]
+    assert not drafts.of_section(write_case(site.root, "a.toml")).unsaved
+
+
 def test_a_case_in_gbk_is_kept_as_it_was(site):
     file, content = site.root / "a.toml", CASE.replace("Synthetic", "车站断面").replace("\n", "\r\n").encode("gbk")
     file.write_bytes(content)
@@ -187,10 +196,12 @@ def test_a_case_in_gbk_is_kept_as_it_was(site):
     assert "# 车站断面." in file.read_text(encoding="utf-8") and site.versions(file)[0][1].read_bytes() == content
 
 
-def test_a_copy_reads_the_same_files_and_forgets_the_other_tube(site):
+def test_a_copy_keeps_its_tube_or_forgets_it_whole(site):
     source = write_case(site.root, "a/case.toml", 'file = "h.xlsx"\nhole = "CX1"\nreject = [2026-03-02, "kink"]')
     copy = sections.copy_section(site, source, "../b:1", "CX2")
     assert copy == site.root / "_b_1.toml"
-    assert tomllib.loads(copy.read_text("utf-8"))["readings"] == {"file": "a/h.xlsx", "hole": "CX2", "reject": ["kink"]}
+    assert tomllib.loads(copy.read_text("utf-8"))["readings"] == {"file": "readings", "hole": "CX2", "reject": ["kink"]}
+    same = tomllib.loads(sections.copy_section(site, source, "c", None).read_text("utf-8"))["readings"]
+    assert (same["file"], same["hole"], len(same["reject"])) == ("a/h.xlsx", "CX1", 2)
     with pytest.raises(CalibError, match="is taken"):
         sections.copy_section(site, source, "A", None)

@@ -132,6 +132,14 @@ class Drafts:
                 for draft in drafts:
                     draft.rebase(was, now, change)
 
+    def remove(self, file: Path) -> None:
+        """The case and its unsaved edits become earlier versions."""
+        with self._site.changing:
+            with suppress(CalibError):  # A file that is no text has no drafts.
+                self.of_section(file).discard()
+                self.of_plan(file).discard()
+            self._site.remove(file)
+
     def _of(self, file: Path, purpose: str) -> Draft:
         with self._site.changing:
             if (file, purpose) not in self._open:

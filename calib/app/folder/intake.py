@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from calib.app.folder.drafts import text_in
-from calib.app.folder.editing import Tables, put, value_at
+from calib.app.folder.editing import Tables, put
 from calib.app.folder.site import OWN, READINGS, Site
 from calib.case.file import build_readings
 from calib.case.measurements import Readings
@@ -134,16 +134,16 @@ def left_out(site: Site, files: list[Path]) -> list[Path]:
         if unread := sorted(set(files) - set(read)):
             keys = readings_table(case)
             holes = {hole_key(hole) for file in unread for hole in holes_in([file], keys)}
-            missed += [case] * bool(holes & _followed(case))
+            missed += [case] * bool(holes & holes_followed(case))
     return missed
 
 
 def followed_holes(site: Site) -> set[str]:
     """Those that have a section, as `hole_key` spells them."""
-    return {hole for case in site.case_files() for hole in _followed(case)}
+    return {hole for case in site.case_files() for hole in holes_followed(case)}
 
 
-def _followed(case_file: Path) -> set[str]:
+def holes_followed(case_file: Path) -> set[str]:
     keys = readings_table(case_file)
     chosen = keys.get("hole") or keys.get("sheet")
     return set(map(hole_key, [str(chosen)] if chosen else holes_in(_files_if_any(case_file), keys)))
@@ -156,15 +156,25 @@ def shared_name(site: Site, case_file: Path) -> str:
 
 def attach(site: Site, case_file: Path, files: list[Path], tables: Tables) -> None:
     """Let a case read the dropped files, in place of any of its own that these `files` have made needless."""
-    given, ways = value_at(tables, ("readings", "file")) or [], [readings_table(case_file)]
-    shared, in_use = shared_name(site, case_file), _files_if_any(case_file)
-    names = [name for name in ([given] if isinstance(given, str) else given) if name != shared]
+    shared, in_use, ways = shared_name(site, case_file), _files_if_any(case_file), [readings_table(case_file)]
+    names = [name for name in names_in(tables.get("readings", {})) if name != shared]
     for file in files:
         with suppress(ReadingsError):
             new = _surveys(file, ways)
             needless = [old for old in in_use if _covers(new, old, ways, False)]
             names = [name for name in names if case_file.parent / name not in needless]
     put(tables, ("readings", "file"), [*names, shared] if names else shared)
+
+
+def detach(name: str, tables: Tables) -> None:
+    names = [each for each in names_in(tables.get("readings", {})) if each != name]
+    put(tables, ("readings", "file"), names[0] if len(names) == 1 else names or None)
+
+
+def names_in(keys: Tables) -> list[str]:
+    """The files, folders and patterns of a `[readings]` table."""
+    given = keys.get("file", [])
+    return [str(name) for name in (given if isinstance(given, list) else [given])]
 
 
 def _safe_name(name: str) -> str:

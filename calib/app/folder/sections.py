@@ -4,15 +4,16 @@ import os
 from itertools import count
 from pathlib import Path
 
-from calib.app.folder.changes import choose_hole
 from calib.app.folder.drafts import text_in
 from calib.app.folder.editing import Tables, edited, put, value_at
-from calib.app.folder.intake import shared_holes
+from calib.app.folder.intake import holes_followed, shared_holes
 from calib.app.folder.site import READINGS, RESULTS, Site
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.example import copy_example
 from calib.jobs.init import write_starting_case
 from calib.phrases import phrase
+from calib.readings.files.cells import hole_key
+from calib.readings.stages.holes import forget_tube
 from calib.report.tables.spreadsheets import file_names
 
 
@@ -38,7 +39,7 @@ def add_section(site: Site, name: str, hole: str | None, language: str) -> Path:
 
 
 def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
-    """Into the top of the folder, where `calib site` finds it."""
+    """Into the top of the folder, where `calib site` finds it. `hole` is one of the dropped files', or the same."""
     with site.taking:
         file = _new_file(site, name)
 
@@ -50,8 +51,9 @@ def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
             for key in ("file", "forces_file", "settlements_file"):
                 if given := value_at(tables, ("readings", key)):
                     tables["readings"][key] = moved(given) if isinstance(given, str) else list(map(moved, given))
-            if hole:
-                choose_hole(tables, hole)
+            if hole and {hole_key(hole)} != holes_followed(source):
+                forget_tube(readings := tables.setdefault("readings", {}))
+                readings |= {"file": READINGS, "hole": hole}
 
         site.write(file, edited(text_in(source), change).encode())
         return file

@@ -107,6 +107,10 @@ class _Screen:
                     [columns.baseline(found.case.stage_names if found.case else []), *columns.READING], found
                 )
             self._new_zero(found)
+            for name in intake.names_in(found.keys):
+                with page.tag("div", "file"):
+                    page.label(phrase("This section reads {name}", name=name))
+                    page.button(phrase("Stop reading it"), partial(self._amend, partial(intake.detach, name)), "small")
             for file in found.files[::-1]:
                 with page.tag("div", "file"):
                     page.label(page.site.name_of(file))

@@ -88,7 +88,7 @@ class _Screen:
         editor, draft = self.editor, self.draft
         state = phrase("Saved") if not draft.unsaved else phrase("Not saved yet")
         self._state.text = self.page.say(phrase("Not valid yet. What you typed is kept.") if editor.error else state)
-        self._state.classes(replace=" ".join(["state", *["bad" if editor.error else "warn"] * draft.unsaved]))
+        self._state.classes(replace=" ".join(["state", *["bad" if editor.error else "warn" * draft.unsaved]]))
         switch(self._discard, draft.unsaved)
         self._as_text = as_text = self._as_text or not editor.has_tables
         self._tables.set_visibility(not as_text)

@@ -9,6 +9,7 @@ from nicegui import ui
 from calib.app.folder import intake, sections
 from calib.app.folder.intake import Taken
 from calib.app.folder.overview import Row, overview
+from calib.app.folder.site import OWN
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page, switch
 from calib.jobs.example import examples
@@ -35,6 +36,7 @@ class _Screen:
             self._run = page.button(phrase("Run the site"), page.run, "main")
             page.button(phrase("Add a section"), partial(self._add, False))
             self._copy = page.button(phrase("Copy a section"), partial(self._add, True))
+            self._remove = page.button(phrase("Remove a section"), self._remove_one)
             page.button(phrase("Open an example"), self._examples)
         self._list = page.tag("div", "ranking")
         self._dialog = ui.dialog()
@@ -62,8 +64,8 @@ class _Screen:
         if self._shown == (shown := (blocks, [(row.section, row.state) for row in unranked], self._spare)):
             return
         self._shown = shown
-        switch(self._run, bool(rows))
-        switch(self._copy, bool(rows))
+        for button in (self._run, self._copy, self._remove):
+            switch(button, bool(rows))
         self._list.clear()
         with self._list:
             for name in page.site.strays():
@@ -158,7 +160,7 @@ class _Screen:
                 case: phrase("a copy of {name}", name=name) for case, name in cases.items()
             }
             page.choice(phrase("Start from"), sources, given["source"], lambda case: given.update(source=case))
-            holes = {"": phrase("choose it later")} | {name: name for name in self._holes}
+            holes = {"": phrase("none, or that of the section copied")} | {name: name for name in self._holes}
             page.choice(phrase("Hole"), holes, given["hole"], lambda name: given.update(hole=name))
             with page.tag("label", "field"):
                 page.tag("span", text=phrase("Name"))
@@ -175,6 +177,20 @@ class _Screen:
     async def _create(self, name: str, hole: str | None) -> None:
         page = self.page
         page.go("/readings", await page.meanwhile(sections.add_section, page.site, name, hole, page.language))
+
+    def _remove_one(self) -> None:
+        page = self.page
+
+        def remove(file: Path) -> None:
+            page.drafts.remove(file)
+            page.client.open("/")
+
+        with page.ask(self._dialog, phrase("Remove a section")):
+            kept = phrase("Its readings and results stay, and a copy of its case is kept in {folder}.", folder=OWN)
+            page.label(kept, "hint")
+            page.button(phrase("Close"), self._dialog.close, autofocus=True)
+            for file in page.site.case_files():
+                page.button(phrase("Remove {name}", name=section_name(file)), partial(remove, file))
 
     def _examples(self) -> None:
         def open_one(name: str) -> None:

@@ -198,7 +198,7 @@ class Grid:
         block, labels = split_off_labels(block_of(str(pasted)), [column.kind for column in columns])
         for row in labels:
             left_out = phrase(
-                "This row was left out, as headings or a total: {row}. Columns are filled in their order, so check them.",
+                "This row was left out, as headings or a total: {row}. Check the order of the columns.",
                 row=listed(filter(None, row)),
             )
             self._page.tell(left_out, "warn")
