@@ -21,7 +21,15 @@ class Server:
 
     def start(self):
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        command = [sys.executable, "-m", "calib", "app", str(self.folder), "--no-browser", *self._options]
+        command = [
+            sys.executable,
+            "-m",
+            "tests.app.without_pictures",
+            "app",
+            str(self.folder),
+            "--no-browser",
+            *self._options,
+        ]
         environment = {
             key: value for key, value in os.environ.items() if key not in ("CALIB_LANG", "PYTEST_CURRENT_TEST")
         }

@@ -133,6 +133,7 @@ def test_the_readers_question_is_answered_and_a_survey_rejected(server, new_tab)
     question.get_by_label("Order of dates").select_option(label="day, month, year")
     tab.page.get_by_role("row", name="2026-03-11").get_by_role("button", name="Reject").click()
     tab.see("CX1: 3 surveys, 1 set aside")
+    expect(tab.page.get_by_label("Profiles of the surveys")).to_contain_text("2026-03-11")
     assert tables(case)["readings"] == {"file": "readings", "date_order": "day-first", "reject": ["2026-03-11"]}
     tab.click("中文")
     tab.see("3 个测次，1 个未采用")

@@ -6,9 +6,10 @@ from functools import partial
 import pytest
 
 import calib
-from calib.app.folder import intake
+from calib.app.folder import changes, intake
 from calib.app.folder.drafts import Drafts
 from calib.app.folder.overview import overview
+from calib.app.folder.surveys import surveys_of
 from calib.errors import CalibError
 from calib.readings.files import limits
 from calib.readings.files.sources import confined_to
@@ -47,6 +48,23 @@ def test_the_zero_surveys_of_two_holes_are_not_one_file(site):
     for hole in ("CX1", "CX2"):
         intake.take(site, f"{hole}.csv", long_table(DAYS[:1], hole=""))
     assert dropped(site) == ["CX1.csv", "CX2.csv"]
+
+
+def test_a_sheet_that_was_skipped_is_named(site):
+    taken = intake.take(site, "h.xlsx", workbook(CX1=history(), CX2=[["today's", "readings"], [1, 2]]))
+    assert len(taken.doubts) == 1 and "CX2" in taken.doubts[0]
+
+
+def test_a_new_zero_is_declared_on_its_first_day(site):
+    shares = [0, 0.5, 1, 1.5, 2, 2.5, 3, 0, 0.3, 0.6, 0.9, 1.2]
+    rows = [[f"2026-03-{day:02}", *(k * y for y in SURVEYS[DAYS[2]])] for day, k in enumerate(shares, 1)]
+    rows[7][1:] = [0.01] * len(rows[7][1:])
+    intake.take(site, "h.xlsx", workbook(CX1=[history()[0], *rows]))
+    case = write_case(site.root, "a.toml", 'file = "readings"')
+    assert str(day := surveys_of(case, None).new_zero) == "2026-03-08"
+    Drafts(site).amend(case, partial(changes.declare_zero, date=day))
+    found = surveys_of(case, None)
+    assert not found.problem and found.hole.latest.peak_mm == pytest.approx((3 + 1.2) * 6.4, abs=0.02)
 
 
 def test_a_corrected_sheet_replaces_its_namesake(site):

@@ -39,11 +39,12 @@ _Surveys = dict[tuple[str, Any, str | None], bytes]
 
 @dataclass(frozen=True)
 class Taken:
-    """`question` is the reader's, if it cannot read the file without an answer."""
+    """`question` is the reader's, if it cannot do without an answer. `doubts` are its notes, as of what it skipped."""
 
     file: Path
     notes: tuple[str, ...]
     question: str | None = None
+    doubts: tuple[str, ...] = ()
 
 
 def asked_for(message: str) -> list[str]:
@@ -100,12 +101,13 @@ def take(site: Site, name: str, content: bytes) -> Taken:
             if file.stat().st_size == len(content) and file.read_bytes() == content:
                 return Taken(file, (phrase("{name} is here already, as {file}.", name=name, file=site.name_of(file)),))
         try:
-            new = _surveys_of_upload(site, name, content, ways)
+            archive = _read_upload(site, name, content, ways)
         except ReadingsError as error:
             if not asked_for(message_of(error)):
                 raise
             site.write(file := _free_name(site, name), content)
             return Taken(file, (), message_of(error))
+        new = _surveys(archive)
         covered = [file for file in (*own, *shared) if _covers(new, file, ways, file.name == name and file in shared)]
         in_place = [file for file in covered if file.name == name]
         file = in_place[0] if len(in_place) == 1 else _free_name(site, name)
@@ -114,7 +116,7 @@ def take(site: Site, name: str, content: bytes) -> Taken:
         notes = [_replaces(site, name, old) for old in [*in_place[: len(in_place) == 1], *gone]]
         for old in gone:
             site.remove(old)
-        return Taken(file, (_summary(name, new), *notes))
+        return Taken(file, (_summary(name, new), *notes), doubts=tuple(note.text for note in archive.notes))
 
 
 def all_files_of(case_file: Path) -> set[Path]:
@@ -160,7 +162,7 @@ def attach(site: Site, case_file: Path, files: list[Path], tables: Tables) -> No
     names = [name for name in names_in(tables.get("readings", {})) if name != shared]
     for file in files:
         with suppress(ReadingsError):
-            new = _surveys(file, ways)
+            new = _surveys(_archive(file, ways))
             needless = [old for old in in_use if _covers(new, old, ways, False)]
             names = [name for name in names if case_file.parent / name not in needless]
     put(tables, ("readings", "file"), [*names, shared] if names else shared)
@@ -252,9 +254,9 @@ def _archive(file: Path, ways: list[Tables]) -> Archive:
     return read_archive(Sources([file], []), _how_to_read(ways[-1]))
 
 
-def _surveys(file: Path, ways: list[Tables]) -> _Surveys:
+def _surveys(archive: Archive) -> _Surveys:
     """Rows that were left blank for the days to come are no surveys."""
-    entries = [entry for entries in _archive(file, ways).holes.values() for entry in entries]
+    entries = [entry for entries in archive.holes.values() for entry in entries]
     return {
         (hole_key(entry.hole or ""), entry.time, entry.stage): np.nan_to_num(entry.values).round(6).tobytes()
         for entry in entries
@@ -265,15 +267,15 @@ def _surveys(file: Path, ways: list[Tables]) -> _Surveys:
 @lru_cache(limits.MAX_FILES)
 def _surveys_kept(file: Path, _changed: int, _size: int, ways: str) -> _Surveys:
     """A year of daily sheets is not parsed again for each new one."""
-    return _surveys(file, json.loads(ways))
+    return _surveys(_archive(file, json.loads(ways)))
 
 
-def _surveys_of_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> _Surveys:
+def _read_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> Archive:
     """Under its own name, which may tell its hole or its date."""
     make_folder(site.path(OWN))
     with tempfile.TemporaryDirectory(dir=site.path(OWN)) as scratch:
         (Path(scratch) / name).write_bytes(content)
-        return _surveys(Path(scratch) / name, ways)
+        return _archive(Path(scratch) / name, ways)
 
 
 def _covers(new: _Surveys, file: Path, ways: list[Tables], namesake: bool) -> bool:

@@ -1,5 +1,6 @@
 """What a case's readings hold, as far as they can be read. A case that is not valid yet still has its surveys."""
 
+import datetime
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +27,17 @@ class Found:
     hole: Hole | None = None
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+
+    @property
+    def is_of_many(self) -> bool:
+        """Whether the case stands for several holes."""
+        return len(self.holes) > 1 and not self.keys.keys() & {"hole", "sheet"}
+
+    @property
+    def new_zero(self) -> datetime.date | None:
+        """The first day that seems to be measured from one. Those that follow it have the same flag."""
+        surveys = self.hole.surveys if self.hole else ()
+        return next((survey.date for survey in surveys if "new-zero" in survey.flags and not survey.sound), None)
 
     @property
     def needs_dates(self) -> bool:

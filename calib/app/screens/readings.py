@@ -26,6 +26,8 @@ from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
 from calib.report.wording import tenths
 
 _MOST_PROFILES, _EARLIER = 12, "#9db7d5"
+# Not a message: the first cell of a survey's row, which the keyboard can click.
+_DATE = """<q-td :props="props"><button type="button" class="link">{{ props.value }}</button></q-td>"""
 # Not a message: the last cell of a survey's row.
 _BUTTONS = """<q-td :props="props"><button type="button" class="small" v-for="action in props.row.actions"
 :data-survey="props.row.number" :data-verdict="action.verdict">{{ action.text }}</button></q-td>"""
@@ -80,7 +82,7 @@ class _Screen:
             options = {"": every} | {hole: hole for hole in [*holes, chosen] if hole}
             only = holes[0] if len(found.holes) == 1 else ""
             page.choice(phrase("Hole"), options, chosen or only, partial(self._choose, bool(shared)))
-            if len(found.holes) > 1 and not given and found.hole:
+            if found.is_of_many and found.hole:
                 look = {hole: hole for hole in holes}
                 page.choice(phrase("Shown"), look, found.hole.name, lambda hole: page.go(page.screen, hole=hole))
 
@@ -89,6 +91,9 @@ class _Screen:
         with self.page.tag("div", "message", "warn" if asked else "bad", "wrap", role="alert"):
             self.page.label(found.problem)
             self._settings([column for column in columns.READING if column.key in asked], found)
+            if found.new_zero and not found.is_of_many:
+                declare = partial(self._amend, partial(changes.declare_zero, date=found.new_zero))
+                self.page.button(phrase("The tube was zeroed anew on {date}", date=str(found.new_zero)), declare)
 
     def _settings(self, shown: Sequence[columns.Column], found: Found) -> None:
         for column in shown:
@@ -106,7 +111,7 @@ class _Screen:
                 self._settings(
                     [columns.baseline(found.case.stage_names if found.case else []), *columns.READING], found
                 )
-            self._new_zero(found)
+            self._declared_zeros(found)
             for name in intake.names_in(found.keys):
                 with page.tag("div", "file"):
                     page.label(phrase("This section reads {name}", name=name))
@@ -120,8 +125,7 @@ class _Screen:
             "toggle", lambda sent: setattr(self, "_settings_open", sent.args), js_handler="e => emit(e.target.open)"
         )
 
-    def _new_zero(self, found: Found) -> None:
-        """The reader stops at what looks like one, until it has been declared or accepted."""
+    def _declared_zeros(self, found: Found) -> None:
         zeros = found.keys.get("zeros")
         declared = (
             [str(z.get("date") or z.get("stage")) for z in zeros if isinstance(z, dict)]
@@ -154,10 +158,7 @@ class _Screen:
         async def overrule(sent: events.GenericEventArguments) -> None:
             survey, verdict = hole.surveys[sent.args[0]], sent.args[1]
             self._chosen = survey.label
-            if verdict == "zero":
-                await self._amend(partial(changes.declare_zero, date=survey.date))
-            else:
-                await self._amend(partial(changes.overrule, survey=survey.label, verdict=verdict or None))
+            await self._amend(partial(changes.overrule, survey=survey.label, verdict=verdict or None))
 
         with page.tag("div", "bar"):
             aside = sum(not survey.sound for survey in hole.surveys)
@@ -173,6 +174,7 @@ class _Screen:
         table.props.update(
             dict.fromkeys(("dense", "flat", "bordered", "virtual-scroll", "hide-bottom", "wrap-cells"), True)
         )
+        table.add_slot("body-cell-when", _DATE)
         table.add_slot("body-cell-actions", _BUTTONS)
         table.on("rowClick", lambda sent: self._profiles(hole, sent.args[1]["when"]), [[], ["when"], None])
         page.label(phrase("Click a survey to see its profile. A jump may be the wall, and not the survey."), "hint")
@@ -182,9 +184,7 @@ class _Screen:
         actions = {"reject": phrase("Reject")} if survey.sound else {"accept": phrase("Accept")}
         if survey.label in overruled:
             actions = {"": phrase("Undo")}
-        elif "new-zero" in survey.flags and survey.date:
-            actions["zero"] = phrase("It is a new zero")
-        if len(self._found.holes) > 1 and not self._found.keys.keys() & {"hole", "sheet"}:
+        if self._found.is_of_many:
             actions = {}  # A date would be overruled for every hole.
         return {
             "number": number,

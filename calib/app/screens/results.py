@@ -50,7 +50,8 @@ async def show(page: Page) -> None:
             _bar(page, row, holes, run)
             saved_run.standing_notices(page, row, run)
             if run is not None and words is not None:
-                with page.tag("div", "outdated" * (row.state != "current")):
+                # An alarm stands until a new run says otherwise.
+                with page.tag("div", "outdated" * (row.state != "current" and words[0][0].tone != "bad")):
                     _results(page, run, *words)
             elif row.state != "failed":
                 page.label(

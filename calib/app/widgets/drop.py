@@ -43,6 +43,8 @@ def drop_zone(page: Page, text: str, then: Callable[[list[Taken]], Any]) -> None
         reading.set_visibility(False)
         if notes := [note for taken in kept for note in taken.notes]:
             page.tell(sentences(*notes))
+        if doubts := dict.fromkeys(doubt for taken in kept for doubt in taken.doubts):
+            page.tell(sentences(*doubts), "warn")
         if kept:
             await then(kept)
 
