@@ -12,6 +12,7 @@ from tests.paths import ROOT
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 PATIENCE_MS = 120_000  # The first run may have to compile the solver.
+_THRIFT = ["--disable-gpu", "--disable-software-rasterizer", "--disable-features=SpareRendererForSitePerProcess"]
 
 
 class Server:
@@ -110,6 +111,6 @@ def browser_context():
 
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER)
-        yield browser.new_context(viewport={"width": 1366, "height": 768})
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=_THRIFT)
+        yield browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
         browser.close()

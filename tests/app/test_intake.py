@@ -61,7 +61,8 @@ def test_a_new_zero_is_declared_on_its_first_day(site):
     rows[7][1:] = [0.01] * len(rows[7][1:])
     intake.take(site, "h.xlsx", workbook(CX1=[history()[0], *rows]))
     case = write_case(site.root, "a.toml", 'file = "readings"')
-    assert str(day := surveys_of(case, None).new_zero) == "2026-03-08"
+    day = surveys_of(case, None).new_zero
+    assert str(day) == "2026-03-08"
     Drafts(site).amend(case, partial(changes.declare_zero, date=day))
     found = surveys_of(case, None)
     assert not found.problem and found.hole.latest.peak_mm == pytest.approx((3 + 1.2) * 6.4, abs=0.02)
