@@ -60,7 +60,7 @@ def test_a_site_as_of_a_day(case, cli, tmp_path, no_pictures):
     assert (standing["as_of"], standing["under_way"]) == (str(day(54)), "dig 3")
 
 
-def test_a_site_ranks_by_heave_and_by_the_days_ahead(case):
+def test_a_site_ranks_by_heave_and_by_the_days_ahead(case, wall):
     run = calib.run(case, as_of=datetime.datetime(2026, 4, 24, 9, 30))
 
     def standing(required):
@@ -68,6 +68,8 @@ def test_a_site_ranks_by_heave_and_by_the_days_ahead(case):
         return standing_of(replace(run, posterior=replace(run.posterior, case=own)))
 
     quiet, heaving = standing(0.1), standing(9.0)
+    today, last_stage = true_walls(wall)[(run.as_of - day(0)).days].max(), wall[1].max()
+    assert abs(quiet.measured_peak_mm - today) < 1.0 < today - last_stage
     assert concern(heaving)[1] == "heave short" and not quiet.heave_short
     standings = {"quiet": quiet, "soon": replace(quiet, days_probability=0.04), "heave": heaving}
     order = ranked([SiteSection(name, "", None, "ok", standing=each) for name, each in standings.items()])

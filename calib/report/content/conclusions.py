@@ -8,7 +8,7 @@ from calib.report.content.blocks import Block, Bullets, Signatures
 from calib.report.content.decision import Decision
 from calib.report.text import soil
 from calib.report.text.revised_plan import change_sentences, effect
-from calib.report.text.run import not_forecast, to_come
+from calib.report.text.run import latest_peak, not_forecast, to_come
 from calib.report.wording import depth_and_level, figures, interval
 from calib.store.record import Record
 from calib.store.revision import Revision
@@ -48,12 +48,9 @@ def conclusions(decision: Decision) -> Iterator[str]:
 
 
 def _measured(record: Record) -> Iterator[str]:
-    """The latest sound survey, or failing that the latest stage with a peak."""
-    peaks = [(s.name, s.name, s.measured_peak_mm) for s in record.outlook.stages if s.measured_peak_mm is not None]
     surveys = [s for s in record.posterior.observations.surveys if s.sound and s.peak_mm is not None]
-    peaks += [(str(s.date or s.stage), s.stage or "", s.peak_mm or 0.0) for s in surveys]
-    for when, stage, peak in peaks[-1:]:
-        names = record.case.stage_names
+    if latest := latest_peak(record):
+        (when, stage, peak), names = latest, record.case.stage_names
         if limit := deflection_limit(record.case, names.index(stage) if stage in names else len(names) - 1):
             yield phrase(
                 "The latest peak deflection is {peak:.1f} mm ({when}), which is {share:.0f} % of the limit of "

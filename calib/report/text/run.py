@@ -53,6 +53,14 @@ def shown_stages(outlook: Outlook) -> list[StageForecast]:
     return [s for s in outlook.stages if s in ahead or s.measured_peak_mm is not None or s.model_mm.any()]
 
 
+def latest_peak(record: Record) -> tuple[str, str, float] | None:
+    """Its day, stage and size: of the latest sound survey, or failing that of the latest stage with a peak."""
+    peaks = [(s.name, s.name, s.measured_peak_mm) for s in record.outlook.stages if s.measured_peak_mm is not None]
+    surveys = [s for s in record.posterior.observations.surveys if s.sound]
+    peaks += [(str(s.date or s.stage), s.stage or "", s.peak_mm) for s in surveys if s.peak_mm is not None]
+    return peaks[-1] if peaks else None
+
+
 def alarm_sentence(stage: str, alarm: Alarm) -> str:
     if alarm.passed:
         return phrase(

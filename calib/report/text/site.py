@@ -22,7 +22,8 @@ from calib.store.record import Record
 class Standing:
     """What the index shows of a run. Chances are of the likeliest single alarm, and None where no limit applies.
 
-    `peak_percent` is the largest of the latest measured peak and the forecast medians, in per cent of the dig depth.
+    `measured_peak_mm` is the latest survey's, also in a stage under way.
+    `peak_percent` is the largest of the last measured stage's peak and the forecast medians, in per cent of the dig.
     `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
     `days_probability` is that of the days ahead, and `heave_short` says that a check of basal heave falls short.
     `m` and `m_factor` are back-calculated from the section's own readings, where those determine them.
@@ -75,7 +76,7 @@ def standing_of(record: Record) -> Standing:
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
     fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
     observations, heave = record.posterior.observations, run_text.heave_warnings(record)
-    springs = record.back_calculated
+    springs, latest = record.back_calculated, run_text.latest_peak(record)
     days = [daily_risk(d) for d in outlook.days_ahead if (d.deflection_probability, d.rate_probability) != (None, None)]
     return Standing(
         title=record.name,
@@ -84,7 +85,7 @@ def standing_of(record: Record) -> Standing:
         converged=findings.converged,
         fits=findings.fits,
         fit_tone=fit_tone,
-        measured_peak_mm=measured[0][0] if measured else None,
+        measured_peak_mm=latest[2] if latest else None,
         limit_reached=levels[0] if levels else None,
         next_stage=stages[0].name if stages else None,
         next_peak_mm=stages[0].peak_mm if stages else None,
