@@ -124,7 +124,7 @@ def _quantities(stage: StageForecast) -> dict[str, str]:
         rows[phrase("largest support force (kN/m)")] = _named(support, force)
     for quantity, label in (
         ("deflection", phrase("chance of a deflection alarm")),
-        ("rate", phrase("chance of a rate alarm")),
+        ("rate", phrase("chance of an alarm on the mean rate")),
         ("settlement", phrase("chance of a settlement alarm")),
         ("support_force", phrase("chance of a support force alarm")),
         ("moment", phrase("chance of a moment alarm")),
