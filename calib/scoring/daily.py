@@ -80,12 +80,12 @@ def scores(forecasts: Sequence[DailyForecast]) -> tuple[DailyScore, ...]:
 class DailyReplay:
     """`days` are those on which a forecast is made: a stage's index, the share of it that is gone, and the date."""
 
-    def __init__(self, case: Case, name: str, fewest_known: int = FEWEST_KNOWN) -> None:
+    def __init__(self, case: Case, name: str) -> None:
         self._case, self._name = case, name
         self.history = history = observations_on(case, None)
         self._peaks = {s.date: s.peak_mm for s in history.surveys if s.date and s.sound and (s.peak_mm or 0) > 0}
         self.days: list[tuple[int, float, datetime.date]] = []
-        for stage in map(case.stage_index, deflection_stages(case, history)[fewest_known:]):
+        for stage in map(case.stage_index, deflection_stages(case, history)[FEWEST_KNOWN:]):
             start, end = max(filter(None, history.ends[:stage]), default=history.zeroed), history.ends[stage]
             if start and end and (measured_peak(history, case.stage_names[stage]) or 0) > 0:
                 dates = {start + datetime.timedelta(days=round(share * (end - start).days)): share for share in SHARES}

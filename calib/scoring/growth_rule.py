@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from calib.case import Case
+from calib.forecasting.neighbours.transfer import SAME_FLOOR_M
 from calib.readings.observations import Observations, deflection_stages
 from calib.readings.spikes import measured_peak
-
-_SAME_FLOOR_M = 1.5
 
 
 def growth_rule(
@@ -19,7 +18,7 @@ def growth_rule(
     for case, observations in neighbours:
         stages = deflection_stages(case, observations)
         floors = [case.dig_depths[case.stage_index(name)] for name in stages]
-        if floors and floors[0] - _SAME_FLOOR_M <= before and after <= floors[-1] + _SAME_FLOOR_M:
+        if floors and floors[0] - SAME_FLOOR_M <= before and after <= floors[-1] + SAME_FLOOR_M:
             first, last = np.interp(
                 [before, after], floors, [measured_peak(observations, name) or 0.0 for name in stages]
             )

@@ -17,7 +17,7 @@ from calib.readings.files.cells import name_key
 from calib.readings.observations import Tube, survey_marks
 
 _COEFFICIENTS = ("m", "stiffness")
-_SAME_FLOOR_M = 1.5
+SAME_FLOOR_M = 1.5
 _DEPTHS = 41
 # Assumed: a section is built quite otherwise if its toe, its floors and its springs' peaks differ by this in all.
 _OTHERWISE = 0.25
@@ -118,9 +118,9 @@ def _stage_shares(lesson: Lesson, case: Case) -> Array:
     for stage, floor in enumerate(ours):
         rest = stage - int(np.argmax(ours == floor))
         nearest = int(np.abs(theirs - floor).argmin())
-        if rest == 0 and floor <= theirs[-1] + _SAME_FLOOR_M:
+        if rest == 0 and floor <= theirs[-1] + SAME_FLOOR_M:
             shares[stage] = [np.interp(floor, np.r_[0, theirs[digs]], np.r_[0, digs == j]) for j in range(len(theirs))]
-        elif abs(theirs[nearest] - floor) <= _SAME_FLOOR_M and theirs[nearest + rest :][:1].tolist() == [
+        elif abs(theirs[nearest] - floor) <= SAME_FLOOR_M and theirs[nearest + rest :][:1].tolist() == [
             theirs[nearest]
         ]:
             shares[stage] = np.arange(len(theirs)) == nearest + rest
