@@ -62,11 +62,10 @@ def _guarded(place: Place) -> Iterator[None]:
     except (ReadingsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the library's panics are not Exceptions
-        cause = message_of(error)
+        what, cause = phrase("it is damaged, locked by a password, or no workbook"), message_of(error)
+        # The library's own reasons are in English, and tell an engineer nothing more.
+        if isinstance(cause, Phrase):
+            what = phrase("{what} ({reason})", what=what, reason=cause)
         raise place.stray(
-            phrase(
-                "it is damaged, locked by a password, or no workbook ({reason}). Open it in Excel and save it as "
-                "xlsx, without a password.",
-                reason=cause if isinstance(cause, Phrase) else cause[:80],
-            )
-        ) from None
+            phrase("{what}. Open it in Excel and save it as xlsx, without a password.", what=what)
+        ) from error
