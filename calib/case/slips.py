@@ -250,20 +250,18 @@ def _thicknesses(case: Case) -> Iterator[_Doubt]:
                 "thicknesses.",
                 values=shown,
             )
-            yield _Doubt(
-                phrase("the layers"), text, phrase("If so, write {key} in place of thickness.", key="base_depth")
-            )
-            return
-        if falling and overshoot:
+            key = "base_depth"
+        elif falling and overshoot:
             text = phrase(
                 "each is thinner than the one above ({values} m), as if the levels of their bases had been given as "
                 "thicknesses.",
                 values=shown,
             )
-            yield _Doubt(
-                phrase("the layers"), text, phrase("If so, write {key} in place of thickness.", key="base_level")
-            )
-            return
+            key = "base_level"
+        else:
+            continue
+        yield _Doubt(phrase("the layers"), text, phrase("If so, write {key} in place of thickness.", key=key))
+        return
 
 
 def _limits(case: Case) -> Iterator[_Doubt]:

@@ -33,8 +33,8 @@ class Decision:
     @cached_property
     def steps(self) -> list[StageForecast]:
         """The stages to come up to the next that digs; just the next one, if none digs."""
-        stages, floors = to_come(self.record.outlook), [0.0, *self.record.case.dig_depths]
-        digging = (n for n, s in enumerate(stages, 1) if s.dig_m > floors[self.record.case.stage_index(s.name)])
+        stages = to_come(self.record.outlook)
+        digging = (n for n, stage in enumerate(stages, 1) if stage.dig_m > self._floor_before(stage))
         return stages[: next(digging, 1)]
 
     @cached_property
@@ -169,14 +169,14 @@ class Decision:
         return "good" if clear else "warn"
 
     def answer(self) -> Answer:
-        digs = bool(self.steps) and self.steps[-1].dig_m > self._present_floor()
+        digs = bool(self.steps) and self.steps[-1].dig_m > self._floor_before(self.steps[0])
         question = phrase("Does the next dig stay within the limits?") if digs else phrase("Are the limits kept?")
         if digs and self.steps[-1].name == self.record.posterior.observations.under_way:
             question = phrase("Does the dig under way stay within the limits?")
         return Answer(question, self.headline, list(filter(None, self._reasons())), self.tone, list(self._facts(digs)))
 
-    def _present_floor(self) -> float:
-        return [0.0, *self.record.case.dig_depths][self.record.case.stage_index(self.steps[0].name)]
+    def _floor_before(self, stage: StageForecast) -> float:
+        return [0.0, *self.record.case.dig_depths][self.record.case.stage_index(stage.name)]
 
     def _facts(self, digs: bool) -> Iterator[tuple[str, str]]:
         case, safe_dig = self.record.case, self.record.outlook.safe_dig
