@@ -4,7 +4,7 @@ import numpy as np
 
 from calib.arrays import Array
 
-TAILS = 16  # Student's degrees of freedom
+TAILS = 24  # Student's degrees of freedom
 MOST_COMPONENTS = 4
 POINTS_PER_DIMENSION = 25  # effective ones, for each component
 

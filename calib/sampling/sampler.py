@@ -51,12 +51,13 @@ def sample(
 ) -> Chains:
     """Sample a vectorised log density whose coordinates have about unit scale.
 
-    A round goes on until it converges, for up to three times its length. Failing that it becomes warm-up for a longer
-    one, until `max_steps` are spent. `watched` turns coordinates, along the last axis, into what must converge.
+    A round goes on until it converges, for up to three times its length, or six if it is close. Failing that it
+    becomes warm-up for a longer one, until `max_steps` are spent. `watched` turns coordinates, along the last axis,
+    into what must converge.
     """
     from calib.sampling.ensemble import Ensemble
 
-    generator, walkers = np.random.default_rng(seed), 16 * max(4, (dimensions + 7) // 8)
+    generator, walkers = np.random.default_rng(seed), 8 * max(4, (dimensions + 7) // 8)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
     batches = min(WARM_UP_BATCHES, (max_steps - SETTLING - _LEAST_STEPS) // per_batch)
     with _threads(threads) as (each, stop):
@@ -82,13 +83,14 @@ def sample(
             interval = max(length // KEPT_PER_WALKER, 1)
             for ensemble in ensembles:
                 ensemble.propose_from(mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
-            steps, first, last = length, spent, min(spent + 3 * length, max_steps)
+            steps, first = length, spent
             while steps >= interval:
                 spent += advance(steps // interval * interval)
                 chains = _chains(ensembles, spent, watched, each)
                 if chains.converged:
                     return chains
                 shortfall = convergence.needed_ess(ENSEMBLES * walkers) / chains.ess.min() - 1
+                last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
                 steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
             if max_steps - spent < length:
                 return chains

@@ -10,9 +10,9 @@ from calib.sampling.modes import LogDensity, Mode
 from calib.sampling.proposal import Mixture
 
 BATCH = 1024
-# The proposal is fitted to the likelihood raised to a power, which rises from the first of these to the second. Fitted
-# to the density itself, it misses tails where the prior takes over, and the bands come out narrow.
-POWERS, _POWER_STEP = (0.5, 0.85), 0.05
+# The proposal is fitted to the likelihood at two powers, which rise from batch to batch. The lower keeps it on the
+# broad tail where the springs fit worse and the model error is larger; without it the bands come out narrow.
+LOW_POWERS, HIGH_POWERS, LOW_SHARE = np.linspace(0.25, 0.6, 8), np.linspace(0.7, 1.0, 4), 1 / 3
 
 
 class WarmUp:
@@ -21,10 +21,12 @@ class WarmUp:
     def __init__(self, density: LogDensity, modes: Sequence[Mode], generator: np.random.Generator) -> None:
         self._density, self._generator = density, generator
         centres, covariances, masses = map(np.array, zip(*modes, strict=True))
-        # The masses are rough, so lesser modes get more than their share.
         unit = np.eye(centres.shape[1])
-        wider: Any = np.linalg.inv(unit + POWERS[0] * (np.linalg.inv(covariances) - unit))
-        self.mixture = Mixture(np.exp((masses - masses.max()) / 3), centres, wider)
+        wider: Any = np.linalg.inv((unit + np.linalg.inv(covariances)) / 2)
+        # The masses are rough, so lesser modes get more than their share. The prior counts as one more: no optimiser
+        # finds that tail, since it has no peak.
+        shares = np.r_[np.exp((masses - masses.max()) / 3), 1.0]
+        self.mixture = Mixture(shares, np.pad(centres, ((0, 1), (0, 0))), np.concatenate([wider, unit[None]]))
         self._used: list[Mixture] = []
         self.points, self.heights = centres, density(centres)
         self._log_proposed = np.full(len(centres), -np.inf)
@@ -37,11 +39,11 @@ class WarmUp:
         self.points, self.heights = np.vstack([self.points, points]), np.r_[self.heights, self._density(points)]
         self._log_proposed = np.r_[self._log_proposed, np.broadcast_to(earlier, BATCH)]
         self._log_proposed = np.logaddexp(self._log_proposed, self.mixture.log_density(self.points))
-        weights = self.weights(min(POWERS[0] + _POWER_STEP * len(self._used), POWERS[1]))
+        low, high = (powers[: len(self._used)][-1] for powers in (LOW_POWERS, HIGH_POWERS))
+        weights = LOW_SHARE * self.weights(low) + (1 - LOW_SHARE) * self.weights(high)
         # A few large weights would decide the fit, so they are cut down to the next.
-        weights = np.minimum(
-            weights, np.sort(weights)[-min(int(np.sqrt(len(weights))), int(np.count_nonzero(weights)))]
-        )
+        cut = min(int(np.sqrt(len(weights)) / 2), int(np.count_nonzero(weights)))
+        weights = np.minimum(weights, np.sort(weights)[-cut])
         weights *= effective_size(weights) / weights.sum()
         counting = weights > 0.02 * weights.max()
         self.mixture = self.mixture.refitted(self.points[counting], weights[counting], self._generator)

@@ -7,8 +7,13 @@ from calib.sampling import convergence
 from calib.sampling.sampler import sample, sample_roughly
 
 
-def draws_of(chains):
-    return chains.coordinates.reshape(-1, chains.coordinates.shape[-1])
+def draws_of(*runs):
+    return np.vstack([chains.coordinates.reshape(-1, chains.coordinates.shape[-1]) for chains in runs])
+
+
+def two_runs(density, dimensions):
+    """For a bias to show above the noise of the draws."""
+    return [sample(density, dimensions, seed, 5000) for seed in (1, 2)]
 
 
 def test_a_linear_regression_in_ten_dimensions_gives_its_closed_form_posterior():
@@ -16,9 +21,9 @@ def test_a_linear_regression_in_ten_dimensions_gives_its_closed_form_posterior()
     design = generator.standard_normal((8, 10)) * np.logspace(-0.5, 1.3, 10)
     data = design @ generator.standard_normal(10) + generator.standard_normal(8)
     covariance = np.linalg.inv(np.eye(10) + design.T @ design)
-    chains = sample(lambda x: -0.5 * (((x @ design.T - data) ** 2).sum(1) + (x**2).sum(1)), 10, 1, 5000)
-    white = np.linalg.solve(np.linalg.cholesky(covariance), (draws_of(chains) - covariance @ design.T @ data).T)
-    assert chains.converged
+    runs = two_runs(lambda x: -0.5 * (((x @ design.T - data) ** 2).sum(1) + (x**2).sum(1)), 10)
+    white = np.linalg.solve(np.linalg.cholesky(covariance), (draws_of(*runs) - covariance @ design.T @ data).T)
+    assert all(chains.converged for chains in runs)
     assert np.abs(white.mean(axis=1)).max() < 0.05
     assert np.abs(np.cov(white) - np.eye(10)).max() < 0.06
 
@@ -27,7 +32,7 @@ def test_a_skewed_posterior_with_a_wall_gives_its_quantiles():
     def density(x):
         return np.where(x[:, 0] > 0, (2 * x[:, 1:] - np.exp(x[:, 1:])).sum(axis=1) - 0.5 * x[:, 0] ** 2, -np.inf)
 
-    draws, levels = draws_of(sample(density, 10, 1, 5000)), [0.05, 0.5, 0.95]
+    draws, levels = draws_of(*two_runs(density, 10)), [0.05, 0.5, 0.95]
     assert stats.halfnorm.cdf(np.quantile(draws[:, 0], levels)) == pytest.approx(levels, abs=0.02)
     assert stats.loggamma.cdf(np.quantile(draws[:, 1:], levels), 2) == pytest.approx(levels, abs=0.01)
 
@@ -92,3 +97,20 @@ def test_the_mouth_of_a_funnel_is_not_missed():
 
     scores, levels = draws_of(sample(density, 6, 0, 5000))[:, 0], [0.05, 0.5, 0.95]
     assert stats.norm.cdf(np.quantile(scores, levels)) == pytest.approx(levels, abs=0.025)
+
+
+@pytest.mark.parametrize(("measured", "data", "growth"), [(2, 2.5, 1.2), (3, 2.2, 1.0)])
+def test_a_broad_tail_in_which_the_error_explains_the_data_has_its_weight(measured, data, growth):
+    """A few of twenty parameters are measured far from the prior, with an error whose size is the last."""
+    grid = np.linspace(-5, 5, 2001)
+
+    def variance(score):
+        return np.exp(growth * (score - 2))
+
+    def density(x):
+        error, misfit = variance(x[:, -1]), ((x[:, :measured] - data) ** 2).sum(axis=1)
+        return -0.5 * ((x**2).sum(axis=1) + misfit / error + measured * np.log(error))
+
+    exact = stats.norm.pdf(grid) * stats.norm.pdf(data, scale=np.sqrt(1 + variance(grid))) ** measured
+    found = np.mean(draws_of(*two_runs(density, 20))[:, -1] > 2)
+    assert found == pytest.approx(exact[grid > 2].sum() / exact.sum(), rel=0.1)
