@@ -15,8 +15,8 @@ from calib.case import Case
 from calib.readings.observations import Observations, stages_measured
 from calib.wall.model import Solution, Solver
 
-# Readings are taken from the cubic shape functions, which stay within 0.1 % on this much coarser a mesh.
-COARSENING = 3.0
+# Readings are taken from the cubic shape functions, which on this much coarser a mesh are about 0.1 % out at most.
+COARSENING = 5.0
 # Assumed, not measured: what the spring model misses of a moment or a support force, as a share of it.
 FORCE_MODEL_ERROR = 0.2
 GAUGE_ERROR = 0.1

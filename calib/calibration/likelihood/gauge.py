@@ -27,12 +27,15 @@ class Gauge:
         stages, in_time = [stage], [1.0]
         if datum is not None and datum.baseline is not None:
             stages, in_time = [stage, case.stage_index(datum.baseline)], [1.0, -1.0]
-        in_depth = sparse.eye_array(len(depths))
+        cells, signs = np.arange(len(depths))[:, None], [1.0]
         if datum is not None and datum.reference_depth_m is not None:
-            in_depth = sparse.hstack([in_depth, sparse.coo_array(-np.ones((len(depths), 1)))])
+            cells, signs = np.pad(cells, ((0, 0), (0, 1)), constant_values=len(depths)), [1.0, -1.0]
             depths = np.append(depths, datum.reference_depth_m)
-        weights = sparse.hstack([sign * in_depth for sign in in_time], format="csr")
-        return cls(np.repeat(stages, len(depths)), np.tile(depths, len(stages)), sparse.csr_array(weights))
+        cells = np.hstack([cells + k * len(depths) for k in range(len(stages))])
+        starts = cells.shape[1] * np.arange(len(cells) + 1)
+        entries = np.tile(np.outer(in_time, signs).ravel(), len(cells)), cells.ravel(), starts
+        weights = sparse.csr_array(entries, shape=(len(cells), len(stages) * len(depths)))
+        return cls(np.repeat(stages, len(depths)), np.tile(depths, len(stages)), weights)
 
     @classmethod
     def stack(cls, gauges: Sequence["Gauge"]) -> "Gauge":

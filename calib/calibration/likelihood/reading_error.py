@@ -37,8 +37,9 @@ def survey_variances(values: Mapping[str, Array]) -> Array:
 
 def survey_noise(parts: Array, values: Mapping[str, Array], generator: np.random.Generator) -> Array:
     """Draws of the error, (samples, rows)."""
-    variances = survey_variances(values)
     # The walk is nil at the fixed end.
-    factors = np.linalg.cholesky(parts + 1e-9 * np.eye(parts.shape[-1]))
-    white = generator.standard_normal((*variances.shape, parts.shape[-1]))
-    return (np.sqrt(variances)[..., None] * (white @ factors.transpose(0, 2, 1))).sum(axis=0)
+    factors = np.hstack(list(np.linalg.cholesky(parts + 1e-9 * np.eye(parts.shape[-1]))))
+    spreads = np.sqrt(survey_variances(values)).T
+    white = generator.standard_normal((*spreads.shape, parts.shape[-1]))
+    white *= spreads[..., None]
+    return white.reshape(len(white), -1) @ factors.T

@@ -112,7 +112,8 @@ class Tracker:
 
         def modelled(weights: Array) -> Array:
             """(draws, shapes): a sum over the surveys' days and the present, with weights that are (shapes, days)."""
-            return (parts * (weights @ course)).sum(axis=-1) + (self._detours.T * (weights @ detours)).sum(axis=-1)
+            off_line = (weights[:, :, None] * self._detours.T[:, None]).reshape(len(weights), -1)
+            return np.einsum("nsw,nsw->ns", parts, weights @ course) + detours.reshape(len(parts), -1) @ off_line.T
 
         def left_over(with_wander: bool) -> Array:
             weights, variance = noise.smoother(with_wander)
