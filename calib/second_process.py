@@ -1,65 +1,88 @@
-"""A second process for one piece of work. It prepares while the first is busy with other things."""
+"""An object that lives in a second process, and works while the first is busy with other things."""
 
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
+from operator import methodcaller
 from typing import Any
 
-Work = Callable[[], Any]
-# Takes the work, and gives a function that waits for its result.
-Start = Callable[[Work], Work]
+
+class Here:
+    """With no second process. `make` gives the object."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+
+    def prepare(self, method: str, *arguments: Any) -> None:
+        """A call that only saves time later, and so need not be made."""
+
+    def start(self, method: str, *arguments: Any) -> Callable[[], Any]:
+        """The last call. Gives a function that waits for its result."""
+        return lambda: getattr(self._make(), method)(*arguments)
 
 
-def here(work: Work) -> Work:
-    return work
+class _Elsewhere(Here):
+    def __init__(self, make: Callable[[], Any], connection: Connection, sender: ThreadPoolExecutor) -> None:
+        super().__init__(make)
+        self._connection, self._sender = connection, sender
 
+    def prepare(self, method: str, *arguments: Any) -> None:
+        self._send(methodcaller(method, *arguments), last=False)
 
-@contextmanager
-def second_process(prepare: Work) -> Iterator[Start]:
-    """The work must only compute: if the process fails in any way, it is done again here."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, prepare), daemon=True)
-    with suppress(OSError):
-        if cores > 1:
-            process.start()
-    theirs.close()
+    def start(self, method: str, *arguments: Any) -> Callable[[], Any]:
+        self._send(methodcaller(method, *arguments), last=True)
+        instead = super().start(method, *arguments)
 
-    def start(work: Work) -> Work:
         def result() -> Any:
             try:
-                value, raised = ours.recv()
+                value, raised = self._connection.recv()
             except (EOFError, OSError):
-                return work()
+                return instead()
             for warning in raised:
                 warnings.warn(warning, stacklevel=2)
             return value
 
-        with suppress(OSError):
-            ours.send(work)
         return result
 
-    try:
-        yield start
-    finally:
-        ours.close()
-        if process.pid is not None:
+    def _send(self, call: methodcaller, last: bool) -> None:
+        # From a thread, since the pipe is not read until the earlier calls are done.
+        self._sender.submit(self._connection.send_bytes, pickle.dumps((call, last)))
+
+
+@contextmanager
+def second_process(make: Callable[[], Any]) -> Iterator[Here]:
+    """The object must only compute: if the process fails in any way, the last call is made again here."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_serve, args=(theirs, make), daemon=True)
+    with theirs, suppress(OSError):
+        if cores > 1:
+            process.start()
+    with ours, ThreadPoolExecutor(1) as sender:
+        if process.pid is None:
+            yield Here(make)
+            return
+        try:
+            yield _Elsewhere(make, ours, sender)
+        finally:
             process.kill()
             process.join()
 
 
-def _serve(connection: Connection, prepare: Work) -> None:
+def _serve(connection: Connection, make: Callable[[], Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
     with suppress(Exception), warnings.catch_warnings(record=True) as caught:
-        prepare()
-        gc.freeze()
-        gc.enable()
-        value = connection.recv()()
+        served, last = make(), False
+        while not last:
+            call, last = connection.recv()
+            value = call(served)
         connection.send((value, [warning.message for warning in caught]))

@@ -60,8 +60,7 @@ def cli(capsys):
 
 def skip_pictures(patch):
     """Drawing takes most of a small run's time."""
-    patch.setattr(drawn, "page_and_its_figures", lambda record, language: {"report.html": b""})
-    patch.setattr(drawn, "figures_outside_the_page", lambda record, language: {})
+    patch.setattr(drawn.Drawing, "files", lambda self, record: {"report.html": b""})
     patch.setattr(drawn, "write_report", lambda record, file, language: file.touch())
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import get_overloads
 from unittest.mock import patch
 
+import numpy as np
 import typer.main
 from matplotlib.figure import Figure
 
@@ -105,7 +106,16 @@ def write_cases():
     Path("case/short.csv").write_text("".join(row for row in rows if not row.startswith("dig 3")), encoding="utf-8")
 
 
-def undrawn(figure, target, **options):
+def undrawn():
+    """Pictures take most of the time, and only their names are wanted."""
+    try:
+        from calib.report.figures import saving
+    except ImportError:  # in the first release
+        return patch.object(Figure, "savefig", lambda figure, target, **options: blank(target))
+    return patch.multiple(saving, _painted=lambda *_: np.zeros((1, 1, 4), np.uint8), svg=lambda figure: "<svg ></svg>")
+
+
+def blank(target):
     if isinstance(target, io.IOBase):
         target.write("<svg ></svg>" if isinstance(target, io.StringIO) else b"")
     else:
@@ -127,7 +137,7 @@ def outputs():
 def surface():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        with patch.object(Figure, "savefig", undrawn):
+        with undrawn():
             return {*python_names(), *flags(), *outputs()}
 
 

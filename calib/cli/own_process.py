@@ -3,13 +3,15 @@
 import atexit
 import ctypes
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from calib.recent import forget
-from calib.second_process import Start, Work, here, second_process
+from calib.second_process import Here, second_process
 
 _is_ours = False
 
@@ -18,40 +20,38 @@ def take_over() -> None:
     """Sweeping the libraries' objects, at exit too, takes a fifth of a short command."""
     global _is_ours
     _is_ours = True
+    # Its threads gain nothing on matrices this small, and spin for a while after they start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000, 10, 10)
     sys.setswitchinterval(0.0005)  # A thread that is back from the solver would otherwise wait 5 ms.
     atexit.register(gc.freeze)
 
 
 @contextmanager
-def quick_run() -> Iterator[Start]:
-    """Gives the place to draw the report in."""
+def quick_run(language: str) -> Iterator[Here | None]:
+    """Gives a second process for the drawing, if it may have one."""
     if not _is_ours:
-        yield here
+        yield None
         return
-    with second_process(_prepare_to_draw) as start:
+    with second_process(partial(_drawing, language)) as drawing:
+        drawing.prepare("warm_up")
         _import_emcee_alone()
-
-        def start_and_make_room(work: Work) -> Work:
-            result = start(work)
-            _give_back_memory()
-            return result
-
-        yield start_and_make_room
+        yield drawing
 
 
-def _give_back_memory() -> None:
-    forget()
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # Only glibc keeps what is freed, and only it has this.
-            ctypes.CDLL(None).malloc_trim(0)
+def give_back_memory() -> None:
+    if _is_ours:
+        forget()
+        if sys.platform == "linux":
+            with suppress(AttributeError):  # Only glibc keeps what is freed, and only it has this.
+                ctypes.CDLL(None).malloc_trim(0)
 
 
-def _prepare_to_draw() -> None:
+def _drawing(language: str) -> Any:
     import calib.jobs.run  # noqa: F401  A run is sent as one of its objects.
-    from calib.report.drawn import warm_up
+    from calib.report.run_files import new_drawing
 
-    warm_up()
+    return new_drawing(language)
 
 
 def _import_emcee_alone() -> None:

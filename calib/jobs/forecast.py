@@ -92,8 +92,8 @@ class Forecast(Result):
     def save(self, folder: str | os.PathLike[str], language: str = DEFAULT) -> None:
         """Write result.json, the tables, a figure and the report: all of them, or none."""
         from calib.report.drawn import write_report
+        from calib.report.figures.saving import save_png
         from calib.report.figures.sheets import deflection_sheet
-        from calib.report.figures.style import save_png
         from calib.report.tables.spreadsheets import write_tables
 
         check_language(language)

@@ -21,20 +21,19 @@ from calib.decoding import decode
 from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
-from calib.forecasting.draws import as_planned
 from calib.forecasting.exceedances import exceedances
-from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.results import DayAhead, Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
 from calib.forecasting.wall_draws import wall_draws
 from calib.jobs.result import Result, as_day, check_language
 from calib.phrases import DEFAULT, phrase, translate
 from calib.readings import observations_on
+from calib.report.run_files import write_run
 from calib.report.text.daily import daily_lines
 from calib.report.text.run import shown_stages, to_come
 from calib.sampling.threads import serial_blas
 from calib.scoring.left_out import without_newest
-from calib.second_process import Start, here
+from calib.second_process import Here
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
@@ -158,10 +157,9 @@ class Run(Record, Result):
         return plot_corner(shown(self, self._known(names) or best_determined(shown(self))), ax, language)
 
     def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
-        from calib.report.figures.posterior import plot_traces, sampled
+        from calib.report.figures.posterior import plot_traces
 
-        every = sampled(self)
-        return plot_traces(self.posterior, {name: every[name] for name in self._known(names) or every}, ax, language)
+        return plot_traces(self.posterior, self._known(names) or list(self.parameters), ax, language)
 
     def _known(self, names: Sequence[str]) -> Sequence[str]:
         names = [names] if isinstance(names, str) else names
@@ -202,19 +200,31 @@ def run(
     from. `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on
     `threads`.
     """
-    case = as_case(case)
+    return run_of(*sampled(as_case(case), through, seed, as_day(as_of), neighbours, progress, threads), threads)
+
+
+def sampled(
+    case: Case,
+    through: str | None,
+    seed: int,
+    as_of: datetime.date | None,
+    neighbours: "Iterable[Run | str | os.PathLike[str]]",
+    progress: Progress | None,
+    threads: int = 2,
+) -> tuple[Posterior, Mapping[str, bytes]]:
+    """With the files that it was made from."""
     if case.content and is_calibrated(decode(case.content)[0]):
         message = phrase(
             "This case holds back-calculated values, which now stand for the design. If they came from these same "
             "readings, those count twice and the bands are too narrow."
         )
-        warnings.warn(CalibWarning(message), stacklevel=2)
-    observations, files = observations_on(case, as_day(as_of), through), inputs.snapshot(case)
-    lessons = _lessons([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_day(as_of))
+        warnings.warn(CalibWarning(message), stacklevel=3)
+    observations, files = observations_on(case, as_of, through), inputs.snapshot(case)
+    lessons = _lessons([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
     posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
-    return run_of(replace(posterior, lessons=lessons), files, threads)
+    return replace(posterior, lessons=lessons), files
 
 
 def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None) -> tuple[Lesson, ...]:
@@ -228,29 +238,31 @@ def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: dateti
                 "stage dated by then.",
                 name=other.name,
             )
-            warnings.warn(CalibWarning(message), stacklevel=3)
+            warnings.warn(CalibWarning(message), stacklevel=4)
     return tuple(lessons)
 
 
 @serial_blas()
-def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1) -> Run:
-    """It opens no file, so that another machine can do it."""
-    as_planned(forecaster_of(posterior).predictor)  # Both halves start from this.
-    with ThreadPoolExecutor(min(threads, 2)) as pool:
-        # The checks need the first of these only after the back-calculation, and it is ready by then.
-        pool.submit(without_newest, posterior)
-        halves = pool.submit(findings, posterior), pool.submit(outlook, posterior)
-    found, forecast = halves[0].result(), halves[1].result()
+def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1, drawing: Here | None = None) -> Run:
+    """It opens no file, so that another machine can do it. `drawing` is given each result as it comes."""
+    if drawing:
+        drawing.prepare("add_traces", posterior)
+    forecast = outlook(posterior)
+    if drawing:
+        drawing.prepare("add_stages", posterior.case, forecast)
+    with ThreadPoolExecutor(1) as pool:
+        # The checks need this only after the back-calculation, and it is ready by then.
+        if threads > 1:
+            pool.submit(without_newest, posterior)
+        found = findings(posterior)
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
 
 
-def save_run(result: Run, folder: Path, language: str, start: Start = here) -> Run:
-    from calib.report.run_files import write_run
-
+def save_run(result: Run, folder: Path, language: str, drawing: Here | None = None) -> Run:
     check_language(language)
     with publishing(folder, "run") as staging:
         saved = result.with_history(read_history(folder))
-        write_run(saved, staging, language, start)
+        write_run(saved, staging, language, drawing)
     return saved
 
 

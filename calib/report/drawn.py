@@ -1,43 +1,65 @@
 """The files of a run that need Matplotlib, by name."""
 
+import string
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from calib.phrases import DEFAULT, resolved
+from calib.calibration.posterior import Posterior
+from calib.case import Case
+from calib.forecasting.results import Outlook
+from calib.phrases import resolved
 from calib.report.content.report import run_report
-from calib.report.figures.run import other_figures, report_figures
-from calib.report.figures.style import new_figure, png, style
+from calib.report.figures.run import report_figures, stage_sheets, trace_figure
+from calib.report.figures.saving import png_soon, svg
+from calib.report.figures.style import new_figure, style
 from calib.report.html.page import load_templates
-from calib.report.html.pictures import svg
 from calib.report.html.run_page import run_page
+from calib.report.html.stage_panels import StageCharts, stage_charts
+from calib.report.text.run import shown_stages
 from calib.store.files import write_text
-from calib.store.record import REPORT, Record
+from calib.store.record import REPORT, Record, run_name
 
 
-def warm_up() -> None:
-    """Load the fonts, backends and templates that the first page would wait for."""
-    with style():
-        figure = new_figure(2, 2)
-        figure.add_subplot().set_xlabel("m")
-    png(figure)
-    svg(figure)
-    load_templates(resolved(DEFAULT))
+class Drawing:
+    """A run's pictures and its page. What needs only the posterior or the forecast can be drawn ahead."""
 
+    def __init__(self, language: str) -> None:
+        self._language = language
+        self._pictures: dict[str, Future[bytes]] = {}
+        self._pool = ThreadPoolExecutor(1)
+        self._charts: list[StageCharts] | None = None
 
-def page_and_its_figures(record: Record, language: str) -> dict[str, bytes]:
-    figures = report_figures(record, language)
-    pictures = _pictures(record, figures)
-    return pictures | {REPORT: run_page(run_report(record, figures, language), language).encode()}
+    def warm_up(self) -> None:
+        """Load the fonts and templates that the first figure would wait for."""
+        with style():
+            figure = new_figure(2, 2)
+            figure.add_subplot().set_xlabel(string.ascii_letters + string.digits + "%(),.-/:")
+        svg(figure)
+        load_templates(resolved(self._language))
 
+    def add_traces(self, posterior: Posterior) -> None:
+        self._paint({"traces": trace_figure(posterior, self._language)}, posterior.case)
 
-def figures_outside_the_page(record: Record, language: str) -> dict[str, bytes]:
-    return _pictures(record, other_figures(record, language))
+    def add_stages(self, case: Case, outlook: Outlook) -> None:
+        self._paint(stage_sheets(case, outlook, self._language), case)
+        self._charts = stage_charts(case, shown_stages(outlook), self._language)
 
+    def files(self, record: Record) -> dict[str, bytes]:
+        if "traces" not in self._pictures:
+            self.add_traces(record.posterior)
+        if self._charts is None:
+            self.add_stages(record.case, record.outlook)
+        figures = report_figures(record, self._language)
+        self._paint(figures, record.case)
+        page = run_page(run_report(record, figures, self._language), self._language, self._charts)
+        self._pool.shutdown()
+        return {f"{name}.png": picture.result() for name, picture in self._pictures.items()} | {REPORT: page.encode()}
 
-def _pictures(record: Record, figures: Mapping[str, Figure]) -> dict[str, bytes]:
-    return {f"{name}.png": png(figure, record.name) for name, figure in figures.items()}
+    def _paint(self, figures: Mapping[str, Figure], case: Case) -> None:
+        self._pictures |= {name: png_soon(figure, run_name(case), self._pool) for name, figure in figures.items()}
 
 
 def write_report(record: Record, file: Path, language: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from calib.report.figures.style import save_png
+from calib.report.figures.saving import save_png
 from calib.report.tables.spreadsheets import write_tables, write_workbook
 from calib.store.files import write_json
 

@@ -2,37 +2,41 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from calib.phrases import phrase, translate
-from calib.report.tables.run import run_tables
-from calib.report.tables.spreadsheets import write_tables
 from calib.report.text import soil
-from calib.second_process import Start, here
+from calib.second_process import Here
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
 from calib.store.files import write_contents, write_text
 from calib.store.inputs import CASE_FILE
 from calib.store.record import WORKBOOK, Record, write_record
 
+if TYPE_CHECKING:
+    from calib.report.drawn import Drawing
 
-def write_run(record: Record, folder: Path, language: str, start: Start = here) -> None:
-    """Into an empty scratch folder: see `folder.publishing`. What is given to `start` takes about half the time."""
-    page = start(partial(_page_and_its_figures, record, language))
-    write_tables(run_tables(record, language), folder, WORKBOOK)
+
+def write_run(record: Record, folder: Path, language: str, drawing: Here | None = None) -> None:
+    """Into an empty scratch folder: see `folder.publishing`. `drawing` holds a `new_drawing`."""
+    drawn = (drawing or Here(partial(new_drawing, language))).start("files", record)
+    _write_tables(record, folder, language)
     _write_calibrated_cases(record, folder, language)
     write_record(record, folder)
-    write_contents(_other_figures(record, language) | page(), folder)
+    write_contents(drawn(), folder)
 
 
-def _page_and_its_figures(record: Record, language: str) -> dict[str, bytes]:
-    from calib.report.drawn import page_and_its_figures
+# The process that draws does not wait for pandas, nor the other for Matplotlib.
+def new_drawing(language: str) -> "Drawing":
+    from calib.report.drawn import Drawing
 
-    return page_and_its_figures(record, language)
+    return Drawing(language)
 
 
-def _other_figures(record: Record, language: str) -> dict[str, bytes]:
-    from calib.report.drawn import figures_outside_the_page
+def _write_tables(record: Record, folder: Path, language: str) -> None:
+    from calib.report.tables.run import run_tables
+    from calib.report.tables.spreadsheets import write_tables
 
-    return figures_outside_the_page(record, language)
+    write_tables(run_tables(record, language), folder, WORKBOOK)
 
 
 def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None:

@@ -82,9 +82,7 @@ class Record:
 
     @property
     def name(self) -> str:
-        case = self.case
-        name, hole = case.name or (case.path.stem if case.path else "case"), case.readings and case.readings.hole
-        return f"{name}, {hole}" if hole and hole not in name else name
+        return run_name(self.case)
 
     @property
     def earlier_forecasts(self) -> tuple[EarlierForecast, ...]:
@@ -94,6 +92,11 @@ class Record:
     def with_history(self, issues: Iterable[Issue]) -> Self:
         """As it is saved into a folder where `issues` were issued before."""
         return replace(self, history=merged([*issues, *self.history, self.issue]))
+
+
+def run_name(case: Case) -> str:
+    name, hole = case.name or (case.path.stem if case.path else "case"), case.readings and case.readings.hole
+    return f"{name}, {hole}" if hole and hole not in name else name
 
 
 def document(record: Record) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def test_a_picture_keeps_chinese_as_text_on_a_machine_with_no_font_for_it(monkey
 
 def test_a_png_without_a_chinese_font_says_once_which_to_install(monkeypatch, tmp_path):
     from calib import CalibWarning
-    from calib.report.figures.style import save_png
+    from calib.report.figures.saving import save_png
 
     monkeypatch.setattr("calib.report.figures.style.chinese_fonts", tuple)
     with style():

@@ -15,7 +15,7 @@ from calib.cli.common import (
     finish,
     print_json,
 )
-from calib.cli.own_process import quick_run
+from calib.cli.own_process import give_back_memory, quick_run
 from calib.errors import CalibError, message_of
 from calib.phrases import phrase
 
@@ -54,13 +54,14 @@ def command(
     calib run demo/case.toml --through "dig 2" --out results
     calib run demo/case.toml --as-of 2026-04-20 --out results
     """
-    with quick_run() as start:
+    with quick_run(language) as drawing:
         from calib.case import load_case
 
         section = load_case(case)
 
         from calib.cli.progress import progress_bar
-        from calib.jobs.run import check_folder, default_folder, run, save_run
+        from calib.jobs.result import as_day
+        from calib.jobs.run import check_folder, default_folder, run_of, sampled, save_run
         from calib.report.summary import print_cautions, print_summary, print_verdict
         from calib.report.terminal import Terminal
         from calib.report.text.run import STYLES
@@ -69,11 +70,12 @@ def command(
         folder = out or default_folder(case)
         check_folder(folder)
         with progress_bar(language) as report:
-            result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report)
+            result = run_of(*sampled(section, through, seed, as_day(as_of), neighbour or (), report), 2, drawing)
+            give_back_memory()
             report(1.0, phrase("Writing the report"))
             # Before saving, which may replace the readings of a case that lies in the folder.
             later, passed_later = _after_the_cut(section, through, as_of)
-            result = save_run(result, folder, language, start)
+            result = save_run(result, folder, language, drawing)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())

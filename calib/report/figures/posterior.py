@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Rectangle
-from scipy.ndimage import gaussian_filter
 from scipy.special import ndtri
 
 from calib.arrays import Array
@@ -25,7 +23,7 @@ from calib.report.wording import figures, interval
 from calib.store.record import Record
 from calib.wall.model import Solver
 
-_BINS = 80
+_BINS, _PAIR_BINS = 80, 30
 _CHAINS = ("#1f5fa8", "#d9730d", "#2a9164", "#8d4fb0")
 _SMALL = {"fontsize": 6.5, "color": "#555a62"}
 
@@ -42,9 +40,13 @@ class Shown(NamedTuple):
 Parameters = Mapping[str, Shown]
 
 
+def _priors(posterior: Posterior) -> dict[str, Marginal]:
+    return marginal_priors(Solver(fitted_case(posterior)))
+
+
 def sampled(record: Record) -> dict[str, Shown]:
     """The sampler's own parameters."""
-    priors, draws = marginal_priors(Solver(fitted_case(record.posterior))), record.posterior.draws
+    priors, draws = _priors(record.posterior), record.posterior.draws
     return {
         name: Shown(Band(found.q05, found.q50, found.q95), found.unit, priors[name], draws[name])
         for name, found in record.findings.parameters.items()
@@ -65,8 +67,8 @@ def shown(record: Record, names: Sequence[str] = ()) -> dict[str, Shown]:
 class Scale:
     """Puts a parameter's values between 0 and 1: by their logarithm, if that makes its prior more symmetric."""
 
-    def __init__(self, found: Shown, values: Sequence[float] | Array) -> None:
-        low, median, high = _prior_points(found)
+    def __init__(self, prior: Marginal, values: Sequence[float] | Array) -> None:
+        low, median, high = _prior_points(prior)
         skew = abs(high + low - 2 * median) / (high - low)
         positive = min(low, *values) > 0
         self.logarithmic = positive and abs(np.log(high * low / median**2)) / np.log(high / low) < skew
@@ -97,32 +99,33 @@ def plot_priors(parameters: Parameters, ax: Axes | None = None, language: str = 
     ax = _rows(ax, list(parameters), language)
     x = (np.arange(_BINS) + 0.5) / _BINS
     scores = ndtri((np.arange(10_000) + 0.5) / 10_000)
+    hills, bars = [], []
     for row, found in enumerate(parameters.values()):
         base, both = row + 0.25, (found.prior.value(scores), found.draws.ravel())
-        scale = Scale(found, np.concatenate([np.quantile(values, [0.002, 0.998]) for values in both]))
-        densities = [_density(scale(values)) for values in both]
-        looks = (MUTED, phrase("prior")), (MODEL, phrase("posterior"))
-        for density, (colour, kind) in zip(densities, looks, strict=True):
-            height = 0.68 * density / np.max(densities)
-            label = None if row else translate(kind, language)
-            ax.fill_between(x, base, base - height, color=colour, alpha=0.45, linewidth=0, label=label)
-        ax.plot(scale(np.array([found.band.q05, found.band.q95])), [base, base], color=MODEL, linewidth=2)
-        for tick in _prior_points(found):
+        scale = Scale(found.prior, np.concatenate([np.quantile(values, [0.002, 0.998]) for values in both]))
+        densities = np.array([_density(scale(values)) for values in both])
+        hills.append([_hill(x, base, -0.68 * density) for density in densities / densities.max()])
+        bars.append(scale(np.array([found.band.q05, found.band.q95])))
+        for tick in _prior_points(found.prior):
             ax.text(float(scale(tick)), base + 0.05, figures(tick, 2), _SMALL, ha="center", va="top")
         ax.text(1.02, row, f"{translate(interval(found.band), language)} {found.unit}", fontsize=8, va="center")
+    looks = (MUTED, phrase("prior")), (MODEL, phrase("posterior"))
+    for own, (colour, kind) in zip(zip(*hills, strict=True), looks, strict=True):
+        _fill(ax, own, colour, translate(kind, language))
+    ax.hlines(np.arange(len(bars)) + 0.25, *np.transpose(bars), color=MODEL, linewidth=2)
     ax.set_xlim(0, 1.5)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     return ax
 
 
 @style()
-def plot_traces(posterior: Posterior, parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
+def plot_traces(posterior: Posterior, names: Sequence[str], ax: Axes | None = None, language: str = "en") -> Axes:
     """After the warm-up. Each colour is an independent ensemble: one walker, and the 90 % range of all its walkers."""
-    ax = _rows(ax, list(parameters), language)
+    ax, priors = _rows(ax, list(names), language), _priors(posterior)
     lines, looks = [], []
-    for row, (name, found) in enumerate(parameters.items()):
+    for row, name in enumerate(names):
         draws = posterior.draws[name].reshape(len(posterior.draws[name]), posterior.walkers, -1)
-        heights = row + 0.42 - 0.84 * Scale(found, np.array([draws.min(), draws.max()]))(draws)
+        heights = row + 0.42 - 0.84 * Scale(priors[name], np.array([draws.min(), draws.max()]))(draws)
         x = np.linspace(0, 1, draws.shape[-1])
         for chain, walkers in enumerate(heights):
             low, _, high = quantiles(walkers)
@@ -143,13 +146,13 @@ def plot_traces(posterior: Posterior, parameters: Parameters, ax: Axes | None = 
 def plot_corner(parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
     """Each pair's 50 and 90 % regions, with its correlation; the ticks are the 5, 50 and 95 % points."""
     ax, names, side = axes_or_new(ax), list(parameters), 0.92
-    scales = {n: Scale(parameters[n], np.quantile(parameters[n].draws, [0.001, 0.999])) for n in names}
+    scales = {n: Scale(parameters[n].prior, np.quantile(parameters[n].draws, [0.001, 0.999])) for n in names}
     unit = [scales[name](parameters[name].draws.ravel()) for name in names]
-    count = len(names)
+    count, hills = len(names), []
     for column, name in enumerate(names):
         floor, density = count - 1 - column, _density(unit[column])
         x = column + side * (np.arange(_BINS) + 0.5) / _BINS
-        ax.fill_between(x, floor, floor + 0.9 * side * density / density.max(), color=MODEL, alpha=0.45, linewidth=0)
+        hills.append(_hill(x, floor, 0.9 * side * density / density.max()))
         found = parameters[name]
         for tick in (found.band.q05, found.band.q50, found.band.q95):
             offset = side * float(scales[name](tick))
@@ -159,32 +162,55 @@ def plot_corner(parameters: Parameters, ax: Axes | None = None, language: str = 
         label = translate(parameter_name(name), language)
         heading = f"{label} ({found.unit})" if found.unit else label
         ax.text(column, floor + side, f"{heading}\n{translate(interval(found.band), language)}", size=7.5)
-    smoothing = max(1.2, 6 / len(unit[0]) ** 0.2)
-    centres = side * (np.arange(30) + 0.5) / 30
-    for column, row in combinations(range(count), 2):
-        floor = count - 1 - row
-        density = gaussian_filter(np.histogram2d(unit[row], unit[column], 30, [(0, 1), (0, 1)])[0], smoothing)
-        ordered = np.sort(density.ravel())
-        levels = ordered[np.searchsorted(np.cumsum(ordered), np.array([0.1, 0.5]) * ordered.sum())]
-        levels = np.r_[levels, ordered[-1]] + [0, 1e-9, 2e-9]
-        ax.contourf(column + centres, floor + centres, density, levels, colors=["#c3d4e8", "#5f8dc2"])
-        ax.add_artist(Rectangle((column, floor), side, side, fill=False, edgecolor=MUTED, linewidth=0.5))
-        if unit[row].std() and unit[column].std():
-            correlation = np.corrcoef(unit[row], unit[column])[0, 1]
-            ax.text(column + 0.03, floor + 0.03, f"{correlation:z.2f}", _SMALL)
+    _fill(ax, hills, MODEL)
+    _draw_pairs(ax, unit, side)
     ax.set(xlim=(-0.1 - 0.06 * count, count + 0.5), ylim=(-0.2 - 0.05 * count, count + 0.25))
     ax.set_axis_off()
     return ax
 
 
+def _draw_pairs(ax: Axes, unit: Sequence[Array], side: float) -> None:
+    """All on one grid, with a gap after each, since a contour plot for each pair would take five times as long."""
+    count, blur = len(unit), _blur(_PAIR_BINS, max(1.2, 6 / len(unit[0]) ** 0.2))
+    heights, frames = np.full((count, _PAIR_BINS + 1, count, _PAIR_BINS + 1), np.nan), []
+    for column, row in combinations(range(count), 2):
+        floor = count - 1 - row
+        density = blur @ np.histogram2d(unit[row], unit[column], _PAIR_BINS, [(0, 1), (0, 1)])[0] @ blur.T
+        ordered = np.sort(density.ravel())
+        outer, inner = ordered[np.searchsorted(np.cumsum(ordered), np.array([0.1, 0.5]) * ordered.sum())]
+        heights[floor, :-1, column, :-1] = (density - outer) / (inner - outer + 1e-9)
+        frames.append((column, floor) + side * np.array([(0, 0), (1, 0), (1, 1), (0, 1)]))
+        if unit[row].std() and unit[column].std():
+            correlation = np.corrcoef(unit[row], unit[column])[0, 1]
+            ax.text(column + 0.03, floor + 0.03, f"{correlation:z.2f}", _SMALL)
+    if frames:
+        centres = np.add.outer(np.arange(count), side * (np.arange(_PAIR_BINS + 1) + 0.5) / _PAIR_BINS).ravel()
+        ax.contourf(centres, centres, heights.reshape(len(centres), -1), [0, 1, 1e300], colors=["#c3d4e8", "#5f8dc2"])
+        ax.add_collection(PolyCollection(frames, facecolors="none", edgecolors=MUTED, linewidths=0.5), autolim=False)
+
+
+def _hill(x: Array, base: float, heights: Array) -> Array:
+    return np.column_stack([np.pad(x, 1, "edge"), base + np.pad(heights, 1)])
+
+
+def _fill(ax: Axes, hills: Sequence[Array], colour: str, label: str | None = None) -> None:
+    ax.add_collection(PolyCollection(hills, facecolors=colour, alpha=0.45, linewidths=0, label=label), autolim=False)
+
+
 def _density(unit_values: Array) -> Array:
     counts = np.histogram(unit_values, _BINS, (0, 1))[0] / len(unit_values)
     # Silverman's rule for the kernel's width.
-    return gaussian_filter(counts, 1.06 * _BINS * float(unit_values.std()) / len(unit_values) ** 0.2)
+    return _blur(_BINS, 1.06 * _BINS * float(unit_values.std()) / len(unit_values) ** 0.2) @ counts
 
 
-def _prior_points(found: Shown) -> list[float]:
-    return found.prior.value(ndtri(QUANTILES)).tolist()
+def _blur(bins: int, width: float) -> Array:
+    """A matrix that smooths with a Gaussian of that many bins. SciPy's filter takes longer to import than to use."""
+    kernel = np.exp(-0.5 * (np.subtract.outer(np.arange(bins), np.arange(bins)) / max(width, 0.1)) ** 2)
+    return kernel / kernel.sum(axis=1, keepdims=True)
+
+
+def _prior_points(prior: Marginal) -> list[float]:
+    return prior.value(ndtri(QUANTILES)).tolist()
 
 
 def _rows(ax: Axes | None, names: list[str], language: str) -> Axes:

@@ -12,7 +12,8 @@ from calib.case import Case
 from calib.phrases import phrase, translate
 from calib.readings.surveys.flags import flag_label
 from calib.readings.surveys.history import Hole, Survey
-from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, save_png, style
+from calib.report.figures.saving import save_png
+from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
 
 _MOST_IN_LEGEND = 8
 _COLOURS = colormaps["viridis_r"]

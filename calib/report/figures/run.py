@@ -7,7 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from rich.cells import cell_len
 
+from calib.calibration.posterior import Posterior
+from calib.case import Case
 from calib.diagnostics.names import parameter_name
+from calib.forecasting.results import Outlook
 from calib.phrases import translate
 from calib.report.figures import by_date
 from calib.report.figures import posterior as posterior_figures
@@ -29,14 +32,17 @@ def report_figures(record: Record, language: str) -> dict[str, Figure]:
     return dict([*_of_stages(record, language), *_of_parameters(record, language)])
 
 
-@style()
-def other_figures(record: Record, language: str) -> dict[str, Figure]:
-    case, outlook, sampled = record.case, record.outlook, posterior_figures.sampled(record)
+def stage_sheets(case: Case, outlook: Outlook, language: str) -> dict[str, Figure]:
     return {
         "deflections": deflection_sheet(case, shown_stages(outlook), [], outlook.includes[0], language),
         "moments": moment_sheet(case, outlook.stages, outlook.includes[1], language),
-        "traces": _drawn_in_rows(partial(posterior_figures.plot_traces, record.posterior, sampled), sampled, language),
     }
+
+
+@style()
+def trace_figure(posterior: Posterior, language: str) -> Figure:
+    names = list(posterior.draws)
+    return _drawn_in_rows(partial(posterior_figures.plot_traces, posterior, names), names, language)
 
 
 def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:

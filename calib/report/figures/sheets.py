@@ -16,7 +16,7 @@ from calib.report.figures.stages import plot_deflection, plot_moment, plot_revis
 from calib.report.figures.style import style
 
 _COLUMNS = 6
-_LEFT_IN, _GAP_IN, _TITLE_IN, _AXIS_IN, _LINE_IN = 0.55, 0.18, 0.38, 0.5, 0.15
+_LEFT_IN, _GAP_IN, _TITLE_IN, _AXIS_IN, _LABEL_IN, _LINE_IN = 0.55, 0.18, 0.38, 0.5, 0.27, 0.15
 
 
 def deflection_sheet(
@@ -78,7 +78,7 @@ def stage_pairs(case: Case, stages: Sequence[StageForecast], language: str) -> l
         plot_deflection(case, stage, axes[0], language, False)
         plot_moment(case, stage, axes[1], language, False).set_title("")
         _label(axes, case, [stage], language)
-    for side in (0, 1):
+    for side in (0, 1) if figures else ():
         _one_scale([figure.axes[side] for figure in figures])
     return figures
 
@@ -88,7 +88,11 @@ def _row(figure: Figure, count: int, corner: tuple[float, float], panel: tuple[f
     scale = np.tile(figure.get_size_inches(), 2)
     inside = panel[0] - _GAP_IN, panel[1] - _TITLE_IN - _AXIS_IN
     boxes: Iterator[Any] = ((corner[0] + n * panel[0], corner[1] + _AXIS_IN, *inside) / scale for n in range(count))
-    return [figure.add_axes(tuple(box)) for box in boxes]
+    axes = [figure.add_axes(tuple(box)) for box in boxes]
+    for ax in axes:
+        ax.xaxis.set_label_coords(0.5, -_LABEL_IN / inside[1])
+        ax.yaxis.set_label_coords(-(_LABEL_IN + 0.04) / inside[0], 0.5)
+    return axes
 
 
 def _label(axes: Sequence[Axes], case: Case, stages: Sequence[StageForecast], language: str) -> None:

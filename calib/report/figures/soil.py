@@ -41,8 +41,10 @@ def draw_m_against_dig(ax: Axes, series: Sequence[Series], caption: str, languag
         ax.set_yscale("log")
         ax.yaxis.set_major_formatter("{x:.0f}")
         low, high = ax.get_ylim()
+        # Left to itself, it makes ticks for two more decades that are never shown.
+        ax.set_yticks([m for m in ax.yaxis.get_minor_locator()() if low <= m <= high], minor=True)
         ax.yaxis.set_minor_formatter(lambda m, _: f"{m:.0f}" if high < 30 * low and f"{m:e}"[0] in "2357" else "")
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     ax.set(xlabel=translate(phrase("Dig depth (m)"), language), ylabel="m (kN/m⁴)")
-    ax.set_title(translate(caption, language), fontsize=8, loc="left")
+    ax.set_title(translate(caption, language), fontsize=8, loc="left", y=1.0)
     return ax

@@ -1,15 +1,12 @@
-"""Matplotlib figures as inline SVG. Text stays text, so the reader's browser finds a font for it."""
+"""Matplotlib figures as inline SVG."""
 
-import io
 import re
-import warnings
 
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from calib.report.figures.style import NO_GLYPH, lay_out, style
+from calib.report.figures import saving
 
-_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # Only ever inside a tag: Matplotlib escapes "<" in users' text.
 _UNNEEDED = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"', re.DOTALL)
 _PATH = re.compile(r'(?<=<path d=")[^"]*')
@@ -17,12 +14,7 @@ _EXTRA_DIGITS = re.compile(r"(?<=\.\d\d)\d+|\s+(?= |$)")
 
 
 def svg(figure: Figure) -> Markup:
-    stream = io.StringIO()
-    with style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", NO_GLYPH)
-        lay_out(figure)
-        figure.savefig(stream, format="svg", metadata=_NO_METADATA)
-    body = stream.getvalue().partition("<svg ")[2].partition(">")[2]
+    body = saving.svg(figure).partition("<svg ")[2].partition(">")[2]
     body = _PATH.sub(lambda path: _EXTRA_DIGITS.sub("", path[0].replace("\n", " ")), _UNNEEDED.sub("", body))
     width, height = 72 * figure.get_size_inches()
     return Markup(f'<svg viewBox="0 0 {width:g} {height:g}" role="img">{body}')

@@ -3,12 +3,14 @@
 from calib.phrases import phrase
 from calib.report.content.blocks import Report, Stages
 from calib.report.html.page import render
-from calib.report.html.stage_panels import Stepper, stepper
+from calib.report.html.stage_panels import StageCharts, Stepper, stage_charts, stepper
 
 
-def run_page(report: Report, language: str) -> str:
+def run_page(report: Report, language: str, charts: list[StageCharts] | None = None) -> str:
+    """`charts` are those of its stages, if they are drawn already."""
+
     def stepper_of(block: Stages) -> Stepper:
-        return stepper(block, language)
+        return stepper(block, charts or stage_charts(block.case, block.stages, language))
 
     words = {
         "figure": phrase("Figure"),

@@ -1,27 +1,34 @@
 """One panel for each stage: its curves, and the numbers behind them for the reader's pointer."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from calib.arrays import Array
+from calib.case import Case
 from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
 from calib.report.content.blocks import Stages, Table
 from calib.report.figures.sheets import stage_pairs
+from calib.report.html.pictures import svg
 
 
-@dataclass(frozen=True)
-class Panel:
-    """`data` is the JSON that stages.js reads values from: an entry for each of the figure's two charts."""
+class StageCharts(NamedTuple):
+    """`data` is the JSON that stages.js reads values from: an entry for each of the picture's two charts."""
 
-    stage: StageForecast
-    figure: Figure
+    picture: Markup
     data: str
+
+
+class Panel(NamedTuple):
+    stage: StageForecast
+    charts: StageCharts
     facts: Table
 
 
@@ -34,11 +41,9 @@ class Stepper:
     legend: dict[str, str]
 
 
-def stepper(block: Stages, language: str) -> Stepper:
-    panels = []
-    for stage, figure, facts in zip(
-        block.stages, stage_pairs(block.case, block.stages, language), block.tables, strict=True
-    ):
+def stage_charts(case: Case, stages: Sequence[StageForecast], language: str) -> list[StageCharts]:
+    drawn = []
+    for stage, figure in zip(stages, stage_pairs(case, stages, language), strict=True):
         measured = dict(zip(stage.measured_depth_m, stage.measured_mm, strict=True))
         deflection = stage.depth_m, stage.q05_mm, stage.q50_mm, stage.q95_mm
         moment = stage.moment_depth_m, stage.moment_q05_kNm, stage.moment_q50_kNm, stage.moment_q95_kNm
@@ -46,7 +51,12 @@ def stepper(block: Stages, language: str) -> Stepper:
             _chart(figure.axes[0], deflection, measured, "mm", language),
             _chart(figure.axes[1], moment, {}, "kN·m/m", language),
         ]
-        panels.append(Panel(stage, figure, json.dumps(plain(charts), separators=(",", ":"), ensure_ascii=False), facts))
+        drawn.append(StageCharts(svg(figure), json.dumps(plain(charts), separators=(",", ":"), ensure_ascii=False)))
+    return drawn
+
+
+def stepper(block: Stages, charts: Sequence[StageCharts]) -> Stepper:
+    panels = [Panel(*parts) for parts in zip(block.stages, charts, block.tables, strict=True)]
     legend = {
         "fitted": phrase("{kind}: median, 90 % band", kind=phrase("fitted")),
         "forecast": phrase("{kind}: median, 90 % band", kind=phrase("forecast")),

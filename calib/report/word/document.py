@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from calib.phrases import phrase, resolved, translate, without_hints
 from calib.report.content.blocks import Answer, Block, Bullets, Picture, Report, Signatures, Stages, Table, Text
+from calib.report.figures.saving import png
 from calib.report.figures.sheets import stage_pairs
-from calib.report.figures.style import png
 from calib.report.listing import Listing
 from calib.report.text.run import Tone
 from calib.report.word.styles import INKS, TEXT_WIDTH_MM, add_field, blank_document, restart_numbers, writable
