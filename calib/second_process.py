@@ -5,6 +5,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -56,13 +58,18 @@ class _Elsewhere(Here):
         self._sender.submit(self._connection.send_bytes, pickle.dumps((call, last)))
 
 
+def copies_this_one() -> bool:
+    """Whether the second process starts with this one's imports. That is safe only on Linux, and with one thread."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 @contextmanager
 def second_process(make: Callable[[], Any]) -> Iterator[Here]:
     """The object must only compute: if the process fails in any way, the last call is made again here."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    context = multiprocessing.get_context("spawn")
+    context: Any = multiprocessing.get_context("fork" if copies_this_one() else "spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, make), daemon=True)
+    process = context.Process(target=_serve, args=(theirs, ours, make), daemon=True)
     with theirs, suppress(OSError):
         if cores > 1:
             process.start()
@@ -77,7 +84,8 @@ def second_process(make: Callable[[], Any]) -> Iterator[Here]:
             process.join()
 
 
-def _serve(connection: Connection, make: Callable[[], Any]) -> None:
+def _serve(connection: Connection, other_end: Connection, make: Callable[[], Any]) -> None:
+    other_end.close()  # or a first process that is killed would leave this one waiting
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
     with suppress(Exception), warnings.catch_warnings(record=True) as caught:

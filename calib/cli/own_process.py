@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from calib.recent import forget
-from calib.second_process import Here, second_process
+from calib.second_process import Here, copies_this_one, second_process
 
 _is_ours = False
 
@@ -33,9 +33,11 @@ def quick_run(language: str) -> Iterator[Here | None]:
     if not _is_ours:
         yield None
         return
+    if copies_this_one():
+        _import_the_job()
     with second_process(partial(_drawing, language)) as drawing:
         drawing.prepare("warm_up")
-        _import_emcee_alone()
+        _import_the_job()
         yield drawing
 
 
@@ -48,14 +50,14 @@ def give_back_memory() -> None:
 
 
 def _drawing(language: str) -> Any:
-    import calib.jobs.run  # noqa: F401  A run is sent as one of its objects.
     from calib.report.run_files import new_drawing
 
+    _import_the_job()  # A run is sent as one of its objects.
     return new_drawing(language)
 
 
-def _import_emcee_alone() -> None:
-    """It would bring in scipy.stats, for a move that is not used here, and do without if that is missing."""
+def _import_the_job() -> None:
+    """Emcee would bring in scipy.stats, for a move that is not used here, and does without if that is missing."""
     modules: dict[str, Any] = sys.modules
     if "scipy.stats" not in modules:
         modules["scipy.stats"] = None
@@ -63,3 +65,5 @@ def _import_emcee_alone() -> None:
             import emcee  # noqa: F401
         finally:
             del modules["scipy.stats"]
+    import calib.jobs.run
+    import calib.report.summary  # noqa: F401

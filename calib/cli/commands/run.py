@@ -54,11 +54,10 @@ def command(
     calib run demo/case.toml --through "dig 2" --out results
     calib run demo/case.toml --as-of 2026-04-20 --out results
     """
+    from calib.case import load_case
+
+    section = load_case(case)
     with quick_run(language) as drawing:
-        from calib.case import load_case
-
-        section = load_case(case)
-
         from calib.cli.progress import progress_bar
         from calib.jobs.result import as_day
         from calib.jobs.run import check_folder, default_folder, run_of, sampled, save_run
