@@ -21,11 +21,11 @@ from calib.forecasting.gauged import GaugedForces, GaugedSettlements, lift
 from calib.forecasting.longer_spans import with_span_error
 from calib.forecasting.schedule import schedule_of
 from calib.forecasting.shift import Shift
+from calib.forecasting.statics import Statics
 from calib.ground.bands import scatter_factors
 from calib.ground.movement import settlement_at
 from calib.readings.observations import Profile, Tube
 from calib.recent import recent
-from calib.wall import forces
 
 DRAWS = 2000
 MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
@@ -137,6 +137,7 @@ class Scenario:
         self.solver = forecast_solver(self.case, stages)
         self._table = parameter_table(self.solver, predictor.values if case is None else predictor.values_for(case))
         self.solution = self.solver.solve(self._table)
+        self.statics = Statics(self.solver, self._table, 0 if case is None else predictor.fitted)
         if predictor.problem.has_model_error:
             self.solution = with_span_error(self.case, predictor.fitted, self.solution, self._scores(_UNTRIED))
         self.schedule = schedule_of(self.case, predictor.posterior, predictor.fitted)
@@ -198,11 +199,11 @@ class Scenario:
 
     def moments(self, stage: int) -> tuple[Array, Array]:
         """Depths, and (draws, depths) in kN·m/m: the springs' with an assumed scatter, and the model error's."""
-        depths, moments, _ = self._statics
+        depths, moments, _ = self.statics[stage]
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
-        curvature = self._error.curvature(stage, depths) / 1000
-        scattered = moments[:, stage] * np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES))[:, None]
-        return depths, self._informed(stage, scattered - stiffness * curvature)
+        bent = np.multiply(stiffness / 1000, self._error.curvature(stage, depths), dtype=np.float32)
+        scattered = moments * np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES), dtype=np.float32)[:, None]
+        return depths, self._informed(stage, scattered - bent)
 
     def settlements(self, stage: int) -> Array:
         """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
@@ -233,7 +234,7 @@ class Scenario:
         return settlement_at(self.case, stage, self.depths, walls, None).max(axis=1) if len(walls) else np.zeros(0)
 
     def passive_utilisation(self, stage: int) -> Array:
-        return self._informed(stage, self._statics[2][:, stage])
+        return self._informed(stage, self.statics[stage].passive_utilisation)
 
     def _informed(self, stage: int, draws: Array) -> Array:
         if self._shift is None or stage < self.predictor.fitted:
@@ -253,17 +254,6 @@ class Scenario:
     def _points(self) -> GaugedSettlements | None:
         lines = self.predictor.posterior.observations.settlements
         return GaugedSettlements(self.case, lines, self.depths, lambda j: self.wall(j, self.depths)) if lines else None
-
-    @cached_property
-    def _statics(self) -> tuple[Array, Array, Array]:
-        depths = forces.stations(self.solver)
-        moments, utilisation = [], []
-        # In pieces, since the forces at every Gauss point of every draw would fill the memory.
-        for table in np.array_split(self._table, max(self.predictor.count // 128, 1), axis=1):
-            solution = self.solver.solve(table, "forces")
-            moments.append(forces.shear_and_moment(self.solver, solution, depths)[1].astype(np.float32))
-            utilisation.append(forces.passive_utilisation(self.solver, solution))
-        return depths, np.concatenate(moments), np.concatenate(utilisation)
 
 
 @recent(2)  # with and without the neighbours

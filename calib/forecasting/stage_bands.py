@@ -1,7 +1,9 @@
 """Every stage's forecast, with its alarms."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -40,10 +42,15 @@ class PlanForecast:
         if revised is not None:
             check_revision(own, revised, predictor.fitted)
         self._unshifted = Scenario(predictor, revised) if revised else as_planned(predictor)
-        scenario = informed(self._unshifted)
-        case = scenario.case
+        case = self._unshifted.case
         kept = known[: predictor.fitted] if (case.settlement, case.pit) == (own.settlement, own.pit) else ()
-        self.stages = (*kept, *(_stage_forecast(scenario, stage) for stage in range(len(kept), len(case.stages))))
+        later = range(len(kept), len(case.stages))
+        # The moments take as long as all the rest, and mostly in compiled code, so they get a thread of their own.
+        with ThreadPoolExecutor(1) as pool:
+            pool.map(self._unshifted.statics.__getitem__, later)
+            scenario = informed(self._unshifted)
+            bending = [pool.submit(_bending, scenario, stage) for stage in later]
+            self.stages = (*kept, *map(partial(_stage_forecast, scenario), later, bending))
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -83,14 +90,26 @@ def _band(draws: Array) -> Band | None:
     return Band.of(draws) if len(draws) else None
 
 
-def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
+def _bending(scenario: Scenario, stage: int) -> dict[str, Any]:
+    """The fields of a `StageForecast` that come from the statics."""
+    stands, (depths, moments) = scenario.stands(stage), scenario.moments(stage)
+    low, median, high = quantiles(moments := moments[stands])
+    return {
+        "moment_depth_m": depths,
+        "moment_q05_kNm": low,
+        "moment_q50_kNm": median,
+        "moment_q95_kNm": high,
+        "largest_moment_kNm": _band(np.abs(moments).max(axis=1)),
+        "passive_utilisation": _band(scenario.passive_utilisation(stage)[stands]),
+    }
+
+
+def _stage_forecast(scenario: Scenario, stage: int, bending: Future[dict[str, Any]]) -> StageForecast:
     case, observations = scenario.case, scenario.predictor.posterior.observations
     name, fitted, stands = case.stages[stage].name, stage < scenario.predictor.fitted, scenario.stands(stage)
     profile, datum = profile_of(observations, name), whole_tube(observations, name)
     surveys = scenario.survey(stage, datum)[stands]
     low, median, high = quantiles(surveys)
-    moment_depths, moments = scenario.moments(stage)
-    moment_low, moment_median, moment_high = quantiles(moments[stands])
     peak, failure = _band(surveys.max(axis=1)), float(np.mean(~stands))
     forecast_alarms = () if fitted or stage < scenario.before_zero else stage_alarms(scenario, stage)
     alarms = tuple(with_measurements(alarm, case, observations, stage) for alarm in forecast_alarms)
@@ -109,19 +128,14 @@ def _stage_forecast(scenario: Scenario, stage: int) -> StageForecast:
         measured_depth_m=profile.depth_m if profile else np.zeros(0),
         measured_mm=profile.deflection_mm if profile else np.zeros(0),
         measured_peak_mm=measured,
-        moment_depth_m=moment_depths,
-        moment_q05_kNm=moment_low,
-        moment_q50_kNm=moment_median,
-        moment_q95_kNm=moment_high,
-        largest_moment_kNm=_band(np.abs(moments[stands]).max(axis=1)),
         support_forces_kN={s: Band.of(f[stands]) for s, f in scenario.support_forces(stage).items() if stands.any()},
-        passive_utilisation=_band(scenario.passive_utilisation(stage)[stands]),
         failure_probability=failure,
         alarms=alarms,
         summary=phrase("{stage}: the zero survey", stage=name)
         if name == datum.baseline
         else _summary(name, peak, -float(median.min()), measured, alarms, failure),
         peak_settlement_mm=_band(scenario.settlements(stage)),
+        **bending.result(),
     )
 
 

@@ -24,6 +24,8 @@ def pack(value: Any) -> Any:
         return {"$phrase": value.template, "values": {name: pack(item) for name, item in value.values.items()}}
     if isinstance(value, Mapping):
         return {"$items": [[key, pack(item)] for key, item in value.items()]}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return pack(value.tolist())
     if isinstance(value, list | tuple):

@@ -61,18 +61,18 @@ class Reader:
         self._rows, self._parts = gauge.weights.shape[0], []
         for stage in np.unique(gauge.stage).tolist():
             cells = np.flatnonzero(gauge.stage == stage)
-            nodal, of_cells = np.zeros((2, len(cells), len(solver.nodes))), gauge.weights[:, cells]
+            nodal = np.zeros((len(gauge.stage), 2, len(solver.nodes)))
             for corner in range(4):
-                nodal[corner % 2, np.arange(len(cells)), element[cells] + corner // 2] = shape[cells, corner]
-            weights = np.array([of_cells @ each for each in nodal])
-            if len(used := np.flatnonzero(weights.any(axis=(0, 2)))):
+                nodal[cells, corner % 2, element[cells] + corner // 2] = shape[cells, corner]
+            weights = gauge.weights @ nodal.reshape(len(nodal), -1)
+            if len(used := np.flatnonzero(weights.any(axis=1))):
                 rows = slice(used[0], used[-1] + 1)
-                self._parts.append((stage, rows, weights[:, rows].transpose(0, 2, 1).copy()))
+                self._parts.append((stage, rows, weights[rows].T.copy()))
 
     def __call__(self, solution: Solution) -> Array:
         """(samples, rows), mm."""
         read = np.zeros((len(solution.deflection), self._rows))
         with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
-            for stage, rows, (of_deflection, of_slope) in self._parts:
-                read[:, rows] += solution.deflection[:, stage] @ of_deflection + solution.slope[:, stage] @ of_slope
+            for stage, rows, weights in self._parts:
+                read[:, rows] += np.hstack([solution.deflection[:, stage], solution.slope[:, stage]]) @ weights
         return read

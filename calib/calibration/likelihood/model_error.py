@@ -5,6 +5,7 @@ as Fourier series, and three shapes in which the supports move. Nothing here dep
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -106,16 +107,16 @@ class ErrorDraws:
         self._case, self._error, self._weights = case, ModelError(case), weights
         self._coefficients: dict[int, Array] = {}
 
-    def at(self, gauge: Gauge) -> Array:
+    def at(self, gauge: Gauge, precision: type = np.float64) -> Array:
         """(draws, rows), mm."""
-        total = np.zeros(1)
+        parts = []
         for stage in np.unique(gauge.stage).tolist() if self._weights else ():
             if stage not in self._coefficients:
                 self._coefficients[stage] = self._error.coefficients(stage, self._weights)
             cells = np.flatnonzero(gauge.stage == stage)
             shapes = gauge.weights[:, cells] @ self._error.shapes(stage, gauge.depth[cells])
-            total = total + self._coefficients[stage] @ shapes.T
-        return total
+            parts.append(np.matmul(self._coefficients[stage], shapes.T, dtype=precision))
+        return reduce(np.add, parts) if parts else np.zeros(1)
 
     def curvature(self, stage: int, depths: Array) -> Array:
         """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
@@ -124,7 +125,7 @@ class ErrorDraws:
         fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
         around = Gauge.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
         middle = np.diag(fading / step**2)
-        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])))
+        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])), np.float32)
 
 
 def _series(case: Case, field: Field) -> tuple[Array, Phasors]:
