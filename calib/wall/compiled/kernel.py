@@ -142,7 +142,7 @@ def _mark_yielded(beam: Beam, steps: Steps, step: int, w: Work) -> tuple[Lanes, 
 
 
 @part
-def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, w: Work) -> Lanes:
+def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, wanted: Lanes, w: Work) -> Lanes:
     """The share of the way from `current` to `trial` at which the energy is least, by bisection on its slope."""
     bending = both_faces.arch_energy(beam, w) if len(steps.at_rest) else spread(0.0)
     for e in range(len(beam.lengths)):
@@ -152,8 +152,9 @@ def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: La
         second = load(w.trial, 2 * e + 3) - load(w.current, 2 * e + 3) - chord
         bending += (4 / beam.lengths[e]) * rigidity * (first * first + first * second + second * second)
     short, long = spread(0.0), spread(1.0)
-    for _ in range(40):
-        share = 0.5 * (short + long)
+    for halving in range(41):
+        # The whole step is tried first, and is usually right.
+        share = 0.5 * (short + long) if halving else long
         slope = (share - 1.0) * bending
         if len(steps.at_rest):
             slope += both_faces.energy_slope(beam, share, shift, w)
@@ -168,6 +169,8 @@ def _step_length(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: La
                     assumed = limited(k * (start + move) + offset, load(w.yielded, p), limit, side)
                     slope += move * (limited(elastic, side * (elastic - limit), limit, side) - assumed)
         short, long = if_positive(slope, short, share), if_positive(slope, share, long)
+        if not any_positive(wanted * (long - short)):
+            break
     # On a smooth law the best share only tends to 1, and near the end it is lost in rounding.
     return if_positive(long - 0.999, 1.0, long) if len(steps.at_rest) else long
 
@@ -198,12 +201,12 @@ def _guess(ahead: float, shift: Lanes, w: Work) -> None:
 
 
 @part
-def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, w: Work) -> Lanes:
+def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, standing: Lanes, w: Work) -> Lanes:
     """Iterate from the current deflection, and return 1 where that ends in equilibrium.
 
-    A settled lane is frozen, so its neighbours cannot change it.
+    A settled lane is frozen, so its neighbours cannot change it. So is one that is no longer `standing`.
     """
-    unsettled, first_node = spread(1.0), 0
+    unsettled, first_node = standing, 0
     at_rest = len(steps.at_rest) > 0
     for round_ in range(-1 if steps.nonlinear else 0, MAX_ROUNDS):
         share = spread(1.0)
@@ -217,7 +220,7 @@ def _settle(beam: Beam, steps: Steps, step: int, rigidity: Lanes, shift: Lanes, 
             if not steps.nonlinear:
                 return spread(1.0)
         if round_ > PLAIN_ROUNDS:
-            share = _step_length(beam, steps, step, rigidity, shift, w)
+            share = _step_length(beam, steps, step, rigidity, shift, unsettled, w)
             for row in range(len(w.current)):
                 before, after = load(w.current, row), load(w.trial, row)
                 store(w.current, row, if_positive(unsettled, after + (1.0 - share) * (before - after), before))
@@ -245,7 +248,7 @@ def _compiled(edition: int) -> Callable[..., Any]:
             for row in range(len(w.current)):
                 store(w.current, row, spread(0.0))
                 store(w.gained, row, spread(0.0))
-            floor, last_dig = 0.0, np.inf
+            floor, last_dig, standing = 0.0, np.inf, spread(1.0)
             for p in range(len(beam.depth)):
                 if beam.side[p] < 0 or len(steps.treatment):
                     store(w.locked_at, p, spread(0.0))
@@ -269,10 +272,10 @@ def _compiled(edition: int) -> Callable[..., Any]:
                 if dig > 0:
                     _guess(min(dig / last_dig, 1.0), shift * (dig / floor), w)
                     last_dig = dig
-                balanced = _settle(beam, steps, step, rigidity, shift, w)
+                balanced = standing * _settle(beam, steps, step, rigidity, shift, standing, w)
                 for row in range(len(w.current) if dig > 0 else 0):
                     store(w.gained, row, if_positive(balanced, load(w.gained, row) + load(w.current, row), 0.0))
-                recording.shape(beam, steps, steps.stage[step], start, balanced, w, out)
+                standing = recording.shape(beam, steps, steps.stage[step], start, balanced, w, out)
                 recording.forces(beam, steps, step, start, cohesion, scalars, w, out)
                 if len(steps.treatment):
                     _lock_untreated(beam, steps, step, w)

@@ -21,8 +21,8 @@ def _copy_out(rows: Array, targets: tuple[Array, ...], start: int, stage: int) -
 
 
 @inlined
-def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> None:
-    """Also put a wall that has fallen back at zero, so that the later steps have finite numbers."""
+def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: Work, out: Output) -> Lanes:
+    """Returns 1 where the wall stands. Elsewhere it is put back at zero, so that later steps have finite numbers."""
     # With limits in play, a wall that has moved by its own depth has collapsed, whatever still holds it.
     reach = beam.depth[-1] if steps.nonlinear else np.inf
     columns = out.deflection.shape[2]
@@ -41,8 +41,10 @@ def shape(beam: Beam, steps: Steps, stage: int, start: int, balanced: Lanes, w: 
         if not (w.spare[0, lane] > 0 and abs(w.current[0, lane]) + abs(w.current[-2, lane]) < reach):
             if sample < len(out.failed_stage) and out.failed_stage[sample] < 0:
                 out.failed_stage[sample] = stage
+            w.spare[0, lane] = 0.0
             for row in range(len(w.current)):
                 w.current[row, lane] = 0.0
+    return load(w.spare, 0)
 
 
 @inlined
