@@ -1,9 +1,10 @@
 """A whole `calib run` beside the first release's, in time and memory; its time by phase; and a what-if.
 
-python studies/run_speed.py CASE [--against e9dc159] [--rounds 3]
+python studies/run_speed.py CASE... [--against e9dc159] [--rounds 3]
 
 It needs git, a clone with that commit, and the `studies` extra. The two releases take turns, and each figure is the
-best of the rounds. Memory is the peak of the sum over a command's processes, with shared pages counted once.
+best of the rounds. Memory is the peak of the sum over a command's processes, with shared pages counted once. The
+phases and the what-if are for the first case.
 """
 
 import argparse
@@ -41,10 +42,15 @@ print(*(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
 
 
-def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False) -> float:
+# As on Windows and macOS, where the second process imports everything again.
+UNFORKED = "import calib.second_process as s; s.copies_this_one = bool; from calib.cli import main; main()"
+
+
+def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False, forked: bool = True) -> float:
     """Seconds or, if `weighed`, megabytes. Weighing slows the command."""
     with tempfile.TemporaryDirectory() as folder:
-        command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder, *flags], subprocess.DEVNULL
+        program = ["-m", "calib"] if forked else ["-c", UNFORKED]
+        command, quiet = [sys.executable, *program, "run", case, "--out", folder, *flags], subprocess.DEVNULL
         began, most = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=home, stdout=quiet, stderr=quiet)
         while weighed and process.poll() is None:
@@ -55,6 +61,15 @@ def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False) ->
         if process.wait():
             raise SystemExit(f"calib run {case} failed in {home}.")
         return most / 2**20 if weighed else time.perf_counter() - began
+
+
+def beside(homes: tuple[Path, Path], case: Path, rounds: int) -> list[str]:
+    kinds = (homes[0], True), (homes[1], True), (homes[1], False)
+    times = [[whole_command(home, case, forked=forked) for home, forked in kinds] for _ in range(rounds)]
+    before, now, unforked = (min(column) for column in zip(*times, strict=True))
+    sizes = [whole_command(home, case, weighed=True, forked=forked) for home, forked in kinds]
+    ratios = now / before, unforked / before, sizes[1] / sizes[0], sizes[2] / sizes[0]
+    return [case.stem, f"{before:.1f}", f"{now:.1f}", *(f"{ratio:.2f}" for ratio in ratios)]
 
 
 def phases(home: Path, case: Path) -> list[float]:
@@ -82,24 +97,22 @@ def what_if(case_file: Path, rounds: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", type=lambda name: Path(name).resolve())
+    parser.add_argument("cases", nargs="+", type=lambda name: Path(name).resolve())
     parser.add_argument("--against", default="e9dc159")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--home", type=Path, help="a folder that holds that commit already, with its solver compiled")
     arguments = parser.parse_args()
-    case, rounds = arguments.case, arguments.rounds
+    case, rounds = arguments.cases[0], arguments.rounds
     with tempfile.TemporaryDirectory() as folder:
         homes = arguments.home or Path(folder), ROOT
         if arguments.home is None:
             archive = subprocess.run(["git", "archive", arguments.against], cwd=ROOT, capture_output=True, check=True)
             tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")  # noqa: SIM115
             whole_command(homes[0], case)  # to compile its solver
-        found = [[whole_command(home, case) for home in homes] for _ in range(rounds)]
-        columns = [
-            [min(times), whole_command(home, case, weighed=True), *phases(home, case)]
-            for home, *times in zip(homes, *found, strict=True)
-        ]
-    labels = "Whole command (s)", "Memory (MB)", "Imports", "Reading and sampling", "Checks and forecast", "Files"
+        header = ["", f"{arguments.against} (s)", "Now (s)", "Ratio", "Without fork", "Memory's ratio", "Without fork"]
+        print_table(header, [beside(homes, each, rounds) for each in arguments.cases])
+        columns = [[min(times) for times in zip(*(phases(h, case) for _ in range(rounds)), strict=True)] for h in homes]
+    labels = "Imports", "Reading and sampling", "Checks and forecast", "Files"
     rows = [[label, f"{a:.1f}", f"{b:.1f}", f"{b / a:.2f}"] for label, a, b in zip(labels, *columns, strict=True)]
     print_table(["", arguments.against, "Now", "Ratio"], rows)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property, partial
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,8 @@ class PlanForecast:
         later = range(len(kept), len(case.stages))
         # The moments take as long as all the rest, and mostly in compiled code, so they get a thread of their own.
         with ThreadPoolExecutor(1) as pool:
-            pool.map(self._unshifted.statics.__getitem__, later)
+            if later:
+                pool.submit(getitem, self._unshifted.statics, later[0])
             scenario = informed(self._unshifted)
             bending = [pool.submit(_bending, scenario, stage) for stage in later]
             self.stages = (*kept, *map(partial(_stage_forecast, scenario), later, bending))
