@@ -1,7 +1,9 @@
+import filecmp
 import hashlib
 import io
 import json
 import re
+import subprocess
 import sys
 from dataclasses import replace
 
@@ -48,6 +50,14 @@ def test_the_command_repeats_the_library_byte_for_byte(cli, case_file, saved, tm
     assert outcome.status == 0 and outcome.json == result_of(saved)
     assert (written / "result.json").read_bytes() == (saved / "result.json").read_bytes()
     assert sorted(contents(case_file.parent)) == ["case.toml", "readings.csv"]
+
+
+def test_its_own_process_draws_ahead_the_same_pictures(case_file, saved, tmp_path):
+    command = [sys.executable, "-m", "calib", "run", case_file, "--through", MIDDLE, "--out", tmp_path]
+    subprocess.run(command, check=True, capture_output=True)
+    names = [file.name for file in saved.glob("*.png")]
+    assert {"traces.png", "deflections.png", "peaks.png"} <= set(names)
+    assert filecmp.cmpfiles(saved, tmp_path, [*names, "result.json"], shallow=False)[1:] == ([], [])
 
 
 def test_another_seed_gives_other_draws_and_a_bad_one_is_refused(run, case_file):
