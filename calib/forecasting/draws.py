@@ -202,8 +202,8 @@ class Scenario:
         depths, moments, _ = self.statics[stage]
         stiffness = self.case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor"), :, None]
         bent = np.multiply(stiffness / 1000, self._error.curvature(stage, depths), dtype=np.float32)
-        scattered = moments * np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES), dtype=np.float32)[:, None]
-        return depths, self._informed(stage, scattered - bent)
+        scatter: np.ndarray = np.exp(FORCE_MODEL_ERROR * self._scores(_FORCES), dtype=np.float32)
+        return depths, self._informed(stage, moments * scatter[:, None] - bent)
 
     def settlements(self, stage: int) -> Array:
         """The largest behind the wall, mm, with the method's scatter: of the draws that stand, unlike the others."""
