@@ -11,8 +11,9 @@ app: .venv-demo/app-installed
 	for name in staged daily site; do test -d demo-site/$$name || .venv-demo/bin/calib example $$name demo-site/$$name; done
 	.venv-demo/bin/calib app demo-site
 
+# Many tests start a process, and each would compile the package again where bytecode is switched off.
 test: .venv/installed
-	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n 2 -q
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n 2 -q
 
 # The same tests, with the lowest version that pyproject.toml allows of each dependency.
 test-lowest: .venv/installed

@@ -21,11 +21,11 @@ from calib.forecasting.gauged import GaugedForces, GaugedSettlements, lift
 from calib.forecasting.longer_spans import with_span_error
 from calib.forecasting.schedule import schedule_of
 from calib.forecasting.shift import Shift
-from calib.forecasting.statics import Statics
 from calib.ground.bands import scatter_factors
 from calib.ground.movement import settlement_at
 from calib.readings.observations import Profile, Tube
 from calib.recent import recent
+from calib.wall.batch_statics import Statics
 
 DRAWS = 2000
 MOST_FALLEN = 0.1  # Leaving out more of the draws would make the earlier stages look better than they are.
