@@ -13,6 +13,11 @@ import numpy as np
 NOT_IN_JSON = {"json": False}
 
 
+def is_finite_array(value: Any) -> bool:
+    """Such an array goes into JSON as it is, with no look at each number."""
+    return isinstance(value, np.ndarray) and value.dtype.kind == "f" and bool(np.isfinite(value).all())
+
+
 def plain(value: Any) -> Any:
     """Dataclasses become objects with their field names, arrays lists, dates ISO text, NaN and infinity null."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
@@ -20,7 +25,7 @@ def plain(value: Any) -> Any:
         return {field.name: plain(getattr(value, field.name)) for field in fields}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+    if is_finite_array(value):
         return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())

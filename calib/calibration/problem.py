@@ -15,7 +15,7 @@ from calib.case import Case
 from calib.readings.observations import Observations, stages_measured
 from calib.wall.model import Solution, Solver
 
-# Readings are taken from the cubic shape functions, which on this much coarser a mesh are about 0.1 % out at most.
+# Readings are taken from the cubic shape functions, which on this much coarser a mesh are usually within 0.1 %.
 COARSENING = 5.0
 # Assumed, not measured: what the spring model misses of a moment or a support force, as a share of it.
 FORCE_MODEL_ERROR = 0.2

@@ -46,7 +46,7 @@ class Ensemble:
         """`local_share` of the steps are differential evolution, and one in every `interval` is kept."""
         offers = _Offers(self._density, mixture, len(self._state.coords), self._generator)
         # Never DESnookerMove: in emcee 3.1.6 it gives about half the true variance in ten dimensions.
-        # Alone, its moves would need two walkers a dimension to span the space. The offers span it anyway.
+        # Alone, DEMove would need two walkers a dimension to span the space. The offers span it anyway.
         moves = [(offers, 1 - local_share), (emcee.moves.DEMove(live_dangerously=True), local_share)]
         self._sampler = emcee.EnsembleSampler(*self._state.coords.shape, self._density, moves=moves, vectorize=True)
         self._interval = interval

@@ -12,6 +12,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.phrases import Phrase, phrase_from
+from calib.plain import is_finite_array
 
 _hints = cache(get_type_hints)
 
@@ -24,7 +25,7 @@ def pack(value: Any) -> Any:
         return {"$phrase": value.template, "values": {name: pack(item) for name, item in value.values.items()}}
     if isinstance(value, Mapping):
         return {"$items": [[key, pack(item)] for key, item in value.items()]}
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+    if is_finite_array(value):
         return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return pack(value.tolist())

@@ -170,7 +170,7 @@ def plot_corner(parameters: Parameters, ax: Axes | None = None, language: str = 
 
 
 def _draw_pairs(ax: Axes, unit: Sequence[Array], side: float) -> None:
-    """All on one grid, with a gap after each, since a contour plot for each pair would take five times as long."""
+    """All on one grid, with a gap after each, since each contour plot is slow to set up."""
     count, blur = len(unit), _blur(_PAIR_BINS, max(1.2, 6 / len(unit[0]) ** 0.2))
     heights, frames = np.full((count, _PAIR_BINS + 1, count, _PAIR_BINS + 1), np.nan), []
     for column, row in combinations(range(count), 2):

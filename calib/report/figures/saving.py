@@ -1,4 +1,4 @@
-"""Figures as PNG and as SVG. These stand in for `savefig`, and take about half its time."""
+"""Figures as PNG and as SVG. These stand in for `savefig`, which is slow to set text and to compress."""
 
 import io
 import re

@@ -78,7 +78,7 @@ def stage_pairs(case: Case, stages: Sequence[StageForecast], language: str) -> l
         plot_deflection(case, stage, axes[0], language, False)
         plot_moment(case, stage, axes[1], language, False).set_title("")
         _label(axes, case, [stage], language)
-    for side in (0, 1) if figures else ():
+    for side in (0, 1):
         _one_scale([figure.axes[side] for figure in figures])
     return figures
 
