@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import get_overloads
 from unittest.mock import patch
 
+import h5netcdf
 import numpy as np
 import typer.main
 from matplotlib.figure import Figure
@@ -33,6 +34,7 @@ COMMANDS = (
     "backtest case/short.toml --out backtest",
     "compare case/short.toml --out compare",
     "site case/short.toml --jobs 1 --out site",
+    "run daily/case.toml --neighbour site/short --as-of 2026-05-16 --out today",
 )
 
 
@@ -104,6 +106,11 @@ def write_cases():
         Path(f"case/{name}.toml").write_text(case, encoding="utf-8")
     rows = Path("case/readings.csv").read_text(encoding="utf-8").splitlines(keepends=True)
     Path("case/short.csv").write_text("".join(row for row in rows if not row.startswith("dig 3")), encoding="utf-8")
+    call("example daily daily")
+    gauges = '[readings]\nforces_file = "../case/forces.csv"\nsettlements_file = "../case/settlements.csv"\n'
+    text = Path("daily/case.toml").read_text(encoding="utf-8").replace("[readings]\n", gauges)
+    text = text.replace('["qin"]', '["liu", "qin"]') + "\n[fit]\nmax_steps = 20\n"
+    Path("daily/case.toml").write_text(text, encoding="utf-8")
 
 
 def undrawn():
@@ -125,13 +132,21 @@ def blank(target):
 def outputs():
     write_cases()
     for line in COMMANDS:
-        name = line.split()[0]
+        name, *_, folder = line.split()
         yield from (f"calib {name} --json: {path}" for path in paths(json.loads(call(f"{line} --json"))))
-        for file in filter(Path.is_file, Path(name).rglob("*")):
+        for file in filter(Path.is_file, Path(folder).rglob("*")):
             yield file.as_posix()
             if file.suffix == ".csv" and "inputs" not in file.parts:
                 columns = file.read_text(encoding="utf-8-sig").splitlines()[0].split(",")
                 yield from (f"{file.as_posix()}: {column}" for column in columns)
+            if file.suffix == ".nc":
+                with h5netcdf.File(file) as tree:
+                    yield from (f"{file.as_posix()}: {group}/{key}" for group in tree for key in tree[group].variables)
+    run = calib.load_run("today")
+    for part in ("posterior", "back_calculated"):
+        yield from (f"calib.run().{part}.{field}" for field in vars(getattr(run, part)))
+    for part, found in (("parameters", run.parameters), ("back_calculated.parameters", run.back_calculated.parameters)):
+        yield from members(f"calib.run().{part}[]", type(found["alpha"]))
 
 
 def surface():
