@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from numbers import Integral
 
@@ -17,8 +18,10 @@ from calib.readings.observations import Observations
 from calib.sampling.modes import NoStartError
 from calib.sampling.sampler import Chains, sample, sample_roughly
 from calib.sampling.threads import serial_blas
+from calib.version import model_digest
 
 DEFAULT_SEED = 0
+_DRAWS_COMPARED, _SAME_LOG_PROBABILITY = 32, 0.01
 
 Progress = Callable[[float, str], None]
 
@@ -60,7 +63,20 @@ def fitted_case(posterior: Posterior) -> Case:
 
 def up_to_date(posterior: Posterior) -> Posterior:
     """One to compute from. The draws of an earlier model cannot serve, so its measurements are calibrated again."""
-    return posterior if posterior.edition == EDITION else _calibrated_again(posterior)
+    return posterior if draws_still_hold(posterior) else _calibrated_again(posterior)
+
+
+def draws_still_hold(posterior: Posterior) -> bool:
+    """Whether today's wall, priors and errors give the saved draws the probability that they were saved with."""
+    if posterior.model == model_digest():
+        return True
+    problem = Problem(posterior.case, posterior.observations)
+    if set(posterior.draws) != set(problem.full_prior.names):
+        return False
+    every = max(posterior.log_probability.size // _DRAWS_COMPARED, 1)
+    values = {name: draws.ravel()[::every] for name, draws in posterior.draws.items()}
+    changes = problem.log_probability(problem.coordinates(values)) - posterior.log_probability.ravel()[::every]
+    return bool(np.abs(changes).max() < _SAME_LOG_PROBABILITY)
 
 
 @lru_cache(maxsize=1)
@@ -70,7 +86,7 @@ def _calibrated_again(posterior: Posterior) -> Posterior:
         "computed now, so the numbers differ from those issued. To wait only once, give its case to `calib run`."
     )
     warnings.warn(CalibWarning(message), stacklevel=3)
-    return calibrate(posterior.case, posterior.observations, posterior.seed)
+    return replace(calibrate(posterior.case, posterior.observations, posterior.seed), lessons=posterior.lessons)
 
 
 def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
@@ -103,4 +119,5 @@ def _posterior(problem: Problem, chains: Chains, seed: int) -> Posterior:
         ess=dict(zip(names, chains.ess.tolist(), strict=False)),
         converged=chains.converged,
         edition=EDITION,
+        model=model_digest(),
     )

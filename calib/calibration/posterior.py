@@ -10,7 +10,7 @@ from calib.calibration.lessons import Lesson
 from calib.case import Case
 from calib.readings.observations import Observations
 
-# It rises whenever the wall, the priors or the errors change so that older draws no longer mean the same.
+# Edition 1 had no springs behind the wall. Later changes of the model are told by `Posterior.model`.
 EDITION = 2
 
 
@@ -19,7 +19,8 @@ class Posterior:
     """`draws` are (chains, draws) by parameter name, in the parameters' own units.
 
     A chain is one independent ensemble. It holds its `walkers` one after another, each in order of time.
-    The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts.
+    The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts. `model` is
+    the digest of the code that drew them.
     """
 
     case: Case
@@ -34,6 +35,7 @@ class Posterior:
     converged: bool
     edition: int = 1
     lessons: tuple[Lesson, ...] = ()
+    model: str = ""
 
     def thinned(self, count: int) -> dict[str, Array]:
         """At most `count` draws of each parameter, spread evenly over the chains."""

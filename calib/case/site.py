@@ -8,6 +8,7 @@ from calib.case.table import Angle, Level, Name, NonNegative, Positive, Switch, 
 from calib.phrases import phrase
 
 M_RANGE = (100.0, 2e6)
+LARGEST_XI = 10.0
 
 
 def _m_in_kn(m: float) -> float:
@@ -39,7 +40,7 @@ class Layer(Table):
     c: Cohesion
     phi: Angle
     m: SubgradeGradient | None = None
-    xi: Annotated[Positive, Field(le=10)] = 1.0
+    xi: Annotated[Positive, Field(le=LARGEST_XI)] = 1.0
     delta: Annotated[Positive, Field(ge=1, le=200)] = 10.0
     water: Literal["combined", "separate"] = "combined"
     cohesive: Switch | None = None

@@ -24,7 +24,7 @@ from calib.store.files import write_json
 from calib.store.folder import RESULT, publishing
 from calib.store.record import FORMAT, REPORT, WORKBOOK, Record
 from calib.store.revision import Revision, write_basis
-from calib.version import __version__
+from calib.version import __version__, model_digest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -143,7 +143,7 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     revised, moved = revised_plan(run.case, given, observations)
     posterior = up_to_date(run.posterior)
     # Both by one release, so that only the revision makes the difference.
-    same = posterior is run.posterior and run.issue.version == __version__
+    same = run.posterior.model == model_digest()
     before = run.outlook if same else outlook(posterior)
     after = PlanForecast(posterior, revised, before.stages)
     found = run.findings if posterior is run.posterior else findings(posterior)

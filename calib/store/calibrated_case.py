@@ -14,6 +14,8 @@ from tomlkit.items import InlineTable, Table
 
 from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import NOT_PLAIN
+from calib.case.options import ModelOptions
+from calib.case.site import LARGEST_XI, Layer
 from calib.case.structure import MEMBER_KEYS
 from calib.decoding import decode
 from calib.store import inputs
@@ -43,6 +45,8 @@ def calibrated_case(
     elif springs.earth_pressure == "at-rest":
         after.setdefault("model", {})["earth_pressure"] = "at-rest"
     places = dict(_set_values(after, springs))
+    if not plain and ModelOptions(corrections=after.get("model", {}).get("corrections", ())).liu:
+        _scale_corrections(after["layers"], springs)
     copied = tomllib.loads(decode(files[inputs.CASE_FILE])[0]).get("readings", {})
     if file := copied.get("file"):
         moved = [f"{inputs.FOLDER}/{name}" for name in ([file] if isinstance(file, str) else file)]
@@ -101,6 +105,17 @@ def _set_values(tables: Tables, springs: Springs) -> Iterator[tuple[str, Place]]
         table |= {"spacing": round(held, 4)} if held else {}
         table[key] = found.value
         yield name, place
+
+
+def _scale_corrections(layers: list[Tables], springs: Springs) -> None:
+    """A fitted m scales Liu's correction and a typed one does not, so ξ/Δ is scaled by as much as m was."""
+    usual = {key: Layer.model_fields[key].default for key in ("xi", "delta")}
+    for layer in layers:
+        if found := springs.parameters.get(f"m.{layer['name'].strip()}"):
+            xi = (usual | layer)["xi"] * found.value / found.design
+            layer["xi"] = float(f"{min(xi, LARGEST_XI):.5g}")
+            if xi > LARGEST_XI:
+                layer["delta"] = float(f"{(usual | layer)['delta'] * LARGEST_XI / xi:.5g}")
 
 
 def _edited(text: str, before: Tables, after: Tables, remarks: Mapping[Place, str]) -> str:

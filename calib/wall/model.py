@@ -43,11 +43,13 @@ class WallModel:
     """A case's wall, ready to be solved for many sets of parameters at once.
 
     `depths` are those of its deflections, in m, and `parameters` the names that can vary, with their design values.
+    Under Liu's correction an m is taken as if it were typed into the case. With `fitted_m` it scales its correction
+    too, as the values of `fit` and `run` do.
     """
 
-    def __init__(self, case: Case | str | os.PathLike[str]) -> None:
+    def __init__(self, case: Case | str | os.PathLike[str], *, fitted_m: bool = False) -> None:
         self.case = case = as_case(case)
-        self._solver = Solver(case)
+        self._solver = Solver(case, fitted_m=fitted_m)
         nodes = self._solver.nodes
         self.depths = np.union1d(nodes, (nodes[:-1] + nodes[1:]) / 2)
         self.parameters: Mapping[str, float] = {
@@ -69,8 +71,8 @@ class WallModel:
 class Solver:
     """The first `stages` stages of a case, with elements `coarsening` plotting intervals long."""
 
-    def __init__(self, case: Case, stages: int | None = None, coarsening: float = 2.0) -> None:
-        self.case = case
+    def __init__(self, case: Case, stages: int | None = None, coarsening: float = 2.0, fitted_m: bool = True) -> None:
+        self.case, self._fitted_m = case, fitted_m
         self.stages = len(case.stages) if stages is None else stages
         self.strata = Strata.of(case)
         self.design = parameters.design_values(case, self.strata)
@@ -114,7 +116,8 @@ class Solver:
 
     def unloaded(self, table: Array) -> Unloaded:
         """The layers under Liu's correction, (1 or steps, layers, samples)."""
-        return self.strata.unloaded(self._unloading, table[: len(self.case.layers)], table[-2], table[-1])
+        m, beta, h_prime = table[: len(self.case.layers)], table[-2], table[-1]
+        return self.strata.unloaded(self._unloading, m, beta, h_prime, self._fitted_m)
 
     def solve(self, table: Array, detail: Detail = "shape") -> Solution:
         from calib.wall.compiled import batch  # Numba is slow to load, and a report does without it.

@@ -61,11 +61,18 @@ class Strata:
         cover = self.overburden(np.maximum(self.tops, floor)) - removed
         return (removed * self.cohesive)[..., None], cover[..., None]
 
-    def unloaded(self, unloading: tuple[Array, Array], m: Array, beta: Array, h_prime: Array) -> Unloaded:
-        """Liu's correction of `m`, which is (layers, samples)."""
+    def unloaded(
+        self, unloading: tuple[Array, Array], m: Array, beta: Array, h_prime: Array, fitted_m: bool = True
+    ) -> Unloaded:
+        """Liu's correction of `m`, which is (layers, samples).
+
+        The code's m and the correction are both in proportion to ξ/Δ. To fit m is to fit that ratio, so a `fitted_m`
+        scales its correction too. Otherwise a small m would be taken to zero, and a search would stall there.
+        """
         removed, cover = unloading
         c = self.c[:, None]
         remaining = cover + self.gamma[:, None] * h_prime
         ocr = subgrade.overconsolidation_ratio(removed, remaining)
         cohesion = subgrade.overconsolidated_cohesion(c, self.phi[:, None], ocr, remaining, beta)
-        return Unloaded(ocr, cohesion, m + self.m_per_cohesion[:, None] * (cohesion - c))
+        shift = self.m_per_cohesion[:, None] * (cohesion - c)
+        return Unloaded(ocr, cohesion, m + (shift * (m / self.m[:, None]) if fitted_m else shift))

@@ -16,7 +16,7 @@ from calib.store.record import FORMAT
 from tests.jobs.sections import contents
 from tests.paths import DATA
 
-KEPT = [DATA / "saved_runs" / f"format-{number}" for number in range(1, FORMAT + 1)]
+KEPT = [DATA / "saved_runs" / name for name in ("format-1", "e7e1314")]
 
 
 def holds(new, old):
@@ -45,6 +45,13 @@ def test_it_opens_whole_with_its_numbers_as_issued(kept):
     assert run.plot_deflection(Figure().add_subplot()).has_data()
 
 
+def test_days_gauges_and_a_neighbour_come_back_with_it():
+    run = calib.load_run(DATA / "saved_runs" / "e7e1314")
+    assert [day.days for day in run.days_ahead] == [1, 3, 7, 14] and run.under_way == "dig 4"
+    assert run.posterior.observations.forces and run.posterior.observations.settlements and run.posterior.lessons
+    assert {"days_ahead", "settlements", "borrowed", "site_m", "back_calculated"} < set(run.tables())
+
+
 def test_its_forecast_is_printed_as_issued(cli, kept):
     outcome = cli("forecast", kept)
     assert outcome.status == 0
@@ -58,15 +65,15 @@ def test_a_revised_plan_and_the_ground_are_computed_by_todays_model_and_say_so(k
     with pytest.warns(calib.CalibWarning, match="earlier release's model") as caught:
         result = calib.forecast(run, revise(run.case, stages=stages))
     assert "旧版模型" in translate(caught[0].message.args[0], "zh")
-    assert "rest_share" in result.findings.parameters and "rest_share" not in run.parameters
+    assert "rest_share" in result.findings.parameters and result.findings is not run.findings
     assert result.stages[-1].peak_mm.q50 > result.plan.stages[-1].peak_mm.q50
     assert result.plan.stages[-1].peak_mm.q50 == pytest.approx(run.stages[-1].peak_mm.q50, rel=0.1)
     assert calib.ground_movement(run).stages[-1].alarm_trough.peak_mm.q50 > 0
     assert contents(kept) == before
 
 
-def test_its_report_still_names_the_earth_pressure_that_it_used(kept, run):
-    assert "JGJ 120-2012" in str(list(assumptions(calib.load_run(kept))))
+def test_its_report_still_names_the_earth_pressure_that_it_used(run):
+    assert "JGJ 120-2012" in str(list(assumptions(calib.load_run(KEPT[0]))))
     assert "both faces" in str(list(assumptions(run)))
 
 

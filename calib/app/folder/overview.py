@@ -21,6 +21,7 @@ from calib.readings.files.sources import read_bytes
 from calib.report.text.site import SiteSection, ranked, standing_of
 from calib.store.folder import RESULT, is_run
 from calib.store.inputs import hashes
+from calib.version import model_digest
 
 State = Literal["failed", "not-run", "unchecked", "stale", "current"]
 
@@ -59,7 +60,8 @@ class _Inputs:
 
     def made(self, run: Run) -> bool:
         used, now = run.posterior.observations, self.task.observations
-        return run.input_hashes == self._hashes and (used.as_of, used.count) == (now.as_of, now.count)
+        same_readings = (used.as_of, used.count) == (now.as_of, now.count)
+        return run.input_hashes == self._hashes and same_readings and run.posterior.model == model_digest()
 
 
 # By case file: the digests of it and of its readings, and its sections.

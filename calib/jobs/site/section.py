@@ -6,7 +6,7 @@ import json
 import tempfile
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +27,13 @@ from calib.store.folder import is_whole, publishing
 from calib.store.inputs import CASE_FILE, snapshot
 from calib.store.packing import pack, unpack
 from calib.store.record import read_history, write_history
-from calib.version import __version__
+from calib.version import __version__, model_digest
 
 _STAMP = "section.json"
+
+
+def _installed() -> str:
+    return f"{__version__}+{model_digest()}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ class Task:
     language: str
     input_files: Mapping[str, bytes]
     history: tuple[Issue, ...] = ()
-    version: str = __version__
+    version: str = field(default_factory=_installed)
     lessons: tuple[Lesson, ...] = ()
     sampled: Mapping[str, Any] | None = None  # the posterior's own fields, if it has been drawn already
 
@@ -61,11 +65,11 @@ class Task:
         return hashlib.sha256(json.dumps(packed).encode() + (self.content or b"")).hexdigest()
 
     def posterior(self, progress: Progress | None = None) -> Posterior:
-        if self.version != __version__:
+        if self.version != _installed():
             raise CalibError(
                 phrase(
                     "The worker has calib {worker}, and this is {here}. Install the same on both.",
-                    worker=__version__,
+                    worker=_installed(),
                     here=self.version,
                 )
             )

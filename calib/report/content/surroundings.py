@@ -6,7 +6,7 @@ from itertools import islice
 
 from matplotlib.figure import Figure
 
-from calib.calibration.posterior import EDITION
+from calib.calibration.calibrate import draws_still_hold
 from calib.errors import CalibError, message_of
 from calib.forecasting.results import Outlook
 from calib.forecasting.wall_draws import wall_draws
@@ -63,7 +63,7 @@ def ground_blocks(record: Record, language: str) -> Iterator[Block]:
     except CalibError as error:
         yield _not_assessed(error)
         return
-    if record.posterior.edition != EDITION:
+    if not draws_still_hold(record.posterior):
         yield Text(phrase("This part is computed now, by a newer model than the rest of the report."), "warn")
     lines = [*ground_text.cut_short(case, draws.shape[1]), *ground_text.lines(found)]
     yield from _blocks(lines, ground_figures.figures(case, found, language), ground_text.listings(found), found.remarks)
