@@ -10,6 +10,7 @@ from calib.arrays import Array
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
+LARGEST_PARETO_K = 0.7
 # Autocorrelation cannot be measured on walkers that have each moved only a few times.
 SMALLEST_ESS_PER_WALKER = 5
 
@@ -18,16 +19,38 @@ def needed_ess(walkers: int) -> float:
     return float(max(SMALLEST_ESS, SMALLEST_ESS_PER_WALKER * walkers))
 
 
-def rhat_and_ess(draws: Array) -> tuple[float, float]:
-    """R-hat is between the halves of the ensembles, since the walkers of one move each other.
+def rhat_and_ess(draws: Array) -> tuple[float, float, float]:
+    """R-hat, and the effective sample sizes of the bulk and of the tails beyond 5 and 95 %.
 
-    The sample size is the bulk's, from each walker's autocorrelation and from how far the walkers stay apart.
+    R-hat is between the halves of the ensembles, since the walkers of one move each other. The sample sizes come from
+    each walker's autocorrelation and from how far the walkers stay apart.
     """
     half = draws.shape[-1] // 2
     halves = np.concatenate([draws[..., :half], draws[..., -half:]])
-    bulk, tails = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
-    rhat = max(_rhat(scores.reshape(len(halves), -1)) for scores in (bulk, tails))
-    return rhat, _ess(bulk.reshape(-1, half))
+    bulk, folded = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
+    rhat = max(_rhat(scores.reshape(len(halves), -1)) for scores in (bulk, folded))
+    tails = min(_ess((halves <= end).reshape(-1, half).astype(float)) for end in np.quantile(draws, [0.05, 0.95]))
+    return rhat, _ess(bulk.reshape(-1, half)), tails
+
+
+def pareto_k(log_weights: Array) -> float:
+    """The shape of the importance weights' upper tail (Vehtari et al. 2024), by the fit of Zhang and Stephens (2009).
+
+    Above `LARGEST_PARETO_K` a few offers carry the weight, so the density reaches where offers seldom go.
+    """
+    count = int(np.ceil(min(len(log_weights) / 5, 3 * np.sqrt(len(log_weights)))))
+    largest = np.sort(log_weights)[-count - 1 :]
+    if not np.isfinite(largest).all():
+        return np.inf
+    weights = np.exp(largest - largest[-1])
+    excess, size = np.maximum(weights[1:] - weights[0], 1e-100), 30 + int(np.sqrt(count))
+    quartile = excess[int(count / 4 + 0.5) - 1]
+    rates = 1 / excess[-1] + (1 - np.sqrt(size / (np.arange(size) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-rates[:, None] * excess).mean(axis=1)
+    profile = count * (np.log(-rates / shapes) - shapes - 1)
+    rate = np.average(rates, weights=np.exp(profile - profile.max()))
+    # A weak prior about 0.5, worth ten weights, steadies the estimate.
+    return float((np.log1p(-rate * excess).sum() + 10 * 0.5) / (count + 10))
 
 
 def _normal_scores(draws: Array) -> Array:

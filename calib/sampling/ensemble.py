@@ -24,16 +24,18 @@ class _Offers(emcee.moves.Move):
                 yield from zip(np.split(points, _STEPS_AHEAD), np.split(density(points), _STEPS_AHEAD), strict=True)
 
         self._mixture, self._offers = mixture, offers()
+        self.log_weights: list[Array] = []
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Mask]:
         points, heights = next(self._offers)
         here, there = np.split(self._mixture.log_density(np.vstack([state.coords, points])), 2)
+        self.log_weights.append(heights - there)
         accepted = np.log(model.random.rand(len(points))) < heights - there - (state.log_prob - here)
         return self.update(state, emcee.State(points, log_prob=heights), accepted), accepted
 
 
 class Ensemble:
-    """`points` and `heights` are by step, since the last `propose_from`."""
+    """`points` and `heights` are by step, since the last `propose_from`; so are its offers' `log_weights`."""
 
     def __init__(
         self, density: LogDensity, start: Array, heights: Array, seed: np.random.SeedSequence, stop: Event
@@ -49,7 +51,7 @@ class Ensemble:
         # Alone, DEMove would need two walkers a dimension to span the space. The offers span it anyway.
         moves = [(offers, 1 - local_share), (emcee.moves.DEMove(live_dangerously=True), local_share)]
         self._sampler = emcee.EnsembleSampler(*self._state.coords.shape, self._density, moves=moves, vectorize=True)
-        self._interval = interval
+        self._interval, self.log_weights = interval, offers.log_weights
         self.points: list[Array] = []
         self.heights: list[Array] = []
 

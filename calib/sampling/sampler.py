@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.sampling import convergence
 from calib.sampling.modes import LogDensity, find_modes
+from calib.sampling.proposal import Mixture
 from calib.sampling.warm_up import BATCH, WarmUp, effective_size
 
 if TYPE_CHECKING:
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 ENSEMBLES = 4
 OPTIMISER_RUNS, WARM_UP_BATCHES = 8, 10
 SETTLING, FIRST_ROUND = 4, 48  # steps
-KEPT_PER_WALKER = 24  # in a round of the planned length
+KEPT_PER_WALKER = 24
+# The last ensemble starts from the likelihood at this power, so that R-hat can see a tail that the others lack.
+WIDE_POWER = 0.5
 LOCAL_SHARES = (0.1, 0.3)  # in the first round, and in those for a density that the proposal suits badly
 ROUGH_RUNS, ROUGH_BATCHES, ROUGH_DRAWS, ROUGH_ESS = 2, (4, 10), 1000, 400
 
@@ -38,6 +41,8 @@ class Chains:
     converged: bool
     rhat: Array  # of each of the watched quantities
     ess: Array
+    tail_ess: Array
+    pareto_k: float
 
 
 def sample(
@@ -52,14 +57,15 @@ def sample(
     """Sample a vectorised log density whose coordinates have about unit scale.
 
     A round goes on until it converges, for up to three times its length, or six if it is close. Failing that it
-    becomes warm-up for a longer one, until `max_steps` are spent. `watched` turns coordinates, along the last axis,
-    into what must converge.
+    becomes warm-up for a longer one, until `max_steps` are spent. So does a first round whose offers miss a tail: the
+    later rounds make more local moves, which can walk into it. `watched` turns coordinates, along the last axis, into
+    what must converge.
     """
     from calib.sampling.ensemble import Ensemble
 
     generator, walkers = np.random.default_rng(seed), 8 * max(4, (dimensions + 7) // 8)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
-    batches = min(WARM_UP_BATCHES, (max_steps - SETTLING - _LEAST_STEPS) // per_batch)
+    batches = min(WARM_UP_BATCHES, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
     with _threads(threads) as (each, stop):
         shared = _in_pieces(density, each)
         warm_up = WarmUp(shared, find_modes(shared, dimensions, OPTIMISER_RUNS, generator), generator)
@@ -67,29 +73,31 @@ def sample(
             progress(0.15 + 0.25 * batch / batches)
             warm_up.advance()
         seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
-        ensembles = [Ensemble(density, *warm_up.resampled(walkers), own, stop) for own in seeds]
+        powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
+        starts = (warm_up.resampled(walkers, power) for power in powers)
+        ensembles = [Ensemble(density, *start, own, stop) for start, own in zip(starts, seeds, strict=True)]
         mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
 
         def advance(steps: int) -> int:
-            progress(1 - 0.6 * (WARM_UP_BATCHES * per_batch + SETTLING) / max(spent, 1))
+            progress(1 - 0.6 * (batches * per_batch + SETTLING) / max(spent, 1))
             list(each(Ensemble.advance, ensembles, [steps] * ENSEMBLES))
             return steps
 
-        for ensemble in ensembles:
-            ensemble.propose_from(mixture, 0.0, 1)
+        _propose_from(ensembles, mixture, 0.0, 1)
         spent += advance(SETTLING)
         while True:
             length = min(length, max_steps - spent)
             interval = max(length // KEPT_PER_WALKER, 1)
-            for ensemble in ensembles:
-                ensemble.propose_from(mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
+            _propose_from(ensembles, mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
             steps, first = length, spent
             while steps >= interval:
                 spent += advance(steps // interval * interval)
                 chains = _chains(ensembles, spent, watched, each)
-                if chains.converged:
+                if chains.converged and (chains.pareto_k <= convergence.LARGEST_PARETO_K or length > FIRST_ROUND):
                     return chains
-                shortfall = convergence.needed_ess(ENSEMBLES * walkers) / chains.ess.min() - 1
+                if chains.converged:
+                    break
+                shortfall = _shortfall(chains)
                 last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
                 steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
             if max_steps - spent < length:
@@ -108,7 +116,7 @@ def sample_roughly(density: LogDensity, dimensions: int, seed: int) -> Chains:
         warm_up.advance()
         if batch >= ROUGH_BATCHES[0] and effective_size(warm_up.weights()) >= ROUGH_ESS:
             points, heights = warm_up.resampled(ROUGH_DRAWS)
-            return Chains(points[None, None], heights[None, None], 0, False, np.zeros(0), np.zeros(0))
+            return Chains(points[None, None], heights[None, None], 0, False, *np.zeros((3, 0)), np.nan)
     return sample(density, dimensions, seed, 10 * FIRST_ROUND)
 
 
@@ -128,10 +136,24 @@ def _in_pieces(density: LogDensity, each: Map) -> LogDensity:
     return lambda points: np.concatenate(list(each(density, np.array_split(points, -(-len(points) // _PIECE)))))
 
 
+def _propose_from(ensembles: "list[Ensemble]", mixture: Mixture, local_share: float, interval: int) -> None:
+    for ensemble in ensembles:
+        ensemble.propose_from(mixture.widened() if ensemble is ensembles[-1] else mixture, local_share, interval)
+
+
 def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array], each: Map) -> Chains:
-    coordinates = np.array([ensemble.points for ensemble in ensembles]).swapaxes(1, 2)
-    heights = np.array([ensemble.heights for ensemble in ensembles]).swapaxes(1, 2)
-    rhat, ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(watched(coordinates), -1, 0)))).T
-    needed = convergence.needed_ess(heights.shape[0] * heights.shape[1])
-    converged = bool(rhat.max() <= convergence.LARGEST_RHAT and ess.min() >= needed)
-    return Chains(coordinates, heights, steps, converged, rhat, ess)
+    """Evenly thinned to `KEPT_PER_WALKER`, so that samples with as many walkers have one shape."""
+    count = len(ensembles[0].points)
+    kept = np.linspace(0, count - 1, min(count, KEPT_PER_WALKER)).round().astype(int)
+    coordinates = np.array([ensemble.points for ensemble in ensembles])[:, kept].swapaxes(1, 2)
+    heights = np.array([ensemble.heights for ensemble in ensembles])[:, kept].swapaxes(1, 2)
+    rhat, ess, tail_ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(watched(coordinates), -1, 0)))).T
+    k = convergence.pareto_k(np.concatenate([step for ensemble in ensembles[:-1] for step in ensemble.log_weights]))
+    chains = Chains(coordinates, heights, steps, False, rhat, ess, tail_ess, k)
+    return replace(chains, converged=bool(rhat.max() <= convergence.LARGEST_RHAT and _shortfall(chains) <= 0))
+
+
+def _shortfall(chains: Chains) -> float:
+    """The share by which the effective sample sizes must still grow."""
+    needed = convergence.needed_ess(chains.coordinates.shape[0] * chains.coordinates.shape[1])
+    return max(needed / chains.ess.min(), convergence.SMALLEST_ESS / chains.tail_ess.min()) - 1

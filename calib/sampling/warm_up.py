@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import Array
+from calib.sampling.bend import Bend
 from calib.sampling.modes import LogDensity, Mode
 from calib.sampling.proposal import Mixture
 
@@ -26,7 +27,8 @@ class WarmUp:
         # The masses are rough, so lesser modes get more than their share. The prior counts as one more: no optimiser
         # finds that tail, since it has no peak.
         shares = np.r_[np.exp((masses - masses.max()) / 3), 1.0]
-        self.mixture = Mixture(shares, np.pad(centres, ((0, 1), (0, 0))), np.concatenate([wider, unit[None]]))
+        bend = Bend.none(centres[0], covariances[0])
+        self.mixture = Mixture(shares, np.pad(centres, ((0, 1), (0, 0))), np.concatenate([wider, unit[None]]), bend)
         self._used: list[Mixture] = []
         self.points, self.heights = centres, density(centres)
         self._log_proposed = np.full(len(centres), -np.inf)
@@ -59,10 +61,11 @@ class WarmUp:
         weights = np.minimum(weights, weights.mean() * np.sqrt(len(weights)))
         return weights / weights.sum()
 
-    def resampled(self, count: int) -> tuple[Array, Array]:
-        """Points and their heights, about as the density has them."""
+    def resampled(self, count: int, power: float = 1.0) -> tuple[Array, Array]:
+        """Points and their heights, about as the density has them with its likelihood raised to `power`."""
         places = (np.arange(count) + self._generator.random()) / count
-        chosen = self._generator.permutation(np.searchsorted(np.cumsum(self.weights()), places * (1 - 1e-12), "right"))
+        shares = np.cumsum(self.weights(power))
+        chosen = self._generator.permutation(np.searchsorted(shares, places * (1 - 1e-12), "right"))
         return self.points[chosen], self.heights[chosen]
 
 

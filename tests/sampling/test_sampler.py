@@ -73,10 +73,31 @@ def test_diagnostics_agree_with_arviz_on_walkers_that_stay_put(moving, spread):
     draws = generator.standard_normal((4, 32, 60)) * np.array([1, 1, 1, spread])[:, None, None]
     for step in range(1, 60):
         draws[..., step] = np.where(generator.random((4, 32)) < moving, draws[..., step], draws[..., step - 1])
-    rhat, ess = convergence.rhat_and_ess(draws)
+    rhat, ess, tail_ess = convergence.rhat_and_ess(draws)
     assert rhat == pytest.approx(array_stats.rhat(draws.transpose(0, 2, 1).reshape(4, -1), method="rank"), abs=1e-9)
     # ArviZ leaves out the last four lags, which flatters walkers that have not yet forgotten their start.
     assert 0.9 < ess / array_stats.ess(draws.reshape(-1, 60), method="bulk") < 1.02
+    assert 0.9 < tail_ess / array_stats.ess(draws.reshape(-1, 60), method="tail", prob=(0.05, 0.95)) < 1.02
+
+
+@pytest.mark.parametrize("shape", [0.2, 0.5, 0.9])
+def test_pareto_k_is_the_shape_of_the_weights_tail(shape):
+    weights = stats.genpareto.rvs(shape, size=200_000, random_state=0)
+    assert convergence.pareto_k(np.log(weights)) == pytest.approx(shape, abs=0.1)
+
+
+def test_the_arms_of_a_curved_ridge_have_their_weight():
+    """Two of twelve coordinates lie on parabolas of two others, which are exactly standard normal."""
+
+    def density(x):
+        across = (x[:, 2:4] - 0.5 * (x[:, :2] ** 2 - 1)) / 0.3
+        return -0.5 * ((x[:, :2] ** 2).sum(axis=1) + (across**2).sum(axis=1) + (x[:, 4:] ** 2).sum(axis=1))
+
+    runs = two_runs(density, 12)
+    along = draws_of(*runs)[:, :2]
+    assert all(chains.converged for chains in runs)
+    assert along.var() == pytest.approx(1.0, abs=0.06)
+    assert np.mean(np.abs(along) > stats.norm.ppf(0.995)) == pytest.approx(0.01, abs=0.004)
 
 
 def test_a_rough_sample_is_reweighted_if_the_weights_allow_and_else_sampled(monkeypatch):
