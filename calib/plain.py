@@ -11,6 +11,8 @@ import numpy as np
 
 # Field metadata for what belongs to a result but not to its JSON: `field(metadata=NOT_IN_JSON)`.
 NOT_IN_JSON = {"json": False}
+# For what a saved run keeps in posterior.nc, and so in no JSON.
+IN_DRAWS_FILE = {"json": False, "packed": False}
 
 
 def is_finite_array(value: Any) -> bool:

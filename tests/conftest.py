@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from calib.calibration import calibrate as calibration
+from calib.calibration import samples
 from calib.case import case_tables
 from calib.cli import main
 from calib.errors import CalibError, CalibWarning
@@ -93,7 +93,7 @@ def posterior_key(posterior):
 
 
 _REMEMBERED = (
-    (calibration, "sample", remembering(calibration.sample, density_key)),
+    (samples, "sample", remembering(samples.sample, density_key)),
     (run_job, "findings", remembering(run_job.findings, posterior_key)),
     (run_job, "outlook", remembering(run_job.outlook, posterior_key)),
 )

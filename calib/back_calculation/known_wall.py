@@ -16,7 +16,7 @@ FEWEST_READINGS = 8  # Fewer do not outline the wall, so it is taken along the w
 
 
 class KnownWall:
-    """Draws of the wall with its model error, in the tube's datum, in the `measured` stages and any `ahead`.
+    """The wall with its model error, in the tube's datum, in the `measured` stages and any `ahead`.
 
     `forces` adds the measured support forces as further rows.
     """
@@ -38,9 +38,8 @@ class KnownWall:
         stage_of_row = np.repeat(stages, [each.shape[1] for each in walls])
         # A force's row is its misfit in standard deviations, which should be nil.
         gauged = len(observations.forces) if forces else 0
-        self.draws = np.pad(wall, ((0, 0), (0, gauged)))
         self.target = Target(
-            values=np.median(self.draws, axis=0),
+            values=np.pad(np.median(wall, axis=0), (0, gauged)),
             scatter=np.pad(wall.std(axis=0), (0, gauged), constant_values=1.0),
             share=np.pad(shares(stage_of_row), (0, gauged), constant_values=1.0),
             deflections=np.pad(np.ones(len(stage_of_row)), (0, gauged)),
@@ -52,10 +51,3 @@ class KnownWall:
         if problem is None:
             return read
         return lambda solution: np.hstack([read(solution), problem.force_residuals(solution)])
-
-    def perturbed(self, count: int, misfit_mm: float, generator: np.random.Generator) -> Array:
-        """Targets that could as well have been the true one: a draw of the wall, and the misfit that is allowed."""
-        target = self.target
-        allowed = np.where(target.deflections > 0, misfit_mm / np.sqrt(target.share), target.scatter)
-        walls = self.draws[np.linspace(0, len(self.draws) - 1, count).astype(int)]
-        return walls + allowed * generator.standard_normal(walls.shape)

@@ -5,13 +5,17 @@ from dataclasses import dataclass, field
 
 from calib.arrays import Array
 from calib.calibration.priors import Determined
-from calib.plain import NOT_IN_JSON
+from calib.calibration.samples import Sample
+from calib.plain import IN_DRAWS_FILE
 from calib.quantiles import Band
 
 
 @dataclass(frozen=True)
 class Value:
-    """`value` belongs to one consistent set, and `q05` to `q95` is its 90 % interval. `shift` is in prior spreads."""
+    """`q05` to `q95` is the 90 % interval, and `shift` is in prior spreads.
+
+    `value` belongs to one set that reproduces the wall: the medians if they do, and else the nearest set to them.
+    """
 
     value: float
     q05: float
@@ -37,7 +41,8 @@ class Springs:
 
     `misfit` is its root mean square misfit to the readings, over the measured peak, and `peak_error` its last measured
     peak over the tube's, less one; both are None if only forces were measured. `m_factor` is the one factor on every
-    design m that would act as these do. If they are not `usable`, `objection` says why.
+    design m that would act as these do. If they are not `usable`, `objection` says why. `draws` are those of
+    `sample`, in one row; a run of release 0.1 has these alone.
     """
 
     earth_pressure: str
@@ -47,7 +52,16 @@ class Springs:
     peak_error: float | None
     usable: bool
     objection: str | None
-    draws: Mapping[str, Array] = field(metadata=NOT_IN_JSON)
+    draws: Mapping[str, Array] = field(default_factory=dict, metadata=IN_DRAWS_FILE, kw_only=True)
+    sample: Sample | None = field(default=None, metadata=IN_DRAWS_FILE, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """In place of values. Either the search for them failed, or there are none to find."""
+
+    why: str
+    search_failed: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +76,8 @@ class StageSprings:
 
 @dataclass(frozen=True, eq=False)
 class BackCalculation(Springs):
-    """`plain` is the same for the m-method of a design program, if its wall stands."""
+    """`plain` is the same for the m-method of a design program, unless `plain_withheld` says why not."""
 
     plain: Springs | None
     stages: tuple[StageSprings, ...]
+    plain_withheld: str | None = None

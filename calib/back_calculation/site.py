@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.back_calculation.results import Springs
-from calib.back_calculation.springs import back_calculate
+from calib.back_calculation.results import Springs, Withheld
+from calib.back_calculation.springs import quoted_springs
 from calib.calibration.calibrate import calibrate, up_to_date
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
@@ -35,9 +35,9 @@ class SiteLayer:
     spread: float
 
 
-def determined_m(springs: Springs | None) -> dict[str, Band]:
+def determined_m(springs: Springs | Withheld | None) -> dict[str, Band]:
     """By layer."""
-    values = springs.parameters.items() if springs and springs.usable else ()
+    values = springs.parameters.items() if isinstance(springs, Springs) and springs.usable else ()
     return {name[2:]: value.band for name, value in values if name.startswith("m.") and value.determined != "no"}
 
 
@@ -87,4 +87,4 @@ def lesson_from(posterior: Posterior, name: str, until: datetime.date | None = N
         return None
     whole = observations.stages == posterior.observations.stages
     predictor = Predictor(up_to_date(posterior) if whole else calibrate(case, observations, posterior.seed))
-    return lesson_of(predictor, name, determined_m(back_calculate(predictor)))
+    return lesson_of(predictor, name, determined_m(quoted_springs(predictor)))

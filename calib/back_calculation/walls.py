@@ -1,7 +1,8 @@
 """The wall models that are fitted, each as a case."""
 
 from calib.back_calculation.results import Springs
-from calib.calibration.problem import forecast_wall
+from calib.calibration.priors import Prior, build_prior, is_error_scale
+from calib.calibration.problem import forecast_solver, forecast_wall
 from calib.case import Case
 from calib.case.options import ModelOptions
 from calib.wall.parameters import SCALARS
@@ -11,6 +12,12 @@ PLAIN_FAMILIES = ("m", "stiffness")
 NOT_PLAIN = (*SCALARS, "corrections", "corrected_cohesion_outside", "passive_limit")
 # As in design, one m serves every stage and the springs' far ends stand still. Free, these two would only trade with m.
 HELD = ("softening", "ground_shift")
+
+
+def wall_prior(case: Case) -> Prior:
+    """Of all that may be back-calculated."""
+    prior = build_prior(forecast_solver(case))
+    return prior.only([name for name in prior.names if not is_error_scale(name) and name not in HELD]).writable()
 
 
 def plain_wall(case: Case) -> Case:

@@ -1,4 +1,4 @@
-"""Qin and Song's Eq. 5 held to the priors, for many targets at once.
+"""Qin and Song's Eq. 5 held to the priors: its least value, and the posterior density that goes with it.
 
 It minimises Σ (misfit / error)² + |x − centre|², where x is white under the prior. Neighbouring readings miss alike,
 so a whole profile counts as `READINGS_PER_PROFILE` of them.
@@ -13,6 +13,7 @@ import numpy as np
 from calib.arrays import Array, Indices
 from calib.calibration.priors import Prior, family
 from calib.calibration.problem import parameter_table
+from calib.sampling.modes import LogDensity
 from calib.wall.model import Solution, Solver
 
 READINGS_PER_PROFILE = 8
@@ -22,7 +23,6 @@ STARTS = (0.0, -1.0, 1.0)  # of every m, in the prior's standard deviations
 _STEP = 0.01
 _LONGEST_MOVE, _MET = 1.5, 0.3
 _MOST_STEPS = 30
-_MOST_VALUES = 500_000  # in one Jacobian, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,118 +58,108 @@ class Best(NamedTuple):
 
 
 class HeldFit:
-    """`read` gives a batch's rows. Points are (samples, parameters), and white under `prior`."""
+    """`read` gives a batch's rows. Points are (samples, parameters), and white under `prior`.
 
-    def __init__(self, solver: Solver, prior: Prior, read: Callable[[Solution], Array]) -> None:
-        self.solver, self.prior, self._read = solver, prior, read
-        self.colouring = np.linalg.cholesky(prior.correlation).T
+    Other parameters are at their `held` values, or else as designed.
+    """
 
-    def scores(self, points: Array) -> dict[str, Array]:
-        return dict(zip(self.prior.names, (points @ self.colouring).T, strict=True))
+    def __init__(
+        self, solver: Solver, prior: Prior, read: Callable[[Solution], Array], held: Mapping[str, Array] | None = None
+    ) -> None:
+        self.solver, self.prior, self._read, self._held = solver, prior, read, dict(held or {})
 
-    def values(self, points: Array) -> dict[str, Array]:
-        return self.prior.values(np.clip(points @ self.colouring, -20, 20))
+    def under(self, prior: Prior) -> "HeldFit":
+        return HeldFit(self.solver, prior, self._read, self._held)
 
-    def points(self, values: Mapping[str, Array]) -> Array:
-        """Parameters that `values` lacks are at their medians."""
-        scores, count = self.prior.scores(values), max(map(len, values.values()))
-        columns = np.array([scores.get(name, np.zeros(count)) for name in self.prior.names]).reshape(-1, count)
-        return np.linalg.solve(self.colouring.T, columns).T
-
-    def computed(self, points: Array, held: Mapping[str, Array] | None = None) -> Array:
-        """`held` are the values of other parameters, by sample."""
-        return self.rows({**(held or {}), **self.values(points)})
+    def computed(self, points: Array) -> Array:
+        return self.rows(self.prior.at(points))
 
     def rows(self, values: Mapping[str, Array]) -> Array:
         """(samples, rows), infinite where the wall does not stand."""
-        solution = self.solver.solve(parameter_table(self.solver, values))
+        solution = self.solver.solve(parameter_table(self.solver, self._held | dict(values)))
         with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
             return np.where(solution.stands[:, None], self._read(solution), np.inf)
 
-    def jacobian(self, points: Array, at_points: Array, held: Mapping[str, Array] | None = None) -> Array:
-        """(samples, parameters, rows). It is nil in a direction in which the wall falls."""
-        count, size = points.shape
-        moved = (points[:, None] + _STEP * np.eye(size)).reshape(-1, size)
-        computed = self.computed(moved, {name: np.repeat(value, size) for name, value in (held or {}).items()})
-        slopes = (computed.reshape(count, size, -1) - at_points[:, None]) / _STEP
-        return np.where(np.isfinite(slopes), slopes, 0.0)
+    def density(self, values: Array, errors: Array) -> LogDensity:
+        def log_probability(points: Array) -> Array:
+            return -0.5 * ((((self.computed(points) - values) / errors) ** 2).sum(axis=1) + (points**2).sum(axis=1))
 
-    def best(
-        self, target: Target, more_starts: Array | None = None, held: Mapping[str, Array] | None = None
-    ) -> Best | None:
+        return log_probability
+
+    def best(self, target: Target, more_starts: Array | None = None) -> Best | None:
         """With the misfit that the springs really leave as their error. None if the wall stands at no start."""
         is_m = np.array([family(name) == "m" for name in self.prior.names])
-        points = np.linalg.solve(self.colouring.T, np.outer(is_m, STARTS)).T
+        points: Array = np.asarray(np.linalg.solve(self.prior.colouring.T, np.outer(is_m, STARTS)).T)
         points = points if more_starts is None else np.vstack([points, more_starts])
         points = points[: len(points) if is_m.size else 1]
-        points = points[np.isfinite(self.computed(points, held)).all(axis=1)]
+        points = points[np.isfinite(self.computed(points)).all(axis=1)]
         if not len(points):
             return None
         misfit = max(0.1 * float(np.abs(target.values * target.deflections).max()), SMALLEST_MISFIT_MM)
         for _ in range(_MOST_STEPS):
-            targets, centres = np.tile(target.values, (len(points), 1)), np.zeros_like(points)
-            points, costs = self.minimise(points, targets, target.errors(misfit), centres, held, 0.03)
+            points, costs = self.minimise(points, target.values, target.errors(misfit), 0.0, 0.03)
             # Starts that have met go on as one.
             points = points[costs.argsort()]
             points = points[~np.tril(np.linalg.norm(points[:, None] - points, axis=-1) < _MET, -1).any(axis=1)]
             best = points[0]
-            before, misfit = misfit, target.misfit(self.computed(best[None], held)[0])
+            before, misfit = misfit, target.misfit(self.computed(best[None])[0])
             if abs(misfit / before - 1) < 0.02:
-                polished = self.minimise(points[:1], targets[:1], target.errors(misfit), centres[:1], held, 1e-3)[0]
-                return Best(polished[0], misfit, True)
+                return Best(
+                    self.minimise(points[:1], target.values, target.errors(misfit), 0.0, 1e-3)[0][0], misfit, True
+                )
         return Best(best, misfit, False)
 
     def standard_errors(self, target: Target, best: Best) -> dict[str, float]:
         """Of the values, by linearisation."""
         if not self.prior.names:
             return {}
-        point = best.point[None]
-        slopes = self.jacobian(point, self.computed(point))[0] / target.errors(best.misfit_mm)
+        point, colouring = best.point[None], self.prior.colouring
+        slopes = self._jacobian(point, self.computed(point))[0] / target.errors(best.misfit_mm)
         covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)))
-        spreads = np.sqrt(np.diag(self.colouring.T @ covariance @ self.colouring))
-        ends = self.prior.values(point @ self.colouring + _STEP * np.array([-spreads, spreads]))
+        spreads = np.sqrt(np.diag(colouring.T @ covariance @ colouring))
+        ends = self.prior.values(point @ colouring + _STEP * np.array([-spreads, spreads]))
         return {name: float(high - low) / (2 * _STEP) for name, (low, high) in ends.items()}
 
+    def moves(self, point: Array, errors: Array, others: Mapping[str, Array]) -> Array:
+        """How far the best `point` moves if held parameters take `others` values, by linearisation."""
+        here = self.computed(point[None])
+        slopes = self._jacobian(point[None], here)[0] / errors
+        changes = np.nan_to_num((self.rows({**self.prior.at(point[None]), **others}) - here) / errors, posinf=0.0)
+        return -np.linalg.solve(slopes @ slopes.T + np.eye(len(slopes)), slopes @ changes.T).T
+
     def minimise(
-        self,
-        starts: Array,
-        targets: Array,
-        errors: Array,
-        centres: Array,
-        held: Mapping[str, Array] | None = None,
-        tolerance: float = 1.0,
+        self, starts: Array, values: Array, errors: Array, centre: Array | float, tolerance: float
     ) -> tuple[Array, Array]:
-        """Levenberg–Marquardt for each sample, up to a step that promises under `tolerance`. Gives points and costs."""
+        """Levenberg–Marquardt from each start, up to a step that promises under `tolerance`. Gives points and costs."""
         points, (count, size) = starts.copy(), starts.shape
-        held = {name: np.broadcast_to(value, count) for name, value in (held or {}).items()}
 
-        def costs_at(trial: Array, own: Indices) -> tuple[Array, Array]:
-            computed = self.computed(trial, {name: value[own] for name, value in held.items()})
-            misses = (((targets[own] - computed) / errors) ** 2).sum(axis=1)
-            return misses + ((trial - centres[own]) ** 2).sum(axis=1), computed
+        def costs_at(trial: Array) -> tuple[Array, Array]:
+            computed = self.computed(trial)
+            return (((values - computed) / errors) ** 2).sum(axis=1) + ((trial - centre) ** 2).sum(axis=1), computed
 
-        costs, computed = costs_at(points, np.arange(count))
+        costs, computed = costs_at(points)
         damping, moving = np.zeros(count), np.isfinite(costs) & (size > 0)
-        alike = (points == points[0]).all() and all((value == value[0]).all() for value in held.values())
-        for number in range(_MOST_STEPS):
-            if not moving.any():
+        for _ in range(_MOST_STEPS):
+            if not len(own := np.flatnonzero(moving)):
                 break
-            pieces = -(-moving.sum() * size * len(errors) // _MOST_VALUES)
-            for own in np.array_split(np.flatnonzero(moving), min(pieces, moving.sum())):
-                apart = own[:1] if alike and not number else own
-                slopes = self.jacobian(points[apart], computed[apart], {n: value[apart] for n, value in held.items()})
-                slopes /= errors
-                downhill = (slopes @ ((targets[own] - computed[own]) / errors)[..., None])[..., 0]
-                downhill += centres[own] - points[own]
-                curvature = slopes @ slopes.transpose(0, 2, 1) + (1 + damping[own, None, None]) * np.eye(size)
-                step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
-                promised = (step * downhill).sum(axis=1)
-                step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
-                trial_costs, trial = costs_at(points[own] + step, own)
-                gain = costs[own] - trial_costs
-                kept = own[gain > 0]
-                points[kept] += step[gain > 0]
-                costs[kept], computed[kept] = trial_costs[gain > 0], trial[gain > 0]
-                damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4, 4 * damping[own] + 1)
-                moving[own] = promised > tolerance
+            slopes = self._jacobian(points[own], computed[own]) / errors
+            downhill = (slopes @ ((values - computed[own]) / errors)[..., None])[..., 0] + centre - points[own]
+            curvature = slopes @ slopes.transpose(0, 2, 1) + (1 + damping[own, None, None]) * np.eye(size)
+            step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
+            promised = (step * downhill).sum(axis=1)
+            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
+            trial_costs, trial = costs_at(points[own] + step)
+            gain = costs[own] - trial_costs
+            kept = own[gain > 0]
+            points[kept] += step[gain > 0]
+            costs[kept], computed[kept] = trial_costs[gain > 0], trial[gain > 0]
+            damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4, 4 * damping[own] + 1)
+            moving[own] = promised > tolerance
         return points, costs
+
+    def _jacobian(self, points: Array, at_points: Array) -> Array:
+        """(samples, parameters, rows). It is nil in a direction in which the wall falls."""
+        count, size = points.shape
+        computed = self.computed((points[:, None] + _STEP * np.eye(size)).reshape(-1, size))
+        slopes = (computed.reshape(count, size, -1) - at_points[:, None]) / _STEP
+        return np.where(np.isfinite(slopes), slopes, 0.0)

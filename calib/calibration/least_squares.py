@@ -12,7 +12,7 @@ from calib.arrays import Array
 from calib.calibration import selection
 from calib.calibration.held_to_priors import HeldFit, Target, shares
 from calib.calibration.likelihood.evidence import Evidence, fitted_stages
-from calib.calibration.priors import UNITS, family, marginal_priors, whole_prior
+from calib.calibration.priors import family, marginal_priors, unit_of, whole_prior
 from calib.case import Case
 from calib.case.options import AT_REST
 from calib.errors import NoEquilibriumError
@@ -115,7 +115,7 @@ def fit_jointly(case: Case, observations: Observations, names: Sequence[str], pr
     residuals = evidence.residuals(solution)[0][0]
     # Not a message: a status.
     unused = {
-        name: Estimate(solver.design[name], None, solver.design[name], _unit(name), "no effect") for name in names
+        name: Estimate(solver.design[name], None, solver.design[name], unit_of(name), "no effect") for name in names
     }
     return StageFit(
         name=case.stage_names[solver.stages - 1],
@@ -150,9 +150,9 @@ def _held_to_priors(solver: Solver, evidence: Evidence, names: list[str]) -> tup
                 "{case}: the wall does not stand at the priors' centres. Check [fit.priors].", case=solver.case.label
             )
         )
-    values, errors = fit.values(best.point[None]), fit.standard_errors(target, best)
+    values, errors = fit.prior.at(best.point[None]), fit.standard_errors(target, best)
     return {
-        n: Estimate(float(values[n][0]), errors[n], solver.design[n], _unit(n), "fitted") for n in names
+        n: Estimate(float(values[n][0]), errors[n], solver.design[n], unit_of(n), "fitted") for n in names
     }, best.converged
 
 
@@ -235,7 +235,7 @@ class _Misfit:
         for i, name in enumerate(self._names):
             status: Status = AT_BOUND if at_bound[i] else "fitted" if determined[i] and freedom else "undetermined"
             error = float(errors[i]) if status == "fitted" else None
-            found[name] = Estimate(float(values[i]), error, float(self._design[i]), _unit(name), status)
+            found[name] = Estimate(float(values[i]), error, float(self._design[i]), unit_of(name), status)
         return found
 
 
@@ -243,13 +243,8 @@ def _as_point(parameters: lmfit.Parameters) -> Array:
     return np.array([parameter.value for parameter in parameters.values()])
 
 
-def _unit(name: str) -> str:
-    return UNITS.get(family(name), "")
-
-
 def _comparisons(case: Case, evidence: Evidence, residuals: Array) -> tuple[Comparison, ...]:
-    depths = np.concatenate([block.depths for block in evidence.blocks])
-    found = []
+    depths, found = evidence.depths, []
     for stage in np.unique(evidence.row_stage):
         rows = np.flatnonzero(evidence.row_stage == stage)
         rows = rows[np.argsort(depths[rows], kind="stable")]

@@ -1,12 +1,11 @@
 """A sampled posterior: all that a later forecast needs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from calib.arrays import Array
 from calib.calibration.lessons import Lesson
+from calib.calibration.samples import Sample
 from calib.case import Case
 from calib.readings.observations import Observations
 
@@ -15,30 +14,42 @@ EDITION = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
-    """`draws` are (chains, draws) by parameter name, in the parameters' own units.
+class Posterior(Sample):
+    """The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts.
 
-    A chain is one independent ensemble. It holds its `walkers` one after another, each in order of time.
-    The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts. `model` is
-    the digest of the code that drew them.
+    `model` is the digest of the code that drew them.
     """
 
     case: Case
     observations: Observations
     seed: int
-    draws: Mapping[str, Array]
-    log_probability: Array
-    walkers: int
-    steps: int
-    rhat: Mapping[str, float]
-    ess: Mapping[str, float]
-    converged: bool
     edition: int = 1
     lessons: tuple[Lesson, ...] = ()
     model: str = ""
 
-    def thinned(self, count: int) -> dict[str, Array]:
-        """At most `count` draws of each parameter, spread evenly over the chains."""
-        size = self.log_probability.size
-        chosen = np.linspace(0, size - 1, min(count, size)).astype(int)
-        return {name: values.ravel()[chosen] for name, values in self.draws.items()}
+    def quoting(self, quoted: Sample | None, withheld: Collection[str] = ()) -> "Posterior":
+        """With the `quoted` draws in place of the forecast's own of the same names, and without those `withheld`."""
+        samples = (self, quoted) if quoted else (self,)
+        walkers = min(sample.walkers for sample in samples)
+        # Samples can differ in their walkers, and in length if `max_steps` cut one short.
+        length = min(sample.log_probability.shape[1] // sample.walkers for sample in samples)
+
+        def cut(values: Array, sample: Sample) -> Array:
+            by_walker = values.reshape(len(values), sample.walkers, -1, *values.shape[2:])
+            return by_walker[:, :walkers, :length].reshape(len(values), -1, *values.shape[2:])
+
+        source = {name: sample for sample in samples for name in sample.draws if name not in withheld}
+        main, pointwise = samples[-1], samples[-1].pointwise
+        return replace(
+            self,
+            draws={name: cut(sample.draws[name], sample) for name, sample in source.items()},
+            log_probability=cut(main.log_probability, main),
+            walkers=walkers,
+            steps=main.steps,
+            rhat={name: sample.rhat[name] for name, sample in source.items()},
+            ess={name: sample.ess[name] for name, sample in source.items()},
+            tail_ess={name: sample.tail_ess[name] for name, sample in source.items() if sample.tail_ess},
+            converged=all(sample.converged for sample in samples),
+            pareto_k=main.pareto_k,
+            pointwise=pointwise and replace(pointwise, log_likelihood=cut(pointwise.log_likelihood, main)),
+        )

@@ -13,6 +13,7 @@ from calib.calibration import selection
 from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE
 from calib.calibration.likelihood.reading_error import READING_ERROR, READING_WALK
 from calib.calibration.marginals import Marginal, Truncated
+from calib.calibration.names import FORECAST
 from calib.case import Case
 from calib.case.options import AT_REST, PriorOptions
 from calib.case.site import M_RANGE
@@ -63,7 +64,11 @@ UNITS = {
 
 
 def family(name: str) -> str:
-    return name.partition(".")[0]
+    return name.removeprefix(FORECAST).partition(".")[0]
+
+
+def unit_of(name: str) -> str:
+    return UNITS.get(family(name), "")
 
 
 def is_error_scale(name: str) -> bool:
@@ -93,6 +98,24 @@ class Prior:
         matrix = np.outer(loading, loading) * (families[:, None] == families)
         np.fill_diagonal(matrix, 1.0)
         return matrix
+
+    @cached_property
+    def colouring(self) -> Array:
+        """Turns points, which are (samples, parameters) and white under this prior, into normal scores."""
+        return np.linalg.cholesky(self.correlation).T.astype(float)
+
+    def scores_at(self, points: Array) -> dict[str, Array]:
+        return dict(zip(self.names, (points @ self.colouring).T, strict=True))
+
+    def at(self, points: Array) -> dict[str, Array]:
+        # An optimiser may try points where the prior is below exp(−200) and the values overflow.
+        return self.values(np.clip(points @ self.colouring, -20, 20))
+
+    def points(self, values: Mapping[str, Array]) -> Array:
+        """Parameters that `values` lacks are at their medians."""
+        scores, count = self.scores(values), max(map(len, values.values()))
+        columns = np.array([scores.get(name, np.zeros(count)) for name in self.names]).reshape(-1, count)
+        return np.linalg.solve(self.colouring.T, columns).T
 
     def only(self, names: Sequence[str]) -> "Prior":
         return Prior({name: marginal for name, marginal in self.marginals.items() if name in names}, self.shared)

@@ -62,7 +62,6 @@ class Problem:
         self.full_prior = every.only([n for n in every.names if family(n) != SURPRISE or n in self.errors.surprises])
         self.prior = self.full_prior.only([*selection.effective(self.solver), *filter(is_error_scale, every.names)])
         self.dimensions = len(self.prior.names)
-        self._colouring = np.linalg.cholesky(self.prior.correlation).T
 
         forces, supports = observations.forces, [support.name for support in case.supports]
         self._force_stage = [case.stage_index(force.stage) for force in forces]
@@ -71,13 +70,6 @@ class Problem:
         gauge = np.array([force.error_kN or GAUGE_ERROR * abs(force.force_kN) for force in forces])
         self._force_error = np.maximum(np.hypot(gauge, FORCE_MODEL_ERROR * self._force), SMALLEST_FORCE_ERROR_KN)
         self._settlements = Settlements(case, observations.settlements) if observations.settlements else None
-
-    def scores(self, coordinates: Array) -> Array:
-        """The prior's normal scores, (samples, parameters)."""
-        return coordinates @ self._colouring
-
-    def coordinates(self, values: Mapping[str, Array]) -> Array:
-        return np.linalg.solve(self._colouring.T, np.array(list(self.prior.scores(values).values()))).T
 
     def solve(self, values: Mapping[str, Array]) -> Solution:
         return self.solver.solve(parameter_table(self.solver, values))
@@ -88,9 +80,7 @@ class Problem:
 
     def log_probability(self, coordinates: Array) -> Array:
         """For (samples, dimensions), up to a constant. A wall that does not stand has zero probability."""
-        # An optimiser may try points where the prior is below exp(−200) and the values overflow.
-        sane = np.clip(coordinates, -20, 20)
-        values = self.prior.values(self.scores(sane))
+        values = self.prior.at(coordinates)
         solution = self.solve(values)
         with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
             residuals, overshoot = self.evidence.residuals(solution)

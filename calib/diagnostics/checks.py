@@ -6,14 +6,16 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
-from calib.back_calculation.results import Springs
+from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.walls import wall_of
+from calib.calibration.findings import ParameterFinding
 from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.likelihood.reading_error import READING_ERROR
+from calib.calibration.names import FORECAST, parameter_name
 from calib.calibration.priors import is_error_scale
 from calib.calibration.problem import COARSENING
-from calib.diagnostics.names import parameter_name
-from calib.diagnostics.results import Check, JudgedSurvey, ParameterFinding
+from calib.calibration.samples import Sample
+from calib.diagnostics.results import Check, JudgedSurvey
 from calib.forecasting.draws import Predictor, as_planned
 from calib.forecasting.neighbours.borrowing import forecaster_of
 from calib.forecasting.under_way import lead
@@ -33,17 +35,20 @@ LARGEST_AUTOCORRELATION = 0.5
 FORCE_MISFIT = (2.0, 4.0)
 EARLY_SURVEY_DAYS = (float(GRACE_DAYS), np.inf)
 SURPRISE = (2.0, np.inf)  # One survey in ten should leave its band, so that alone is no warning.
-CONVERGENCE = ("rhat", "ess")
+CONVERGENCE = ("rhat", "ess", "tail_ess", "search")
 OVERTAKEN = "overtaken"
 
 
 def run_checks(
     predictor: Predictor,
     parameters: Mapping[str, ParameterFinding],
-    springs: Springs | None,
+    found: Springs | Withheld | None,
     surveys: Sequence[JudgedSurvey],
 ) -> tuple[Check, ...]:
-    always = (*_convergence(predictor), *_overtaken(predictor), *_expected(surveys))
+    """`parameters` are the quoted ones and the forecast's own."""
+    springs = found if isinstance(found, Springs) else None
+    samples = [predictor.posterior, *([springs.sample] if springs and springs.sample else [])]
+    always = (*_search(found), *_convergence(samples), *_overtaken(predictor), *_expected(surveys))
     if not predictor.fitted:
         return always
     return (
@@ -65,19 +70,35 @@ def _graded(name: str, label: str, statistic: float, levels: tuple[float, float]
     )
 
 
-def _convergence(predictor: Predictor) -> Iterator[Check]:
-    posterior = predictor.posterior
+def _convergence(samples: Sequence[Sample]) -> Iterator[Check]:
+    """Of the forecast's draws and of the soil values', whichever are worse."""
     advice = hinted(
-        phrase("The sampler did not converge in {steps} steps, so these numbers may be wrong.", steps=posterior.steps),
+        phrase(
+            "The sampler did not converge in {steps} steps, so these numbers may be wrong.",
+            steps=max(sample.steps for sample in samples),
+        ),
         phrase("Raise max_steps in [fit], or fix some parameters."),
     )
-    limit = convergence.LARGEST_RHAT
-    yield _graded("rhat", phrase("Largest R-hat"), max(posterior.rhat.values()), (limit, limit), advice)
-    ess = min(posterior.ess.values())
-    needed = convergence.needed_ess(len(posterior.log_probability) * posterior.walkers)
-    enough = ess >= needed
-    label = phrase("Smallest effective sample size")
-    yield Check("ess", label, ess, needed, "pass" if enough else "fail", "" if enough else advice)
+
+    def enough(name: str, label: str, sizes: list[tuple[float, float]]) -> Check:
+        size, needed = min(sizes, key=lambda pair: pair[0] / pair[1])
+        return Check(name, label, size, needed, "pass" if size >= needed else "fail", "" if size >= needed else advice)
+
+    limit, rhat = convergence.LARGEST_RHAT, max(max(sample.rhat.values()) for sample in samples)
+    yield _graded("rhat", phrase("Largest R-hat"), rhat, (limit, limit), advice)
+    bulk = [(min(s.ess.values()), convergence.needed_ess(len(s.log_probability) * s.walkers)) for s in samples]
+    yield enough("ess", phrase("Smallest effective sample size"), bulk)
+    if tails := [(min(s.tail_ess.values()), float(convergence.SMALLEST_ESS)) for s in samples if s.tail_ess]:
+        yield enough("tail_ess", phrase("Smallest effective sample size in the tails"), tails)
+
+
+def _search(found: Springs | Withheld | None) -> Iterator[Check]:
+    if isinstance(found, Withheld) and found.search_failed:
+        message = hinted(
+            phrase("The search for the soil values failed, so none are given. {why}", why=found.why),
+            phrase("Check the section and the readings, or fix some parameters in [fit]."),
+        )
+        yield Check("search", phrase("Failed searches for the soil values"), 1.0, 0.0, "fail", message)
 
 
 def _spring_model(
@@ -85,7 +106,7 @@ def _spring_model(
 ) -> Iterator[Check]:
     """Model error can follow almost any shape, so the posterior alone would hide a wrong section."""
     evidence = predictor.problem.evidence
-    moved = [(found.shift, name, found.q50) for name, found in parameters.items()]
+    moved = [(found.shift, name, found.q50) for name, found in parameters.items() if name.startswith(FORECAST)]
     if len(evidence.measured):
         moved += [(found.shift, name, found.value) for name, found in (springs.parameters if springs else {}).items()]
         yield _misfit(evidence, _least_residuals(predictor, springs))

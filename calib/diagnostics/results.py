@@ -2,46 +2,14 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from calib.back_calculation.results import BackCalculation
-from calib.calibration.priors import Determined
+from calib.calibration.findings import LayerFinding, ParameterFinding
 from calib.quantiles import Band
 
 Side = Literal["above", "within", "below"]
-
-
-@dataclass(frozen=True)
-class ParameterFinding:
-    """`narrowing` is 1 − posterior spread / prior spread, and `shift` the median's move in prior spreads."""
-
-    q05: float
-    q50: float
-    q95: float
-    ess: float
-    rhat: float
-    unit: str
-    prior: Band
-    narrowing: float
-    shift: float
-    determined: Determined
-    trade_off: str | None
-    correlation: float | None
-    at_bound: bool
-    conflicts_with_prior: bool
-    finding: str
-
-
-@dataclass(frozen=True)
-class LayerFinding:
-    """The last three are None without Liu's correction."""
-
-    name: str
-    m: Band
-    m_corrected: Band | None
-    ocr: Band | None
-    c_oc: Band | None
 
 
 @dataclass(frozen=True)
@@ -79,8 +47,10 @@ class JudgedSurvey:
 class Findings:
     """What the readings determine, and whether the model explains them. `verdict` is the sentence to show first.
 
-    `back_calculated` and `layers` hold the soil values. `parameters` are the sampler's own: the wall's, then the sizes
-    of the errors. With `from_priors`, no stage was there to fit.
+    `back_calculated` and `layers` hold the soil values, unless `withheld` says why there are none. `parameters` has
+    their posterior, then what the forecast alone has: how the ground softens and shifts, and the sizes of the errors.
+    `forecast_parameters` are the forecast's own, under names that say so.
+    With `from_priors`, no stage was there to fit.
     """
 
     converged: bool
@@ -94,3 +64,5 @@ class Findings:
     back_calculated: BackCalculation | None = None
     latest_surveys: tuple[JudgedSurvey, ...] = ()
     from_priors: bool = False
+    forecast_parameters: Mapping[str, ParameterFinding] = field(default_factory=dict)
+    withheld: str | None = None

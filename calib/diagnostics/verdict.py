@@ -1,11 +1,22 @@
 """What a calibration found, and how far to trust it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.springs import back_calculate
+from calib.back_calculation.walls import wall_of, wall_prior
+from calib.calibration.findings import (
+    LayerFinding,
+    ParameterFinding,
+    layer_findings,
+    parameter_findings,
+    sampling_notes,
+)
+from calib.calibration.names import FORECAST
 from calib.calibration.posterior import Posterior
+from calib.calibration.problem import COARSENING
 from calib.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
-from calib.diagnostics.determination import drivers, layer_findings, parameter_findings
+from calib.diagnostics.drivers import drivers
 from calib.diagnostics.expectation import latest_surveys
 from calib.diagnostics.results import Check, Findings
 from calib.forecasting.draws import Predictor, predictor_of
@@ -14,6 +25,7 @@ from calib.phrases import listed, phrase, sentences
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
+from calib.wall.model import Solver
 
 _GRAVEST_FIRST = ("fail", "warn", "pass")
 
@@ -21,23 +33,48 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 @serial_blas()
 def findings(posterior: Posterior) -> Findings:
     predictor = predictor_of(posterior)
-    parameters = parameter_findings(predictor)
-    springs = back_calculate(predictor) if predictor.fitted else None
+    problem, found = predictor.problem, back_calculate(predictor) if predictor.fitted else None
+    springs, withheld = (None, found) if isinstance(found, Withheld) else (found, None)
+    own = parameter_findings(problem.solver if predictor.fitted else None, problem.full_prior, posterior, FORECAST)
+    parameters = _parameters(predictor, own, found)
     surveys = latest_surveys(forecaster_of(posterior).predictor)
-    checks = run_checks(predictor, parameters, springs, surveys)
+    checks = run_checks(predictor, own | parameters, found, surveys)
     return Findings(
-        converged=posterior.converged,
+        converged=not any(check.verdict == "fail" for check in checks if check.name in CONVERGENCE),
         fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
         verdict=_verdict(checks) if predictor.fitted else _verdict_before_a_fit(predictor, checks),
         checks=checks,
         parameters=parameters,
-        layers=layer_findings(predictor, springs),
+        layers=() if withheld else _layers(predictor, springs),
         drivers=drivers(predictor),
-        notes=tuple(_notes(predictor)),
+        notes=tuple(_notes(predictor, springs)),
         back_calculated=springs,
         latest_surveys=surveys,
         from_priors=not predictor.fitted,
+        forecast_parameters=own,
+        withheld=withheld.why if withheld else None,
     )
+
+
+def _parameters(
+    predictor: Predictor, own: Mapping[str, ParameterFinding], found: Springs | Withheld | None
+) -> dict[str, ParameterFinding]:
+    """A name that the soil values have is theirs. The forecast's `own` supply the other names."""
+    posterior, prior = predictor.posterior, wall_prior(predictor.posterior.case)
+    if found is None:
+        return parameter_findings(None, predictor.problem.full_prior, posterior)
+    every = {name.removeprefix(FORECAST): each for name, each in own.items()}
+    if isinstance(found, Withheld):
+        return every | {name: every[name].withheld(found.why) for name in prior.names}
+    solver = Solver(wall_of(posterior.case, found), predictor.fitted, COARSENING)
+    return every | (parameter_findings(solver, prior.only(list(found.draws)), found.sample) if found.sample else {})
+
+
+def _layers(predictor: Predictor, springs: Springs | None) -> tuple[LayerFinding, ...]:
+    if springs is None:
+        return layer_findings(predictor.problem.solver, predictor.posterior.flat)
+    quoted = {name: found.value for name, found in springs.parameters.items()}
+    return layer_findings(predictor.problem.solver, springs.draws, quoted)
 
 
 def _verdict(checks: Sequence[Check]) -> str:
@@ -71,7 +108,7 @@ def _verdict_before_a_fit(predictor: Predictor, checks: Sequence[Check]) -> str:
     return sentences(basis, _verdict(checks))
 
 
-def _notes(predictor: Predictor) -> Iterator[str]:
+def _notes(predictor: Predictor, springs: Springs | None) -> Iterator[str]:
     case, observations = predictor.posterior.case, predictor.posterior.observations
     for profile in observations.profiles if predictor.problem.has_model_error else ():
         if (bad := spikes(profile)).any():
@@ -84,6 +121,7 @@ def _notes(predictor: Predictor) -> Iterator[str]:
         yield phrase(
             "With so few measurements ({count}), the priors decide much and the checks can tell little.", count=count
         )
+    yield from sampling_notes([predictor.posterior, *([springs.sample] if springs and springs.sample else [])])
     if case.model.liu:
         yield phrase(
             "β and h′ only shift each layer's m, so the readings tell the corrected m better than they tell these."

@@ -55,9 +55,11 @@ class Exceedance:
 class StageForecast:
     """What the inclinometer should read at the end of a stage, and the forces in the wall then.
 
-    `fitted` is true up to the last stage with a measurement. `model_mm` is the spring model's median without model
-    error. `failure_probability` is the share of draws with no equilibrium by this stage. The bands leave those draws
-    out, and the alarms count them as passing every limit; when it is 1, the arrays are NaN and the bands None.
+    `fitted` is true up to the last stage with a measurement. `back_calculated_mm` is the wall that the quoted soil
+    values give in such a stage. `model_mm` is the median of the forecast's own springs, without their model error.
+
+    `failure_probability` is the share of draws with no equilibrium by this stage. The bands leave those draws out, and
+    the alarms count them as passing every limit; when it is 1, the arrays are NaN and the bands None.
     """
 
     name: str
@@ -84,6 +86,7 @@ class StageForecast:
     alarms: tuple[Alarm, ...]
     summary: str
     peak_settlement_mm: Band | None = None
+    back_calculated_mm: Array | None = None
 
 
 @dataclass(frozen=True)

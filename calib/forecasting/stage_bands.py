@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, partial
 from operator import getitem
 from typing import Any
@@ -52,7 +53,10 @@ class PlanForecast:
                 pool.submit(getitem, self._unshifted.statics, later[0])
             scenario = informed(self._unshifted)
             bending = [pool.submit(_bending, scenario, stage) for stage in later]
-            self.stages = (*kept, *map(partial(_stage_forecast, scenario), later, bending))
+            stages = (*kept, *map(partial(_stage_forecast, scenario), later, bending))
+        # No revision changes the soil values.
+        quoted = {stage.name: stage.back_calculated_mm for stage in known}
+        self.stages = tuple(replace(stage, back_calculated_mm=quoted.get(stage.name)) for stage in stages)
 
     @cached_property
     def outlook(self) -> Outlook:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 
-from calib.calibration.calibrate import DEFAULT_SEED, Progress
+from calib.calibration.calibrate import Progress
+from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError

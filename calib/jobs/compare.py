@@ -8,7 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.calibration.calibrate import DEFAULT_SEED, Progress
+from calib.calibration.calibrate import Progress
+from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
 from calib.errors import CalibError, message_of
 from calib.jobs.result import Result, check_language

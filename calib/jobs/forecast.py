@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calib.back_calculation.curves import with_back_calculated
 from calib.calibration.calibrate import up_to_date
 from calib.calibration.posterior import Posterior
 from calib.case import Case, as_case
@@ -64,7 +65,7 @@ class Forecast(Result):
             "name": self.case.name or self.run.name,
             "through": self.run.issue.through,
             "as_of": plain(self.run.as_of),
-            "under_way": self.run.posterior.observations.under_way,
+            "under_way": self.run.observations.under_way,
             "converged": findings.converged,
             "fits": findings.fits,
             "verdict": str(findings.verdict),
@@ -118,7 +119,7 @@ def record_of(found: Forecast) -> Record:
         return found.run
     run = found.run
     return Revision(
-        found._posterior or run.posterior,
+        found._posterior or run.forecast_posterior,
         found.findings,
         found.outlook,
         run.input_files,
@@ -139,12 +140,12 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
     run = run if isinstance(run, Run) else load_run(run)
     if case is None:
         return Forecast(run, run.case, run.outlook)
-    given, observations = as_case(case), run.posterior.observations
+    given, observations = as_case(case), run.observations
     revised, moved = revised_plan(run.case, given, observations)
-    posterior = up_to_date(run.posterior)
+    posterior = up_to_date(run.forecast_posterior)
     # Both by one release, so that only the revision makes the difference.
-    same = run.posterior.model == model_digest()
-    before = run.outlook if same else outlook(posterior)
+    same = run.forecast_posterior.model == model_digest()
+    found = run.findings if posterior is run.forecast_posterior else findings(posterior)
+    before = run.outlook if same else with_back_calculated(outlook(posterior), posterior, found.back_calculated)
     after = PlanForecast(posterior, revised, before.stages)
-    found = run.findings if posterior is run.posterior else findings(posterior)
     return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found, posterior)

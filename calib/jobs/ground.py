@@ -152,7 +152,7 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
         )
     from calib.forecasting.wall_draws import wall_draws
 
-    depths, draws, factors = wall_draws(run.posterior)
+    depths, draws, factors = wall_draws(run.forecast_posterior)
     # The points' factors are on the run's own method.
     factors = factors if case.settlement == run.case.settlement else None
     found = assess_movement(case, depths, draws, stages := draws.shape[1], factors=factors)

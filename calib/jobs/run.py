@@ -11,16 +11,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
+from calib.back_calculation.curves import with_back_calculated
+from calib.back_calculation.results import Springs
 from calib.back_calculation.site import lesson_from
-from calib.calibration.calibrate import DEFAULT_SEED, Progress, calibrate
+from calib.back_calculation.springs import quoted_springs
+from calib.calibration.calibrate import Progress, calibrate
+from calib.calibration.findings import ParameterFinding
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
+from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
-from calib.case.suggestions import unknown_name
 from calib.decoding import decode
-from calib.diagnostics.results import ParameterFinding
 from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
+from calib.forecasting.draws import predictor_of
 from calib.forecasting.exceedances import exceedances
 from calib.forecasting.results import DayAhead, Exceedance, StageForecast
 from calib.forecasting.stage_bands import outlook
@@ -55,7 +59,13 @@ class Run(Record, Result):
 
     @property
     def parameters(self) -> dict[str, ParameterFinding]:
+        """The posterior of the soil values, then of what only the forecast has: softening, shift and errors."""
         return dict(self.findings.parameters)
+
+    @property
+    def forecast_parameters(self) -> dict[str, ParameterFinding]:
+        """The forecast's own, such as "forecast.alpha". They work with model error, and are no soil values."""
+        return dict(self.findings.forecast_parameters)
 
     @property
     def stages(self) -> tuple[StageForecast, ...]:
@@ -64,11 +74,11 @@ class Run(Record, Result):
     @property
     def as_of(self) -> datetime.date | None:
         """The last day used. None if nothing has a date."""
-        return self.posterior.observations.as_of
+        return self.observations.as_of
 
     @property
     def under_way(self) -> str | None:
-        return self.posterior.observations.under_way
+        return self.observations.under_way
 
     @property
     def days_ahead(self) -> tuple[DayAhead, ...]:
@@ -85,7 +95,7 @@ class Run(Record, Result):
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        return wall_draws(self.posterior)[:2]
+        return wall_draws(self.forecast_posterior)[:2]
 
     def to_dict(self) -> dict[str, Any]:
         return document(self)
@@ -138,34 +148,33 @@ class Run(Record, Result):
 
     def plot_m(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The m that reproduces each stage alone, with its interval, against the dig depth."""
+        from calib.report.figures.shown import no_soil_values
         from calib.report.figures.soil import plot_m
 
         if self.back_calculated is None:
-            raise self.case.error("", phrase("this run holds no back-calculated m. Run the case again."))
+            raise no_soil_values(self)
         return plot_m(self.back_calculated.stages, ax, language)
 
     def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
-        """Prior against posterior, of the named parameters or of all that were back-calculated."""
-        from calib.report.figures.posterior import plot_priors, shown
+        """Prior against posterior, of the soil values or of `names`, which may be patterns such as "m.*"."""
+        from calib.report.figures.posterior import plot_priors
+        from calib.report.figures.shown import of_run, soil_values
 
-        return plot_priors(shown(self, self._known(names)), ax, language)
+        return plot_priors(of_run(self, names) or soil_values(self), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
-        from calib.report.figures.posterior import best_determined, plot_corner, shown
+        from calib.report.figures.posterior import plot_corner
+        from calib.report.figures.shown import main_ones, of_run, soil_values
 
-        return plot_corner(shown(self, self._known(names) or best_determined(shown(self))), ax, language)
+        return plot_corner(of_run(self, names) or main_ones(soil_values(self)), ax, language)
 
     def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
+        """The sampler's steps, for all of `parameters` or for `names`. "forecast.*" selects the forecast's own."""
         from calib.report.figures.posterior import plot_traces
+        from calib.report.figures.shown import traced
 
-        return plot_traces(self.posterior, self._known(names) or list(self.parameters), ax, language)
-
-    def _known(self, names: Sequence[str]) -> Sequence[str]:
-        names = [names] if isinstance(names, str) else names
-        if unknown := [name for name in names if name not in self.parameters]:
-            raise self.case.error("", unknown_name(phrase("parameter"), unknown[0], list(self.parameters)))
-        return names
+        return plot_traces(traced(self, names), ax, language)
 
     def __repr__(self) -> str:
         lines = [phrase("Run of {name}", name=self.name), self.findings.verdict, *self._lines()]
@@ -173,7 +182,7 @@ class Run(Record, Result):
 
     def _lines(self) -> list[str]:
         stages = (stage.summary for stage in shown_stages(self.outlook))
-        return [*self.posterior.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
+        return [*self.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
 
     def _repr_html_(self) -> str:
         verdict, *said = (escape(translate(line, DEFAULT)) for line in [self.findings.verdict, *self._lines()])
@@ -230,7 +239,7 @@ def sampled(
 def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None) -> tuple[Lesson, ...]:
     lessons = []
     for other in [each if isinstance(each, Run) else load_run(each) for each in neighbours]:
-        if lesson := lesson_from(other.posterior, other.name, as_of):
+        if lesson := lesson_from(other.forecast_posterior, other.name, as_of):
             lessons.append(lesson)
         else:
             message = phrase(
@@ -246,15 +255,16 @@ def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: dateti
 def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1, drawing: Here | None = None) -> Run:
     """It opens no file, so that another machine can do it. `drawing` is given each result as it comes."""
     if drawing:
-        drawing.prepare("add_traces", posterior)
-    forecast = outlook(posterior)
-    if drawing:
-        drawing.prepare("add_stages", posterior.case, forecast)
+        drawing.prepare("add_forecast_traces", posterior)
+    forecast, predictor = outlook(posterior), predictor_of(posterior)
     with ThreadPoolExecutor(1) as pool:
         # The checks need this only after the back-calculation, and it is ready by then.
         if threads > 1:
             pool.submit(without_newest, posterior)
+        if drawing and predictor.fitted and isinstance(quoted := quoted_springs(predictor), Springs):
+            drawing.prepare("add_stages", posterior.case, with_back_calculated(forecast, posterior, quoted))
         found = findings(posterior)
+    forecast = with_back_calculated(forecast, posterior, found.back_calculated)
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
 
 

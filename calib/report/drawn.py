@@ -12,8 +12,10 @@ from calib.case import Case
 from calib.forecasting.results import Outlook
 from calib.phrases import resolved
 from calib.report.content.report import run_report
-from calib.report.figures.run import report_figures, stage_sheets, trace_figure
+from calib.report.figures.posterior import trace_figure
+from calib.report.figures.run import report_figures, stage_sheets
 from calib.report.figures.saving import png_soon, svg
+from calib.report.figures.shown import forecasts_own, traced
 from calib.report.figures.style import new_figure, style
 from calib.report.html.page import load_templates
 from calib.report.html.run_page import run_page
@@ -40,20 +42,20 @@ class Drawing:
         svg(figure)
         load_templates(resolved(self._language))
 
-    def add_traces(self, posterior: Posterior) -> None:
-        self._paint({"traces": trace_figure(posterior, self._language)}, posterior.case)
+    def add_forecast_traces(self, posterior: Posterior) -> None:
+        self._paint({"forecast_traces": trace_figure(forecasts_own(posterior), self._language)}, posterior.case)
 
     def add_stages(self, case: Case, outlook: Outlook) -> None:
         self._paint(stage_sheets(case, outlook, self._language), case)
         self._charts = stage_charts(case, shown_stages(outlook), self._language)
 
     def files(self, record: Record) -> dict[str, bytes]:
-        if "traces" not in self._pictures:
-            self.add_traces(record.posterior)
+        if "forecast_traces" not in self._pictures:
+            self.add_forecast_traces(record.forecast_posterior)
         if self._charts is None:
             self.add_stages(record.case, record.outlook)
         figures = report_figures(record, self._language)
-        self._paint(figures, record.case)
+        self._paint(figures | {"traces": trace_figure(traced(record), self._language)}, record.case)
         page = run_page(run_report(record, figures, self._language), self._language, self._charts)
         self._pool.shutdown()
         return {f"{name}.png": picture.result() for name, picture in self._pictures.items()} | {REPORT: page.encode()}

@@ -34,7 +34,7 @@ def print_verdict(findings: Findings, terminal: Terminal) -> None:
 
 
 def print_cautions(record: Record, terminal: Terminal) -> None:
-    for caution in record.posterior.observations.cautions:
+    for caution in record.observations.cautions:
         terminal.say(caution, STYLES["warn"])
 
 
@@ -79,7 +79,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     for sentence in surprises(earlier):
         terminal.say(sentence, STYLES["warn"])
     print_measured_alarms(outlook, terminal)
-    observations = record.posterior.observations
+    observations = record.observations
     if lines := daily_lines(record):
         terminal.heading(today(record))
     for line, tone in lines:

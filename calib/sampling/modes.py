@@ -25,9 +25,15 @@ class Mode(NamedTuple):
     log_mass: float
 
 
-def find_modes(density: LogDensity, dimensions: int, runs: int, generator: np.random.Generator) -> list[Mode]:
-    """Those that are apart and not far below the highest. The coordinates should have unit scale under the prior."""
-    points, heights = _climb(density, *_best_guesses(density, dimensions, runs, generator))
+def find_modes(
+    density: LogDensity, dimensions: int, runs: int, generator: np.random.Generator, starts: Array | None = None
+) -> list[Mode]:
+    """Those that are apart and not far below the highest. The coordinates should have unit scale under the prior.
+
+    `starts` are peaks that are known already.
+    """
+    known = np.zeros((0, dimensions)) if starts is None else starts
+    points, heights = _climb(density, *_best_guesses(density, known, runs, generator))
     modes: list[Mode] = []
     for index in np.argsort(-heights):
         offsets = [(points[index] - mode.centre, mode.covariance) for mode in modes]
@@ -37,9 +43,9 @@ def find_modes(density: LogDensity, dimensions: int, runs: int, generator: np.ra
     return modes
 
 
-def _best_guesses(density: LogDensity, size: int, runs: int, generator: np.random.Generator) -> tuple[Array, Array]:
+def _best_guesses(density: LogDensity, known: Array, runs: int, generator: np.random.Generator) -> tuple[Array, Array]:
     for width in (1.0, 1.0, 1.0, 1.0, 1.5, 1.5, 2.0, 2.0):
-        candidates = width * generator.standard_normal((CANDIDATES_PER_RUN * runs, size))
+        candidates = np.vstack([known, width * generator.standard_normal((CANDIDATES_PER_RUN * runs, known.shape[1]))])
         heights = density(candidates)
         best = np.argsort(-heights)[: min(runs, np.isfinite(heights).sum())]
         if len(best):

@@ -53,13 +53,14 @@ def sample(
     progress: Callable[[float], None] = lambda fraction: None,
     threads: int = 1,
     watched: Callable[[Array], Array] = lambda coordinates: coordinates,
+    starts: Array | None = None,
 ) -> Chains:
     """Sample a vectorised log density whose coordinates have about unit scale.
 
     A round goes on until it converges, for up to three times its length, or six if it is close. Failing that it
     becomes warm-up for a longer one, until `max_steps` are spent. So does a first round whose offers miss a tail: the
     later rounds make more local moves, which can walk into it. `watched` turns coordinates, along the last axis, into
-    what must converge.
+    what must converge. `starts` are peaks that are known already.
     """
     from calib.sampling.ensemble import Ensemble
 
@@ -68,14 +69,14 @@ def sample(
     batches = min(WARM_UP_BATCHES, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
     with _threads(threads) as (each, stop):
         shared = _in_pieces(density, each)
-        warm_up = WarmUp(shared, find_modes(shared, dimensions, OPTIMISER_RUNS, generator), generator)
+        warm_up = WarmUp(shared, find_modes(shared, dimensions, OPTIMISER_RUNS, generator, starts), generator)
         for batch in range(batches):
             progress(0.15 + 0.25 * batch / batches)
             warm_up.advance()
         seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
         powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
-        starts = (warm_up.resampled(walkers, power) for power in powers)
-        ensembles = [Ensemble(density, *start, own, stop) for start, own in zip(starts, seeds, strict=True)]
+        firsts = (warm_up.resampled(walkers, power) for power in powers)
+        ensembles = [Ensemble(density, *first, own, stop) for first, own in zip(firsts, seeds, strict=True)]
         mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
 
         def advance(steps: int) -> int:
@@ -108,16 +109,16 @@ def sample(
             length *= 3
 
 
-def sample_roughly(density: LogDensity, dimensions: int, seed: int) -> Chains:
+def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Array | None = None) -> Chains:
     """Enough to place a band, and not to publish one: the warm-up's points, reweighted, if their weights allow it."""
     generator = np.random.default_rng(seed)
-    warm_up = WarmUp(density, find_modes(density, dimensions, ROUGH_RUNS, generator), generator)
+    warm_up = WarmUp(density, find_modes(density, dimensions, ROUGH_RUNS, generator, starts), generator)
     for batch in range(1, ROUGH_BATCHES[1] + 1):
         warm_up.advance()
         if batch >= ROUGH_BATCHES[0] and effective_size(warm_up.weights()) >= ROUGH_ESS:
-            points, heights = warm_up.resampled(ROUGH_DRAWS)
-            return Chains(points[None, None], heights[None, None], 0, False, *np.zeros((3, 0)), np.nan)
-    return sample(density, dimensions, seed, 10 * FIRST_ROUND)
+            (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
+            return Chains(points[None, None], heights[None, None], 0, False, none, none, none, np.nan)
+    return sample(density, dimensions, seed, 10 * FIRST_ROUND, starts=starts)
 
 
 @contextmanager

@@ -1,48 +1,160 @@
-"""The posterior draws in ArviZ's layout."""
+"""Draws as netCDF, in ArviZ's layout."""
 
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import h5netcdf
+import h5py
 import numpy as np
 
-from calib.arrays import Array
-from calib.back_calculation.results import BackCalculation
-from calib.calibration.posterior import Posterior
+from calib.arrays import Array, Indices
+from calib.calibration.likelihood.pointwise import Pointwise
+from calib.calibration.names import parameter_name
+from calib.calibration.priors import unit_of
+from calib.calibration.samples import Sample
 from calib.version import __version__
 
+POSTERIOR = "posterior"
+_BY_PARAMETER = ("rhat", "ess", "tail_ess")
+_DEFLECTION = "deflection"
 
-def write_draws(posterior: Posterior, back_calculated: BackCalculation | None, path: Path) -> None:
-    """The group `posterior` has a variable for each parameter, and `sample_stats` has `lp`.
 
-    `back_calculated` and `back_calculated_plain` have the draws of the soil values, as one chain.
-    """
+@contextmanager
+def writing(path: Path) -> Iterator[h5netcdf.File]:
     # Through a stream, since HDF5's own file handling fails on some Windows paths and network drives.
     with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
         file.attrs.update(inference_library="calib", inference_library_version=__version__)
         # Not a message: an attribute of the file.
         file.attrs["comment"] = 'The draws are in a group: xarray.open_dataset(path, group="posterior").'
-        _write_group(file.create_group("posterior"), dict(posterior.draws))
-        _write_group(file.create_group("sample_stats"), {"lp": posterior.log_probability})
-        sets = {"back_calculated": back_calculated, "back_calculated_plain": back_calculated and back_calculated.plain}
-        for group, springs in sets.items():
-            if springs and springs.draws:
-                _write_group(file.create_group(group), {name: draws[None] for name, draws in springs.draws.items()})
+        yield file
 
 
-def _write_group(group: h5netcdf.Group, variables: dict[str, Array]) -> None:
-    shape = next(iter(variables.values())).shape
-    group.dimensions = dict(zip(("chain", "draw"), shape, strict=True))
-    for dimension, size in zip(("chain", "draw"), shape, strict=True):
-        group.create_variable(dimension, (dimension,), data=np.arange(size, dtype=np.int32))
-    for parameter, values in variables.items():
-        # netCDF allows no slash, control character or trailing space in a name.
-        name = re.sub(r"[/%\x00-\x1f\x7f]|\s$", lambda found: f"%{ord(found[0]):02X}", parameter)
-        group.create_variable(name, ("chain", "draw"), data=values).attrs["long_name"] = parameter
-
-
-def read_draws(path: Path) -> tuple[dict[str, Array], Array]:
-    """The draws by parameter, and their log-probability."""
+@contextmanager
+def opened(path: Path) -> Iterator[h5netcdf.File]:
     with path.open("rb") as stream, h5netcdf.File(stream, "r") as file:
-        variables = [v for v in file["posterior"].variables.values() if "long_name" in v.attrs]
-        return {str(v.attrs["long_name"]): v[...] for v in variables}, file["sample_stats"]["lp"][...]
+        yield file
+
+
+def write_sample(file: h5netcdf.File, name: str, sample: Sample, prefix: str = "") -> None:
+    """As the group `name`, with its log probability in a second. `prefix` goes before each parameter's name."""
+    order, length = _by_halves(sample), sample.log_probability.shape[1] // sample.walkers
+    places = {"walker": order // length, "step": order % length}
+    group = write_draws(file, name, {prefix + key: draws[:, order] for key, draws in sample.draws.items()}, places)
+    group.attrs.update(walkers=sample.walkers, steps=sample.steps, converged=int(sample.converged))
+    group.attrs.update({} if sample.pareto_k is None else {"pareto_k": sample.pareto_k})
+    for key, variable in zip(sample.draws, _parameters(group).values(), strict=True):
+        variable.attrs.update({field: known[key] for field in _BY_PARAMETER if (known := getattr(sample, field))})
+    stats = _group(file, _statistics(name), sample.log_probability.shape)
+    # Not a message: an attribute of the file.
+    _variable(stats, "lp", ("chain", "draw"), sample.log_probability[:, order], long_name="log posterior density")
+    if name == POSTERIOR and sample.pointwise:
+        _write_pointwise(file, sample.pointwise, order)
+
+
+def write_draws(
+    file: h5netcdf.File, name: str, draws: Mapping[str, Array], places: Mapping[str, Indices] | None = None
+) -> h5netcdf.Group:
+    """`draws` are (chains, draws), and `places` further coordinates along the draws."""
+    group = _group(file, name, next(iter(draws.values())).shape)
+    for coordinate, numbers in (places or {}).items():
+        _variable(group, coordinate, ("draw",), numbers.astype(np.int32))
+    for parameter, values in draws.items():
+        # netCDF allows no slash, control character or trailing space in a name.
+        safe = re.sub(r"[/%\x00-\x1f\x7f]|\s$", lambda found: f"%{ord(found[0]):02X}", parameter)
+        words = {
+            "parameter": parameter,
+            "long_name": str(parameter_name(parameter)),
+            "units": unit_of(parameter) or "1",
+        }
+        _variable(
+            group, safe, ("chain", "draw"), values, **words, **({"coordinates": " ".join(places)} if places else {})
+        )
+    return group
+
+
+def _by_halves(sample: Sample) -> Indices:
+    """Every walker's first half, then every walker's second.
+
+    ArviZ splits a chain in two, and so sees a drift. Within a half, each walker's steps stay together, so that it also
+    sees how slowly they move.
+    """
+    places = np.arange(sample.log_probability.shape[1]).reshape(sample.walkers, -1)
+    return np.concatenate([half.ravel() for half in np.array_split(places, 2, axis=1)])
+
+
+def _write_pointwise(file: h5netcdf.File, pointwise: Pointwise, order: Indices) -> None:
+    logs, observed = _group(file, "log_likelihood", pointwise.log_likelihood.shape), file.create_group("observed_data")
+    observed.dimensions = {"reading": len(pointwise.stage)}
+    _variable(observed, "reading", ("reading",), np.arange(len(pointwise.stage), dtype=np.int32))
+    _variable(observed, _DEFLECTION, ("reading",), pointwise.measured_mm, units="mm", coordinates="stage depth")
+    _variable(observed, "depth", ("reading",), pointwise.depth_m, units="m")
+    observed.create_variable("stage", ("reading",), h5py.string_dtype(), np.array(pointwise.stage, dtype=object))
+    _variable(logs, _DEFLECTION, ("chain", "draw", "reading"), pointwise.log_likelihood[:, order])
+
+
+def _group(file: h5netcdf.File, name: str, shape: tuple[int, ...]) -> h5netcdf.Group:
+    group = file.create_group(name)
+    group.dimensions = sizes = dict(zip(("chain", "draw", "reading"), shape, strict=False))
+    for dimension, size in sizes.items():
+        _variable(group, dimension, (dimension,), np.arange(size, dtype=np.int32))
+    return group
+
+
+def _variable(group: h5netcdf.Group, name: str, dimensions: tuple[str, ...], values: Any, **attributes: str) -> None:
+    group.create_variable(name, dimensions, data=values).attrs.update(attributes)
+
+
+def _statistics(name: str) -> str:
+    return "sample_stats" if name == POSTERIOR else f"{name}_stats"
+
+
+def _parameters(group: h5netcdf.Group) -> dict[str, Any]:
+    """Release 0.1 kept a parameter's own name in `long_name`."""
+    named = (variable for variable in group.variables.values() if "long_name" in variable.attrs)
+    return {str(variable.attrs.get("parameter", variable.attrs["long_name"])): variable for variable in named}
+
+
+def _by_walker(group: h5netcdf.Group) -> Indices | slice:
+    """Puts the file's draws into the order of a `Sample`, which release 0.1 wrote."""
+    return np.lexsort((group["step"][...], group["walker"][...])) if "step" in group.variables else slice(None)
+
+
+def read_draws(file: h5netcdf.File, name: str, prefix: str = "") -> dict[str, Array]:
+    order = _by_walker(file[name])
+    return {key.removeprefix(prefix): variable[...][:, order] for key, variable in _parameters(file[name]).items()}
+
+
+def read_log_probability(file: h5netcdf.File, name: str) -> Array:
+    return file[_statistics(name)]["lp"][...][:, _by_walker(file[name])]
+
+
+def read_sample(file: h5netcdf.File, name: str) -> Sample | None:
+    """None if the group has draws alone."""
+    about, variables = file[name].attrs, _parameters(file[name])
+    if "walkers" not in about:
+        return None
+    rhat, ess, tail_ess = ({key: float(v.attrs[field]) for key, v in variables.items()} for field in _BY_PARAMETER)
+    return Sample(
+        draws=read_draws(file, name),
+        log_probability=read_log_probability(file, name),
+        walkers=int(about["walkers"]),
+        steps=int(about["steps"]),
+        rhat=rhat,
+        ess=ess,
+        converged=bool(about["converged"]),
+        tail_ess=tail_ess,
+        pareto_k=float(about["pareto_k"]),
+    )
+
+
+def with_pointwise(file: h5netcdf.File, sample: Sample) -> Sample:
+    """For the sample that the group `posterior` quotes."""
+    if "log_likelihood" not in file.groups:
+        return sample
+    logs, observed = file["log_likelihood"][_DEFLECTION][...][:, _by_walker(file[POSTERIOR])], file["observed_data"]
+    stages = tuple(name.decode() for name in observed["stage"][...])
+    return replace(sample, pointwise=Pointwise(stages, observed["depth"][...], observed[_DEFLECTION][...], logs))

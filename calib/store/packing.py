@@ -20,7 +20,8 @@ _hints = cache(get_type_hints)
 def pack(value: Any) -> Any:
     """What JSON has no type for becomes an object with a key that starts with "$"."""
     if dataclasses.is_dataclass(value):
-        return {field.name: pack(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        fields = (field for field in dataclasses.fields(value) if field.metadata.get("packed", True))
+        return {field.name: pack(getattr(value, field.name)) for field in fields}
     if isinstance(value, Phrase):
         return {"$phrase": value.template, "values": {name: pack(item) for name, item in value.values.items()}}
     if isinstance(value, Mapping):

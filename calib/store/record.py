@@ -1,9 +1,11 @@
-"""A run as it is saved and read back. FORMAT rises only when an older release could no longer read the folder."""
+"""A run as it is saved and read back."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,20 +19,22 @@ from calib.forecasting.results import Outlook
 from calib.phrases import phrase, sentences
 from calib.plain import plain
 from calib.readings.observations import Observations
-from calib.store import inputs, netcdf
+from calib.store import inputs, run_draws
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.store.files import write_contents, write_json
 from calib.store.folder import RESULT, reading
 from calib.store.packing import pack, unpack
 
-FORMAT = 1
+FORMAT = 1  # of the JSON documents that programs read
+# Of the files that only calib reads. It rises when an older release would fail on the folder, or misread it.
+STATE_FORMAT = 2
 STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", inputs.FOLDER
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 _TABLES = (
     "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
     "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts", "days_ahead", "latest_surveys",
-    "borrowed", "site_m", "settlements",
+    "borrowed", "site_m", "settlements", "forecast_parameters",
 )  # fmt: skip
 _FIGURES = (
     "peaks",
@@ -39,6 +43,7 @@ _FIGURES = (
     "support_forces",
     "prior_posterior",
     "traces",
+    "forecast_traces",
     "corner",
     "m_against_dig",
     "peak_by_date",
@@ -56,14 +61,18 @@ _SAMPLING = {field.name for field in fields(Posterior)} - {
     "draws",
     "log_probability",
     "lessons",
+    "pointwise",
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """`issue` is this run's own forecast, and `history` those of earlier runs into the same folder."""
+    """`issue` is this run's own forecast, and `history` those of earlier runs into the same folder.
 
-    posterior: Posterior
+    Forecasts are made from `forecast_posterior`. Its m, α, β and h′ work with model error, and are no soil values.
+    """
+
+    forecast_posterior: Posterior
     findings: Findings
     outlook: Outlook
     input_files: Mapping[str, bytes]
@@ -73,11 +82,21 @@ class Record:
 
     @property
     def case(self) -> Case:
-        return self.posterior.case
+        return self.forecast_posterior.case
+
+    @property
+    def observations(self) -> Observations:
+        return self.forecast_posterior.observations
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        """The draws of `findings.parameters`: of the soil values, and of what only the forecast has."""
+        withheld = [name for name, found in self.findings.parameters.items() if math.isnan(found.q50)]
+        return self.forecast_posterior.quoting(self.back_calculated.sample if self.back_calculated else None, withheld)
 
     @property
     def back_calculated(self) -> BackCalculation | None:
-        """The soil values. None in a run saved before they were computed, or if no springs let the wall stand."""
+        """The soil values. None if `findings.withheld` says why, or in a run saved before they were computed."""
         return self.findings.back_calculated
 
     @property
@@ -101,12 +120,12 @@ def run_name(case: Case) -> str:
 
 def document(record: Record) -> dict[str, Any]:
     """result.json. It holds no path and not the time of this run, so that a repeat is the same byte for byte."""
-    observations = record.posterior.observations
+    observations = record.observations
     return {
         "format": FORMAT,
         "version": record.issue.version,
         "name": record.name,
-        "seed": record.posterior.seed,
+        "seed": record.forecast_posterior.seed,
         "through": record.issue.through,
         "as_of": plain(observations.as_of),
         "under_way": observations.under_way,
@@ -120,7 +139,7 @@ def document(record: Record) -> dict[str, Any]:
 
 
 def write_record(record: Record, folder: Path) -> None:
-    posterior = record.posterior
+    posterior = record.forecast_posterior
     state = {
         "case": case_tables(record.case),
         "observations": posterior.observations,
@@ -131,9 +150,9 @@ def write_record(record: Record, folder: Path) -> None:
         "issue": record.issue,
         "lessons": posterior.lessons,
     }
-    write_json(folder / STATE, {"format": FORMAT, **{name: pack(part) for name, part in state.items()}})
+    write_json(folder / STATE, {"format": STATE_FORMAT, **{name: pack(part) for name, part in state.items()}})
     write_history(record.history, folder)
-    netcdf.write_draws(posterior, record.back_calculated, folder / DRAWS)
+    run_draws.write(folder / DRAWS, record.posterior, posterior, record.back_calculated)
     write_contents(record.input_files, folder / INPUTS)
     write_json(folder / RESULT, document(record))
 
@@ -147,10 +166,12 @@ def read_record(folder: Path) -> dict[str, Any]:
 def _read_parts(folder: Path) -> dict[str, Any]:
     if not (folder / STATE).is_file():
         raise CalibError(sentences(_not_a_run(folder), phrase("Name the folder that `calib run` wrote.")))
-    with or_damaged(folder / DRAWS):
-        draws, log_probability = netcdf.read_draws(folder / DRAWS)
     with or_damaged(folder / STATE):
         state = load_state(folder / STATE)
+        findings = unpack(state["findings"], Findings)
+    with or_damaged(folder / DRAWS):
+        draws, log_probability, found = run_draws.read(folder / DRAWS, findings.back_calculated)
+    with or_damaged(folder / STATE):
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
         sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
@@ -159,14 +180,16 @@ def _read_parts(folder: Path) -> dict[str, Any]:
         hashes = unpack(state["input_hashes"])
         present = [name for name in hashes if copies in (copies / name).resolve().parents and (copies / name).is_file()]
         parts = {
-            "posterior": Posterior(case, observations, draws=draws, log_probability=log_probability, **sampling),
-            "findings": unpack(state["findings"], Findings),
+            "forecast_posterior": Posterior(
+                case, observations, draws=draws, log_probability=log_probability, **sampling
+            ),
+            "findings": replace(findings, back_calculated=found),
             "outlook": unpack(state["outlook"], Outlook),
             "input_files": {name: (copies / name).read_bytes() for name in present},
             "input_hashes": hashes,
             "issue": unpack(state["issue"], Issue),
         }
-        if set(draws) != set(sampling["rhat"]):
+        if set(draws) != set(sampling["rhat"]) or (found and set(found.draws) != set(found.parameters)):
             raise CalibError(
                 phrase(
                     "{file} belongs to another run than {state}. Run the case again.",
@@ -200,14 +223,14 @@ def write_history(history: Iterable[Issue], folder: Path) -> None:
 
 def load_state(file: Path) -> dict[str, Any]:
     content = json.loads(file.read_bytes())
-    if content["format"] > FORMAT:
+    if content["format"] > STATE_FORMAT:
         raise CalibError(
             phrase(
                 "{file} has format {found}, and this release reads up to {newest}. "
                 "Upgrade: pip install --upgrade excavation-calib.",
                 file=str(file),
                 found=content["format"],
-                newest=FORMAT,
+                newest=STATE_FORMAT,
             )
         )
     return content

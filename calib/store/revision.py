@@ -27,7 +27,7 @@ class Revision(Record):
 
     @property
     def name(self) -> str:
-        return self.as_planned().name if self.revised.name in ("", self.posterior.case.name) else super().name
+        return self.as_planned().name if self.revised.name in ("", self.forecast_posterior.case.name) else super().name
 
     def as_planned(self) -> Record:
         record = Record(**{field.name: getattr(self, field.name) for field in fields(Record)})
@@ -50,6 +50,6 @@ def read_basis(folder: Path) -> Record:
             return Record(**parts)
         with or_damaged(file):
             state = load_state(file)
-            revised = build_case(unpack(state["case"]), parts["posterior"].case.path, str(folder))
+            revised = build_case(unpack(state["case"]), parts["forecast_posterior"].case.path, str(folder))
             plan, parts["outlook"] = parts["outlook"], unpack(state["outlook"], Outlook)
             return Revision(**parts, revised=revised, plan=plan, changes=unpack(state["changes"]))

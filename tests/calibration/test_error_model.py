@@ -102,7 +102,7 @@ def test_the_likelihood_is_the_multivariate_normal_density(tmp_path):
     case = with_readings(tmp_path, surveys, tables | {"supports": SECTION["supports"][:2]})
     problem, model = Problem(case, load_observations(case)), calib.WallModel(forecast_wall(case))
     points = np.random.default_rng(0).standard_normal((4, problem.dimensions))
-    values = problem.prior.values(problem.scores(points))
+    values = problem.prior.at(points)
     walls = model.deflections({name: value for name, value in values.items() if not is_error_scale(name)})
     from_toe, expected = 20.0 - DEPTHS, []
     for i, wall in enumerate(walls):

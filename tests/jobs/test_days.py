@@ -65,7 +65,7 @@ def test_a_site_ranks_by_heave_and_by_the_days_ahead(case, wall):
 
     def standing(required):
         own = case.model_copy(update={"heave": case.heave.model_copy(update={"required": required})})
-        return standing_of(replace(run, posterior=replace(run.posterior, case=own)))
+        return standing_of(replace(run, forecast_posterior=replace(run.forecast_posterior, case=own)))
 
     quiet, heaving = standing(0.1), standing(9.0)
     today, last_stage = true_walls(wall)[(run.as_of - day(0)).days].max(), wall[1].max()

@@ -22,8 +22,8 @@ def passed(run):
     survey = SurveyRecord(None, MIDDLE, 91.0, None, (), True, False)
     observations = replace(run.posterior.observations, surveys=(survey,), under_way="dig 2", cautions=(CAUTION,))
     case = run.case.model_copy(update={"limits": Limits(deflection=90.0)})
-    posterior = replace(run.posterior, case=case, observations=observations)
-    return replace(run, posterior=posterior, outlook=outlook(posterior))
+    posterior = replace(run.forecast_posterior, case=case, observations=observations)
+    return replace(run, forecast_posterior=posterior, outlook=outlook(posterior))
 
 
 def test_the_report_and_the_ranking(passed):

@@ -34,8 +34,8 @@ CODE = re.compile(r"`|\[\[?[a-z.]+\]|[A-Za-z]_[a-z]{3}|--[a-z]|\bqin\b|\bm\.\w|\
 
 def with_case(run, forecast=True, **changes):
     case = revise(run.case.model_copy(update={"limits": None}) if "limits" in changes else run.case, **changes)
-    posterior = replace(run.posterior, case=case)
-    return replace(run, posterior=posterior, outlook=outlook(posterior) if forecast else run.outlook)
+    posterior = replace(run.forecast_posterior, case=case)
+    return replace(run, forecast_posterior=posterior, outlook=outlook(posterior) if forecast else run.outlook)
 
 
 def advice(decision):
@@ -105,7 +105,7 @@ def test_a_revision_cannot_undo_the_stage_under_way(safe):
     observations = replace(safe.posterior.observations, surveys=(survey,), under_way="dig 2")
     stages = [s.model_dump(exclude_unset=True) for s in safe.case.stages]
     stages[-1]["dig"] = 5.2
-    run = replace(safe, posterior=replace(safe.posterior, observations=observations))
+    run = replace(safe, forecast_posterior=replace(safe.forecast_posterior, observations=observations))
     result = calib.forecast(run, revise(safe.case, stages=stages))
     assert "can still be made on site" in result.changes[-1]
     assert "cannot undo" in Decision(record_of(result)).why_unreliable

@@ -131,7 +131,9 @@ def test_a_limit_passed_after_the_last_stage_in_use_is_still_named(cli, tmp_path
 
 
 def test_a_shortfall_in_basal_heave_is_on_the_first_screen(run):
-    weak = replace(run, posterior=replace(run.posterior, case=revise(run.case, heave={"required": 9.0})))
+    weak = replace(
+        run, forecast_posterior=replace(run.forecast_posterior, case=revise(run.case, heave={"required": 9.0}))
+    )
     assert heave_warnings(run) == [] and Decision(weak).answer().lines[-1] == heave_warnings(weak)[0]
     assert "heave" in heave_warnings(weak)[0]
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 from calib.app.folder.intake import files_by_case, instruments_of
 from calib.app.folder.site import RESULTS, Site
-from calib.calibration.calibrate import DEFAULT_SEED
+from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, doubts
 from calib.errors import CalibError, message_of
 from calib.jobs.run import Run, load_run
@@ -59,9 +59,9 @@ class _Inputs:
         return {replace(self.task, language=language).fingerprint() for language in LANGUAGES}
 
     def made(self, run: Run) -> bool:
-        used, now = run.posterior.observations, self.task.observations
+        used, now = run.observations, self.task.observations
         same_readings = (used.as_of, used.count) == (now.as_of, now.count)
-        return run.input_hashes == self._hashes and same_readings and run.posterior.model == model_digest()
+        return run.input_hashes == self._hashes and same_readings and run.forecast_posterior.model == model_digest()
 
 
 # By case file: the digests of it and of its readings, and its sections.

@@ -89,7 +89,7 @@ def _bar(page: Page, row: Row, holes: list[str], run: Run | None) -> None:
 def _words(run: Run) -> tuple[list[Answer], list[Block], list[Block]]:
     """The four answers, what to check before using them, and the tables."""
     decision = Decision(run)
-    warnings = [*decision.doubts, *run.posterior.observations.cautions]
+    warnings = [*decision.doubts, *run.observations.cautions]
     tables = [
         *limit_blocks(decision),
         Table(days_listing(run.outlook)),
@@ -137,14 +137,14 @@ def _results(page: Page, run: Run, four: list[Answer], warnings: list[Block], ta
 
 def _latest_survey(run: Run, stage: str) -> list[Options]:
     """Of the stage under way, which has no measured end yet."""
-    series = run.posterior.observations.series
+    series = run.observations.series
     if series is None or stage != run.under_way:
         return []
     return [dots(str(series.dates[-1]), points(series.deflection_mm[-1], series.tube.depth_m))]
 
 
 def _peaks_by_date(page: Page, run: Run) -> None:
-    surveys = [s for s in run.posterior.observations.surveys if s.date and s.peak_mm is not None and s.sound]
+    surveys = [s for s in run.observations.surveys if s.date and s.peak_mm is not None and s.sound]
     if not surveys:
         return
     series = [dots(phrase("survey"), points((str(s.date) for s in surveys), (s.peak_mm for s in surveys)), MEASURED, 4)]

@@ -59,7 +59,7 @@ class _Screen:
         saved_run.standing_notices(page, row, run)
         self.editor = Editor(page, self.draft, self._answer)
         self.editor.watchers.append(self._outdate)
-        observations = run.posterior.observations
+        observations = run.observations
         past = run.case.stages[: max(stages_measured(run.case, observations), len(observations.ends))]
         with page.tag("div", "columns"):
             with page.tag("div", "tables"):

@@ -72,6 +72,7 @@ class Evidence:
         self.gauge = Gauge.stack([block.gauge for block in self.blocks])
         self.measured = np.concatenate([np.zeros(0), *(block.measured for block in self.blocks)])
         self.row_stage = np.repeat([block.stage for block in self.blocks], [len(b.measured) for b in self.blocks])
+        self.depths = np.concatenate([np.zeros(0), *(block.depths[: len(block.measured)] for block in self.blocks)])
         self.located_peaks = self.measured[self._peak_rows[self._located]]
         self._read = Reader(self.gauge, solver)
 

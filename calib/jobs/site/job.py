@@ -12,7 +12,8 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calib.calibration.calibrate import DEFAULT_SEED, Progress
+from calib.calibration.calibrate import Progress
+from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, load_case
 from calib.errors import CalibError, CalibWarning, message_of
 from calib.jobs.result import Result, as_day, check_language

@@ -54,7 +54,7 @@ def _movement(record: Record) -> Answer:
 
 
 def _days(record: Record) -> list[str]:
-    if not record.posterior.observations.series:
+    if not record.observations.series:
         return []
     return [
         phrase("By {date}: peak {peak} mm.", date=str(day.date), peak=interval(day.peak_mm, 1))
@@ -67,7 +67,7 @@ def _soil(record: Record) -> Answer:
     question, found = phrase("What are the soil's values?"), record.back_calculated
     if record.findings.from_priors:
         return Answer(question, phrase("Nothing is fitted yet"), [])
-    lines = list(islice(soil.qualifications(found), 1))
+    lines = list(islice(soil.qualifications(found, record.findings.withheld), 1))
     if found is not None and found.usable and (values := soil.value_sentences(found, _LAYERS)):
         lines += [*values, soil.not_for_design()]
     tone: Tone = "plain" if found and found.usable else "warn"
@@ -79,7 +79,7 @@ def _trust(record: Record) -> Answer:
     tone, surprises = run_text.fit_tone(findings), list(run_text.surprises(record.earlier_forecasts))
     lines = [findings.verdict, *(check.message for check in run_text.doubts(findings)), *surprises]
     lines += [s.message for s in findings.latest_surveys[-1:] if not any(s.message in line for line in lines)]
-    if 0 < record.posterior.observations.count < FEW_MEASUREMENTS:
+    if 0 < record.observations.count < FEW_MEASUREMENTS:
         lines.append(phrase("There are so few measurements that a fit shows little."))
     if findings.from_priors and findings.fits:
         headline = phrase("Nothing is fitted yet")

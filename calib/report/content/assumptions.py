@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from calib.calibration.calibrate import fitted_case
+from calib.calibration.names import parameter_name
 from calib.case import Case
-from calib.diagnostics.names import parameter_name
 from calib.phrases import listed, phrase
 from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
 from calib.report.figures.section import plot_section
@@ -100,7 +100,7 @@ def _supports(case: Case) -> Listing:
 
 
 def assumptions(record: Record) -> Iterator[Block]:
-    model = record.case.model_copy(update={"model": fitted_case(record.posterior).model})
+    model = record.case.model_copy(update={"model": fitted_case(record.forecast_posterior).model})
     method = phrase(
         "The soil's and the supports' stiffness are fitted to the readings of each finished stage, starting from the "
         "values given. What the springs cannot reproduce is carried on to the later stages as model error."
@@ -115,7 +115,7 @@ def provenance(record: Record) -> Iterator[Block]:
     made = phrase(
         "Made by calib {version} with seed {seed}, at {time}. The results hold a copy of each file.",
         version=issue.version,
-        seed=record.posterior.seed,
+        seed=record.forecast_posterior.seed,
         time=issue.issued.replace("T", " "),
     )
     yield Text(made)
@@ -123,7 +123,7 @@ def provenance(record: Record) -> Iterator[Block]:
 
 
 def datum(record: Record) -> Iterator[str]:
-    tube = record.posterior.observations.tube
+    tube = record.observations.tube
     if tube.baseline is None:
         yield phrase("The zero survey is taken to be from before any digging.")
     else:

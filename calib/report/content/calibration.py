@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
-from calib.diagnostics.names import parameter_name
+from calib.calibration.names import parameter_name
 from calib.diagnostics.results import Findings
 from calib.phrases import phrase, sentences
 from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
@@ -23,7 +23,7 @@ def soil_blocks(findings: Findings) -> Iterator[Block]:
     if findings.from_priors:
         return
     found = findings.back_calculated
-    yield Text(sentences(phrase("{text}.", text=soil.headline(found)), *soil.qualifications(found)))
+    yield Text(sentences(phrase("{text}.", text=soil.headline(found)), *soil.qualifications(found, findings.withheld)))
     if found is not None:
         yield Table(soil.value_listing(phrase("Back-calculated parameters"), found.parameters, found.plain))
         yield Bullets("", [sentences(*soil.uses(found, plain=False)), sentences(*soil.plain_uses(found))])
@@ -64,7 +64,7 @@ def _intervals(findings: Findings, figures: Mapping[str, Figure]) -> Iterator[Bl
 
 
 def _sampled(record: Record) -> Iterator[Block]:
-    posterior, parameters = record.posterior, record.findings.parameters
+    posterior, parameters = record.forecast_posterior, record.findings.forecast_parameters or record.findings.parameters
     sampling = phrase(
         "Sampled by {chains} independent ensembles of {walkers} walkers, in {steps} steps.",
         chains=len(posterior.log_probability),
@@ -76,7 +76,8 @@ def _sampled(record: Record) -> Iterator[Block]:
         "not soil values."
     )
     odd = run_text.doubtful(parameters)
-    yield Table(run_text.parameter_listing(parameters), ["warn" if name in odd else "plain" for name in parameters])
+    listing = run_text.parameter_listing(phrase("The forecast's own parameters"), parameters)
+    yield Table(listing, ["warn" if name in odd else "plain" for name in parameters])
     yield Text(sentences(meaning, sampling))
     if record.back_calculated is None and not record.findings.from_priors:
         yield Bullets(phrase("Each parameter in words"), [found.finding for found in parameters.values()])

@@ -42,13 +42,13 @@ def conclusions(decision: Decision) -> Iterator[str]:
         yield warnings
     if decision.reliable and not record.findings.from_priors:
         found = record.back_calculated
-        yield sentences(_sentence(soil.headline(found)), *soil.qualifications(found))
+        yield sentences(_sentence(soil.headline(found)), *soil.qualifications(found, record.findings.withheld))
     if decision.reliable:
         yield record.findings.verdict
 
 
 def _measured(record: Record) -> Iterator[str]:
-    surveys = [s for s in record.posterior.observations.surveys if s.sound and s.peak_mm is not None]
+    surveys = [s for s in record.observations.surveys if s.sound and s.peak_mm is not None]
     if latest := latest_peak(record):
         (when, stage, peak), names = latest, record.case.stage_names
         if limit := deflection_limit(record.case, names.index(stage) if stage in names else len(names) - 1):
@@ -92,7 +92,7 @@ def _peaks(decision: Decision) -> list[str]:
 
 def recommendations(decision: Decision) -> Iterator[str]:
     record = decision.record
-    if decision.doubts or record.posterior.observations.cautions:
+    if decision.doubts or record.observations.cautions:
         yield phrase("Before acting on this report, check the inputs that its first page queries against the drawings.")
     yield from _on_digging(decision)
     if decision.heave:
@@ -179,7 +179,7 @@ def _on_capacity(decision: Decision) -> Iterator[str]:
         for a, name in reversed(worst.values())
     ]
     if loads:
-        ungauged = any(a.support for a, _ in alarms) and not decision.record.posterior.observations.forces
+        ungauged = any(a.support for a, _ in alarms) and not decision.record.observations.forces
         yield sentences(
             phrase("Check capacity against the upper end of each band: {loads}.", loads=joined(loads)),
             phrase("No support force has been measured; readings of gauges would narrow that band.")

@@ -76,7 +76,7 @@ class Decision:
 
     @cached_property
     def why_unreliable(self) -> str | None:
-        record, observations = self.record, self.record.posterior.observations
+        record, observations = self.record, self.record.observations
         if not (record.findings.converged and record.findings.fits):
             return record.findings.verdict
         if record.case.fit.likelihood == "independent":
@@ -171,7 +171,7 @@ class Decision:
     def answer(self) -> Answer:
         digs = bool(self.steps) and self.steps[-1].dig_m > self._floor_before(self.steps[0])
         question = phrase("Does the next dig stay within the limits?") if digs else phrase("Are the limits kept?")
-        if digs and self.steps[-1].name == self.record.posterior.observations.under_way:
+        if digs and self.steps[-1].name == self.record.observations.under_way:
             question = phrase("Does the dig under way stay within the limits?")
         return Answer(question, self.headline, list(filter(None, self._reasons())), self.tone, list(self._facts(digs)))
 

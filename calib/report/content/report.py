@@ -52,7 +52,7 @@ def run_report(record: Record, figures: Mapping[str, Figure], language: str) -> 
         running_head=joined(phrase("{label}: {value}", label=label, value=value) for label, value in identity),
         facts=facts,
         decision=decision.answer(),
-        warnings=[*decision.doubts, *record.posterior.observations.cautions],
+        warnings=[*decision.doubts, *record.observations.cautions],
         answers=answers(record),
         overview=forecast.overview(figures),
         sections=[
@@ -74,7 +74,7 @@ def _filled(parts: Iterable[_Part]) -> Iterator[tuple[str, str, list[Block]]]:
 
 def _facts(record: Record) -> Iterator[tuple[str, str]]:
     """The water table is among them, since a level that was typed in its place cannot always be told."""
-    case, observations = record.case, record.posterior.observations
+    case, observations = record.case, record.observations
     yield phrase("Tube"), _tube(record)
     dates = [s.date for s in observations.surveys if s.date] + [p.date for p in observations.profiles if p.date]
     if dates:
@@ -93,8 +93,8 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
 
 
 def _tube(record: Record) -> str:
-    readings = record.posterior.case.readings
-    if name := record.posterior.observations.hole or (readings and (readings.hole or readings.sheet)):
+    readings = record.forecast_posterior.case.readings
+    if name := record.observations.hole or (readings and (readings.hole or readings.sheet)):
         return name
     if readings and readings.files:
         return phrase("not named, in {files}", files=listed(readings.files[:2]))

@@ -37,13 +37,13 @@ def in_brief(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
             stage=stage,
             peak=interval(band),
         )
-        if record.posterior.observations.settlements:
+        if record.observations.settlements:
             basis = phrase("That follows from the wall's deflection, scaled to the settlement points.")
         else:
             basis = phrase("That follows from the wall's deflection, and leaves out dewatering and consolidation.")
         lines.append(sentences(largest, basis))
     try:
-        heave = heave_text.in_brief(assess_heave(record.case, record.posterior.seed))
+        heave = heave_text.in_brief(assess_heave(record.case, record.forecast_posterior.seed))
     except CalibError as error:
         heave = phrase("Basal heave could not be assessed: {why}", why=message_of(error))
     basis = phrase("Heave depends on the strengths given in the case. The readings do not update them.")
@@ -58,12 +58,12 @@ def ground_blocks(record: Record, language: str) -> Iterator[Block]:
     if not (case.structures or case.model_fields_set & {"settlement", "rebound"}):
         return
     try:
-        depths, draws, factors = wall_draws(record.posterior, case if isinstance(record, Revision) else None)
+        depths, draws, factors = wall_draws(record.forecast_posterior, case if isinstance(record, Revision) else None)
         found = _as_forecast(assess_movement(case, depths, draws, draws.shape[1], factors=factors), record.outlook)
     except CalibError as error:
         yield _not_assessed(error)
         return
-    if not draws_still_hold(record.posterior):
+    if not draws_still_hold(record.forecast_posterior):
         yield Text(phrase("This part is computed now, by a newer model than the rest of the report."), "warn")
     lines = [*ground_text.cut_short(case, draws.shape[1]), *ground_text.lines(found)]
     yield from _blocks(lines, ground_figures.figures(case, found, language), ground_text.listings(found), found.remarks)
@@ -97,7 +97,7 @@ def heave_blocks(record: Record, language: str) -> Iterator[Block]:
     if "heave" not in record.case.model_fields_set:
         return
     try:
-        found = assess_heave(record.case, record.posterior.seed)
+        found = assess_heave(record.case, record.forecast_posterior.seed)
     except CalibError as error:
         yield _not_assessed(error)
         return

@@ -14,7 +14,7 @@ from calib.store.record import Record
 
 
 def survey_blocks(record: Record) -> Iterator[Block]:
-    observations = record.posterior.observations
+    observations = record.observations
     flagged = [survey for survey in observations.surveys if survey.flags]
     count = phrase(
         "Surveys read: {count}. Used in the fit: {used}. Flagged: {flagged}.",

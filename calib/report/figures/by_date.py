@@ -30,7 +30,7 @@ def has_dates(record: Record) -> bool:
 
 
 def _schedule(record: Record) -> Schedule | None:
-    return schedule_of(record.case, record.posterior, sum(stage.fitted for stage in record.outlook.stages))
+    return schedule_of(record.case, record.forecast_posterior, sum(stage.fitted for stage in record.outlook.stages))
 
 
 def _on_axis(ordinals: Any) -> Array:
@@ -39,7 +39,7 @@ def _on_axis(ordinals: Any) -> Array:
 
 @style()
 def plot_peak_by_date(record: Record, ax: Axes | None = None, language: str = "en") -> Axes:
-    ax, schedule, as_of = axes_or_new(ax), _schedule(record), record.posterior.observations.as_of
+    ax, schedule, as_of = axes_or_new(ax), _schedule(record), record.observations.as_of
     assert schedule is not None
     ends = dict(zip(record.case.stage_names, schedule.edges[1:], strict=True))
     _measured(ax, record, ends, language)
@@ -65,7 +65,7 @@ def plot_peak_by_date(record: Record, ax: Axes | None = None, language: str = "e
 
 
 def _measured(ax: Axes, record: Record, ends: dict[str, float], language: str) -> None:
-    dated = [s for s in record.posterior.observations.surveys if s.date and s.peak_mm is not None]
+    dated = [s for s in record.observations.surveys if s.date and s.peak_mm is not None]
     used = {s.stage: s.date.toordinal() for s in dated if s.used and s.date}
     stages = [stage for stage in record.outlook.stages if stage.measured_peak_mm is not None]
 

@@ -1,67 +1,30 @@
 """The posterior in pictures. Each is drawn on a single pair of axes: a grid of real ones takes ten times as long."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from rich.cells import cell_len
 from scipy.special import ndtri
 
 from calib.arrays import Array
-from calib.calibration.calibrate import fitted_case
 from calib.calibration.marginals import Marginal
-from calib.calibration.posterior import Posterior
-from calib.calibration.priors import family, is_error_scale, marginal_priors
-from calib.diagnostics.names import SYMBOLS, parameter_name
+from calib.calibration.names import parameter_name
 from calib.phrases import phrase, translate
-from calib.quantiles import QUANTILES, Band, quantiles
+from calib.quantiles import QUANTILES, quantiles
+from calib.report.figures.shown import Parameters, main_ones
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
 from calib.report.wording import figures, interval
-from calib.store.record import Record
-from calib.wall.model import Solver
 
 _BINS, _PAIR_BINS = 80, 30
 _CHAINS = ("#1f5fa8", "#d9730d", "#2a9164", "#8d4fb0")
 _SMALL = {"fontsize": 6.5, "color": "#555a62"}
-
-
-class Shown(NamedTuple):
-    """One parameter, as the figures need it. `draws` are (chains, draws)."""
-
-    band: Band
-    unit: str
-    prior: Marginal
-    draws: Array
-
-
-Parameters = Mapping[str, Shown]
-
-
-def _priors(posterior: Posterior) -> dict[str, Marginal]:
-    return marginal_priors(Solver(fitted_case(posterior)))
-
-
-def sampled(record: Record) -> dict[str, Shown]:
-    """The sampler's own parameters."""
-    priors, draws = _priors(record.posterior), record.posterior.draws
-    return {
-        name: Shown(Band(found.q05, found.q50, found.q95), found.unit, priors[name], draws[name])
-        for name, found in record.findings.parameters.items()
-    }
-
-
-def shown(record: Record, names: Sequence[str] = ()) -> dict[str, Shown]:
-    """The back-calculated parameters; but the sampler's own, if one of `names` is only among those."""
-    every, springs = sampled(record), record.back_calculated
-    if springs is not None and springs.parameters and set(names) <= set(springs.parameters):
-        every = {
-            name: Shown(found.band, found.unit, every[name].prior, springs.draws[name][None])
-            for name, found in springs.parameters.items()
-        }
-    return {name: every[name] for name in names or every}
+# Matplotlib cannot draw a picture of 65,536 pixels, and nobody could read it.
+_TALLEST_IN = 60.0
 
 
 class Scale:
@@ -82,15 +45,29 @@ class Scale:
         return np.log(np.maximum(values, 1e-300)) if self.logarithmic else values
 
 
-def best_determined(parameters: Parameters, count: int = 7) -> list[str]:
-    """α, β and h′, the four layers' m that narrowed most, then the best of each other kind; in their usual order."""
-    wall = [name for name in parameters if not is_error_scale(name)] or list(parameters)
-    wall.sort(key=lambda name: parameters[name].prior.score(parameters[name].draws).std())
-    kinds = {family(name): name for name in reversed(wall)}
-    first = [name for name in parameters if name in SYMBOLS]
-    first += [name for name in wall if family(name) == "m"][:4]
-    chosen = list(dict.fromkeys([*first, *(name for name in wall if name in kinds.values()), *wall]))[:count]
-    return [name for name in parameters if name in chosen]
+@style()
+def figures_of(parameters: Parameters, language: str) -> dict[str, Figure]:
+    """Prior against posterior, and the corner plot."""
+    chosen = main_ones(parameters)
+    corner = Figure(figsize=(2.5 + len(chosen),) * 2)
+    plot_corner(chosen, corner.add_axes((0.01, 0.01, 0.96, 0.98)), language)
+    return {"prior_posterior": _in_rows(plot_priors, parameters, language), "corner": corner}
+
+
+@style()
+def trace_figure(parameters: Parameters, language: str) -> Figure:
+    return _in_rows(plot_traces, parameters, language, foot=0.55)
+
+
+def _in_rows(
+    plot: Callable[[Parameters, Axes, str], Axes], parameters: Parameters, language: str, foot: float = 0.35
+) -> Figure:
+    margin = 0.3 + 0.075 * max(cell_len(translate(parameter_name(name), language)) for name in parameters)
+    width, height = 6.7 + margin, min(0.45 * len(parameters) + 0.35 + foot, _TALLEST_IN)
+    figure = Figure(figsize=(width, height))
+    box = margin / width, foot / height, 0.97 - margin / width, 1 - (0.35 + foot) / height
+    plot(parameters, figure.add_axes(box), language)
+    return figure
 
 
 @style()
@@ -119,26 +96,25 @@ def plot_priors(parameters: Parameters, ax: Axes | None = None, language: str = 
 
 
 @style()
-def plot_traces(posterior: Posterior, names: Sequence[str], ax: Axes | None = None, language: str = "en") -> Axes:
+def plot_traces(parameters: Parameters, ax: Axes | None = None, language: str = "en") -> Axes:
     """After the warm-up. Each colour is an independent ensemble: one walker, and the 90 % range of all its walkers."""
-    ax, priors = _rows(ax, list(names), language), _priors(posterior)
-    lines, looks = [], []
-    for row, name in enumerate(names):
-        draws = posterior.draws[name].reshape(len(posterior.draws[name]), posterior.walkers, -1)
-        heights = row + 0.42 - 0.84 * Scale(priors[name], np.array([draws.min(), draws.max()]))(draws)
-        x = np.linspace(0, 1, draws.shape[-1])
-        for chain, walkers in enumerate(heights):
+    ax = _rows(ax, list(parameters), language)
+    lines, looks, steps = [], [], max(found.draws.shape[-1] for found in parameters.values())
+    for row, found in enumerate(parameters.values()):
+        scale = Scale(found.prior, np.array([found.draws.min(), found.draws.max()]))
+        x = np.arange(1, found.draws.shape[-1] + 1)
+        for chain, walkers in enumerate(row + 0.42 - 0.84 * scale(found.draws)):
             low, _, high = quantiles(walkers)
             lines += [np.column_stack([x, y]) for y in (walkers[0], low, high)]
             looks += [to_rgba(_CHAINS[chain % len(_CHAINS)], alpha) for alpha in (1.0, 0.45, 0.45)]
-        ax.text(
-            1.02, row, f"R-hat {posterior.rhat[name]:.3f}\nESS {posterior.ess[name]:.0f}", fontsize=7.5, va="center"
-        )
+        for end, height in ((found.draws.min(), 0.33), (found.draws.max(), -0.33)):
+            ax.text(1.01 * steps, row + height, f"– {figures(end)}", _SMALL, va="center")
+        ax.text(1.01 * steps, row, f"   {found.unit}", _SMALL, va="center")
+        ax.text(1.12 * steps, row, f"R-hat {found.rhat:.3f}\nESS {found.ess:.0f}", fontsize=7.5, va="center")
     ax.add_collection(LineCollection(lines, colors=looks, linewidths=[0.7, 0.5, 0.5]), autolim=False)
-    ax.set_xlim(0, 1.2)
-    ax.set_xlabel(
-        translate(phrase("Steps after warm-up. A colour is an ensemble: one walker, and 90 % of all."), language)
-    )
+    ax.set(xlim=(0.5, 1.3 * steps), xticks=np.unique(np.linspace(0, steps, 5).round().clip(1)))
+    caption = phrase("Kept steps after warm-up. A colour is an ensemble: one walker, and 90 % of all.")
+    ax.set_xlabel(translate(caption, language))
     return ax
 
 
@@ -147,7 +123,8 @@ def plot_corner(parameters: Parameters, ax: Axes | None = None, language: str = 
     """Each pair's 50 and 90 % regions, with its correlation; the ticks are the 5, 50 and 95 % points."""
     ax, names, side = axes_or_new(ax), list(parameters), 0.92
     scales = {n: Scale(parameters[n].prior, np.quantile(parameters[n].draws, [0.001, 0.999])) for n in names}
-    unit = [scales[name](parameters[name].draws.ravel()) for name in names]
+    size = min(found.draws.size for found in parameters.values())
+    unit = [scales[name](parameters[name].draws.ravel()[:size]) for name in names]
     count, hills = len(names), []
     for column, name in enumerate(names):
         floor, density = count - 1 - column, _density(unit[column])

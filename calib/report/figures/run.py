@@ -1,29 +1,21 @@
 """A run's figures, which go into PNG files and into the report."""
 
-from collections.abc import Callable, Collection, Iterator
-from functools import partial
+from collections.abc import Iterator
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from rich.cells import cell_len
 
-from calib.calibration.posterior import Posterior
 from calib.case import Case
-from calib.diagnostics.names import parameter_name
 from calib.forecasting.results import Outlook
-from calib.phrases import translate
 from calib.report.figures import by_date
 from calib.report.figures import posterior as posterior_figures
 from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
 from calib.report.figures.sheets import deflection_sheet, moment_sheet
+from calib.report.figures.shown import soil_values
 from calib.report.figures.style import new_figure, style
 from calib.report.figures.surroundings.settlements import settlement_figure
 from calib.report.text.run import shown_stages
 from calib.store.record import Record
-
-# Matplotlib cannot draw a picture of 65,536 pixels, and nobody could read it.
-_TALLEST_IN = 60.0
 
 
 @style()
@@ -39,12 +31,6 @@ def stage_sheets(case: Case, outlook: Outlook, language: str) -> dict[str, Figur
     }
 
 
-@style()
-def trace_figure(posterior: Posterior, language: str) -> Figure:
-    names = list(posterior.draws)
-    return _drawn_in_rows(partial(posterior_figures.plot_traces, posterior, names), names, language)
-
-
 def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     peaks = new_figure(7.0, 2.8)
     stage_figures.plot_peaks(record, peaks.add_subplot(), language)
@@ -55,7 +41,7 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
         yield "peak_by_date", dated
     if any(stage.support_forces_kN for stage in record.outlook.stages):
         yield "support_forces", stage_figures.force_figure(record, language)
-    if record.posterior.observations.interim_settlements:
+    if record.observations.interim_settlements:
         yield "settlements", settlement_figure(record, language)
 
 
@@ -66,17 +52,4 @@ def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]
         figure = new_figure(7.0, 3.6)
         soil_figures.plot_m(stages, figure.add_subplot(), language)
         yield "m_against_dig", figure
-    shown = posterior_figures.shown(record)
-    yield "prior_posterior", _drawn_in_rows(partial(posterior_figures.plot_priors, shown), shown, language)
-    chosen = {name: shown[name] for name in posterior_figures.best_determined(shown)}
-    figure = Figure(figsize=(2.5 + len(chosen),) * 2)
-    posterior_figures.plot_corner(chosen, figure.add_axes((0.01, 0.01, 0.96, 0.98)), language)
-    yield "corner", figure
-
-
-def _drawn_in_rows(plot: Callable[[Axes, str], Axes], names: Collection[str], language: str) -> Figure:
-    margin = 0.3 + 0.075 * max(cell_len(translate(parameter_name(name), language)) for name in names)
-    width, height = 6.7 + margin, min(0.45 * len(names) + 0.7, _TALLEST_IN)
-    figure = Figure(figsize=(width, height))
-    plot(figure.add_axes((margin / width, 0.35 / height, 0.97 - margin / width, 1 - 0.7 / height)), language)
-    return figure
+    yield from posterior_figures.figures_of(soil_values(record), language).items()

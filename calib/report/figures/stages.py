@@ -16,7 +16,7 @@ from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figures.section import draw_backdrop, shortened
-from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, QUOTED, axes_or_new, new_figure, style
 from calib.report.text.run import shown_stages
 from calib.store.record import Record
 
@@ -33,8 +33,9 @@ def plot_deflection(
 ) -> Axes:
     ax = _panel(case, stage, ax, language, labels, phrase("Deflection into the pit (mm)"), ticks=6)
     _band(ax, stage, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), language)
-    alone, measured = translate(phrase("spring model alone"), language), translate(phrase("measured"), language)
-    ax.plot(stage.model_mm, stage.depth_m, color=MUTED, linewidth=0.9, linestyle="--", label=alone)
+    quoted, measured = translate(phrase("back-calculated values"), language), translate(phrase("measured"), language)
+    if stage.back_calculated_mm is not None:
+        ax.plot(stage.back_calculated_mm, stage.depth_m, color=QUOTED, linewidth=1.1, linestyle="--", label=quoted)
     if len(stage.measured_mm):
         size = 2 if len(stage.measured_mm) > 15 else 4
         ax.plot(stage.measured_mm, stage.measured_depth_m, "o", color=MEASURED, markersize=size, label=measured)
@@ -74,7 +75,7 @@ def plot_support_forces(record: Record, ax: Axes | None = None, language: str = 
             if limit and not one_limit:
                 ax.hlines([limit] * len(x), x - 0.08, x + 0.08, color=LIMIT, linewidth=1.5)
                 ax.vlines(x, median, limit, color=line.get_color(), linewidth=0.4, linestyle=":")
-        for force in record.posterior.observations.forces:
+        for force in record.observations.forces:
             if force.support == support.name:
                 ax.plot(case.stage_index(force.stage) + offset, force.force_kN, "x", color=MEASURED, zorder=3)
     if one_limit and limits[0]:

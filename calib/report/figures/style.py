@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-MODEL, FORECAST, MEASURED, LIMIT, MUTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98"
+MODEL, FORECAST, MEASURED, LIMIT, MUTED, QUOTED = "#1f5fa8", "#d9730d", "#1b1b1b", "#c0262d", "#8a8f98", "#2a9164"
 
 _CHINESE_FONTS = (
     "Microsoft YaHei", "SimHei", "DengXian", "SimSun", "PingFang SC", "Hiragino Sans GB", "Heiti SC",

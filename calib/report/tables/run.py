@@ -1,6 +1,6 @@
 """A run as pandas tables. Column names carry their units, and are the same in every language."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib.back_calculation.results import BackCalculation, Value
 from calib.back_calculation.site import SiteLayer
+from calib.calibration.findings import ParameterFinding
 from calib.diagnostics.results import Check, Driver
 from calib.forecasting.results import Exceedance, Outlook, StageForecast
 from calib.phrases import phrase, translate
@@ -22,12 +23,6 @@ from calib.store.record import Record
 def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
     """Tables that would be empty are left out."""
     findings = record.findings
-    parameters = (
-        {"parameter": name, "unit": p.unit, "q05": p.q05, "q50": p.q50, "q95": p.q95, **band("prior_{}", p.prior)}
-        | {key: getattr(p, key) for key in _FINDING_COLUMNS}
-        | {"note": phrase("The sampler's own. The soil values are in back_calculated.")}
-        for name, p in findings.parameters.items()
-    )
     layers = (
         {"layer": layer.name, **band("m_{}_kN_m4", layer.m)}
         | (band("m_corrected_{}_kN_m4", layer.m_corrected) if record.case.model.liu else {})
@@ -56,7 +51,7 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
     )
     points = (
         {"stage": line.stage, "distance_m": distance, "settlement_mm": settlement}
-        for line in record.posterior.observations.settlements
+        for line in record.observations.settlements
         for distance, settlement in zip(line.distance_m, line.settlement_mm, strict=True)
     )
     tables = outlook_tables(record.outlook, language) | {
@@ -64,10 +59,11 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         "layers": _frame(layers, language),
         "m_against_dig": _frame(_m_against_dig(record.back_calculated), language),
         "checks": _of_dataclasses(findings.checks, Check, language),
-        "parameters": _frame(parameters, language),
+        "parameters": _frame(_parameters(record), language),
+        "forecast_parameters": _frame(finding_rows(findings.forecast_parameters), language),
         "drivers": _of_dataclasses(findings.drivers, Driver, language),
         "limits_passed": _of_dataclasses(record.outlook.exceedances, Exceedance, language),
-        "surveys": _of_dataclasses(record.posterior.observations.surveys, SurveyRecord, language),
+        "surveys": _of_dataclasses(record.observations.surveys, SurveyRecord, language),
         "earlier_forecasts": _frame(earlier, language),
         "latest_surveys": _frame(judged, language),
         "borrowed": _frame(borrowed, language),
@@ -151,6 +147,25 @@ _FINDING_COLUMNS = (
 )  # fmt: skip
 
 
+def finding_rows(parameters: Mapping[str, ParameterFinding]) -> Iterator[dict[str, Any]]:
+    for name, p in parameters.items():
+        row = {"parameter": name, "unit": p.unit, **band("{}", p.band), **band("prior_{}", p.prior)}
+        yield row | {key: getattr(p, key) for key in _FINDING_COLUMNS}
+
+
+def _parameters(record: Record) -> Iterator[dict[str, Any]]:
+    findings = record.findings
+    quoted = record.back_calculated.parameters if record.back_calculated and findings.forecast_parameters else {}
+    for row in finding_rows(findings.parameters):
+        if findings.from_priors:
+            note = phrase("From the priors: no stage is fitted yet.")
+        elif row["parameter"] in quoted:
+            note = phrase("Back-calculated. One set of values that reproduces the wall is in back_calculated.")
+        else:
+            note = phrase("Withheld.") if np.isnan(row["q50"]) else phrase("The forecast's own, and no soil value.")
+        yield row | {"note": note, "tail_ess": findings.parameters[row["parameter"]].tail_ess}
+
+
 def _back_calculated(found: BackCalculation | None) -> Iterator[dict[str, Any]]:
     for name, value in found.parameters.items() if found else ():
         row = {"parameter": name, "unit": value.unit, "design": value.design, **_interval(value)}
@@ -176,7 +191,9 @@ def _deflections(stage: StageForecast) -> pd.DataFrame:
     measured = dict(zip(stage.measured_depth_m, stage.measured_mm, strict=True))
     curves = {name: getattr(stage, name) for name in ("depth_m", "q05_mm", "q50_mm", "q95_mm", "model_mm")}
     readings = [measured.get(depth, np.nan) for depth in stage.depth_m]
-    return pd.DataFrame({"stage": stage.name, "fitted": stage.fitted, **curves, "measured_mm": readings})
+    quoted = np.nan if stage.back_calculated_mm is None else stage.back_calculated_mm
+    columns = {"stage": stage.name, "fitted": stage.fitted, **curves, "measured_mm": readings}
+    return pd.DataFrame(columns | {"back_calculated_mm": quoted})
 
 
 def _moments(stage: StageForecast) -> pd.DataFrame:

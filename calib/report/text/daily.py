@@ -23,14 +23,14 @@ def daily_lines(record: Record) -> list[tuple[str, Tone]]:
         if outlook.first_alarm:
             line = sentences(line, outlook.first_alarm.message)
         lines.append((line, "bad" if daily_risk(day) > allowed else "plain"))
-    for stage in (stage for stage in to_come(outlook) if stage.name == record.posterior.observations.under_way):
+    for stage in (stage for stage in to_come(outlook) if stage.name == record.observations.under_way):
         line = phrase("Under way, at its end: {summary}", summary=stage.summary)
         lines.append((line, "bad" if risk(stage) > allowed else "plain"))
     return lines
 
 
 def today(record: Record) -> str:
-    return phrase("As of {date}", date=str(record.posterior.observations.as_of))
+    return phrase("As of {date}", date=str(record.observations.as_of))
 
 
 def _chance(probability: float | None) -> str:

@@ -4,9 +4,10 @@ import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
+from calib.calibration.findings import ParameterFinding
+from calib.calibration.names import parameter_name
 from calib.calibration.priors import is_error_scale
-from calib.diagnostics.names import parameter_name
-from calib.diagnostics.results import Check, Findings, ParameterFinding
+from calib.diagnostics.results import Check, Findings
 from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
 from calib.forecasting.results import Alarm, Outlook, StageForecast
@@ -56,7 +57,7 @@ def shown_stages(outlook: Outlook) -> list[StageForecast]:
 def latest_peak(record: Record) -> tuple[str, str, float] | None:
     """Its day, stage and size: of the latest sound survey, or failing that of the latest stage with a peak."""
     peaks = [(s.name, s.name, s.measured_peak_mm) for s in record.outlook.stages if s.measured_peak_mm is not None]
-    surveys = [s for s in record.posterior.observations.surveys if s.sound]
+    surveys = [s for s in record.observations.surveys if s.sound]
     peaks += [(str(s.date or s.stage), s.stage or "", s.peak_mm) for s in surveys if s.peak_mm is not None]
     return peaks[-1] if peaks else None
 
@@ -135,7 +136,7 @@ def _strained(stage: StageForecast) -> Iterator[str]:
 @recent()
 def heave_of(record: Record) -> HeaveAssessment | None:
     try:
-        return assess_heave(record.case, record.posterior.seed)
+        return assess_heave(record.case, record.forecast_posterior.seed)
     except CalibError:  # The report's section on heave gives the reason.
         return None
 
@@ -172,10 +173,10 @@ def doubtful(parameters: Mapping[str, ParameterFinding]) -> dict[str, ParameterF
     return {n: p for n, p in parameters.items() if (p.conflicts_with_prior or p.at_bound) and not is_error_scale(n)}
 
 
-def parameter_listing(parameters: Mapping[str, ParameterFinding]) -> Listing:
+def parameter_listing(title: str, parameters: Mapping[str, ParameterFinding]) -> Listing:
     header = phrase("Parameter"), phrase("Prior median"), phrase("Median (90 % band)"), phrase("Unit")
     rows = [(parameter_name(n), figures(p.prior.q50), interval(p), p.unit, _remark(p)) for n, p in parameters.items()]
-    return Listing(phrase("The sampler's own parameters"), (*header, phrase("Remark")), rows, (0, 3, 4))
+    return Listing(title, (*header, phrase("Remark")), rows, (0, 3, 4))
 
 
 def earlier_listing(earlier: Sequence[EarlierForecast]) -> Listing:

@@ -75,7 +75,7 @@ def standing_of(record: Record) -> Standing:
     peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
     levels = sorted(exceedance.level for exceedance in outlook.exceedances)
     fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
-    observations, heave = record.posterior.observations, run_text.heave_warnings(record)
+    observations, heave = record.observations, run_text.heave_warnings(record)
     springs, latest = record.back_calculated, run_text.latest_peak(record)
     days = [daily_risk(d) for d in outlook.days_ahead if (d.deflection_probability, d.rate_probability) != (None, None)]
     return Standing(

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from calib.back_calculation.results import BackCalculation, Springs, Value
+from calib.calibration.names import parameter_name
 from calib.calibration.priors import Determined, family
-from calib.diagnostics.names import parameter_name
 from calib.diagnostics.results import Findings
 from calib.phrases import hinted, listed, phrase
 from calib.report.listing import Listing
@@ -34,10 +34,10 @@ def headline(springs: Springs | None) -> str:
     return phrase("The ground is about {factor} times as stiff as designed", factor=figures(springs.m_factor.value, 2))
 
 
-def qualifications(springs: Springs | None) -> Iterator[str]:
+def qualifications(springs: Springs | None, withheld: str | None) -> Iterator[str]:
     """What must be read with the headline."""
     if springs is None:
-        yield phrase(
+        yield withheld or phrase(
             "The run is from an earlier release, or no springs let the wall stand. Check the case, and run it again."
         )
         return
@@ -102,9 +102,10 @@ def uses(springs: Springs, plain: bool) -> Iterator[str]:
 
 
 def plain_uses(found: BackCalculation) -> list[str]:
-    return (
-        list(uses(found.plain, True)) if found.plain else [phrase("With the plain m-method the wall does not stand.")]
-    )
+    if found.plain:
+        return list(uses(found.plain, True))
+    why = found.plain_withheld or phrase("No springs within the priors let the wall stand.")
+    return [phrase("The plain m-method gives no values. {why}", why=why)]
 
 
 def value_listing(title: str, parameters: Mapping[str, Value], plain: Springs | None = None) -> Listing:
@@ -181,7 +182,7 @@ def driver_sentence(findings: Findings) -> str | None:
 def print_soil(findings: Findings, terminal: Terminal) -> None:
     found = findings.back_calculated
     terminal.heading(headline(found))
-    for sentence in qualifications(found):
+    for sentence in qualifications(found, findings.withheld):
         terminal.say(sentence)
     if found is None:
         return

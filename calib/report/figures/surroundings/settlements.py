@@ -15,7 +15,7 @@ _MOST_TROUGHS = 6
 
 @style()
 def settlement_figure(record: Record, language: str) -> Figure:
-    figure, observations, stages = new_figure(7.0, 3.2), record.posterior.observations, record.outlook.stages
+    figure, observations, stages = new_figure(7.0, 3.2), record.observations, record.outlook.stages
     across, peaks = figure.subplots(1, 2, sharey=True)
     lines = {line.stage: line for line in (*observations.interim_settlements, *observations.settlements)}
     shown = [lines[name] for name in record.case.stage_names if name in lines]

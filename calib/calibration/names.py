@@ -3,10 +3,14 @@
 from calib.phrases import phrase
 
 SYMBOLS = {"beta": "β", "alpha": "α", "h_prime": "h′"}
+# Before the name of one of the forecast's own parameters. Those work with model error, and are no soil values.
+FORECAST = "forecast."
 
 
 def parameter_name(name: str) -> str:
     """A name that is not known here is shown as it is."""
+    if name.startswith(FORECAST):
+        return phrase("{name} (the forecast's own)", name=parameter_name(name.removeprefix(FORECAST)))
     family, _, member = name.partition(".")
     if member:
         member = phrase("all") if member == "*" else member if len(member) <= 30 else f"{member[:29]}…"

@@ -1,0 +1,182 @@
+"""One wall model fitted to the known wall: its posterior, and one set of values from the middle of it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.back_calculation.known_wall import KnownWall
+from calib.back_calculation.objections import objection
+from calib.back_calculation.results import Springs, Withheld
+from calib.back_calculation.values import m_factor, values_of
+from calib.calibration import selection
+from calib.calibration.held_to_priors import READINGS_PER_PROFILE, Best, HeldFit
+from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM, Evidence
+from calib.calibration.likelihood.gauge import Gauge, Reader
+from calib.calibration.likelihood.pointwise import Pointwise, pointwise, spread_evenly
+from calib.calibration.likelihood.reading_error import FINEST_MM, READING_ERROR
+from calib.calibration.priors import Prior
+from calib.calibration.problem import COARSENING, parameter_table
+from calib.calibration.samples import Sample, draw, why_failed
+from calib.case import Case
+from calib.forecasting.draws import Predictor
+from calib.phrases import hinted, phrase
+from calib.readings.observations import deflection_stages, where_measured
+from calib.readings.spikes import measured_peak
+from calib.wall.model import Solver
+
+AS_NOISE = 1.3  # A misfit within this factor of the reading error is as good as none.
+# Springs that are not exact meet a few stages more closely than they will meet the whole job.
+LEAST_MISFIT = 0.03  # of the peak
+AS_GOOD = 1.0  # of chi-squared
+MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must lie.
+STALLED = 3.0  # A draw whose log density is this much above the best fit's shows that the optimiser stopped short.
+
+Sets = Mapping[str, Array]
+
+
+class WallFit:
+    """`prior` may hold parameters that act only after the known wall's stages. Those follow their families."""
+
+    def __init__(self, predictor: Predictor, wall: KnownWall, case: Case, prior: Prior) -> None:
+        self._predictor, self.wall, self.case, self.prior = predictor, wall, case, prior
+        forecasts = {name: draws[:: predictor.count // 3] for name, draws in predictor.values.items()}
+        # Liu's staged correction can take an m below zero in a later stage, which the case file must survive.
+        for stages in (None, wall.stages) if "liu-staged" in case.model.corrections else (wall.stages,):
+            solver = Solver(case, stages, COARSENING)
+            self.fit = HeldFit(solver, prior.only(selection.effective(solver)), wall.reader(solver))
+            if best := self.fit.best(wall.target, self.fit.prior.points(forecasts)):
+                break
+        self._first = best
+        self.stands = best is not None
+
+    @cached_property
+    def least_rms_mm(self) -> float:
+        assert self._first is not None
+        return self._rms_mm(self.fit.prior.at(self._first.point[None]))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the springs leave nothing except the reading error."""
+        return bool(len(self._predictor.problem.evidence.measured)) and self.least_rms_mm <= AS_NOISE * self._noise_mm
+
+    @cached_property
+    def springs(self) -> Springs | Withheld:
+        if (best := self._first) is None:
+            why = phrase("No springs within the priors let the wall stand.")
+            return Withheld(hinted(why, phrase("Check the section and [fit.priors].")), search_failed=False)
+        if not self.prior.names:
+            return self._summed_up(best, None, {})
+        sample, peak = self._drawn(best)
+        if sample.log_probability.max() > peak + STALLED:
+            highest = {name: draws[[sample.log_probability.argmax()]] for name, draws in sample.flat.items()}
+            best = self.fit.best(self.wall.target, self.fit.prior.points(highest)) or best
+            sample, peak = self._drawn(best)
+        if failure := why_failed(sample, peak):
+            return Withheld(failure)
+        if (values := self._middle_set(best, sample)) is None:
+            return Withheld(phrase("No set of values that reproduces the wall lies within all their intervals."))
+        return self._summed_up(best, replace(sample, pointwise=self._pointwise(best, sample)), values)
+
+    def errors(self, best: Best) -> Array:
+        """Of the known wall's rows, in the posterior."""
+        return self.wall.target.errors(self._misfit_mm(best))
+
+    def _misfit_mm(self, best: Best) -> float:
+        peak = float(np.abs(self.wall.target.values * self.wall.target.judged).max())
+        return max(best.misfit_mm, 0.0 if self.is_exact else LEAST_MISFIT * peak)
+
+    def _drawn(self, best: Best) -> tuple[Sample, float]:
+        """With the log density of the best fit."""
+        # Where nothing acts yet, the sampler draws the prior.
+        fit = self.fit if self.fit.prior.names else self.fit.under(self.prior)
+        density = fit.density(self.wall.target.values, self.errors(best))
+        start = best.point[None] if self.fit.prior.names else np.zeros((1, len(self.prior.names)))
+        seed, steps = self._predictor.posterior.seed, self.case.fit.max_steps
+        return draw(density, fit.prior, self.prior, seed, steps, starts=start), float(density(start)[0])
+
+    def _middle_set(self, best: Best, sample: Sample) -> Sets | None:
+        """To four digits, unless the wall would then fall or a value leave the middle of its interval."""
+        ends = {name: np.quantile(draws, MIDDLE) for name, draws in sample.draws.items()}
+        for exact in self._candidates(best, sample):
+            for values in ({name: np.array([float(f"{x[0]:.4g}")]) for name, x in exact.items()}, exact):
+                within = all(low < values[name][0] < high for name, (low, high) in ends.items())
+                if within and np.isfinite(self.fit.rows(values)).all():
+                    return values
+        return None
+
+    def _candidates(self, best: Best, sample: Sample) -> Iterator[Sets]:
+        """The medians; but on a curved ridge those do not reproduce the wall, so then the nearest set that does."""
+        fit, errors, draws = self.fit, self.errors(best), sample.flat
+        medians = {name: np.median(each, keepdims=True) for name, each in draws.items()}
+
+        def chi_squared(values: Sets) -> Array:
+            return (((fit.rows(values) - self.wall.target.values) / errors) ** 2).sum(axis=1)
+
+        least = chi_squared(fit.prior.at(best.point[None]))[0]
+        if chi_squared(medians)[0] <= least + AS_GOOD:
+            yield medians
+        centre, curve = fit.prior.points(medians), fit.computed(best.point[None])
+        for tightness in (4.0, 1.0):
+            nearest = medians | fit.prior.at(fit.minimise(centre, curve[0], errors / tightness, centre[0], 0.03)[0])
+            if chi_squared(nearest)[0] <= least + AS_GOOD + len(draws):
+                yield nearest
+        ranks = np.array([each.argsort().argsort() / len(each) for each in draws.values()])
+        central = np.abs(ranks - 0.5).max(axis=0).argsort()[:16]
+        for number in central[chi_squared({name: each[central] for name, each in draws.items()}).argsort()]:
+            yield {name: each[[number]] for name, each in draws.items()}
+
+    def _summed_up(self, best: Best, sample: Sample | None, values: Sets) -> Springs:
+        observations, draws = self._predictor.posterior.observations, sample.flat if sample else {}
+        misfit, peak_error = self._misses(values)
+        parameters = values_of(Solver(self.case, self._predictor.fitted, COARSENING), self.prior, values, draws)
+        factor = m_factor(self.fit, best.point, self.wall.target.errors(best.misfit_mm), self.prior, values, draws)
+        against = objection(observations, parameters, misfit, peak_error)
+        if sample and not sample.converged:
+            against = against or phrase("The sampler did not converge on them.")
+            parameters = {name: replace(found, determined="no") for name, found in parameters.items()}
+            factor = factor and replace(factor, determined="no")
+        return Springs(
+            earth_pressure=self.case.model.earth_pressure,
+            parameters=parameters,
+            m_factor=factor,
+            misfit=misfit,
+            peak_error=peak_error,
+            usable=against is None,
+            objection=against,
+            draws=draws,
+            sample=sample,
+        )
+
+    def _misses(self, values: Sets) -> tuple[float, float] | tuple[None, None]:
+        """Of all the readings, and of the last peak, as shares of the peak."""
+        solver, observations = self.fit.solver, self._predictor.posterior.observations
+        if not (stages := deflection_stages(self.case, observations)):
+            return None, None
+        measured = self._predictor.problem.evidence.measured
+        peak, datum = measured_peak(observations, stages[-1]) or 0.0, where_measured(observations, stages[-1])
+        read = Reader(Gauge.of(self.case, self.case.stage_index(stages[-1]), datum.depth_m, datum), solver)
+        computed = float(read(solver.solve(parameter_table(solver, values))).max())
+        misfit = self._rms_mm(values) / max(float(np.abs(measured).max()), peak, SMALLEST_PEAK_MM)
+        return misfit, (computed - peak) / max(peak, SMALLEST_PEAK_MM)
+
+    def _pointwise(self, best: Best, sample: Sample) -> Pointwise | None:
+        solver = Solver(self.case, self._predictor.fitted, COARSENING)
+        evidence = Evidence(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        if not len(evidence.measured):
+            return None
+        residuals = evidence.residuals(solver.solve(parameter_table(solver, sample.flat)))[0]
+        error = np.hypot(self._misfit_mm(best), self._noise_mm)
+        rows = spread_evenly(evidence, READINGS_PER_PROFILE)
+        return pointwise(self.case, evidence, rows, residuals.reshape(*sample.log_probability.shape, -1), error)
+
+    def _rms_mm(self, values: Sets) -> float:
+        solver = self.fit.solver
+        evidence = Evidence(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        return float(np.sqrt(np.mean(evidence.residuals(solver.solve(parameter_table(solver, values)))[0] ** 2)))
+
+    @property
+    def _noise_mm(self) -> float:
+        return max(float(np.median(self._predictor.values[READING_ERROR])), FINEST_MM)
