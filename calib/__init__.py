@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from calib.jobs.forecast import forecast
     from calib.jobs.ground import ground_movement
     from calib.jobs.heave import basal_heave
+    from calib.jobs.objective import Objective
     from calib.jobs.readings import read_surveys
     from calib.jobs.report import write_report
     from calib.jobs.run import load_run, run
@@ -26,6 +27,7 @@ __all__ = [
     "CalibWarning",
     "CaseError",
     "NoEquilibriumError",
+    "Objective",
     "ReadingsError",
     "WallModel",
     "__version__",
@@ -46,6 +48,7 @@ __all__ = [
 
 # Loaded on first use, so that `calib --help` does not wait for the numerical libraries.
 _HOMES = {
+    "Objective": "calib.jobs.objective",
     "WallModel": "calib.wall",
     "analyse": "calib.jobs.analyse",
     "backtest": "calib.jobs.backtest",

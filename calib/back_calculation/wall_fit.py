@@ -12,14 +12,14 @@ from calib.back_calculation.objections import objection
 from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.values import m_factor, values_of
 from calib.calibration import selection
-from calib.calibration.held_to_priors import READINGS_PER_PROFILE, Best, HeldFit
+from calib.calibration.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
 from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM, Evidence
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.pointwise import Pointwise, pointwise, spread_evenly
 from calib.calibration.likelihood.reading_error import FINEST_MM, READING_ERROR
 from calib.calibration.priors import Prior
 from calib.calibration.problem import COARSENING, parameter_table
-from calib.calibration.samples import Sample, draw, why_failed
+from calib.calibration.samples import STALLED, Sample, draw, why_failed
 from calib.case import Case
 from calib.forecasting.draws import Predictor
 from calib.phrases import hinted, phrase
@@ -28,11 +28,8 @@ from calib.readings.spikes import measured_peak
 from calib.wall.model import Solver
 
 AS_NOISE = 1.3  # A misfit within this factor of the reading error is as good as none.
-# Springs that are not exact meet a few stages more closely than they will meet the whole job.
-LEAST_MISFIT = 0.03  # of the peak
 AS_GOOD = 1.0  # of chi-squared
 MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must lie.
-STALLED = 3.0  # A draw whose log density is this much above the best fit's shows that the optimiser stopped short.
 
 Sets = Mapping[str, Array]
 
@@ -71,8 +68,7 @@ class WallFit:
             return self._summed_up(best, None, {})
         sample, peak = self._drawn(best)
         if sample.log_probability.max() > peak + STALLED:
-            highest = {name: draws[[sample.log_probability.argmax()]] for name, draws in sample.flat.items()}
-            best = self.fit.best(self.wall.target, self.fit.prior.points(highest)) or best
+            best = self.fit.best(self.wall.target, self.fit.prior.points(sample.highest)) or best
             sample, peak = self._drawn(best)
         if failure := why_failed(sample, peak):
             return Withheld(failure)
@@ -85,8 +81,9 @@ class WallFit:
         return self.wall.target.errors(self._misfit_mm(best))
 
     def _misfit_mm(self, best: Best) -> float:
+        """Springs that are not exact meet a few stages more closely than they will meet the whole job."""
         peak = float(np.abs(self.wall.target.values * self.wall.target.judged).max())
-        return max(best.misfit_mm, 0.0 if self.is_exact else LEAST_MISFIT * peak)
+        return max(best.misfit_mm, 0.0 if self.is_exact else USUAL_MISFIT * peak)
 
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
@@ -120,7 +117,9 @@ class WallFit:
             yield medians
         centre, curve = fit.prior.points(medians), fit.computed(best.point[None])
         for tightness in (4.0, 1.0):
-            nearest = medians | fit.prior.at(fit.minimise(centre, curve[0], errors / tightness, centre[0], 0.03)[0])
+            nearest = medians | fit.prior.at(
+                fit.search(curve[0], errors / tightness, centre[0]).descend(centre, 0.03)[0]
+            )
             if chi_squared(nearest)[0] <= least + AS_GOOD + len(draws):
                 yield nearest
         ranks = np.array([each.argsort().argsort() / len(each) for each in draws.values()])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -149,14 +150,15 @@ def parameter_findings(
 def _bound_reached(marginal: Marginal, draws: Array) -> float | None:
     """A bound next to which a tenth of the posterior lies, and at least three times the prior's share."""
     bounded = np.isfinite(marginal.upper)
-    reach = AT_BOUND * (marginal.upper - marginal.lower if bounded else marginal.lower or marginal.centre)
+    scale: Any = np.log if marginal.distribution == "lognormal" and marginal.lower > 0 and bounded else np.asarray
+    reach = AT_BOUND * (scale(marginal.upper) - scale(marginal.lower) if bounded else marginal.lower or marginal.centre)
     from_prior = marginal.value(np.linspace(-3, 3, 601))
     weights = np.exp(-0.5 * np.linspace(-3, 3, 601) ** 2)
     for bound in (marginal.lower, marginal.upper):
         if marginal.distribution == "lognormal" and bound == 0:
             continue
-        expected = np.average(np.abs(from_prior - bound) < reach, weights=weights)
-        if np.mean(np.abs(draws - bound) < reach) > max(0.1, min(3 * expected, 0.9)):
+        expected = np.average(np.abs(scale(from_prior) - scale(bound)) < reach, weights=weights)
+        if np.mean(np.abs(scale(draws) - scale(bound)) < reach) > max(0.1, min(3 * expected, 0.9)):
             return bound
     return None
 

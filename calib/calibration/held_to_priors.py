@@ -11,18 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array, Indices
+from calib.calibration.likelihood.evidence import Evidence
 from calib.calibration.priors import Prior, family
 from calib.calibration.problem import parameter_table
+from calib.calibration.search import Search
+from calib.errors import NoEquilibriumError
+from calib.phrases import phrase
+from calib.readings.observations import FEW_MEASUREMENTS
 from calib.sampling.modes import LogDensity
 from calib.wall.model import Solution, Solver
 
 READINGS_PER_PROFILE = 8
 SMALLEST_MISFIT_MM = 0.05  # No closer fit is believed.
+USUAL_MISFIT = 0.03  # of the peak
 STARTS = (0.0, -1.0, 1.0)  # of every m, in the prior's standard deviations
 
 _STEP = 0.01
-_LONGEST_MOVE, _MET = 1.5, 0.3
-_MOST_STEPS = 30
+_MET, _MOST_ROUNDS = 0.3, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +85,12 @@ class HeldFit:
         with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
             return np.where(solution.stands[:, None], self._read(solution), np.inf)
 
-    def density(self, values: Array, errors: Array) -> LogDensity:
-        def log_probability(points: Array) -> Array:
-            return -0.5 * ((((self.computed(points) - values) / errors) ** 2).sum(axis=1) + (points**2).sum(axis=1))
+    def search(self, values: Array, errors: Array, centre: Array | float = 0.0) -> Search:
+        return Search(lambda points: np.hstack([(self.computed(points) - values) / errors, points - centre]))
 
-        return log_probability
+    def density(self, values: Array, errors: Array) -> LogDensity:
+        search = self.search(values, errors)
+        return lambda points: -0.5 * search.costs(points)
 
     def best(self, target: Target, more_starts: Array | None = None) -> Best | None:
         """With the misfit that the springs really leave as their error. None if the wall stands at no start."""
@@ -96,25 +102,34 @@ class HeldFit:
         if not len(points):
             return None
         misfit = max(0.1 * float(np.abs(target.values * target.deflections).max()), SMALLEST_MISFIT_MM)
-        for _ in range(_MOST_STEPS):
-            points, costs = self.minimise(points, target.values, target.errors(misfit), 0.0, 0.03)
+        for _ in range(_MOST_ROUNDS):
+            points, costs = self.search(target.values, target.errors(misfit)).descend(points, 0.03)
             # Starts that have met go on as one.
             points = points[costs.argsort()]
             points = points[~np.tril(np.linalg.norm(points[:, None] - points, axis=-1) < _MET, -1).any(axis=1)]
             best = points[0]
             before, misfit = misfit, target.misfit(self.computed(best[None])[0])
             if abs(misfit / before - 1) < 0.02:
-                return Best(
-                    self.minimise(points[:1], target.values, target.errors(misfit), 0.0, 1e-3)[0][0], misfit, True
-                )
+                polished = self.search(target.values, target.errors(misfit)).descend(points[:1], 1e-3)[0]
+                return Best(polished[0], misfit, True)
         return Best(best, misfit, False)
+
+    def best_or_raise(self, target: Target, more_starts: Array | None = None) -> Best:
+        if (best := self.best(target, more_starts)) is None:
+            self.solver.solve_or_raise(self.solver.table({}))
+            message = phrase(
+                "{case}: the wall does not stand at the priors' centres. Check [fit.priors].",
+                case=self.solver.case.label,
+            )
+            raise NoEquilibriumError(message)
+        return best
 
     def standard_errors(self, target: Target, best: Best) -> dict[str, float]:
         """Of the values, by linearisation."""
         if not self.prior.names:
             return {}
         point, colouring = best.point[None], self.prior.colouring
-        slopes = self._jacobian(point, self.computed(point))[0] / target.errors(best.misfit_mm)
+        slopes = self._slopes(best.point, target.errors(best.misfit_mm))
         covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)))
         spreads = np.sqrt(np.diag(colouring.T @ covariance @ colouring))
         ends = self.prior.values(point @ colouring + _STEP * np.array([-spreads, spreads]))
@@ -122,44 +137,20 @@ class HeldFit:
 
     def moves(self, point: Array, errors: Array, others: Mapping[str, Array]) -> Array:
         """How far the best `point` moves if held parameters take `others` values, by linearisation."""
-        here = self.computed(point[None])
-        slopes = self._jacobian(point[None], here)[0] / errors
+        here, slopes = self.computed(point[None]), self._slopes(point, errors)
         changes = np.nan_to_num((self.rows({**self.prior.at(point[None]), **others}) - here) / errors, posinf=0.0)
-        return -np.linalg.solve(slopes @ slopes.T + np.eye(len(slopes)), slopes @ changes.T).T
+        return np.linalg.solve(slopes @ slopes.T + np.eye(len(slopes)), -slopes @ changes.T).T.astype(float)
 
-    def minimise(
-        self, starts: Array, values: Array, errors: Array, centre: Array | float, tolerance: float
-    ) -> tuple[Array, Array]:
-        """Levenberg–Marquardt from each start, up to a step that promises under `tolerance`. Gives points and costs."""
-        points, (count, size) = starts.copy(), starts.shape
+    def _slopes(self, point: Array, errors: Array) -> Array:
+        """(parameters, rows), in errors."""
+        search = Search(lambda points: self.computed(points) / errors)
+        return search.slopes(point[None], search.misses(point[None]))[0]
 
-        def costs_at(trial: Array) -> tuple[Array, Array]:
-            computed = self.computed(trial)
-            return (((values - computed) / errors) ** 2).sum(axis=1) + ((trial - centre) ** 2).sum(axis=1), computed
 
-        costs, computed = costs_at(points)
-        damping, moving = np.zeros(count), np.isfinite(costs) & (size > 0)
-        for _ in range(_MOST_STEPS):
-            if not len(own := np.flatnonzero(moving)):
-                break
-            slopes = self._jacobian(points[own], computed[own]) / errors
-            downhill = (slopes @ ((values - computed[own]) / errors)[..., None])[..., 0] + centre - points[own]
-            curvature = slopes @ slopes.transpose(0, 2, 1) + (1 + damping[own, None, None]) * np.eye(size)
-            step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
-            promised = (step * downhill).sum(axis=1)
-            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
-            trial_costs, trial = costs_at(points[own] + step)
-            gain = costs[own] - trial_costs
-            kept = own[gain > 0]
-            points[kept] += step[gain > 0]
-            costs[kept], computed[kept] = trial_costs[gain > 0], trial[gain > 0]
-            damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4, 4 * damping[own] + 1)
-            moving[own] = promised > tolerance
-        return points, costs
+def fit_to_readings(solver: Solver, evidence: Evidence, prior: Prior) -> HeldFit:
+    return HeldFit(solver, prior, lambda solution: evidence.measured - evidence.residuals(solution)[0])
 
-    def _jacobian(self, points: Array, at_points: Array) -> Array:
-        """(samples, parameters, rows). It is nil in a direction in which the wall falls."""
-        count, size = points.shape
-        computed = self.computed((points[:, None] + _STEP * np.eye(size)).reshape(-1, size))
-        slopes = (computed.reshape(count, size, -1) - at_points[:, None]) / _STEP
-        return np.where(np.isfinite(slopes), slopes, 0.0)
+
+def least_scatter(measured: Array) -> float:
+    """So few readings could be met exactly, and would then claim to have no error."""
+    return USUAL_MISFIT * float(np.abs(measured).max()) * (len(measured) < FEW_MEASUREMENTS)

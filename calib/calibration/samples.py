@@ -21,6 +21,7 @@ FEWEST_DISTINCT = 20  # draws, of a parameter that has moved
 # A draw's log density lies about half the dimensions below the peak. If the highest lies this much lower than the
 # dimensions allow, the draws are from another hill.
 BELOW_THE_PEAK = 10.0
+STALLED = 3.0  # A draw whose log density is this much above the best fit's shows that the optimiser stopped short.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +45,11 @@ class Sample:
     @property
     def flat(self) -> dict[str, Array]:
         return {name: values.ravel() for name, values in self.draws.items()}
+
+    @property
+    def highest(self) -> dict[str, Array]:
+        """The most probable draw."""
+        return {name: values[[self.log_probability.argmax()]] for name, values in self.flat.items()}
 
     def thinned(self, count: int) -> dict[str, Array]:
         """At most `count` draws of each parameter, spread evenly over the chains."""

@@ -24,6 +24,11 @@ class Language(StrEnum):
     zh = "zh"
 
 
+class FigureFormat(StrEnum):
+    pdf = "pdf"
+    svg = "svg"
+
+
 AlarmOption = Annotated[
     bool,
     typer.Option("--fail-on-alarm", help=phrase("Exit with status 4 if a limit has been passed or is likely to be.")),
@@ -36,6 +41,12 @@ AsOfOption = Annotated[
     ),
 ]
 CaseArgument = Annotated[Path, typer.Argument(metavar=phrase("CASE"), help=phrase("The case file."))]
+FiguresOption = Annotated[
+    FigureFormat | None,
+    typer.Option(
+        "--figures", help=phrase("Also write the figures in this form, without titles, into a folder 'figures'.")
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help=phrase("Write one JSON document to standard output."))]
 # `main` has by then put the chosen language into the variable.
 LanguageOption = Annotated[

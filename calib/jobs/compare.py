@@ -18,7 +18,7 @@ from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import ranking
 from calib.scoring.left_out import Replay
-from calib.scoring.ranking import CANDIDATES, Ranked
+from calib.scoring.ranking import CANDIDATES, Ranked, candidate_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ def compare(
 
     def starting(name: str, stage: str) -> None:
         if progress is not None:
-            text = phrase("{correction}: forecasting {stage}", correction=name, stage=stage)
+            text = phrase("{correction}: forecasting {stage}", correction=candidate_name(name), stage=stage)
             progress(next(started) / (len(CANDIDATES) * len(stages)), text)
 
     trials, errors = {}, []
@@ -109,18 +109,18 @@ def compare(
 
 
 def _verdict(ranked: Sequence[Ranked], stages: int, converged: bool) -> str:
-    level = [each.name for each in ranked if not each.worse_than_best]
-    worse = listed(each.name for each in ranked if each.worse_than_best)
+    level = [candidate_name(each.name) for each in ranked if not each.worse_than_best]
+    worse = listed(candidate_name(each.name) for each in ranked if each.worse_than_best)
     if len(ranked) == 1:
-        text = phrase("Only {name} could be tried.", name=level[0])
+        text = phrase("Only one could be tried: {name}.", name=level[0])
     elif not worse:
         text = phrase(
             "The corrections cannot be told apart on these readings (stages left out: {count}).", count=stages
         )
     elif len(level) == 1:
-        text = phrase('"{name}" forecasts these readings better than the others.', name=level[0])
+        text = phrase("Best on these readings: {name}.", name=level[0])
     else:
-        text = phrase("{level} cannot be told apart. Worse than the best: {worse}.", level=listed(level), worse=worse)
+        text = phrase("Level at the top: {level}. Worse than those: {worse}.", level=listed(level), worse=worse)
     if converged:
         return text
     doubt = phrase("Some calibrations did not converge, so the scores may be wrong. Raise max_steps in [fit].")

@@ -112,6 +112,13 @@ class Run(Record, Result):
         """
         return save_run(self, Path(folder), language)
 
+    def save_figures(self, folder: str | os.PathLike[str], kind: str = "pdf", language: str = DEFAULT) -> list[Path]:
+        """Write the figures as "pdf" or "svg", without titles."""
+        from calib.report.drawn import export_figures
+
+        check_language(language)
+        return export_figures(self, Path(folder), kind, language)
+
     def plot_peaks(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's peak with its band, the measured peaks, the alarm value and earlier forecasts."""
         from calib.report.figures.stages import plot_peaks

@@ -12,6 +12,7 @@ from calib.case import Case
 from calib.forecasting.results import Outlook
 from calib.phrases import resolved
 from calib.report.content.report import run_report
+from calib.report.figures.export import check_format, export
 from calib.report.figures.posterior import trace_figure
 from calib.report.figures.run import report_figures, stage_sheets
 from calib.report.figures.saving import png_soon, svg
@@ -73,3 +74,9 @@ def write_report(record: Record, file: Path, language: str) -> None:
         write_document(report, file, language)
     else:
         write_text(file, run_page(report, language))
+
+
+def export_figures(record: Record, folder: Path, kind: str, language: str) -> list[Path]:
+    check_format(kind)
+    figures = report_figures(record, language) | stage_sheets(record.case, record.outlook, language)
+    return export(figures | {"traces": trace_figure(traced(record), language)}, folder, kind)

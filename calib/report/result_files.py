@@ -15,10 +15,14 @@ from calib.store.files import write_json
 # Written for some cases only. One that an earlier result left behind would be taken for part of this one.
 _OCCASIONAL = {
     "analysis": ("supports.png",),
-    "fit": ("stages.csv", "m_against_dig.png"),
+    "fit": (
+        "stages.csv", "m_against_dig.png", "posterior.csv", "posterior_layers.csv", "posterior_profiles.csv",
+        "posterior.nc", "posterior_deflection.png", "posterior_against_dig.png", "prior_posterior.png", "corner.png",
+        "traces.png",
+    ),
     "ground": ("structures.csv", "along_wall.csv", "along_wall.png", "rebound.csv", "rebound.png"),
     "heave": ("suction.csv", "suction.png"),
-}
+}  # fmt: skip
 
 
 def write_files(

@@ -37,13 +37,13 @@ def tenths(value: float | None) -> str:
 
 
 def interval(band: Quantiles | None, places: int | None = None) -> str:
-    """Such as "41.2 (33.0 to 50.4)"; to three significant digits unless `places` is given."""
+    """Such as "41.2 (33.0 to 50.4)"; to `places`, or else to three significant digits or as many as tell them apart."""
     if band is None:
         return NOTHING
-    low, median, high = (
-        figures(value) if places is None else f"{value:z.{places}f}" for value in (band.q05, band.q50, band.q95)
-    )
-    if band.q05 == band.q95:
+    values = band.q05, band.q50, band.q95
+    digits = next((count for count in (3, 4, 5) if len({figures(value, count) for value in values}) == 3), 3)
+    low, median, high = (figures(value, digits) if places is None else f"{value:z.{places}f}" for value in values)
+    if not band.q05 < band.q95:
         return median
     return phrase("{median} ({low} to {high})", median=median, low=low, high=high)
 

@@ -14,6 +14,7 @@ from calib.calibration.priors import marginal_priors
 from calib.calibration.problem import forecast_solver, forecast_wall
 from calib.case import Case
 from calib.case.options import AT_REST, Correction
+from calib.phrases import phrase
 from calib.readings.spikes import spikes
 from calib.sampling.threads import serial_blas
 from calib.scoring.left_out import LeftOut, Replay
@@ -123,3 +124,8 @@ def rank(trials: Mapping[str, Trial]) -> tuple[Ranked, ...]:
             )
         )
     return tuple(ranked)
+
+
+def candidate_name(name: str) -> str:
+    """For people, to whom "none" would say that there is no such candidate. The others are as a case names them."""
+    return name if CANDIDATES.get(name, True) else phrase("the uncorrected model")

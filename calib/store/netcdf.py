@@ -16,6 +16,7 @@ from calib.calibration.likelihood.pointwise import Pointwise
 from calib.calibration.names import parameter_name
 from calib.calibration.priors import unit_of
 from calib.calibration.samples import Sample
+from calib.store.files import replacing
 from calib.version import __version__
 
 POSTERIOR = "posterior"
@@ -37,6 +38,13 @@ def writing(path: Path) -> Iterator[h5netcdf.File]:
 def opened(path: Path) -> Iterator[h5netcdf.File]:
     with path.open("rb") as stream, h5netcdf.File(stream, "r") as file:
         yield file
+
+
+def write_samples(path: Path, samples: Mapping[str, Sample]) -> None:
+    """By group."""
+    with replacing(path) as scratch, writing(scratch) as file:
+        for name, sample in samples.items():
+            write_sample(file, name, sample)
 
 
 def write_sample(file: h5netcdf.File, name: str, sample: Sample, prefix: str = "") -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, Indices
 from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.calibration.likelihood.reading_error import WALK_AS_WHITE, survey_parts
 from calib.case import Case
@@ -93,6 +93,11 @@ class Evidence:
         overshoot = np.maximum(largest - computed[:, self._peak_rows], 0.0)[:, self._located]
         computed[:, self._peak_rows[~self._located]] = largest[:, ~self._located]
         return self.measured - computed, overshoot
+
+    def rows_by_stage(self) -> dict[int, Indices]:
+        """Each stage's from the top down."""
+        rows = {int(stage): np.flatnonzero(self.row_stage == stage) for stage in np.unique(self.row_stage)}
+        return {stage: own[np.argsort(self.depths[own], kind="stable")] for stage, own in rows.items()}
 
     def missed(self, residuals: Array) -> Missed:
         """The root mean square of all the residuals or, if it is larger, of the last stage's; against the peak."""

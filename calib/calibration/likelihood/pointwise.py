@@ -22,8 +22,7 @@ class Pointwise:
 def spread_evenly(evidence: Evidence, per_stage: float) -> Indices:
     """So many rows of each stage. Neighbours miss alike, so to leave out one of all the readings would test nothing."""
     chosen = []
-    for stage in np.unique(evidence.row_stage):
-        rows = np.flatnonzero(evidence.row_stage == stage)
+    for rows in evidence.rows_by_stage().values():
         count = int(np.clip(round(per_stage), 1, len(rows)))
         chosen.append(rows[((np.arange(count) + 0.5) * len(rows) / count).astype(int)])
     return np.concatenate(chosen)

@@ -6,20 +6,24 @@ import typer
 
 from calib.cli.common import (
     CaseArgument,
+    FiguresOption,
     JsonOption,
     Language,
     LanguageOption,
     OutOption,
+    SeedOption,
     ThroughOption,
     finish,
     print_json,
 )
+from calib.errors import CalibError
 from calib.phrases import phrase
 
 DESCRIPTION = (
     phrase("Fit the wall to the readings by least squares."),
     phrase(
-        "With --per-stage and --out it also plots m against the dig depth. For intervals and forecasts, use "
+        "With --posterior it gives intervals, and says what the readings determine. With --per-stage and --out it "
+        "also plots m against the dig depth. The exit status is 3 if a search did not converge. For forecasts, use "
         "`calib run`."
     ),
 )
@@ -38,37 +42,37 @@ def command(
     priors: Annotated[
         bool, typer.Option("--priors", help=phrase("Hold the values to the priors, so none runs wild."))
     ] = False,
+    posterior: Annotated[
+        bool, typer.Option("--posterior", help=phrase("Also sample the fitted parameters, with their priors."))
+    ] = False,
+    seed: SeedOption = 0,
     out: OutOption = None,
+    figures: FiguresOption = None,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
     """
     calib example staged demo
     calib fit demo/case.toml --per-stage --vary "m.*" --out fitted
+    calib fit demo/case.toml --posterior --per-stage --out fitted
     """
     from calib.jobs.fit import fit
     from calib.report.terminal import Terminal
-    from calib.report.text.fit import joint_listing, stage_listing
+    from calib.report.text.fit import print_fit
 
-    result = fit(case, through, per_stage=per_stage, vary=vary, priors=priors)
+    if figures and out is None:
+        raise CalibError(phrase("--figures needs a folder. Add --out DIR."))
+    result = fit(case, through, per_stage=per_stage, vary=vary, priors=priors, posterior=posterior, seed=seed)
     if out is not None:
         result.save(out, language)
+        if figures:
+            result.save_figures(out / "figures", figures.value, language)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())
     else:
         terminal.say(result.name or result.case.label, "bold")
-        terminal.say(
-            phrase(
-                "Sum of squares {objective:.5g} mm² over {count} readings: {rms:.2f} mm each (root mean square).",
-                objective=result.objective_mm2,
-                count=result.readings,
-                rms=result.rms_mm,
-            )
-        )
-        terminal.listing(joint_listing(result.parameters))
-        terminal.listing(stage_listing(result.stages))
-        terminal.say()
+        print_fit(result, result.stages, terminal)
     for note in result.notes:
         terminal.say(note)
     terminal.saved_in(out)

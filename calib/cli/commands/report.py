@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli.common import JsonOption, Language, LanguageOption, finish, print_json
+from calib.cli.common import FiguresOption, JsonOption, Language, LanguageOption, finish, print_json
 from calib.phrases import phrase
 
 DESCRIPTION = (
@@ -26,6 +26,7 @@ def command(
         Path | None,
         typer.Option(metavar=phrase("REVISED"), help=phrase("A copy of the case in which later stages are changed.")),
     ] = None,
+    figures: FiguresOption = None,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
@@ -45,6 +46,11 @@ def command(
     if not (findings.converged and findings.fits):
         print_verdict(findings, terminal)
     terminal.say(phrase("Report: {path}", path=str(out)))
+    if figures:
+        from calib.report.drawn import export_figures
+
+        export_figures(record, out.parent / "figures", figures.value, language)
+        terminal.say(phrase("Figures: {path}", path=str(out.parent / "figures")))
     if as_json:
         print_json({"file": str(out), "converged": findings.converged, "fits": findings.fits})
     finish(findings.converged, False)

@@ -27,7 +27,7 @@ def soil_blocks(findings: Findings) -> Iterator[Block]:
     if found is not None:
         yield Table(soil.value_listing(phrase("Back-calculated parameters"), found.parameters, found.plain))
         yield Bullets("", [sentences(*soil.uses(found, plain=False)), sentences(*soil.plain_uses(found))])
-        yield Table(soil.layer_listing(findings))
+        yield Table(soil.layer_listing(findings.layers))
 
 
 def diagnostic_blocks(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:

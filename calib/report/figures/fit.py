@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from calib.calibration.least_squares import Comparison, StageFit
 from calib.case import Case
 from calib.phrases import phrase, translate
+from calib.quantiles import Band
 from calib.report.figures.section import draw_backdrop, shortened
 from calib.report.figures.soil import Series, draw_m_against_dig
 from calib.report.figures.style import axes_or_new, new_figure, style
@@ -38,7 +39,8 @@ def plot_m(stages: Sequence[StageFit], ax: Axes | None, language: str) -> Axes:
         known = [
             (dig, e.value, np.exp(e.stderr / e.value)) for dig, e in own if e.stderr is not None and e.stderr < e.value
         ]
-        series.append((name[2:], own[0][1].design, [(dig, m / spread, m, m * spread) for dig, m, spread in known]))
+        rows = [(dig, Band(m / spread, m, m * spread), True) for dig, m, spread in known]
+        series.append(Series(name[2:], own[0][1].design, rows))
     caption = phrase("Each stage alone, ± one standard error. Dotted: design. Undetermined values are left out.")
     return draw_m_against_dig(axes_or_new(ax), series, caption, language)
 

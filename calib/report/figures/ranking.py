@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, new_figure, style
-from calib.scoring.ranking import Ranked
+from calib.scoring.ranking import Ranked, candidate_name
 
 
 @style()
@@ -20,7 +20,7 @@ def plot_ranking(ranking: Sequence[Ranked], ax: Axes | None, language: str) -> A
             x, y, errors = zip(*rows, strict=True)
             ax.errorbar(x, y, xerr=errors, fmt="o", color=colour, capsize=3, label=translate(label, language))
     ax.axvline(0, color=MUTED, linewidth=0.6)
-    ax.set_yticks(range(len(ranking)), [ranked.name for ranked in ranking])
+    ax.set_yticks(range(len(ranking)), [translate(candidate_name(ranked.name), language) for ranked in ranking])
     ax.set_ylim(len(ranking) - 0.5, -0.5)
     ax.set_xlabel(translate(phrase("Log score less the best one's, ± one standard error"), language))
     ax.legend(loc="upper left", fontsize=8)

@@ -80,9 +80,8 @@ def png_soon(figure: Figure, heading: str, pool: Executor) -> Future[bytes]:
 
 
 def _painted(figure: Figure, heading: str, dpi: float) -> np.ndarray:
-    """With one warning that names a font to install, in place of Matplotlib's one for each character."""
     width, height = figure.get_size_inches()
-    with _drawing(figure, dpi) as missing_glyphs:
+    with drawing(figure, dpi) as missing_glyphs:
         renderer = _Raster(int(width * dpi), int((height + _HEADING_IN * bool(heading)) * dpi), dpi)
         pixels = np.asarray(renderer.buffer_rgba())
         pixels[:] = 255
@@ -90,20 +89,25 @@ def _painted(figure: Figure, heading: str, dpi: float) -> np.ndarray:
         text = figure.text(0.1 / width, 1 + 0.08 / height, heading, fontsize=size, color="#555a62")
         figure.draw(renderer)
         text.remove()
-    if missing_glyphs:
+    warn_of_missing_glyphs(missing_glyphs)
+    return pixels
+
+
+def warn_of_missing_glyphs(missing: list[str]) -> None:
+    """Once, naming a font to install, in place of Matplotlib's warning for each character."""
+    if missing:
         message = phrase(
-            "No font here has all the characters of the PNG and Word figures, so some show as boxes. For Chinese, "
+            "No font here has all the characters of the PNG, PDF and Word figures, so some show as boxes. For Chinese, "
             "install Noto Sans CJK SC (Debian: fonts-noto-cjk) and delete Matplotlib's font cache. The HTML report is "
             "not affected."
         )
         warnings.warn(CalibWarning(message), stacklevel=1)
-    return pixels
 
 
 def svg(figure: Figure) -> str:
     """Text stays text, so the reader's browser finds a font for it."""
     stream, (width, height) = io.StringIO(), 72 * figure.get_size_inches()
-    with _drawing(figure, 72):
+    with drawing(figure, 72):
         renderer = _Vector(width, height, stream, metadata=_NO_METADATA)
         figure.draw(renderer)
         renderer.finalize()
@@ -111,7 +115,7 @@ def svg(figure: Figure) -> str:
 
 
 @contextmanager
-def _drawing(figure: Figure, dpi: float) -> Iterator[list[str]]:
+def drawing(figure: Figure, dpi: float) -> Iterator[list[str]]:
     """Lays the figure out, the first time only. Gives a list that ends with the warnings of missing glyphs."""
     missing: list[str] = []
     with style(), warnings.catch_warnings(record=True) as caught:

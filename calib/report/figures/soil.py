@@ -1,17 +1,25 @@
 """The back-calculated m against the depth dug."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from calib.back_calculation.results import StageSprings
 from calib.phrases import phrase, translate
+from calib.quantiles import Band
 from calib.report.figures.section import shortened
 from calib.report.figures.style import axes_or_new, style
 
-# A layer's name, its design m, and rows of dig depth, lower end, value and upper end.
-Series = tuple[str, float, Sequence[tuple[float, float, float, float]]]
+
+class Series(NamedTuple):
+    """One layer's m: rows of the dig depth, the band, and whether the readings determine it."""
+
+    name: str
+    design: float | None
+    rows: Sequence[tuple[float, Band, bool]]
 
 
 @style()
@@ -20,7 +28,7 @@ def plot_m(stages: Sequence[StageSprings], ax: Axes | None, language: str) -> Ax
     series: list[Series] = []
     for name, design in names.items():
         own = [(stage.dig_m, stage.parameters[name]) for stage in stages if name in stage.parameters]
-        series.append((name[2:], design, [(dig, v.q05, v.value, v.q95) for dig, v in own if v.determined != "no"]))
+        series.append(Series(name[2:], design, [(dig, v.band, True) for dig, v in own if v.determined != "no"]))
     caption = phrase("Back-calculated m of each stage alone (90 % interval), where determined. Dotted: design.")
     return draw_m_against_dig(axes_or_new(ax), series, caption, language)
 
@@ -31,12 +39,17 @@ def draw_m_against_dig(ax: Axes, series: Sequence[Series], caption: str, languag
     apart = 0.008 * (max(digs, default=0.0) - min(digs, default=0.0) or 1.0)
     for number, (name, design, rows) in enumerate(series):
         if rows:
-            (dig, low, m, high), colour = np.array(rows).T, f"C{number % 10}"
+            dig, low, m, high, known = np.array([(dig, *astuple(band), known) for dig, band, known in rows]).T
+            colour = f"C{number % 10}"
             dig = dig + apart * (number - (len(series) - 1) / 2)
             # A label that starts with an underscore would be left out of the legend.
             label = f" {shortened(name)}"
-            ax.errorbar(dig, m, [m - low, high - m], marker="o", ms=4, capsize=3, color=colour, label=label)
-            ax.axhline(design, color=colour, linewidth=0.8, linestyle=":")
+            shown = np.where(known, m, np.nan)
+            ax.errorbar(dig, shown, [m - low, high - m], marker="o", ms=4, capsize=3, color=colour, label=label)
+            ax.plot(dig[known == 0], m[known == 0], "o", ms=4, color=colour, markerfacecolor="white")
+            ax.vlines(dig[known == 0], low[known == 0], high[known == 0], color=colour, linewidth=0.5, alpha=0.5)
+            if design is not None:
+                ax.axhline(design, color=colour, linewidth=0.8, linestyle=":")
     if ax.containers:
         ax.set_yscale("log")
         ax.yaxis.set_major_formatter("{x:.0f}")

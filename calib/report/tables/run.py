@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib.back_calculation.results import BackCalculation, Value
 from calib.back_calculation.site import SiteLayer
-from calib.calibration.findings import ParameterFinding
+from calib.calibration.findings import LayerFinding, ParameterFinding
 from calib.diagnostics.results import Check, Driver
 from calib.forecasting.results import Exceedance, Outlook, StageForecast
 from calib.phrases import phrase, translate
@@ -23,12 +23,6 @@ from calib.store.record import Record
 def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
     """Tables that would be empty are left out."""
     findings = record.findings
-    layers = (
-        {"layer": layer.name, **band("m_{}_kN_m4", layer.m)}
-        | (band("m_corrected_{}_kN_m4", layer.m_corrected) if record.case.model.liu else {})
-        | (band("ocr_{}", layer.ocr) | band("c_oc_{}_kPa", layer.c_oc) if record.case.model.liu else {})
-        for layer in findings.layers
-    )
     earlier = (
         {"stage": e.stage, "issued": e.issued, "through": e.through, **band("peak_{}_mm", e.peak_mm)}
         | {"measured_peak_mm": e.measured_peak_mm, "held": e.held, "coverage": e.coverage, "remark": e.remark}
@@ -55,20 +49,20 @@ def run_tables(record: Record, language: str = "en") -> dict[str, pd.DataFrame]:
         for distance, settlement in zip(line.distance_m, line.settlement_mm, strict=True)
     )
     tables = outlook_tables(record.outlook, language) | {
-        "back_calculated": _frame(_back_calculated(record.back_calculated), language),
-        "layers": _frame(layers, language),
-        "m_against_dig": _frame(_m_against_dig(record.back_calculated), language),
+        "back_calculated": frame(_back_calculated(record.back_calculated), language),
+        "layers": frame(layer_rows(findings.layers), language),
+        "m_against_dig": frame(_m_against_dig(record.back_calculated), language),
         "checks": _of_dataclasses(findings.checks, Check, language),
-        "parameters": _frame(_parameters(record), language),
-        "forecast_parameters": _frame(finding_rows(findings.forecast_parameters), language),
+        "parameters": frame(_parameters(record), language),
+        "forecast_parameters": frame(finding_rows(findings.forecast_parameters), language),
         "drivers": _of_dataclasses(findings.drivers, Driver, language),
         "limits_passed": _of_dataclasses(record.outlook.exceedances, Exceedance, language),
         "surveys": _of_dataclasses(record.observations.surveys, SurveyRecord, language),
-        "earlier_forecasts": _frame(earlier, language),
-        "latest_surveys": _frame(judged, language),
-        "borrowed": _frame(borrowed, language),
+        "earlier_forecasts": frame(earlier, language),
+        "latest_surveys": frame(judged, language),
+        "borrowed": frame(borrowed, language),
         "site_m": site_m_table(neighbours_layers(record)),
-        "settlements": _frame(points, language),
+        "settlements": frame(points, language),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -103,12 +97,12 @@ def outlook_tables(outlook: Outlook, language: str = "en") -> dict[str, pd.DataF
         for d in outlook.days_ahead
     )
     tables = {
-        "stages": _frame(peaks, language),
+        "stages": frame(peaks, language),
         "deflections": pd.concat(map(_deflections, stages), ignore_index=True),
         "moments": pd.concat(map(_moments, stages), ignore_index=True),
-        "support_forces": _frame(forces, language),
-        "alarms": _frame(alarms, language),
-        "days_ahead": _frame(days, language),
+        "support_forces": frame(forces, language),
+        "alarms": frame(alarms, language),
+        "days_ahead": frame(days, language),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -122,12 +116,12 @@ def site_table(sections: Sequence[SiteSection]) -> pd.DataFrame:
             row |= band("next_peak_{}_mm", standing.next_peak_mm)
         row["error"] = section.error
         rows.append(row | ({key: getattr(standing, key) for key in _DAILY_COLUMNS} if standing else {}))
-    return _frame(rows, "en")
+    return frame(rows, "en")
 
 
 def site_m_table(layers: Sequence[SiteLayer]) -> pd.DataFrame:
     rows = ({"layer": x.name, "sections": x.sections, **band("m_{}_kN_m4", x.m), "spread": x.spread} for x in layers)
-    return _frame(rows, "en")
+    return frame(rows, "en")
 
 
 def band(column: str, values: Band | None) -> dict[str, float]:
@@ -151,6 +145,15 @@ def finding_rows(parameters: Mapping[str, ParameterFinding]) -> Iterator[dict[st
     for name, p in parameters.items():
         row = {"parameter": name, "unit": p.unit, **band("{}", p.band), **band("prior_{}", p.prior)}
         yield row | {key: getattr(p, key) for key in _FINDING_COLUMNS}
+
+
+def layer_rows(layers: Iterable[LayerFinding]) -> Iterator[dict[str, Any]]:
+    for layer in layers:
+        row = {"layer": layer.name, **band("m_{}_kN_m4", layer.m)}
+        if layer.m_corrected:
+            row |= band("m_corrected_{}_kN_m4", layer.m_corrected) | band("ocr_{}", layer.ocr)
+            row |= band("c_oc_{}_kPa", layer.c_oc)
+        yield row
 
 
 def _parameters(record: Record) -> Iterator[dict[str, Any]]:
@@ -202,10 +205,10 @@ def _moments(stage: StageForecast) -> pd.DataFrame:
 
 
 def _of_dataclasses(items: Sequence[Any], kind: type, language: str) -> pd.DataFrame:
-    return _frame(({field.name: getattr(item, field.name) for field in fields(kind)} for item in items), language)
+    return frame(({field.name: getattr(item, field.name) for field in fields(kind)} for item in items), language)
 
 
-def _frame(rows: Iterable[dict[str, Any]], language: str) -> pd.DataFrame:
+def frame(rows: Iterable[dict[str, Any]], language: str) -> pd.DataFrame:
     def cell(value: Any) -> Any:
         if isinstance(value, tuple):
             return ", ".join(str(cell(item)) for item in value)

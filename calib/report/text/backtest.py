@@ -8,7 +8,7 @@ from calib.report.terminal import Terminal
 from calib.report.wording import NOTHING, interval, percent, tenths
 from calib.scoring.backtest import ScoredForecast
 from calib.scoring.daily import DailyScore
-from calib.scoring.ranking import Ranked
+from calib.scoring.ranking import Ranked, candidate_name
 
 
 def forecast_listings(forecasts: Sequence[ScoredForecast]) -> list[Listing]:
@@ -46,11 +46,11 @@ def ranking_listing(ranking: Sequence[Ranked]) -> Listing:
         phrase("Peak error (mm)"),
         phrase("Against the best"),
     ]
-    rows = [[ranking[0].name, tenths(ranking[0].log_score), "", tenths(ranking[0].peak_error_mm), ""]]
+    rows = [[candidate_name(ranking[0].name), tenths(ranking[0].log_score), "", tenths(ranking[0].peak_error_mm), ""]]
     for other in ranking[1:]:
         behind = tenths(-other.difference) + ("" if other.stderr is None else f" ± {other.stderr:.1f}")
         verdict = phrase("worse") if other.worse_than_best else phrase("cannot be told apart")
-        rows.append([other.name, tenths(other.log_score), behind, tenths(other.peak_error_mm), verdict])
+        rows.append([candidate_name(other.name), tenths(other.log_score), behind, tenths(other.peak_error_mm), verdict])
     return Listing(phrase("Forecasts of the stages left out, best first"), header, rows, text_columns=(0, 4))
 
 

@@ -1,8 +1,9 @@
 """The back-calculated soil values, in sentences and small tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from calib.back_calculation.results import BackCalculation, Springs, Value
+from calib.calibration.findings import LayerFinding
 from calib.calibration.names import parameter_name
 from calib.calibration.priors import Determined, family
 from calib.diagnostics.results import Findings
@@ -164,11 +165,11 @@ def remarks(springs: Springs) -> dict[str, str]:
     }
 
 
-def layer_listing(findings: Findings) -> Listing:
+def layer_listing(layers: Sequence[LayerFinding]) -> Listing:
     header = phrase("Layer"), phrase("Corrected m (kN/m⁴)"), "OCR", "c_oc (kPa)"
     rows = [
         (layer.name, *map(interval, (layer.m_corrected, layer.ocr, layer.c_oc)))
-        for layer in findings.layers
+        for layer in layers
         if layer.m_corrected is not None
     ]
     return Listing(phrase("The layers after unloading"), header, rows)
@@ -189,7 +190,7 @@ def print_soil(findings: Findings, terminal: Terminal) -> None:
     if shown := {name: value for name, value in found.parameters.items() if family(name) in _IN_SUMMARY}:
         listing = value_listing("", shown, found.plain)
         terminal.table(listing.header, listing.rows, listing.text_columns)
-    terminal.listing(layer_listing(findings))
+    terminal.listing(layer_listing(findings.layers))
     for paragraph in (uses(found, False), plain_uses(found)):
         terminal.say()
         for sentence in paragraph:

@@ -1,0 +1,64 @@
+"""Levenberg–Marquardt from many starts at once. They share each call of the solver, which costs thirty walls."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from calib.arrays import Array, Mask
+
+_STEP, _LONGEST_MOVE, _MOST_STEPS = 0.01, 1.5, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """For the least sum of squares of `misses`, which is (points, rows) and infinite where the wall does not stand.
+
+    The coordinates should have about unit scale.
+    """
+
+    misses: Callable[[Array], Array]
+    lower: Array | float = -np.inf
+    upper: Array | float = np.inf
+
+    def costs(self, points: Array) -> Array:
+        return (self.misses(points) ** 2).sum(axis=1)
+
+    def slopes(self, points: Array, at_points: Array, free: Mask | None = None) -> Array:
+        """(points, coordinates, rows). They are nil in a direction that is not `free`, or in which the wall falls."""
+        steps = np.where(points + _STEP > self.upper, -_STEP, _STEP)
+        point, axis = np.nonzero(np.ones(points.shape) if free is None else free)
+        moved, slopes = points[point], np.zeros((*points.shape, at_points.shape[1]))
+        moved[np.arange(len(point)), axis] += steps[point, axis]
+        slopes[point, axis] = (self.misses(moved) - at_points[point]) / steps[point, axis, None]
+        return np.where(np.isfinite(slopes), slopes, 0.0)
+
+    def descend(self, starts: Array, tolerance: float, free: Mask | None = None) -> tuple[Array, Array]:
+        """Points and their costs, once a step promises under `tolerance`. Each start moves only where it is `free`.
+
+        A cost of 1 should be a small one.
+        """
+        points, misses = starts.copy(), self.misses(starts)
+        free = np.ones(starts.shape, dtype=bool) if free is None else free
+        costs, damping = (misses**2).sum(axis=1), np.full(len(starts), 0.1)
+        moving = np.isfinite(costs) & free.any(axis=1)
+        for _ in range(_MOST_STEPS):
+            if not len(own := np.flatnonzero(moving)):
+                break
+            slopes = self.slopes(points[own], misses[own], free[own])
+            downhill = -(slopes @ misses[own, :, None])[..., 0]
+            held = np.where(downhill > 0, points[own] >= self.upper, points[own] <= self.lower)
+            slopes[held], downhill[held] = 0.0, 0.0
+            curvature = slopes @ slopes.transpose(0, 2, 1) + damping[own, None, None] * np.eye(points.shape[1])
+            step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
+            promised = (step * downhill).sum(axis=1)
+            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
+            tried = np.clip(points[own] + step, self.lower, self.upper)
+            there = self.misses(tried)
+            gain = costs[own] - (there**2).sum(axis=1)
+            kept = own[gain > 0]
+            points[kept], misses[kept] = tried[gain > 0], there[gain > 0]
+            costs[kept] -= gain[gain > 0]
+            damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4 + 1e-6, 4 * damping[own] + 1)
+            moving[own] = promised > tolerance
+        return points, costs
