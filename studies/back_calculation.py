@@ -125,7 +125,7 @@ def share_of_a_run(file: Path) -> float:
         start = time.perf_counter()
         run = calib.run(file).save(folder)
         whole = time.perf_counter() - start
-    draws, start = Predictor(run.posterior), time.perf_counter()
+    draws, start = Predictor(run.forecast_posterior), time.perf_counter()
     with serial_blas():
         back_calculate(draws)
     step = time.perf_counter() - start

@@ -36,7 +36,7 @@ def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:
         steps=steps, nwalkers=walkers, pos=start, seed=0, progress=False
     )
     seconds = time.perf_counter() - began
-    scores = problem.scores(result.chain).transpose(2, 1, 0)
+    scores = (result.chain @ problem.prior.colouring).transpose(2, 1, 0)
     return min(convergence.rhat_and_ess(own[None])[1] for own in scores), seconds
 
 

@@ -1,6 +1,6 @@
 """A program written against a release keeps working. Each release's list was made by that release's own code."""
 
-from calib.calibration import calibrate as calibration
+from calib.calibration import samples
 from calib.forecasting.draws import Predictor
 from tests.conftest import density_key, remembering
 from tests.paths import DATA
@@ -9,7 +9,7 @@ from tests.surface import surface
 
 def test_every_released_name_flag_field_and_file_is_still_there(monkeypatch):
     monkeypatch.setattr(Predictor.__init__, "__defaults__", (256,))  # Few draws give results of the same shape.
-    monkeypatch.setattr(calibration, "sample", remembering(calibration.sample, density_key))
+    monkeypatch.setattr(samples, "sample", remembering(samples.sample, density_key))
     lists = sorted((DATA / "released").glob("*.txt"))
     released = {line for file in lists for line in file.read_text(encoding="utf-8").splitlines()}
     assert "calib.ground.correlations" in released

@@ -14,17 +14,17 @@ from calib.calibration.held_to_priors import HeldFit
 from calib.calibration.likelihood.reading_error import FINEST_MM
 from calib.calibration.priors import family
 from calib.calibration.problem import COARSENING, forecast_wall
+from calib.calibration.samples import Peak, draw_roughly
 from calib.forecasting.draws import Predictor, as_planned
 from calib.readings.observations import deflection_stages
 from calib.recent import recent
-from calib.sampling.sampler import sample_roughly
 from calib.wall.model import Solver
 
 MOST_STAGES = 8
 
 
 def back_calculate(predictor: Predictor) -> BackCalculation | Withheld:
-    fit = _simplest_wall(predictor)
+    fit = simplest_wall(predictor)
     if isinstance(fit.springs, Withheld):
         return fit.springs
     free = [name for name in fit.prior.names if family(name) in walls.PLAIN_FAMILIES]
@@ -39,7 +39,7 @@ def back_calculate(predictor: Predictor) -> BackCalculation | Withheld:
 
 def quoted_springs(predictor: Predictor) -> Springs | Withheld:
     """The main set alone."""
-    return _simplest_wall(predictor).springs
+    return simplest_wall(predictor).springs
 
 
 def _measured(predictor: Predictor) -> list[int]:
@@ -48,7 +48,7 @@ def _measured(predictor: Predictor) -> list[int]:
 
 
 @recent()
-def _simplest_wall(predictor: Predictor) -> WallFit:
+def simplest_wall(predictor: Predictor) -> WallFit:
     """The forecast's wall; but the code's, if that leaves nothing except the reading error."""
     case = predictor.posterior.case
     # The next dig keeps the deep layers honest: they hardly act in the measured stages, and govern those to come.
@@ -76,9 +76,9 @@ def _each_stage(predictor: Predictor, fit: WallFit, springs: Springs) -> Iterato
         if not names or (best := own.best(wall.target, own.prior.points(quoted))) is None:
             continue
         errors = wall.target.errors(best.misfit_mm)
-        density = own.density(wall.target.values, errors)
-        chains = sample_roughly(density, len(names), predictor.posterior.seed, best.point[None])
-        points = chains.coordinates.reshape(-1, len(names))[: springs.sample.log_probability.size]
+        peak = Peak(best.point, own.search(wall.target.values, errors))
+        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, predictor.posterior.seed, peak)
+        points = own.prior.points(alone.thinned(springs.sample.log_probability.size))
         others = {name: draws for name, draws in springs.sample.thinned(len(points)).items() if name in held}
         draws = own.prior.at(points + own.moves(best.point, errors, others))
         medians = {name: np.median(each, keepdims=True) for name, each in draws.items()}

@@ -11,7 +11,6 @@ from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.objections import objection
 from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.values import m_factor, values_of
-from calib.calibration import selection
 from calib.calibration.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
 from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM, Evidence
 from calib.calibration.likelihood.gauge import Gauge, Reader
@@ -19,7 +18,7 @@ from calib.calibration.likelihood.pointwise import Pointwise, pointwise, spread_
 from calib.calibration.likelihood.reading_error import FINEST_MM, READING_ERROR
 from calib.calibration.priors import Prior
 from calib.calibration.problem import COARSENING, parameter_table
-from calib.calibration.samples import STALLED, Sample, draw, why_failed
+from calib.calibration.samples import STALLED, Peak, Sample, draw, why_failed
 from calib.case import Case
 from calib.forecasting.draws import Predictor
 from calib.phrases import hinted, phrase
@@ -43,16 +42,16 @@ class WallFit:
         # Liu's staged correction can take an m below zero in a later stage, which the case file must survive.
         for stages in (None, wall.stages) if "liu-staged" in case.model.corrections else (wall.stages,):
             solver = Solver(case, stages, COARSENING)
-            self.fit = HeldFit(solver, prior.only(selection.effective(solver)), wall.reader(solver))
+            self.fit = HeldFit(solver, prior.acting_in(solver), wall.reader(solver))
             if best := self.fit.best(wall.target, self.fit.prior.points(forecasts)):
                 break
-        self._first = best
+        self.best = best
         self.stands = best is not None
 
     @cached_property
     def least_rms_mm(self) -> float:
-        assert self._first is not None
-        return self._rms_mm(self.fit.prior.at(self._first.point[None]))
+        assert self.best is not None
+        return self._rms_mm(self.fit.prior.at(self.best.point[None]))
 
     @property
     def is_exact(self) -> bool:
@@ -61,7 +60,7 @@ class WallFit:
 
     @cached_property
     def springs(self) -> Springs | Withheld:
-        if (best := self._first) is None:
+        if (best := self.best) is None:
             why = phrase("No springs within the priors let the wall stand.")
             return Withheld(hinted(why, phrase("Check the section and [fit.priors].")), search_failed=False)
         if not self.prior.names:
@@ -76,7 +75,10 @@ class WallFit:
             return Withheld(phrase("No set of values that reproduces the wall lies within all their intervals."))
         return self._summed_up(best, replace(sample, pointwise=self._pointwise(best, sample)), values)
 
-    def errors(self, best: Best) -> Array:
+    def peak(self, best: Best) -> Peak:
+        return Peak(best.point, self.fit.search(self.wall.target.values, self._errors(best)))
+
+    def _errors(self, best: Best) -> Array:
         """Of the known wall's rows, in the posterior."""
         return self.wall.target.errors(self._misfit_mm(best))
 
@@ -87,12 +89,9 @@ class WallFit:
 
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
-        # Where nothing acts yet, the sampler draws the prior.
-        fit = self.fit if self.fit.prior.names else self.fit.under(self.prior)
-        density = fit.density(self.wall.target.values, self.errors(best))
-        start = best.point[None] if self.fit.prior.names else np.zeros((1, len(self.prior.names)))
-        seed, steps = self._predictor.posterior.seed, self.case.fit.max_steps
-        return draw(density, fit.prior, self.prior, seed, steps, starts=start), float(density(start)[0])
+        peak, seed, steps = self.peak(best), self._predictor.posterior.seed, self.case.fit.max_steps
+        sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, peak=peak)
+        return sample, float(peak.search.log_density(peak.point[None])[0])
 
     def _middle_set(self, best: Best, sample: Sample) -> Sets | None:
         """To four digits, unless the wall would then fall or a value leave the middle of its interval."""
@@ -106,7 +105,7 @@ class WallFit:
 
     def _candidates(self, best: Best, sample: Sample) -> Iterator[Sets]:
         """The medians; but on a curved ridge those do not reproduce the wall, so then the nearest set that does."""
-        fit, errors, draws = self.fit, self.errors(best), sample.flat
+        fit, errors, draws = self.fit, self._errors(best), sample.flat
         medians = {name: np.median(each, keepdims=True) for name, each in draws.items()}
 
         def chi_squared(values: Sets) -> Array:

@@ -9,13 +9,12 @@ import numpy as np
 
 from calib.calibration.posterior import EDITION, Posterior
 from calib.calibration.problem import Problem, forecast_wall
-from calib.calibration.samples import DEFAULT_SEED, Sample, checked_seed, draw, sample_of
+from calib.calibration.samples import DEFAULT_SEED, Sample, checked_seed, draw, draw_roughly
 from calib.case import Case
 from calib.errors import CalibWarning, NoEquilibriumError
 from calib.phrases import phrase
 from calib.readings.observations import Observations
 from calib.sampling.modes import NoStartError
-from calib.sampling.sampler import sample_roughly
 from calib.sampling.threads import serial_blas
 from calib.version import model_digest
 
@@ -88,8 +87,7 @@ def _calibrated_again(posterior: Posterior) -> Posterior:
 def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
     """With no test of convergence, for a check."""
     problem = Problem(case, observations)
-    chains = sample_roughly(problem.log_probability, problem.dimensions, seed)
-    return _posterior(problem, sample_of(chains, problem.prior, problem.full_prior, seed), seed)
+    return _posterior(problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed), seed)
 
 
 def _posterior(problem: Problem, sample: Sample, seed: int) -> Posterior:

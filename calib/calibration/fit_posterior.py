@@ -10,15 +10,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration import selection
 from calib.calibration.findings import LayerFinding, ParameterFinding, layer_findings, parameter_findings
-from calib.calibration.held_to_priors import SMALLEST_MISFIT_MM, Best, Target, fit_to_readings, least_scatter
+from calib.calibration.held_to_priors import SMALLEST_MISFIT_MM, Target, fit_to_readings, least_scatter
 from calib.calibration.likelihood.evidence import MOST_PER_PROFILE, Evidence
 from calib.calibration.likelihood.independent_readings import independent_readings
 from calib.calibration.likelihood.pointwise import pointwise, spread_evenly
 from calib.calibration.priors import whole_prior
 from calib.calibration.problem import COARSENING
-from calib.calibration.samples import STALLED, Sample, draw, why_failed
+from calib.calibration.samples import STALLED, Peak, Sample, draw, why_failed
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band, quantiles
 from calib.readings.observations import Observations
@@ -64,7 +63,7 @@ class FitPosterior:
 
 
 class FitDensity:
-    """The log posterior of points that are white under `fit.prior`, about its `best` fit.
+    """The log posterior of points that are white under `fit.prior`, whose `peak` is its best fit.
 
     It is solved on a coarse mesh, and set right by what the `fine` solver adds at the best fit.
     """
@@ -73,9 +72,7 @@ class FitDensity:
         solver = Solver(fine.case, fine.stages, COARSENING)
         self.evidence = evidence = Evidence(solver, observations, screened=False)
         self.prior = whole_prior(solver).only(names).writable()
-        # Where nothing acts yet, the sampler draws the prior.
-        acting = self.prior.only(selection.effective(solver))
-        self.fit = fit_to_readings(solver, evidence, acting if acting.names else self.prior)
+        self.fit = fit_to_readings(solver, evidence, self.prior.acting_in(solver))
         self._fine = fit_to_readings(fine, Evidence(fine, observations, screened=False), self.fit.prior)
         self._least_variance = max(least_scatter(evidence.measured), SMALLEST_MISFIT_MM) ** 2
         self.settle(None)
@@ -87,8 +84,11 @@ class FitDensity:
         for _ in range(_ROUNDS):
             share = every * self.independent / len(every)
             target = Target(self._measured, least_scatter(evidence.measured) * every, share, every, every)
-            self.best: Best = self.fit.best_or_raise(target, start)
-            start = self.best.point[None]
+            best = self.fit.best_or_raise(target, start)
+            self.peak, start = (
+                Peak(best.point, self.fit.search(target.values, target.errors(best.misfit_mm))),
+                best.point[None],
+            )
             finer = self._fine.computed(start)[0] - self.fit.computed(start)[0]
             self._measured = evidence.measured - np.nan_to_num(finer, posinf=0.0)
             before = self.independent
@@ -114,11 +114,9 @@ class FitDensity:
 def fit_posterior(solver: Solver, observations: Observations, names: Sequence[str], seed: int) -> FitPosterior:
     density = FitDensity(solver, observations, names)
     for _ in range(2):
-        start = density.best.point[None]
-        sample = draw(
-            density, density.fit.prior, density.prior, seed, solver.case.fit.max_steps, threads=2, starts=start
-        )
-        peak, independent = float(density(start)[0]), density.independent
+        steps, independent = solver.case.fit.max_steps, density.independent
+        sample = draw(density, density.fit.prior, density.prior, seed, steps, threads=2, peak=density.peak)
+        peak = float(density(density.peak.point[None])[0])
         if sample.log_probability.max() <= peak + STALLED:
             break
         density.settle(density.fit.prior.points(sample.highest))

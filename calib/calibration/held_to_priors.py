@@ -18,7 +18,6 @@ from calib.calibration.search import Search
 from calib.errors import NoEquilibriumError
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
-from calib.sampling.modes import LogDensity
 from calib.wall.model import Solution, Solver
 
 READINGS_PER_PROFILE = 8
@@ -73,9 +72,6 @@ class HeldFit:
     ) -> None:
         self.solver, self.prior, self._read, self._held = solver, prior, read, dict(held or {})
 
-    def under(self, prior: Prior) -> "HeldFit":
-        return HeldFit(self.solver, prior, self._read, self._held)
-
     def computed(self, points: Array) -> Array:
         return self.rows(self.prior.at(points))
 
@@ -87,10 +83,6 @@ class HeldFit:
 
     def search(self, values: Array, errors: Array, centre: Array | float = 0.0) -> Search:
         return Search(lambda points: np.hstack([(self.computed(points) - values) / errors, points - centre]))
-
-    def density(self, values: Array, errors: Array) -> LogDensity:
-        search = self.search(values, errors)
-        return lambda points: -0.5 * search.costs(points)
 
     def best(self, target: Target, more_starts: Array | None = None) -> Best | None:
         """With the misfit that the springs really leave as their error. None if the wall stands at no start."""

@@ -120,6 +120,11 @@ class Prior:
     def only(self, names: Sequence[str]) -> "Prior":
         return Prior({name: marginal for name, marginal in self.marginals.items() if name in names}, self.shared)
 
+    def acting_in(self, solver: Solver) -> "Prior":
+        """Of what has an effect in the solver's stages. If nothing has, the whole, which a fit then leaves as it is."""
+        acting = self.only(selection.effective(solver))
+        return acting if acting.names else self
+
     def writable(self) -> "Prior":
         """Cut to what a case file accepts, so that any of its values can be written into one."""
         marginals = {}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from calib.arrays import Array
 from calib.calibration.likelihood.pointwise import Pointwise
 from calib.calibration.names import parameter_name
 from calib.calibration.priors import Prior
+from calib.calibration.search import Search
 from calib.errors import CalibError
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.sampling.modes import LogDensity
-from calib.sampling.sampler import Chains, sample
+from calib.sampling.sampler import Chains, sample, sample_roughly
 
 DEFAULT_SEED = 0
 FEWEST_DISTINCT = 20  # draws, of a parameter that has moved
@@ -64,6 +66,13 @@ def checked_seed(seed: int) -> int:
     return int(seed)
 
 
+class Peak(NamedTuple):
+    """A best fit that is known already, and the search that found it."""
+
+    point: Array
+    search: Search
+
+
 def draw(
     density: LogDensity,
     acting: Prior,
@@ -72,20 +81,35 @@ def draw(
     max_steps: int,
     progress: Callable[[float], None] = lambda fraction: None,
     threads: int = 1,
-    starts: Array | None = None,
+    peak: Peak | None = None,
 ) -> Sample:
     """`density` is of points that are white under `acting`. The rest of `prior` is drawn given those."""
+    moved, start = _straightening(peak)
 
     def watched(points: Array) -> Array:
-        return _completed(points, acting, prior, seed)
+        return _completed(moved(points), acting, prior, seed)
 
-    chains = sample(density, len(acting.names), seed, max_steps, progress, threads, watched, starts)
-    return sample_of(chains, acting, prior, seed)
+    chains = sample(lambda x: density(moved(x)), len(acting.names), seed, max_steps, progress, threads, watched, start)
+    return _named(chains, watched(chains.coordinates), prior)
 
 
-def sample_of(chains: Chains, acting: Prior, prior: Prior, seed: int) -> Sample:
+def draw_roughly(density: LogDensity, acting: Prior, prior: Prior, seed: int, peak: Peak | None = None) -> Sample:
+    """With no test of convergence."""
+    moved, start = _straightening(peak)
+    chains = sample_roughly(lambda points: density(moved(points)), len(acting.names), seed, start)
+    return _named(chains, _completed(moved(chains.coordinates), acting, prior, seed), prior)
+
+
+def _straightening(peak: Peak | None) -> tuple[Callable[[Array], Array], Array | None]:
+    if peak is None:
+        return lambda points: points, None
+    moved = peak.search.along_the_ridge(peak.point)
+    return lambda points: moved(points.reshape(-1, len(peak.point))).reshape(points.shape), peak.point[None]
+
+
+def _named(chains: Chains, values: Array, prior: Prior) -> Sample:
     names, (ensembles, walkers) = prior.names, chains.coordinates.shape[:2]
-    draws = _completed(chains.coordinates, acting, prior, seed).reshape(ensembles, -1, len(names))
+    draws = values.reshape(ensembles, -1, len(names))
     # Rough chains have none of these.
     rhat, ess, tail_ess = (
         dict(zip(names, each.tolist(), strict=False)) for each in (chains.rhat, chains.ess, chains.tail_ess)

@@ -8,6 +8,7 @@ import numpy as np
 from calib.arrays import Array, Mask
 
 _STEP, _LONGEST_MOVE, _MOST_STEPS = 0.01, 1.5, 40
+_NARROW, _STEPS_TO_THE_RIDGE = 10.0, 2  # A direction is narrow if its precision is this many times the prior's.
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +22,9 @@ class Search:
     lower: Array | float = -np.inf
     upper: Array | float = np.inf
 
-    def costs(self, points: Array) -> Array:
-        return (self.misses(points) ** 2).sum(axis=1)
+    def log_density(self, points: Array) -> Array:
+        """If the misses are in standard deviations."""
+        return -0.5 * (self.misses(points) ** 2).sum(axis=1)
 
     def slopes(self, points: Array, at_points: Array, free: Mask | None = None) -> Array:
         """(points, coordinates, rows). They are nil in a direction that is not `free`, or in which the wall falls."""
@@ -62,3 +64,24 @@ class Search:
             damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4 + 1e-6, 4 * damping[own] + 1)
             moving[own] = promised > tolerance
         return points, costs
+
+    def along_the_ridge(self, peak: Array) -> Callable[[Array], Array]:
+        """A map of points that lays the plane through `peak` onto the ridge of good fits.
+
+        Where parameters trade against each other that ridge is thin and curved, and a sampler would crawl along it.
+        A point moves only in the narrow directions, by as much as its place in the others decides. That is a shear,
+        which keeps volumes: the density of the moved points can be sampled as it is.
+        """
+        slopes = self.slopes(peak[None], self.misses(peak[None]))[0]
+        precisions, directions = np.linalg.eigh(slopes @ slopes.T)
+        narrow = directions[:, precisions > _NARROW]
+        gains = slopes.T @ narrow / precisions[precisions > _NARROW]
+
+        def moved(points: Array) -> Array:
+            on_the_plane = on_the_ridge = points - (points - peak) @ narrow @ narrow.T
+            for _ in range(_STEPS_TO_THE_RIDGE * (0 < narrow.shape[1] < len(peak))):
+                steps = np.nan_to_num(self.misses(on_the_ridge), posinf=0.0) @ gains
+                on_the_ridge = on_the_ridge - np.clip(steps, -_LONGEST_MOVE, _LONGEST_MOVE) @ narrow.T
+            return points + on_the_ridge - on_the_plane
+
+        return moved

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from calib.report.figures.shown import Parameters
+    from calib.report.figures.parameters.shown import Parameters
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +43,7 @@ class Fit(LeastSquares, Result):
 
     def plot_deflection(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """Computed against measured, in one stage or in all."""
-        from calib.report.figures.fit import plot_deflection
+        from calib.report.figures.parameters.fit import plot_deflection
 
         shown = [c for c in self.comparisons if stage in (None, c.stage)]
         if not shown:
@@ -54,13 +54,13 @@ class Fit(LeastSquares, Result):
 
     def plot_m(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """Each stage's own m against its dig depth."""
-        from calib.report.figures.fit import plot_m
+        from calib.report.figures.parameters.fit import plot_m
 
         return plot_m(self._each_stage(), ax, language)
 
     def plot_band(self, ax: "Axes | None" = None, stage: str | None = None, language: str = DEFAULT) -> "Axes":
         """The posterior's band against the readings of one stage, by default the last."""
-        from calib.report.figures.fit_posterior import plot_band
+        from calib.report.figures.parameters.fit_posterior import plot_band
 
         bands = {band.stage: band for band in self._posterior().profiles}
         if stage not in (None, *bands):
@@ -71,7 +71,7 @@ class Fit(LeastSquares, Result):
 
     def plot_against_dig(self, ax: "Axes | None" = None, quantity: str = "m", language: str = DEFAULT) -> "Axes":
         """Each stage's own posterior against its dig depth: of "m", "m_corrected", "alpha", "beta" or "h_prime"."""
-        from calib.report.figures.fit_posterior import plot_against_dig, quantities
+        from calib.report.figures.parameters.fit_posterior import plot_against_dig, quantities
 
         joint, known = self._posterior(), quantities(self._each_stage())
         if quantity not in known:
@@ -82,7 +82,7 @@ class Fit(LeastSquares, Result):
         self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT, *, stage: str | None = None
     ) -> "Axes":
         """Prior against posterior. `names` may be patterns such as "m.*". With `stage`, it is of that stage alone."""
-        from calib.report.figures.posterior import plot_priors
+        from calib.report.figures.parameters.posterior import plot_priors
 
         return plot_priors(self._shown(names, stage), ax, language)
 
@@ -90,8 +90,8 @@ class Fit(LeastSquares, Result):
         self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT, *, stage: str | None = None
     ) -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
-        from calib.report.figures.posterior import plot_corner
-        from calib.report.figures.shown import main_ones
+        from calib.report.figures.parameters.posterior import plot_corner
+        from calib.report.figures.parameters.shown import main_ones
 
         shown = self._shown(names, stage)
         return plot_corner(shown if names else main_ones(shown), ax, language)
@@ -99,7 +99,7 @@ class Fit(LeastSquares, Result):
     def plot_traces(
         self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT, *, stage: str | None = None
     ) -> "Axes":
-        from calib.report.figures.posterior import plot_traces
+        from calib.report.figures.parameters.posterior import plot_traces
 
         return plot_traces(self._shown(names, stage), ax, language)
 
@@ -129,7 +129,7 @@ class Fit(LeastSquares, Result):
         return export({f"fit_{name}": figure for name, figure in self._figures(language).items()}, folder, kind)
 
     def _figures(self, language: str) -> "dict[str, Figure]":
-        from calib.report.figures import fit, fit_posterior
+        from calib.report.figures.parameters import fit, fit_posterior
 
         check_language(language)
         drawn = fit.figures(self.case, self.comparisons, self.stages, language)
@@ -153,7 +153,7 @@ class Fit(LeastSquares, Result):
         return found
 
     def _shown(self, names: Sequence[str], stage: str | None) -> "Parameters":
-        from calib.report.figures.shown import of_sample, selected
+        from calib.report.figures.parameters.shown import of_sample, selected
 
         sample = self._posterior(stage).sample
         assert sample is not None

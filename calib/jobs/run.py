@@ -155,8 +155,8 @@ class Run(Record, Result):
 
     def plot_m(self, ax: "Axes | None" = None, language: str = DEFAULT) -> "Axes":
         """The m that reproduces each stage alone, with its interval, against the dig depth."""
-        from calib.report.figures.shown import no_soil_values
-        from calib.report.figures.soil import plot_m
+        from calib.report.figures.parameters.shown import no_soil_values
+        from calib.report.figures.parameters.soil import plot_m
 
         if self.back_calculated is None:
             raise no_soil_values(self)
@@ -164,22 +164,22 @@ class Run(Record, Result):
 
     def plot_priors(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """Prior against posterior, of the soil values or of `names`, which may be patterns such as "m.*"."""
-        from calib.report.figures.posterior import plot_priors
-        from calib.report.figures.shown import of_run, soil_values
+        from calib.report.figures.parameters.posterior import plot_priors
+        from calib.report.figures.parameters.shown import of_run, soil_values
 
         return plot_priors(of_run(self, names) or soil_values(self), ax, language)
 
     def plot_corner(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """Trade-offs between the named parameters, or between seven of the main ones."""
-        from calib.report.figures.posterior import plot_corner
-        from calib.report.figures.shown import main_ones, of_run, soil_values
+        from calib.report.figures.parameters.posterior import plot_corner
+        from calib.report.figures.parameters.shown import main_ones, of_run, soil_values
 
         return plot_corner(of_run(self, names) or main_ones(soil_values(self)), ax, language)
 
     def plot_traces(self, ax: "Axes | None" = None, names: Sequence[str] = (), language: str = DEFAULT) -> "Axes":
         """The sampler's steps, for all of `parameters` or for `names`. "forecast.*" selects the forecast's own."""
-        from calib.report.figures.posterior import plot_traces
-        from calib.report.figures.shown import traced
+        from calib.report.figures.parameters.posterior import plot_traces
+        from calib.report.figures.parameters.shown import traced
 
         return plot_traces(traced(self, names), ax, language)
 

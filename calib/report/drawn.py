@@ -13,10 +13,10 @@ from calib.forecasting.results import Outlook
 from calib.phrases import resolved
 from calib.report.content.report import run_report
 from calib.report.figures.export import check_format, export
-from calib.report.figures.posterior import trace_figure
+from calib.report.figures.parameters.posterior import trace_figure
+from calib.report.figures.parameters.shown import forecasts_own, traced
 from calib.report.figures.run import report_figures, stage_sheets
 from calib.report.figures.saving import png_soon, svg
-from calib.report.figures.shown import forecasts_own, traced
 from calib.report.figures.style import new_figure, style
 from calib.report.html.page import load_templates
 from calib.report.html.run_page import run_page

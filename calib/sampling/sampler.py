@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 ENSEMBLES = 4
 OPTIMISER_RUNS, WARM_UP_BATCHES = 8, 10
+FROM_A_KNOWN_PEAK = 4, 5  # Fewer of both are enough then.
 SETTLING, FIRST_ROUND = 4, 48  # steps
 KEPT_PER_WALKER = 24
 # The last ensemble starts from the likelihood at this power, so that R-hat can see a tail that the others lack.
@@ -66,10 +67,11 @@ def sample(
 
     generator, walkers = np.random.default_rng(seed), 8 * max(4, (dimensions + 7) // 8)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
-    batches = min(WARM_UP_BATCHES, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
+    runs, batches = (OPTIMISER_RUNS, WARM_UP_BATCHES) if starts is None else FROM_A_KNOWN_PEAK
+    batches = min(batches, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
     with _threads(threads) as (each, stop):
         shared = _in_pieces(density, each)
-        warm_up = WarmUp(shared, find_modes(shared, dimensions, OPTIMISER_RUNS, generator, starts), generator)
+        warm_up = WarmUp(shared, find_modes(shared, dimensions, runs, generator, starts), generator)
         for batch in range(batches):
             progress(0.15 + 0.25 * batch / batches)
             warm_up.advance()
@@ -115,7 +117,7 @@ def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Arra
     warm_up = WarmUp(density, find_modes(density, dimensions, ROUGH_RUNS, generator, starts), generator)
     for batch in range(1, ROUGH_BATCHES[1] + 1):
         warm_up.advance()
-        if batch >= ROUGH_BATCHES[0] and effective_size(warm_up.weights()) >= ROUGH_ESS:
+        if (batch >= ROUGH_BATCHES[0] or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
             (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
             return Chains(points[None, None], heights[None, None], 0, False, none, none, none, np.nan)
     return sample(density, dimensions, seed, 10 * FIRST_ROUND, starts=starts)

@@ -98,6 +98,7 @@ def _write_pointwise(file: h5netcdf.File, pointwise: Pointwise, order: Indices) 
     logs, observed = _group(file, "log_likelihood", pointwise.log_likelihood.shape), file.create_group("observed_data")
     observed.dimensions = {"reading": len(pointwise.stage)}
     _variable(observed, "reading", ("reading",), np.arange(len(pointwise.stage), dtype=np.int32))
+    # Not a message: the names of two variables.
     _variable(observed, _DEFLECTION, ("reading",), pointwise.measured_mm, units="mm", coordinates="stage depth")
     _variable(observed, "depth", ("reading",), pointwise.depth_m, units="m")
     observed.create_variable("stage", ("reading",), h5py.string_dtype(), np.array(pointwise.stage, dtype=object))

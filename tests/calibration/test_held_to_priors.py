@@ -16,7 +16,8 @@ def test_a_linear_problem_has_its_closed_form(tmp_path):
     unit, one = fit.rows({})[0], np.ones(2)
     target = Target(1.3 * unit, 2 * one, one, deflections=0 * one, judged=one)
     best, precision = fit.best(target), unit @ unit / 4 + 1 / 0.1**2
-    assert fit.values(best.point[None])["load_factor"] == pytest.approx((1.3 * unit @ unit / 4 + 100) / precision, 1e-3)
+    mean = (1.3 * unit @ unit / 4 + 100) / precision
+    assert fit.prior.at(best.point[None])["load_factor"] == pytest.approx(mean, 1e-3)
     assert fit.standard_errors(target, best)["load_factor"] == pytest.approx(precision**-0.5, rel=1e-3)
 
 

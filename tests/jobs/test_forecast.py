@@ -3,7 +3,7 @@ import json
 import pytest
 
 import calib
-from calib.calibration import calibrate as calibration
+from calib.calibration import samples
 from tests.jobs.sections import changed, contents
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
@@ -13,7 +13,7 @@ GROUT = 'improvements = [{ name = "grout", top = 8.0, bottom = 12.0, m = 1e5 }]\
 @pytest.fixture
 def revision(tmp_path, run, monkeypatch):
     """Writes a revised case, with no readings beside it. Sampling again would fail."""
-    monkeypatch.setattr(calibration, "sample", None)
+    monkeypatch.setattr(samples, "sample", None)
 
     def write(changes):
         (tmp_path / "revised.toml").write_text(changed(changes), encoding="utf-8")

@@ -214,7 +214,7 @@ def test_a_users_file_is_never_overwritten_and_that_is_found_before_sampling(cli
     [
         ("state.json", lambda data: data[:500], "state.json is damaged"),
         ("state.json", lambda data: b"[]", "state.json is damaged"),
-        ("state.json", lambda data: data.replace(b'{"format": 1', b'{"format": 99', 1), "has format 99"),
+        ("state.json", lambda data: data.replace(b'{"format": 2', b'{"format": 99', 1), "has format 99"),
         ("posterior.nc", lambda data: data[:500], "posterior.nc is damaged"),
         ("forecasts.json", lambda data: b"", "forecasts.json is damaged"),
     ],

@@ -71,7 +71,7 @@ FULL = PLAIN | {"load_factor": 0.9, "rest_share": 0.6, "arching": 2.5}
 
 def written(folder, text, values, plain=False, encoding="utf-8"):
     parameters = {name: Value(value, value, value, 1.0, "", "well", 0.0) for name, value in values.items()}
-    springs = Springs("jgj120-2012" if plain else "at-rest", parameters, None, 0.01, 0.0, True, None, {})
+    springs = Springs("jgj120-2012" if plain else "at-rest", parameters, None, 0.01, 0.0, True, None)
     files = {"case.toml": text.replace("\n", "\r\n").encode(encoding)}
     new = calibrated_case(files, springs, plain, ["one\ntwo"], dict.fromkeys(values, "found"))
     (folder / "calibrated.toml").write_text(new, encoding="utf-8")

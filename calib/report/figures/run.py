@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from calib.case import Case
 from calib.forecasting.results import Outlook
 from calib.report.figures import by_date
-from calib.report.figures import posterior as posterior_figures
-from calib.report.figures import soil as soil_figures
 from calib.report.figures import stages as stage_figures
+from calib.report.figures.parameters import posterior as posterior_figures
+from calib.report.figures.parameters import soil as soil_figures
+from calib.report.figures.parameters.shown import soil_values
 from calib.report.figures.sheets import deflection_sheet, moment_sheet
-from calib.report.figures.shown import soil_values
 from calib.report.figures.style import new_figure, style
 from calib.report.figures.surroundings.settlements import settlement_figure
 from calib.report.text.run import shown_stages

@@ -14,10 +14,10 @@ from calib.calibration.priors import family, unit_of
 from calib.case import Case
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
-from calib.report.figures.posterior import figures_of, trace_figure
+from calib.report.figures.parameters.posterior import figures_of, trace_figure
+from calib.report.figures.parameters.shown import of_sample
+from calib.report.figures.parameters.soil import Series, draw_m_against_dig
 from calib.report.figures.section import draw_backdrop, shortened
-from calib.report.figures.shown import of_sample
-from calib.report.figures.soil import Series, draw_m_against_dig
 from calib.report.figures.style import MEASURED, MODEL, MUTED, QUOTED, axes_or_new, new_figure, style
 
 CORRECTED = "m_corrected"

@@ -16,7 +16,7 @@ from calib.calibration.marginals import Marginal
 from calib.calibration.names import parameter_name
 from calib.phrases import phrase, translate
 from calib.quantiles import QUANTILES, quantiles
-from calib.report.figures.shown import Parameters, main_ones
+from calib.report.figures.parameters.shown import Parameters, main_ones
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, style
 from calib.report.wording import figures, interval
 

@@ -1,0 +1,1 @@
+"""Figures of the fitted parameters: their posterior, m against the dig, and a fit beside its readings."""
