@@ -51,6 +51,8 @@ class Search:
             downhill = -(slopes @ misses[own, :, None])[..., 0]
             held = np.where(downhill > 0, points[own] >= self.upper, points[own] <= self.lower)
             slopes[held], downhill[held] = 0.0, 0.0
+            # With fewer rows than coordinates, a damping that is lost in the rounding would leave it singular.
+            damping[own] = np.maximum(damping[own], 1e-12 * (slopes**2).sum(axis=(1, 2)))
             curvature = slopes @ slopes.transpose(0, 2, 1) + damping[own, None, None] * np.eye(points.shape[1])
             step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
             promised = (step * downhill).sum(axis=1)

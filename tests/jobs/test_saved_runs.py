@@ -3,13 +3,18 @@
 import hashlib
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import calib
+from calib import version
+from calib.calibration import priors
+from calib.calibration.calibrate import draws_still_hold
 from calib.case import case_tables, revise
+from calib.jobs.site import section
 from calib.phrases import translate
 from calib.report.content.assumptions import assumptions
 from calib.store.record import FORMAT
@@ -83,3 +88,35 @@ def test_a_new_run_into_its_folder_keeps_its_forecasts(run, kept, no_pictures):
     after = calib.load_run(kept)
     assert len(before) == 2 and set(before) < {(issue.issued, issue.through) for issue in after.history}
     assert after.earlier_forecasts == ()  # They are another section's.
+
+
+def test_saved_again_it_is_still_as_issued_and_its_traces_say_whose_they_are(kept, tmp_path, no_pictures):
+    run = calib.load_run(kept)
+    run.save(tmp_path / "again")
+    again = calib.load_run(tmp_path / "again")
+    assert again.to_dict()["parameters"] == run.to_dict()["parameters"]
+    assert all((again.posterior.draws[name] == draws).all() for name, draws in run.posterior.draws.items())
+    for name, draws in run.back_calculated.draws.items() if run.back_calculated else ():
+        assert (again.back_calculated.draws[name] == draws).all() and len(draws) == 256
+    labels = run.plot_traces(Figure().add_subplot(), ["m.*"]).get_yticklabels()
+    assert labels and all("the forecast's own" in label.get_text() for label in labels)
+
+
+def test_draws_of_another_release_serve_only_while_the_model_gives_them_the_same_probability(run, monkeypatch):
+    older = replace(run.forecast_posterior, model="another")
+    assert draws_still_hold(older)
+    monkeypatch.setitem(priors.FAMILIES_AT_REST, "m", (0.8, 0.5))
+    assert not draws_still_hold(older)
+
+
+def test_any_change_of_the_code_puts_a_sites_results_out_of_date(case_file, tmp_path, monkeypatch):
+    def fingerprint():
+        monkeypatch.setattr(section, "model_digest", version.model_digest.__wrapped__)
+        return section.Task.of(calib.load_case(case_file), None, None, 0, "en").fingerprint()
+
+    monkeypatch.setattr(version, "__file__", str(tmp_path / "version.py"))
+    (tmp_path / "wall.py").write_text("k = m * z\n")
+    before = fingerprint()
+    assert fingerprint() == before
+    (tmp_path / "wall.py").write_text("k = m * z**2\n")
+    assert fingerprint() != before

@@ -2,7 +2,9 @@
 
 import json
 import shutil
+from dataclasses import replace
 
+import arviz_stats
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,11 @@ import calib
 from calib.jobs.site.job import _case_files
 from calib.readings import load_observations
 from calib.report.wording import interval
+from calib.store.netcdf import write_samples
 from tests.jobs.sections import MIDDLE, SOFT
+from tests.sections import DEPTHS, load, noisy, section, with_readings
+
+pytestmark = pytest.mark.filterwarnings("ignore:No font here")
 
 
 def test_every_output_shows_the_same_values(run, saved):
@@ -53,3 +59,68 @@ def test_a_calibrated_case_can_be_run_into_its_own_folder(folder, no_pictures):
 def test_a_site_does_not_take_them_for_sections(folder, case_file):
     shutil.copy(case_file, folder)
     assert _case_files([folder]) == [folder / "case.toml"]
+
+
+def test_a_name_means_the_quoted_value_and_the_forecasts_own_is_named_so(run, saved):
+    name, document = f"m.{SOFT}", json.loads((saved / "result.json").read_bytes())
+    quoted, own = run.back_calculated.parameters[name], run.forecast_parameters[f"forecast.{name}"]
+    assert own.q95 / own.q05 > 1.5 * quoted.q95 / quoted.q05, "the two can be told apart"
+    table = pd.read_csv(saved / "parameters.csv", index_col="parameter")
+    with xarray.open_datatree(saved / "posterior.nc", engine="h5netcdf") as tree:
+        found = [np.quantile(draws, [0.05, 0.95]) for draws in (tree["posterior"][name], run.posterior.draws[name])]
+        assert float(tree["forecast_parameters"][f"forecast.{name}"].median()) == pytest.approx(own.q50)
+        assert tree["posterior"][name].attrs["units"] == "kN/m⁴"
+        assert tree["posterior"][name].attrs["long_name"] == f"m of {SOFT}"
+    found += [
+        [row["q05"], row["q95"]] for row in (document["parameters"][name], table.loc[name], vars(run.parameters[name]))
+    ]
+    assert np.array(found) == pytest.approx(np.tile([quoted.q05, quoted.q95], (5, 1)))
+    mixed = run.plot_corner(Figure().add_subplot(), ["m.*", "softening"])
+    assert any(interval(quoted) in text.get_text() for text in mixed.texts)
+    traces = run.plot_traces(Figure().add_subplot(), ["forecast.m.*"])
+    assert [label.get_text().endswith("(the forecast's own)") for label in traces.get_yticklabels()] == [True, True]
+
+
+def test_the_deflection_figure_shows_the_wall_that_the_quoted_values_give(run, folder):
+    stage, wall = run.stage(MIDDLE), calib.analyse(folder / "calibrated.toml").stages[1]
+    lines = {line.get_label(): line for line in run.plot_deflection(Figure().add_subplot(), MIDDLE).lines}
+    solved = np.interp(stage.depth_m, wall.depth_m, wall.deflection_mm)
+    assert lines["back-calculated values"].get_xdata() == pytest.approx(solved, abs=0.03)
+    assert run.stage("dig 2").back_calculated_mm is None
+
+
+def test_the_draws_come_back_as_they_were_and_arviz_can_leave_one_out(run, saved, tmp_path):
+    opened = calib.load_run(saved)
+    for own, again in ((run.posterior, opened.posterior), (run.forecast_posterior, opened.forecast_posterior)):
+        assert own.rhat == again.rhat and all((again.draws[name] == draws).all() for name, draws in own.draws.items())
+    assert (opened.posterior.pointwise.log_likelihood == run.posterior.pointwise.log_likelihood).all()
+    with xarray.open_datatree(saved / "posterior.nc", engine="h5netcdf") as tree:
+        score, stages = arviz_stats.loo(tree), set(tree["observed_data"]["stage"].values)
+    # Readings with 0.1 mm of noise have a log density of about 0.9 each.
+    assert stages == {"cut", MIDDLE} and 0.3 < score.elpd / score.n_data_points < 1.2
+
+
+def test_arviz_sees_a_drift_that_every_walker_shares(run, tmp_path):
+    sample = run.back_calculated.sample
+    noise = np.random.default_rng(0).standard_normal((4, sample.walkers, 24))
+    drifting = replace(sample, draws={f"m.{SOFT}": (noise + np.linspace(0, 2, 24)).reshape(4, -1)}, pointwise=None)
+    write_samples(tmp_path / "drift.nc", {"posterior": drifting})
+    with xarray.open_datatree(tmp_path / "drift.nc", engine="h5netcdf") as tree:
+        assert float(arviz_stats.rhat(tree)[f"m.{SOFT}"]) > 1.05
+
+
+def test_under_lius_correction_soft_ground_is_found_and_its_case_reproduces_it(tmp_path, no_pictures):
+    """A tenth of the design m, which the correction of a typed m would take below zero."""
+    tables = section(model={"corrections": ["liu", "qin"]})
+    model = calib.WallModel(load(tmp_path, tables), fitted_m=True)
+    truth = {"m.soft": 200.0, "m.firm": 500.0, "beta": 0.2}
+    assert not calib.WallModel(model.case).stands(truth)[0]
+    walls = np.array([np.interp(DEPTHS, model.depths, wall) for wall in model.deflections(truth)[0]])
+    case = with_readings(tmp_path, noisy(walls, 0.5)[:3], tables)
+    fewer, more = (calib.fit(case, vary=names).objective_mm2 for names in ("m.*", "m.*,alpha,beta,h_prime"))
+    assert more <= fewer and more < ((noisy(walls, 0.5) - walls)[:3] ** 2).sum()
+    found = calib.run(case).save(tmp_path / "run").back_calculated
+    assert found.usable and all(value.q05 < value.value < value.q95 for value in found.parameters.values())
+    assert [found.parameters[name].determined for name in ("beta", "h_prime")] == ["no", "no"]
+    solved = calib.analyse(tmp_path / "run" / "calibrated.toml").stages[2]
+    assert np.interp(DEPTHS, solved.depth_m, solved.deflection_mm) == pytest.approx(walls[2], abs=0.02 * walls[2].max())

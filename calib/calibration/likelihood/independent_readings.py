@@ -32,7 +32,6 @@ def independent_readings(evidence: Evidence, residuals: Array) -> float:
 
 def _down_the_tube(profiles: list[Array]) -> Array:
     """The correlation of residuals that are 1, 2, … readings apart."""
-    products = np.zeros(max(map(len, profiles)))
-    for profile in profiles:
-        products[: len(profile)] += np.correlate(profile, profile, "full")[len(profile) - 1 :]
+    longest = max(map(len, profiles))
+    products = np.fft.irfft(sum(np.abs(np.fft.rfft(profile, 2 * longest)) ** 2 for profile in profiles))[:longest]
     return products[1:] / products[0]
