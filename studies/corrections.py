@@ -20,7 +20,7 @@ from calib.readings import load_observations
 from calib.readings.observations import deflection_stages
 from calib.scoring.backtest import FEWEST_KNOWN
 
-CORRECTIONS = {"None": [], "Liu": ["liu"], "Liu, staged": ["liu-staged"], "Qin": ["qin"]}
+CORRECTIONS = {"None": [], "Liu": ["liu"], "Liu, staged": ["liu-staged"], "Qin": ["qin"], "Both": ["liu", "qin"]}
 # The earth pressure, and the parameters that are held.
 WALLS = {
     "The code's": ("jgj120-2012", ()),
@@ -37,7 +37,7 @@ def errors(file: Path, wall: str, correction: str) -> list[float]:
     for known in range(FEWEST_KNOWN, len(stages)):
         fit = calib.fit(case, stages[known - 1], vary=names, priors=True)
         values = {name: estimate.value for name, estimate in fit.parameters.items()}
-        # Liu's staged correction can take a fitted m below zero in the next stage.
+        # With a small β, Liu's staged correction can take an m below zero in the next stage.
         with suppress(calib.CalibError):
             found.append(peak_error(case, values, observations, stages[known]))
     return found

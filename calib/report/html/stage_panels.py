@@ -62,7 +62,9 @@ def stepper(block: Stages, charts: Sequence[StageCharts]) -> Stepper:
         "forecast": phrase("{kind}: median, 90 % band", kind=phrase("forecast")),
         "measured": phrase("measured"),
         "peak": phrase("measured peak") if block.case.readings and block.case.readings.peaks else "",
-        "model": phrase("spring model alone"),
+        "model": phrase("back-calculated values")
+        if any(s.back_calculated_mm is not None for s in block.stages)
+        else "",
         "limit": phrase("alarm value") if block.case.limits else "",
     }
     first = next((number for number, stage in enumerate(block.stages) if not stage.fitted), len(panels) - 1)
