@@ -13,7 +13,8 @@ from calib.calibration.samples import DEFAULT_SEED, Sample, checked_seed, draw, 
 from calib.case import Case
 from calib.errors import CalibWarning, NoEquilibriumError
 from calib.phrases import phrase
-from calib.readings.observations import Observations
+from calib.readings.observations import Observations, deflection_stages, observations_in
+from calib.recent import recent
 from calib.sampling.modes import NoStartError
 from calib.sampling.threads import serial_blas
 from calib.version import model_digest
@@ -88,6 +89,17 @@ def rough_posterior(case: Case, observations: Observations, seed: int) -> Poster
     """With no test of convergence, for a check."""
     problem = Problem(case, observations)
     return _posterior(problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed), seed)
+
+
+@recent()
+def before_newest(posterior: Posterior) -> Posterior:
+    """Roughly, as things stood while the newest stage with deflections was under way."""
+    case, observations = posterior.case, posterior.observations
+    stage = case.stage_index(deflection_stages(case, observations)[-1])
+    earlier = observations_in(observations, case.stage_names[:stage])
+    if stage < len(observations.ends):
+        earlier = replace(earlier, ends=observations.ends[:stage], as_of=observations.ends[stage])
+    return rough_posterior(case, earlier, posterior.seed)
 
 
 def _posterior(problem: Problem, sample: Sample, seed: int) -> Posterior:

@@ -244,9 +244,14 @@ def _check_references(case: Case) -> None:
         place = phrase("{outer}, {inner}", outer=named("improvements", zone.name), inner="first_stage")
         case.stage_index(zone.first_stage or case.stages[0].name, place)
     support_names = [support.name for support in case.supports]
-    for name in case.limits.support_force if case.limits else ():
-        if name != "*" and name not in support_names:
-            raise case.error("[limits] support_force", unknown_name(phrase("support"), name, support_names))
+    for key in ("support_force", "least_force") if case.limits else ():
+        for name in (name for name in getattr(case.limits, key) if name not in ("*", *support_names)):
+            raise case.error(f"[limits] {key}", unknown_name(phrase("support"), name, support_names))
+    if case.limits and case.limits.running_share and not case.limits.rate:
+        raise case.error("[limits] running_share", phrase("it is a share of the limit on the rate. Give rate too."))
+    for stage in (stage for stage in case.stages if stage.finished and stage.date is None):
+        place = phrase('stage "{name}"', name=stage.name)
+        raise case.error(place, phrase("finished = true confirms a date. Give the stage its last day, as date."))
     if case.readings is None:
         return
     for key, name in case.readings.stage_references():

@@ -99,7 +99,7 @@ class FitOptions(Table):
 
 
 class Limits(Table):
-    """Alarm values. `support_force` is one value for every support, or a table by name."""
+    """Alarm values. `support_force` and `least_force` are one value for every support, or a table by name."""
 
     deflection: Positive | None = None
     deflection_percent: Annotated[Positive, Field(le=10)] | None = None
@@ -108,13 +108,19 @@ class Limits(Table):
     settlement: Positive | None = None
     support_force: dict[str, Positive] = Field(default_factory=dict)
     moment: Positive | None = None
+    least_force: dict[str, Positive] = Field(default_factory=dict)
+    settlement_rate: Positive | None = None
+    running_share: Annotated[Fraction, Field(gt=0)] | None = None
     warning_share: Annotated[Fraction, Field(gt=0)] = 0.7
     probability: Annotated[Fraction, Field(ge=0.005, lt=1)] = 0.05
 
-    @field_validator("support_force", mode="before")
+    @field_validator("support_force", "least_force", mode="before")
     @classmethod
     def _one_value_for_all(cls, value: Any) -> Any:
         return value if isinstance(value, dict) else {"*": value}
 
     def force_limit(self, support: str) -> float | None:
         return self.support_force.get(support, self.support_force.get("*"))
+
+    def least_force_of(self, support: str) -> float | None:
+        return self.least_force.get(support, self.least_force.get("*"))

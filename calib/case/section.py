@@ -22,7 +22,10 @@ LEVEL_TOLERANCE_M = 0.5  # A logged floor this near to a stage's is that stage's
 
 
 class Stage(Table):
-    """`install` happens first, then `remove`, then `dig`. What is left out stays as it was."""
+    """`install` happens first, then `remove`, then `dig`. What is left out stays as it was.
+
+    `date` is its last day, real or planned, and `finished` the user's word that it is real.
+    """
 
     name: Name
     install: tuple[str, ...] = ()
@@ -32,6 +35,16 @@ class Stage(Table):
     water_inside: NonNegative | None = None
     surcharge: Annotated[NonNegative, Field(le=5000)] | None = None
     date: Day | None = None
+    finished: bool = False
+
+
+class Review(Table):
+    """An engineer's review of one of the decision's reasons, as things stood on `date`."""
+
+    code: Name
+    date: Day
+    by: Name
+    note: Annotated[str, Field(min_length=1)]
 
 
 class Floor(Table):
@@ -57,6 +70,7 @@ class Case(Table):
     supports: Annotated[tuple[Support, ...], Field(max_length=MAX_SUPPORTS)] = ()
     stages: Annotated[tuple[Stage, ...], Field(min_length=1, max_length=MAX_STAGES)]
     progress: tuple[Floor, ...] = ()
+    reviews: tuple[Review, ...] = ()
     readings: Readings | None = None
     fit: FitOptions = Field(default_factory=FitOptions)
     limits: Limits | None = None

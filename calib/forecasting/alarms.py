@@ -13,9 +13,11 @@ from calib.forecasting.results import Alarm, DayAhead, StageForecast
 from calib.phrases import phrase
 from calib.quantiles import Band
 
+UNREAD_M = 1.5  # of the wall, at either end
+
 
 class _Watched(NamedTuple):
-    quantity: Literal["deflection", "rate", "settlement", "support_force", "moment"]
+    quantity: Literal["deflection", "wall", "rate", "settlement", "support_force", "moment"]
     label: str
     limit: float
     unit: str
@@ -30,6 +32,11 @@ def allowed_chance(case: Case) -> float:
 def risk(stage: StageForecast) -> float:
     """The largest chance of passing any one limit, or of no equilibrium."""
     return max([stage.failure_probability, *(alarm.probability for alarm in stage.alarms)])
+
+
+def forecast_chance(alarm: Alarm) -> float:
+    """Whatever was measured."""
+    return alarm.probability if alarm.forecast_probability is None else alarm.forecast_probability
 
 
 def daily_risk(day: DayAhead) -> float:
@@ -65,7 +72,7 @@ def stage_alarms(scenario: Scenario, stage: int, without: Collection[str] = ()) 
         return ()
 
     def chance(draws: Array, level: float) -> float:
-        return float(len(stands) - np.count_nonzero(draws <= level)) / len(stands)
+        return float(len(stands) - np.count_nonzero(draws < level)) / len(stands)
 
     return tuple(
         Alarm(
@@ -82,6 +89,15 @@ def stage_alarms(scenario: Scenario, stage: int, without: Collection[str] = ()) 
     )
 
 
+def total_peaks(scenario: Scenario, stage: int) -> Array | None:
+    """Of the whole wall since the start, in the draws that stand. None if the tube reads just that."""
+    tube, wall = scenario.tube, scenario.case.wall
+    unread = max(tube.depth_m[0] - wall.top, wall.toe - tube.depth_m[-1]) > UNREAD_M
+    if tube.baseline is None and tube.reference_depth_m is None and not unread:
+        return None
+    return np.abs(scenario.wall(stage, scenario.depths[::2])[scenario.stands(stage)]).max(axis=1)
+
+
 def _watched(scenario: Scenario, stage: int, without: Collection[str]) -> Iterator[_Watched]:
     case, tube, stands = scenario.case, scenario.tube, scenario.stands(stage)
     limits = case.limits
@@ -89,6 +105,8 @@ def _watched(scenario: Scenario, stage: int, without: Collection[str]) -> Iterat
     if limit := deflection_limit(case, stage):
         largest = np.abs(scenario.survey(stage, tube)[stands]).max(axis=1)
         yield _Watched("deflection", phrase("deflection"), limit, "mm", largest)
+        if (total := total_peaks(scenario, stage)) is not None:
+            yield _Watched("wall", phrase("the wall's total movement"), limit, "mm", total)
     if limits.rate and (days := stage_days(case, stage)):
         change = scenario.wall(stage, tube.depth_m, tube) - scenario.wall(stage - 1, tube.depth_m, tube)
         rate = np.abs(change[stands]).max(axis=1) / days

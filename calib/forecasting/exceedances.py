@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -12,7 +12,7 @@ from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Alarm, Exceedance
 from calib.phrases import phrase
-from calib.readings.observations import Observations, stages_measured
+from calib.readings.observations import Observations, SurveyRecord, stages_measured
 
 # Of a survey that was set aside: whether a later sound survey, or the user, has cleared it.
 Doubt = Literal["cleared", "open"] | None
@@ -37,23 +37,27 @@ class Passed(NamedTuple):
     unit: str
 
 
-def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...]:
+def exceedances(
+    case: Case, observations: Observations, only: Sequence[SurveyRecord] | None = None
+) -> tuple[Exceedance, ...]:
     """For each quantity, its worst measurement, if that has reached the warning share. Alarms come first.
 
-    A flagged survey may be a fault or the first sign of trouble. It is an alarm until it has been cleared.
+    A flagged survey may be a fault or the first sign of trouble. It is an alarm until it has been cleared. With
+    `only`, the other surveys are left out.
     """
     if case.limits is None:
         return ()
     groups: dict[tuple[str, Doubt], list[tuple[float, _Measured]]] = defaultdict(list)
-    for measured in _measurements(case, observations):
+    for measured in _measurements(case, observations if only is None else replace(observations, surveys=tuple(only))):
         if measured.limit:
             groups[measured.label, measured.doubt].append((measured.value / measured.limit, measured))
     found = []
     for (_, doubt), group in groups.items():
         share, worst = max(group, key=lambda item: item[0])
-        level = 1.0 if share > 1 or doubt else case.limits.warning_share
-        if share > level:
-            found.append(_exceedance(worst, share, sum(other > level for other, _ in group)))
+        level = 1.0 if share >= 1 or doubt else case.limits.warning_share
+        if days := [measured.date for other, measured in group if other >= level]:
+            latest = max(day for day in days if day) if all(days) else None
+            found.append(replace(_exceedance(worst, share, len(days)), latest=latest))
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
 
 
@@ -61,7 +65,7 @@ def passed_today(case: Case, observations: Observations) -> set[str]:
     """Deflection, if a sound measurement has passed its own stage's limit; and rate, if the latest is past it."""
     sound = [m for m in (_measurements(case, observations) if case.limits else ()) if m.doubt is None]
     counting = [m for m in sound if m.quantity == "deflection"] + [m for m in sound if m.quantity == "rate"][-1:]
-    return {m.quantity for m in counting if m.value > (m.limit or np.inf)}
+    return {m.quantity for m in counting if m.value >= (m.limit or np.inf)}
 
 
 def with_measurements(alarm: Alarm, case: Case, observations: Observations, stage: int) -> Alarm:
@@ -73,13 +77,14 @@ def with_measurements(alarm: Alarm, case: Case, observations: Observations, stag
     measured = max((m.value for m in own), default=None)
     if measured is None:
         return alarm
-    passed, warned = measured > alarm.limit, measured > case.limits.warning_share * alarm.limit
+    passed, warned = measured >= alarm.limit, measured >= case.limits.warning_share * alarm.limit
     return replace(
         alarm,
         probability=1.0 if passed else alarm.probability,
         warning_probability=1.0 if warned else alarm.warning_probability,
         measured=measured,
         passed=passed,
+        forecast_probability=alarm.probability,
     )
 
 
@@ -89,7 +94,7 @@ def passed_limit(case: Case, observations: Observations, stage: int) -> Passed |
     found = []
     for measured in _counting(case, observations, stage):
         limit = deflection_limit(case, stage) if measured.quantity == "deflection" else measured.limit
-        if limit and measured.value > limit and measured.support not in struck:
+        if limit and measured.value >= limit and measured.support not in struck:
             found.append(Passed(measured.label, measured.value, limit, measured.unit))
     return max(found, key=lambda passed: passed.value / passed.limit, default=None)
 
@@ -107,7 +112,7 @@ def _counting(case: Case, observations: Observations, stage: int) -> Iterator[_M
         if measured.quantity == "rate":
             if own == stage:
                 yield measured
-        elif own <= stage or measured.value > (measured.limit or np.inf):
+        elif own <= stage or measured.value >= (measured.limit or np.inf):
             yield measured
 
 
@@ -137,8 +142,10 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
         doubt: Doubt = (
             None if survey.sound else "cleared" if index < last_sound or "rejected" in survey.flags else "open"
         )
-        if survey.peak_mm is not None and not (survey.used and survey.stage in fitted):
-            yield deflection(survey.stage, survey.date, survey.peak_mm, doubt)
+        # A new zero hides nothing: limits bind the total.
+        total = max(abs(survey.peak_mm or 0.0), abs(survey.total_mm or 0.0))
+        if survey.peak_mm is not None and (total > abs(survey.peak_mm) or not (survey.used and survey.stage in fitted)):
+            yield deflection(survey.stage, survey.date, total, doubt)
         if survey.rate_mm_per_day is not None:
             rate = abs(survey.rate_mm_per_day)
             yield _Measured("rate", phrase("rate"), survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
@@ -177,7 +184,7 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
             "Make sure that it is a fault of the survey.",
             **values,
         )
-    elif share > 1:
+    elif share >= 1:
         message = phrase(
             "Measured {label} has passed its limit: {value:.1f} {unit} ({when}) against {limit:g} {unit}.", **values
         )
@@ -188,5 +195,5 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
             percent=100 * share,
             **values,
         )
-    level: Literal["alarm", "warning"] = "alarm" if share > 1 and worst.doubt != "cleared" else "warning"
+    level: Literal["alarm", "warning"] = "alarm" if share >= 1 and worst.doubt != "cleared" else "warning"
     return Exceedance(worst.quantity, level, worst.stage, date, worst.value, worst.limit, worst.unit, count, message)

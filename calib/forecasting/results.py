@@ -9,17 +9,20 @@ from calib.arrays import Array
 from calib.phrases import Phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
+from calib.readings.observations import Profile
 
 
 @dataclass(frozen=True)
 class Alarm:
     """The chance that a stage passes a limit, or its warning share. `support` is set for a support force.
 
+    "deflection" is what the tube reads. "wall" is the whole wall's total movement, if the tube sees less.
+
     `measured` is the worst sound measurement that counts against this limit. If that has `passed` the limit,
     `probability` is 1 whatever the forecast; likewise `warning_probability`, if it has passed the warning share.
     """
 
-    quantity: Literal["deflection", "rate", "settlement", "support_force", "moment"]
+    quantity: Literal["deflection", "wall", "rate", "settlement", "support_force", "moment"]
     support: str | None
     label: str
     limit: float
@@ -29,11 +32,15 @@ class Alarm:
     warning_probability: float
     measured: float | None = None
     passed: bool = False
+    forecast_probability: float | None = field(default=None, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)
 class Exceedance:
-    """A measurement that has passed a limit or its warning share. `date` is ISO, if the survey has one."""
+    """A measurement that has passed a limit or its warning share. `date` is ISO, if the survey has one.
+
+    It is the worst of `count` such, and `latest` is the day of the last of those.
+    """
 
     quantity: Literal["deflection", "rate", "settlement", "support_force"]
     level: Literal["warning", "alarm"]
@@ -44,6 +51,7 @@ class Exceedance:
     unit: str
     count: int
     message: str
+    latest: datetime.date | None = field(default=None, metadata=NOT_IN_JSON)
 
     @property
     def label(self) -> str:
@@ -57,6 +65,8 @@ class StageForecast:
 
     `fitted` is true up to the last stage with a measurement. `back_calculated_mm` is the wall that the quoted soil
     values give in such a stage. `model_mm` is the median of the forecast's own springs, without their model error.
+    `total_peak_mm` is of the whole wall since the start, if the tube sees less. `today` is the latest survey,
+    in the stage under way.
 
     `failure_probability` is the share of draws with no equilibrium by this stage. The bands leave those draws out, and
     the alarms count them as passing every limit; when it is 1, the arrays are NaN and the bands None.
@@ -87,6 +97,8 @@ class StageForecast:
     summary: str
     peak_settlement_mm: Band | None = None
     back_calculated_mm: Array | None = None
+    total_peak_mm: Band | None = None
+    today: Profile | None = field(default=None, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)
@@ -169,6 +181,20 @@ class Borrowed:
     unlike: bool
 
 
+@dataclass(frozen=True)
+class LateWorks:
+    """Only its date says that `stage` has ended, and the bands allow for the `probability` that it has not.
+
+    That is 0 if the surveys confirm the date. `risk` is the chance of an alarm by the next floor if the works are late.
+    The doubt `decides` if it is the main cause of a chance that is over what the case allows.
+    """
+
+    stage: str
+    probability: float
+    risk: float = 0.0
+    decides: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """Every stage's forecast. `includes` says in sentences what each kind of band holds and leaves out.
@@ -187,5 +213,17 @@ class Outlook:
     first_alarm: FirstAlarm | None = None
     not_forecast: tuple[str, ...] = ()
     borrowed: Borrowed | None = None
+    late_works: LateWorks | None = None
     fan: tuple[DayAhead, ...] = field(default=(), metadata=NOT_IN_JSON)
     behind: int = field(default=0, metadata=NOT_IN_JSON)
+
+
+def to_come(outlook: Outlook) -> list[StageForecast]:
+    return [stage for stage in outlook.stages[outlook.behind :] if not stage.fitted]
+
+
+def steps_to_next_floor(outlook: Outlook) -> list[StageForecast]:
+    """The stages to come up to the next that digs; just the next one, if none digs."""
+    stages = to_come(outlook)
+    floor = [0.0, *(stage.dig_m for stage in outlook.stages)][len(outlook.stages) - len(stages)]
+    return stages[: next((count for count, stage in enumerate(stages, 1) if stage.dig_m > floor), 1)]

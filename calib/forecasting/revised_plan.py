@@ -5,9 +5,12 @@ from typing import Any
 
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
+from calib.case.section import LEVEL_TOLERANCE_M
 from calib.case.table import Table
 from calib.phrases import hinted, phrase
 from calib.readings.observations import Observations, stages_measured
+from calib.readings.stages.completion import GRACE_DAYS
+from calib.readings.stages.progress import log_until
 
 
 def revised_plan(original: Case, revised: Case, observations: Observations) -> tuple[Case, list[str]]:
@@ -41,6 +44,7 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
         if notes:
             revised = revised.model_copy(update={"stages": stages, "ground": ground, "improvements": tuple(zones)})
     check_revision(original, revised, fitted)
+    _refuse_what_is_done(original, revised, observations)
     current = observations.under_way
     if current in revised.stage_names and revised.stage_index(current or "") > original.stage_index(current or ""):
         notes.append(
@@ -57,6 +61,49 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
     if revised.progress != original.progress:
         notes.append(phrase("the log of the floor differs, and is not used here. To use it, run the case again"))
     return revised, notes
+
+
+def _refuse_what_is_done(original: Case, revised: Case, observations: Observations) -> None:
+    """Stages that are over, fitted or not; and of the stage under way, its supports and its floor so far."""
+    done, current = len(observations.ends), observations.under_way
+    parts = list(_stage_parts(original, revised, done))
+    log = log_until(original, observations.logged_until or observations.as_of)
+    floor = max((entry.dig for entry in log), default=0.0)
+    if current:
+        index, begun = original.stage_index(current), max(filter(None, observations.ends), default=None)
+        digging = floor > [0.0, *original.dig_depths][index] + LEVEL_TOLERANCE_M
+        # In a stage's first days, its supports may still be going in.
+        if digging or (begun and observations.as_of and (observations.as_of - begun).days > GRACE_DAYS):
+            installed, supports = (
+                {name for stage in revised.stages for name in stage.install},
+                {s.name: s for s in revised.supports},
+            )
+            parts += [
+                (
+                    phrase('support "{name}"', name=old.name),
+                    old,
+                    supports.get(old.name) if old.name in installed else None,
+                )
+                for old in original.supports
+                if old.name in original.stages[index].install
+            ]
+        own = revised.stage_index(current) if current in revised.stage_names else min(index, len(revised.stages) - 1)
+        if revised.dig_depths[own] < min(floor, original.dig_depths[index]) - LEVEL_TOLERANCE_M:
+            message = phrase(
+                "its floor is at {dig:g} m here, but the log already has {floor:g} m. A revision cannot undo what has "
+                "been dug.",
+                dig=revised.dig_depths[own],
+                floor=floor,
+            )
+            raise revised.error(phrase('stage "{name}"', name=revised.stages[own].name), message)
+    for place, before, after in parts:
+        if before != after:
+            message = phrase(
+                "{difference}, and that is already built. Change only what is still to come; or, if the case was "
+                "wrong, mend it and start again with `calib run`.",
+                difference=_difference(before, after),
+            )
+            raise revised.error(place, message)
 
 
 def _undoes(original: Case, revised: Case, name: str) -> bool:
@@ -103,17 +150,22 @@ def _fitted_parts(original: Case, revised: Case, fitted: int) -> Iterator[tuple[
         yield f"[[{key}]]", {phrase("count"): len(earlier)}, {phrase("count"): len(later)}
         for old, new in zip(earlier, later, strict=False):
             yield f'[[{key}]] "{old.name}"', old, new
-    for index, stage in enumerate(original.stages[:fitted]):
-        yield phrase('stage "{name}"', name=stage.name), _stage(original, index), _stage(revised, index)
-    supports = {support.name: support for support in revised.supports}
-    installed = {name for stage in original.stages[:fitted] for name in stage.install}
-    for support in original.supports:
-        if support.name in installed:
-            yield phrase('support "{name}"', name=support.name), support, supports.get(support.name)
+    yield from _stage_parts(original, revised, fitted)
     yield "[[ground.strips]]", _strips(original, fitted), _strips(revised, fitted)
     if original.readings and revised.readings:
         datum = {"baseline", "reference", "positive"}
         yield "[readings]", original.readings.model_dump(include=datum), revised.readings.model_dump(include=datum)
+
+
+def _stage_parts(original: Case, revised: Case, count: int) -> Iterator[tuple[str, Any, Any]]:
+    """The first stages, and the supports that they install."""
+    for index, stage in enumerate(original.stages[:count]):
+        yield phrase('stage "{name}"', name=stage.name), _stage(original, index), _stage(revised, index)
+    supports = {support.name: support for support in revised.supports}
+    installed = {name for stage in original.stages[:count] for name in stage.install}
+    for support in original.supports:
+        if support.name in installed:
+            yield phrase('support "{name}"', name=support.name), support, supports.get(support.name)
 
 
 def _stage(case: Case, index: int) -> dict[str, Any] | None:

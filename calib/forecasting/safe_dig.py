@@ -24,11 +24,7 @@ _COSTLY = {"moment", "settlement"}
 
 def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
     """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
-    floors = [0.0, *case.dig_depths]
-    observations = predictor.posterior.observations
-    before_zero = 0 if observations.tube.baseline is None else case.stage_index(observations.tube.baseline) + 1
-    to_come = range(max(predictor.fitted, len(observations.ends), before_zero), len(case.stages))
-    stage = next((j for j in to_come if floors[j + 1] > floors[j]), None)
+    observations, stage = predictor.posterior.observations, _next_dig(predictor, case)
     if case.limits is None or stage is None:
         return None
     # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
@@ -41,7 +37,20 @@ def safe_dig(predictor: Predictor, case: Case) -> SafeDig | None:
         if (passed := passed_limit(dug_to(case, stage, found.deepest_m), observations, stage)) is None:
             return _without_rate(found) if case.limits.rate else found
     name = case.stages[stage].name
-    return SafeDig(name, floors[stage + 1], None, case.limits.probability, _refusal(name, passed), passed=True)
+    return SafeDig(name, case.dig_depths[stage], None, case.limits.probability, _refusal(name, passed), passed=True)
+
+
+def as_forecast(predictor: Predictor, case: Case) -> SafeDig | None:
+    """Whatever has been measured."""
+    stage = _next_dig(predictor, case)
+    return None if case.limits is None or stage is None else _scan(predictor, case, stage)
+
+
+def _next_dig(predictor: Predictor, case: Case) -> int | None:
+    floors, observations = [0.0, *case.dig_depths], predictor.posterior.observations
+    before_zero = 0 if observations.tube.baseline is None else case.stage_index(observations.tube.baseline) + 1
+    to_come = range(max(predictor.fitted, len(observations.ends), before_zero), len(case.stages))
+    return next((j for j in to_come if floors[j + 1] > floors[j]), None)
 
 
 def _without_rate(found: SafeDig) -> SafeDig:

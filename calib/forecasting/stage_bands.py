@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import cached_property, partial
 from operator import getitem
 from typing import Any
@@ -13,21 +13,35 @@ from calib.arrays import Array
 from calib.calibration.posterior import Posterior
 from calib.calibration.problem import FORCE_MODEL_ERROR
 from calib.case import Case
-from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk, stage_alarms, stage_days
+from calib.forecasting.alarms import (
+    allowed_chance,
+    chance_in_words,
+    daily_risk,
+    forecast_chance,
+    risk,
+    stage_alarms,
+    stage_days,
+    total_peaks,
+)
 from calib.forecasting.daily.ahead import HORIZONS
+from calib.forecasting.daily.late_works import either, late_account, undated_from
 from calib.forecasting.draws import Scenario, as_planned
 from calib.forecasting.exceedances import exceedances, passed_today, with_measurements
 from calib.forecasting.neighbours.borrowing import forecaster_of
-from calib.forecasting.results import Alarm, Borrowed, Outlook, StageForecast
+from calib.forecasting.results import Alarm, Borrowed, LateWorks, Outlook, StageForecast, steps_to_next_floor
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import days_ahead, informed, lead
 from calib.ground.movement import settlement_basis
 from calib.phrases import hinted, listed, phrase
 from calib.quantiles import Band, quantiles
-from calib.readings.observations import profile_of, whole_tube
+from calib.readings.observations import Observations, Profile, profile_of, whole_tube
 from calib.readings.spikes import measured_peak
 from calib.sampling.threads import serial_blas
+
+NEGLIGIBLE = 0.02  # as the chance that the works are late
+_BANDS = ("peak_mm", "total_peak_mm", "largest_moment_kNm", "passive_utilisation", "peak_settlement_mm")
+_CURVES = (("q05_mm", "q50_mm", "q95_mm"), ("moment_q05_kNm", "moment_q50_kNm", "moment_q95_kNm"))
 
 
 class PlanForecast:
@@ -47,20 +61,84 @@ class PlanForecast:
         case = self._unshifted.case
         kept = known[: predictor.fitted] if (case.settlement, case.pit) == (own.settlement, own.pit) else ()
         later = range(len(kept), len(case.stages))
-        # The moments take as long as all the rest, and mostly in compiled code, so they get a thread of their own.
-        with ThreadPoolExecutor(1) as pool:
-            if later:
-                pool.submit(getitem, self._unshifted.statics, later[0])
-            scenario = informed(self._unshifted)
-            bending = [pool.submit(_bending, scenario, stage) for stage in later]
-            stages = (*kept, *map(partial(_stage_forecast, scenario), later, bending))
+        stages = [*kept, *_stage_forecasts(self._unshifted, later)]
+        self._late, self._if_late = late_account(posterior), None
+        if (late := self._late) and late.probability > NEGLIGIBLE:
+            ahead = range(max(predictor.fitted, len(posterior.observations.ends)), len(case.stages))
+            scenario = Scenario(late.predictor, undated_from(revised, late.stage) if revised else None)
+            self._if_late = _stage_forecasts(scenario, ahead)
+            stages[ahead.start :] = map(partial(_either, late.probability), stages[ahead.start :], self._if_late)
         # No revision changes the soil values.
         quoted = {stage.name: stage.back_calculated_mm for stage in known}
         self.stages = tuple(replace(stage, back_calculated_mm=quoted.get(stage.name)) for stage in stages)
 
     @cached_property
     def outlook(self) -> Outlook:
-        return _outlook(self.stages, self._unshifted, self._revised, self._borrower.account)
+        found = _outlook(self.stages, self._unshifted, self._revised, self._borrower.account)
+        if self._late is None:
+            return found
+        steps, safe = steps_to_next_floor(found), found.safe_dig
+        if_late = max(map(_forecast_risk, (self._if_late or [])[: len(steps)]), default=0.0)
+        chance, both = self._late.probability, max(map(_forecast_risk, steps), default=0.0)
+        as_dated, allowed = (both - chance * if_late) / max(1 - chance, 1e-9), allowed_chance(self._unshifted.case)
+        decides = bool(self._if_late) and both > allowed and (as_dated <= allowed or both > 1.5 * as_dated)
+        late = LateWorks(self.stages[self._late.stage].name, chance, if_late, decides)
+        if safe and safe.deepest_m is not None and decides:
+            message = phrase(
+                "{stage}: no deepest dig is given until the end of {late} is confirmed.",
+                stage=safe.stage,
+                late=late.stage,
+            )
+            safe = replace(safe, deepest_m=None, message=message, deepest_tried=False)
+        return replace(found, safe_dig=safe, late_works=late)
+
+
+def _forecast_risk(stage: StageForecast) -> float:
+    return max([stage.failure_probability, *map(forecast_chance, stage.alarms)])
+
+
+def _stage_forecasts(unshifted: Scenario, stages: range) -> list[StageForecast]:
+    # The moments take as long as all the rest, and mostly in compiled code, so they get a thread of their own.
+    with ThreadPoolExecutor(1) as pool:
+        if stages:
+            pool.submit(getitem, unshifted.statics, stages[0])
+        scenario = informed(unshifted)
+        bending = [pool.submit(_bending, scenario, stage) for stage in stages]
+        return list(map(partial(_stage_forecast, scenario), stages, bending))
+
+
+def _either(probability: float, dated: StageForecast, late: StageForecast) -> StageForecast:
+    """A stage under both accounts of the works. `probability` is that of `late`."""
+
+    def chance(first: float, second: float) -> float:
+        return first + probability * (second - first)
+
+    def band(first: Any, second: Any) -> Any:
+        if first is None or second is None:
+            return first
+        return Band(*either(np.array(astuple(first)), np.array(astuple(second)), probability).tolist())
+
+    def alarm(first: Alarm) -> Alarm:
+        second = next((each for each in late.alarms if each.label == first.label), first)
+        return replace(
+            first,
+            forecast=band(first.forecast, second.forecast),
+            probability=chance(first.probability, second.probability),
+            warning_probability=chance(first.warning_probability, second.warning_probability),
+            forecast_probability=chance(forecast_chance(first), forecast_chance(second)),
+        )
+
+    failure = chance(dated.failure_probability, late.failure_probability)
+    changes: dict[str, Any] = {name: band(getattr(dated, name), getattr(late, name)) for name in _BANDS}
+    for names in _CURVES if dated.peak_mm and late.peak_mm else ():
+        first, second = (np.array([getattr(stage, name) for name in names]) for stage in (dated, late))
+        changes |= dict(zip(names, either(first, second, probability), strict=True))
+    forces = {name: band(own, late.support_forces_kN.get(name)) for name, own in dated.support_forces_kN.items()}
+    alarms = tuple(map(alarm, dated.alarms))
+    summary = _summary(dated.name, changes["peak_mm"], -float(dated.q50_mm.min()), None, alarms, failure)
+    return replace(
+        dated, **changes, support_forces_kN=forces, failure_probability=failure, alarms=alarms, summary=summary
+    )
 
 
 def outlook(posterior: Posterior, revised: Case | None = None) -> Outlook:
@@ -141,8 +219,17 @@ def _stage_forecast(scenario: Scenario, stage: int, bending: Future[dict[str, An
         if name == datum.baseline
         else _summary(name, peak, -float(median.min()), measured, alarms, failure),
         peak_settlement_mm=_band(scenario.settlements(stage)),
+        total_peak_mm=None if (total := total_peaks(scenario, stage)) is None else _band(total),
+        today=_today(observations, name),
         **bending.result(),
     )
+
+
+def _today(observations: Observations, stage: str) -> Profile | None:
+    series, begun = observations.series, max(filter(None, observations.ends), default=None)
+    if series is None or stage != observations.under_way or (begun and series.dates[-1] <= begun):
+        return None
+    return Profile(stage, series.tube.depth_m, series.deflection_mm[-1], date=series.dates[-1])
 
 
 def _summary(
@@ -195,7 +282,7 @@ def _includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
     ]
     if tube.baseline is not None or tube.reference_depth_m is not None:
         lines.append(
-            phrase("Deflections and their alarms are in the tube's datum. The wall itself may have moved more.")
+            phrase("Deflections are in the tube's datum. The limit also binds the wall's total movement, as modelled.")
         )
     if case.limits:
         lines.append(

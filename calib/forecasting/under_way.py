@@ -21,7 +21,7 @@ class Followed(NamedTuple):
     today: Today
 
 
-@recent()
+@recent(2)  # as dated, and with the works late
 def followed(predictor: Predictor) -> Followed | None:
     """Always under the plan that the surveys were taken under."""
     tracker = Tracker.of(predictor)

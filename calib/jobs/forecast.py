@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,9 +10,12 @@ from calib.back_calculation.curves import with_back_calculated
 from calib.calibration.calibrate import up_to_date
 from calib.calibration.posterior import Posterior
 from calib.case import Case, as_case
+from calib.decision.judge import RULES, UNRECORDED, judge
+from calib.decision.results import Decision
+from calib.decision.situation import Situation
 from calib.diagnostics.results import Findings
 from calib.diagnostics.verdict import findings
-from calib.forecasting.results import Outlook, StageForecast
+from calib.forecasting.results import Outlook, StageForecast, to_come
 from calib.forecasting.revised_plan import revised_plan
 from calib.forecasting.stage_bands import PlanForecast, outlook
 from calib.jobs.result import Result, check_language
@@ -19,7 +23,6 @@ from calib.jobs.run import Run, load_run
 from calib.phrases import DEFAULT
 from calib.plain import plain
 from calib.report.text.revised_plan import changes
-from calib.report.text.run import to_come
 from calib.store.earlier_forecasts import now
 from calib.store.files import write_json
 from calib.store.folder import RESULT, publishing
@@ -58,6 +61,15 @@ class Forecast(Result):
         """With the deepest dig and the days ahead, which for a revision are worked out on first use."""
         return self._forecast if isinstance(self._forecast, Outlook) else self._forecast.outlook
 
+    @cached_property
+    def decision(self) -> Decision:
+        """May the next dig go ahead under `case`?"""
+        return self.run.decision if self.plan is None else self._judged(self.case, self.outlook)
+
+    def _judged(self, case: Case, outlook: Outlook) -> Decision:
+        now = Situation(case, self._posterior or self.run.forecast_posterior, self.findings, outlook)
+        return judge(now, RULES if self.run.recorded else UNRECORDED)
+
     def to_dict(self) -> dict[str, Any]:
         findings = self.findings
         return {
@@ -69,6 +81,7 @@ class Forecast(Result):
             "converged": findings.converged,
             "fits": findings.fits,
             "verdict": str(findings.verdict),
+            "decision": plain(self.decision),
             "changes": plain(self.changes),
             **plain(self.outlook),
             "plan": plain(self.plan),
@@ -117,15 +130,17 @@ def record_of(found: Forecast) -> Record:
     """What its report is made from."""
     if found.plan is None:
         return found.run
-    run = found.run
+    run, posterior = found.run, found._posterior or found.run.forecast_posterior
     return Revision(
-        found._posterior or run.forecast_posterior,
+        posterior,
         found.findings,
         found.outlook,
         run.input_files,
         run.input_hashes,
         replace(run.issue, issued=now(), version=__version__),
         run.history,
+        found.decision,
+        plan_decision=run.recorded if found.plan is run.outlook else found._judged(posterior.case, found.plan),
         revised=found.case,
         plan=found.plan,
         changes=found.changes,

@@ -21,12 +21,14 @@ from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
+from calib.decision.judge import judge
+from calib.decision.situation import Situation
 from calib.decoding import decode
 from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
 from calib.forecasting.draws import predictor_of
 from calib.forecasting.exceedances import exceedances
-from calib.forecasting.results import DayAhead, Exceedance, StageForecast
+from calib.forecasting.results import DayAhead, Exceedance, StageForecast, to_come
 from calib.forecasting.stage_bands import outlook
 from calib.forecasting.wall_draws import wall_draws
 from calib.jobs.result import Result, as_day, check_language
@@ -34,7 +36,8 @@ from calib.phrases import DEFAULT, phrase, translate
 from calib.readings import observations_on
 from calib.report.run_files import write_run
 from calib.report.text.daily import daily_lines
-from calib.report.text.run import shown_stages, to_come
+from calib.report.text.decision import grounds
+from calib.report.text.run import shown_stages
 from calib.sampling.threads import serial_blas
 from calib.scoring.left_out import without_newest
 from calib.second_process import Here
@@ -189,7 +192,8 @@ class Run(Record, Result):
 
     def _lines(self) -> list[str]:
         stages = (stage.summary for stage in shown_stages(self.outlook))
-        return [*self.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
+        decided = [phrase("{text}.", text=self.decision.headline), *grounds(self.decision)]
+        return [*decided, *self.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
 
     def _repr_html_(self) -> str:
         verdict, *said = (escape(translate(line, DEFAULT)) for line in [self.findings.verdict, *self._lines()])
@@ -272,7 +276,8 @@ def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1, d
             drawing.prepare("add_stages", posterior.case, with_back_calculated(forecast, posterior, quoted))
         found = findings(posterior)
     forecast = with_back_calculated(forecast, posterior, found.back_calculated)
-    return Run(posterior, found, forecast, files, inputs.hashes(files), issue_of(posterior, found, forecast))
+    issue, decision = issue_of(posterior, found, forecast), judge(Situation(posterior.case, posterior, found, forecast))
+    return Run(posterior, found, forecast, files, inputs.hashes(files), issue, recorded=decision)
 
 
 def save_run(result: Run, folder: Path, language: str, drawing: Here | None = None) -> Run:

@@ -67,7 +67,10 @@ class Tube:
 
 @dataclass(frozen=True)
 class SurveyRecord:
-    """One survey of the whole history, in the profiles' sign and datum. `stage` is the stage it falls in."""
+    """One survey of the whole history, in the profiles' sign and datum. `stage` is the stage it falls in.
+
+    `total_mm` is its peak since the tube's first zero, and it is read from `top_m` to `bottom_m` below the ground.
+    """
 
     date: datetime.date | None
     stage: str | None
@@ -76,6 +79,19 @@ class SurveyRecord:
     flags: tuple[str, ...]
     sound: bool
     used: bool
+    total_mm: float | None = None
+    top_m: float | None = None
+    bottom_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Gauged:
+    """A support's force in kN/m, or a point's settlement in mm a day."""
+
+    name: str
+    stage: str
+    date: datetime.date | None
+    value: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +111,9 @@ class Observations:
     is known, and `zeroed` is the day of the zero survey. `under_way` is the stage that has begun and is not finished.
     Peaks, forces and settlements that do not stand for a finished stage's end are `interim`: they count against the
     limits and are not fitted. `cautions` are those of the `notes` that belong beside the forecast.
+
+    `ended_by` has the evidence for each of `ends`. `logged_until` is the last day in the log of the floor, if that is
+    after `as_of` and no cut hides it. `settlement_rates` are the fastest point's on each of the last days.
     """
 
     tube: Tube
@@ -114,6 +133,10 @@ class Observations:
     settlements: tuple[MeasuredSettlement, ...] = ()
     interim_settlements: tuple[MeasuredSettlement, ...] = ()
     hole: str | None = None
+    ended_by: tuple[str, ...] = ()
+    logged_until: datetime.date | None = None
+    latest_forces: tuple[Gauged, ...] = ()
+    settlement_rates: tuple[Gauged, ...] = ()
 
     @property
     def count(self) -> int:

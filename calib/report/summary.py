@@ -1,13 +1,14 @@
 """A run's summary in the terminal."""
 
 from calib.case import Case
+from calib.decision.results import Decision
 from calib.diagnostics.results import Findings
 from calib.forecasting.alarms import allowed_chance, risk
-from calib.forecasting.results import Outlook
+from calib.forecasting.results import Outlook, to_come
 from calib.phrases import phrase
-from calib.report.content.decision import Decision
 from calib.report.terminal import Terminal
 from calib.report.text.daily import daily_lines, days_listing, today
+from calib.report.text.decision import print_decision
 from calib.report.text.neighbours import borrowed_lines
 from calib.report.text.run import (
     STYLES,
@@ -16,10 +17,11 @@ from calib.report.text.run import (
     doubts,
     earlier_listing,
     fit_tone,
+    heave_warnings,
+    late_sentence,
     not_forecast,
     passive_warnings,
     surprises,
-    to_come,
 )
 from calib.report.text.soil import driver_sentence, print_soil
 from calib.store.record import Record
@@ -38,9 +40,12 @@ def print_cautions(record: Record, terminal: Terminal) -> None:
         terminal.say(caution, STYLES["warn"])
 
 
-def print_measured_alarms(outlook: Outlook, terminal: Terminal) -> None:
-    for exceedance in outlook.exceedances:
-        terminal.say(exceedance.message, STYLES["bad" if exceedance.level == "alarm" else "warn"])
+def print_measured_alarms(outlook: Outlook, decision: Decision, terminal: Terminal) -> None:
+    """Those that the decision has not told: warnings, and alarms that are over."""
+    told = {reason.message for reason in (*decision.reasons, *decision.closed)}
+    for exceedance in (found for found in outlook.exceedances if found.message not in told):
+        over = exceedance.level == "alarm" and not decision.has("limit_passed")
+        terminal.say(phrase("Earlier: {text}", text=exceedance.message) if over else exceedance.message, STYLES["warn"])
 
 
 def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int | None = None) -> None:
@@ -63,8 +68,8 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
         terminal.say(sentence, STYLES["bad"])
     if not stages:
         terminal.say(phrase("Every stage has been measured, so none is left to forecast."))
-    if outlook.safe_dig is not None:
-        terminal.say(outlook.safe_dig.message)
+    if (late := outlook.late_works) and late.probability >= 0.05:
+        terminal.say(late_sentence(late))
     for sentence in not_forecast(outlook):
         terminal.say(sentence, STYLES["warn"])
 
@@ -72,13 +77,12 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
 def print_summary(record: Record, terminal: Terminal) -> None:
     """The verdict on the model comes first, and then the decision that rests on it."""
     findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
-    decision = Decision(record)
     print_verdict(findings, terminal)
-    terminal.say(phrase("{text}.", text=decision.headline), STYLES[decision.tone])
+    print_decision(record.decision, record.case, terminal, findings.verdict)
     print_cautions(record, terminal)
     for sentence in surprises(earlier):
         terminal.say(sentence, STYLES["warn"])
-    print_measured_alarms(outlook, terminal)
+    print_measured_alarms(outlook, record.decision, terminal)
     observations = record.observations
     if lines := daily_lines(record):
         terminal.heading(today(record))
@@ -92,7 +96,7 @@ def print_summary(record: Record, terminal: Terminal) -> None:
     print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
     for sentence in borrowed_lines(record):
         terminal.say(sentence)
-    for sentence in decision.heave:
+    for sentence in heave_warnings(record):
         terminal.say(sentence, STYLES["bad"])
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])

@@ -1,12 +1,12 @@
 """A measured stage beside a forecast that was made without it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.calibrate import calibrate, rough_posterior
+from calib.calibration.calibrate import before_newest, calibrate
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case
@@ -18,7 +18,6 @@ from calib.readings.observations import (
     Observations,
     Profile,
     deflection_stages,
-    observations_in,
     profile_of,
     where_measured,
 )
@@ -67,16 +66,9 @@ def share_within(ranks: Array, level: float = 0.9) -> float | None:
 @recent()
 def without_newest(posterior: Posterior) -> Predictor | None:
     """As things stood while the newest measured stage was under way. None unless two stages have deflections."""
-    case, observations = posterior.case, posterior.observations
-    measured = deflection_stages(case, observations)
-    if len(measured) < 2:
+    if len(deflection_stages(posterior.case, posterior.observations)) < 2:
         return None
-    stage = case.stage_index(measured[-1])
-    earlier = observations_in(observations, case.stage_names[:stage])
-    if stage < len(observations.ends):
-        earlier = replace(earlier, ends=observations.ends[:stage], as_of=observations.ends[stage])
-    own = Predictor(rough_posterior(case, earlier, posterior.seed), DRAWS // 2)
-    return with_lessons(own, posterior.lessons).predictor
+    return with_lessons(Predictor(before_newest(posterior), DRAWS // 2), posterior.lessons).predictor
 
 
 def newest_left_out(posterior: Posterior) -> LeftOut | None:

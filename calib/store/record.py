@@ -13,6 +13,9 @@ from calib.back_calculation.results import BackCalculation
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
+from calib.decision.judge import UNRECORDED, judge
+from calib.decision.results import Decision
+from calib.decision.situation import Situation
 from calib.diagnostics.results import Findings
 from calib.errors import CalibError
 from calib.forecasting.results import Outlook
@@ -79,6 +82,7 @@ class Record:
     input_hashes: Mapping[str, str]
     issue: Issue
     history: tuple[Issue, ...] = ()
+    recorded: Decision | None = None
 
     @property
     def case(self) -> Case:
@@ -87,6 +91,13 @@ class Record:
     @property
     def observations(self) -> Observations:
         return self.forecast_posterior.observations
+
+    @cached_property
+    def decision(self) -> Decision:
+        """May the next dig go ahead? A run that was saved without a decision allows nothing."""
+        return self.recorded or judge(
+            Situation(self.case, self.forecast_posterior, self.findings, self.outlook), UNRECORDED
+        )
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -129,6 +140,7 @@ def document(record: Record) -> dict[str, Any]:
         "through": record.issue.through,
         "as_of": plain(observations.as_of),
         "under_way": observations.under_way,
+        "decision": plain(record.decision),
         **plain(record.findings),
         **plain(record.outlook),
         "earlier_forecasts": plain(record.earlier_forecasts),
@@ -149,6 +161,7 @@ def write_record(record: Record, folder: Path) -> None:
         "input_hashes": record.input_hashes,
         "issue": record.issue,
         "lessons": posterior.lessons,
+        "decision": record.recorded,
     }
     write_json(folder / STATE, {"format": STATE_FORMAT, **{name: pack(part) for name, part in state.items()}})
     write_history(record.history, folder)
@@ -188,6 +201,7 @@ def _read_parts(folder: Path) -> dict[str, Any]:
             "input_files": {name: (copies / name).read_bytes() for name in present},
             "input_hashes": hashes,
             "issue": unpack(state["issue"], Issue),
+            "recorded": unpack(state.get("decision"), Decision | None),
         }
         if set(draws) != set(sampling["rhat"]) or (found and set(found.draws) != set(found.parameters)):
             raise CalibError(

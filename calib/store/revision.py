@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from calib.case import Case, build_case, case_tables
+from calib.decision.results import Decision
 from calib.forecasting.results import Outlook
 from calib.store.files import write_json
 from calib.store.folder import reading
@@ -15,10 +16,11 @@ REVISION, BASIS = "revision.json", "basis"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Revision(Record):
-    """`outlook` is that of the `revised` case, and `plan` that of the posterior's own."""
+    """`outlook` and the decision are the `revised` case's. `plan` and `plan_decision` are the posterior's own."""
 
     revised: Case
     plan: Outlook
+    plan_decision: Decision | None
     changes: tuple[str, ...]
 
     @property
@@ -31,7 +33,7 @@ class Revision(Record):
 
     def as_planned(self) -> Record:
         record = Record(**{field.name: getattr(self, field.name) for field in fields(Record)})
-        return replace(record, outlook=self.plan)
+        return replace(record, outlook=self.plan, recorded=self.plan_decision)
 
 
 def write_basis(record: Record, folder: Path) -> None:
@@ -39,7 +41,12 @@ def write_basis(record: Record, folder: Path) -> None:
     (folder / BASIS).mkdir()
     write_record(record.as_planned() if isinstance(record, Revision) else record, folder / BASIS)
     if isinstance(record, Revision):
-        parts = {"case": case_tables(record.revised), "outlook": record.outlook, "changes": record.changes}
+        parts = {
+            "case": case_tables(record.revised),
+            "outlook": record.outlook,
+            "changes": record.changes,
+            "decision": record.recorded,
+        }
         write_json(folder / BASIS / REVISION, {"format": FORMAT, **{name: pack(part) for name, part in parts.items()}})
 
 
@@ -52,4 +59,5 @@ def read_basis(folder: Path) -> Record:
             state = load_state(file)
             revised = build_case(unpack(state["case"]), parts["forecast_posterior"].case.path, str(folder))
             plan, parts["outlook"] = parts["outlook"], unpack(state["outlook"], Outlook)
-            return Revision(**parts, revised=revised, plan=plan, changes=unpack(state["changes"]))
+            before, parts["recorded"] = parts["recorded"], unpack(state.get("decision"), Decision | None)
+            return Revision(**parts, revised=revised, plan=plan, plan_decision=before, changes=unpack(state["changes"]))

@@ -1,8 +1,12 @@
 """A small synthetic section whose names are awkward in HTML, in plot labels and in spreadsheets."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import calib
+from calib.decision.judge import judge
+from calib.decision.situation import Situation
 from calib.store.lock import LOCK
 
 NAME, SOFT, STIFF, STRUT = "车站 <script>alert(1)</script> & 'co'", "淤泥 $x_$", "=1+1", "_S1/a"
@@ -61,3 +65,9 @@ def changed(changes):
 def contents(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and path.name != LOCK)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def judged(run, **changes):
+    """The run with those parts changed, and the decision that follows."""
+    run = replace(run, **changes)
+    return replace(run, recorded=judge(Situation(run.case, run.forecast_posterior, run.findings, run.outlook)))

@@ -7,6 +7,7 @@ import pytest
 import calib
 from calib.report.text.site import SiteSection, concern, ranked, standing_of
 from tests.histories import dated, day, true_walls, with_history
+from tests.jobs.sections import judged
 
 pytestmark = pytest.mark.usefixtures("shared_draws")
 LIMITS = {"deflection": 60.0, "rate": 20.0}
@@ -65,15 +66,15 @@ def test_a_site_ranks_by_heave_and_by_the_days_ahead(case, wall):
 
     def standing(required):
         own = case.model_copy(update={"heave": case.heave.model_copy(update={"required": required})})
-        return standing_of(replace(run, forecast_posterior=replace(run.forecast_posterior, case=own)))
+        return standing_of(judged(run, forecast_posterior=replace(run.forecast_posterior, case=own)))
 
     quiet, heaving = standing(0.1), standing(9.0)
     today, last_stage = true_walls(wall)[(run.as_of - day(0)).days].max(), wall[1].max()
     assert abs(quiet.measured_peak_mm - today) < 1.0 < today - last_stage
-    assert concern(heaving)[1] == "heave short" and not quiet.heave_short
     standings = {"quiet": quiet, "soon": replace(quiet, days_probability=0.04), "heave": heaving}
     order = ranked([SiteSection(name, "", None, "ok", standing=each) for name, each in standings.items()])
     assert [section.name for section in order] == ["heave", "soon", "quiet"]
+    assert concern(order[0])[1] == "heave short" and not quiet.heave_short
 
 
 def test_a_daily_backtest_beats_the_latest_peak_and_sees_no_later_day(cli, tmp_path, wall):

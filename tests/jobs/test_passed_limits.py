@@ -8,11 +8,11 @@ import calib
 from calib.case.options import Limits
 from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import SurveyRecord
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.content.forecast import limit_blocks
 from calib.report.content.report import run_report
 from calib.report.text import site as site_text
-from tests.jobs.sections import MIDDLE, changed
+from tests.jobs.sections import MIDDLE, changed, judged
 
 CAUTION = "dig 2 is under way"
 
@@ -23,11 +23,11 @@ def passed(run):
     observations = replace(run.posterior.observations, surveys=(survey,), under_way="dig 2", cautions=(CAUTION,))
     case = run.case.model_copy(update={"limits": Limits(deflection=90.0)})
     posterior = replace(run.forecast_posterior, case=case, observations=observations)
-    return replace(run, forecast_posterior=posterior, outlook=outlook(posterior))
+    return judged(run, forecast_posterior=posterior, outlook=outlook(posterior))
 
 
 def test_the_report_and_the_ranking(passed):
-    report, limits = run_report(passed, {"peaks": None}, "en"), repr(list(limit_blocks(Decision(passed))))
+    report, limits = run_report(passed, {"peaks": None}, "en"), repr(list(limit_blocks(Advice(passed))))
     assert CAUTION in report.warnings and not any("chance" in line for line in report.decision.lines)
     assert "already passed" in limits and "under 1 %" not in limits
     standing = site_text.standing_of(passed)

@@ -13,19 +13,18 @@ import calib
 from calib.case import revise
 from calib.forecasting.results import SafeDig
 from calib.forecasting.stage_bands import outlook
-from calib.jobs.forecast import record_of
 from calib.phrases import hinted, phrase, sentences, translate, without_hints
 from calib.readings.observations import SurveyRecord
 from calib.report.content.blocks import Picture, Table
 from calib.report.content.conclusions import recommendations
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.content.report import run_report
 from calib.report.content.surroundings import ground_blocks, heave_blocks, in_brief
 from calib.report.figures.run import report_figures
 from calib.report.figures.sheets import deflection_row
 from calib.report.word.document import write_document
 from calib.report.wording import figures, interval
-from tests.jobs.sections import NAME, SOFT, STIFF, changed
+from tests.jobs.sections import NAME, SOFT, STIFF, changed, judged
 from tests.paths import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
@@ -35,7 +34,7 @@ CODE = re.compile(r"`|\[\[?[a-z.]+\]|[A-Za-z]_[a-z]{3}|--[a-z]|\bqin\b|\bm\.\w|\
 def with_case(run, forecast=True, **changes):
     case = revise(run.case.model_copy(update={"limits": None}) if "limits" in changes else run.case, **changes)
     posterior = replace(run.forecast_posterior, case=case)
-    return replace(run, forecast_posterior=posterior, outlook=outlook(posterior) if forecast else run.outlook)
+    return judged(run, forecast_posterior=posterior, outlook=outlook(posterior) if forecast else run.outlook)
 
 
 def advice(decision):
@@ -48,9 +47,9 @@ def safe(run):
 
 
 def test_a_dig_well_within_its_limit_may_proceed(safe):
-    decision = Decision(safe)
-    assert decision.headline == "dig 2 is expected to stay within the limits"
-    assert dict(decision.answer().facts)["Deepest dig within the limits"] == "at least 9.5 m"
+    decision = Advice(safe)
+    assert decision.decision.headline == "dig 2 is expected to stay within the limits"
+    assert dict(decision.answer().facts)["Deepest dig within the limits"] == "as planned"
     assert "dig 2 may proceed as planned, with the floor at 8 m" in advice(decision)
     assert f"A peak above {safe.stage().peak_mm.q95:.1f} mm" in advice(decision)
 
@@ -58,9 +57,9 @@ def test_a_dig_well_within_its_limit_may_proceed(safe):
 def test_a_dig_that_is_likely_to_pass_its_limit_is_held_at_the_deepest_floor(run):
     peak = run.stage().peak_mm
     found = with_case(run, limits={"deflection": (peak.q05 + peak.q50) / 2}, ground={"level": 3.5})
-    decision, deepest = Decision(found), found.outlook.safe_dig.deepest_m
+    decision, deepest = Advice(found), found.outlook.safe_dig.deepest_m
     assert (
-        decision.headline.startswith("dig 2 is likely to pass the limit on deflection")
+        decision.decision.headline.startswith("dig 2 is likely to pass the limit on deflection")
         and decision.tone == "bad"
         and deepest < 8
     )
@@ -75,28 +74,28 @@ def test_a_dig_that_is_likely_to_pass_its_limit_is_held_at_the_deepest_floor(run
 @pytest.mark.parametrize(
     ("spoil", "headline"),
     [
-        (lambda r: replace(r, findings=replace(r.findings, fits=False)), "No decision can rest"),
-        (lambda r: replace(r, findings=replace(r.findings, converged=False)), "No decision can rest"),
+        (lambda r: judged(r, findings=replace(r.findings, fits=False)), "No decision can rest"),
+        (lambda r: judged(r, findings=replace(r.findings, converged=False)), "No decision can rest"),
         (lambda r: with_case(r, False, fit={"likelihood": "independent"}), "No decision can rest"),
-        (lambda r: with_case(r, False, heave={"required": 9.0}), "but basal heave falls short"),
+        (lambda r: with_case(r, False, heave={"required": 9.0}), "Basal heave falls short"),
         (lambda r: with_case(r, limits={"deflection": 0.5 * r.stages[1].measured_peak_mm}), "A limit has been passed"),
         (lambda r: with_case(r, limits=None), "No limits are set"),
         (lambda r: with_case(r, limits={"rate": 2.0}), "None of the limits can be forecast"),
         (
-            lambda r: replace(r, outlook=replace(r.outlook, safe_dig=SafeDig("dig 2", 8.0, 6.0, 0.05, ""))),
+            lambda r: judged(r, outlook=replace(r.outlook, safe_dig=SafeDig("dig 2", 8.0, 6.0, 0.05, ""))),
             "before it reaches its floor",
         ),
     ],
 )
 def test_nothing_else_reads_as_leave_to_dig(safe, spoil, headline):
-    decision = Decision(spoil(safe))
-    assert headline in decision.headline and decision.tone != "good" and "may proceed" not in advice(decision)
+    decision = Advice(spoil(safe))
+    assert headline in decision.decision.headline and decision.tone != "good" and "may proceed" not in advice(decision)
 
 
 def test_every_support_that_may_be_overloaded_is_named_with_its_load(run):
     found = with_case(run, limits={"support_force": 1.0})
     for alarm in found.stage().alarms:
-        assert f"force in {alarm.support}, {figures(alarm.forecast.q95)} kN/m in dig 2" in advice(Decision(found))
+        assert f"force in {alarm.support}, {figures(alarm.forecast.q95)} kN/m in dig 2" in advice(Advice(found))
     assert len(found.stage().alarms) == 2
 
 
@@ -105,14 +104,14 @@ def test_a_revision_cannot_undo_the_stage_under_way(safe):
     observations = replace(safe.posterior.observations, surveys=(survey,), under_way="dig 2")
     stages = [s.model_dump(exclude_unset=True) for s in safe.case.stages]
     stages[-1]["dig"] = 5.2
-    run = replace(safe, forecast_posterior=replace(safe.forecast_posterior, observations=observations))
+    run = judged(safe, forecast_posterior=replace(safe.forecast_posterior, observations=observations))
     result = calib.forecast(run, revise(safe.case, stages=stages))
     assert "can still be made on site" in result.changes[-1]
-    assert "cannot undo" in Decision(record_of(result)).why_unreliable
+    assert "undoes_the_past" in [reason.code for reason in result.decision.reasons]
 
 
 def test_a_forecast_that_cannot_be_relied_on_gives_no_depth(safe):
-    answer = Decision(replace(safe, findings=replace(safe.findings, fits=False))).answer()
+    answer = Advice(judged(safe, findings=replace(safe.findings, fits=False))).answer()
     assert "9.5" not in repr(answer)
 
 
@@ -120,7 +119,7 @@ def test_a_strut_that_is_struck_before_the_next_dig_counts_towards_the_decision(
     stages = [s.model_dump(exclude_unset=True) for s in safe.case.stages]
     stages.insert(2, {"name": "strike", "remove": [safe.case.supports[0].name]})
     found = with_case(safe, stages=stages, limits={"deflection": 1.5 * safe.stages[1].measured_peak_mm})
-    assert [stage.name for stage in Decision(found).steps] == ["strike", "dig 2"]
+    assert [stage.name for stage in Advice(found).steps] == ["strike", "dig 2"]
 
 
 def test_settlement_and_heave_are_in_full_only_if_asked_and_give_one_band(run):

@@ -19,10 +19,10 @@ from calib.case import revise
 from calib.cli import main
 from calib.quantiles import Band
 from calib.report import run_files
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.text.run import heave_warnings, passive_warnings
 from calib.store.record import RUN_FILES
-from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, surveys, write_section
+from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, judged, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
 
@@ -131,10 +131,10 @@ def test_a_limit_passed_after_the_last_stage_in_use_is_still_named(cli, tmp_path
 
 
 def test_a_shortfall_in_basal_heave_is_on_the_first_screen(run):
-    weak = replace(
+    weak = judged(
         run, forecast_posterior=replace(run.forecast_posterior, case=revise(run.case, heave={"required": 9.0}))
     )
-    assert heave_warnings(run) == [] and Decision(weak).answer().lines[-1] == heave_warnings(weak)[0]
+    assert heave_warnings(run) == [] and heave_warnings(weak)[0] in Advice(weak).answer().lines
     assert "heave" in heave_warnings(weak)[0]
 
 

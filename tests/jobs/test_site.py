@@ -10,6 +10,7 @@ from dataclasses import replace
 import pytest
 
 from calib import CalibError, load_case
+from calib.decision.results import Reason
 from calib.jobs.site import job as site
 from calib.jobs.site import workers
 from calib.jobs.site.job import run_site
@@ -132,19 +133,28 @@ def test_a_task_can_travel_from_windows_to_linux(case_file):
 
 
 def test_the_order_of_risk(run):
-    calm = replace(standing_of(run), alarm=False, limit_reached=None, next_probability=None, largest_probability=None)
+    def decided(*outcomes):
+        reasons = tuple(Reason("", outcome, "", "") for outcome in outcomes)
+        return {"decision": replace(run.decision, outcome=[*outcomes, "within"][0], reasons=reasons)}
+
+    calm = replace(
+        standing_of(run), alarm=False, limit_reached=None, next_probability=None, largest_probability=None, **decided()
+    )
     changes = [
-        {"limit_reached": "alarm", "alarm": True},
-        {"alarm": True, "next_probability": 0.3, "largest_probability": 0.3},
-        {"alarm": True, "next_probability": 0.1, "largest_probability": 0.9},
-        {"fits": False},
-        {"limit_reached": "warning", "next_probability": 0.04},
+        decided("limit_passed"),
+        decided("cannot_tell", "at_risk"),
+        decided("cannot_tell"),
+        decided("at_risk") | {"next_probability": 0.3, "largest_probability": 0.3},
+        decided("at_risk") | {"next_probability": 0.1, "largest_probability": 0.9},
+        {"alarm": True, "largest_probability": 0.9},
+        {"limit_reached": "alarm", "alarm": True, "next_probability": 0.04},  # a rate that has lapsed
+        {"limit_reached": "warning"},
         {"peak_percent": 0.8},
         {"peak_percent": 0.2, "next_probability": 0.001},
     ]
-    sections = [SiteSection("", "", None, "ok", standing=replace(calm, **change)) for change in changes]
-    sections.append(SiteSection("", "", None, "failed"))
-    assert ranked(sections[::-1]) == sections
+    sections = [SiteSection(str(n), "", None, "ok", standing=replace(calm, **each)) for n, each in enumerate(changes)]
+    sections.append(SiteSection("failed", "", None, "failed"))
+    assert [section.name for section in ranked(sections[::-1])] == [section.name for section in sections]
 
 
 def test_a_process_that_dies_takes_only_its_own_task():

@@ -105,9 +105,9 @@ def rename(tables: Tables, table: str, index: int, new: str) -> None:
                 holder[key] = [new if name == old else name for name in value]
             elif value == old:
                 holder[key] = new
-    forces = value_at(tables, ("limits", "support_force"))
-    if table == "supports" and isinstance(forces, dict) and old in forces:
-        forces[new] = forces.pop(old)
+    for forces in (value_at(tables, ("limits", key)) for key in ("support_force", "least_force")):
+        if table == "supports" and isinstance(forces, dict) and old in forces:
+            forces[new] = forces.pop(old)
 
 
 def _tables_in(value: Any) -> Iterator[Tables]:

@@ -71,7 +71,7 @@ _known: dict[Path, tuple[object, list[_Inputs]]] = {}
 def overview(site: Site, failures: Mapping[str, str], checked: bool = True) -> list[Row]:
     """By risk. `failures` are those of the last runs. Comparing the readings, if `checked`, takes a while."""
     rows = {section.name: _row(site, section, inputs, failures, checked) for section, inputs in _planned(site)}
-    return [rows[section.name] for section in ranked([row.section for row in rows.values()])]
+    return [replace(rows[section.name], section=section) for section in ranked([row.section for row in rows.values()])]
 
 
 def sections_of(site: Site, file: Path) -> list[SiteSection]:

@@ -1,5 +1,6 @@
 """A section's results: the four answers first, then the curves and tables behind them, and the downloads."""
 
+import datetime
 from functools import partial
 from typing import Any
 
@@ -25,7 +26,7 @@ from calib.phrases import phrase
 from calib.report.content.answers import answers
 from calib.report.content.blocks import Answer, Block, Table, Text
 from calib.report.content.calibration import soil_blocks
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.content.forecast import limit_blocks, stage_facts
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
 from calib.report.text.daily import days_listing
@@ -88,15 +89,15 @@ def _bar(page: Page, row: Row, holes: list[str], run: Run | None) -> None:
 
 def _words(run: Run) -> tuple[list[Answer], list[Block], list[Block]]:
     """The four answers, what to check before using them, and the tables."""
-    decision = Decision(run)
-    warnings = [*decision.doubts, *run.observations.cautions]
+    advice = Advice(run, datetime.date.today())
+    warnings = [*advice.doubts, *run.observations.cautions]
     tables = [
-        *limit_blocks(decision),
+        *limit_blocks(advice),
         Table(days_listing(run.outlook)),
         Table(earlier_listing(run.earlier_forecasts)),
         *soil_blocks(run.findings),
     ]
-    four = [decision.answer(), *answers(run)]
+    four = [advice.answer(), *answers(run)]
     return four, [Text(text, "warn") for text in warnings], tables
 
 

@@ -1,5 +1,6 @@
 """The site: drop in today's files, and read the sections' ranking."""
 
+import datetime
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -94,7 +95,8 @@ class _Screen:
         if not rows:
             return []
         ranked = [row.section for row in rows]
-        listing, standings = site_text.ranking(ranked), [s.standing for s in ranked if s.standing]
+        by_the_clock = site_text.on_one_day(ranked, datetime.date.today())
+        listing = site_text.ranking(ranked)
         states = [listed([_STATES[row.state], *[phrase("inputs to check")] * bool(row.doubts)]) for row in rows]
         listing = replace(
             listing,
@@ -102,7 +104,7 @@ class _Screen:
             rows=[[*cells, state] for cells, state in zip(listing.rows, states, strict=True)],
             text_columns=[*listing.text_columns, len(listing.header)],
         )
-        tones: list[Tone] = [site_text.concern(standing)[2] for standing in standings]
+        tones: list[Tone] = [site_text.concern(section)[2] for section in ranked]
         links = [(1, self.page.address("/results", row.file, row.section.hole)) for row in rows]
         blocks: list[Block] = []
         if stale := [row.section.name for row in rows if row.state == "stale"]:
@@ -110,10 +112,16 @@ class _Screen:
                 "Out of date, since their cases or readings have changed: {names}. Run the site.", names=listed(stale)
             )
             blocks.append(Text(text, "warn"))
+        if expired := [
+            s.name
+            for s, was in zip(by_the_clock, ranked, strict=True)
+            if was.decision and s.decision and was.decision.proceed and not s.decision.proceed
+        ]:
+            text = phrase("Leave to dig has expired, since no survey is recent enough: {names}.", names=listed(expired))
+            blocks.append(Text(text, "bad"))
         blocks += [Table(listing, tones, links), Text(site_text.ranking_rule())]
         blocks += [Text(text, "warn") for text in site_text.unlike_sentences(ranked)]
-        for row, standing in zip(rows, standings, strict=True):
-            blocks.append(Bullets(row.section.name, [*row.doubts, *standing.remarks]))
+        blocks += [Bullets(row.section.name, [*row.doubts, *site_text.remarks(row.section)]) for row in rows]
         return blocks
 
     async def _dropped(self, files: list[Taken]) -> None:

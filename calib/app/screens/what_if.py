@@ -1,5 +1,6 @@
 """What if: change what has not yet happened, see both plans from the saved run's draws, and adopt the revision."""
 
+import datetime
 from dataclasses import replace
 
 from nicegui import ui
@@ -11,16 +12,15 @@ from calib.app.widgets.editor import Editor
 from calib.app.widgets.page import Latest, Page, said_by, switch
 from calib.errors import CalibError
 from calib.forecasting.alarms import deflection_limit
-from calib.forecasting.results import Outlook
+from calib.forecasting.results import Outlook, to_come
 from calib.jobs.forecast import Forecast, forecast, record_of
 from calib.jobs.run import Run
 from calib.phrases import phrase
 from calib.readings.observations import stages_measured
 from calib.report.content.blocks import Answer, Block, Bullets, Table, Text
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.figures.style import FORECAST, MODEL
 from calib.report.text.revised_plan import change_sentences, comparison
-from calib.report.text.run import to_come
 
 # Long enough for the next digit of a number.
 _PAUSE_S = 0.15
@@ -96,14 +96,14 @@ class _Screen:
             if self.editor.case is not case:
                 return
             self._show_stages(found, replace(found.plan or found.outlook, stages=found.stages))
-            decision = await page.meanwhile(_decision, found)
+            advice = await page.meanwhile(_decision, found)
         except CalibError as error:
             if self.editor.case is case:
                 self._say(said_by(error), "bad")
             return
         if self.editor.case is case:
             self._show_stages(found, found.outlook)
-            self._fill(self._words, decision)
+            self._fill(self._words, advice)
             self._say(phrase("Change a depth, a support or a date. Nothing is saved until you adopt it."))
             switch(self._adopt, self.draft.unsaved)
             switch(self._report, True)
@@ -164,10 +164,10 @@ class _Screen:
 
 
 def _decision(found: Forecast) -> list[Answer | Block]:
-    answer = Decision(record_of(found)).answer()
+    answer = Advice(record_of(found), datetime.date.today()).answer()
     if found.plan is None:
         return [answer]
-    planned = phrase("{label}: {value}", label=phrase("As planned"), value=Decision(found.run).headline)
+    planned = phrase("{label}: {value}", label=phrase("As planned"), value=found.run.decision.headline)
     return [replace(answer, question=phrase("Revised")), Text(planned)]
 
 

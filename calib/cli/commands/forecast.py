@@ -35,6 +35,7 @@ def command(
     from calib.report.summary import print_cautions, print_forecast, print_measured_alarms, print_verdict
     from calib.report.terminal import Terminal
     from calib.report.text.daily import days_listing
+    from calib.report.text.decision import print_decision
     from calib.report.text.revised_plan import print_revision
     from calib.report.text.run import basis
     from calib.store.record import REPORT
@@ -44,11 +45,12 @@ def command(
         result.save(out, language)
     terminal = Terminal(language, stderr=as_json)
     print_verdict(result.findings, terminal)
+    print_decision(result.decision, result.case, terminal, result.findings.verdict)
     print_cautions(result.run, terminal)
     if as_json:
         print_json(result.to_dict())
     else:
-        print_measured_alarms(result.outlook, terminal)
+        print_measured_alarms(result.outlook, result.decision, terminal)
         terminal.heading(basis(result.run))
         if result.plan is not None:
             print_revision(result.plan, result.outlook, result.changes, terminal)

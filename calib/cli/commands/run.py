@@ -63,6 +63,7 @@ def command(
         from calib.jobs.run import check_folder, default_folder, run_of, sampled, save_run
         from calib.report.summary import print_cautions, print_summary, print_verdict
         from calib.report.terminal import Terminal
+        from calib.report.text.decision import print_decision
         from calib.report.text.run import STYLES
         from calib.store.record import REPORT
 
@@ -79,6 +80,7 @@ def command(
     if as_json:
         print_json(result.to_dict())
         print_verdict(result.findings, terminal)
+        print_decision(result.decision, result.case, terminal, result.findings.verdict)
         print_cautions(result, terminal)
     else:
         print_summary(result, terminal)

@@ -84,7 +84,7 @@ class Legs:
         floors, edges, dated = [0.0, *self.case.dig_depths], self.schedule.edges, self.schedule.dated
         top, dug = floors[begins], floors[stage + 1] - floors[begins]
         changes = any(
-            s.model_dump(exclude={"name", "date", "dig"}, exclude_defaults=True)
+            s.model_dump(exclude={"name", "date", "finished", "dig"}, exclude_defaults=True)
             for s in self.case.stages[begins : stage + 1]
         )
         log = log_until(self.predictor.posterior.case, self.as_of) if dug and until is not None else []

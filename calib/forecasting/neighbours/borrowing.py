@@ -57,6 +57,9 @@ def with_lessons(own: Predictor, lessons: Sequence[Lesson]) -> Borrower:
     stages = [j for j in possible if any(np.isfinite(found.sizes[j]) for found in transfers)]
     if not stages:
         return Borrower(own, Borrowed(tuple(neighbours), (), None, False))
+    # Neighbours may widen a band freely. Only those that are built alike may narrow it, and they then speak alone.
+    if alike := [found for found in transfers if found.difference < 1]:
+        transfers, stages = alike, [j for j in stages if any(np.isfinite(found.sizes[j]) for found in alike)]
     (sizes, usable), seen = _sizes(scenario, stages), sum(stage < own.fitted for stage in stages)
     site = pooled(
         [found._replace(sizes=found.sizes[stages]) for found in transfers],
@@ -76,9 +79,10 @@ def with_lessons(own: Predictor, lessons: Sequence[Lesson]) -> Borrower:
     site = site._replace(covariances=rounds * site.covariances)
     for number in range(rounds if seen < len(stages) else 0):
         sizes, usable = _sizes(Scenario(predictor), stages) if number else (sizes, usable)
-        shift = Shift(
-            sizes, _moves(sizes, usable, site, chosen, ONE_STAGE if measured == 1 else 1.0, generator), usable
-        )
+        moves = _moves(sizes, usable, site, chosen, ONE_STAGE if measured == 1 else 1.0, generator)
+        if not alike:
+            moves *= moves * (sizes - np.median(sizes[usable], axis=0)) > 0
+        shift = Shift(sizes, moves, usable)
         predictor = predictor.moved(partial(shift.applied, stands=usable))
     return Borrower(predictor, account)
 

@@ -11,12 +11,13 @@ import numpy as np
 from calib.case import Case
 from calib.phrases import phrase
 from calib.readings.layouts.points import PointReading
-from calib.readings.observations import MeasuredForce, MeasuredSettlement, Observations
+from calib.readings.observations import Gauged, MeasuredForce, MeasuredSettlement, Observations
 from calib.readings.stages.completion import Cut
 from calib.readings.stages.instruments import Instruments
 
 _END_DAYS, _END_SHARE = 7, 1 / 3  # before a stage's end, in days and of its days, within which a reading stands for it
 _AVERAGED = 3  # readings at most, over as many days, since a gauge swings with the temperature
+_SHORTEST_RATE_DAYS, _RATES_KEPT = 0.75, 10
 _STRAY, _STRAY_MM, _FEWEST_FOR_STRAY = 2.5, 5.0, 4
 
 # By stage, then by point.
@@ -47,7 +48,39 @@ def with_instruments(case: Case, found: Observations, instruments: Instruments, 
         interim_forces=(*found.interim_forces, *(force for force in largest if force not in fitted)),
         interim_settlements=tuple(_line(names[stage], _largest(own)) for stage, own in points.items()),
         notes=(*found.notes, *dict.fromkeys(notes)),
+        latest_forces=tuple(_latest_forces(case, found, gauges)),
+        settlement_rates=_settlement_rates(names, points),
     )
+
+
+def _latest_forces(case: Case, found: Observations, gauges: Grouped) -> Iterator[Gauged]:
+    """Of the supports that are in place. Several gauges on one support count by their median."""
+    names, latest = case.stage_names, {}
+    typed = {case.stage_index(force.stage) for force in (*found.forces, *found.interim_forces)}
+    for stage in sorted({*gauges, *typed}):
+        ends = [readings[-1] for readings in gauges.get(stage, {}).values()]
+        for support in {reading.support or "" for reading in ends}:
+            own = [reading for reading in ends if reading.support == support]
+            day = max((reading.time.date() for reading in own if reading.time), default=None)
+            latest[support] = Gauged(support, names[stage], day, median(reading.value for reading in own))
+        for force in (force for force in (*found.forces, *found.interim_forces) if force.stage == names[stage]):
+            latest[force.support] = Gauged(force.support, force.stage, case.stages[stage].date, force.force_kN)
+    now = min(len(found.ends) - (found.under_way is None), len(names) - 1)
+    return (latest[support.name] for support in case.supports_in(max(now, 0)) if support.name in latest)
+
+
+def _settlement_rates(names: Sequence[str], points: Grouped) -> tuple[Gauged, ...]:
+    fastest: dict[datetime.date, Gauged] = {}
+    before: dict[str, tuple[datetime.datetime, float]] = {}
+    for stage, reading in ((j, r) for j, by_point in points.items() for own in by_point.values() for r in own):
+        if reading.time is None:
+            continue
+        since, was = before.setdefault(reading.point, (reading.time, reading.value))
+        if (days := (reading.time - since) / datetime.timedelta(days=1)) >= _SHORTEST_RATE_DAYS:
+            rate = Gauged(reading.point, names[stage], day := reading.time.date(), (reading.value - was) / days)
+            fastest[day] = max(fastest.get(day, rate), rate, key=lambda each: each.value)
+            before[reading.point] = reading.time, reading.value
+    return tuple(fastest[day] for day in sorted(fastest)[-_RATES_KEPT:])
 
 
 def _grouped(case: Case, found: Observations, readings: Sequence[PointReading], cut: Cut) -> Grouped:

@@ -15,6 +15,7 @@ from calib.readings.stages.datum import Datum
 from calib.readings.stages.instrument_stages import with_instruments
 from calib.readings.stages.instruments import Instruments
 from calib.readings.stages.matching import NOISE_MM, Matching
+from calib.readings.stages.status import evidence_of_ends
 from calib.readings.stages.timeline import ended_by
 from calib.readings.surveys.history import moves_outward
 
@@ -44,13 +45,13 @@ def _load(case: Case, cut: Cut) -> Observations:
     instruments = Instruments(case, settings, cut.as_of)
     if settings.files:
         matching = Matching(case, settings, datum, cut)
-        surveyed, latest = matching.observations(), matching.latest_profiles()
+        surveyed, latest, labelled = matching.observations(), matching.latest_profiles(), matching.labelled
     elif settings.zeros:
         raise case.error(
             "[[readings.zeros]]", phrase("a new zero needs a readings file. Give peaks as totals instead.")
         )
     else:
-        surveyed, latest = _without_surveys(case, settings, datum, instruments, cut), ()
+        surveyed, latest, labelled = _without_surveys(case, settings, datum, instruments, cut), (), False
     finished = case.stage_names[: len(surveyed.ends)]
     if cut.as_of:
         stages = finished  # What is reported has no date, so it may be from a later day of its stage.
@@ -67,9 +68,12 @@ def _load(case: Case, cut: Cut) -> Observations:
         interim_peaks=tuple(peak for peak in peaks if peak.stage not in finished),
         interim_forces=tuple(force for force in forces if force.stage not in finished),
     )
-    if not settings.instrument_files:
-        return found
-    return with_instruments(case, found, instruments, cut)
+    found = with_instruments(case, found, instruments, cut)
+    logged = max((entry.date for entry in case.progress), default=None)
+    ahead = logged and found.as_of and logged > found.as_of and cut.as_of is None and cut.last is None
+    return replace(
+        found, ended_by=tuple(evidence_of_ends(case, found, labelled, cut)), logged_until=logged if ahead else None
+    )
 
 
 def _without_surveys(case: Case, settings: Readings, datum: Datum, instruments: Instruments, cut: Cut) -> Observations:
@@ -142,8 +146,8 @@ def _check_sign(
         "[readings]",
         phrase(
             'with positive = "{positive}", the main movement in stage "{stage}" is {movement:.1f} mm away from the '
-            'pit. Set readings.positive = "{other}"; it applies to peaks too. If the wall really moves outward, set '
-            "moves_outward = true.",
+            'pit. Set readings.positive = "{other}"; it applies to peaks too. If the wall really moves outward, or '
+            "the tube is summed from a toe that is moving in, set moves_outward = true.",
             positive=settings.positive,
             stage=stage,
             movement=float(np.abs(deflection).max()),

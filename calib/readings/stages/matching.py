@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -90,6 +91,11 @@ class Matching:
             series=self._series(),
             hole=self._hole.name,
         )
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the surveys name their stages."""
+        return self._timeline.by_label
 
     def latest_profiles(self) -> tuple[Profile, ...]:
         """The last that is fitted or, before any is, the last survey."""
@@ -354,17 +360,20 @@ class Matching:
                 )
 
     def _records(self) -> tuple[SurveyRecord, ...]:
-        names, records = self._case.stage_names, []
-        for survey in self._hole.surveys:
-            stage, profile, peak = self._timeline.stage_of(survey), self._taken.get(survey), survey.peak_mm
-            if peak is not None:
-                deflection = profile.deflection_mm if profile else self._since_baseline(survey)[1]
-                if profile is None and self._settings.reference != "absolute":
-                    deflection = deflection - deflection[0 if self._settings.reference == "top" else -1]
-                peak = float(deflection[np.abs(deflection).argmax()])
-            name = names[stage] if stage < len(names) else None
-            used = profile is not None
-            records.append(
-                SurveyRecord(survey.date, name, peak, survey.rate_mm_per_day, survey.flags, survey.sound or used, used)
-            )
-        return tuple(records)
+        return tuple(map(self._record, self._hole.surveys))
+
+    def _record(self, survey: Survey) -> SurveyRecord:
+        names, stage, profile = self._case.stage_names, self._timeline.stage_of(survey), self._taken.get(survey)
+        name, used = names[stage] if stage < len(names) else None, profile is not None
+        record = SurveyRecord(survey.date, name, None, survey.rate_mm_per_day, survey.flags, survey.sound or used, used)
+        if survey.peak_mm is None:
+            return record
+
+        def peak(deflection: Array, reference: str = self._settings.reference) -> float:
+            deflection = deflection - {"absolute": 0.0, "top": deflection[0], "bottom": deflection[-1]}[reference]
+            return float(deflection[np.abs(deflection).argmax()])
+
+        own = peak(profile.deflection_mm, "absolute") if profile else peak(self._since_baseline(survey)[1])
+        top, bottom = (survey.depth_m[[0, -1]] + self._settings.tube_top).round(6).tolist()
+        total = peak(survey.deflection_mm) if survey.zeros_before or self._start else own
+        return replace(record, peak_mm=own, total_mm=total, top_m=top, bottom_m=bottom)

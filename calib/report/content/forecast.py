@@ -7,16 +7,16 @@ from matplotlib.figure import Figure
 from calib.case import Case
 from calib.case.options import Limits
 from calib.forecasting.alarms import chance_or_passed, daily_risk
-from calib.forecasting.results import Alarm, StageForecast
+from calib.forecasting.results import Alarm, StageForecast, to_come
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.report.content.blocks import Block, Bullets, Picture, Stages, Table, Text
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.figures.sheets import deflection_row
 from calib.report.listing import Listing
 from calib.report.text import daily, neighbours
 from calib.report.text import run as run_text
-from calib.report.text.run import Tone, shown_stages, to_come
+from calib.report.text.run import Tone, shown_stages
 from calib.report.wording import interval, percent, tenths
 from calib.store.record import Record
 from calib.store.revision import Revision
@@ -33,10 +33,10 @@ def _peaks(figures: Mapping[str, Figure]) -> Picture:
     return Picture(figures["peaks"], phrase("The peak deflection of each stage. Bars are 90 % bands."))
 
 
-def deflection_blocks(decision: Decision, language: str) -> Iterator[Block]:
-    record, stages = decision.record, shown_stages(decision.record.outlook)
+def deflection_blocks(advice: Advice, language: str) -> Iterator[Block]:
+    record, stages = advice.record, shown_stages(advice.record.outlook)
     measured = [stage for stage in stages if stage.fitted][-1:]
-    telling = list(dict.fromkeys([*measured, *decision.steps[-1:], *to_come(record.outlook)[-1:]])) or stages[-1:]
+    telling = list(dict.fromkeys([*measured, *advice.steps[-1:], *to_come(record.outlook)[-1:]])) or stages[-1:]
     planned = to_come(record.plan) if isinstance(record, Revision) else []
     yield Picture(
         deflection_row(record.case, telling or record.outlook.stages[-1:], planned, language),
@@ -58,23 +58,25 @@ def deflection_blocks(decision: Decision, language: str) -> Iterator[Block]:
         for stage in stages
     ]
     yield Table(Listing(phrase("Every stage: median (90 % band)"), header, rows, (0, 1)))
-    tones: list[Tone] = ["bad" if daily_risk(day) > decision.allowed else "plain" for day in record.outlook.days_ahead]
+    tones: list[Tone] = ["bad" if daily_risk(day) > advice.allowed else "plain" for day in record.outlook.days_ahead]
     yield Table(daily.days_listing(record.outlook), tones)
+    if (late := record.outlook.late_works) and late.probability:
+        yield Text(run_text.late_sentence(late))
     if record.outlook.first_alarm:
         yield Text(record.outlook.first_alarm.message)
 
 
-def limit_blocks(decision: Decision) -> Iterator[Block]:
+def limit_blocks(advice: Advice) -> Iterator[Block]:
     """Each limit in the next dig, and in the later stage where it is likeliest to be passed."""
-    outlook, limits = decision.record.outlook, decision.record.case.limits
+    outlook, limits = advice.record.outlook, advice.record.case.limits
     if limits is None:
         return
     passed = [exceedance.message for exceedance in outlook.exceedances]
     yield Bullets(
         "", [*_limit_in_per_cent(limits), *(passed or [phrase("No measurement has reached a warning value.")])]
     )
-    next_dig = _likeliest_of_each(decision.steps)
-    later = _likeliest_of_each(to_come(outlook)[len(decision.steps) :])
+    next_dig = _likeliest_of_each(advice.steps)
+    later = _likeliest_of_each(to_come(outlook)[len(advice.steps) :])
     if next_dig or later:
         title = phrase("The next step, then the later stage that comes nearest to each limit")
         yield _alarm_table(title if later else phrase("The stages to come"), [*next_dig, *later], limits)

@@ -10,7 +10,7 @@ from calib.report.content import assumptions, calibration, forecast, surrounding
 from calib.report.content.answers import answers
 from calib.report.content.blocks import Block, Report, Section
 from calib.report.content.conclusions import closing_blocks
-from calib.report.content.decision import Decision
+from calib.report.content.decision import Advice
 from calib.report.content.revision import revision_blocks
 from calib.report.content.surveys import survey_blocks
 from calib.report.figures.style import style
@@ -24,15 +24,15 @@ _Part = tuple[str, str, Iterable[Block]]
 @style()
 def run_report(record: Record, figures: Mapping[str, Figure], language: str) -> Report:
     """`figures` are those of `report_figures`."""
-    decision, revised = Decision(record), isinstance(record, Revision)
+    advice, revised = Advice(record), isinstance(record, Revision)
     main: list[_Part] = [
         ("revision", phrase("The revision beside the plan"), revision_blocks(record)),
         ("section", phrase("The section"), assumptions.section_blocks(record, language)),
-        ("forecast", phrase("Deflection: measured and forecast"), forecast.deflection_blocks(decision, language)),
-        ("alarms", phrase("The forecast against the limits"), forecast.limit_blocks(decision)),
+        ("forecast", phrase("Deflection: measured and forecast"), forecast.deflection_blocks(advice, language)),
+        ("alarms", phrase("The forecast against the limits"), forecast.limit_blocks(advice)),
         ("parameters", phrase("Soil values"), calibration.soil_blocks(record.findings)),
         ("surroundings", phrase("Settlement and basal heave"), surroundings.in_brief(record, figures)),
-        ("conclusions", phrase("Conclusions and recommendations"), closing_blocks(decision)),
+        ("conclusions", phrase("Conclusions and recommendations"), closing_blocks(advice)),
     ]
     appendix: list[_Part] = [
         ("stages", phrase("Stage by stage"), forecast.stage_blocks(record, figures)),
@@ -51,8 +51,8 @@ def run_report(record: Record, figures: Mapping[str, Figure], language: str) -> 
         subtitle=phrase("Forecast for a revised plan") if revised else phrase("Back-analysis and forecast"),
         running_head=joined(phrase("{label}: {value}", label=label, value=value) for label, value in identity),
         facts=facts,
-        decision=decision.answer(),
-        warnings=[*decision.doubts, *record.observations.cautions],
+        decision=advice.answer(),
+        warnings=[*advice.doubts, *record.observations.cautions],
         answers=answers(record),
         overview=forecast.overview(figures),
         sections=[
@@ -76,7 +76,9 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
     """The water table is among them, since a level that was typed in its place cannot always be told."""
     case, observations = record.case, record.observations
     yield phrase("Tube"), _tube(record)
-    dates = [s.date for s in observations.surveys if s.date] + [p.date for p in observations.profiles if p.date]
+    dates = [s.date for s in observations.surveys if s.date and s.sound] + [
+        p.date for p in observations.profiles if p.date
+    ]
     if dates:
         yield phrase("Last survey"), str(max(dates))
     elif record.issue.through:

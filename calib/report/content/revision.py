@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from calib.phrases import phrase
 from calib.report.content.blocks import Block, Bullets, Table
-from calib.report.content.decision import Decision
 from calib.report.text.revised_plan import change_sentences, comparison
 from calib.store.record import Record
 from calib.store.revision import Revision
@@ -15,5 +14,5 @@ def revision_blocks(record: Record) -> Iterator[Block]:
         return
     yield Bullets("", change_sentences(record.changes))
     plans = (phrase("As planned"), record.as_planned()), (phrase("Revised"), record)
-    yield Bullets("", [phrase("{label}: {value}", label=label, value=Decision(plan).headline) for label, plan in plans])
+    yield Bullets("", [phrase("{label}: {value}", label=label, value=plan.decision.headline) for label, plan in plans])
     yield Table(comparison(record.plan, record.outlook))

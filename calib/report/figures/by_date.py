@@ -11,13 +11,13 @@ from rich.cells import cell_len
 
 from calib.arrays import Array
 from calib.forecasting.alarms import deflection_limit
+from calib.forecasting.results import to_come
 from calib.forecasting.schedule import Schedule, schedule_of
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, style
 from calib.report.text.daily import WEEK
-from calib.report.text.run import to_come
 from calib.store.earlier_forecasts import own_issues
 from calib.store.record import Record
 

@@ -39,6 +39,11 @@ def plot_deflection(
     if len(stage.measured_mm):
         size = 2 if len(stage.measured_mm) > 15 else 4
         ax.plot(stage.measured_mm, stage.measured_depth_m, "o", color=MEASURED, markersize=size, label=measured)
+    if today := stage.today:
+        label = translate(phrase("survey of {date}", date=str(today.date)), language)
+        ax.plot(
+            today.deflection_mm, today.depth_m, color=MEASURED, linewidth=1, marker=".", markersize=2.5, label=label
+        )
     if case.readings and stage.measured_peak_mm is not None:
         for peak in (peak for peak in case.readings.peaks if peak.stage == stage.name):
             value, label = case.readings.sign * peak.deflection, translate(phrase("measured peak"), language)

@@ -16,21 +16,21 @@ from calib.version import __version__
 def site_page(sections: Sequence[SiteSection], language: str) -> str:
     """`sections` are in order of risk."""
     links = {section.name: f"{quote(section.name)}/{REPORT}" for section in sections if section.standing}
-    standings = {section.name: section.standing for section in sections if section.standing}
-    tones = [site_text.concern(standing)[2] for standing in standings.values()]
+    standings = [(section, section.standing) for section in sections if section.standing]
+    tones = [site_text.concern(section)[2] for section, _ in standings]
     details = [
         {
-            "name": name,
-            "link": links[name],
+            "name": section.name,
+            "link": links[section.name],
             "basis": phrase(
                 "{title}. Readings up to {stage}, issued on {day}.",
                 title=s.title,
                 stage=readings_up_to(s.through, s.as_of),
                 day=s.issued[:10],
             ),
-            "remarks": s.remarks,
+            "remarks": site_text.remarks(section),
         }
-        for name, s in standings.items()
+        for section, s in standings
     ]
     return render(
         "site.html",

@@ -115,7 +115,10 @@ def site_table(sections: Sequence[SiteSection]) -> pd.DataFrame:
             row |= {key: getattr(standing, key) for key in _STANDING_COLUMNS}
             row |= band("next_peak_{}_mm", standing.next_peak_mm)
         row["error"] = section.error
-        rows.append(row | ({key: getattr(standing, key) for key in _DAILY_COLUMNS} if standing else {}))
+        row |= {key: getattr(standing, key) for key in _DAILY_COLUMNS} if standing else {}
+        rows.append(
+            row | ({key: getattr(section.decision, key) for key in _DECISION_COLUMNS} if section.decision else {})
+        )
     return frame(rows, "en")
 
 
@@ -134,6 +137,7 @@ _STANDING_COLUMNS = (
     "through", "fits", "alarm", "limit_reached", "measured_peak_mm", "peak_percent", "largest_probability",
     "next_stage", "next_probability", "next_passed", "any_passed",
 )  # fmt: skip
+_DECISION_COLUMNS = ("outcome", "proceed", "deepest_m", "governed_by", "valid_until")
 _DAILY_COLUMNS = ("as_of", "under_way", "days_probability", "heave_short")
 _FINDING_COLUMNS = (
     "determined", "narrowing", "shift", "trade_off", "correlation", "at_bound", "conflicts_with_prior", "ess", "rhat",

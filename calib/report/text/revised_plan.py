@@ -5,13 +5,12 @@ from typing import Any
 
 from calib.case import Case
 from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest, risk
-from calib.forecasting.results import Alarm, Outlook, StageForecast
+from calib.forecasting.results import Alarm, Outlook, StageForecast, to_come
 from calib.phrases import listed, phrase
 from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text.keys import key_name
-from calib.report.text.run import to_come
 from calib.report.wording import NOTHING, depth_and_level, interval
 from calib.store.revision import Revision
 
@@ -124,6 +123,7 @@ def _quantities(stage: StageForecast) -> dict[str, str]:
         rows[phrase("largest support force (kN/m)")] = _named(support, force)
     for quantity, label in (
         ("deflection", phrase("chance of a deflection alarm")),
+        ("wall", phrase("chance of an alarm on the total movement")),
         ("rate", phrase("chance of an alarm on the mean rate")),
         ("settlement", phrase("chance of a settlement alarm")),
         ("support_force", phrase("chance of a support force alarm")),

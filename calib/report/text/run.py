@@ -10,7 +10,7 @@ from calib.calibration.priors import is_error_scale
 from calib.diagnostics.results import Check, Findings
 from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
-from calib.forecasting.results import Alarm, Outlook, StageForecast
+from calib.forecasting.results import Alarm, LateWorks, Outlook, StageForecast, to_come
 from calib.ground.heave.stability import HeaveAssessment, assess_heave
 from calib.phrases import hinted, joined, phrase
 from calib.recent import recent
@@ -42,10 +42,6 @@ def fit_in_a_word(fits: bool, converged: bool, tone: Tone, from_priors: bool) ->
     if from_priors:
         return phrase("Nothing is fitted yet")
     return phrase("Yes") if tone == "good" else phrase("In part")
-
-
-def to_come(outlook: Outlook) -> list[StageForecast]:
-    return [stage for stage in outlook.stages[outlook.behind :] if not stage.fitted]
 
 
 def shown_stages(outlook: Outlook) -> list[StageForecast]:
@@ -87,6 +83,15 @@ def likeliest_alarm(stage: StageForecast) -> str:
     if not stage.alarms or stage.failure_probability >= max(alarm.probability for alarm in stage.alarms) / 2 > 0:
         return stage.summary
     return alarm_sentence(stage.name, likeliest(stage.alarms))
+
+
+def late_sentence(late: LateWorks) -> str:
+    text = phrase(
+        "Only its date says that {stage} has ended, so the bands allow for a {chance} chance that the works are late.",
+        stage=late.stage,
+        chance=chance_in_words(late.probability),
+    )
+    return hinted(text, phrase("If it ended on that day, add finished = true to it."))
 
 
 def passive_warnings(outlook: Outlook) -> list[str]:

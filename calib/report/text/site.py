@@ -2,16 +2,20 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from calib.back_calculation.site import SiteLayer, determined_m, site_layers, unlike_the_rest
+from calib.decision.results import Decision
 from calib.forecasting.alarms import allowed_chance, chance_or_passed, daily_risk, has_passed, risk
+from calib.forecasting.results import to_come
 from calib.phrases import phrase
+from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text import run as run_text
+from calib.report.text.decision import grounds
 from calib.report.text.neighbours import borrowed_lines, m_listing, unlike_sentence
 from calib.report.text.run import STYLES, Tone
 from calib.report.wording import NOTHING, interval, tenths
@@ -52,6 +56,7 @@ class Standing:
     heave_short: bool = False
     m: Mapping[str, Band] = field(default_factory=dict)
     m_factor: Band | None = None
+    decision: Decision | None = field(default=None, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)
@@ -66,10 +71,29 @@ class SiteSection:
     error: str | None = None
     bad_input: bool = False
     standing: Standing | None = None
+    decision: Decision | None = None
+
+
+def on_one_day(sections: Sequence[SiteSection], today: datetime.date | None = None) -> list[SiteSection]:
+    """Each with its decision as it stands `today`, or else on the day of the newest survey of any tube."""
+    today = today or max((s.standing.as_of for s in sections if s.standing and s.standing.as_of), default=None)
+    return [
+        replace(s, decision=s.standing.decision.on(today)) if s.standing and s.standing.decision else s
+        for s in sections
+    ]
+
+
+def remarks(section: SiteSection) -> list[str]:
+    decided = (
+        [phrase("{text}.", text=section.decision.headline), *grounds(section.decision, False)]
+        if section.decision
+        else []
+    )
+    return list(dict.fromkeys([*decided, *(section.standing.remarks if section.standing else ())]))
 
 
 def standing_of(record: Record) -> Standing:
-    findings, outlook, stages = record.findings, record.outlook, run_text.to_come(record.outlook)
+    findings, outlook, stages = record.findings, record.outlook, to_come(record.outlook)
     chances = [risk(s) if s.alarms or s.failure_probability else None for s in stages]
     measured = [(s.measured_peak_mm, s.dig_m) for s in outlook.stages if s.measured_peak_mm is not None][-1:]
     peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
@@ -118,6 +142,7 @@ def standing_of(record: Record) -> Standing:
         heave_short=bool(heave),
         m=determined_m(springs),
         m_factor=springs.m_factor.band if springs and springs.usable and springs.m_factor else None,
+        decision=record.decision,
     )
 
 
@@ -129,33 +154,39 @@ def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
             return (-1,)
         soon = max(standing.next_probability or 0, standing.days_probability or 0)
         chances = round(soon, 2), round(standing.largest_probability or 0, 2)
-        return (concern(standing)[0], standing.heave_short, *chances, standing.peak_percent)
+        at_risk = bool(section.decision and section.decision.has("at_risk"))
+        return (concern(section)[0], at_risk, *chances, standing.peak_percent)
 
-    return sorted(sections, key=risk, reverse=True)
+    return sorted(on_one_day(sections), key=risk, reverse=True)
 
 
 def ranking_rule() -> str:
     return phrase(
-        "First come sections that have passed a limit, then those where an alarm is likelier than their case allows, "
-        "those that fall short against basal heave, those whose forecast cannot be relied on, and those past a "
-        "warning value. Within each group, heave comes first; then the chance of an alarm in the next stage or the "
-        "days ahead, that in any stage, and the peak as a share of the dig depth."
+        "First come sections that have passed a limit, then those whose evidence is in doubt, those whose next dig is "
+        "at risk, those where a later stage is, and those past a warning value. Within each group they go by the "
+        "chance of an alarm in the next stage or the days ahead, that in any stage, and the peak as a share of the dig "
+        "depth. The newest survey of any tube is today for all."
     )
 
 
-def concern(standing: Standing) -> tuple[int, str, Tone]:
-    """How urgent a section is, as a level, in words and as a colour."""
-    if standing.limit_reached == "alarm":
+def concern(section: SiteSection) -> tuple[int, str, Tone]:
+    """How urgent a section is, as a level, in words and as a colour. Without a decision, nothing can be told."""
+    decision, standing = section.decision, section.standing
+    if decision and decision.outcome == "limit_passed":
         return 5, phrase("limit passed"), "bad"
-    if standing.alarm:
-        return 4, phrase("alarm possible, heave short") if standing.heave_short else phrase("alarm possible"), "bad"
-    if standing.heave_short:
-        return 3, phrase("heave short"), "bad"
-    if not (standing.converged and standing.fits):
-        return 2, phrase("forecast unreliable"), "warn"
+    if decision is None or standing is None or decision.outcome == "cannot_tell":
+        return 4, phrase("cannot tell"), "bad"
+    if decision.outcome == "at_risk":
+        return 3, phrase("heave short") if decision.reasons[0].code == "heave" else phrase("alarm possible"), "bad"
+    if standing.alarm and standing.limit_reached != "alarm":
+        return 2, phrase("alarm possible later"), "warn"
     if standing.limit_reached:
-        return 1, phrase("warning value passed"), "warn"
-    return 0, NOTHING, "plain"
+        return (
+            1,
+            phrase("warning value passed") if standing.limit_reached == "warning" else phrase("alarm closed"),
+            "warn",
+        )
+    return 0, phrase("may proceed") if decision.proceed else NOTHING, "plain"
 
 
 def ranking(sections: Sequence[SiteSection]) -> Listing:
@@ -168,7 +199,7 @@ def ranking(sections: Sequence[SiteSection]) -> Listing:
         (
             str(rank),
             section.name,
-            concern(s)[1],
+            concern(section)[1],
             run_text.fit_in_a_word(s.fits, s.converged, s.fit_tone, s.through is None),
             tenths(s.measured_peak_mm),
             s.next_stage or NOTHING,

@@ -1,0 +1,100 @@
+"""The other account of a stage that only its date has finished: the works are late, and that survey was not its end.
+
+Fitted as the end, such a survey makes the ground look stiff and every later stage look small. So the forecast keeps
+both accounts, each as likely as the surveys make it, until something confirms the date.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from calib.arrays import Array
+from calib.calibration.calibrate import before_newest
+from calib.calibration.posterior import Posterior
+from calib.case import Case
+from calib.forecasting.draws import Predictor, Scenario
+from calib.forecasting.neighbours.borrowing import with_lessons
+from calib.quantiles import QUANTILES
+from calib.readings.observations import Observations, deflection_stages, where_measured
+from calib.readings.spikes import measured_peak
+from calib.readings.stages.status import ONLY_A_DATE
+from calib.recent import recent
+
+LATE_BEFOREHAND = 0.5  # Assumed: the chance that such a date was not kept, before the surveys are looked at.
+# The surveys confirm a date if they have levelled off, with so small a share of the stage's movement in the last
+# quarter of its days, and have passed so large a share of what the earlier stages forecast for its end.
+LEVEL, NEAR = 0.2, 0.25
+_SCORES = ndtri((np.arange(200) + 0.5) / 200)
+
+
+class Late(NamedTuple):
+    """`predictor` has not fitted `stage`. Its `probability` is 0 if the surveys confirm the date."""
+
+    stage: int
+    probability: float
+    predictor: Predictor
+
+
+@recent()
+def late_account(posterior: Posterior) -> Late | None:
+    """Of the newest stage with deflections, if a stage is still to come."""
+    case, observations = posterior.case, posterior.observations
+    measured = deflection_stages(case, observations)
+    stage = case.stage_index(measured[-1]) if measured else len(case.stages)
+    if observations.ended_by[stage : stage + 1] != (ONLY_A_DATE,) or len(observations.ends) == len(case.stages):
+        return None
+    earlier = before_newest(posterior)
+    ends = (*observations.ends[:stage], *[None] * (len(observations.ends) - stage))
+    known = replace(earlier.observations, ends=ends, as_of=observations.as_of)
+    own = Predictor(replace(earlier, case=undated_from(case, stage), observations=known))
+    predictor = with_lessons(own, posterior.lessons).predictor
+    scenario, datum = Scenario(predictor, stages=stage + 1), where_measured(observations, measured[-1])
+    if (stands := scenario.stands(stage)).mean() < 0.5:
+        return None
+    end = scenario.survey(stage, datum)[stands].max(axis=1)
+    start = scenario.wall(stage - 1, datum.depth_m, datum)[stands].max(axis=1) if stage else 0 * end
+    peak = measured_peak(observations, measured[-1]) or 0.0
+    if _has_levelled_off(observations, stage, float(np.median(start))) and np.mean(end < peak) >= NEAR:
+        return Late(stage, 0.0, predictor)
+    width = max(0.1 * float(np.subtract(*np.quantile(end, [0.75, 0.25]))), 0.3)
+    on_the_way = start + np.random.default_rng(0).random(len(end)) * (end - start)
+    as_dated, as_late = (np.mean(1 / (1 + ((draws - peak) / width) ** 2) ** 2) for draws in (end, on_the_way))
+    odds = LATE_BEFOREHAND / (1 - LATE_BEFOREHAND) * as_late / as_dated
+    return Late(stage, float(odds / (1 + odds)), predictor)
+
+
+def _has_levelled_off(observations: Observations, stage: int, start_mm: float) -> bool:
+    series, end = observations.series, observations.ends[stage]
+    begun = max(filter(None, [observations.zeroed, *observations.ends[:stage]]), default=None)
+    if not (series and end and begun and series.dates[0] < end):
+        return False
+    days, peaks = np.array([date.toordinal() for date in series.dates]), series.deflection_mm.max(axis=1)
+    last_quarter = (days >= end.toordinal() - (end - begun).days / 4) & (days <= end.toordinal())
+    if last_quarter.sum() < 3:
+        return False
+    gained = np.polyfit(days[last_quarter] - days[0], peaks[last_quarter], 1)[0] * (end - begun).days / 4
+    return bool(gained < LEVEL * (peaks[last_quarter].mean() - start_mm))
+
+
+def undated_from(case: Case, stage: int) -> Case:
+    """If one date has slipped, so have those after it."""
+    later = (each.model_copy(update={"date": None}) for each in case.stages[stage:])
+    return case.model_copy(update={"stages": (*case.stages[:stage], *later)})
+
+
+def either(as_dated: Array, as_late: Array, probability: float) -> Array:
+    """The 5, 50 and 95 % points, along the first axis, of a mixture of two accounts that are known by theirs."""
+
+    def spread_out(points: Array) -> Array:
+        low, median, high = points[..., None]
+        return median + _SCORES * np.where(_SCORES < 0, median - low, high - median) / ndtri(QUANTILES[-1])
+
+    values = np.concatenate([spread_out(as_dated), spread_out(as_late)], axis=-1)
+    order = values.argsort(axis=-1)
+    shares = np.cumsum(np.repeat([1 - probability, probability], len(_SCORES))[order], axis=-1) / len(_SCORES)
+    ordered = np.take_along_axis(values, order, axis=-1)
+    return np.array(
+        [np.take_along_axis(ordered, (shares < q).sum(axis=-1)[..., None], axis=-1)[..., 0] for q in QUANTILES]
+    )

@@ -1,0 +1,62 @@
+"""The decision, in sentences."""
+
+from collections.abc import Iterator
+
+from calib.case import Case
+from calib.decision.results import Decision, Outcome
+from calib.phrases import joined, listed, phrase, sentences
+from calib.report.terminal import Terminal
+from calib.report.text.run import STYLES, Tone
+from calib.report.wording import depth_and_level
+
+TONES: dict[Outcome, Tone] = {
+    "limit_passed": "bad", "cannot_tell": "bad", "at_risk": "bad", "no_limits": "warn", "finished": "good",
+    "within": "good",
+}  # fmt: skip
+
+
+def grounds(decision: Decision, remedies: bool = True) -> Iterator[str]:
+    """Each reason that the headline has not told, with what would clear it. Nothing is said twice."""
+    said: set[str] = {phrase("{text}.", text=decision.headline)}
+    for reason in (reason for reason in decision.reasons if reason.outcome != "finished"):
+        parts = [part for part in (reason.message, reason.remedy)[: 1 + remedies] if part not in said]
+        said.update(parts)
+        if parts:
+            yield sentences(*parts)
+
+
+def leave(decision: Decision, case: Case) -> Iterator[str]:
+    """How deep the dig may go, if it may."""
+    if decision.deepest_m is None:
+        return
+    values = {"stage": decision.stage, "depth": depth_and_level(case, round(decision.deepest_m, 2))}
+    if not decision.proceed:
+        yield phrase("Do not dig below {depth} until the designer has reviewed {stage}.", **values)
+        return
+    yield phrase(
+        "As far as these limits go, {stage} may proceed as planned, with the floor at {depth}. Keep to the "
+        "planned order of supports and digging, and do not overdig.",
+        **values,
+    )
+    if decision.valid_until:
+        yield phrase("That holds until {date}; after that it needs a new survey.", date=str(decision.valid_until))
+
+
+def conditions(decision: Decision) -> Iterator[str]:
+    """What a reader must know before relying on it."""
+    yield from (sentences(reason.message, reason.review or "") for reason in decision.closed)
+    if decision.not_checked:
+        yield phrase("Not checked, since nothing measures it: {limits}.", limits=listed(decision.not_checked))
+    if decision.assumes:
+        yield phrase("This assumes that: {assumptions}.", assumptions=joined(decision.assumes))
+
+
+def print_decision(decision: Decision, case: Case, terminal: Terminal, told: str = "") -> None:
+    """`told` has been printed already."""
+    style = STYLES[TONES[decision.outcome]]
+    terminal.say(phrase("{text}.", text=decision.headline), style)
+    for sentence in grounds(decision):
+        if not (told and sentence.startswith(told)):
+            terminal.say(sentence, style)
+    for sentence in (*leave(decision, case), *conditions(decision)):
+        terminal.say(sentence)

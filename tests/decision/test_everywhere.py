@@ -1,0 +1,48 @@
+"""One decision, wherever it is read."""
+
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+import calib
+from calib.report.content.decision import Advice
+from calib.report.text.site import SiteSection, concern, ranked, standing_of
+from tests.histories import day
+from tests.paths import DATA
+
+
+def test_the_commands_and_python_give_the_same(sound, cli, tmp_path, no_pictures, shared_draws):
+    decided = sound.to_dict()["decision"]
+    assert {"outcome", "proceed", "deepest_m", "governed_by", "valid_until", "reasons", "assumes"} < set(decided)
+    summary = cli("run", sound.case.path, "--out", tmp_path / "run").out
+    assert "dig 3 may proceed as planned" in summary and "down to" not in summary
+    assert calib.load_run(tmp_path / "run").decision == sound.decision
+    assert cli("forecast", tmp_path / "run", "--json").json["decision"] == decided
+    site = cli("site", sound.case.path, "--out", tmp_path / "site", "--jobs", 1, "--json").json
+    assert site["sections"][0]["decision"] == decided
+
+
+def test_in_a_site_the_newest_survey_of_any_tube_is_today(sound):
+    standing = standing_of(sound)
+    later = replace(standing, as_of=day(60), decision=replace(sound.decision, valid_until=day(62)))
+    first, second = ranked(
+        [SiteSection(name, "", None, "ok", standing=s) for name, s in (("read", later), ("not", standing))]
+    )
+    assert (first.name, first.decision.outcome, concern(first)[1]) == ("not", "cannot_tell", "cannot tell")
+    assert second.decision.proceed
+
+
+def test_with_a_clock_a_decision_expires(sound):
+    fresh, expired = (Advice(sound, day(number)).answer() for number in (51, 52))
+    assert fresh.headline == sound.decision.headline and dict(fresh.facts)["Valid until"] == str(day(51))
+    assert (expired.headline, expired.tone, expired.facts) == ("This decision has expired", "bad", [])
+
+
+def test_a_run_that_was_saved_without_a_decision_allows_nothing():
+    decision = calib.load_run(DATA / "saved_runs" / "e7e1314").decision
+    assert not decision.proceed and "not_recorded" in [reason.code for reason in decision.reasons]
+
+
+def test_todays_profile_is_drawn_on_the_stage_under_way(sound):
+    lines = {line.get_label(): line for line in sound.plot_deflection(Figure().add_subplot()).lines}
+    assert lines[f"survey of {day(49)}"].get_xdata().max() == sound.observations.surveys[-1].peak_mm
