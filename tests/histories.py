@@ -13,10 +13,10 @@ def day(number):
     return datetime.date(2026, 3, 1) + datetime.timedelta(days=number)
 
 
-def dated(**changes):
+def dated(finished=True, **changes):
     tables = section(fit={"vary": ["m.*", "alpha"]}, **changes)
     for number, stage in enumerate(tables["stages"], 1):
-        stage["date"] = day(STAGE_DAYS * number)
+        stage |= {"date": day(STAGE_DAYS * number), "finished": finished}
     return tables
 
 

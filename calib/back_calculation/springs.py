@@ -7,7 +7,7 @@ import numpy as np
 from calib.back_calculation import walls
 from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.results import BackCalculation, Springs, StageSprings, Withheld
-from calib.back_calculation.values import m_factor, values_of
+from calib.back_calculation.values import m_factor, undetermined, values_of
 from calib.back_calculation.wall_fit import WallFit
 from calib.calibration import selection
 from calib.calibration.held_to_priors import HeldFit
@@ -67,7 +67,7 @@ def _each_stage(predictor: Predictor, fit: WallFit, springs: Springs) -> Iterato
     """m is drawn with the other parameters at their values. Each draw then moves as a draw of those would move it."""
     case = fit.case
     quoted = {name: np.array([found.value]) for name, found in springs.parameters.items()}
-    for stage in _measured(predictor)[-MOST_STAGES:] if springs.sample and springs.sample.converged else ():
+    for stage in _measured(predictor)[-MOST_STAGES:] if springs.sample else ():
         assert springs.sample is not None
         wall, solver = KnownWall(as_planned(predictor), [stage], [], forces=False), Solver(case, stage + 1, COARSENING)
         names = [name for name in selection.effective(solver) if family(name) == "m" and name in quoted]
@@ -82,9 +82,10 @@ def _each_stage(predictor: Predictor, fit: WallFit, springs: Springs) -> Iterato
         others = {name: draws for name, draws in springs.sample.thinned(len(points)).items() if name in held}
         draws = own.prior.at(points + own.moves(best.point, errors, others))
         medians = {name: np.median(each, keepdims=True) for name, each in draws.items()}
-        yield StageSprings(
+        found = StageSprings(
             name=case.stage_names[stage],
             dig_m=case.dig_depths[stage],
             parameters=values_of(solver, own.prior, medians, draws),
             m_factor=m_factor(own, best.point, errors, own.prior, medians, draws),
         )
+        yield found if springs.sample.converged else undetermined(found)

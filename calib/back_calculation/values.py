@@ -1,11 +1,13 @@
 """A set of values and its draws, summed up for the engineer."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from calib.arrays import Array
-from calib.back_calculation.results import Value
+from calib.back_calculation.results import Springs, StageSprings, Value
 from calib.calibration.findings import grades
 from calib.calibration.held_to_priors import HeldFit
 from calib.calibration.priors import Prior, determined, family, unit_of
@@ -13,6 +15,7 @@ from calib.quantiles import Band
 from calib.wall.model import Solver
 
 Sets = Mapping[str, Array]
+Found = TypeVar("Found", Springs, StageSprings)
 
 
 def values_of(solver: Solver, prior: Prior, values: Sets, draws: Sets) -> dict[str, Value]:
@@ -22,6 +25,12 @@ def values_of(solver: Solver, prior: Prior, values: Sets, draws: Sets) -> dict[s
         band, value, shift = Band.of(draws[name]), float(values[name][0]), float(shifts[name][0])
         found[name] = Value(value, band.q05, band.q95, solver.design[name], unit_of(name), graded[name], shift)
     return found
+
+
+def undetermined(found: Found) -> Found:
+    """Draws that have not converged determine nothing."""
+    parameters = {name: replace(value, determined="no") for name, value in found.parameters.items()}
+    return replace(found, parameters=parameters, m_factor=found.m_factor and replace(found.m_factor, determined="no"))
 
 
 def m_factor(fit: HeldFit, point: Array, errors: Array, prior: Prior, values: Sets, draws: Sets) -> Value | None:

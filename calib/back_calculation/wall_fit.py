@@ -1,6 +1,6 @@
 """One wall model fitted to the known wall: its posterior, and one set of values from the middle of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from calib.arrays import Array
 from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.objections import objection
 from calib.back_calculation.results import Springs, Withheld
-from calib.back_calculation.values import m_factor, values_of
+from calib.back_calculation.values import Sets, m_factor, undetermined, values_of
 from calib.calibration.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
 from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM, Evidence
 from calib.calibration.likelihood.gauge import Gauge, Reader
@@ -29,8 +29,6 @@ from calib.wall.model import Solver
 AS_NOISE = 1.3  # A misfit within this factor of the reading error is as good as none.
 AS_GOOD = 1.0  # of chi-squared
 MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must lie.
-
-Sets = Mapping[str, Array]
 
 
 class WallFit:
@@ -132,11 +130,9 @@ class WallFit:
         parameters = values_of(Solver(self.case, self._predictor.fitted, COARSENING), self.prior, values, draws)
         factor = m_factor(self.fit, best.point, self.wall.target.errors(best.misfit_mm), self.prior, values, draws)
         against = objection(observations, parameters, misfit, peak_error)
-        if sample and not sample.converged:
+        if unconverged := bool(sample and not sample.converged):
             against = against or phrase("The sampler did not converge on them.")
-            parameters = {name: replace(found, determined="no") for name, found in parameters.items()}
-            factor = factor and replace(factor, determined="no")
-        return Springs(
+        springs = Springs(
             earth_pressure=self.case.model.earth_pressure,
             parameters=parameters,
             m_factor=factor,
@@ -147,6 +143,7 @@ class WallFit:
             draws=draws,
             sample=sample,
         )
+        return undetermined(springs) if unconverged else springs
 
     def _misses(self, values: Sets) -> tuple[float, float] | tuple[None, None]:
         """Of all the readings, and of the last peak, as shares of the peak."""

@@ -103,7 +103,7 @@ def _reviewed(now: Situation, reason: Reason) -> Reason:
         if review.code == reason.code and reason.date <= review.date <= now.today + datetime.timedelta(LONGEST_DAYS):
             record = phrase("Reviewed on {date} by {by}: {note}", date=str(review.date), by=review.by, note=review.note)
             return replace(reason, review=record)
-    if reason.date and now.today:
+    if reason.date and now.today and reason.outcome != "at_risk":
         how = phrase('To record a review, add [[reviews]] with code = "{code}".', code=reason.code)
         return replace(reason, remedy=hinted(reason.remedy, how))
     return reason

@@ -79,9 +79,17 @@ class Situation:
         return log_until(self.posterior.case, self.observations.logged_until or self.today)
 
     @cached_property
+    def surveyed(self) -> list[datetime.date]:
+        """The days of the sound surveys. One without a date was taken on the last day of its stage."""
+        case, observations = self.posterior.case, self.observations
+        ends = dict(zip(case.stage_names, observations.ends, strict=False))
+        days = [survey.date or ends.get(survey.stage or "") for survey in self.sound]
+        return sorted(set(filter(None, [*days, *(ends.get(peak.stage) for peak in observations.peaks)])))
+
+    @cached_property
     def valid_until(self) -> datetime.date | None:
         """The last sound survey, plus the gap that the standard calls for or, if longer, twice the tube's habit."""
-        if not (days := sorted({survey.date for survey in self.sound if survey.date})):
+        if not (days := self.surveyed):
             return None
         habit = median([(later - earlier).days for earlier, later in pairwise(days[-11:])] or [0])
         final = self.case.dig_depths[-1]

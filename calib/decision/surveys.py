@@ -38,7 +38,7 @@ def no_survey(now: Situation) -> Iterator[Reason]:
 def stale(now: Situation) -> Iterator[Reason]:
     known = max(filter(None, [now.today, *(entry.date for entry in now.log)]), default=None)
     if known and now.valid_until and known > now.valid_until:
-        last = max(survey.date for survey in now.sound if survey.date)
+        last = now.surveyed[-1]
         message = phrase(
             "The last sound survey, of {date}, is {days} days old. At this stage one is needed every {gap} days.",
             date=str(last),

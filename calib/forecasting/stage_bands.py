@@ -108,15 +108,20 @@ def _stage_forecasts(unshifted: Scenario, stages: range) -> list[StageForecast]:
 
 
 def _either(probability: float, dated: StageForecast, late: StageForecast) -> StageForecast:
-    """A stage under both accounts of the works. `probability` is that of `late`."""
+    """A stage under both accounts of the works. `probability` is that of `late`.
+
+    A survey from before its stage's end can only have made the forecast too low. So no size or chance goes down.
+    """
 
     def chance(first: float, second: float) -> float:
-        return first + probability * (second - first)
+        return first + probability * max(second - first, 0.0)
 
     def band(first: Any, second: Any) -> Any:
         if first is None or second is None:
             return first
-        return Band(*either(np.array(astuple(first)), np.array(astuple(second)), probability).tolist())
+        return Band(
+            *either(np.array(astuple(first)), np.maximum(astuple(first), astuple(second)), probability).tolist()
+        )
 
     def alarm(first: Alarm) -> Alarm:
         second = next((each for each in late.alarms if each.label == first.label), first)
@@ -132,6 +137,7 @@ def _either(probability: float, dated: StageForecast, late: StageForecast) -> St
     changes: dict[str, Any] = {name: band(getattr(dated, name), getattr(late, name)) for name in _BANDS}
     for names in _CURVES if dated.peak_mm and late.peak_mm else ():
         first, second = (np.array([getattr(stage, name) for name in names]) for stage in (dated, late))
+        second = np.maximum(first, second) if names is _CURVES[0] else second  # A moment has either sign.
         changes |= dict(zip(names, either(first, second, probability), strict=True))
     forces = {name: band(own, late.support_forces_kN.get(name)) for name, own in dated.support_forces_kN.items()}
     alarms = tuple(map(alarm, dated.alarms))

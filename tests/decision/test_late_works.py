@@ -13,7 +13,7 @@ from tests.histories import dated, day, true_walls, with_history
 
 def three_days_past_its_date(folder, wall, finished=False, **tables):
     """Dig 3 is dated on its seventh day, when the wall has made 40 % of its movement."""
-    tables = dated(**tables)
+    tables = dated(False, **tables)
     tables["stages"][2] |= {"date": day(47), "finished": finished}
     tables["stages"][3]["date"] = day(67)
     return with_history(folder, true_walls(wall)[:50], tables)
@@ -38,7 +38,7 @@ def test_what_confirms_a_date(tmp_path, wall, more, evidence):
 
 
 def test_surveys_that_level_off_near_the_forecast_confirm_it(tmp_path, wall):
-    case = with_history(tmp_path, true_walls(wall)[:63])
+    case = with_history(tmp_path, true_walls(wall)[:63], dated(False))
     assert late_account(rough_posterior(case, observations_on(case, None), 0))[:2] == (2, 0.0)
 
 

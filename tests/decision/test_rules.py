@@ -47,7 +47,7 @@ def test_a_sound_wall_may_proceed_to_its_planned_floor_for_a_while(sound):
     assert sound.outlook.safe_dig.deepest_m > 8.0, "the released field still looks beyond the plan"
     assert f"dig 2 ended on {day(40)} at 5 m" in found.assumes and any("S1, S2" in text for text in found.assumes)
     assert [(s.status, s.evidence) for s in found.stages[1:]] == [
-        ("finished", "date"),
+        ("finished", "confirmed"),
         ("under_way", None),
         ("to_come", None),
     ]
@@ -221,10 +221,10 @@ def test_no_limits_and_no_survey_allow_nothing(sound):
 
 @pytest.mark.parametrize(
     "table, index, change, words",
-    [("supports", 1, {"preload": 300.0}, "already built"), ("stages", 2, {"dig": 5.5}, "log already has 6.5 m")],
+    [("supports", 1, {"preload": 300.0}, "already built"), ("stages", 2, {"dig": 7.5}, "log already has 7.8 m")],
 )
 def test_a_what_if_cannot_change_what_is_built_or_dug(sound, table, index, change, words):
-    case = calib.case.revise(sound.case, progress=[{"date": day(TODAY), "dig": 6.5}])
+    case = calib.case.revise(sound.case, progress=[{"date": day(TODAY), "dig": 7.8}])
     run, rows = (
         replace(sound, forecast_posterior=replace(sound.forecast_posterior, case=case)),
         list(case_tables(case)[table]),

@@ -42,4 +42,4 @@ def test_the_saved_run_and_a_revision_of_it(passed, cli, tmp_path, no_pictures):
     assert (document["under_way"], document["stages"][-1]["alarms"][0]["probability"]) == ("dig 2", 1)
     (tmp_path / "revised.toml").write_text(changed({"deflection = 7.0": "deflection = 80.0"}), encoding="utf-8")
     text = " ".join(cli("forecast", tmp_path / "run", "--case", tmp_path / "revised.toml").out.split())
-    assert CAUTION in text and "already passed (limit 80 mm)" in text and "no deepest dig is given" in text
+    assert CAUTION in text and "already passed (limit 80 mm)" in text and "A limit has been passed" in text

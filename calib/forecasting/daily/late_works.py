@@ -17,15 +17,14 @@ from calib.case import Case
 from calib.forecasting.draws import Predictor, Scenario
 from calib.forecasting.neighbours.borrowing import with_lessons
 from calib.quantiles import QUANTILES
-from calib.readings.observations import Observations, deflection_stages, where_measured
-from calib.readings.spikes import measured_peak
+from calib.readings.observations import Observations, deflection_stages, profile_of
 from calib.readings.stages.status import ONLY_A_DATE
 from calib.recent import recent
 
 LATE_BEFOREHAND = 0.5  # Assumed: the chance that such a date was not kept, before the surveys are looked at.
 # The surveys confirm a date if they have levelled off, with so small a share of the stage's movement in the last
-# quarter of its days, and have passed so large a share of what the earlier stages forecast for its end.
-LEVEL, NEAR = 0.2, 0.25
+# quarter of its days, and have reached the band that the earlier stages forecast for its end.
+LEVEL, NEAR = 0.2, 0.05
 _SCORES = ndtri((np.arange(200) + 0.5) / 200)
 
 
@@ -50,32 +49,34 @@ def late_account(posterior: Posterior) -> Late | None:
     known = replace(earlier.observations, ends=ends, as_of=observations.as_of)
     own = Predictor(replace(earlier, case=undated_from(case, stage), observations=known))
     predictor = with_lessons(own, posterior.lessons).predictor
-    scenario, datum = Scenario(predictor, stages=stage + 1), where_measured(observations, measured[-1])
-    if (stands := scenario.stands(stage)).mean() < 0.5:
+    scenario, profile = Scenario(predictor, stages=stage + 1), profile_of(observations, measured[-1])
+    if profile is None or (stands := scenario.stands(stage)).mean() < 0.5:
         return None
-    end = scenario.survey(stage, datum)[stands].max(axis=1)
-    start = scenario.wall(stage - 1, datum.depth_m, datum)[stands].max(axis=1) if stage else 0 * end
-    peak = measured_peak(observations, measured[-1]) or 0.0
-    if _has_levelled_off(observations, stage, float(np.median(start))) and np.mean(end < peak) >= NEAR:
+    ends_mm = scenario.survey(stage, profile)[stands]
+    starts_mm = scenario.wall(stage - 1, profile.depth_m, profile)[stands] if stage else 0 * ends_mm
+    # Judged where the stage should move the wall most, which need not be at its peak.
+    row = np.median(ends_mm - starts_mm, axis=0).argmax()
+    start, end, read = starts_mm[:, row], ends_mm[:, row], profile.deflection_mm[row]
+    if np.mean(end < read) >= NEAR and _has_levelled_off(observations, stage, profile.depth_m[row], np.median(start)):
         return Late(stage, 0.0, predictor)
     width = max(0.1 * float(np.subtract(*np.quantile(end, [0.75, 0.25]))), 0.3)
     on_the_way = start + np.random.default_rng(0).random(len(end)) * (end - start)
-    as_dated, as_late = (np.mean(1 / (1 + ((draws - peak) / width) ** 2) ** 2) for draws in (end, on_the_way))
+    as_dated, as_late = (np.mean(1 / (1 + ((draws - read) / width) ** 2) ** 2) for draws in (end, on_the_way))
     odds = LATE_BEFOREHAND / (1 - LATE_BEFOREHAND) * as_late / as_dated
     return Late(stage, float(odds / (1 + odds)), predictor)
 
 
-def _has_levelled_off(observations: Observations, stage: int, start_mm: float) -> bool:
+def _has_levelled_off(observations: Observations, stage: int, depth: float, start_mm: float) -> bool:
     series, end = observations.series, observations.ends[stage]
     begun = max(filter(None, [observations.zeroed, *observations.ends[:stage]]), default=None)
-    if not (series and end and begun and series.dates[0] < end):
+    if not (series and end and begun):
         return False
-    days, peaks = np.array([date.toordinal() for date in series.dates]), series.deflection_mm.max(axis=1)
-    last_quarter = (days >= end.toordinal() - (end - begun).days / 4) & (days <= end.toordinal())
-    if last_quarter.sum() < 3:
+    days, quarter = np.array([(date - end).days for date in series.dates]), (end - begun).days / 4
+    read = series.deflection_mm[(days >= -quarter) & (days <= 0), np.abs(series.tube.depth_m - depth).argmin()]
+    if len(read) < 3:
         return False
-    gained = np.polyfit(days[last_quarter] - days[0], peaks[last_quarter], 1)[0] * (end - begun).days / 4
-    return bool(gained < LEVEL * (peaks[last_quarter].mean() - start_mm))
+    gained = np.polyfit(days[(days >= -quarter) & (days <= 0)], read, 1)[0] * quarter
+    return bool(gained < LEVEL * (read.mean() - start_mm))
 
 
 def undated_from(case: Case, stage: int) -> Case:

@@ -78,7 +78,7 @@ class Advice:
         if digs and self.decision.stage == self.record.observations.under_way:
             question = phrase("Does the dig under way stay within the limits?")
         lines = list(dict.fromkeys(filter(None, self._lines())))
-        if self.decision.proceed and not (now := self.decision.on(self.today)).proceed:
+        if self.decision.deepest_m is not None and (now := self.decision.on(self.today)) is not self.decision:
             was = phrase("On {date}: {text}.", date=str(self.record.observations.as_of), text=self.decision.headline)
             return Answer(question, now.headline, [*grounds(now), was], "bad", [])
         return Answer(question, self.decision.headline, lines, self.tone, list(self._facts(digs)))
@@ -97,7 +97,7 @@ class Advice:
 
     def _lines(self) -> Iterator[str]:
         outlook, decision = self.record.outlook, self.decision
-        yield from grounds(decision)
+        yield from grounds(decision, remedies=decision.outcome != "at_risk")
         yield from [found.message for found in outlook.exceedances if found.level == "warning"][:_MOST_WARNINGS]
         if self.reliable and isinstance(self.record, Revision):
             yield sentences(*effect(self.record))

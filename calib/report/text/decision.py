@@ -43,11 +43,11 @@ def leave(decision: Decision, case: Case) -> Iterator[str]:
 
 
 def conditions(decision: Decision) -> Iterator[str]:
-    """What a reader must know before relying on it."""
+    """What a reader must know before relying on it. The assumptions matter only if it allows some digging."""
     yield from (sentences(reason.message, reason.review or "") for reason in decision.closed)
     if decision.not_checked:
         yield phrase("Not checked, since nothing measures it: {limits}.", limits=listed(decision.not_checked))
-    if decision.assumes:
+    if decision.assumes and decision.deepest_m is not None:
         yield phrase("This assumes that: {assumptions}.", assumptions=joined(decision.assumes))
 
 
@@ -55,8 +55,11 @@ def print_decision(decision: Decision, case: Case, terminal: Terminal, told: str
     """`told` has been printed already."""
     style = STYLES[TONES[decision.outcome]]
     terminal.say(phrase("{text}.", text=decision.headline), style)
-    for sentence in grounds(decision):
+    for sentence in grounds(decision, remedies=decision.outcome != "at_risk"):
         if not (told and sentence.startswith(told)):
             terminal.say(sentence, style)
-    for sentence in (*leave(decision, case), *conditions(decision)):
+    held = [decision.reasons[0].remedy] if decision.outcome == "at_risk" else []
+    if sentence := sentences(*(list(leave(decision, case)) or held)):
+        terminal.say(sentence)
+    for sentence in conditions(decision):
         terminal.say(sentence)
