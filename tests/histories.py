@@ -16,7 +16,7 @@ def day(number):
 def dated(finished=True, **changes):
     tables = section(fit={"vary": ["m.*", "alpha"]}, **changes)
     for number, stage in enumerate(tables["stages"], 1):
-        stage |= {"date": day(STAGE_DAYS * number), "finished": finished}
+        stage |= {"date": day(STAGE_DAYS * number), "finished": finished and number < 3}
     return tables
 
 

@@ -62,6 +62,11 @@ class Decision:
     not_checked: tuple[str, ...] = ()
     stages: tuple[StageStatus, ...] = ()
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the forecast's numbers are. Two reasons withhold leave to dig and cast no doubt on them."""
+        return any(r.outcome == "cannot_tell" and r.code not in ("not_fitted", "not_recorded") for r in self.reasons)
+
     def has(self, outcome: Outcome) -> bool:
         return any(reason.outcome == outcome for reason in self.reasons)
 

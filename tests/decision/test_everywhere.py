@@ -5,7 +5,10 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 import calib
+from calib.report.content.answers import answers
+from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Advice
+from calib.report.text.daily import daily_lines
 from calib.report.text.site import SiteSection, concern, ranked, standing_of
 from tests.histories import day
 from tests.paths import DATA
@@ -46,3 +49,12 @@ def test_a_run_that_was_saved_without_a_decision_allows_nothing():
 def test_todays_profile_is_drawn_on_the_stage_under_way(sound):
     lines = {line.get_label(): line for line in sound.plot_deflection(Figure().add_subplot()).lines}
     assert lines[f"survey of {day(49)}"].get_xdata().max() == sound.observations.surveys[-1].peak_mm
+
+
+def test_no_answer_on_the_first_page_reassures_while_the_evidence_is_in_doubt(sound):
+    stale = replace(sound, recorded=sound.decision.on(day(60)))
+    assert "as expected" in repr(answers(sound)) and "as expected" not in repr([*answers(stale), daily_lines(stale)])
+    assert all(answer.tone in ("warn", "bad") for answer in answers(stale))
+    assert "chance" not in repr(Advice(stale).answer()) and "may proceed" not in " ".join(
+        recommendations(Advice(stale))
+    )

@@ -114,3 +114,10 @@ def test_the_growth_rule(own, wall):
     growth = observations.profiles[1].deflection_mm.max() / observations.profiles[0].deflection_mm.max()
     assert growth_rule(10.0, 2.0, 5.0, [(case, observations)]) == pytest.approx(10 * growth)
     assert growth_rule(10.0, 2.0, 5.0, [(case, observations_in(observations, ["dig 1"]))]) is None
+
+
+def test_neighbours_that_are_built_otherwise_widen_a_band_and_never_narrow_it(lessons, own):
+    shorter = [replace(lesson, depth_m=0.75 * lesson.depth_m) for lesson in lessons]
+    alone, beside = peak(own), peak(with_lessons(own, shorter).predictor)
+    assert beside.q05 <= alone.q05 and beside.q95 > alone.q95
+    assert peak(with_lessons(own, lessons).predictor).q05 > alone.q05, "those that are built alike may narrow it"

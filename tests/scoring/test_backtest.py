@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import calib
 from calib.calibration.priors import build_prior
+from calib.jobs.compare import _verdict
 from calib.quantiles import Band
 from calib.scoring import ranking
 from calib.scoring.backtest import interval_score
@@ -93,3 +96,8 @@ def test_compare_ranks_first_the_correction_that_made_the_readings(tmp_path, cli
     assert all(each["difference"] < -4 for each in ranked[2:])
     assert done.json["stages"] == ["dig 2", "dig 3", "dig 4"]
     assert (tmp_path / "out" / "compare_ranking.png").exists()
+
+
+def test_the_verdict_does_not_call_the_uncorrected_model_none():
+    ranking = [SimpleNamespace(name=name, worse_than_best=name == "none") for name in ("qin", "liu", "none")]
+    assert _verdict(ranking, 3, True).endswith("Worse than those: the uncorrected model.")

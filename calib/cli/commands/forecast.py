@@ -55,7 +55,7 @@ def command(
         if result.plan is not None:
             print_revision(result.plan, result.outlook, result.changes, terminal)
         print_forecast(result.outlook, result.case, terminal)
-        if result.outlook.first_alarm:
+        if result.outlook.first_alarm and not result.decision.in_doubt:
             terminal.say(result.outlook.first_alarm.message)
         terminal.listing(days_listing(result.outlook))
         terminal.say()

@@ -20,7 +20,7 @@ _SOME_FALL = 0.005
 
 def answers(record: Record) -> list[Answer]:
     figures = [_movement(record), _soil(record)]
-    if not (record.findings.converged and record.findings.fits):
+    if record.decision.in_doubt:
         # Nobody should be able to read one answer alone and be reassured by it.
         warning = phrase("The model's figures cannot be relied on.")
         figures = [replace(a, lines=[warning, *a.lines], tone="bad" if a.tone == "bad" else "warn") for a in figures]
@@ -82,7 +82,10 @@ def _trust(record: Record) -> Answer:
     lines += [s.message for s in findings.latest_surveys[-1:] if not any(s.message in line for line in lines)]
     if 0 < record.observations.count < FEW_MEASUREMENTS:
         lines.append(phrase("There are so few measurements that a fit shows little."))
-    if findings.from_priors and findings.fits:
+    if record.decision.in_doubt and tone != "bad":
+        # A fit to surveys that are stale or blind, or a peak that is as expected, is no comfort.
+        headline, lines, tone = phrase("Not until the doubt above is cleared"), [], "bad"
+    elif findings.from_priors and findings.fits:
         headline = phrase("Nothing is fitted yet")
     elif tone == "good":
         headline = phrase("It fits the readings")

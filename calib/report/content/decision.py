@@ -20,8 +20,6 @@ from calib.store.record import Record
 from calib.store.revision import Revision
 
 _MOST_WARNINGS = 3
-# These withhold leave to dig, and cast no doubt on the forecast.
-_NO_DOUBT = ("not_fitted", "not_recorded")
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Advice:
     @property
     def reliable(self) -> bool:
         """Whether the forecast's chances may be shown beside the decision."""
-        return all(r.outcome != "cannot_tell" or r.code in _NO_DOUBT for r in self.decision.reasons)
+        return not self.decision.in_doubt
 
     @property
     def tone(self) -> Tone:

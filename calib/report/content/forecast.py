@@ -62,7 +62,7 @@ def deflection_blocks(advice: Advice, language: str) -> Iterator[Block]:
     yield Table(daily.days_listing(record.outlook), tones)
     if (late := record.outlook.late_works) and late.probability:
         yield Text(run_text.late_sentence(late))
-    if record.outlook.first_alarm:
+    if record.outlook.first_alarm and advice.reliable:
         yield Text(record.outlook.first_alarm.message)
 
 

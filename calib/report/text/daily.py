@@ -17,7 +17,10 @@ def daily_lines(record: Record) -> list[tuple[str, Tone]]:
     lines: list[tuple[str, Tone]] = [
         (survey.message, "plain" if survey.side == "within" and not survey.flagged else "warn")
         for survey in record.findings.latest_surveys[-1:]
+        if survey.side != "within" or not record.decision.in_doubt
     ]
+    if record.decision.in_doubt:
+        return [*lines, (phrase("The model's figures cannot be relied on."), "warn")] if outlook.days_ahead else lines
     for day in (day for day in outlook.days_ahead if day.days == WEEK):
         line: str = phrase("By {date}: peak {peak} mm.", date=str(day.date), peak=interval(day.peak_mm, 1))
         if outlook.first_alarm:
