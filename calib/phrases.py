@@ -74,6 +74,11 @@ def hinted(text: str, hint: str) -> str:
     return phrase("{text} {hint}", text=text, hint=hint)
 
 
+def hint_of(text: str) -> str:
+    """The outermost, of a text that `hinted` made."""
+    return text.values.get("hint", "") if isinstance(text, Phrase) else ""
+
+
 def without_hints(text: str) -> str:
     if not isinstance(text, Phrase):
         return text

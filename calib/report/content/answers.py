@@ -45,7 +45,7 @@ def _movement(record: Record) -> Answer:
         depth=stage.peak_depth_m,
     )
     falls = stage.failure_probability >= _SOME_FALL
-    summaries = [each.summary for each in [*stages[:falls], *stages[1:][-1:]]]
+    summaries = [each.summary for each in [*stages[:falls], *stages[1:][-1:] * (not record.decision.in_doubt)]]
     return Answer(
         question,
         phrase("{median} mm ({low} to {high})", median=median, low=low, high=high),

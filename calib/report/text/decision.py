@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from calib.case import Case
 from calib.decision.results import Decision, Outcome
-from calib.phrases import joined, listed, phrase, sentences
+from calib.phrases import hint_of, hinted, joined, listed, phrase, sentences, without_hints
 from calib.report.terminal import Terminal
 from calib.report.text.run import STYLES, Tone
 from calib.report.wording import depth_and_level
@@ -19,8 +19,11 @@ def grounds(decision: Decision, remedies: bool = True) -> Iterator[str]:
     """Each reason that the headline has not told, with what would clear it. Nothing is said twice."""
     said: set[str] = {phrase("{text}.", text=decision.headline)}
     for reason in (reason for reason in decision.reasons if reason.outcome != "finished"):
-        parts = [part for part in (reason.message, reason.remedy)[: 1 + remedies] if part not in said]
-        said.update(parts)
+        parts = [part for part in (reason.message, reason.remedy)[: 1 + remedies] if without_hints(part) not in said]
+        said.update(map(without_hints, parts))
+        # Each reason has its own code for a review, which a remedy that was said before would not give.
+        if remedies and reason.remedy not in parts and without_hints(reason.remedy) != reason.remedy:
+            parts = [hinted(sentences(*parts), hint_of(reason.remedy))] if parts else []
         if parts:
             yield sentences(*parts)
 
