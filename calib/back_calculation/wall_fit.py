@@ -88,7 +88,7 @@ class WallFit:
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
         peak, seed, steps = self.peak(best), self._predictor.posterior.seed, self.case.fit.max_steps
-        sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, peak=peak)
+        sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, threads=2, peak=peak)
         return sample, float(peak.search.log_density(peak.point[None])[0])
 
     def _middle_set(self, best: Best, sample: Sample) -> Sets | None:

@@ -8,7 +8,9 @@ import numpy as np
 from calib.arrays import Array, Mask
 
 _STEP, _LONGEST_MOVE, _MOST_STEPS = 0.01, 1.5, 40
-_NARROW, _STEPS_TO_THE_RIDGE = 10.0, 2  # A direction is narrow if its precision is this many times the prior's.
+_NARROW = 10.0  # A direction is narrow if its precision is this many times the prior's.
+# Each step towards the ridge costs a solution. The thinner the ridge, the more closely it must be followed.
+_PRECISIONS_FOR_A_STEP = np.array([200.0, 5000.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +80,11 @@ class Search:
         precisions, directions = np.linalg.eigh(slopes @ slopes.T)
         narrow = directions[:, precisions > _NARROW]
         gains = slopes.T @ narrow / precisions[precisions > _NARROW]
+        count = int((precisions.max() > _PRECISIONS_FOR_A_STEP).sum()) * (narrow.shape[1] < len(peak))
 
         def moved(points: Array) -> Array:
             on_the_plane = on_the_ridge = points - (points - peak) @ narrow @ narrow.T
-            for _ in range(_STEPS_TO_THE_RIDGE * (0 < narrow.shape[1] < len(peak))):
+            for _ in range(count):
                 steps = np.nan_to_num(self.misses(on_the_ridge), posinf=0.0) @ gains
                 on_the_ridge = on_the_ridge - np.clip(steps, -_LONGEST_MOVE, _LONGEST_MOVE) @ narrow.T
             return points + on_the_ridge - on_the_plane

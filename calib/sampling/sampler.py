@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 ENSEMBLES = 4
 OPTIMISER_RUNS, WARM_UP_BATCHES = 8, 10
-FROM_A_KNOWN_PEAK = 4, 5  # Fewer of both are enough then.
+FROM_A_KNOWN_PEAK = 1, 4  # A search from several starts has found it, so fewer of both are enough.
 SETTLING, FIRST_ROUND = 4, 48  # steps
 KEPT_PER_WALKER = 24
 # The last ensemble starts from the likelihood at this power, so that R-hat can see a tail that the others lack.
@@ -114,7 +114,9 @@ def sample(
 def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Array | None = None) -> Chains:
     """Enough to place a band, and not to publish one: the warm-up's points, reweighted, if their weights allow it."""
     generator = np.random.default_rng(seed)
-    warm_up = WarmUp(density, find_modes(density, dimensions, ROUGH_RUNS, generator, starts), generator)
+    warm_up = WarmUp(
+        density, find_modes(density, dimensions, ROUGH_RUNS if starts is None else 1, generator, starts), generator
+    )
     for batch in range(1, ROUGH_BATCHES[1] + 1):
         warm_up.advance()
         if (batch >= ROUGH_BATCHES[0] or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
