@@ -133,6 +133,9 @@ def outputs():
     write_cases()
     for line in COMMANDS:
         name, *_, folder = line.split()
+        if name == "site":  # Only values that have converged are pooled into the site's m.
+            short = Path("case/short.toml")
+            short.write_text(short.read_text(encoding="utf-8").replace("max_steps = 20\n", ""), encoding="utf-8")
         yield from (f"calib {name} --json: {path}" for path in paths(json.loads(call(f"{line} --json"))))
         for file in filter(Path.is_file, Path(folder).rglob("*")):
             yield file.as_posix()

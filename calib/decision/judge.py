@@ -33,6 +33,8 @@ def model(now: Situation) -> Iterator[Reason]:
 def finished(now: Situation) -> Iterator[Reason]:
     if not now.steps:
         headline = phrase("Every stage has been measured, and no limit has been passed")
+        if any(found.level == "alarm" for found in now.outlook.exceedances):
+            headline = phrase("Every stage has been measured")
         remedy = phrase("Go on surveying as the monitoring plan requires, until the wall has stopped moving.")
         yield Reason("finished", "finished", phrase("Every stage has been measured."), remedy, headline=headline)
 

@@ -30,7 +30,7 @@ def reached(now: Situation) -> Iterator[Reason]:
     """No review closes a deflection. A later reading past another limit opens that again."""
     for found in now.outlook.exceedances:
         if found.level == "alarm" and found.quantity != "rate":
-            date = None if found.quantity == "deflection" else found.latest or now.today
+            date = None if found.quantity == "deflection" else found.latest
             yield _passed(found.quantity, found.message, found.label, date)
 
 
@@ -131,8 +131,9 @@ def on_the_way(now: Situation) -> Iterator[Reason]:
 
 
 def unmeasured(now: Situation) -> Iterator[Reason]:
-    """What nothing measures is judged by the model, in the last stage that is fitted."""
-    for stage in [stage for stage in now.outlook.stages if stage.fitted][-1:]:
+    """What nothing measures is judged by the model, each limit in the last fitted stage that reaches it."""
+    found = {}
+    for stage, end in zip((s for s in now.outlook.stages if s.fitted), now.observations.ends, strict=False):
         for code, label, band, limit, unit in _modelled(now, stage):
             if band and limit and band.q95 >= limit:
                 headline = phrase(
@@ -146,16 +147,17 @@ def unmeasured(now: Situation) -> Iterator[Reason]:
                     high=band.q95,
                     stage=stage.name,
                 )
-                date = None if code == "wall" else now.observations.ends[-1] if now.observations.ends else None
-                yield _at_risk(f"{code}_modelled", headline, label, date)
+                found[label] = _at_risk(f"{code}_modelled", headline, label, None if code == "wall" else end)
+    yield from found.values()
 
 
 def _modelled(now: Situation, stage: StageForecast) -> Iterator[tuple[str, str, Band | None, float | None, str]]:
     limits, observations = now.case.limits, now.observations
     if limits is None:
         return
-    limit = deflection_limit(now.case, now.case.stage_index(stage.name))
-    yield "wall", phrase("the wall's total movement"), stage.total_peak_mm, limit, "mm"
+    # A limit in per cent of a shallow stage's depth is long past, so only where the wall now stands counts.
+    if (index := now.case.stage_index(stage.name)) == sum(each.fitted for each in now.outlook.stages) - 1:
+        yield "wall", phrase("the wall's total movement"), stage.total_peak_mm, deflection_limit(now.case, index), "mm"
     yield "moment", phrase("bending moment"), stage.largest_moment_kNm, limits.moment, "kN·m/m"
     if not any(line.stage == stage.name for line in observations.settlements):
         yield "settlement", phrase("settlement"), stage.peak_settlement_mm, limits.settlement, "mm"

@@ -55,10 +55,16 @@ def exceedances(
     for (_, doubt), group in groups.items():
         share, worst = max(group, key=lambda item: item[0])
         level = 1.0 if share >= 1 or doubt else case.limits.warning_share
-        if days := [measured.date for other, measured in group if other >= level]:
+        if days := [_day_of(case, observations, measured) for other, measured in group if other >= level]:
             latest = max(day for day in days if day) if all(days) else None
             found.append(replace(_exceedance(worst, share, len(days)), latest=latest))
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
+
+
+def _day_of(case: Case, observations: Observations, measured: _Measured) -> datetime.date | None:
+    """One without a date may be from as late as its stage's end, or from today if that has not come."""
+    ends = dict(zip(case.stage_names, observations.ends, strict=False))
+    return measured.date or ends.get(measured.stage or "") or observations.as_of
 
 
 def passed_today(case: Case, observations: Observations) -> set[str]:

@@ -88,7 +88,7 @@ def _refuse_what_is_done(original: Case, revised: Case, observations: Observatio
                 if old.name in original.stages[index].install
             ]
         own = revised.stage_index(current) if current in revised.stage_names else min(index, len(revised.stages) - 1)
-        if revised.dig_depths[own] < min(floor, original.dig_depths[index]) - LEVEL_TOLERANCE_M:
+        if revised.dig_depths[own] < min(floor, original.dig_depths[index]):
             message = phrase(
                 "its floor is at {dig:g} m here, but the log already has {floor:g} m. A revision cannot undo what has "
                 "been dug.",

@@ -221,10 +221,10 @@ def test_no_limits_and_no_survey_allow_nothing(sound):
 
 @pytest.mark.parametrize(
     "table, index, change, words",
-    [("supports", 1, {"preload": 300.0}, "already built"), ("stages", 2, {"dig": 7.5}, "log already has 7.8 m")],
+    [("supports", 1, {"preload": 300.0}, "already built"), ("stages", 2, {"dig": 7.5}, "log already has 8.1 m")],
 )
 def test_a_what_if_cannot_change_what_is_built_or_dug(sound, table, index, change, words):
-    case = calib.case.revise(sound.case, progress=[{"date": day(TODAY), "dig": 7.8}])
+    case = calib.case.revise(sound.case, progress=[{"date": day(TODAY), "dig": 8.1}])
     run, rows = (
         replace(sound, forecast_posterior=replace(sound.forecast_posterior, case=case)),
         list(case_tables(case)[table]),
@@ -232,3 +232,13 @@ def test_a_what_if_cannot_change_what_is_built_or_dug(sound, table, index, chang
     rows[index] |= change
     with pytest.raises(calib.CaseError, match=words):
         calib.forecast(run, calib.case.revise(case, **{table: rows}))
+
+
+def test_a_review_closes_a_force_that_passed_its_limit_in_an_earlier_stage(decide):
+    passed = {
+        "readings": {"forces": [{"stage": "dig 2", "support": "S1", "force": 2000.0}]},
+        "limits": {"support_force": 1500.0},
+    }
+    assert stops(decide(**passed, forecast=True), "support_force", "limit_passed")
+    closed = decide(**passed, reviews=review("support_force", 41), forecast=True)
+    assert [reason.code for reason in closed.closed] == ["support_force"] and not closed.has("limit_passed")

@@ -48,7 +48,7 @@ def _of_stages(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
 def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]]:
     found = record.back_calculated
     stages = found.stages if found else ()
-    if sum(any(value.determined != "no" for value in stage.parameters.values()) for stage in stages) > 1:
+    if len(stages) > 1:
         figure = new_figure(7.0, 3.6)
         soil_figures.plot_m(stages, figure.add_subplot(), language)
         yield "m_against_dig", figure

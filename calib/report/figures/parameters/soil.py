@@ -28,8 +28,9 @@ def plot_m(stages: Sequence[StageSprings], ax: Axes | None, language: str) -> Ax
     series: list[Series] = []
     for name, design in names.items():
         own = [(stage.dig_m, stage.parameters[name]) for stage in stages if name in stage.parameters]
-        series.append(Series(name[2:], design, [(dig, v.band, True) for dig, v in own if v.determined != "no"]))
-    caption = phrase("Back-calculated m of each stage alone (90 % interval), where determined. Dotted: design.")
+        series.append(Series(name[2:], design, [(dig, v.band, v.determined != "no") for dig, v in own]))
+    series = [each for each in series if any(known for _, _, known in each.rows)] or series
+    caption = phrase("Back-calculated m of each stage alone (90 % interval). Hollow: not determined. Dotted: design.")
     return draw_m_against_dig(axes_or_new(ax), series, caption, language)
 
 
