@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import replace
 
 from calib.decision.results import Reason
 from calib.decision.situation import QUIET, Situation
@@ -38,7 +39,7 @@ def rate(now: Situation) -> Iterator[Reason]:
     """A rate is about now, so it lapses after some quiet surveys. It stays among the exceedances."""
     timed = [survey for survey in now.sound if survey.rate_mm_per_day is not None][-QUIET:]
     lately = now.read[now.read.index(timed[0]) :] if timed else now.read
-    for found in exceedances(now.case, now.observations, only=lately):
+    for found in exceedances(now.case, replace(now.observations, surveys=tuple(lately))):
         if found.level == "alarm" and found.quantity == "rate":
             yield _passed("rate", found.message, found.label, found.latest)
 

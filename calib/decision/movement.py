@@ -31,30 +31,31 @@ def _stop(code: str, message: str, date: datetime.date | None) -> Reason:
 
 def jump(now: Situation) -> Iterator[Reason]:
     """GB 50497-2019, 8.0.9: a sudden rise is an alarm whatever its size. One that is taken back was a slip."""
-    read = [survey for survey in now.read if "copied" not in survey.flags]
+    read = now.without_copies
     for survey in reversed(read[-QUIET:]):
         if "jump" in survey.flags and (survey.sound or not read[-1].sound):
-            when = str(survey.date or survey.stage)
             yield _stop(
-                "jump", phrase("The survey of {date} shows a sudden jump, which may be real.", date=when), survey.date
+                "jump",
+                phrase("The survey of {date} shows a sudden jump, which may be real.", date=survey.label),
+                survey.date,
             )
             return
 
 
 def shear(now: Situation) -> Iterator[Reason]:
     """A kink that stays is in the tube, so it holds until it is reviewed."""
-    read = [survey for survey in now.read if "copied" not in survey.flags]
+    read = now.without_copies
     for first in list(takewhile(lambda survey: "kink" in survey.flags, reversed(read)))[-1:]:
         message = phrase(
             "Since {date} the profile has a kink, as if the tube were being sheared.",
-            date=str(first.date or first.stage),
+            date=first.label,
         )
         yield _stop("shear", message, first.date)
 
 
-def _scatter_mm(series: Series) -> Array:
+def _scatter_mm(surveys: Array) -> Array:
     """By depth: the usual difference between two surveys, beyond a steady movement."""
-    return np.median(np.abs(np.diff(series.deflection_mm, 2, axis=0)), axis=0) / np.sqrt(3)
+    return np.median(np.abs(np.diff(surveys, 2, axis=0)), axis=0) / np.sqrt(3)
 
 
 def _lately(now: Situation) -> tuple[Series, Array, Array] | None:
@@ -64,7 +65,11 @@ def _lately(now: Situation) -> tuple[Series, Array, Array] | None:
         return None
     first = min(sum((series.dates[-1] - date).days > LATELY_DAYS for date in series.dates), len(series.dates) - 2)
     before = np.median(series.deflection_mm[max(first - 1, 0) : min(first + 2, len(series.dates) - 1)], axis=0)
-    return series, series.deflection_mm[-1] - before, np.maximum(TIMES_USUAL * _scatter_mm(series), LEAST_MM)
+    return (
+        series,
+        series.deflection_mm[-1] - before,
+        np.maximum(TIMES_USUAL * _scatter_mm(series.deflection_mm), LEAST_MM),
+    )
 
 
 def toe_moves(now: Situation) -> Iterator[Reason]:
@@ -108,7 +113,9 @@ def beyond_forecast(now: Situation) -> Iterator[Reason]:
     ends = np.array([legs.wall(stage)[legs.stands(legs.first)] for stage in (legs.done - 1, legs.first)])
     low, high = np.quantile(ends, [UNLIKELY, 1 - UNLIKELY], axis=1)
     low, high = low.min(axis=0) + legs.detours.min(axis=0), high.max(axis=0) + legs.detours.max(axis=0)
-    beyond = np.maximum(low - latest, latest - high) - np.maximum(TIMES_USUAL * _scatter_mm(series), LEAST_MM / 2)
+    beyond = np.maximum(low - latest, latest - high) - np.maximum(
+        TIMES_USUAL * _scatter_mm(series.deflection_mm), LEAST_MM / 2
+    )
     if beyond[worst := beyond.argmax()] > 0:
         message = phrase(
             "At {depth:g} m the survey of {date} reads {reading:z.0f} mm, where this stage could give {low:z.0f} to "
@@ -131,7 +138,7 @@ def speeds_up(now: Situation) -> Iterator[Reason]:
     fastest = depths[(series.deflection_mm[-1] - series.deflection_mm[-1 - QUIET]).argmax()]
     near = series.deflection_mm[:, np.abs(depths - fastest) <= _BULGE_M].mean(axis=1)
     rates = (near[QUIET:] - near[:-QUIET]) / (days[QUIET:] - days[:-QUIET])
-    by_chance = TIMES_USUAL * np.median(np.abs(np.diff(near, 2))) / np.sqrt(3) / (days[-1] - days[-1 - QUIET])
+    by_chance = TIMES_USUAL * float(_scatter_mm(near)) / (days[-1] - days[-1 - QUIET])
     least = LEAST_RATE
     if not _floor_is_still(now, series.dates[-1 - QUIET]):
         anywhere = (series.deflection_mm[QUIET:] - series.deflection_mm[:-QUIET]).max(axis=1) / (

@@ -66,6 +66,10 @@ class Situation:
         return [s for s in self.observations.surveys if s.peak_mm is not None and "rejected" not in s.flags]
 
     @cached_property
+    def without_copies(self) -> list[SurveyRecord]:
+        return [survey for survey in self.read if "copied" not in survey.flags]
+
+    @cached_property
     def sound(self) -> list[SurveyRecord]:
         return [survey for survey in self.read if survey.sound]
 

@@ -8,7 +8,7 @@ import numpy as np
 from calib.decision.results import Reason, read_again
 from calib.decision.situation import QUIET, Situation
 from calib.phrases import hinted, phrase
-from calib.readings.observations import SurveyRecord, deflection_stages
+from calib.readings.observations import deflection_stages
 from calib.readings.surveys.flags import flag_label
 
 LOST_M = 1.5  # of the tube's length. A probe may stop a step or two short.
@@ -16,10 +16,6 @@ BELOW_THE_FLOOR_M = 2.0  # The bulge lies about the floor, so the tube must reac
 UNREAD_TOP = 1 / 3  # of the dig
 FROZEN = 0.25  # of the usual difference between two surveys
 _CLEAR_SIGN_MM, _MIRRORED = 3.0, 0.4
-
-
-def _when(survey: SurveyRecord) -> str:
-    return str(survey.date or survey.stage)
 
 
 def no_survey(now: Situation) -> Iterator[Reason]:
@@ -51,12 +47,13 @@ def stale(now: Situation) -> Iterator[Reason]:
 def copied(now: Situation) -> Iterator[Reason]:
     """A real probe never reads the same twice, nor nearly so."""
     copies = list(takewhile(lambda survey: "copied" in survey.flags and not survey.sound, reversed(now.read)))
-    since = _when(copies[-1]) if copies else None
+    since = copies[-1].label if copies else None
     if since is None and (series := now.observations.series) and len(series.dates) > 2 * QUIET:
         changes = np.diff(series.deflection_mm, axis=0).std(axis=1)
         for first in range(QUIET, len(changes) - 1):
-            if changes[first:].max() < FROZEN * np.median(changes[:first]) and since is None:
+            if changes[first:].max() < FROZEN * np.median(changes[:first]):
                 since = str(series.dates[first + 1])
+                break
     if since:
         message = phrase(
             "From {date} on, the surveys repeat an earlier one, so they show nothing of the wall.", date=since
@@ -70,7 +67,7 @@ def set_aside(now: Situation) -> Iterator[Reason]:
         if not survey.sound and {"copied", "jump", "kink"}.isdisjoint(survey.flags):
             message = phrase(
                 "The latest survey, of {date}, was set aside as one {fault}.",
-                date=_when(survey),
+                date=survey.label,
                 fault=flag_label(survey.flags[0] if survey.flags else "blank"),
             )
             yield Reason("set_aside", "cannot_tell", message, read_again())
@@ -79,12 +76,12 @@ def set_aside(now: Situation) -> Iterator[Reason]:
 def sign_reversed(now: Situation) -> Iterator[Reason]:
     """A peak that turns into its own negative from one survey to the next, and has not turned back."""
     since = None
-    for before, after in pairwise(survey for survey in now.read if "copied" not in survey.flags):
+    for before, after in pairwise(now.without_copies):
         was, is_now = before.total_mm or 0.0, after.total_mm or 0.0
         if abs(was) > _CLEAR_SIGN_MM and abs(was + is_now) < _MIRRORED * abs(was):
             since = None if since else after
     if since:
-        message = phrase("The readings have had the opposite sign since {date}.", date=_when(since))
+        message = phrase("The readings have had the opposite sign since {date}.", date=since.label)
         remedy = phrase("Check which way the probe was run, and correct the surveys from that day on.")
         yield Reason("sign_reversed", "cannot_tell", message, remedy)
 
@@ -98,7 +95,7 @@ def blocked(now: Situation) -> Iterator[Reason]:
         message = phrase(
             "Since {date} the tube has been read only to {depth:g} m, and before that to {full:g} m. It may be "
             "blocked, and what it reads is no longer the wall's whole movement.",
-            date=_when(short[-1][0]),
+            date=short[-1][0].label,
             depth=short[0][1],
             full=full,
         )

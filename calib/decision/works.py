@@ -8,15 +8,13 @@ from calib.decision.situation import Situation
 from calib.forecasting.alarms import chance_in_words
 from calib.phrases import hinted, listed, phrase
 
-OVER_DIG_M = 0.3  # A floor is not trimmed more closely by machine.
-
 
 def over_dig(now: Situation) -> Iterator[Reason]:
     """Below the last floor, or below one whose stage has not ended while the next is still to put in its support."""
     case, gauged = now.posterior.case, {force.name for force in now.observations.latest_forces}
     for entry in now.log[-1:]:
         for index, (stage, floor) in enumerate(zip(case.stages, case.dig_depths, strict=True)):
-            if entry.dig <= floor + max(OVER_DIG_M, LEVEL_TOLERANCE_M):
+            if entry.dig <= floor + LEVEL_TOLERANCE_M:
                 return
             values = {"dig": entry.dig, "date": str(entry.date), "floor": floor, "stage": stage.name}
             if index + 1 == len(case.stages):

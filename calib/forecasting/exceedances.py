@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -12,7 +12,7 @@ from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Alarm, Exceedance
 from calib.phrases import phrase
-from calib.readings.observations import Observations, SurveyRecord, stages_measured
+from calib.readings.observations import Observations, stages_measured
 
 # Of a survey that was set aside: whether a later sound survey, or the user, has cleared it.
 Doubt = Literal["cleared", "open"] | None
@@ -37,18 +37,15 @@ class Passed(NamedTuple):
     unit: str
 
 
-def exceedances(
-    case: Case, observations: Observations, only: Sequence[SurveyRecord] | None = None
-) -> tuple[Exceedance, ...]:
+def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...]:
     """For each quantity, its worst measurement, if that has reached the warning share. Alarms come first.
 
-    A flagged survey may be a fault or the first sign of trouble. It is an alarm until it has been cleared. With
-    `only`, the other surveys are left out.
+    A flagged survey may be a fault or the first sign of trouble. It is an alarm until it has been cleared.
     """
     if case.limits is None:
         return ()
     groups: dict[tuple[str, Doubt], list[tuple[float, _Measured]]] = defaultdict(list)
-    for measured in _measurements(case, observations if only is None else replace(observations, surveys=tuple(only))):
+    for measured in _measurements(case, observations):
         if measured.limit:
             groups[measured.label, measured.doubt].append((measured.value / measured.limit, measured))
     found = []

@@ -83,6 +83,10 @@ class SurveyRecord:
     top_m: float | None = None
     bottom_m: float | None = None
 
+    @property
+    def label(self) -> str:
+        return str(self.date or self.stage)
+
 
 @dataclass(frozen=True)
 class Gauged:

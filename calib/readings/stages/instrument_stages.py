@@ -14,10 +14,11 @@ from calib.readings.layouts.points import PointReading
 from calib.readings.observations import Gauged, MeasuredForce, MeasuredSettlement, Observations
 from calib.readings.stages.completion import Cut
 from calib.readings.stages.instruments import Instruments
+from calib.readings.surveys.history import SHORTEST_RATE_DAYS
 
 _END_DAYS, _END_SHARE = 7, 1 / 3  # before a stage's end, in days and of its days, within which a reading stands for it
 _AVERAGED = 3  # readings at most, over as many days, since a gauge swings with the temperature
-_SHORTEST_RATE_DAYS, _RATES_KEPT = 0.75, 10
+_RATES_KEPT = 10
 _STRAY, _STRAY_MM, _FEWEST_FOR_STRAY = 2.5, 5.0, 4
 
 # By stage, then by point.
@@ -76,7 +77,7 @@ def _settlement_rates(names: Sequence[str], points: Grouped) -> tuple[Gauged, ..
         if reading.time is None:
             continue
         since, was = before.setdefault(reading.point, (reading.time, reading.value))
-        if (days := (reading.time - since) / datetime.timedelta(days=1)) >= _SHORTEST_RATE_DAYS:
+        if (days := (reading.time - since) / datetime.timedelta(days=1)) >= SHORTEST_RATE_DAYS:
             rate = Gauged(reading.point, names[stage], day := reading.time.date(), (reading.value - was) / days)
             fastest[day] = max(fastest.get(day, rate), rate, key=lambda each: each.value)
             before[reading.point] = reading.time, reading.value

@@ -21,7 +21,7 @@ from calib.readings.surveys.drafts import Draft, distance, largest
 from calib.readings.surveys.flags import FLAGS, flag_label
 from calib.readings.surveys.probe import reduce_probe
 
-_SHORTEST_RATE_DAYS = 0.75
+SHORTEST_RATE_DAYS = 0.75
 _NOISE_MM = 2.0
 
 
@@ -191,7 +191,7 @@ def _rates(drafts: list[Draft]) -> dict[Draft, float]:
             sound += [draft] if draft.is_zero else []
             continue
         for earlier in reversed(sound):
-            if (days := draft.days_since(earlier) or 0.0) >= _SHORTEST_RATE_DAYS:
+            if (days := draft.days_since(earlier) or 0.0) >= SHORTEST_RATE_DAYS:
                 change = np.nan_to_num(draft.values - earlier.at(draft.depth))
                 rates[draft] = float(change[np.abs(change).argmax()]) / days
                 break
