@@ -110,7 +110,8 @@ def days_ahead(now: Situation) -> Iterator[Reason]:
     """A chance of 1 is that of a limit which today's survey has reached."""
     for quantity, label in (("deflection", phrase("deflection")), ("rate", phrase("rate"))):
         chances = [(day, getattr(day, f"{quantity}_probability") or 0.0) for day in now.outlook.days_ahead]
-        if chances and chances[0][1] == 1.0 and any(e.quantity == quantity for e in now.outlook.exceedances):
+        reached = any(e.quantity == quantity and e.level == "alarm" for e in now.outlook.exceedances)
+        if reached and chances and chances[0][1] == 1.0:
             continue
         for day, chance in [pair for pair in chances if pair[1] > now.allowed][:1]:
             headline = phrase(

@@ -9,6 +9,7 @@ import calib
 from calib.case import case_tables
 from calib.decision.judge import judge
 from calib.decision.situation import Situation
+from calib.forecasting.results import Exceedance
 from calib.phrases import translate
 from tests.histories import day
 from tests.sections import DEPTHS
@@ -242,3 +243,11 @@ def test_a_review_closes_a_force_that_passed_its_limit_in_an_earlier_stage(decid
     assert stops(decide(**passed, forecast=True), "support_force", "limit_passed")
     closed = decide(**passed, reviews=review("support_force", 41), forecast=True)
     assert [reason.code for reason in closed.closed] == ["support_force"] and not closed.has("limit_passed")
+
+
+def test_a_warning_does_not_hide_an_alarm_that_is_certain_tomorrow(sound):
+    warning = Exceedance("rate", "warning", "dig 3", None, 1.6, 2.0, "mm/d", 1, "")
+    days = tuple(replace(each, rate_probability=1.0) for each in sound.outlook.days_ahead)
+    outlook = replace(sound.outlook, exceedances=(warning,), days_ahead=days)
+    found = judge(Situation(sound.case, sound.forecast_posterior, sound.findings, outlook))
+    assert stops(found, "rate_days_ahead", "at_risk")
