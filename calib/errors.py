@@ -1,6 +1,7 @@
 """What the package raises and warns."""
 
 import errno
+from typing import NamedTuple, TypeVar
 
 from calib.phrases import DEFAULT, Phrase, phrase, translate
 
@@ -29,11 +30,37 @@ def _as_raised(error: BaseException) -> str:
     return Exception.__str__(error) if isinstance(error, CalibError | CalibWarning) else str(error)
 
 
+class Question(NamedTuple):
+    """What would settle a refusal: one of these keys of `[readings]`, which may be set for one `file`.
+
+    If it is about which tube a file or a `name` is of, `holes` are those that it may be.
+    """
+
+    keys: tuple[str, ...]
+    file: str | None = None
+    name: str | None = None
+    holes: tuple[str, ...] = ()
+
+
 class CalibError(Exception):
     """Bad input. The message names the place and the remedy, in the language of CALIB_LANG."""
 
+    _question: Question | None = None
+
     def __str__(self) -> str:
         return translate(message_of(self), DEFAULT)
+
+
+_Error = TypeVar("_Error", bound=CalibError)
+
+
+def asking(error: _Error, question: Question | None) -> _Error:
+    error._question = question
+    return error
+
+
+def question_of(error: Exception) -> Question | None:
+    return error._question if isinstance(error, CalibError) else None
 
 
 class CaseError(CalibError):

@@ -16,7 +16,7 @@ from calib.case.placeholders import with_placeholders
 from calib.case.section import Case
 from calib.case.slips import thickness_doubt, warn_of_doubts
 from calib.case.syntax import parse
-from calib.case.table import Table
+from calib.case.table import Location, Table
 from calib.decoding import decode
 from calib.errors import CalibWarning, CaseError, located, message_of, system_reason
 from calib.phrases import at, phrase
@@ -47,6 +47,7 @@ def as_case(case: Case | str | os.PathLike[str]) -> Case:
 
 def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "case") -> Case:
     """Validate the tables of a case. `path` anchors relative file names, and `label` heads messages."""
+    _refuse_nul(data, (), label)
     try:
         tables, typed = in_depths(data)
         case = Case.model_validate(tables)
@@ -60,6 +61,17 @@ def build_case(data: Mapping[str, Any], path: Path | None = None, label: str = "
     if any(location[0] == "layers" for location in typed) and thickness_doubt(case):
         return case.model_copy(update={"checked": (*case.checked, "thickness")})
     return case
+
+
+def _refuse_nul(value: Any, location: Location, label: str) -> None:
+    """No file of results can hold a NUL."""
+    if isinstance(value, str) and "\0" in value:
+        text = phrase("{value} holds a character that cannot be printed. Type it again.", value=repr(value[:60]))
+        raise located(CaseError(at(label, text)), location)
+    items = value.items() if isinstance(value, Mapping) else enumerate(value) if isinstance(value, list | tuple) else ()
+    for key, item in items if len(location) < 6 else ():
+        for each in (key, item):
+            _refuse_nul(each, (*location, key), label)
 
 
 def build_readings(keys: Mapping[str, Any]) -> Readings:

@@ -3,6 +3,7 @@
 import datetime
 import json
 from collections import Counter
+from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -50,8 +51,9 @@ class Zero(Table):
         return self
 
 
-class Readings(Table):
-    file: Name | tuple[Name, ...] | None = None
+class FileSettings(Table):
+    """How to read a file. For one file, `hole` says whose its surveys are; for all, it chooses among the holes."""
+
     sheet: str | None = None
     hole: str | None = None
     column: str | None = None
@@ -59,6 +61,13 @@ class Readings(Table):
     decimal: Literal["point", "comma"] | None = None
     unit: Literal["mm", "cm", "m", "in"] | None = None
     depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
+
+
+class Readings(FileSettings):
+    file: Name | tuple[Name, ...] | None = None
+    per_file: dict[Name, FileSettings] = Field(default_factory=dict)
+    tubes: dict[Name, Name] = Field(default_factory=dict)
+    prefer: tuple[Name, ...] = ()
     constant: Annotated[Number, Field(ge=1, le=1e9)] | None = None
     baseline: str | None = None
     reference: Literal["absolute", "bottom", "top"] = "absolute"
@@ -72,11 +81,11 @@ class Readings(Table):
     tops: tuple[Top, ...] = ()
     peaks: tuple[Peak, ...] = ()
     forces: tuple[Force, ...] = ()
-    forces_file: Name | None = None
+    forces_file: Name | tuple[Name, ...] | None = None
     force_unit: Literal["kN/m", "kN"] | None = None
     force_positive: Literal["compression", "tension"] | None = None
     gauges: dict[str, str] = Field(default_factory=dict)
-    settlements_file: Name | None = None
+    settlements_file: Name | tuple[Name, ...] | None = None
     settlement_unit: Literal["mm", "cm", "m"] | None = None
     settlement_positive: Literal["down", "up"] | None = None
     points: dict[str, Annotated[NonNegative, Field(le=1000)]] = Field(default_factory=dict)
@@ -103,7 +112,7 @@ class Readings(Table):
                 )
         return value
 
-    @field_validator("accept", "reject", mode="before")
+    @field_validator("accept", "reject", "prefer", mode="before")
     @classmethod
     def _dates_as_text(cls, value: Any) -> Any:
         items = value if isinstance(value, list | tuple) else [value]
@@ -125,12 +134,19 @@ class Readings(Table):
 
     @property
     def files(self) -> tuple[str, ...]:
-        return (self.file,) if isinstance(self.file, str) else self.file or ()
+        return _each(self.file)
 
     @property
-    def instrument_files(self) -> dict[str, str]:
+    def instrument_files(self) -> dict[str, tuple[str, ...]]:
         """By key."""
-        return {key: name for key in ("forces_file", "settlements_file") if (name := getattr(self, key))}
+        return {key: names for key in ("forces_file", "settlements_file") if (names := _each(getattr(self, key)))}
+
+    def for_file(self, name: str) -> "Readings":
+        """With that file's own settings, of which a whole name's come before a pattern's."""
+        own: dict[str, Any] = {"hole": None}
+        for pattern in sorted(self.per_file, key=lambda pattern: "*" not in pattern):
+            own |= self.per_file[pattern].model_dump(exclude_none=True) if names_file(pattern, name) else {}
+        return self.model_copy(update=own)
 
     @property
     def sign(self) -> float:
@@ -142,3 +158,13 @@ class Readings(Table):
         references = [("peaks", peak.stage) for peak in self.peaks] + [("forces", f.stage) for f in self.forces]
         references += [("zeros", zero.stage) for zero in self.zeros if zero.stage is not None]
         return references + ([] if self.baseline is None else [("baseline", self.baseline)])
+
+
+def _each(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names or ()
+
+
+def names_file(pattern: str, file: str) -> bool:
+    """A file is known by its name, with as many of its folders as tell it from its namesakes."""
+    parts = pattern.casefold().replace("\\", "/").replace("[", "[[]").split("/")
+    return all(map(fnmatchcase, file.casefold().split("/")[::-1], parts[::-1]))

@@ -21,8 +21,14 @@ _MEANT = {
 }
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 
+# The parser's memory grows with the square of a key's parts. No key of a case has more than five.
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+(?:[\w-]++|{_QUOTED})[ \t]*+){{200}}")
+
 
 def parse(text: str, label: str) -> dict[str, Any]:
+    if deep := _DEEP_KEY.search(text):
+        place = phrase("line {number}", number=text.count("\n", 0, deep.end()) + 1)
+        raise CaseError(at(label, place, phrase("a key has far too many dots. Check that this is a case file.")))
     try:
         return tomllib.loads(text)
     except RecursionError:

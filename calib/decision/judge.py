@@ -57,7 +57,7 @@ ON_THE_RESULTS: tuple[Rule, ...] = (
 )  # fmt: skip
 RULES: tuple[Rule, ...] = (
     limits.rate, limits.rate_running, limits.least_force, limits.settlement_rate,
-    surveys.no_survey, surveys.copied, surveys.sign_reversed, surveys.blocked, surveys.too_short,
+    surveys.unsettled, surveys.no_survey, surveys.copied, surveys.sign_reversed, surveys.blocked, surveys.too_short,
     surveys.set_aside,
     movement.jump, movement.shear, movement.toe_moves, movement.swings_away, movement.speeds_up,
     movement.beyond_forecast,

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.decision.results import Reason, read_again
 from calib.decision.situation import QUIET, Situation
-from calib.phrases import hinted, phrase
+from calib.phrases import hinted, phrase, sentences
 from calib.readings.observations import deflection_stages
 from calib.readings.surveys.flags import flag_label
 
@@ -71,6 +71,15 @@ def set_aside(now: Situation) -> Iterator[Reason]:
                 fault=flag_label(survey.flags[0] if survey.flags else "blank"),
             )
             yield Reason("set_aside", "cannot_tell", message, read_again())
+
+
+def unsettled(now: Situation) -> Iterator[Reason]:
+    """No review closes it: the user has only to say which is right."""
+    if found := now.observations.unsettled:
+        more = phrase("Dates like it: {count}.", count=len(found)) if len(found) > 1 else ""
+        headline = phrase("Do not dig on: a survey has been corrected, and the right one is not yet chosen")
+        remedy = phrase("Choose the right version of the readings, and repeat the analysis.")
+        yield Reason("unsettled", "cannot_tell", sentences(found[-1], more), remedy, headline=headline)
 
 
 def sign_reversed(now: Situation) -> Iterator[Reason]:

@@ -22,7 +22,7 @@ from calib.forecasting.under_way import lead
 from calib.phrases import hinted, phrase
 from calib.quantiles import Band
 from calib.readings.observations import profile_of
-from calib.readings.stages.completion import GRACE_DAYS
+from calib.readings.stages.timeline import GRACE_DAYS
 from calib.sampling import convergence
 from calib.scoring.left_out import newest_left_out, share_within
 from calib.wall.model import Solver

@@ -9,8 +9,8 @@ from calib.case.section import LEVEL_TOLERANCE_M
 from calib.case.table import Table
 from calib.phrases import hinted, phrase
 from calib.readings.observations import Observations, stages_measured
-from calib.readings.stages.completion import GRACE_DAYS
 from calib.readings.stages.progress import log_until
+from calib.readings.stages.timeline import GRACE_DAYS
 
 
 def revised_plan(original: Case, revised: Case, observations: Observations) -> tuple[Case, list[str]]:

@@ -118,6 +118,7 @@ class Observations:
 
     `ended_by` has the evidence for each of `ends`. `logged_until` is the last day in the log of the floor, if that is
     after `as_of` and no cut hides it. `settlement_rates` are the fastest point's on each of the last days.
+    `unsettled` tells of each date with readings that differ, among which the user has yet to choose.
     """
 
     tube: Tube
@@ -141,6 +142,7 @@ class Observations:
     logged_until: datetime.date | None = None
     latest_forces: tuple[Gauged, ...] = ()
     settlement_rates: tuple[Gauged, ...] = ()
+    unsettled: tuple[str, ...] = ()
 
     @property
     def count(self) -> int:

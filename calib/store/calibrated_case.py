@@ -48,11 +48,9 @@ def calibrated_case(
     if not plain and ModelOptions(corrections=after.get("model", {}).get("corrections", ())).liu:
         _scale_corrections(after["layers"], springs)
     copied = tomllib.loads(decode(files[inputs.CASE_FILE])[0]).get("readings", {})
-    if file := copied.get("file"):
-        moved = [f"{inputs.FOLDER}/{name}" for name in ([file] if isinstance(file, str) else file)]
-        after["readings"]["file"] = moved[0] if isinstance(file, str) else moved
-    for key in copied.keys() & {"forces_file", "settlements_file"}:
-        after["readings"][key] = f"{inputs.FOLDER}/{copied[key]}"
+    for key, given in ((key, copied[key]) for key in ("file", "forces_file", "settlements_file") if copied.get(key)):
+        moved = [f"{inputs.FOLDER}/{name}" for name in ([given] if isinstance(given, str) else given)]
+        after["readings"][key] = moved[0] if isinstance(given, str) else moved
     edited = _edited(text, before, after, {places[name]: remark for name, remark in remarks.items()})
     return _as_comments("\n".join(heading), MARK) + "\n" + edited
 

@@ -1,10 +1,12 @@
 """Files that appear whole or not at all."""
 
 import json
+import shutil
+import stat
 import time
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,25 @@ def move(source: Path, target: Path) -> None:
         except PermissionError:
             time.sleep(pause)
     source.replace(target)
+
+
+def remove(file: Path) -> None:
+    """Windows deletes no file that is marked read-only."""
+    try:
+        file.unlink(missing_ok=True)
+    except PermissionError:
+        file.chmod(file.stat().st_mode | stat.S_IWRITE)
+        file.unlink()
+
+
+def remove_tree(folder: Path) -> None:
+    """As much of it as can be."""
+    shutil.rmtree(folder, ignore_errors=True)
+    for path in (folder, *folder.rglob("*")) if folder.is_dir() and not folder.is_symlink() else ():
+        with suppress(OSError):
+            if not path.is_symlink():
+                path.chmod(path.stat().st_mode | stat.S_IWRITE)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def make_folder(folder: Path) -> None:

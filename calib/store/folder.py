@@ -1,7 +1,7 @@
 """A folder of results, replaced all at once or not at all. Files that we did not write are never touched."""
 
+import hashlib
 import json
-import shutil
 import time
 import uuid
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from calib.errors import CalibError, system_reason
 from calib.phrases import phrase
-from calib.store.files import make_folder, move, write_json
+from calib.store.files import make_folder, move, remove, remove_tree, write_json
 from calib.store.lock import LOCK, locked
 
 RESULT = "result.json"
@@ -93,10 +93,10 @@ def publishing(folder: Path, kind: str) -> Iterator[Path]:
                 check_target(folder, kind, names)
                 _swap(staging, target, [MANIFEST, *names])
             finally:
-                shutil.rmtree(staging, ignore_errors=True)
+                remove_tree(staging)
     finally:
         if is_new and {path.name for path in target.iterdir()} <= {LOCK}:
-            shutil.rmtree(target, ignore_errors=True)
+            remove_tree(target)
 
 
 @contextmanager
@@ -133,20 +133,21 @@ def _inside(folder: Path, names: list[str]) -> list[str]:
     return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
 
 
-def _new_staging(parent: Path) -> Path:
+def _new_staging(parent: Path, mark: str = "") -> Path:
     # Not mkdtemp, whose folders colleagues may not read.
-    staging = parent / f"{_STAGING}{uuid.uuid4().hex[:8]}"
+    staging = parent / f"{_STAGING}{mark}{uuid.uuid4().hex[:8]}"
     staging.mkdir()
     return staging
 
 
 def _staging_for(target: Path) -> Path:
-    """Beside the target if that can be, else inside it. What killed runs left there long ago is cleared."""
+    """Beside the target if that can be, else inside it. The target is locked, so any other with its mark is dead."""
+    mark = f"{hashlib.sha256(bytes(target)).hexdigest()[:6]}-"
     for left in (*target.parent.glob(f"{_STAGING}*"), *target.glob(f"{_STAGING}*")):
         with suppress(OSError):
-            if time.time() - left.stat().st_mtime > _ABANDONED_S:
-                shutil.rmtree(left)
-    staging = _new_staging(target)
+            if left.name.startswith(_STAGING + mark) or time.time() - left.stat().st_mtime > _ABANDONED_S:
+                remove_tree(left)
+    staging = _new_staging(target, mark)
     with suppress(OSError):  # a parent that is read-only, or on another disk
         return staging.rename(target.parent / staging.name)
     return staging
@@ -156,7 +157,7 @@ def _swap(staging: Path, target: Path, new: list[str]) -> None:
     """File by file, since Windows cannot rename a folder that is open. result.json leaves first and arrives last."""
     old = [name for name in (MANIFEST, *_manifest(target)[1]) if (target / name).is_file()]
     earlier = target / _EARLIER
-    earlier.mkdir()
+    earlier.mkdir(exist_ok=True)
     name = ""
     try:
         write_json(earlier / _PLAN, {"old": old, "new": new})
@@ -190,9 +191,9 @@ def _undo(folder: Path) -> None:
         old, new = _inside(folder, plan["old"]), _inside(folder, plan["new"])
         for name in sorted(new, key=lambda name: name != RESULT):
             if name not in old or (earlier / name).exists():
-                (folder / name).unlink(missing_ok=True)
+                remove(folder / name)
         for name in sorted(old, key=lambda name: name == RESULT):
             if (earlier / name).exists():
                 _move_into(earlier, folder, name)
         (earlier / _PLAN).unlink()
-    shutil.rmtree(earlier, ignore_errors=True)
+    remove_tree(earlier)

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Mapping
-from itertools import takewhile
+from itertools import chain, takewhile
 from pathlib import Path
 
 import tomli_w
@@ -12,7 +12,7 @@ import tomli_w
 from calib.case import Case, case_tables
 from calib.errors import ReadingsError, system_reason
 from calib.phrases import phrase
-from calib.readings import input_files, instrument_files
+from calib.readings import input_files, instrument_sources
 
 FOLDER, CASE_FILE = "inputs", "case.toml"
 AS_GIVEN = "case-as-given.toml"
@@ -23,17 +23,17 @@ def snapshot(case: Case) -> dict[str, bytes]:
 
     If the readings lie outside the case's folder, case.toml is rewritten to point at their copies.
     """
-    files, instruments = input_files(case), instrument_files(case)
-    every = [*files, *instruments.values()]
+    by_key = {"file": input_files(case)} | {key: sources.files for key, sources in instrument_sources(case).items()}
+    every = [file for files in by_key.values() for file in files]
     contents, names = [_read(case, file) for file in every], _names_in_place(case, every)
     if names is not None and case.content is not None:
         return {CASE_FILE: case.content, **dict(zip(names, contents, strict=True))}
     tables = case_tables(case)
     if names is None:
         names = _names_below_shared_folder(every)
-        surveys = names[: len(files)]
-        tables["readings"] |= {"file": surveys[0] if len(surveys) == 1 else surveys} if surveys else {}
-        tables["readings"] |= dict(zip(instruments, names[len(files) :], strict=True))
+        moved = dict(zip(every, names, strict=True))
+        for key, own in ((key, [moved[file] for file in files]) for key, files in by_key.items() if files):
+            tables["readings"][key] = own[0] if len(own) == 1 else own
     given = {} if case.content is None else {AS_GIVEN: case.content}
     return {CASE_FILE: tomli_w.dumps(tables).encode("utf-8"), **given, **dict(zip(names, contents, strict=True))}
 
@@ -66,7 +66,7 @@ def _names_below_shared_folder(files: list[Path]) -> list[str]:
 
 def _names_in_place(case: Case, files: list[Path]) -> list[str] | None:
     """The files' names below the case's folder; None if the case would not find them there after a move."""
-    patterns = (*case.readings.files, *case.readings.instrument_files.values()) if case.readings else ()
+    patterns = list(chain(case.readings.files, *case.readings.instrument_files.values())) if case.readings else ()
     home = case.path.parent if case.path else Path()
     if any(Path(pattern).anchor or ".." in pattern or pattern.startswith("~") for pattern in patterns):
         return None

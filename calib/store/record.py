@@ -2,13 +2,17 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
+from calib.arrays import Array
 from calib.back_calculation.results import BackCalculation
 from calib.calibration.lessons import Lesson
 from calib.calibration.posterior import Posterior
@@ -17,12 +21,12 @@ from calib.decision.judge import UNRECORDED, judge
 from calib.decision.results import Decision
 from calib.decision.situation import Situation
 from calib.diagnostics.results import Findings
-from calib.errors import CalibError
+from calib.errors import CalibError, CalibWarning
 from calib.forecasting.results import Outlook
-from calib.phrases import phrase, sentences
+from calib.phrases import listed, phrase, sentences
 from calib.plain import plain
 from calib.readings.observations import Observations
-from calib.store import inputs, run_draws
+from calib.store import inputs, run_draws, seal
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.store.files import write_contents, write_json
@@ -163,11 +167,18 @@ def write_record(record: Record, folder: Path) -> None:
         "lessons": posterior.lessons,
         "decision": record.recorded,
     }
-    write_json(folder / STATE, {"format": STATE_FORMAT, **{name: pack(part) for name, part in state.items()}})
-    write_history(record.history, folder)
     run_draws.write(folder / DRAWS, record.posterior, posterior, record.back_calculated)
+    result = seal.sealed(document(record))
+    state |= {"draws": _digest(posterior.draws, record.back_calculated), "result": result.pop(seal.SEAL)}
+    packed = {name: pack(part) for name, part in state.items()}
+    write_json(folder / STATE, seal.sealed({"format": STATE_FORMAT, **packed}))
+    write_history(record.history, folder)
     write_contents(record.input_files, folder / INPUTS)
-    write_json(folder / RESULT, document(record))
+    write_json(folder / RESULT, result)
+
+
+def _digest(draws: Mapping[str, Array], found: BackCalculation | None) -> str:
+    return seal.digest_of_draws(draws, *(springs.draws for springs in (found, found and found.plain) if springs))
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -203,15 +214,49 @@ def _read_parts(folder: Path) -> dict[str, Any]:
             "issue": unpack(state["issue"], Issue),
             "recorded": unpack(state.get("decision"), Decision | None),
         }
-        if set(draws) != set(sampling["rhat"]) or (found and set(found.draws) != set(found.parameters)):
+        if not _belong(draws, found, state, findings):
             raise CalibError(
                 phrase(
-                    "{file} belongs to another run than {state}. Run the case again.",
+                    "{file} belongs to another run than {state}, or has been edited. Run the case again.",
                     file=str(folder / DRAWS),
                     state=STATE,
                 )
             )
+    _warn_of_edits(folder, state, parts)
     return parts
+
+
+def _belong(
+    draws: Mapping[str, Array], found: BackCalculation | None, state: dict[str, Any], findings: Findings
+) -> bool:
+    if "draws" in state:
+        return bool(state["draws"] == _digest(draws, found))
+    # Release 0.1 saved no digest, but it quoted the medians of these very draws.
+    quoted = {name: each.q50 for name, each in findings.parameters.items() if name in draws}
+    same = all(math.isclose(np.median(draws[name]), q50, rel_tol=1e-6) for name, q50 in quoted.items())
+    whole = set(draws) == set(unpack(state["sampling"])["rhat"]) and not (
+        found and set(found.draws) != set(found.parameters)
+    )
+    return whole and (same or state["format"] > 1)
+
+
+def _warn_of_edits(folder: Path, state: dict[str, Any], parts: dict[str, Any]) -> None:
+    """Of the files that the run's numbers are not read from, but that people and programs read."""
+    now = inputs.hashes(parts["input_files"])
+    edited = [f"{INPUTS}/{name}" for name, saved in parts["input_hashes"].items() if now.get(name, saved) != saved]
+    with suppress(OSError, ValueError):
+        result = json.loads((folder / RESULT).read_bytes())
+        if "result" in state:
+            edited += [RESULT] * (state["result"] != seal.digest(result))
+        else:
+            edited += [RESULT] * (not seal.agree(result, plain(parts["outlook"]) | plain(parts["findings"])))
+    if edited:
+        text = phrase(
+            "{folder} has been edited since the run: its numbers no longer agree with {files}. Run the case again.",
+            folder=str(folder),
+            files=listed(edited),
+        )
+        warnings.warn(CalibWarning(text), stacklevel=2)
 
 
 def _not_a_run(folder: Path) -> str:
@@ -241,10 +286,17 @@ def load_state(file: Path) -> dict[str, Any]:
         raise CalibError(
             phrase(
                 "{file} has format {found}, and this release reads up to {newest}. "
-                "Upgrade: pip install --upgrade excavation-calib.",
+                "Get the newer calib from where this one came, and in its folder run: pip install .",
                 file=str(file),
                 found=content["format"],
                 newest=STATE_FORMAT,
+            )
+        )
+    if not seal.is_intact(content):
+        raise CalibError(
+            phrase(
+                "{file} has been edited since it was saved. Restore it from a copy, or run the case again.",
+                file=str(file),
             )
         )
     return content

@@ -10,6 +10,7 @@ from calib.store.files import write_json
 from calib.store.folder import reading
 from calib.store.packing import pack, unpack
 from calib.store.record import FORMAT, Record, load_state, or_damaged, read_record, write_record
+from calib.store.seal import sealed
 
 REVISION, BASIS = "revision.json", "basis"
 
@@ -47,7 +48,9 @@ def write_basis(record: Record, folder: Path) -> None:
             "changes": record.changes,
             "decision": record.recorded,
         }
-        write_json(folder / BASIS / REVISION, {"format": FORMAT, **{name: pack(part) for name, part in parts.items()}})
+        write_json(
+            folder / BASIS / REVISION, sealed({"format": FORMAT, **{name: pack(part) for name, part in parts.items()}})
+        )
 
 
 def read_basis(folder: Path) -> Record:

@@ -134,7 +134,8 @@ def test_the_readers_question_is_answered_and_a_survey_rejected(server, new_tab)
     tab.page.get_by_role("row", name="2026-03-11").get_by_role("button", name="Reject").click()
     tab.see("CX1: 3 surveys, 1 set aside")
     expect(tab.page.get_by_label("Profiles of the surveys")).to_contain_text("2026-03-11")
-    assert tables(case)["readings"] == {"file": "readings", "date_order": "day-first", "reject": ["2026-03-11"]}
+    keys = tables(case)["readings"]
+    assert keys["per_file"] == {"a.csv": {"date_order": "day-first"}} and keys["reject"][0].startswith("2026-03-11#")
     tab.click("中文")
     tab.see("3 个测次，1 个未采用")
     assert not re.search("[A-Za-z]{3,} [a-z]{3,} [a-z]{3,}", tab.page.inner_text("#app"))

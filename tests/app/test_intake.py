@@ -15,6 +15,7 @@ from calib.readings.files import limits
 from calib.readings.files.sources import confined_to
 from tests.app.samples import SURVEYS, history, long_table, workbook, write_case
 from tests.jobs.sections import contents
+from tests.windows import hold_open
 
 DAYS = list(SURVEYS)
 with_links = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
@@ -68,10 +69,50 @@ def test_a_new_zero_is_declared_on_its_first_day(site):
     assert not found.problem and found.hole.latest.peak_mm == pytest.approx((3 + 1.2) * 6.4, abs=0.02)
 
 
-def test_a_corrected_sheet_replaces_its_namesake(site):
-    intake.take(site, "a.csv", long_table(DAYS[2:3], scale=10))
-    intake.take(site, "a.csv", right := long_table(DAYS[2:3]))
-    assert contents(site.root / "readings") == {"a.csv": right}
+@pytest.mark.parametrize("name", ["a.csv", "0_corrected.csv", "z_corrected.csv"])
+def test_a_correction_is_kept_beside_what_it_corrects_until_one_is_chosen(site, name):
+    intake.take(site, "a.csv", long_table(DAYS[:2]) + b"\n" + long_table(DAYS[2:3], scale=1.5).partition(b"\n")[2])
+    assert "differs from an earlier file on CX1 2026-03-20" in intake.take(site, name, long_table(DAYS[2:3])).doubts[0]
+    case = write_case(site.root, "a.toml", 'file = "readings"')
+    (correction,) = surveys_of(case, None).hole.corrections
+    assert not correction.settled and len(dropped(site)) == 2
+    Drafts(site).amend(case, partial(changes.choose_version, right=correction.marks[1], marks=correction.marks))
+    hole = surveys_of(case, None).hole
+    assert hole.corrections[0].settled and hole.latest.peak_mm == 6.4
+
+
+def test_a_workbook_that_lacks_a_finished_tube_doubles_no_survey(site):
+    intake.take(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
+    intake.take(site, "h.xlsx", workbook(CX1=history(4)))
+    assert days_read(write_case(site.root, "a.toml", 'file = "readings"\nhole = "CX1"')) == DAYS
+    assert days_read(write_case(site.root, "b.toml", 'file = "readings"\nhole = "CX2"')) == DAYS[:3]
+
+
+@pytest.mark.parametrize("name", ["h.xlsx", "later.xlsx"])
+def test_a_file_that_excel_holds_open_loses_nothing(site, monkeypatch, name):
+    held = intake.take(site, "h.xlsx", workbook(CX1=history(3))).file
+    hold_open(monkeypatch, held)
+    case = write_case(site.root, "a.toml", 'file = "readings"')
+    if name == held.name:
+        with pytest.raises(CalibError, match="Close it"):
+            intake.take(site, name, workbook(CX1=history(4)))
+        assert days_read(case) == DAYS[:3]
+    else:
+        intake.take(site, name, workbook(CX1=history(4)))
+        assert days_read(case) == DAYS
+
+
+def test_an_answer_about_one_file_reaches_every_section_and_no_later_file(site):
+    intake.take(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
+    cases = [write_case(site.root, f"{hole}.toml", f'file = "readings"\nhole = "{hole}"') for hole in ("CX1", "CX2")]
+    today = intake.take(site, "today.csv", long_table(DAYS[3:], hole="")).file
+    (question,) = {row.question for row in overview(site, {})}
+    assert question.holes == ("CX1", "CX2") and intake.sharing(site, cases[1], question.file) == cases
+    for case in cases:
+        Drafts(site).amend(case, partial(changes.answer, key="hole", value="CX1", file=question.file))
+    assert [days_read(case) for case in cases] == [DAYS, DAYS[:3]]
+    site.remove(today)
+    assert intake.take(site, "today.csv", long_table(DAYS[3:], "", 2.0)).file.name == "today_2.csv"
 
 
 def test_another_tubes_file_of_the_same_name_and_dates_replaces_nothing(site):
@@ -100,9 +141,11 @@ def test_a_section_that_would_miss_todays_file_is_named_and_can_take_it(site):
         ("a.csv", b"", "empty"),
         ("a.xlsx", b"PK\x03\x04 cut short", "a.xlsx"),
         ("a.csv", "姓名,电话\n张三,123".encode(), "no table of readings"),
+        ("a.csv", b"date,DB1 (mm),DB2 (mm)\n2026-03-02,1.5,2.5", "gauges or points, and of no inclinometer"),
+        ("a.pdf", b"%PDF-1.4", "it is a PDF"),
         ("a.csv", b"0" * 2_100_000, "more than the limit of 1"),
     ],
-    ids=["kind", "empty", "damaged", "other table", "large"],
+    ids=["kind", "empty", "damaged", "other table", "settlements", "PDF", "large"],
 )
 def test_what_holds_no_readings_is_refused_and_nothing_is_written(site, monkeypatch, name, content, words):
     monkeypatch.setattr(limits, "MAX_FILE_MB", 1)

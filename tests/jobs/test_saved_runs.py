@@ -5,6 +5,7 @@ import json
 import shutil
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -120,3 +121,38 @@ def test_any_change_of_the_code_puts_a_sites_results_out_of_date(case_file, tmp_
     assert fingerprint() == before
     (tmp_path / "wall.py").write_text("k = m * z**2\n")
     assert fingerprint() != before
+
+
+@pytest.fixture(params=["released", "new"])
+def saved(request, tmp_path, no_pictures):
+    if request.param == "released":
+        return shutil.copytree(KEPT[1], tmp_path / "run")
+    calib.load_run(KEPT[1]).save(tmp_path / "run")
+    return tmp_path / "run"
+
+
+def test_other_draws_are_noticed(saved):
+    with h5py.File(saved / "posterior.nc", "r+") as file:
+        for group in {"posterior", "forecast_parameters"} & set(file):
+            for name in (name for name in file[group] if "long_name" in file[group][name].attrs):
+                file[group][name][...] *= 1.01
+    with pytest.raises(calib.CalibError, match="belongs to another run"):
+        calib.load_run(saved)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["state.json", "result.json", "inputs/case.toml"])
+def test_an_edit_is_noticed_and_a_change_of_layout_is_none(saved, name):
+    for each in ("state.json", "result.json"):
+        (saved / each).write_text(json.dumps(json.loads((saved / each).read_bytes()), indent=1), newline="\r\n")
+    peak = repr(calib.load_run(saved).stages[-1].peak_mm.q95)
+    text = (saved / name).read_text(encoding="utf-8")
+    (saved / name).write_text(text.replace(peak, "9.5") if peak in text else text + "# mine", encoding="utf-8")
+    with pytest.raises((calib.CalibError, calib.CalibWarning), match="edited since"):
+        calib.load_run(saved)
+
+
+def test_a_newer_format_does_not_send_the_user_to_an_index_that_lacks_us(kept):
+    (kept / "state.json").write_text('{"format": 99}')
+    with pytest.raises(calib.CalibError, match=r"format 99.*pip install \.$"):
+        calib.load_run(kept)

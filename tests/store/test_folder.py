@@ -7,6 +7,7 @@ from calib import CalibError
 from calib.store import files, folder
 from calib.store.files import write_contents
 from tests.jobs.sections import contents
+from tests.windows import refuse_to_delete_read_only
 
 OLD = {"result.json": b"old", "a.csv": b"old", "inputs/case.toml": b"old", "gone.png": b"old"}
 NEW = {"result.json": b"new", "a.csv": b"new", "inputs/case.toml": b"new", "added.png": b"new"}
@@ -85,3 +86,19 @@ def test_a_manifest_cannot_remove_files_outside_its_folder(target):
 def test_a_file_is_not_a_folder(target):
     with pytest.raises(CalibError, match=r"minutes\.docx is a file, not a folder"):
         folder.check_target(target / "minutes.docx" / "out", "run")
+
+
+def test_a_read_only_file_leaves_nothing_behind_to_stop_the_next_run(target, monkeypatch):
+    refuse_to_delete_read_only(monkeypatch)
+    for named in (NEW, OLD):
+        (target / "a.csv").chmod(0o444)
+        publish(target, named)
+        assert not list(target.parent.rglob(".calib-[ep]*")) and (target / "a.csv").read_bytes() == named["a.csv"]
+
+
+def test_what_a_killed_run_left_goes_with_the_next_and_another_folders_stays(target):
+    (other := target.with_name("other")).mkdir()
+    killed, at_work = (folder._staging_for(each.resolve()) for each in (target, other))
+    (killed / "a.csv").touch()
+    publish(target, NEW)
+    assert not killed.exists() and at_work.exists()

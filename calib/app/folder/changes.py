@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from calib.app.folder.editing import Assumed, Confirmed, Tables, assumed_cells, edited, put, value_at
 from calib.case.file import case_from_text
 from calib.case.levels import STAND_INS
+from calib.case.measurements import FileSettings
 from calib.case.placeholders import STARTING_NOTE
 from calib.case.syntax import parse
 from calib.case.table import Location
@@ -24,6 +25,7 @@ from calib.report.text.starting_case import may_be_granular
 _MARKED_LIST = re.compile(r"^(install = \[.*\]) +# (?:ASSUMED|假定值)$", re.MULTILINE)
 _EXTENTS = ("thickness", "base_depth", "base_level")
 # By table, the keys whose values name one of its rows.
+OF_A_FILE = tuple(FileSettings.model_fields)
 _REFERENCES = {
     "supports": ("install", "remove", "support", "gauges"),
     "stages": ("stage", "baseline", "first_stage", "last_stage"),
@@ -125,12 +127,34 @@ def choose_hole(tables: Tables, hole: str | None) -> None:
     put(tables, ("readings", "hole"), hole)
 
 
-def overrule(tables: Tables, survey: str, verdict: str | None) -> None:
-    """`verdict` is "accept", "reject", or None to leave the survey to its flags."""
+def overrule(tables: Tables, names: Sequence[str], verdict: str | None) -> None:
+    """`names` are a survey's mark and whatever else it may be listed by. None leaves the survey to its flags."""
     for key in ("accept", "reject"):
         given = value_at(tables, ("readings", key)) or []
-        kept = [name for name in (given if isinstance(given, list) else [given]) if str(name) != survey]
-        put(tables, ("readings", key), [*kept, survey] if key == verdict else kept or None)
+        kept = [name for name in (given if isinstance(given, list) else [given]) if str(name) not in names]
+        put(tables, ("readings", key), [*kept, names[0]] if key == verdict else kept or None)
+
+
+def choose_version(tables: Tables, right: str, marks: Sequence[str]) -> None:
+    """The others are rejected, so that a further correction is asked about again."""
+    for mark in marks:
+        overrule(tables, [mark, mark.rpartition("#")[0]], None if mark == right else "reject")
+
+
+def answer(tables: Tables, key: str, value: Any, file: str | None) -> None:
+    if file is None:
+        put(tables, ("readings", key), value)
+    elif value is not None:
+        tables.setdefault("readings", {}).setdefault("per_file", {}).setdefault(file, {})[key] = value
+
+
+def name_tube(tables: Tables, name: str, hole: str) -> None:
+    tables["readings"].setdefault("tubes", {})[name] = hole
+
+
+def prefer(tables: Tables, file: str) -> None:
+    given = value_at(tables, ("readings", "prefer")) or []
+    put(tables, ("readings", "prefer"), [file, *(given if isinstance(given, list) else [given])])
 
 
 def declare_zero(tables: Tables, date: datetime.date | None) -> None:

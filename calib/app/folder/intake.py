@@ -5,11 +5,11 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -18,23 +18,27 @@ from calib.app.folder.drafts import text_in
 from calib.app.folder.editing import Tables, put
 from calib.app.folder.site import OWN, READINGS, Site
 from calib.case.file import build_readings
-from calib.case.measurements import Readings
+from calib.case.measurements import Readings, names_file
 from calib.case.syntax import parse
-from calib.errors import CalibError, ReadingsError, message_of
-from calib.phrases import listed, phrase
+from calib.errors import CalibError, ReadingsError, message_of, question_of
+from calib.phrases import at, phrase
 from calib.readings.files import limits
 from calib.readings.files.cells import hole_key
-from calib.readings.files.sources import SUFFIXES, Sources, find_sources
-from calib.readings.layouts.archive import Archive, read_archive
+from calib.readings.files.entries import Entry
+from calib.readings.files.formats import foreign_format
+from calib.readings.files.numbers import listed as few
+from calib.readings.files.sources import Sources, find_sources, may_hold_readings
+from calib.readings.surveys.archive import Archive, read_archive, read_gauge_entries
+from calib.readings.surveys.copies import is_copy
 from calib.report.tables.spreadsheets import file_names
 from calib.store.files import make_folder
 
-# What settles a file that can be read in two ways. The reader's message names the one that it needs.
-ANSWERS = ("sheet", "column", "date_order", "decimal", "unit", "depth_unit", "constant", "positive")
 _HOW_TO_READ = ("column", "date_order", "decimal", "unit", "depth_unit")
+# What is true of the files, whichever section reads them.
+_OF_THE_FILES = ("per_file", "tubes")
 
-# By hole, time and stage.
-_Surveys = dict[tuple[str, Any, str | None], bytes]
+# By hole, date and stage.
+_Surveys = dict[tuple[str, Any, str | None], list[Entry]]
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,6 @@ class Taken:
     notes: tuple[str, ...]
     question: str | None = None
     doubts: tuple[str, ...] = ()
-
-
-def asked_for(message: str) -> list[str]:
-    return [key for key in ANSWERS if re.search(rf"readings\.{key}\b", message)]
 
 
 def too_large() -> str:
@@ -73,7 +73,11 @@ def holes_in(files: list[Path], keys: Tables) -> dict[str, bool]:
     with suppress(CalibError):
         if files:
             archive = read_archive(Sources(files, []), _how_to_read(keys))
-            return {name: any(entry.hole for entry in entries) for name, entries in archive.holes.items()}
+            return {
+                name: any(entry.hole for entry in entries)
+                for name, entries in archive.holes.items()
+                if any(e.hole for e in entries) or name not in archive.questions
+            }
     return {}
 
 
@@ -84,11 +88,12 @@ def shared_holes(site: Site) -> dict[str, bool]:
 
 
 def take(site: Site, name: str, content: bytes) -> Taken:
-    """No survey goes missing: a file gives way only to one that has all its surveys, and is kept even then."""
-    name = _safe_name(name)
+    """Every file counts, survey by survey. One gives way only to another that has all its surveys unchanged."""
+    name = _safe_name(name, content)
     limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", name, phrase("Split it by hole."))
     with site.taking:
         if gauges := _instrument_file(site, name):
+            _require_every_day(site, gauges, content)
             site.write(gauges, content)
             return Taken(gauges, (_replaces(site, name, gauges),))
         shared, ways = _shared_files(site), _ways_to_read(site)
@@ -103,20 +108,26 @@ def take(site: Site, name: str, content: bytes) -> Taken:
         try:
             archive = _read_upload(site, name, content, ways)
         except ReadingsError as error:
-            if not asked_for(message_of(error)):
+            _refuse_gauges(site, name, content)
+            if question_of(error) is None:
                 raise
             site.write(file := _free_name(site, name), content)
             return Taken(file, (), message_of(error))
         new = _surveys(archive)
-        covered = [file for file in (*own, *shared) if _covers(new, file, ways, file.name == name and file in shared)]
+        earlier = {file: _surveys_in(file, ways) for file in (*own, *shared)}
+        covered = [file for file, old in earlier.items() if _covers(new, old)]
         in_place = [file for file in covered if file.name == name]
         file = in_place[0] if len(in_place) == 1 else _free_name(site, name)
         site.write(file, content)
         gone = [old for old in covered if old in shared and old != file and not _is_named(site, old)]
-        notes = [_replaces(site, name, old) for old in [*in_place[: len(in_place) == 1], *gone]]
+        notes = [_replaces(site, name, old) for old in in_place[: len(in_place) == 1]]
         for old in gone:
-            site.remove(old)
-        return Taken(file, (_summary(name, new), *notes), doubts=tuple(note.text for note in archive.notes))
+            # One that is open in Excel stays, and does no harm.
+            with suppress(PermissionError):
+                site.remove(old)
+                notes.append(_replaces(site, name, old))
+        doubts = [*_corrections(name, new, earlier), *(note.text for note in archive.notes)]
+        return Taken(file, (_summary(name, new), *notes), doubts=tuple(doubts))
 
 
 def all_files_of(case_file: Path) -> set[Path]:
@@ -127,6 +138,21 @@ def readers_of(site: Site, files: list[Path]) -> list[Path]:
     """The cases that read any of these."""
     by_case = files_by_case(site)
     return [case for case, read in by_case.items() if not {*read, *instruments_of(case)}.isdisjoint(files)]
+
+
+def sharing(site: Site, case_file: Path, name: str | None) -> list[Path]:
+    """The cases that read this one's file of that name, or any of its files."""
+    files = [file for file in all_files_of(case_file) if name is None or names_file(name, file.as_posix())]
+    return sorted({case_file, *readers_of(site, files)})
+
+
+def known_of_files(site: Site) -> Tables:
+    """What the sections have been told of single files and of tubes' names."""
+    found: Tables = {}
+    for keys in map(readings_table, site.case_files()):
+        for key in (key for key in _OF_THE_FILES if isinstance(keys.get(key), dict)):
+            found[key] = found.get(key, {}) | keys[key]
+    return found
 
 
 def left_out(site: Site, files: list[Path]) -> list[Path]:
@@ -163,9 +189,10 @@ def attach(site: Site, case_file: Path, files: list[Path], tables: Tables) -> No
     for file in files:
         with suppress(ReadingsError):
             new = _surveys(_archive(file, ways))
-            needless = [old for old in in_use if _covers(new, old, ways, False)]
+            needless = [old for old in in_use if _covers(new, _surveys_in(old, ways))]
             names = [name for name in names if case_file.parent / name not in needless]
     put(tables, ("readings", "file"), [*names, shared] if names else shared)
+    tables["readings"] |= known_of_files(site)
 
 
 def detach(name: str, tables: Tables) -> None:
@@ -173,28 +200,30 @@ def detach(name: str, tables: Tables) -> None:
     put(tables, ("readings", "file"), names[0] if len(names) == 1 else names or None)
 
 
-def names_in(keys: Tables) -> list[str]:
+def names_in(keys: Tables, key: str = "file") -> list[str]:
     """The files, folders and patterns of a `[readings]` table."""
-    given = keys.get("file", [])
+    given = keys.get(key, [])
     return [str(name) for name in (given if isinstance(given, list) else [given])]
 
 
-def _safe_name(name: str) -> str:
+def _safe_name(name: str, content: bytes) -> str:
     """Without folders, and as Windows can hold it. The reader would pass over a hidden name, or that of a lock."""
     stem, dot, ending = re.split(r"[/\\]", name)[-1].strip().rpartition(".")
-    if (dot + ending).lower() not in SUFFIXES:
+    if what := foreign_format(content):
+        raise ReadingsError(at(name, what))
+    if not may_hold_readings(PurePath(f"a{dot}{ending}")):
         raise ReadingsError(
             phrase(
-                "{name} is of no kind that holds readings. Drop a file that ends in {endings}.",
-                name=name,
-                endings=listed(sorted(SUFFIXES)),
+                "{name} is of no kind that holds readings. Drop a workbook, a CSV file or a probe's file.", name=name
             )
         )
     return file_names([stem.lstrip("~$. ")], longest=70)[0] + dot + ending
 
 
 def _free_name(site: Site, name: str) -> Path:
-    taken = {file.name.casefold() for file in site.path(READINGS).glob("*")}
+    """What was set for a file that has gone must not pass to a new one."""
+    taken = {*(file.name for file in site.path(READINGS).glob("*")), *known_of_files(site).get("per_file", ())}
+    taken = set(map(str.casefold, taken))
     names = (f"{Path(name).stem}_{number}{Path(name).suffix}" if number > 1 else name for number in count(1))
     return site.path(READINGS, next(each for each in names if each.casefold() not in taken))
 
@@ -227,7 +256,7 @@ def instruments_of(case_file: Path) -> Iterator[Path]:
     keys = readings_table(case_file)
     for key in keys.keys() & {"forces_file", "settlements_file"}:
         with suppress(CalibError):
-            yield from (file.resolve() for file in find_sources([str(keys[key])], case_file.parent).files)
+            yield from (file.resolve() for file in find_sources(names_in(keys, key), case_file.parent).files)
 
 
 def _instrument_file(site: Site, name: str) -> Path | None:
@@ -237,14 +266,15 @@ def _instrument_file(site: Site, name: str) -> Path | None:
 
 
 def _how_to_read(keys: Tables) -> Readings:
-    return build_readings({key: keys[key] for key in _HOW_TO_READ if key in keys})
+    return build_readings({key: keys[key] for key in (*_HOW_TO_READ, *_OF_THE_FILES) if key in keys})
 
 
 def _ways_to_read(site: Site) -> list[Tables]:
     """The answers that the cases have given, and then none."""
     tables = [readings_table(case) for case in site.case_files()]
     ways = [{key: keys[key] for key in _HOW_TO_READ if key in keys} for keys in tables]
-    return [*{repr(way): way for way in ways if way}.values(), {}]
+    known = known_of_files(site)
+    return [way | known for way in (*{repr(way): way for way in ways if way}.values(), {})]
 
 
 def _archive(file: Path, ways: list[Tables]) -> Archive:
@@ -256,12 +286,16 @@ def _archive(file: Path, ways: list[Tables]) -> Archive:
 
 def _surveys(archive: Archive) -> _Surveys:
     """Rows that were left blank for the days to come are no surveys."""
-    entries = [entry for entries in archive.holes.values() for entry in entries]
-    return {
-        (hole_key(entry.hole or ""), entry.time, entry.stage): np.nan_to_num(entry.values).round(6).tobytes()
-        for entry in entries
-        if np.isfinite(entry.values).any()
-    }
+    found: _Surveys = {}
+    for entry in (entry for entry in archive.entries if np.isfinite(entry.values).any()):
+        found.setdefault((hole_key(entry.hole or ""), entry.date, entry.stage), []).append(entry)
+    return found
+
+
+def _surveys_in(file: Path, ways: list[Tables]) -> _Surveys:
+    with suppress(CalibError):
+        return _surveys_kept(file, file.stat().st_mtime_ns, file.stat().st_size, json.dumps(ways, default=str))
+    return {}
 
 
 @lru_cache(limits.MAX_FILES)
@@ -270,25 +304,80 @@ def _surveys_kept(file: Path, _changed: int, _size: int, ways: str) -> _Surveys:
     return _surveys(_archive(file, json.loads(ways)))
 
 
-def _read_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> Archive:
+@contextmanager
+def _upload(site: Site, name: str, content: bytes) -> Iterator[Path]:
     """Under its own name, which may tell its hole or its date."""
     make_folder(site.path(OWN))
     with tempfile.TemporaryDirectory(dir=site.path(OWN)) as scratch:
         (Path(scratch) / name).write_bytes(content)
-        return _archive(Path(scratch) / name, ways)
+        yield Path(scratch) / name
 
 
-def _covers(new: _Surveys, file: Path, ways: list[Tables], namesake: bool) -> bool:
-    """Dates alone prove nothing, since two tubes are read on the same days. A correction has the name and the hole."""
-    try:
-        old = _surveys_kept(file, file.stat().st_mtime_ns, file.stat().st_size, json.dumps(ways, default=str))
-    except CalibError:
-        return False
-    if not old or not old.keys() <= new.keys():
-        return False
-    moved = [key for key in old if np.frombuffer(old[key]).any()]
-    agreed = 2 * sum(old[key] == new[key] for key in moved) > len(moved)
-    return agreed or (namesake and all(hole for hole, *_ in old))
+def _read_upload(site: Site, name: str, content: bytes, ways: list[Tables]) -> Archive:
+    """What is set for a file of its name was set for another."""
+    with _upload(site, name, content) as file:
+        return _archive(file, [{key: way[key] for key in way.keys() - {"per_file"}} for way in ways])
+
+
+def _gauged(file: Path, kind: str | None = None) -> list[Entry]:
+    with suppress(CalibError):
+        return read_gauge_entries(Sources([file], []), Readings(), (kind,) if kind else (), ())[0]
+    return []
+
+
+def _refuse_gauges(site: Site, name: str, content: bytes) -> None:
+    with _upload(site, name, content) as file:
+        if _gauged(file):
+            raise ReadingsError(
+                phrase(
+                    "{name} holds the readings of gauges or points, and of no inclinometer. A section takes such a "
+                    "file only in place of its own file of that name.",
+                    name=name,
+                )
+            )
+
+
+def _require_every_day(site: Site, old: Path, content: bytes) -> None:
+    with _upload(site, old.name, content) as file:
+        before, now = ({entry.label for entry in _gauged(each) or _gauged(each, "settlement")} for each in (old, file))
+    if lost := sorted(before - now):
+        raise ReadingsError(
+            phrase(
+                "{name} lacks readings that {file} has, as of {date}. Add the new readings to that file, and drop it.",
+                name=old.name,
+                file=site.name_of(old),
+                date=lost[0],
+            )
+        )
+
+
+def _covers(new: _Surveys, old: _Surveys) -> bool:
+    """Zeros alone prove nothing, since two tubes that name no hole are zeroed on the same day."""
+
+    def has(key: tuple[str, Any, str | None], entry: Entry) -> bool:
+        return any(len(each.depth) >= len(entry.depth) and is_copy(entry, each) for each in new.get(key, ()))
+
+    proven = any(key[0] or np.nan_to_num(entry.values).any() for key, entries in old.items() for entry in entries)
+    return proven and all(has(key, entry) for key, entries in old.items() for entry in entries)
+
+
+def _corrections(name: str, new: _Surveys, earlier: dict[Path, _Surveys]) -> Iterator[str]:
+    differing = {
+        f"{entry.hole} {entry.label}"
+        for old in earlier.values()
+        for key in old.keys() & new.keys()
+        for entry in old[key]
+        if key[0]
+        and np.nan_to_num(entry.values).any()
+        and not any(is_copy(entry, each) or entry.time != each.time for each in new[key])
+    }
+    if differing:
+        yield phrase(
+            "{name} differs from an earlier file on {surveys}. Choose the right one on that section's Readings screen. "
+            "Until then it allows no dig.",
+            name=name,
+            surveys=few(sorted(differing)),
+        )
 
 
 def _replaces(site: Site, name: str, old: Path) -> str:
@@ -296,7 +385,7 @@ def _replaces(site: Site, name: str, old: Path) -> str:
 
 
 def _summary(name: str, surveys: _Surveys) -> str:
-    last = max((time.date() for _, time, _ in surveys if time), default=None)
+    last = max((date for _, date, _ in surveys if date), default=None)
     return phrase(
         "Read {name}. Holes: {holes}. Surveys: {count}. The last: {last}.",
         name=name,

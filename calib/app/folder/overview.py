@@ -12,7 +12,7 @@ from calib.app.folder.intake import files_by_case, instruments_of
 from calib.app.folder.site import RESULTS, Site
 from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, doubts
-from calib.errors import CalibError, message_of
+from calib.errors import CalibError, Question, message_of, question_of
 from calib.jobs.run import Run, load_run
 from calib.jobs.site.job import named, sections_in
 from calib.jobs.site.section import Task, last_done
@@ -33,6 +33,7 @@ class Row:
     section: SiteSection
     state: State
     doubts: Sequence[str] = ()
+    question: Question | None = None
 
     @property
     def file(self) -> Path:
@@ -140,7 +141,7 @@ def _row(site: Site, section: SiteSection, inputs: _Inputs, failures: Mapping[st
             is_current = inputs.made(run) if run else fingerprint in inputs.fingerprints
             state = "not-run" if standing is None else "current" if is_current else "stale"
     except (CalibError, OSError) as error:
-        return Row(replace(section, error=message_of(error)), "failed")
+        return Row(replace(section, error=message_of(error)), "failed", question=question_of(error))
     if checked and state != "current" and section.name in failures:
         return Row(replace(section, error=failures[section.name]), "failed")
     return Row(replace(section, status="ok", standing=standing), state, inputs.doubts)

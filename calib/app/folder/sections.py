@@ -6,7 +6,7 @@ from pathlib import Path
 
 from calib.app.folder.drafts import text_in
 from calib.app.folder.editing import Tables, edited, put, value_at
-from calib.app.folder.intake import holes_followed, shared_holes
+from calib.app.folder.intake import holes_followed, known_of_files, shared_holes
 from calib.app.folder.site import READINGS, RESULTS, Site
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.example import copy_example
@@ -33,6 +33,7 @@ def add_section(site: Site, name: str, hole: str | None, language: str) -> Path:
             if hole or (not holes and shared.is_dir() and any(shared.iterdir())):
                 put(tables, ("readings", "file"), READINGS)
                 put(tables, ("readings", "hole"), chosen)
+                tables["readings"] |= known_of_files(site)
 
         site.write_own(file, edited(text_in(file), change).encode())
         return file
@@ -53,7 +54,7 @@ def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
                     tables["readings"][key] = moved(given) if isinstance(given, str) else list(map(moved, given))
             if hole and {hole_key(hole)} != holes_followed(source):
                 forget_tube(readings := tables.setdefault("readings", {}))
-                readings |= {"file": READINGS, "hole": hole}
+                readings |= {"file": READINGS, "hole": hole} | known_of_files(site)
 
         site.write(file, edited(text_in(source), change).encode())
         return file

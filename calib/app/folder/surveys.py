@@ -6,10 +6,10 @@ from pathlib import Path
 
 from calib.app.folder.drafts import text_in
 from calib.app.folder.editing import Tables
-from calib.app.folder.intake import asked_for, files_of, holes_in, readings_table
+from calib.app.folder.intake import files_of, holes_in, readings_table
 from calib.case import Case
 from calib.case.file import case_from_text
-from calib.errors import CalibError, message_of
+from calib.errors import CalibError, Question, message_of, question_of
 from calib.jobs.readings import Surveys, read_surveys
 from calib.readings import case_for_hole, holes_of, observations_on
 from calib.readings.files.cells import hole_key
@@ -27,6 +27,7 @@ class Found:
     hole: Hole | None = None
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+    question: Question | None = None
 
     @property
     def is_of_many(self) -> bool:
@@ -44,7 +45,7 @@ class Found:
         """As every new section does, which is no fault of its readings."""
         undated = self.case is not None and not (self.case.progress or any(stage.date for stage in self.case.stages))
         dated = self.hole is not None and all(survey.date and not survey.stage for survey in self.hole.surveys)
-        return bool(self.problem) and undated and dated and not asked_for(self.problem)
+        return bool(self.problem) and undated and dated and not self.question
 
 
 def surveys_of(file: Path, wanted: str | None) -> Found:
@@ -57,7 +58,7 @@ def surveys_of(file: Path, wanted: str | None) -> Found:
     try:
         _read(found, file, wanted)
     except CalibError as error:
-        found.problem = message_of(error)
+        found.problem, found.question = message_of(error), question_of(error)
     return found
 
 
@@ -83,7 +84,7 @@ def _read(found: Found, file: Path, wanted: str | None) -> None:
             found.notes += observations_on(case, None).notes
             return
     except CalibError as error:
-        found.problem = message_of(error)
+        found.problem, found.question = message_of(error), question_of(error)
     if found.hole is None:
         _take(found, read_surveys(found.files, **keys))
 

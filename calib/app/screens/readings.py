@@ -17,9 +17,10 @@ from calib.app.widgets.cell import Cell, heading
 from calib.app.widgets.charts import Chart, dots, line, marks, points, rule
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page
-from calib.phrases import listed, phrase
+from calib.app.widgets.question import answers
+from calib.phrases import listed, phrase, without_hints
 from calib.readings.files.cells import hole_key
-from calib.readings.surveys.flags import flag_label
+from calib.readings.surveys.flags import SUPERSEDED, UNSETTLED, flag_label
 from calib.readings.surveys.history import Hole, Survey
 from calib.report.content.blocks import Bullets
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
@@ -69,6 +70,7 @@ class _Screen:
             with page.tag("div", "columns"):
                 with page.tag("div"):
                     if found.hole is not None:
+                        self._corrections(found.hole)
                         self._surveys(found.hole)
                     self._details(found)
                 if found.hole is not None:
@@ -87,10 +89,10 @@ class _Screen:
                 page.choice(phrase("Shown"), look, found.hole.name, lambda hole: page.go(page.screen, hole=hole))
 
     def _problem(self, found: Found) -> None:
-        asked = intake.asked_for(found.problem)
-        with self.page.tag("div", "message", "warn" if asked else "bad", "wrap", role="alert"):
+        with self.page.tag("div", "message", "warn" if found.question else "bad", "wrap", role="alert"):
             self.page.label(found.problem)
-            self._settings([column for column in columns.READING if column.key in asked], found)
+            if found.question:
+                answers(self.page, found.question, self.page.file, self.update)
             if found.new_zero and not found.is_of_many:
                 declare = partial(self._amend, partial(changes.declare_zero, date=found.new_zero))
                 self.page.button(phrase("The tube was zeroed anew on {date}", date=str(found.new_zero)), declare)
@@ -138,12 +140,21 @@ class _Screen:
                 drop = partial(self._amend, partial(changes.drop_zero, number=number))
                 self.page.button(phrase("Undo"), drop, "small")
 
+    def _corrections(self, hole: Hole) -> None:
+        for correction in (each for each in hole.corrections if each.all_rejected or not each.settled):
+            with self.page.tag("div", "message", "warn", "wrap", role="alert"):
+                self.page.label(without_hints(correction.message))
+                for survey in (survey for survey in hole.surveys if survey.mark in correction.marks):
+                    text = phrase("Use {peak} mm, from {place}", peak=tenths(survey.peak_mm), place=survey.source)
+                    choice = partial(changes.choose_version, right=survey.mark, marks=correction.marks)
+                    self.page.button(text, partial(self._amend, choice))
+
     def _surveys(self, hole: Hole) -> None:
         page, keys = self.page, self._found.keys
         given = [keys.get(key, []) for key in ("accept", "reject")]
         overruled = {str(name) for names in given for name in (names if isinstance(names, list) else [names])}
         rows = [self._row(number, survey, overruled) for number, survey in enumerate(hole.surveys)][::-1]
-        flagged = [row for row in rows if _is_doubtful(hole.surveys[row["number"]]) or row["when"] in overruled]
+        flagged = [row for row in rows if _is_doubtful(hole.surveys[row["number"]]) or row["overruled"]]
         titles = {
             "when": phrase("Survey"),
             "peak": phrase("Peak (mm)"),
@@ -158,7 +169,7 @@ class _Screen:
         async def overrule(sent: events.GenericEventArguments) -> None:
             survey, verdict = hole.surveys[sent.args[0]], sent.args[1]
             self._chosen = survey.label
-            await self._amend(partial(changes.overrule, survey=survey.label, verdict=verdict or None))
+            await self._amend(partial(changes.overrule, names=[survey.mark, survey.label], verdict=verdict or None))
 
         with page.tag("div", "bar"):
             aside = sum(not survey.sound for survey in hole.surveys)
@@ -182,13 +193,14 @@ class _Screen:
     def _row(self, number: int, survey: Survey, overruled: set[str]) -> dict[str, Any]:
         say = self.page.say
         actions = {"reject": phrase("Reject")} if survey.sound else {"accept": phrase("Accept")}
-        if survey.label in overruled:
+        if is_overruled := not overruled.isdisjoint((survey.mark, survey.label)):
             actions = {"": phrase("Undo")}
-        if self._found.is_of_many:
-            actions = {}  # A date would be overruled for every hole.
+        elif {UNSETTLED, SUPERSEDED} & set(survey.flags) and not survey.sound:
+            actions = {}
         return {
             "number": number,
             "when": survey.label,
+            "overruled": is_overruled,
             "peak": tenths(survey.peak_mm),
             "flags": say(listed(map(flag_label, survey.flags))),
             "state": say(phrase("yes") if survey.sound else phrase("no")),

@@ -13,6 +13,7 @@ from calib.app.folder.overview import Row, overview
 from calib.app.folder.site import OWN
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page, switch
+from calib.app.widgets.question import answers
 from calib.jobs.example import examples
 from calib.jobs.run import section_name
 from calib.phrases import listed, phrase, sentences
@@ -72,7 +73,14 @@ class _Screen:
             for name in page.site.strays():
                 outside = phrase("{name} is a link to a file outside the site's folder, and is left out.", name=name)
                 page.label(outside, "message", "bad")
-            for row in (row for row in unranked if row.state == "failed"):
+            for question, row in {row.question: row for row in unranked if row.question}.items():
+                with page.tag("div", "message", "warn", "wrap", role="alert"):
+                    names = listed(each.section.name for each in unranked if each.question == question)
+                    page.label(
+                        sentences(phrase("Waiting for an answer: {names}.", names=names), row.section.error or "")
+                    )
+                    answers(page, question, row.file, self._answered)
+            for row in (row for row in unranked if row.state == "failed" and not row.question):
                 with page.tag("div", "message", "bad"):
                     page.label(site_text.failure(row.section))
                     for screen, title in (("/readings", phrase("Readings")), ("/section", phrase("Section"))):
@@ -126,7 +134,8 @@ class _Screen:
 
     async def _dropped(self, files: list[Taken]) -> None:
         page, paths = self.page, [taken.file for taken in files]
-        for question in dict.fromkeys(taken.question for taken in files if taken.question):
+        read = await page.meanwhile(intake.readers_of, page.site, paths)
+        for question in dict.fromkeys(taken.question for taken in files if taken.question and not read):
             where = phrase("Answer that on a section's Readings screen. If there is no section yet, add one.")
             page.tell(sentences(question, where), "warn")
         if missed := await page.meanwhile(intake.left_out, page.site, paths):
@@ -137,10 +146,14 @@ class _Screen:
             )
             with page.tell(text, "warn"):
                 page.button(phrase("Read the dropped files there too"), partial(self._attach, missed, paths))
-        if await page.meanwhile(intake.readers_of, page.site, paths):
+        if read:
             page.run()
         elif page.site.case_files():
             page.tell(phrase("No section reads what was dropped, so the ranking has not changed."), "warn")
+        await self._update()
+
+    async def _answered(self) -> None:
+        self.page.run()
         await self._update()
 
     async def _attach(self, cases: list[Path], files: list[Path]) -> None:

@@ -201,6 +201,7 @@ SECTION = (GROUND, WALL, LAYERS, SUPPORTS, STAGES, LIMITS, PROGRESS, MODEL)
 
 _FILES_OWN = (None, phrase("as the file says"))
 # Of `[readings]`: how its files are read, and what the tube measures from.
+OTHER_HOLE = Column("hole", phrase("Another hole"), kind="text")
 READING = (
     Column("sheet", phrase("Only this sheet"), kind="text"),
     Column("column", phrase("Column of the cumulative deflection"), kind="text", blank=phrase("heading or letter")),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calib.cli.common import JsonOption, Language, LanguageOption, OutOption, print_json, print_warnings
+from calib.errors import CalibError
 from calib.phrases import phrase
 
 SheetOption = Annotated[
@@ -32,6 +33,33 @@ DepthUnitOption = Annotated[
     str | None, typer.Option(metavar=phrase("UNIT"), help=phrase("Of depths: m, cm, mm or ft."))
 ]
 PositiveOption = Annotated[str | None, typer.Option(metavar=phrase("WAY"), help=phrase("into-pit or away-from-pit."))]
+FilesArgument = Annotated[
+    list[Path] | None, typer.Argument(metavar=phrase("FILE"), help=phrase("Files, folders or patterns."))
+]
+CaseOption = Annotated[
+    Path | None,
+    typer.Option("--case", metavar=phrase("CASE"), help=phrase("Take the stages, settings and files from this case.")),
+]
+PerFileOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar=phrase("FILE:KEY=VALUE"), help=phrase("A setting for one file, as today.csv:unit=m. May be repeated.")
+    ),
+]
+PreferOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar=phrase("FILE"), help=phrase("Where files differ on one date, this one is right. May be repeated.")
+    ),
+]
+AcceptOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar=phrase("DATE|FLAG"), help=phrase("Count these surveys as sound. May be repeated.")),
+]
+RejectOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar=phrase("DATE|FLAG"), help=phrase("Set these surveys aside. May be repeated.")),
+]
 
 DESCRIPTION = (
     phrase("Read, check and convert inclinometer files."),
@@ -43,16 +71,33 @@ DESCRIPTION = (
 )
 
 
+def per_file_of(options: list[str] | None) -> dict[str, dict[str, str]] | None:
+    found: dict[str, dict[str, str]] = {}
+    for option in options or ():
+        head, value = _pair(option, "--per-file", "today.csv:unit=m")
+        file, _, key = head.rpartition(":")
+        if not file:
+            raise _malformed("--per-file", option, "today.csv:unit=m")
+        found.setdefault(file, {})[key.strip().replace("-", "_")] = value
+    return found or None
+
+
+def _pair(text: str, option: str, example: str) -> tuple[str, str]:
+    first, mark, second = text.partition("=")
+    if not mark:
+        raise _malformed(option, text, example)
+    return first.strip(), second.strip()
+
+
+def _malformed(option: str, text: str, example: str) -> CalibError:
+    return CalibError(
+        phrase('{option} "{text}" cannot be read. Write it as {example}.', option=option, text=text, example=example)
+    )
+
+
 def command(
-    files: Annotated[
-        list[Path] | None, typer.Argument(metavar=phrase("FILE"), help=phrase("Files, folders or patterns."))
-    ] = None,
-    case: Annotated[
-        Path | None,
-        typer.Option(
-            "--case", metavar=phrase("CASE"), help=phrase("Take the stages, settings and files from this case.")
-        ),
-    ] = None,
+    files: FilesArgument = None,
+    case: CaseOption = None,
     sheet: SheetOption = None,
     hole: HoleOption = None,
     column: ColumnOption = None,
@@ -62,14 +107,16 @@ def command(
     unit: UnitOption = None,
     depth_unit: DepthUnitOption = None,
     positive: PositiveOption = None,
-    accept: Annotated[
+    per_file: PerFileOption = None,
+    tube: Annotated[
         list[str] | None,
-        typer.Option(metavar=phrase("DATE|FLAG"), help=phrase("Count these surveys as sound. May be repeated.")),
+        typer.Option(
+            metavar=phrase("NAME=HOLE"), help=phrase("Surveys under this name are of that hole. May be repeated.")
+        ),
     ] = None,
-    reject: Annotated[
-        list[str] | None,
-        typer.Option(metavar=phrase("DATE|FLAG"), help=phrase("Set these surveys aside. May be repeated.")),
-    ] = None,
+    prefer: PreferOption = None,
+    accept: AcceptOption = None,
+    reject: RejectOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
     language: LanguageOption = Language.en,
@@ -84,7 +131,8 @@ def command(
     result = read_surveys(
         files or (), case, sheet=sheet, hole=hole, column=column, constant=constant, date_order=date_order,
         decimal=decimal, unit=unit, depth_unit=depth_unit, positive=positive,
-        accept=accept or None, reject=reject or None,
+        per_file=per_file_of(per_file), tubes=dict(_pair(each, "--tube", "47=IV-47") for each in tube or ()) or None,
+        prefer=prefer or None, accept=accept or None, reject=reject or None,
     )  # fmt: skip
     if out is not None:
         result.save(out, language)

@@ -16,7 +16,7 @@ from calib.forecasting.daily.timing import Timing
 from calib.forecasting.daily.update import Noise, tied_walk, updated
 from calib.forecasting.draws import DAILY_STREAM, Predictor
 from calib.forecasting.shift import Shift, ordinary
-from calib.readings.stages.completion import GRACE_DAYS
+from calib.readings.stages.timeline import GRACE_DAYS
 
 TIMINGS = 2000
 SHAPES = 12  # that inform the stage's end. The finer ones inform only the days ahead.

@@ -146,7 +146,8 @@ def run_section(section: SiteSection, case: Case, folder: Path, language: str, p
 
 
 def case_files_in(folder: Path) -> list[Path]:
-    found = sorted([*folder.glob("*.toml"), *folder.glob("*/case.toml")])
+    """Hidden files are no cases: macOS puts a "._case.toml" beside each file that it copies."""
+    found = sorted([*folder.glob("[!.]*.toml"), *folder.glob("[!.]*/case.toml")])
     if (folder / MANIFEST).is_file():  # A run was saved beside its case.
         return [file for file in found if file.relative_to(folder).as_posix() not in RUN_FILES]
     return found

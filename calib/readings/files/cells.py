@@ -29,11 +29,16 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") 
 # Excel's default number format in China writes −1.25 as (1.25). "(1)" is more likely to number a column.
 _BOOKKEEPING = re.compile(r"\((\d[\d.,]{2,})\)|(\d[\d.,]*)-")
 _GAP = re.compile(r"[-/\\_.*×?]*|nan|n/?a|#n/a|null|none|nd|无|未测|缺测", re.IGNORECASE)
-_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!", "#ERROR!"}
+NO_VALUE = "#FORMULA"  # ours, for a formula whose result was never stored
+_ERRORS = {NO_VALUE, "#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!", "#ERROR!"}
 
 
 class Length(float):
     """A number that was typed with its unit. Its value is in metres."""
+
+
+class Since1904(float):
+    """A number that could be a day, in a workbook that counts its days from 1904."""
 
 
 def tidy(text: str) -> str:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 
 from calib.phrases import phrase
-from calib.readings.files.cells import Cell, quoted, shown
+from calib.readings.files.cells import Cell, Since1904, quoted, shown
 
 ORDERS = ("day-first", "month-first", "year-first")
 
 _FIRST_YEAR, _LAST_YEAR = 1970, 2099
-_SERIAL_ORIGIN = datetime.datetime(1899, 12, 30)
+_SERIAL_ORIGIN, _ORIGIN_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
+FIRST_SERIAL, LAST_SERIAL = 30_000, 73_000
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}"
 # Taiwan counts its years from 1912.
@@ -113,8 +114,9 @@ def date_complaint(stamp: Stamp, orders: set[str], given_order: str | None) -> s
 def stamp_of(cell: Cell) -> Stamp | None:
     """The date in a cell: a date cell, a spreadsheet's serial number, 20260302, or text that holds one date."""
     if isinstance(cell, float):
-        if 30_000 <= cell < 73_000:
-            return Stamp.certain(shown(cell), _SERIAL_ORIGIN + datetime.timedelta(seconds=round(cell * 86400)))
+        if FIRST_SERIAL <= cell < LAST_SERIAL:
+            origin = _ORIGIN_1904 if isinstance(cell, Since1904) else _SERIAL_ORIGIN
+            return Stamp.certain(shown(cell), origin + datetime.timedelta(seconds=round(cell * 86400)))
         return _stamp_in(f"{cell:.0f}") if 1.9e7 < cell < 2.1e7 and cell.is_integer() else None
     if isinstance(cell, datetime.datetime):
         return Stamp.certain(shown(cell), cell, True) if _FIRST_YEAR <= cell.year <= _LAST_YEAR else None

@@ -10,9 +10,10 @@ from calib.arrays import Array
 from calib.case.measurements import Readings
 from calib.phrases import phrase
 from calib.readings.files import limits
-from calib.readings.files.cells import METRES, Cell, Length, Row, is_error, is_gap, quoted
+from calib.readings.files.cells import METRES, Cell, Length, Row, Since1904, is_error, is_gap, quoted
 from calib.readings.files.entries import Note, Place
 
+_NUMBERS = (float, Since1904)
 _NO_READING = np.array([999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0])
 
 
@@ -68,9 +69,17 @@ def listed(items: Sequence[object], most: int = 5) -> str:
     return phrase("{items}, …", items=first) if len(items) > most else first
 
 
+def doubtful_number(number: str) -> str:
+    return phrase(
+        "{number} may have a decimal mark or a thousands separator. Set readings.decimal (--decimal) to "
+        '"comma" or "point", whichever is the decimal mark.',
+        number=number,
+    )
+
+
 def readings_of(cells: Row, rows: Sequence[int], mm_per_unit: float | None, omissions: Omissions) -> Array:
     """Deflections in mm, or, without a unit, a probe's readings as they are. `rows` has each cell's row."""
-    values = np.array([cell if type(cell) is float else np.nan for cell in cells])
+    values = np.array([cell if type(cell) in _NUMBERS else np.nan for cell in cells])
     if (large := np.abs(values) >= 999).any():
         # A probe can read 999, but not -9999 by chance.
         marks = _NO_READING if mm_per_unit else _NO_READING[3:]
@@ -102,14 +111,16 @@ def depths_of(cells: Row, settings: Readings, stated: float | None, place: Place
                 "in readings.depth_unit (--depth-unit).",
                 depth=farthest,
                 limit=limits.MAX_DEPTH_M,
-            )
+            ),
+            "depth_unit",
         )
     if len(depths) > 4 and 0 < farthest < 0.5:
         raise place.error(
             phrase(
                 "the depths reach only {depth:g} m. Give their unit in readings.depth_unit (--depth-unit).",
                 depth=farthest,
-            )
+            ),
+            "depth_unit",
         )
     return (-depths if (depths < 0).sum() > (depths > 0).sum() else depths).round(6) + 0.0
 

@@ -4,8 +4,8 @@ import csv
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from calib.case.measurements import Readings
@@ -13,11 +13,23 @@ from calib.decoding import decode
 from calib.errors import message_of
 from calib.phrases import phrase
 from calib.readings.files import limits
-from calib.readings.files.cells import Cell, Row, cell_of, column_letter, decimal_mark, is_error, is_gap, quoted
+from calib.readings.files.cells import (
+    NO_VALUE,
+    Cell,
+    Row,
+    Since1904,
+    cell_of,
+    column_letter,
+    decimal_mark,
+    is_error,
+    is_gap,
+    quoted,
+)
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import ERROR_CELLS, Note, Place
-from calib.readings.files.numbers import listed
-from calib.readings.files.workbooks import SIGNATURES, workbook_rows
+from calib.readings.files.formats import OLE, ZIP, foreign_format
+from calib.readings.files.numbers import doubtful_number, listed
+from calib.readings.files.workbooks import workbook_rows
 
 # On a tie the earlier wins: a comma may be a decimal mark, and a space part of a cell.
 _SEPARATORS = ("\t", ";", ",", "|", "，", "；", " ")
@@ -28,7 +40,7 @@ _SAMPLE_LINES = 300
 class Sheet:
     """Rows are numbered as in the file, and may differ in length. `separator` is None in a workbook.
 
-    A file of XML has its `markup` and no rows.
+    A file of XML has its `markup` and no rows. A short text file has its `lines` too, for formats that are no table.
     """
 
     place: Place
@@ -37,6 +49,7 @@ class Sheet:
     doubtful_number: str | None = None
     errors: frozenset[Cell] = frozenset()
     markup: str | None = None
+    lines: Sequence[str] = ()
 
     def require_rows(self) -> None:
         if self.markup is not None:
@@ -56,6 +69,13 @@ class Sheet:
         return [
             Note(
                 phrase(
+                    "{place}: the formulas in {cells} have no stored values, so any readings there are missing. Open "
+                    "the workbook in Excel and save it.",
+                    place=self.place.text,
+                    cells=listed(cells, 10),
+                )
+                if error == NO_VALUE
+                else phrase(
                     "{place}: a formula gives {error} in {cells}. Any reading there is missing.",
                     place=self.place.text,
                     error=error,
@@ -68,13 +88,7 @@ class Sheet:
     def require_plain_numbers(self) -> None:
         """Called once the sheet is known to matter, so that a stray one stops nothing."""
         if self.doubtful_number:
-            raise self.place.error(
-                phrase(
-                    "{number} may have a decimal mark or a thousands separator. Set readings.decimal (--decimal) to "
-                    '"comma" or "point", whichever is the decimal mark.',
-                    number=quoted(self.doubtful_number),
-                )
-            )
+            raise self.place.error(doubtful_number(quoted(self.doubtful_number)), "decimal")
 
     def column(self, column: int, indices: list[int] | range) -> Row:
         rows = self.rows
@@ -86,7 +100,9 @@ def sheets_of(name: str, content: bytes, settings: Readings, notes: list[Note]) 
     place = Place(name)
     if not content.strip():
         raise place.stray(phrase("the file is empty. Export or save it again."))
-    if content.startswith(SIGNATURES):
+    if what := foreign_format(content):
+        raise place.stray(what)
+    if content.startswith((ZIP, OLE)):
         for spot, rows in workbook_rows(place, content, settings.sheet, notes):
             yield _sheet(spot, rows, settings)
     else:
@@ -121,7 +137,7 @@ def _text(place: Place, content: bytes, settings: Readings, notes: list[Note]) -
         raise place.stray(
             phrase("a quotation mark is never closed, or a cell is far too long. Mend that line.")
         ) from None
-    return _sheet(place, rows, settings, separator)
+    return replace(_sheet(place, rows, settings, separator), lines=lines if len(lines) < 3 * limits.MAX_DEPTHS else ())
 
 
 def _words_in(text: str) -> int:
@@ -180,6 +196,8 @@ def _sheet(place: Place, rows: list[list[Any]], settings: Readings, separator: s
 
 
 def _other(cell: Any) -> Cell:
+    if isinstance(cell, Since1904):
+        return cell
     if isinstance(cell, datetime.datetime):
         return cell.replace(tzinfo=None, microsecond=0)
     if isinstance(cell, datetime.date):

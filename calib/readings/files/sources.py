@@ -3,16 +3,20 @@
 import glob
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from calib.errors import ReadingsError, system_reason
 from calib.phrases import phrase
 from calib.readings.files import limits
+from calib.readings.files.entries import Place
+from calib.readings.files.formats import foreign_format
 
-SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".ags", ".dux", ".gkn", ".xml", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
+# Sisgeo's text files end in the survey's number.
+_SUFFIX = re.compile(r"\.(csv|tsv|txt|dat|ags|dux|gkn|rpp|xml|xls[xmb]?|ods|\d{2,3})", re.IGNORECASE)
 
 
 class Sources(NamedTuple):
@@ -99,8 +103,11 @@ def _expand(name: str, home: Path) -> Sources:
     found = sorted((file for file in found if not file.name.startswith((".", "~$"))), key=_natural)
     for file in found:
         _check_bounds(name, file)
-    files = {file: None for file in found if file.suffix.lower() in SUFFIXES and file.is_file()}
+    files = {file: None for file in found if may_hold_readings(file) and file.is_file()}
     if not files:
+        for file in found[:1] if len(found) == 1 or not any(file.is_dir() for file in found) else ():
+            if what := what_it_is(file):
+                raise Place(str(file)).error(what)
         raise ReadingsError(
             phrase(
                 "{path} holds no CSV, xlsx, xls, AGS or probe file. For folders within it, name {pattern}.",
@@ -109,6 +116,28 @@ def _expand(name: str, home: Path) -> Sources:
             )
         )
     return Sources(list(files), [file for file in found if file not in files])
+
+
+def may_hold_readings(file: PurePath) -> bool:
+    return _SUFFIX.fullmatch(file.suffix) is not None
+
+
+def what_it_is(file: Path) -> str | None:
+    """Of a file that is not read."""
+    with suppress(ReadingsError):
+        return foreign_format(read_bytes(file)) if file.is_file() else None
+    return None
+
+
+def names_of(files: list[Path]) -> list[str]:
+    """Each file's name, with as many of its folders as tell it from its namesakes."""
+    names = {file: file.name for file in files}
+    for depth in range(2, max((len(file.parts) for file in files), default=0) + 1):
+        counts = Counter(names.values())
+        if len(counts) == len(files):
+            break
+        names = {file: "/".join(file.parts[-depth:]) if counts[name] > 1 else name for file, name in names.items()}
+    return list(names.values())
 
 
 def _natural(path: Path) -> str:

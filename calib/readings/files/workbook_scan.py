@@ -1,4 +1,4 @@
-"""What the workbook library does not tell: how far each sheet reaches, and which cells hold errors.
+"""What the workbook library does not tell: how far each sheet reaches, which cells have no value, and day 0.
 
 The library lays a sheet out in full, so one stray cell in a far corner would exhaust the memory. This looks first.
 """
@@ -9,18 +9,22 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO
 
 from defusedxml import ElementTree
 
 from calib.phrases import phrase
 from calib.readings.files import limits
+from calib.readings.files.cells import NO_VALUE
 from calib.readings.files.entries import Place
 
 _ERROR_CODES = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d+)["'][^>]*(?<!/)>(?!</)""")
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c ([^>]*?\bt=["']e["'][^>]*)(?<!/)>(?:(?!</(?:\w+:)?c>).)*?v>(#[^<]*)<""", re.S)
+_FORMULA_CELL = re.compile(
+    rb"""<(?:\w+:)?c ([^>]*)><(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</[^>]*>)(?:<(?:\w+:)?v\b[^>]*>([^<]*))?"""
+)
 _CHUNK, _OVERLAP = 1 << 22, 10_000
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
@@ -32,6 +36,8 @@ class Scan:
     rows: int = 0
     columns: int = 0
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    from_1904: bool = False
+    zeros: set[tuple[int, int]] | None = None  # its formulas, if none has a result other than 0
 
     def reach(self, row: int, column: int) -> None:
         self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
@@ -48,7 +54,13 @@ def scan_workbook(place: Place, content: bytes) -> list[Scan]:
         )
         if "content.xml" in archive.namelist():
             return _within_limits(place, list(_ods(archive.open("content.xml"))), at_once=True)
-        scans = [(_xlsb if name.endswith(".bin") else _xlsx)(archive.open(name)) for name in _sheet_parts(archive)]
+        parts, from_1904, uncomputed = _sheet_parts(archive)
+        scans = [(_xlsb if name.endswith(".bin") else _xlsx)(archive.open(name)) for name in parts]
+        # Some scripts store 0 for every formula, and ask Excel to compute them when it opens the workbook.
+        uncomputed = uncomputed and all(scan.zeros is not None for scan in scans)
+        for scan in scans:
+            scan.from_1904 = from_1904
+            scan.errors |= dict.fromkeys(scan.zeros or (), NO_VALUE) if uncomputed else {}
         return _within_limits(place, scans, at_once=False)
 
 
@@ -65,34 +77,53 @@ def _within_limits(place: Place, scans: list[Scan], at_once: bool) -> list[Scan]
     return scans
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> list[str]:
+def _sheet_parts(archive: zipfile.ZipFile) -> tuple[list[str], bool, bool]:
+    """Also whether the workbook counts its days from 1904, and whether it asks to be computed when opened."""
     names = {name.lower(): name for name in archive.namelist()}
     if "xl/workbook.bin" in names:
-        book, relations = _xlsb_records(archive.open(names["xl/workbook.bin"])), "xl/_rels/workbook.bin.rels"
+        book, relations = list(_xlsb_records(archive.open(names["xl/workbook.bin"]))), "xl/_rels/workbook.bin.rels"
+        from_1904, uncomputed = any(kind == 153 and data[0] & 1 for kind, data in book), False
         ids = [data[12 : 12 + 2 * _word(data, 8)].decode("utf-16-le") for kind, data in book if kind == 156]
     else:
-        sheets = ElementTree.parse(archive.open(names["xl/workbook.xml"])).iterfind(".//{*}sheet")
+        tree = ElementTree.parse(archive.open(names["xl/workbook.xml"]))
+        sheets = tree.iterfind(".//{*}sheet")
+        switches = {key for each in tree.getroot() for key, value in each.items() if value in ("1", "true")}
+        from_1904, uncomputed = "date1904" in switches, "fullCalcOnLoad" in switches
         ids = [value for sheet in sheets for key, value in sheet.items() if key.endswith("}id")]
         relations = "xl/_rels/workbook.xml.rels"
     targets = {
         each.get("Id"): each.get("Target") for each in ElementTree.parse(archive.open(names[relations])).getroot()
     }
     paths = (posixpath.normpath(posixpath.join("/xl", targets[id_]))[1:].lower() for id_ in ids)
-    return [names.get(path) or names[path.removeprefix("xl/")] for path in paths]
+    return [names.get(path) or names[path.removeprefix("xl/")] for path in paths], from_1904, uncomputed
 
 
 def _xlsx(part: IO[bytes]) -> Scan:
     """The size that a sheet declares is not trusted: formatting inflates it, and some programs leave it wrong."""
-    scan, chunk = Scan(), b""
+    scan, chunk, zeros, computed = Scan(), b"", set(), False
     while more := part.read(_CHUNK):
         chunk = chunk[-_OVERLAP:] + more
         if filled := _FILLED_CELL.findall(chunk):
             letters, numbers = map(set, zip(*filled, strict=True))
             scan.reach(max(map(int, numbers)) - 1, max(map(_column, letters)))
         for attributes, error in _ERROR_CELL.findall(chunk) if b"v>#" in chunk else ():
-            if at := re.search(rb"""\br=["']([A-Z]+)(\d+)""", attributes):
-                scan.errors[int(at[2]) - 1, _column(at[1])] = error.decode("ascii", "replace")
+            scan.errors |= dict.fromkeys(_cell(attributes), error.decode("ascii", "replace"))
+        for match in _FORMULA_CELL.finditer(chunk) if b"<f" in chunk or b":f" in chunk else ():
+            attributes, stored = match.groups()
+            if len(more) == _CHUNK and match.end() > len(chunk) - _OVERLAP // 2:
+                break  # It may be cut, and comes again in the next chunk.
+            if not stored and b'"str"' not in attributes:
+                scan.errors |= dict.fromkeys(_cell(attributes), NO_VALUE)
+            elif stored == b"0" and not computed:
+                zeros.update(_cell(attributes))
+            else:
+                computed = True
+    scan.zeros = None if computed else zeros
     return scan
+
+
+def _cell(attributes: bytes) -> list[tuple[int, int]]:
+    return [(int(row) - 1, _column(letters)) for letters, row in re.findall(rb"""\br=["']([A-Z]+)(\d+)""", attributes)]
 
 
 def _column(letters: bytes) -> int:
@@ -142,7 +173,8 @@ def _xls(content: bytes) -> list[Scan]:
         stream = container.openstream("Workbook" if container.exists("Workbook") else "Book").read()
     starts = [_word(data, 0) for kind, data in _xls_records(stream, 0) if kind == 0x85]
     scans = {start: _xls_sheet(stream, start) for start in set(starts)}
-    return [scans[start] for start in starts]
+    from_1904 = any(kind == 0x22 and data[:1] == b"\1" for kind, data in _xls_records(stream, 0))
+    return [replace(scans[start], from_1904=from_1904) for start in starts]
 
 
 def _xls_records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
@@ -172,10 +204,12 @@ def _xls_sheet(stream: bytes, start: int) -> Scan:
 
 def _ods(part: IO[bytes]) -> Iterator[Scan]:
     """A row or a cell may stand for any number of equal ones."""
-    scan, row = Scan(), 0
+    scan, row, from_1904 = Scan(), 0, False
     for _, element in ElementTree.iterparse(part):
-        if element.tag == f"{_TABLE}table":
-            yield scan
+        if element.tag == f"{_TABLE}null-date":
+            from_1904 = element.get(f"{_TABLE}date-value", "").startswith("1904")
+        elif element.tag == f"{_TABLE}table":
+            yield replace(scan, from_1904=from_1904)
             scan, row = Scan(), 0
         elif element.tag == f"{_TABLE}table-row":
             column, repeats = 0, int(element.get(f"{_TABLE}number-rows-repeated", 1))

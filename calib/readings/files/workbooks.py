@@ -8,11 +8,10 @@ from typing import Any
 from calib.case.suggestions import unknown_name
 from calib.errors import ReadingsError, message_of
 from calib.phrases import Phrase, phrase, sentences
-from calib.readings.files.cells import name_key
+from calib.readings.files.cells import Since1904, name_key
+from calib.readings.files.dates import FIRST_SERIAL, LAST_SERIAL
 from calib.readings.files.entries import Note, Place
 from calib.readings.files.workbook_scan import Scan, scan_workbook
-
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def workbook_rows(
@@ -37,21 +36,25 @@ def workbook_rows(
         names = [wanted] if wanted in every else [name for name in every if name_key(name) == name_key(wanted)]
         if not names:
             raise place.stray(
-                sentences(unknown_name(phrase("sheet"), wanted, every), phrase("Set readings.sheet (--sheet)."))
+                sentences(unknown_name(phrase("sheet"), wanted, every), phrase("Set readings.sheet (--sheet).")),
+                "sheet",
             )
     for name in names:
         spot = place._replace(sheet=name)
         with _guarded(spot):
             sheet = book.get_sheet_by_name(name)
             rows = [] if sheet.end is None else sheet.to_python(skip_empty_area=False)
-        if rows:
-            yield spot, _with_errors(rows, dict(zip(every, scans, strict=False)).get(name, Scan()))
+        if rows := _completed(rows, dict(zip(every, scans, strict=False)).get(name, Scan())):
+            yield spot, rows
 
 
-def _with_errors(rows: list[list[Any]], scan: Scan) -> list[list[Any]]:
+def _completed(rows: list[list[Any]], scan: Scan) -> list[list[Any]]:
     for (row, column), error in scan.errors.items():
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = error
+        rows += [[] for _ in range(len(rows), row + 1)]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = error
+    for cells in rows if scan.from_1904 else ():
+        cells[:] = (Since1904(c) if type(c) in (int, float) and FIRST_SERIAL <= c < LAST_SERIAL else c for c in cells)
     return rows
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from calib.case.measurements import Readings
 from calib.phrases import phrase, sentences
 from calib.readings.files.cells import Cell, Row, column_letter, quoted, shown, tidy
-from calib.readings.files.dates import Stamp, not_a_date, stamp_of
+from calib.readings.files.dates import Stamp, not_a_date, stamp_of, without_dates
 from calib.readings.files.entries import Place
 from calib.readings.files.numbers import listed
 from calib.readings.files.sheets import Sheet
@@ -24,6 +24,7 @@ from calib.readings.labels.vocabulary import (
     heads_initial,
     heads_length,
     heads_reading,
+    is_total_of_unknown,
     role_of,
     role_of_stack,
     same_heading,
@@ -141,21 +142,23 @@ def _headings(sheet: Sheet, stack: list[int], depth: int) -> list[Heading]:
     rows = [sheet.rows[index] for index in stack]
     if stack[0] and _groups_columns(sheet, stack[0] - 1, depth):
         rows.insert(0, sheet.rows[stack[0] - 1])
-    spanning: Row = [""] * len(rows)
-    headings = []
-    for column in range(max(map(len, rows))):
-        own: Row = [row[column] if column < len(row) else "" for row in rows]
-        filled = [level for level, cell in enumerate(own) if cell != ""]
-        if not filled:
-            continue
-        # A merged cell has its text in its first column only.
-        parts = spanning[: filled[0]] + own[filled[0] :]
-        headings.append(_heading(column, [cell for cell in parts if cell != ""], own))
-        spanning = [cell if level < filled[-1] and not _heads_depths(cell) else "" for level, cell in enumerate(parts)]
+    headings = [_heading(*column) for column in stacked(rows)]
     if not any(heading.role is Role.DEPTH and heading.column == depth for heading in headings):
         unit = next((h.unit for h in headings if h.column == depth), None)
         headings = [Heading(depth, "", Role.DEPTH, unit, None, None), *(h for h in headings if h.column != depth)]
     return [replace(h, stamp=h.stamp and h.stamp.hinted(headings[0].text)) for h in headings]
+
+
+def stacked(rows: list[Row]) -> Iterator[tuple[int, Row, Row]]:
+    """Each column that is headed, with its heading from the top down, and the cells that it has in these rows."""
+    spanning: Row = [""] * len(rows)
+    for column in range(max(map(len, rows))):
+        own: Row = [row[column] if column < len(row) else "" for row in rows]
+        if filled := [level for level, cell in enumerate(own) if cell != ""]:
+            # A merged cell has its text in its first column only.
+            parts = spanning[: filled[0]] + own[filled[0] :]
+            yield column, [cell for cell in parts if cell != ""], own
+            spanning = [cell if n < filled[-1] and not _heads_depths(cell) else "" for n, cell in enumerate(parts)]
 
 
 def _heading(column: int, parts: Row, own: Row) -> Heading:
@@ -166,9 +169,9 @@ def _heading(column: int, parts: Row, own: Row) -> Heading:
         sources = [part for cell in own for part in corner_parts(cell) if role_of(part) in (Role.DEPTH, Role.NONE)]
     elif role is Role.DEPTH:
         role = Role.OTHER
-    stage = next(
-        (without_unit(p) for p in parts if isinstance(p, str) and _STAGE_NAME.fullmatch(without_unit(p))), None
-    )
+    elif role is Role.CUMULATIVE and is_total_of_unknown(without_dates(text)) and not any(map(unit_in_heading, parts)):
+        role = Role.NONE
+    stage = next(filter(None, map(stage_in, parts)), None)
     return Heading(
         column,
         text,
@@ -178,6 +181,10 @@ def _heading(column: int, parts: Row, own: Row) -> Heading:
         next(filter(None, map(hole_in, parts)), None),
         stage,
     )
+
+
+def stage_in(cell: Cell) -> str | None:
+    return name if isinstance(cell, str) and _STAGE_NAME.fullmatch(name := without_unit(cell)) else None
 
 
 def _groups_columns(sheet: Sheet, index: int, depth: int) -> bool:
@@ -236,7 +243,9 @@ def series_of(header: Header, settings: Readings, place: Place) -> list[Series]:
         )
         if yearless := [h.text for h in header.headings if re.fullmatch(r"\d\d?[-/.月]\d\d?日?", h.text)]:
             raise place.stray(not_a_date(yearless[0]))
-        raise place.stray(sentences(lack, phrase("The columns are {columns}.", columns=names), _COLUMN_SETTING))
+        raise place.stray(
+            sentences(lack, phrase("The columns are {columns}.", columns=names), _COLUMN_SETTING), "column"
+        )
     if any(not blocks[depth.column] for depth in depths) and len({depth.unit for depth in depths}) == 1:
         raise place.error(
             phrase(
@@ -250,8 +259,9 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
     def having(role: Role) -> list[Heading]:
         return [heading for heading in block if heading.role is role]
 
-    other_axis = [h for h in block if h.role in (*_READINGS, Role.CHANGE) and axis_of(h.text) == "b" and not h.hole]
-    if settings.column is not None or all(h in other_axis for h in block if h.role in _READINGS):
+    measured = [h for h in block if h.role in _READINGS or (h.role is Role.NONE and h.stamp)]
+    other_axis = [h for h in measured + having(Role.CHANGE) if axis_of(h.text) == "b" and not h.hole]
+    if settings.column is not None or set(measured) <= set(other_axis):
         other_axis = []
     block = [heading for heading in block if heading not in other_axis]
     initial, carried = ([h for h in having(Role.OTHER) if heads(h.text)] for heads in (heads_initial, heads_carried))
@@ -272,8 +282,13 @@ def _block_series(depth: Heading, block: list[Heading], settings: Readings, plac
         pairs = [Series(depth, face, reverse) for face, reverse in zip(faces, reverses, strict=True)]
         _require_distinct(faces, place, phrase("Keep one pair of A0 and A180."))
         return pairs
-    if not all(heading.stamp for heading in values):
-        _require_distinct(values, place, _COLUMN_SETTING)
+    # A date may be repeated by mistake. Under one date, headings that differ are different things.
+    _require_distinct(
+        list({(h.stamp, _undated(h.text)) if h.stamp else h: h for h in values}.values()),
+        place,
+        _COLUMN_SETTING,
+        "column",
+    )
     changes = having(Role.CHANGE)
     change = changes[0] if len(changes) == len(values) == 1 and settings.column is None else None
     offsets = _Offsets(initial, carried, readings, settings.column is not None, place)
@@ -306,7 +321,8 @@ class _Offsets:
                         carried=quoted(self.carried[0].text),
                     ),
                     _COLUMN_SETTING,
-                )
+                ),
+                "column",
             )
         # A total that stands beside the values as read has been worked out from them.
         unused = (
@@ -327,11 +343,16 @@ def _named(block: list[Heading], wanted: str) -> list[Heading]:
     return (
         [heading for heading in block if heading.text.casefold() == wanted.casefold()]
         or [heading for heading in block if same_heading(heading.text, wanted)]
+        or [heading for heading in block if heading.stamp and same_heading(_undated(heading.text), _undated(wanted))]
         or [heading for heading in block if column_letter(heading.column) == wanted.upper()]
     )
 
 
-def _require_distinct(headings: list[Heading], place: Place, remedy: str) -> None:
+def _undated(heading: str) -> str:
+    return without_dates(heading).strip()
+
+
+def _require_distinct(headings: list[Heading], place: Place, remedy: str, *keys: str) -> None:
     if len({(heading.hole, heading.stamp, heading.stage) for heading in headings}) < len(headings):
         names = listed(
             [
@@ -339,4 +360,6 @@ def _require_distinct(headings: list[Heading], place: Place, remedy: str) -> Non
                 for heading in headings
             ]
         )
-        raise place.error(sentences(phrase("several columns could be the readings: {columns}.", columns=names), remedy))
+        raise place.error(
+            sentences(phrase("several columns could be the readings: {columns}.", columns=names), remedy), *keys
+        )

@@ -15,7 +15,8 @@ _OTHER_DATE = re.compile(
     re.IGNORECASE,
 )
 _SURVEY_DATE = re.compile(
-    r"本[次期]|[监观检]测[日时]|测[量试][日时]|结束|截止|reading|survey|measur|current|\bend\b|finish", re.IGNORECASE
+    r"금회|측정일|계측일|本[次期]|[监观检]测[日时]|测[量试][日时]|结束|截止|reading|survey|measur|current|\bend\b|finish",
+    re.IGNORECASE,
 )
 _REPORT_DATE = re.compile(
     r"(?:报告|[填制]表|填报|审核|校核|签发|提交)日期|issued|checked|(?:report|issue) date", re.IGNORECASE

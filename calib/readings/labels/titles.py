@@ -9,6 +9,8 @@ from calib.phrases import phrase
 from calib.readings.files.cells import Cell, Row, hole_key, name_key, shown, tidy
 from calib.readings.files.dates import Stamp, stamp_of, without_dates
 from calib.readings.files.entries import Place
+from calib.readings.files.numbers import listed
+from calib.readings.labels.quantities import DEFLECTION, LENGTH, subject_of, unit_in
 from calib.readings.labels.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
 from calib.readings.labels.units import Statement, statements_in
 from calib.readings.labels.vocabulary import SERIAL, Role, role_of
@@ -16,8 +18,8 @@ from calib.readings.labels.vocabulary import SERIAL, Role, role_of
 _MOST_WORDS_IN_A_NAME = 3
 _NAME = r"[^\s:,;、|()\[\]]+"
 _HOLE_LABEL = re.compile(
-    r"(?:공번|(?:测斜?[孔管]|监?测点|孔|管)编?[号號]|测斜孔|测孔|"
-    r"\b(?:bore ?hole|hole|tube|inclinometer|casing|installation)"
+    r"(?:공번|계측기 ?번호|측점(?: ?번호)?|(?:测斜?[孔管]|监?测点|孔|管)编?[号號]|测斜孔|测孔|"
+    r"\b(?:bore ?hole|hole|tube|inclinometer|casing|installation|point|gauge)"
     rf"(?: ?(?:id|no|number|name)\b\.?)?) ?(?P<mark>[:=|#] ?\|? ?)?(?P<name>{_NAME})",
     re.IGNORECASE,
 )
@@ -29,6 +31,14 @@ _NOT_HOLES = re.compile(
 )
 _TUBE_PREFIXES = {"CX", "ZQT", "TST", "QCX", "TCX", "ZCX", "INC", "IN", "IPI"}
 _SPACED_CODE = re.compile(rf"\b(?:{'|'.join(_TUBE_PREFIXES)}) \d{{1,3}}(?![\w.]|-\d\d\d)")
+_SIDE = (
+    r"(?:[东南西北左右]{1,2}|[A-Z\d一二三四五六七八九十]{1,2}[号#]?)(?:[区段侧坑线]|基坑)|(?i:north|south|east|west)"
+)
+_ZONE_BEFORE = re.compile(
+    rf"(?<![A-Za-z\d])(?:(?:{_SIDE})[-_ ]?|"
+    r"(?:\d{1,2}[A-Za-z#]{1,2}|[A-Z]{1,2}\d{0,2}|(?i:zone|pit) ?\w{1,2})[-_])+$"
+)
+_SIDE_AFTER = re.compile(rf"(?:[-_ ]?(?:{_SIDE})|[-_](?:\d{{1,2}}[A-Z]|[NSEW]{{1,2}}))(?![A-Za-z\d])")
 _REST_OF_CELL = re.compile(r"[^:,;、|()\[\]]*")
 _SERIAL = re.compile(rf"(?:{SERIAL}) ?[:=|] ?\|? ?([^\s|:]*\d[^\s|:]*)(?![^\s|])", re.IGNORECASE)
 _PLAIN_SHEET = re.compile(
@@ -40,10 +50,11 @@ _DATE_LABEL = re.compile(r"日期|时间|date|^(?:[上本]次|(?:previous|curren
 _CONSTANT = re.compile(
     r"(?:\b(?:probe|instrument) constant|(?:探头|仪器)常数)(?: ?\(?k\)?)?[ :=|]*(\d{3,9})\b", re.IGNORECASE
 )
-_OTHER_SUBJECT = re.compile(
-    r"(水位|沉降|竖向位移|轴力|应力|压力)\S*(表|监测)|^\S*(水位|沉降|轴力|settlement|piezometer)"
+_TOPIC = re.compile(
+    r"(?:监测项目|监测内容|测项|계측항목|\b(?:measurement|quantity|test type)) ?[:|] ?\|? ?([^|]+)", re.IGNORECASE
 )
-_OWN_SUBJECT = re.compile("测斜|深层|水平位移|inclinom|deflect|lateral")
+_LABEL_AND_VALUE = re.compile(r"[^|]* \| -?\d[\d.]*( m)?( \||$)")
+_NAMES_A_TUBE = re.compile(r"测斜|深层|inclinom")
 _CHANGES = re.compile(r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d")
 
 
@@ -52,6 +63,21 @@ def code_in(text: str) -> str | None:
     text = without_dates(tidy(text))
     codes = {m[0] for m in _CODE.finditer(text) if not _NOT_HOLES.fullmatch(m[1])} or set(_SPACED_CODE.findall(text))
     return codes.pop() if len(codes) == 1 else None
+
+
+def last_code(name: str) -> str:
+    return [name, *(match[0] for match in _CODE.finditer(name))][-1]
+
+
+def whole_code(name: str) -> str | None:
+    """The code in the name of a file or a sheet, with the pit, the zone or the side that is joined to it."""
+    name = without_dates(tidy(name))
+    tubes = [match[0] for match in _CODE.finditer(name) if match[1].upper() in _TUBE_PREFIXES]
+    if (code := code_in(name) or (tubes[0] if len(tubes) == 1 else None)) is None:
+        return None
+    before, _, after = name.partition(code)
+    zone, side = _ZONE_BEFORE.search(before[-60:]), _SIDE_AFTER.match(after)
+    return f"{zone[0] if zone else ''}{code}{side[0] if side else ''}"
 
 
 def hole_in(cell: Cell) -> str | None:
@@ -63,13 +89,14 @@ def hole_in(cell: Cell) -> str | None:
 
 
 def _labelled_holes(line: str) -> list[str]:
-    return [
+    names = (
         _whole_name(line, match)
         for match in _HOLE_LABEL.finditer(line)
         if (match["mark"] or _CODE.fullmatch(match["name"]) or _SPACED_CODE.match(line, match.start("name")))
-        and role_of(match["name"]) is Role.NONE
         and line[match.end() : match.end() + 1] != ":"
-    ]
+    )
+    # A label left empty is followed by the next. A name may hold a heading's word, as INC-WEST-41 does.
+    return [name for name in names if role_of(name) is Role.NONE or re.search(r"\d|[A-Za-z][-_][A-Za-z]", name)]
 
 
 def _whole_name(line: str, match: re.Match[str]) -> str:
@@ -79,15 +106,15 @@ def _whole_name(line: str, match: re.Match[str]) -> str:
     labelled, undated = line[rest.end() : rest.end() + 1] == ":", re.split("  ", without_dates(rest[0]))[0]
     words = undated.split()[: -1 if labelled and undated == rest[0] else None]
     alone = match["mark"] and not labelled and undated == rest[0] and len(words) <= _MOST_WORDS_IN_A_NAME
-    if not (alone and role_of(rest[0].strip()) is Role.NONE and not _OWN_SUBJECT.search(rest[0].lower())):
+    if not (alone and role_of(rest[0].strip()) is Role.NONE and subject_of(rest[0]) != DEFLECTION):
         numbered = [re.search(r"\d", word) is not None for word in (match["name"], *words[:_MOST_WORDS_IN_A_NAME])]
         words = words[: numbered.index(True)] if any(numbered) else []
     return " ".join([match["name"], *words])
 
 
 def _titles_other_table(line: str) -> bool:
-    title = line.partition(" | ")[0].lower()
-    return bool(_OTHER_SUBJECT.search(title)) and not (_OWN_SUBJECT.search(line.lower()) or re.search(r"[:\d]", title))
+    title = line.partition(" | ")[0]
+    return bool(subject_of(title)) and subject_of(line) != DEFLECTION and not re.search(r"[:\d]", title)
 
 
 def _line(row: Row) -> str:
@@ -101,6 +128,21 @@ def _line(row: Row) -> str:
     return re.sub(
         r"(?<=\d) \| (?=[年月日]|\d\d?:)|(?<=[年月]) \| |(?<=[孔测]) (?=[号孔])", " ", " | ".join(parts)
     ).replace("孔 号", "孔号")
+
+
+def no_date() -> str:
+    return phrase(
+        "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the table, or put "
+        "the date in the name of the sheet or file."
+    )
+
+
+def several_dates(dates: list[Stamp]) -> str:
+    return phrase(
+        "the titles give the dates {dates}, and nothing says which is this table's. Label this survey's as Survey "
+        "date (本次监测日期), and no other, or add a column.",
+        dates=listed([date.text for date in dates]),
+    )
 
 
 @dataclass(frozen=True)
@@ -119,14 +161,14 @@ class Titles:
     def implied_hole(self, history: bool) -> str | None:
         """The hole when no label names it. Any name will do for a sheet that holds a whole history."""
         sheet = tidy(self.place.sheet or "")
-        if code := code_in(sheet):
-            return sheet if history else code
+        if code := whole_code(sheet):
+            return sheet if history and code_in(sheet) else code
         codes = {m[0] for line in self.lines for m in _CODE.finditer(line) if m[1] in _TUBE_PREFIXES}
         codes = codes or {code for line in self.lines for code in _SPACED_CODE.findall(without_dates(line))}
         if len(codes) == 1:
             return codes.pop()
         plain = _PLAIN_SHEET.fullmatch(without_dates(sheet)) and not re.fullmatch(r"\d{1,3}[#号]|#\d{1,3}", sheet)
-        return sheet if history and not plain else code_in(PurePath(self.place.file).stem)
+        return sheet if history and not plain else whole_code(PurePath(self.place.file).stem)
 
     def dates(self) -> list[Stamp]:
         named = date_in_name(tidy(self.place.sheet or ""))
@@ -135,6 +177,13 @@ class Titles:
 
     def implied_date(self) -> Stamp | None:
         return date_in_name(tidy(self.place.sheet or "")) or date_in_name(tidy(PurePath(self.place.file).stem))
+
+    def only_date(self, place: Place) -> Stamp:
+        """Of a table that has no date of its own."""
+        dates = self.dates() or list(filter(None, [self.implied_date()]))
+        if len(dates) != 1:
+            raise place.stray(several_dates(dates) if dates else no_date())
+        return dates[0]
 
     def units(self) -> list[Statement]:
         """The units stated, up to the title of a table of something else."""
@@ -152,18 +201,34 @@ class Titles:
         rows = (line.split(" | ") for line in self.lines)
         return next((row[1] for row in rows if len(row) > 1 and name_key(row[0].rstrip(":")) == name_key(label)), None)
 
-    def require_deflections(self, history: bool) -> None:
+    @property
+    def captions(self) -> list[str]:
+        """What may say what the table is of: the sheet's name, and the cells that are no label and no label's value."""
+        cells = (cell for line in self.lines if not _LABEL_AND_VALUE.match(line) for cell in line.split(" | ")[:1])
+        topics = [match[1] for line in self.lines if (match := _TOPIC.search(line))]
+        return [tidy(self.place.sheet or ""), *topics, *(re.split(r"\S*:", cell)[0] for cell in cells)]
+
+    def require_deflections(self, history: bool, headings: str) -> None:
         """Refuse a table that is titled as something else. A history has no heading to say that it is cumulative."""
-        titles = [part for line in self.lines for part in line.split(" | ") if ":" not in part]
-        text = " ".join([self.place.sheet or "", *titles]).lower()
-        other = None if _OWN_SUBJECT.search(text) else _OTHER_SUBJECT.search(text)
-        if history and not re.search(r"累[计积]|cumul|[报预]警|limit|alarm", text):
-            other = other or _CHANGES.search(text)
+        text = " ".join([self.place.sheet or "", *self.lines]).lower()
+        other = None
+        if DEFLECTION not in map(subject_of, [*self.captions, headings, *filter(None, _NAMES_A_TUBE.findall(text))]):
+            # Beside a heading that says "displacement", a caption with a number is a remark on the day's work.
+            captions = [c for c in self.captions if history or not re.search(r"\d", c)]
+            captions += [headings, tidy(PurePath(self.place.file).stem)] if history else []
+            named = (c for c in captions if subject_of(c) not in (None, DEFLECTION))
+            in_other_units = (c for c in captions if history and (unit := unit_in(c)) and unit.dimension != LENGTH)
+            other = next(named, None) or next(in_other_units, None)
+        if history and not other and not re.search(r"累[计积]|누적|cumul|[报预]警|limit|alarm", text):
+            words = " ".join(
+                part for part in [self.place.sheet or "", *" | ".join(self.lines).split(" | ")] if ":" not in part
+            )
+            other = (changes := _CHANGES.search(words.lower())) and changes[0]
         if other:
             raise self.place.stray(
                 phrase(
                     'its name or title says "{words}". If it does hold cumulative deflections, say so in the title, '
                     "or select it with readings.sheet (--sheet).",
-                    words=other[0],
+                    words=other[:40],
                 )
             )

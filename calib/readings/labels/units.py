@@ -21,7 +21,8 @@ _MENTION = re.compile(
     r"(?:(?<!in)|(?= ?(?:[,;.。、|)\]/]|and\b|for\b|$)))(?:(?<!米)|(?![\u4e00-\u9fff])|(?=[计为]))"
 )
 _CUE = re.compile(
-    r"(?:(?P<named>单位|\bunits?\b)(?:[ :=|(\[均为是]|采用|\b(?:of measure\w*|are|is|in)\b)*|\bin |[以为] ?|[(\[:] ?)$"
+    r"(?:(?P<named>单位|단위|\bunits?\b)(?:[ :=|(\[均为是]|采用|\b(?:of measure\w*|are|is|in)\b)*|"
+    r"\bin |[以为] ?|[(\[:] ?)$"
 )
 _JOINT = re.compile(r"[ ,;、/|()和及]+|,? and ")
 _FILLER = re.compile(r"(?:[ :(均的值量]|\b(?:are|is|all|given|shown|measured|expressed|reported|recorded|values?)\b)+$")
@@ -161,11 +162,12 @@ class Units:
         unit, depth = self._settle(False, headed), self.of_depth(depth_headed)
         if unit is None and depth in _IMPERIAL:
             raise self.place.error(
-                sentences(phrase("the depths are not metric, and the deflections have no unit."), _GIVE_UNIT)
+                sentences(phrase("the depths are not metric, and the deflections have no unit."), _GIVE_UNIT), "unit"
             )
         if unit in _IMPERIAL and depth is None and not self.settings.depth_unit:
             raise self.place.error(
-                sentences(phrase("the deflections are not metric, and the depths have no unit."), _GIVE_DEPTH_UNIT)
+                sentences(phrase("the deflections are not metric, and the depths have no unit."), _GIVE_DEPTH_UNIT),
+                "depth_unit",
             )
         return unit
 
@@ -176,7 +178,8 @@ class Units:
                 sentences(
                     phrase("the deflections have no unit, and {column} is not in mm.", column=quoted(heading)),
                     _GIVE_UNIT,
-                )
+                ),
+                "unit",
             )
 
     def _settle(self, of_depth: bool, headed: float | None) -> float | None:
@@ -190,6 +193,7 @@ class Units:
             raise self.place.error(
                 sentences(phrase("the depths have two units, in {sources}.", sources=sources), _GIVE_DEPTH_UNIT)
                 if of_depth
-                else sentences(phrase("the deflections have two units, in {sources}.", sources=sources), _GIVE_UNIT)
+                else sentences(phrase("the deflections have two units, in {sources}.", sources=sources), _GIVE_UNIT),
+                "depth_unit" if of_depth else "unit",
             )
         return unit

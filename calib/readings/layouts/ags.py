@@ -45,7 +45,8 @@ def read_ags(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]
                 "no MOND row has the type {wanted}. Its types are: {types}. Name one in readings.column (--column).",
                 wanted=wanted,
                 types=types,
-            )
+            ),
+            "column",
         )
     omissions = Omissions(sheet.place)
     entries = [
@@ -94,7 +95,7 @@ def _entry(
         unit = record.get("MOND_UNIT") or units.get("MOND_RDNG", "")
         if shown(unit).lower() not in METRES and settings.unit is None:
             raise sheet.place.at(index).error(
-                phrase("MOND_UNIT {value} is no length. Set readings.unit (--unit).", value=quoted(unit))
+                phrase("MOND_UNIT {value} is no length. Set readings.unit (--unit).", value=quoted(unit)), "unit"
             )
         scales.append(mm_per_unit(settings, METRES.get(shown(unit).lower())))
     depth_unit = METRES.get(shown(units.get("MONG_DIS", "")).lower())

@@ -1,8 +1,7 @@
 """Which rows of a column make one survey, and its hole, date and stage."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -15,8 +14,8 @@ from calib.readings.files.dates import Stamp, not_a_date, stamp_of
 from calib.readings.files.numbers import listed
 from calib.readings.labels.headings import Heading, Series
 from calib.readings.labels.survey_dates import survey_dates
-from calib.readings.labels.titles import Titles
-from calib.readings.labels.vocabulary import Role
+from calib.readings.labels.titles import Titles, no_date, several_dates
+from calib.readings.labels.vocabulary import Role, naming_rank
 from calib.readings.layouts.column_table import Rows, Table
 
 _T = TypeVar("_T")
@@ -34,13 +33,10 @@ def surveys_in(
     table: Table, number: int, series: Series, rows: Rows, values: Array, history: bool, alone: bool
 ) -> list[tuple[Key, list[int]]]:
     """The positions in `rows` of each survey. A depth that comes again starts another survey of that day."""
-    holes, stages = _keys(table, Role.HOLE, series, rows), _keys(table, Role.STAGE, series, rows)
+    holes = next((cells for cells in _keys(table, Role.HOLE, series, rows) if _are_holes(cells, rows)), None)
+    stages = next(_keys(table, Role.STAGE, series, rows), None)
     if series.value.stage:
         stages = [series.value.stage] * len(rows.indices)
-    if holes and 2 < len(set(holes)) == len(set(zip(holes, rows.depths.tolist(), strict=True))) == len(
-        set(rows.depths)
-    ):
-        holes = None  # they number the points down one tube
     dates = None if series.value.stamp else _date_column(table, series, rows, required=stages is None)
     hole = None if holes else _hole(table, number, series, history or bool(dates or stages))
     stamp = series.value.stamp or (None if dates or stages else _date(table, number, alone))
@@ -76,16 +72,24 @@ def surveys_in(
 def _own(table: Table, role: Role, series: Series) -> list[Heading]:
     """The columns of a role that go with a series."""
     # A probe's or a point's number may stand beside the hole's name.
-    headings = sorted(table.header.having(role), key=lambda h: not re.search("(?i)孔|hole", h.text))
+    headings = sorted(table.header.having(role), key=lambda h: naming_rank(h.text))
     depths = sorted(table.rows)
     if len(depths) > 1 and len(headings) == len(depths):
         return [headings[depths.index(series.depth.column)]]
     return headings
 
 
-def _keys(table: Table, role: Role, series: Series, rows: Rows) -> Row | None:
+def _keys(table: Table, role: Role, series: Series, rows: Rows) -> Iterator[Row]:
     columns = (_filled(table, heading, rows) for heading in _own(table, role, series))
-    return next((cells for cells in columns if any(cell != "" for cell in cells)), None)
+    return (cells for cells in columns if any(cell != "" for cell in cells))
+
+
+def _are_holes(names: Row, rows: Rows) -> bool:
+    """Not if each has one depth, as the points down a tube have; nor if they are fractions, as a property's values."""
+    distinct = set(names)
+    numbers_points = 2 < len(distinct) == len(set(zip(names, rows.depths.tolist(), strict=True)))
+    fractions = all(isinstance(name, float) and abs(name) < 1 for name in distinct)
+    return not (fractions or (numbers_points and len(set(rows.depths.tolist())) > 1))
 
 
 def _filled(table: Table, heading: Heading, rows: Rows) -> Row:
@@ -142,18 +146,8 @@ def _date(table: Table, number: int, alone: bool) -> Stamp:
         implied = table.titles.implied_date()
         dates = [implied] if implied else Titles.of(table.place, table.footer).dates() if alone else []
     if not dates:
-        raise table.place.error(
-            phrase(
-                "the survey has no date. Add a date or stage column, or a row such as Date: 2026-03-14 above the "
-                "table, or put the date in the name of the sheet or file."
-            )
-        )
-    complaint = phrase(
-        "the titles give the dates {dates}, and nothing says which is this table's. Label this survey's as Survey "
-        "date (本次监测日期), and no other, or add a column.",
-        dates=listed([date.text for date in dates]),
-    )
-    return _share(table, dates, number, complaint)
+        raise table.place.error(no_date())
+    return _share(table, dates, number, several_dates(dates))
 
 
 def _share(table: Table, labels: Sequence[_T], number: int, complaint: str) -> _T:

@@ -35,7 +35,6 @@ class Table:
     def __init__(
         self, sheet: Sheet, header: Header, series: list[Series], end: int, before: "Table | None", settings: Readings
     ) -> None:
-        sheet.require_plain_numbers()
         self.sheet, self.header, self.series, self.settings = sheet, header, series, settings
         self.place = sheet.place.at(header.first)
         self.omissions = Omissions(sheet.place)

@@ -23,6 +23,8 @@ from calib.readings.labels.vocabulary import SERIAL, Role, is_summary
 from calib.readings.layouts.column_surveys import surveys_in
 from calib.readings.layouts.column_table import Rows, Table
 
+LONGEST_STEP_MM = 50.0  # a lean of 6° over half a metre
+
 
 def read_columns(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
     """The surveys of every such table in the sheet, from the top down."""
@@ -54,11 +56,12 @@ def skipped(place: str) -> Note:
 
 def _table_entries(table: Table, notes: list[Note], alone: bool, sheet_units: list[Statement]) -> list[Entry]:
     units = Units(table.place, table.settings, table.units, sheet_units)
-    table.read_depths(units)
-    table.check_alignment()
     history = len(table.series) > 1 and all(one.value.stamp for one in table.series)
     if table.settings.sheet is None:
-        table.titles.require_deflections(history)
+        table.titles.require_deflections(history, f"{table.header.headings[0].text} {table.series[0].value.text}")
+    table.sheet.require_plain_numbers()
+    table.read_depths(units)
+    table.check_alignment()
     entries = [entry for n, one in enumerate(table.series) for entry in _entries(table, n, one, units, history, alone)]
     if not any(np.isfinite(entry.values).any() for entry in entries) and alone:
         raise table.place.stray(
@@ -108,7 +111,8 @@ def _entries(table: Table, number: int, series: Series, units: Units, history: b
             changes = None if change is None else change[order]
             entry = Entry(place, hole, stamp, stage, rows.depths[order], values[order], known, changes)
         else:
-            half, probe = (values[order] - reverse[order]) / 2, _probe(table, series, values[order] + reverse[order])
+            half = (values[order] - reverse[order]) / 2
+            probe = _probe(table, series, half, values[order] + reverse[order])
             entry = Entry(place, hole, stamp, stage, rows.depths[order], half, probe=probe)
         serial = next(filter(None, (serials[p] for p in positions)), None) if serials else titled_serial
         yield replace(entry, serial=serial, faults=table.sheet.faults(cells[position] for position in positions))
@@ -173,16 +177,24 @@ def _numbers(
     return readings_of(cells, rows.indices, scale, omissions or table.omissions)
 
 
-def _probe(table: Table, series: Series, checksum: Array) -> Probe:
-    """The faces' headings, or RST's labels, say whether the readings are lengths already."""
+def _probe(table: Table, series: Series, half: Array, checksum: Array) -> Probe:
+    """The faces' headings, RST's labels or the setting say whether the readings are lengths already."""
     units = {heading.unit for heading in (series.value, series.reverse) if heading and heading.unit}
     if len(units) > 1:
         raise table.place.error(phrase("its two faces are headed with different units. Convert them to one."))
     unit = next(iter(units), None) or METRES.get(table.label_above("Reading Units"))
+    constant = table.titles.constant()
+    # A probe counts in whole numbers, and `unit` may have been set for the deflections in other files.
+    counts, small = (
+        bool((np.nan_to_num([checksum, 2 * half]).round(6) % 1 == 0).all()),
+        not (np.abs(half) > LONGEST_STEP_MM).any(),
+    )
+    if not (unit or constant) and table.settings.unit and (small or not (counts or table.settings.constant)):
+        unit = METRES[table.settings.unit]
     interval = cell_of(table.label_above("Interval"))
     depth_unit = METRES.get(table.settings.depth_unit or table.label_above("Depth Units"), 1.0)
     interval_m = interval * depth_unit if type(interval) is float else None
-    return Probe(checksum, table.titles.constant(), unit and 1000 * unit, interval_m)
+    return Probe(checksum, constant, unit and 1000 * unit, interval_m, small)
 
 
 def _check_not_swapped(table: Table, series: Series, depths: Array, values: Array) -> None:

@@ -1,16 +1,15 @@
 """Durham Geo's Digitilt .dux and DigiPro2 export, which hold the same records. Known from sample files."""
 
 import re
-from collections.abc import Iterator
 from itertools import pairwise
 
 from calib.case.measurements import Readings
-from calib.phrases import listed, phrase
+from calib.phrases import phrase
 from calib.readings.files.cells import Cell, Row, shown
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import Entry, Note, Place
 from calib.readings.files.sheets import Sheet
-from calib.readings.layouts.makers import ProbeSurvey, steps_in
+from calib.readings.layouts.makers import ProbeSurvey, steps_in, unapplied
 
 _RECORD = re.compile(r"(installation|survey) v\d+", re.IGNORECASE)
 _INSTALLATION_FIELDS = 16
@@ -42,7 +41,8 @@ def read_digitilt(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[E
         entries.append(survey.entry(steps, not isinstance(row[3], float) or len(steps) >= row[3], settings, notes))
         stated = {"Depth Offset": (offset, 0), "Orientation Correction": (orientation, 0)}
         stated |= {name: (cell, usual) for (name, usual), cell in zip(_CORRECTIONS.items(), corrections, strict=True)}
-        notes += [Note(text, entries[-1].hole) for text in _unapplied(sheet.place, stated)]
+        stated = {name: pair for name, pair in stated.items() if not name.endswith(" B")}
+        notes += [Note(text, entries[-1].hole) for text in unapplied(sheet.place, stated)]
     if not entries:
         raise sheet.place.stray(phrase("it has no Survey record. Export the file again."))
     return entries
@@ -66,15 +66,3 @@ def _probe_fields(row: Row, place: Place) -> tuple[Cell, Cell, Row]:
         if all(isinstance(cell, float) for cell in fields) and abs(corrections[0]) < 1000:  # type: ignore[arg-type]
             return ",".join(map(shown, row[4:start])), constant, corrections
     raise place.error(phrase("the Survey record lacks the probe's constant. Export the file again."))
-
-
-def _unapplied(place: Place, stated: dict[str, tuple[Cell, int]]) -> Iterator[str]:
-    changed = [
-        f"{name} = {shown(cell)}"
-        for name, (cell, usual) in stated.items()
-        if cell not in (usual, "") and name not in ("Rotation B", "Bias B", "Sensitivity B")
-    ]
-    if changed:
-        yield phrase(
-            "{place} states corrections that were not applied: {what}.", place=place.text, what=listed(changed)
-        )

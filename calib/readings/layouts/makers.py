@@ -1,12 +1,12 @@
 """What the probe makers' formats share: one survey of two faces, each in K·sin(tilt)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import listed, phrase
 from calib.readings.files.cells import METRES, Cell, quoted, shown
 from calib.readings.files.dates import Stamp
 from calib.readings.files.entries import CUT_SHORT, Entry, Note, Place, Probe
@@ -41,7 +41,8 @@ class ProbeSurvey:
                 phrase(
                     "the depths' unit {unit} is not known. Set readings.depth_unit (--depth-unit).",
                     unit=quoted(self.depth_unit),
-                )
+                ),
+                "depth_unit",
             )
         depths = depths_of([step[1] for step in steps], settings, unit, place)
         if len(set(depths.tolist())) < len(depths):
@@ -73,3 +74,11 @@ def steps_in(rows: Sequence[Sequence[Cell]], span: range) -> list[Step]:
     if len(found) > 1 and len(found[-1][2]) < min(len(found[-2][2]), 4):
         found.pop()
     return [(index, depth, *[*row, "", ""][1:3]) for index, depth, row in found]  # type: ignore[misc]
+
+
+def unapplied(place: Place, stated: dict[str, tuple[Cell, int]]) -> Iterator[str]:
+    """Each correction has its value, and the value that would change nothing."""
+    if changed := [f"{name} = {shown(cell)}" for name, (cell, usual) in stated.items() if cell not in (usual, "")]:
+        yield phrase(
+            "{place} states corrections that were not applied: {what}.", place=place.text, what=listed(changed)
+        )

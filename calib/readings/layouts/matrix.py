@@ -17,11 +17,24 @@ from calib.readings.files.sheets import Sheet
 from calib.readings.labels.survey_dates import names_other_date
 from calib.readings.labels.titles import Titles
 from calib.readings.labels.units import Statement, Units, column_statements, heads_units, name_statements
-from calib.readings.labels.vocabulary import SERIAL, Role, corner_parts, heads_carried, is_summary, role_of, unit_of
+from calib.readings.labels.vocabulary import (
+    SERIAL,
+    Role,
+    corner_parts,
+    heads_carried,
+    is_summary,
+    part_of,
+    role_of,
+    unit_of,
+)
 
 _FEWEST_DEPTHS = 3
 _MOST_TITLE_ROWS = 60
-_LABELLED_DEPTH = re.compile(r"(?:深度|depth|z)[ _=:]*(-?[\d.]+ ?[a-z米]*)", re.IGNORECASE)
+_LABELLED_DEPTH = re.compile(r"(?:(?:深度|심도|depth|z)[ _=:]*)(-?[\d.]+ ?[a-z米]*)", re.IGNORECASE)
+# A database's column cannot have a point in its name.
+_SPELT_DEPTH = re.compile(
+    r"(?:(?:深度|depth|[zdf])?[ _]?)(\d+)(?:(?:dot|point|pt?|d|_|点)(\d{1,3}))? ?(m?)", re.IGNORECASE
+)
 
 
 def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
@@ -40,7 +53,8 @@ def read_matrix(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Ent
     for header, end in pairwise([*headers, len(sheet.rows)]):
         titles = Titles.of(sheet.place, sheet.rows[max(start, header - _MOST_TITLE_ROWS) : header])
         if settings.sheet is None:
-            titles.require_deflections(history=True)
+            words = " ".join(cell for cell in sheet.rows[header][: key + 2] if isinstance(cell, str))
+            titles.require_deflections(True, words)
         sheet.require_plain_numbers()
         span = range(header, end)
         units = Units(sheet.place.at(header), settings, titles.units() + _units_within(sheet, span), sheet_units)
@@ -108,9 +122,20 @@ def _depth(cell: Cell) -> Cell:
     return cell_of(match[1]) if match else cell
 
 
+def _depths(row: Row) -> Row:
+    """D1 and D2 may be points' names, so spelt numbers count only if one of them has a fraction."""
+    spelt: dict[Cell, re.Match[str]] = {
+        cell: match for cell in row if isinstance(cell, str) and (match := _SPELT_DEPTH.fullmatch(cell))
+    }
+    fractions = {float(f"0.{match[2]}") for match in spelt.values() if match[2]} - {0.0}
+    if not fractions or not fractions <= {0.25, 0.5, 0.75}:
+        return [_depth(cell) for cell in row]
+    return [cell_of("{}.{} {}".format(*spelt[c].groups(""))) if c in spelt else _depth(c) for c in row]
+
+
 def _depth_columns(row: Row, labelled: bool = True) -> list[int]:
     """The columns of a row of depths, less any whose depth is out of sequence; none if it is no such row."""
-    numbers = {column: depth for column, depth in enumerate(map(_depth, row)) if isinstance(depth, float)}
+    numbers = {column: depth for column, depth in enumerate(_depths(row)) if isinstance(depth, float)}
     columns = list(numbers)
     run = [columns[position] for position in longest_run(list(numbers.values()))]
     if len(run) < max(_FEWEST_DEPTHS, 0.5 * len(numbers)):
@@ -118,6 +143,13 @@ def _depth_columns(row: Row, labelled: bool = True) -> list[int]:
     # Without a label, only even spacing tells depths from a cantilever's deflections.
     steps = Counter(round(numbers[b] - numbers[a], 4) for a, b in pairwise(run))
     return run if labelled or max(steps.values()) >= 0.7 * (len(numbers) - 1) else []
+
+
+def _rises(row: Row) -> bool:
+    numbers = [cell for cell in _depths(row) if isinstance(cell, float)]
+    return len(longest_run(numbers)) == len(numbers) and not re.search(
+        r"\d", "".join(c for c in row[:1] if isinstance(c, str))
+    )
 
 
 def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
@@ -128,18 +160,24 @@ def _header_rows(sheet: Sheet, key: int, by_stage: bool) -> list[int]:
         row = sheet.rows[index]
         if by_stage or not stamp_of(cell):
             roles = {role_of(part) for c in row if type(c) is str for part in corner_parts(c)}
+            if Role.DEPTH not in roles and Role.DISTANCE in (
+                part_of(p) for c in row[: key + 2] for p in corner_parts(c)
+            ):
+                return []  # Its numbers place settlement points.
             headed = roles & {Role.DEPTH, Role.DATE, Role.STAGE}
-            if (headed or not (headers or by_stage)) and _depth_columns(row, labelled=Role.DEPTH in roles):
+            # Sensors in place are seldom evenly spaced. Beside the dates' own heading, rising numbers are their depths.
+            labelled = Role.DEPTH in roles or (role_of(cell) in (Role.DATE, Role.STAGE) and _rises(row))
+            if (headed or not (headers or by_stage)) and _depth_columns(row, labelled):
                 candidates[index] = roles
                 continue
         if candidates and (cell != "" if by_stage else stamp_of(cell)):
-            labelled = [i for i, roles in candidates.items() if Role.DEPTH in roles]
+            named = [i for i, roles in candidates.items() if Role.DEPTH in roles]
             points = (
                 {Role.LEVEL}
                 if len(candidates) == 1 and Role.DATE in next(iter(candidates.values()))
                 else {Role.LEVEL, Role.HOLE}
             )
-            chosen = labelled or [i for i, roles in candidates.items() if not roles & points]
+            chosen = named or [i for i, roles in candidates.items() if not roles & points]
             if len(chosen) != 1:
                 raise sheet.place.at(min(candidates)).stray(
                     phrase(
@@ -158,10 +196,10 @@ def _table(
     columns = [column for column in _depth_columns(header) if column != key]
     labels = {column: cell for column, cell in enumerate(header) if isinstance(cell, str) and cell}
     headed = {role_of(part): unit_of(part) for cell in reversed(header) for part in corner_parts(cell)}
-    typed = METRES["m"] if isinstance(_depth(header[columns[0]]), Length) else None
+    typed = METRES["m"] if isinstance((numbers := _depths(header))[columns[0]], Length) else None
     depth_unit = units.of_depth(headed.get(Role.DEPTH))
     stated = units.of_deflection(headed.get(Role.CUMULATIVE) or headed.get(Role.MOVEMENT), depth_unit or typed)
-    depths = depths_of([_depth(header[c]) for c in columns], settings, depth_unit, sheet.place.at(span[0]))
+    depths = depths_of([numbers[c] for c in columns], settings, depth_unit, sheet.place.at(span[0]))
     columns, depths = [columns[position] for position in np.argsort(depths)], np.sort(depths)
     hole_column = next((c for c, cell in labels.items() if role_of(cell) is Role.HOLE and c != key), None)
     serials = [column for column, cell in labels.items() if re.search(SERIAL, cell, re.IGNORECASE)]
@@ -179,16 +217,16 @@ def _table(
         if kinds and kinds[index] is not Role.CUMULATIVE:
             continue
         cells = [row[column] if column < len(row) else "" for column in columns]
-        numbers = any(isinstance(cell, float) for cell in cells)
+        filled = any(isinstance(cell, float) for cell in cells)
         stamp = None if by_stage else stamp_of(when)
-        if numbers and (label := next((c for c in row[: min(columns)] if type(c) is str and heads_carried(c)), None)):
+        if filled and (label := next((c for c in row[: min(columns)] if type(c) is str and heads_carried(c)), None)):
             carried = readings_of(cells, [index] * len(cells), scale, omissions)
             notes.append(
                 Note(phrase("{place}: {column} was added.", place=sheet.place.file, column=quoted(label)), hole)
             )
             continue
-        if not (stamp or (by_stage and when != "" and numbers and not is_summary(when))):
-            if numbers and not any(map(is_summary, row)):
+        if not (stamp or (by_stage and when != "" and filled and not is_summary(when))):
+            if filled and not any(map(is_summary, row)):
                 omissions.row(index, when)
             continue
         if hole_column is not None:

@@ -1,275 +1,335 @@
-"""Tables of strut gauges or settlement points: one reading a row, or dates against the points, either way round."""
+"""Tables of gauges or points, however they are laid out.
 
-import datetime
+Each number has the labels of its column and of its row. They give it a name, a date, and a meaning. Of the meanings
+that a gauge has, the one that best says "the force" or "the total movement" is read.
+"""
+
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
 from pathlib import PurePath
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from calib.case.measurements import Readings
 from calib.phrases import phrase, sentences
-from calib.readings.files.cells import Cell, Length, Row, column_letter, is_gap, name_key, quoted, shown
-from calib.readings.files.dates import ORDERS, Stamp, date_complaint, stamp_of
-from calib.readings.files.entries import Note, Place
+from calib.readings.files.cells import Cell, Length, column_letter, is_gap, name_key, quoted, shown, tidy
+from calib.readings.files.dates import Stamp, not_a_date, stamp_of, without_dates
+from calib.readings.files.entries import Entry, Gauge, Note, NotReadingsError, Place
 from calib.readings.files.numbers import Omissions, listed, readings_of
-from calib.readings.files.sheets import Sheet, sheets_of
-from calib.readings.labels.point_words import CUMULATIVE, SETTLEMENT, Quantity, is_of_other_things, metres_in
-from calib.readings.labels.survey_dates import survey_dates
-from calib.readings.labels.vocabulary import is_summary
+from calib.readings.files.sheets import Sheet
+from calib.readings.labels.headings import stage_in
+from calib.readings.labels.point_words import TYPED, Captions, Meaning, metres_in, point_name
+from calib.readings.labels.quantities import FORCE, LENGTH, SETTLEMENT, Unit, unit_in
+from calib.readings.labels.titles import Titles
+from calib.readings.labels.vocabulary import Role, is_summary, part_of, same_heading
+from calib.readings.layouts.point_tables import NAMES, TIMES, PointTable, When, is_number, point_tables
 
-_HEADING_ROWS, _MOST_COLUMNS = 40, 100  # that are searched for dates
-
-
-_TYPED = re.compile(r"([+-]?\d+(?: \d{3})*(?:\.\d+)?) ?(kn(?:/m)?|) ?[*★☆!▲△#]*", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class PointReading:
-    """`heading` is its column's, and `title` the text above the table: either may give a unit or a sign."""
-
-    place: Place
-    point: str
-    value: float
-    heading: str
-    title: str
-    stamp: Stamp | None = None
-    stage: str | None = None
-    support: str | None = None
-    distance_m: float | None = None
-    spacing_m: float | None = None
-    time: datetime.datetime | None = None
+_NO_DEPTH = np.zeros(1)
 
 
 def read_points(
-    name: str, content: bytes, quantity: Quantity, stages: Sequence[str], settings: Readings, notes: list[Note]
-) -> list[PointReading]:
-    """Of a workbook with several sheets, those that name the quantity are read."""
-    parsing = Readings(decimal=settings.decimal)
-    sheets, known = list(sheets_of(name, content, parsing, notes)), {name_key(stage): stage for stage in stages}
-    sheets = [sheet for sheet in sheets if sheet.markup or any(cell != "" for row in sheet.rows for cell in row)]
-    found = []
-    for sheet in sheets:
-        sheet.require_rows()
-        words = " ".join([sheet.place.sheet or "", _text(sheet.rows[:_HEADING_ROWS])])
-        if len(sheets) > 1 and not quantity.names.search(words):
+    sheet: Sheet, settings: Readings, notes: list[Note], stages: Sequence[str], assumed: str | None
+) -> list[Entry]:
+    """`stages` are the case's, and `assumed` is the kind of a table that does not say what it holds."""
+    sheet.require_rows()
+    known = {name_key(stage): stage for stage in stages}
+
+    def when(cell: Cell) -> Stamp | str | None:
+        named = known.get(name_key(cell)) if known and type(cell) is str and cell else None
+        return named or stamp_of(cell) or stage_in(cell)
+
+    entries: list[Entry] = []
+    refusals: list[NotReadingsError] = []
+    start, before = 0, None
+    for table, following in pairwise([*point_tables(sheet, when), None]):
+        assert table is not None
+        titles = Titles.of(sheet.place, sheet.rows[max(start, table.first - 60) : table.first])
+        footer = Titles.of(sheet.place, [] if following else sheet.rows[table.rows[-1] + 1 :][:60])
+        captions = Captions.of(titles, [table.text(0), *footer.lines], before, assumed)
+        try:
+            found = _Reader(sheet, table, titles, captions, when, settings).entries(notes)
+        except NotReadingsError as refusal:
+            refusals.append(refusal)
             continue
-        # What the sheet is of is said in its name, and in the lines that name the quantity.
-        lone = [_text([row]) for row in sheet.rows[:_HEADING_ROWS] if sum(cell != "" for cell in row) == 1]
-        title = " ".join(text for text in (sheet.place.sheet or "", *lone) if quantity.names.search(text))
-        if quantity.changes.search(title) and not (quantity is SETTLEMENT and CUMULATIVE.search(words)):
-            notes.append(Note(phrase("Skipped {place}: it holds changes, not totals.", place=sheet.place.text)))
-        elif quantity is SETTLEMENT and is_of_other_things(title) and not settings.points:
-            notes.append(Note(phrase("Skipped {place}: it is not of the ground's surface.", place=sheet.place.text)))
-        else:
-            table = _Table(sheet, quantity, known)
-            found += table.readings()
-            notes += [*table.omissions.notes(None), *sheet.error_notes()]
-    if not found:
-        complaint = phrase(
-            "no table of readings was found. Head its columns {headings}, or put dates (with their year) or stages "
-            "against the points. In a workbook, name the quantity in the sheet's name or title.",
-            headings=quantity.example,
-        )
-        raise Place(name).error(sentences(complaint, *(note.text for note in notes)))
-    return _dated(found, settings)
+        if found:
+            entries += found
+            start, before = table.rows[-1] + 1, captions
+    if refusals and not entries:
+        raise refusals[0]
+    notes += [refusal.note() for refusal in refusals]
+    return entries
 
 
-class _Table:
-    def __init__(self, sheet: Sheet, quantity: Quantity, stages: Mapping[str, str]) -> None:
-        self._quantity, self._role, self._stages = quantity, quantity.role, stages
-        self._sheet = replace(sheet, rows=self._flattened(sheet.rows))
-        self.omissions = Omissions(sheet.place)
+class _Column(NamedTuple):
+    number: int
+    name: str
+    when: Stamp | str | None
+    words: tuple[str, ...]
 
-    def _flattened(self, rows: list[Row]) -> list[Row]:
-        """A heading or a date that is merged over "change" and "total" goes to the total. The rest is cleared."""
-        for index, row in enumerate(rows[1:_HEADING_ROWS], 1):
-            others = {column for column, cell in enumerate(row) if self._role(cell) == "other"}
-            values = [column for column, cell in enumerate(row) if self._quantity.heads_values(cell)]
-            if totals := [column for column in values if CUMULATIVE.search(shown(row[column]))]:
-                others, values = others | set(values) - set(totals), totals
-            upper = rows[index - 1] + [""] * len(row)
-            is_words = all(isinstance(cell, str) for cell in row) and set(map(self._role, row)) <= {None, "other"}
-            if not (is_words and others and values):
-                continue
-            rows = [["" if n >= index - 1 and c in others else x for c, x in enumerate(r)] for n, r in enumerate(rows)]
-            rows[index - 1] += [""] * len(row)
-            for column in values:
-                merged = next((cell for cell in upper[column::-1] if cell != ""), "")
-                rows[index - 1][column] = merged if any(self._when(merged)) else f"{shown(merged)} {row[column]}"
-            # The lower headings may hold the unit, so they go above, as a title.
-            rows[index - 1 : index + 1] = [[_text([[row[column] for column in values]])], rows[index - 1]]
-            break
-        return rows
 
-    def readings(self) -> list[PointReading]:
-        rows = self._sheet.rows
-        for index, row in enumerate(rows[:_HEADING_ROWS]):
-            roles = set(map(self._role, row))
-            if any(map(self._quantity.heads_values, row)) and roles & {"point", "support", "distance"}:
-                lines = [" ".join(map(shown, line)) for line in rows[:index]]
-                days = survey_dates(lines) or survey_dates([self._sheet.place.sheet or ""])
-                if roles & {"date", "stage"} or (len(days) == 1 and not any(any(self._when(cell)) for cell in row)):
-                    self._sheet.require_plain_numbers()
-                    return list(self._long(index, None if roles & {"date", "stage"} else days[0]))
-        turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
-        (down, column), (across, row_index) = self._timed(rows, _MOST_COLUMNS), self._timed(turned, _HEADING_ROWS)
-        if not (down or across):
+class _Cell(NamedTuple):
+    row: int
+    column: _Column
+    value: Cell
+
+
+class _Reader:
+    def __init__(
+        self, sheet: Sheet, table: PointTable, titles: Titles, captions: Captions, when: When, settings: Readings
+    ) -> None:
+        self._sheet, self._table, self._titles, self._captions = sheet, table, titles, captions
+        self._when, self._settings = when, settings
+        self._place, self._omissions = sheet.place.at(table.first), Omissions(sheet.place)
+        self._named_rows = table.has(NAMES)
+        # A merged cell stands for the rows below it. With one row for each day, an empty date is no merged one.
+        merged = self._named_rows or bool(table.labels)
+        self._keys = {
+            column: self._down(column, merged and role is not Role.DISTANCE)
+            for role, columns in (*table.keys.items(), (None, table.labels))
+            for column in columns
+        }
+
+    def entries(self, notes: list[Note]) -> list[Entry]:
+        table = self._table
+        if not self._named_rows and any(
+            part_of(cell) is Role.DEPTH for parts in table.parts.values() for cell in parts
+        ):
+            return []  # It is a tube's.
+        columns = self._columns()
+        if not (table.has(TIMES) or self._named_rows or any(column.when for column in columns)):
             return []
-        self._sheet.require_plain_numbers()
-        if len(down) >= len(across):
-            return list(self._wide(rows, down, column, _text(rows[: down[0]]), turned=False))
-        return list(self._wide(turned, across, row_index, _text(rows[: row_index + 1]), turned=True))
-
-    def _when(self, cell: Cell) -> tuple[Stamp | None, str | None]:
-        stage = self._stages.get(name_key(shown(cell)))
-        return None if stage else stamp_of(cell), stage
-
-    def _timed(self, rows: list[Row], columns: int) -> tuple[list[int], int]:
-        """The rows that have numbers and a date or a stage, in the column that has most; dates go first."""
-        numbered = [i for i, row in enumerate(rows) if any(isinstance(c, float) and not stamp_of(c) for c in row)]
-        found = [(0, False, 0, list[int]())]
-        for column in range(min(columns, max(map(len, rows), default=0))):
-            whens = {index: self._when(rows[index][column]) for index in numbered if column < len(rows[index])}
-            timed = [index for index, when in whens.items() if any(when)]
-            found.append((len(timed), any(stamp for stamp, _ in whens.values()), -column, timed))
-        *_, column, timed = max(found)
-        return timed, -column
-
-    def _long(self, first: int, day: Stamp | None) -> Iterator[PointReading]:
-        """`day` is that of a daily report, which has it above the table."""
-        sheet = self._sheet
-        headings, title = sheet.rows[first], _text(sheet.rows[:first])
-        roles = {role: column for column, cell in reversed(list(enumerate(headings))) if (role := self._role(cell))}
-        values = [c for c, cell in enumerate(headings) if self._quantity.heads_values(cell)]
-        values = [c for c in values if CUMULATIVE.search(shown(headings[c]))] or values
-        if len(values) > 1:
-            texts = listed([quoted(headings[column]) for column in values])
-            raise sheet.place.at(first).error(phrase("{columns} could each be the reading. Keep one.", columns=texts))
-        above: dict[str, Cell] = {}
-        for index in range(first + 1, len(sheet.rows)):
-            row, place = sheet.rows[index], sheet.place.at(index)
-            value = sheet.column(values[0], [index])[0]
-            if is_gap(value) or value == headings[values[0]] or any(is_summary(cell, whole=True) for cell in row[:2]):
-                continue
-            # A merged cell stands for the rows below it.
-            above |= {role: cell for role, c in roles.items() if (cell := sheet.column(c, [index])[0]) != ""}
-            stamp, stage = day or stamp_of(above.get("date", "")), self._when(above.get("stage", ""))[1]
-            if not (stamp or stage):
-                if isinstance(value, float):
-                    raise place.error(self._neither(above.get("stage", above.get("date", ""))))
-                continue
-            lengths: dict[str, Any] = {
-                f"{role}_m": _metres(above[role], shown(headings[roles[role]]), place)
-                for role in ("distance", "spacing")
-                if role in above
-            }
-            point = shown(above.get("point", above.get("support", above.get("distance", ""))))
-            support = shown(above["support"]) if "support" in above else None
-            reading = PointReading(place, point, 0.0, shown(headings[values[0]]), title, stamp, stage, support)
-            yield from self._valued(replace(reading, **lengths), value, index)
-
-    def _wide(self, rows: list[Row], timed: list[int], when: int, title: str, turned: bool) -> Iterator[PointReading]:
-        """`rows` have a date or a stage each, in the column `when`, and the other columns a point each."""
-        width, sheet = max(map(len, rows)), self._sheet
-        rows = [row + [""] * (width - len(row)) for row in rows]
-        labelled = {next(filter(None, map(self._role, row[when::-1])), None): row for row in rows[: timed[0]]}
-        lengths = {role: labelled[role] for role in ("distance", "spacing") if role in labelled}
-        for index in sorted(set(range(timed[0], len(rows))) - set(timed)):
-            if not is_summary(key := rows[index][when]) and any(isinstance(cell, float) for cell in rows[index]):
-                if turned and key == "" and index - 1 in timed:
-                    raise sheet.place.at(when).error(
-                        phrase(
-                            "column {column} has numbers but no date. If the date beside it is merged over several "
-                            "columns, keep only that of the totals.",
-                            column=column_letter(index),
-                        )
-                    )
-                self.omissions.row(when if turned else index, key)
-        columns = [
-            column
-            for column in range(when + 1 if turned else 0, width)
-            if column != when and any(isinstance(rows[index][column], float) for index in timed)
+        # A unit may be given over only one of several gauges.
+        if len(units := {unit_in(word) for column in columns for word in column.words} - {None}) == 1 and all(
+            c.name for c in columns
+        ):
+            self._captions = replace(self._captions, shared=units.pop())
+        points: dict[tuple[str, str], dict[tuple[str, ...], list[_Cell]]] = defaultdict(lambda: defaultdict(list))
+        for column in columns:
+            for row, value in zip(self._table.rows, self._sheet.column(column.number, self._table.rows), strict=True):
+                if not is_gap(value) and not is_summary(name := self._name(row, column), whole=True):
+                    words = (*column.words, *(shown(self._keys[label][row]) for label in self._table.labels))
+                    points[name, shown(self._key(Role.SUPPORT, row, column))][words].append(_Cell(row, column, value))
+        meanings = {words: self._captions.meaning(words) for own in points.values() for words in own}
+        entries = [
+            entry
+            for (name, support), own in points.items()
+            for meaning, cells in self._chosen([(meanings[words], cells) for words, cells in own.items()])
+            for entry in self._readings(name, support, meaning, cells)
         ]
-        heads = [row for row in rows[: timed[0]] if row not in lengths.values() and self._role(row[when]) != "other"]
-        heads = [row for row in heads if any(row[column] != "" for column in columns)][-2:]
-        for column, (point, heading) in self._headings(heads, columns).items():
-            known: dict[str, Any] = {
-                f"{role}_m": _metres(row[column], _text([row[: when + 1]]), sheet.place)
-                for role, row in lengths.items()
-                if not is_gap(row[column])
-            }
-            known.setdefault("distance_m", metres_in(heading))
-            for index in timed:
-                number, (stamp, stage) = column if turned else index, self._when(rows[index][when])
-                reading = PointReading(sheet.place.at(number), point, 0.0, heading, title, stamp, stage)
-                yield from self._valued(replace(reading, **known), rows[index][column], number)
+        if not entries and (faults := [meaning.fault for meaning in meanings.values() if meaning.fault]):
+            raise self._place.stray(faults[0])
+        if entries:
+            self._sheet.require_plain_numbers()
+            notes += self._omissions.notes(None)
+        return entries
 
-    def _headings(self, heads: list[Row], columns: list[int]) -> dict[int, tuple[str, str]]:
-        """The point's name and the whole heading of each column of readings. An upper heading may be merged."""
-        found: dict[int, tuple[str, str]] = {}
-        place = self._sheet.place
-        for column in columns if heads else ():
-            lower = shown(heads[-1][column])
-            upper = next((shown(cell) for cell in heads[0][column::-1] if cell != ""), "") if len(heads) > 1 else ""
-            if (lower or upper) and self._role(lower or upper) not in ("other", "date", "stage"):
-                name = (
-                    self._quantity.point_name(lower)
-                    or self._quantity.point_name(upper)
-                    or place.sheet
-                    or PurePath(place.file).stem
-                )
-                repeats = sum(other == name or other.startswith(f"{name}-") for other, _ in found.values())
-                if not is_summary(name, whole=True):
-                    found[column] = f"{name}-{repeats + 1}" if repeats else name, f"{upper} {lower}".strip()
+    def _down(self, column: int, merged: bool) -> dict[int, Cell]:
+        cells: dict[int, Cell] = {}
+        last: Cell = ""
+        for row, cell in zip(self._table.rows, self._sheet.column(column, self._table.rows), strict=True):
+            cells[row] = last = last if merged and cell == "" else cell
+        return cells
+
+    def _key(self, role: Role, row: int, column: _Column) -> Cell:
+        key = self._table.key(role, column.number)
+        return "" if key is None else self._keys[key][row]
+
+    def _columns(self) -> list[_Column]:
+        """Those that may hold readings, each with its own name and date if its heading has them."""
+        table, found = self._table, []
+        for number in range(max(len(self._sheet.rows[row]) for row in table.rows)):
+            if number in self._keys or not any(map(is_number, self._sheet.column(number, table.rows))):
+                continue
+            parts = table.parts.get(number, [])
+            when = next(filter(None, map(self._when, reversed(parts))), None)
+            words = [
+                without_dates(shown(part)).strip() for part in parts if isinstance(part, str) or not self._when(part)
+            ]
+            words = [word for word in words if word and not self._when(word)]
+            if not parts:
+                self._omissions.columns += [column_letter(number)] * (number > 0)
+            elif (
+                len(parts) > 1
+                or when
+                or self._named_rows
+                or not is_summary(point_name(words[0]) or words[0], whole=True)
+            ):
+                found.append(_Column(number, "", when, tuple(words)))
+        if (wanted := self._settings.column) is not None:
+            found = [c for c in found if any(same_heading(w, wanted) for w in (*c.words, " ".join(c.words)))] or [
+                c for c in found if column_letter(c.number) == wanted.upper()
+            ]
+            if not found:
+                raise self._place.stray(phrase('no column is "{column}".', column=wanted), "column")
+        if any(column.when for column in found):
+            self._omissions.columns += [
+                column_letter(c.number) for c in found if not c.when and self._captions.meaning(c.words).rank
+            ]
+            return [column for column in found if column.when]
+        return self._named(found)
+
+    def _named(self, columns: list[_Column]) -> list[_Column]:
+        """Beside a column that is plainly the reading, other words name a point only with a number and a unit."""
+        names = {c: [name for word in c.words if (name := point_name(word))] for c in columns}
+        if self._named_rows or self._titles.holes():
+            names = {
+                column: own if re.search(r"\d|^[左右上下]$", "".join(own[-1:])) else [] for column, own in names.items()
+            }
+        if any(not names[c] and self._captions.meaning(c.words).rank for c in columns):
+            points = {c for c in columns if any(map(unit_in, c.words)) and re.search(r"\d", "".join(names[c]))}
+            columns = [c for c in columns if not names[c] or (c in points and not self._named_rows)]
+        uppers = defaultdict(set)
+        for column in columns:
+            uppers[tuple(names[column][-1:])].add(tuple(names[column][:-1]))
+        found, seen = [], Counter[object]()
+        for column in columns:
+            # A lower name that several upper ones share, as "left" or "1#", needs them.
+            name = "-".join(names[column] if len(uppers[tuple(names[column][-1:])]) > 1 else names[column][-1:])
+            # Columns with one heading are as many gauges, unless the table is folded.
+            seen[twins := (column.words, self._table.key(Role.DATE, column.number))] += not self._named_rows
+            found.append(
+                column._replace(name=f"{name or self._title_name()}-{seen[twins]}" if seen[twins] > 1 else name)
+            )
         return found
 
-    def _valued(self, reading: PointReading, cell: Cell, index: int) -> Iterator[PointReading]:
-        if isinstance(cell, Length) and self._quantity is not SETTLEMENT:
-            raise reading.place.error(
-                phrase("{value} is a length, and not a force. Check that this is the right file.", value=quoted(cell))
-            )
-        if isinstance(cell, Length):
-            cell, reading = 1000.0 * cell, replace(reading, heading=f"(mm) {reading.heading}")
-        elif isinstance(cell, str) and (typed := _TYPED.fullmatch(cell)):
-            cell, reading = float(typed[1].replace(" ", "")), replace(reading, heading=f"{typed[2]} {reading.heading}")
-        if np.isfinite(value := readings_of([cell], [index], None, self.omissions)[0]):
-            yield replace(reading, value=float(value))
+    def _title_name(self) -> str:
+        place = self._sheet.place
+        labelled = self._settings.hole or next(iter(self._titles.holes()), None)
+        return labelled or tidy(place.sheet or PurePath(place.file).stem)
 
-    def _neither(self, cell: Cell) -> str:
-        return phrase(
-            "{value} is neither a date nor one of the case's stages: {stages}.",
-            value=quoted(cell),
-            stages=listed(list(self._stages.values()), 20),
+    def _name(self, row: int, column: _Column) -> str:
+        keys = (self._key(role, row, column) for role in (Role.HOLE, Role.SUPPORT, Role.DISTANCE))
+        own = shown(next((key for key in keys if key != ""), "")) if self._named_rows else ""
+        return f"{own}-{column.name}" if own and column.name else own or column.name or self._title_name()
+
+    def _chosen(self, meanings: Sequence[tuple[Meaning, list[_Cell]]]) -> Iterator[tuple[Meaning, list[_Cell]]]:
+        """Of one gauge, the best meaning for each kind and each column's date."""
+        rivals: dict[object, list[tuple[Meaning, list[_Cell]]]] = defaultdict(list)
+        for meaning, cells in meanings:
+            if meaning.rank and any(is_number(cell.value) for cell in cells):
+                rivals[meaning.kind, meaning.sideways].append((meaning, cells))
+        for own in rivals.values():
+            top = max(meaning.rank for meaning, _ in own)
+            best = [pair for pair in own if pair[0].rank == top]
+            alike = [pair for pair in own if pair[0].rank > 1 and pair[0].unit == best[0][0].unit]
+            if best[0][0].is_force and len({meaning.cumulative for meaning, _ in alike}) == 2:
+                # "This" and "cumulative" each may be the force, and the other is then a change, which is smaller.
+                best = [max(alike, key=lambda pair: _size(pair[1]))]
+            spots = [(cell.row, cell.column.when) for _, cells in best for cell in cells]
+            if len(set(spots)) < len(spots) and len(best) > 1:
+                columns = listed([quoted(meaning.text) for meaning, _ in best])
+                raise self._place.stray(
+                    sentences(
+                        phrase("several columns could be the readings: {columns}.", columns=columns),
+                        phrase("Name the one to read, by its heading, in readings.column (--column)."),
+                    ),
+                    "column",
+                )
+            yield from best
+
+    def _readings(self, name: str, support: str, meaning: Meaning, cells: list[_Cell]) -> Iterator[Entry]:
+        typed = [_typed(cell.value) for cell in cells]
+        values = readings_of([value for value, _ in typed], [cell.row for cell in cells], None, self._omissions)
+        gauge = Gauge(
+            meaning.kind,
+            meaning.sideways,
+            None,
+            False,
+            self._captions.sign(meaning),
+            meaning.heave,
+            self._captions.anchor,
+            support or None,
+            None,
+            None,
         )
-
-
-def _text(rows: list[Row]) -> str:
-    return " ".join(cell for row in rows for cell in row if isinstance(cell, str))
-
-
-def _metres(cell: Cell, heading: str, place: Place) -> float:
-    if not isinstance(cell, float):
-        raise place.error(
-            phrase(
-                "{value} under {heading} is not a length. Give it in m.", value=quoted(cell), heading=quoted(heading)
+        for cell, (_, unit), value in zip(cells, typed, values[:, None], strict=True):
+            place, unit = self._sheet.place.at(cell.row), unit or meaning.unit
+            if not np.isfinite(value[0]) or not (timed := self._timed(cell, place)):
+                continue
+            if unit and (unit.dimension == FORCE) != meaning.is_force:
+                text = phrase(
+                    "{value} is in the wrong unit for its column. Check that this is the right file.",
+                    value=quoted(cell.value),
+                )
+                raise place.error(text)
+            gauge = gauge._replace(
+                size=unit and unit.size,
+                per_metre=bool(unit and unit.per_metre),
+                distance_m=_first(
+                    self._length(Role.DISTANCE, cell, place), metres_in(" ".join(cell.column.words)), gauge.distance_m
+                ),
+                spacing_m=self._length(Role.SPACING, cell, place),
             )
-        )
-    unit = re.search(r"(?<![a-z])(mm|cm|ft)\b", heading.lower())
-    return abs(cell) * (
-        {"mm": 0.001, "cm": 0.01, "ft": 0.3048}[unit[1]] if unit and not isinstance(cell, Length) else 1.0
-    )
+            # Only the ground's points are placed by their distance from the wall, or called DB (地表).
+            if not (gauge.kind or meaning.is_force) and (gauge.distance_m is not None or name.upper().startswith("DB")):
+                gauge = gauge._replace(kind=SETTLEMENT)
+            yield Entry(place, name, *timed, _NO_DEPTH, value, gauge=gauge)
+
+    def _timed(self, cell: _Cell, place: Place) -> tuple[Stamp | None, str | None] | None:
+        when, table = cell.column.when, self._table
+        if when is None and not table.has(TIMES):
+            return self._day, None
+        if when is not None:
+            return (None, when) if isinstance(when, str) else (when.hinted(table.text(0)), None)
+        date, stage = (self._key(role, cell.row, cell.column) for role in (Role.DATE, Role.STAGE))
+        stamp, key = stamp_of(date), table.key(Role.DATE, cell.column.number)
+        if stamp and key is not None:
+            stamp = stamp.hinted(table.text(key)).at_clock(self._sheet.column(key + 1, [cell.row])[0])
+        if stamp or stage != "":
+            return stamp, shown(stage) or None
+        if key is not None and not self._has_dates:
+            raise place.stray(not_a_date(date))
+        self._omissions.row(cell.row, date)
+        return None
+
+    @cached_property
+    def _has_dates(self) -> bool:
+        return any(stamp_of(cell) for key in self._table.keys[Role.DATE] for cell in self._keys[key].values())
+
+    @cached_property
+    def _day(self) -> Stamp:
+        """A daily report has its date above the table."""
+        return self._titles.only_date(self._place)
+
+    def _length(self, role: Role, cell: _Cell, place: Place) -> float | None:
+        table, number = self._table, cell.column.number
+        if (key := table.key(role, number)) is not None:
+            value, heading = self._keys[key][cell.row], table.text(key)
+        elif row := table.lengths.get(role):
+            value, heading = [*row, *[""] * number][number], shown(next(each for each in row if each != ""))
+        else:
+            return None
+        if is_gap(value):
+            return None
+        if not isinstance(value, float):
+            raise place.error(
+                phrase(
+                    "{value} under {heading} is not a length. Give it in m.",
+                    value=quoted(value),
+                    heading=quoted(heading),
+                )
+            )
+        unit = None if isinstance(value, Length) else unit_in(heading)
+        return abs(value) * (unit.size / 1000 if unit else 1.0)
 
 
-def _dated(readings: list[PointReading], settings: Readings) -> list[PointReading]:
-    stamps = [reading.stamp for reading in readings if reading.stamp]
-    orders: set[str] = (
-        {settings.date_order} if settings.date_order else set(ORDERS).intersection(*(s.orders for s in stamps))
-    )
-    for reading in readings:
-        if reading.stamp and len(reading.stamp.times(orders)) != 1:
-            raise reading.place.error(date_complaint(reading.stamp, orders, settings.date_order))
-    return [replace(r, time=r.stamp.times(orders).pop()) if r.stamp else r for r in readings]
+def _first(*values: float | None) -> float | None:
+    return next((value for value in values if value is not None), None)
+
+
+def _size(cells: list[_Cell]) -> float:
+    return float(np.mean([abs(value) for cell in cells if isinstance(value := _typed(cell.value)[0], float)]))
+
+
+def _typed(cell: Cell) -> tuple[Cell, Unit | None]:
+    """A cell's number, and the unit that was typed with it."""
+    if isinstance(cell, Length):
+        return round(1000.0 * cell, 9), Unit(LENGTH, 1.0, False, "mm")
+    if isinstance(cell, str) and (typed := TYPED.fullmatch(cell)):
+        return float(typed[1].replace(" ", "")), unit_in(typed[2])
+    return cell, None

@@ -1,5 +1,6 @@
-"""Sisgeo's XML, known from sample files."""
+"""Sisgeo's XML and its numbered text export, known from sample files."""
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError
 
@@ -8,13 +9,31 @@ from defusedxml import DefusedXmlException, ElementTree
 from calib.case.measurements import Readings
 from calib.phrases import listed, phrase
 from calib.readings.files import limits
-from calib.readings.files.cells import Cell, cell_of, quoted
+from calib.readings.files.cells import Cell, cell_of, quoted, tidy
 from calib.readings.files.dates import stamp_of
 from calib.readings.files.entries import Entry, Note, Place
 from calib.readings.files.sheets import Sheet
-from calib.readings.layouts.makers import ProbeSurvey
+from calib.readings.layouts.makers import ProbeSurvey, steps_in
 
 _FACES = ("A1B1", "A3B3")
+_HEADER_LINES = 16
+_WHEN = re.compile(r"\d\d?[./]\d\d?[./](\d\d)?\d\d \d\d?[:.]\d\d(:\d\d)?")
+_UNUSED_CHANNEL = -32768.0
+
+
+def read_sisgeo_text(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:
+    """The casing is on line 1, the time on line 3, K on line 10, and the number of rows on line 16."""
+    lines = sheet.lines
+    if len(lines) < _HEADER_LINES or not (_WHEN.fullmatch(lines[2].strip()) and lines[1].strip().isdigit()):
+        return []
+    constant, declared = cell_of(lines[9].replace(",", ".")), cell_of(lines[_HEADER_LINES - 1])
+    if not isinstance(declared, float):
+        return []
+    rows = [[cell_of(word.replace(",", ".")) for word in line.split()] for line in lines]
+    rows = [["" if cell == _UNUSED_CHANNEL else cell for cell in row] for row in rows]
+    steps, stamp = steps_in(rows, range(_HEADER_LINES, len(rows))), stamp_of(lines[2].strip())
+    survey = ProbeSurvey(sheet.place, tidy(lines[0]), stamp and stamp.hinted("d/m/y"), "", constant, "m")
+    return [survey.entry(steps, len(steps) >= declared, settings, notes)]
 
 
 def read_sisgeo(sheet: Sheet, settings: Readings, notes: list[Note]) -> list[Entry]:

@@ -36,7 +36,8 @@ _COLUMNS = {
         "phi": r"摩擦角|[φϕψ]|\bphi|friction",
         "c": rf"[黏粘内凝]聚力|cohesion|(^| )c(k|q|cu|cq|'|′)?{_SYMBOL_ENDS}",
         "m": rf"m ?值|比例系数|^m{_SYMBOL_ENDS}|[km]n/m\^?4",
-        "number": r"层号|序号|层序|编号|^(layer )?(no|number|#)\b",
+        "borehole": r"孔号|孔编号|钻孔|\b(bore ?)?hole\b",
+        "number": r"^(?!.*(名称|name)).*(层号|序号|层序|[编代][号码]|\b(no|number|index|id|code|seq\w*|order)\b|#)",
         "name": r"名称|土层|地层|岩性|土名|\b(name|layer|soil|stratum|description)\b",
     }.items()
 }
@@ -118,6 +119,8 @@ def _headings(rows: list[Row], first: int) -> _Headings:
         words = re.sub(r"(?<=[一-鿿]) +(?=[一-鿿])", "", text.replace("_", " "))
         if key := next((key for key, pattern in _COLUMNS.items() if pattern.search(words)), ""):
             found.setdefault("base_depth" if key == "base" else key, []).append((column, text))
+    # Of several columns about the soil, the one that says "name" holds its name.
+    found.get("name", []).sort(key=lambda column: not re.search("(?i)名|name", column[1]))
     return found
 
 

@@ -98,7 +98,8 @@ def _chosen(sheet: Sheet, groups: dict[str, list[_Field]], settings: Readings) -
                 "its fields form the sets {sets}. Name the one with the cumulative deflections in readings.column "
                 "(--column).",
                 sets=listed([quoted(name) for name in groups]),
-            )
+            ),
+            "column",
         )
     return names
 

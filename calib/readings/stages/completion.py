@@ -13,10 +13,9 @@ from calib.case.measurements import Readings
 from calib.case.section import LEVEL_TOLERANCE_M
 from calib.phrases import listed, phrase
 from calib.readings.stages.progress import log_until
-from calib.readings.stages.timeline import Timeline
+from calib.readings.stages.timeline import GRACE_DAYS, Timeline
 from calib.readings.surveys.history import Survey
 
-GRACE_DAYS = 3  # A stage that ends on a Monday may have been surveyed last on the Friday.
 _GRACE_SHARE = 1 / 3  # of a short stage's days
 _FOLLOWED = 3  # surveyed days under one label, which show that labels mark whole stages and not their ends
 

@@ -1,32 +1,30 @@
 """The files and holes that a case points at."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from calib.case import Case, build_case, case_tables
-from calib.case.measurements import Readings
+from calib.case.measurements import Readings, names_file
 from calib.errors import ReadingsError, message_of
 from calib.phrases import at, phrase
 from calib.readings.files.cells import hole_key
 from calib.readings.files.numbers import listed
 from calib.readings.files.sources import Sources, find_sources
-from calib.readings.layouts.archive import Archive, read_archive
+from calib.readings.surveys.archive import Archive, read_archive
+from calib.readings.surveys.drafts import is_for_one_tube
 from calib.readings.surveys.flags import FLAGS
 
 _OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops", "forces_file", "settlements_file")
 
 
 def sources_of(case: Case) -> Sources:
-    try:
-        files, strays = find_sources(
-            case.readings.files if case.readings else (), case.path.parent if case.path else Path()
-        )
-    except ReadingsError as error:
-        raise ReadingsError(at(case.label, "[readings] file", message_of(error))) from None
-    others = {file.resolve() for file in instrument_files(case).values()}
-    # A folder of surveys may hold the gauges' file too, and so may the one workbook that is named.
-    files = [file for file in files if file.resolve() not in others] or files
-    return Sources(files, [stray for stray in strays if stray != case.path])
+    settings = case.readings or Readings()
+    files, strays = _sources(case, "file", settings.files)
+    # A folder of surveys may hold the gauges' files too, which would only be named as skipped.
+    others = {_home(case) / name for names in settings.instrument_files.values() for name in names}
+    others -= {_home(case) / name for name in settings.files}
+    return Sources([file for file in files if file not in others] or files, strays)
 
 
 def input_files(case: Case) -> list[Path]:
@@ -34,21 +32,35 @@ def input_files(case: Case) -> list[Path]:
     return sources_of(case).files
 
 
-def instrument_files(case: Case) -> dict[str, Path]:
+def instrument_sources(case: Case) -> dict[str, Sources]:
     """The files of the strut gauges and the settlement points, by their key."""
-    found = {}
-    for key, name in case.readings.instrument_files.items() if case.readings else ():
-        try:
-            files = find_sources([name], case.path.parent if case.path else Path()).files
-        except ReadingsError as error:
-            raise ReadingsError(at(case.label, f"[readings] {key}", message_of(error))) from None
-        if len(files) > 1:
-            raise case.error(
-                f"[readings] {key}",
-                phrase('"{name}" stands for {count} files. Put the readings in one.', name=name, count=len(files)),
-            )
-        found[key] = files[0]
-    return found
+    keys = case.readings.instrument_files if case.readings else {}
+    return {key: _sources(case, key, names) for key, names in keys.items()}
+
+
+def _sources(case: Case, key: str, names: tuple[str, ...]) -> Sources:
+    try:
+        files, strays = find_sources(names, _home(case))
+    except ReadingsError as error:
+        raise ReadingsError(at(case.label, f"[readings] {key}", message_of(error))) from None
+    return Sources(files, [stray for stray in strays if stray != case.path])
+
+
+def _home(case: Case) -> Path:
+    return case.path.parent if case.path else Path()
+
+
+def unused_settings(settings: Readings, case: Case | None, others: Sequence[Path] = ()) -> list[str]:
+    """A note on each name in `per_file` that is no file's. It may be misspelt, or its file may have been removed."""
+    if not settings.per_file:
+        return []
+    sources = [sources_of(case), *instrument_sources(case).values()] if case else []
+    files = [file.as_posix() for file in (*others, *(file for source in sources for file in source.files))]
+    return [
+        phrase('[readings.per_file] names "{name}", which is none of the files. Check its spelling.', name=name)
+        for name in settings.per_file
+        if not any(names_file(name, file) for file in files)
+    ]
 
 
 def selected_hole(case: Case, archive: Archive, settings: Readings) -> str:
@@ -82,7 +94,7 @@ def forget_tube(readings: dict[str, Any]) -> None:
         readings.pop(key, None)
     for key in {"accept", "reject"} & set(readings):
         names = readings[key] if isinstance(readings[key], list | tuple) else [readings[key]]
-        readings[key] = [name for name in names if name in FLAGS]
+        readings[key] = [name for name in names if name in FLAGS or is_for_one_tube(str(name))]
 
 
 def case_for_hole(case: Case, hole: str) -> Case:

@@ -1,4 +1,4 @@
-"""Gauges' and points' readings, matched to the stages' ends. A dead one is left out, and named."""
+"""Gauges' and points' readings, matched to the stages' ends."""
 
 import datetime
 from collections import defaultdict
@@ -10,10 +10,9 @@ import numpy as np
 
 from calib.case import Case
 from calib.phrases import phrase
-from calib.readings.layouts.points import PointReading
 from calib.readings.observations import Gauged, MeasuredForce, MeasuredSettlement, Observations
 from calib.readings.stages.completion import Cut
-from calib.readings.stages.instruments import Instruments
+from calib.readings.stages.instruments import Instruments, PointReading
 from calib.readings.surveys.history import SHORTEST_RATE_DAYS
 
 _END_DAYS, _END_SHARE = 7, 1 / 3  # before a stage's end, in days and of its days, within which a reading stands for it
@@ -28,7 +27,7 @@ Grouped = dict[int, dict[str, list[PointReading]]]
 def with_instruments(case: Case, found: Observations, instruments: Instruments, cut: Cut) -> Observations:
     """A force that the case gives itself overrules the file's."""
     names, notes = case.stage_names, list(instruments.notes)
-    forces = [replace(r, point=f"{r.support}\n{r.point}") for r in instruments.forces]
+    forces = [r._replace(point=f"{r.support}\n{r.point}") for r in instruments.forces]
     gauges, points = (_grouped(case, found, readings, cut) for readings in (forces, instruments.settlements))
     for stage, by_gauge in gauges.items():
         standing = {support.name for support in case.supports_in(stage)}
@@ -36,11 +35,11 @@ def with_instruments(case: Case, found: Observations, instruments: Instruments, 
     typed = {(force.stage, force.support) for force in found.forces}
     fitted = [
         MeasuredForce(names[stage], support, median(r.value for r in ends if r.support == support))
-        for stage, ends in _at_ends(found, gauges, notes, zero_is_dead=True)
+        for stage, ends in _at_ends(found, gauges)
         for support in dict.fromkeys(reading.support or "" for reading in ends)
         if (names[stage], support) not in typed
     ]
-    lines = [_line(names[stage], _without_stray(ends, notes)) for stage, ends in _at_ends(found, points, notes, False)]
+    lines = [_line(names[stage], _without_stray(ends, notes)) for stage, ends in _at_ends(found, points)]
     largest = [MeasuredForce(names[j], r.support or "", r.value) for j, own in gauges.items() for r in _largest(own)]
     return replace(
         found,
@@ -51,6 +50,10 @@ def with_instruments(case: Case, found: Observations, instruments: Instruments, 
         notes=(*found.notes, *dict.fromkeys(notes)),
         latest_forces=tuple(_latest_forces(case, found, gauges)),
         settlement_rates=_settlement_rates(names, points),
+        unsettled=(
+            *found.unsettled,
+            *(c.message for one in instruments.series for c in one.corrections if not c.settled),
+        ),
     )
 
 
@@ -59,7 +62,7 @@ def _latest_forces(case: Case, found: Observations, gauges: Grouped) -> Iterator
     names, latest = case.stage_names, {}
     typed = {case.stage_index(force.stage) for force in (*found.forces, *found.interim_forces)}
     for stage in sorted({*gauges, *typed}):
-        ends = [readings[-1] for readings in gauges.get(stage, {}).values()]
+        ends = [readings[-1] for readings in gauges.get(stage, {}).values() if not readings[-1].stuck]
         for support in {reading.support or "" for reading in ends}:
             own = [reading for reading in ends if reading.support == support]
             day = max((reading.time.date() for reading in own if reading.time), default=None)
@@ -74,7 +77,7 @@ def _settlement_rates(names: Sequence[str], points: Grouped) -> tuple[Gauged, ..
     fastest: dict[datetime.date, Gauged] = {}
     before: dict[str, tuple[datetime.datetime, float]] = {}
     for stage, reading in ((j, r) for j, by_point in points.items() for own in by_point.values() for r in own):
-        if reading.time is None:
+        if reading.time is None or reading.stuck:
             continue
         since, was = before.setdefault(reading.point, (reading.time, reading.value))
         if (days := (reading.time - since) / datetime.timedelta(days=1)) >= SHORTEST_RATE_DAYS:
@@ -97,6 +100,8 @@ def _grouped(case: Case, found: Observations, readings: Sequence[PointReading], 
             assert reading.time is not None
             ended = (index for index, end in enumerate(found.ends) if end and reading.time.date() <= end)
             stage = next(ended, len(found.ends))
+            # Of stages that end on one day, the last.
+            stage += found.ends[stage + 1 :].count(found.ends[stage]) if stage < len(found.ends) else 0
         # An undated reading of an unfinished stage may be from after the day.
         too_late = cut.as_of and reading.time is None and stage >= len(found.ends)
         if not too_late and (cut.last is None or stage <= cut.last):
@@ -104,30 +109,15 @@ def _grouped(case: Case, found: Observations, readings: Sequence[PointReading], 
     return dict(sorted(groups.items()))
 
 
-def _at_ends(
-    found: Observations, groups: Grouped, notes: list[str], zero_is_dead: bool
-) -> Iterator[tuple[int, list[PointReading]]]:
-    """For each finished stage, one reading of each live point."""
-    before: dict[str, float] = {}
+def _at_ends(found: Observations, groups: Grouped) -> Iterator[tuple[int, list[PointReading]]]:
+    """For each finished stage, one reading of each live point. A gauge that reads zero has not been loaded or read."""
     for stage, by_point in groups.items():
         live = []
-        for point, readings in by_point.items() if stage < len(found.ends) else ():
-            if not (late := [reading for reading in readings if _is_at_end(found, stage, reading)][-_AVERAGED:]):
-                continue
-            late = [r for r in late if not (r.time and late[-1].time) or (late[-1].time - r.time).days <= _AVERAGED]
-            value = median(reading.value for reading in late)
-            is_dead = (zero_is_dead and value == 0) or (
-                abs(value) > 1 and all(r.value == before.get(point) for r in late)
-            )
-            before[point] = late[-1].value
-            if is_dead:
-                text = phrase(
-                    "{point} reads nothing, or has stopped changing, and is not fitted then.",
-                    point=point.rpartition("\n")[2],
-                )
-                notes.append(text)
-            else:
-                live.append(replace(late[-1], value=value))
+        for readings in by_point.values() if stage < len(found.ends) else ():
+            late = [r for r in readings if r.sound and (r.value or not r.support) and _is_at_end(found, stage, r)]
+            if late := late[-_AVERAGED:]:
+                late = [r for r in late if not (r.time and late[-1].time) or (late[-1].time - r.time).days <= _AVERAGED]
+                live.append(late[-1]._replace(value=median(reading.value for reading in late)))
         if live:
             yield stage, live
 

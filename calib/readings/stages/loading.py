@@ -8,15 +8,18 @@ import numpy as np
 
 from calib.case import Case
 from calib.case.measurements import Readings
+from calib.errors import Question, asking
 from calib.phrases import hinted, phrase
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, Tube
 from calib.readings.stages.completion import Cut
 from calib.readings.stages.datum import Datum
+from calib.readings.stages.holes import unused_settings
 from calib.readings.stages.instrument_stages import with_instruments
 from calib.readings.stages.instruments import Instruments
 from calib.readings.stages.matching import NOISE_MM, Matching
 from calib.readings.stages.status import evidence_of_ends
 from calib.readings.stages.timeline import ended_by
+from calib.readings.surveys.drafts import check_overrulings
 from calib.readings.surveys.history import moves_outward
 
 _WELL_ABOVE_TOE = 0.2  # of the wall's length
@@ -43,14 +46,16 @@ def _load(case: Case, cut: Cut) -> Observations:
     stages = case.stage_names[: None if cut.last is None else cut.last + 1]
     datum = Datum(case, settings)
     instruments = Instruments(case, settings, cut.as_of)
+    notes = unused_settings(settings, case)
     if settings.files:
-        matching = Matching(case, settings, datum, cut)
+        matching = Matching(case, settings, datum, cut, instruments.entries)
         surveyed, latest, labelled = matching.observations(), matching.latest_profiles(), matching.labelled
     elif settings.zeros:
         raise case.error(
             "[[readings.zeros]]", phrase("a new zero needs a readings file. Give peaks as totals instead.")
         )
     else:
+        notes += check_overrulings(settings, instruments.entries) if instruments.entries else []
         surveyed, latest, labelled = _without_surveys(case, settings, datum, instruments, cut), (), False
     finished = case.stage_names[: len(surveyed.ends)]
     if cut.as_of:
@@ -64,7 +69,7 @@ def _load(case: Case, cut: Cut) -> Observations:
         surveyed,
         peaks=tuple(peak for peak in peaks if peak.stage in finished),
         forces=tuple(force for force in forces if force.stage in finished),
-        notes=(*surveyed.notes, *datum.notes.values(), *sign_notes),
+        notes=(*surveyed.notes, *notes, *datum.notes.values(), *sign_notes),
         interim_peaks=tuple(peak for peak in peaks if peak.stage not in finished),
         interim_forces=tuple(force for force in forces if force.stage not in finished),
     )
@@ -142,7 +147,7 @@ def _check_sign(
                 phrase("Make sure of readings.positive."),
             )
         ]
-    raise case.error(
+    error = case.error(
         "[readings]",
         phrase(
             'with positive = "{positive}", the main movement in stage "{stage}" is {movement:.1f} mm away from the '
@@ -154,3 +159,4 @@ def _check_sign(
             other=other,
         ),
     )
+    raise asking(error, Question(("positive",)))

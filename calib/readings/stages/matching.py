@@ -10,12 +10,14 @@ from calib.arrays import Array
 from calib.case import Case
 from calib.case.measurements import Readings
 from calib.phrases import hinted, listed, phrase, sentences
-from calib.readings.layouts.archive import read_archive
+from calib.readings.files.entries import Entry
 from calib.readings.observations import Observations, Profile, Series, SurveyRecord, Tube
-from calib.readings.stages.completion import GRACE_DAYS, Completion, Cut
+from calib.readings.stages.completion import Completion, Cut
 from calib.readings.stages.datum import Datum
 from calib.readings.stages.holes import selected_hole, sources_of
-from calib.readings.stages.timeline import Timeline
+from calib.readings.stages.timeline import GRACE_DAYS, Timeline
+from calib.readings.surveys.archive import read_archive
+from calib.readings.surveys.drafts import check_overrulings
 from calib.readings.surveys.flags import flag_label
 from calib.readings.surveys.history import Hole, Survey
 
@@ -29,13 +31,15 @@ _REACH_M = 1.0  # by which an earlier survey may stop short of the latest
 class Matching:
     """The survey that each finished stage takes, and the latest days' surveys."""
 
-    def __init__(self, case: Case, settings: Readings, datum: Datum, cut: Cut) -> None:
+    def __init__(self, case: Case, settings: Readings, datum: Datum, cut: Cut, gauged: list[Entry]) -> None:
+        """`gauged` are the readings of gauges and points, which `accept` and `reject` may name too."""
         self._case, self._settings, self._datum, self._cut = case, settings, datum, cut
         archive = read_archive(sources_of(case), settings)
         name = selected_hole(case, archive, settings)
-        entries = archive.holes[name]
+        entries = archive.surveys(name)
         self._first_survey = min((entry.date for entry in entries if entry.date), default=None)
         self._timeline = timeline = Timeline(case, settings, entries, cut.as_of)
+        lapsed = check_overrulings(settings, [*timeline.entries, *gauged], archive.entries)
         if not (timeline.by_label or timeline.ends or (cut.daily and (case.progress or cut.as_of))):
             dates = [entry.date for entry in entries if entry.date]
             last = str(max(dates))
@@ -53,7 +57,7 @@ class Matching:
         for survey in self._hole.surveys:
             self._within[timeline.stage_of(survey)].append(survey)
         self._first = 0 if settings.baseline is None else case.stage_index(settings.baseline) + 1
-        self._file_notes = [*archive.notes_on(None), *archive.notes_on(name), *self._hole.notes]
+        self._file_notes = [*archive.notes_on(None), *archive.notes_on(name), *self._hole.notes, *lapsed]
         self._refuse_undeclared_zero()
         self._start = self._baseline_survey()
         self._completion = completion = Completion(case, settings, timeline, self._hole.surveys, cut)
@@ -90,6 +94,7 @@ class Matching:
             zeroed=surveys[0].date if surveys and surveys[0].is_zero else None,
             series=self._series(),
             hole=self._hole.name,
+            unsettled=tuple(correction.message for correction in self._hole.corrections if not correction.settled),
         )
 
     @property
@@ -171,6 +176,7 @@ class Matching:
         case, completion = self._case, self._completion
         yield from self._timeline.dates.cautions
         yield from self._year_cautions()
+        yield from (correction.message for correction in self._hole.corrections if correction.all_rejected)
         last = self._hole.latest
         if self._cut.as_of and last and last.date and (self._cut.as_of - last.date).days > _STALE_DAYS:
             yield phrase(
@@ -274,12 +280,20 @@ class Matching:
         if dated := [phrase("{stage} ({date})", stage=stage, date=str(s.date)) for stage, s in taken.items() if s.date]:
             yield phrase("Surveys of hole {hole} used: {surveys}.", hole=self._hole.name, surveys=listed(dated))
         reached = max((stage for stage, surveys in self._within.items() if surveys), default=-1)
-        if last is not None and not timeline.ends_stage(last):
+        if last is not None and not timeline.ends_stage(last) and last not in timeline.overtaken:
             yield phrase('Stage "{stage}" has no date, so no survey stands for it.', stage=case.stage_names[last])
         reached = min(reached if last is None else last, self._completion.finished - 1)
         for index, stage in list(enumerate(case.stages))[self._first : reached + 1]:
             survey, within = self._chosen[index], self._within[index]
-            if not timeline.ends_stage(index):
+            if index in timeline.overtaken:
+                yield phrase(
+                    'Stages "{stage}" and "{later}" both end on {date}. That day\'s survey is taken for the later, and '
+                    "the earlier is not fitted. If it ended sooner, mend its date.",
+                    stage=stage.name,
+                    later=case.stage_names[timeline.overtaken[index]],
+                    date=str(timeline.dates.ends[index]),
+                )
+            elif not timeline.ends_stage(index):
                 if within:
                     yield phrase(
                         'Stage "{stage}" has no date, so the surveys from {date} on are not fitted.',

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from calib.case import Case
 from calib.case.section import LEVEL_TOLERANCE_M
 from calib.readings.observations import Observations, profile_of
-from calib.readings.stages.completion import GRACE_DAYS, Cut
+from calib.readings.stages.completion import Cut
 from calib.readings.stages.progress import log_until
+from calib.readings.stages.timeline import GRACE_DAYS
 
 ONLY_A_DATE = "date"
 

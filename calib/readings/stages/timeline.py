@@ -3,25 +3,28 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from calib.case import Case
 from calib.case.measurements import Readings, Zero
 from calib.case.suggestions import unknown_name
-from calib.errors import ReadingsError
-from calib.phrases import listed, phrase
+from calib.phrases import phrase
 from calib.readings.files.cells import name_key
 from calib.readings.files.entries import Entry
 from calib.readings.stages.progress import stage_dates
-from calib.readings.surveys.flags import FLAGS
+from calib.readings.surveys.drafts import is_named
 from calib.readings.surveys.history import Hole, Survey, build_hole
+
+GRACE_DAYS = 3  # A stage that ends on a Monday may have been surveyed last on the Friday.
 
 
 class Timeline:
     """Surveys belong to stages by the file's own labels if those are the case's, and otherwise by date.
 
-    Nothing after `as_of` is seen. Without it, `as_of` is the day on which the tube was last read.
+    Nothing after `as_of` is seen. Without it, `as_of` is the day on which the tube was last read. `overtaken` has
+    the stages that end on the same day as the next.
     """
 
     def __init__(
@@ -41,13 +44,19 @@ class Timeline:
                 complaint = unknown_name(phrase("stage"), entry.stage, case.stage_names) if entry.stage else _NO_STAGE
                 raise entry.place.error(phrase("{complaint} (in {case})", complaint=complaint, case=case.label))
         self._entries = [replace(entry, stage=known(entry.stage) if self.by_label else None) for entry in entries]
-        check_overrulings(settings, self._entries)
+        self.entries = self._entries
         if as_of is not None:
             self._entries = [entry for entry in self._entries if self._known_by(entry, as_of)]
         self._read = self._really_read()
         self.as_of = as_of or (self._day_of(self._read[-1]) if self._read else None)
         self.dates = stage_dates(case, self.as_of)
         self.ends = [(index, end) for index, end in enumerate(self.dates.ends) if end]
+        # A survey from the day on which two stages end is of the later one, and those before it may be of either.
+        soon = (self.as_of or datetime.date.min) + datetime.timedelta(GRACE_DAYS)
+        self.overtaken = {
+            a: b for (a, end), (b, same) in pairwise(self.ends) if end == same <= soon and not self.by_label
+        }
+        self.ends = [(index, end) for index, end in self.ends if index not in self.overtaken]
         zeros = [zero for zero in settings.zeros if not (as_of and zero.date and zero.date > as_of)]
         self.zeros = sorted(zeros, key=self._zero_rank)
         self._cut = as_of
@@ -97,7 +106,7 @@ class Timeline:
             # A wall at rest may be given the same survey under two labels.
             is_new = self.by_label or values.tobytes() not in seen
             seen.add(values.tobytes())
-            if is_new and values.any() and {str(entry.date), entry.stage}.isdisjoint(self._settings.reject):
+            if is_new and values.any() and not is_named(entry, self._settings.reject):
                 read.append(entry)
         return read
 
@@ -157,22 +166,3 @@ def ended_by(case: Case, stage: int, day: datetime.date) -> bool:
 _NO_STAGE = phrase(
     "the survey has no stage, while others have no date. Give every survey a date, or every one a stage."
 )
-
-
-def check_overrulings(settings: Readings, entries: Sequence[Entry]) -> None:
-    """A misspelt date in `accept` or `reject` would otherwise do nothing, in silence."""
-    if not (settings.accept or settings.reject):
-        return
-    known = {*FLAGS, *(str(entry.date) for entry in entries if entry.date), *(entry.stage for entry in entries)}
-    for key, names in (("accept", settings.accept), ("reject", settings.reject)):
-        for name in names:
-            if name not in known:
-                raise ReadingsError(
-                    phrase(
-                        'readings.{key} (--{key}): "{name}" is not the date or stage of any survey, nor a flag. Write '
-                        "a date as 2026-03-14; the flags are {flags}.",
-                        key=key,
-                        name=name,
-                        flags=listed(FLAGS),
-                    )
-                )

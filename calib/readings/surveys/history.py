@@ -2,27 +2,28 @@
 
 import bisect
 import datetime
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
 from calib.arrays import Array
 from calib.case.measurements import Readings
-from calib.errors import ReadingsError
 from calib.phrases import hinted, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings.files.entries import Entry
 from calib.readings.files.numbers import listed
 from calib.readings.surveys.checks import check, small_falls
-from calib.readings.surveys.drafts import Draft, distance, largest
+from calib.readings.surveys.copies import Correction, repeated_rows, settle
+from calib.readings.surveys.drafts import Draft
 from calib.readings.surveys.flags import FLAGS, flag_label
+from calib.readings.surveys.identity import refuse_alternating
+from calib.readings.surveys.misreadings import refuse_misreadings
 from calib.readings.surveys.probe import reduce_probe
 
 SHORTEST_RATE_DAYS = 0.75
 _NOISE_MM = 2.0
+_MOST_TOLD = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ class Survey:
     time: datetime.datetime | None = field(metadata=NOT_IN_JSON)
     source: str = field(metadata=NOT_IN_JSON)
     zeros_before: int = field(metadata=NOT_IN_JSON)
+    mark: str = field(default="", metadata=NOT_IN_JSON)
 
     @property
     def label(self) -> str:
@@ -61,6 +63,7 @@ class Hole:
     surveys: tuple[Survey, ...]
     notes: tuple[str, ...]
     carried: tuple[Survey | None, ...] = field(metadata=NOT_IN_JSON)
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def latest(self) -> Survey | None:
@@ -75,19 +78,26 @@ def build_hole(
     zeros_before: Callable[[Entry], int] | None = None,
     order: Callable[[Entry], int] = lambda _: 0,
 ) -> Hole:
-    """Check entries, given in the order of their files. `order` ranks them before their dates do."""
+    """Check entries, given in the order of their tables' rows. `order` ranks them before their dates do."""
     dates = sorted(zero.date for zero in settings.zeros if zero.date)
     zeros_before = zeros_before or (lambda entry: bisect.bisect_right(dates, entry.date or datetime.date.min))
     drafts = [Draft.of(entry, position, settings) for position, entry in enumerate(entries)]
     drafts.sort(key=lambda draft: (order(draft.entry), draft.entry.time or datetime.datetime.min))
-    _refuse_misreadings(name, drafts, settings)
+    refuse_misreadings(name, drafts, settings)
     notes: list[str] = []
+    corrections: list[Correction] = []
     runs = [[d for d in drafts if zeros_before(d.entry) == count] for count in range(len(settings.zeros) + 1)]
     carried: list[Draft | None] = []
     for count, run in enumerate(runs):
         notes += reduce_probe([draft for draft in run if draft.entry.probe], settings)
-        check(run)
-        if falls := [str(draft.entry.date or draft.entry.stage) for draft in small_falls(run)]:
+        corrections += settle(name, run, settings)
+        checked = [draft for draft in run if not draft.passed_over]
+        refuse_alternating(checked)
+        check(checked)
+        corrections += repeated_rows(name, checked, settings)
+        # Whatever takes the latest survey takes the one that counts.
+        run.sort(key=lambda d: (order(d.entry), d.entry.date or datetime.date.min, not d.passed_over))
+        if falls := [draft.entry.label for draft in small_falls(run)]:
             text = phrase(
                 "The readings fall back to about zero at {dates}. If that is a new zero survey, declare it.",
                 dates=listed(falls),
@@ -96,68 +106,13 @@ def build_hole(
         if count:
             carried.append(next((d for earlier in runs[count - 1 :: -1] for d in earlier[::-1] if d.sound), None))
             _carry(carried[-1], run)
+    drafts = [draft for run in runs for draft in run]
     _hang_from_tops(drafts, settings)
     rates = _rates(drafts)
     surveys = {d: _survey(d, rates.get(d), count, settings.sign) for count, run in enumerate(runs) for d in run}
     hole = tuple(surveys.values())
-    return Hole(name, hole, (*notes, *_flag_notes(hole)), tuple(surveys[draft] if draft else None for draft in carried))
-
-
-def _refuse_misreadings(name: str, drafts: list[Draft], settings: Readings) -> None:
-    """Stop at patterns that mean the file was misunderstood, not that a survey is bad."""
-    read = [draft for draft in drafts if draft.values.any() and not draft.entry.probe]
-    if not read:
-        return
-    pairs = list(pairwise(read))
-    clashes = [
-        (a, b)
-        for a, b in pairs
-        if (a.entry.time, a.entry.stage) == (b.entry.time, b.entry.stage) and distance(a, b) > 0.05
-    ]
-    days = {(draft.entry.time, draft.entry.stage) for draft in read}
-    overruled = "duplicate-date" in (*settings.accept, *settings.reject)
-    if len({(a.entry.time, a.entry.stage) for a, _ in clashes}) > max(0.6 * len(days), len(days) > 1) and not overruled:
-        first, second = (draft.entry.place.text for draft in clashes[0])
-        raise ReadingsError(
-            phrase(
-                "hole {hole} has two different surveys for most dates or stages, as at {first} and {second}. If they "
-                'are different holes or axes, label each with its hole. If not, add "duplicate-date" to '
-                "readings.reject (--reject) to use the first of each, or to readings.accept (--accept) to use the "
-                "last.",
-                hole=name,
-                first=first,
-                second=second,
-            )
-        )
-    votes = Counter(_which_is_cumulative(a.entry, b.entry) for a, b in pairs)
-    if votes["change"] > votes["values"]:
-        raise read[-1].entry.place.error(
-            phrase(
-                "the column headed as the change is the sum of the one headed as cumulative, so the headings seem to "
-                "be swapped. Name the cumulative one in readings.column (--column)."
-            )
-        )
-    unstated = [draft for draft in read if not draft.entry.unit_stated]
-    if (
-        unstated
-        and max(draft.peak for draft in unstated) < 0.2
-        and any((d.values.round(3) != d.values.round(2)).any() for d in unstated)
-    ):
-        raise unstated[-1].entry.place.error(
-            phrase(
-                "no unit is given, and the largest deflection, {peak:g}, looks like metres. Set readings.unit "
-                '(--unit) to "m" or "mm".',
-                peak=max(d.peak for d in unstated),
-            )
-        )
-
-
-def _which_is_cumulative(before: Entry, after: Entry) -> str | None:
-    if before.change is None or after.change is None or not np.array_equal(before.depth, after.depth):
-        return None
-    as_headed = largest(after.values - before.values - after.change)
-    swapped = largest(after.change - before.change - after.values)
-    return "values" if as_headed < 0.05 else "change" if swapped < 0.05 else None
+    notes += [*(correction.message for correction in corrections[-_MOST_TOLD:]), *_flag_notes(hole)]
+    return Hole(name, hole, tuple(notes), tuple(surveys[d] if d else None for d in carried), tuple(corrections))
 
 
 def _carry(last: Draft | None, run: list[Draft]) -> None:
@@ -218,6 +173,7 @@ def _survey(draft: Draft, rate: float | None, zeros_before: int, sign: float) ->
         time=entry.time,
         source=entry.place.text,
         zeros_before=zeros_before,
+        mark=entry.mark,
     )
 
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.case.measurements import Readings
-from calib.phrases import phrase
+from calib.phrases import phrase, sentences
 from calib.readings.files.entries import Entry
+from calib.readings.surveys.copies import preference, rivals_in
 from calib.readings.surveys.drafts import Draft
+from calib.readings.surveys.identity import flag_other_tubes
 
 # As the error that they imply in one step, mm. At K = 25000 and 0.5 m these are 10 and 60 units.
 _CHECKSUM_SCATTER_MM = 0.1
@@ -24,17 +26,21 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
             read.append(draft)
         else:
             draft.depth, draft.values = np.empty(0), np.empty(0)
-    zero = next((draft for draft in read if draft.sound), None)
+    # The first survey may itself have been corrected.
+    sound = [draft for draft in read if draft.sound]
+    first = next((group for group in rivals_in(sound) if sound[0] in group), sound[:1])
+    zero = min(first, key=lambda draft: (preference(draft.entry, settings), draft.entry.mark), default=None)
     if zero is None:
         for draft in read:
             draft.depth, draft.values = np.empty(0), np.empty(0)
         return []
-    interval = _interval(zero)
+    interval, fractions = _interval(zero), any((2 * draft.values % 1).any() for draft in read)
     count = round((zero.depth[-1] - zero.depth[0]) / interval) + 1
     grid = (zero.depth[0] + interval * np.arange(count)).round(6)
     on_grid = {draft: _on_grid(draft, grid, interval, settings) for draft in read}
     steps = {draft: own[0] for draft, own in on_grid.items()}
     _flag_checksums({draft: own[1] for draft, own in on_grid.items()}, zero)
+    flag_other_tubes(steps)
     for draft in read:
         change = steps[draft] - steps[zero]
         known = np.isfinite(change)
@@ -45,8 +51,8 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
         if not known.all():
             # One step carries every deflection above it, so only a short gap within the tube can be bridged.
             draft.flag("gaps", fatal=not known[-1] or (~known).sum() > 2)
-        first, last = np.flatnonzero(known)[[0, -1]]
-        depth = grid[first : last + 1]
+        top, bottom = np.flatnonzero(known)[[0, -1]]
+        depth = grid[top : bottom + 1]
         change = np.interp(depth, grid[known], change[known])
         draft.depth = np.append(depth, round(depth[-1] + interval, 6))
         draft.values = np.append(np.cumsum(change[::-1])[::-1], 0.0).round(9) + 0.0
@@ -75,6 +81,17 @@ def reduce_probe(drafts: list[Draft], settings: Readings) -> list[str]:
         )
     if settings.constant and zero.entry.probe.mm_per_unit:
         notes.append(phrase("The probe constant was not used, since the file's readings are lengths already."))
+    elif (
+        settings.constant
+        and all(draft.entry.probe and draft.entry.probe.may_be_lengths for draft in read)
+        and fractions
+    ):
+        notes.append(
+            phrase(
+                "The probe's readings are very small for its counts. If they are in mm, the deflections are far too "
+                "small: set readings.unit (--unit) in place of the constant."
+            )
+        )
     return notes
 
 
@@ -131,7 +148,8 @@ def _on_grid(draft: Draft, grid: Array, interval: float, settings: Readings) -> 
     scale = _mm_per_unit(entry, interval, settings)
     if np.median(np.abs(draft.values)) * scale > _STEEPEST_SINE * 1000 * interval:
         raise entry.place.error(
-            phrase("the tube would lean by more than 30°. Check readings.constant (--constant) and the units.")
+            phrase("the tube would lean by more than 30°. Check readings.constant (--constant) and the units."),
+            "constant",
         )
     checksum = entry.probe.checksum[np.isfinite(entry.probe.checksum)]
     position = (draft.depth - grid[0]) / interval
@@ -149,10 +167,13 @@ def _mm_per_unit(entry: Entry, interval: float, settings: Readings) -> float:
         return entry.probe.mm_per_unit
     constant = settings.constant or entry.probe.constant
     if not constant:
-        raise entry.place.error(
-            phrase(
-                "these are raw probe readings, and the probe's constant K is not given. Set readings.constant "
-                "(--constant) from its calibration sheet: 20000, 25000, 50000 and 100000 are all in use."
-            )
+        counts = phrase(
+            "If they are the probe's own counts, set readings.constant (--constant) from its calibration sheet: 20000, "
+            "25000, 50000 and 100000 are all in use."
         )
+        lengths = phrase("If they are lengths, as their size suggests, set readings.unit (--unit).")
+        remedies = (lengths, counts) if entry.probe.may_be_lengths else (counts,)
+        keys = ("unit", "constant") if entry.probe.may_be_lengths else ("constant",)
+        complaint = phrase("these are raw probe readings, with no unit and no constant K.")
+        raise entry.place.error(sentences(complaint, *remedies), *keys)
     return 1000 * interval / constant

@@ -1,8 +1,10 @@
-"""What `calib readings` prints."""
+"""What `calib readings` and `calib gauges` print."""
 
 from collections.abc import Sequence
 
 from calib.phrases import phrase
+from calib.readings.labels.quantities import FLOOR, WALL_TOP
+from calib.readings.surveys.gauges import GaugeSeries
 from calib.readings.surveys.history import Hole
 from calib.report.terminal import Terminal
 
@@ -43,4 +45,48 @@ def _row(hole: Hole) -> list[str]:
         str(sum(not survey.sound for survey in surveys)),
         f"{min(ends):g}-{max(ends):g}" if ends else "-",
         *([f"{latest.peak_mm:.1f}", f"{latest.peak_depth_m:g}", latest.label] if latest else ["-"] * 3),
+    ]
+
+
+_KINDS = {
+    "force": phrase("support force"),
+    "settlement": phrase("ground settlement"),
+    WALL_TOP: phrase("top of the wall"),
+    "building": phrase("building"),
+    "column": phrase("king post"),
+    "pipe": phrase("pipe"),
+    FLOOR: phrase("pit floor"),
+}
+
+
+def show_gauges(terminal: Terminal, series: Sequence[GaugeSeries]) -> None:
+    header = [
+        phrase("Gauge or point"),
+        phrase("Measures"),
+        phrase("First reading"),
+        phrase("Last reading"),
+        phrase("All readings"),
+        phrase("Set aside"),
+        phrase("Latest value"),
+        phrase("Largest value"),
+        phrase("Unit"),
+        phrase("Flags"),
+    ]
+    terminal.table(header, map(_gauge_row, series), text_columns=(0, 1, 2, 3, 8, 9))
+    terminal.say()
+    terminal.say(phrase("A force is positive when it holds the wall, and a settlement is positive down."))
+
+
+def _gauge_row(series: GaugeSeries) -> list[str]:
+    kind, values = _KINDS[series.kind], series.values
+    return [
+        series.name,
+        phrase("{kind}, horizontal", kind=kind) if series.horizontal else kind,
+        series.readings[0].entry.label,
+        series.readings[-1].entry.label,
+        str(len(series.readings)),
+        str(len(series.set_aside)),
+        *([f"{values[-1]:.1f}", f"{max(values, key=abs):.1f}"] if values else ["-"] * 2),
+        series.unit,
+        " ".join(series.flags),
     ]

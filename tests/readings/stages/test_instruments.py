@@ -171,8 +171,8 @@ def test_one_workbook_may_hold_both(case_with):
         ("forces", [SIMPLEST_FORCES[0], ["dig 9", "S1", 100]], 'row 2: "dig 9" is neither a date nor'),
         ("forces", [["date", "S1 (kN/m)"], ["03/04/2026", 100]], "readings.date_order"),
         ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", 900], ["dig 3", "S1", "1.301"]], "readings.decimal"),
-        ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", "12 mm"]], "not a force"),
-        ("forces", [["kN/m", day(20), "", day(30)], ["", "a", "b", "a"], ["S1", 9, 100, 50]], "keep only that of the"),
+        ("forces", [SIMPLEST_FORCES[0], ["dig 2", "S1", "12 mm"]], "wrong unit"),
+        ("forces", [["kN/m", day(20), "", day(30)], ["", "a", "b", "a"], ["S1", 9, 100, 50]], "readings.column"),
         ("forces", [["nothing"], ["here"]], "stage,support,force_kN_per_m"),
         ("settlements", long_points("settlement", 1), "readings.settlement_unit"),
         ("settlements", [*long_points("settlement_mm", 1)[:4], ["dig 3", 2, -14]], "readings.settlement_positive"),
@@ -211,7 +211,7 @@ def test_no_later_reading_of_a_gauge_leaks_in(case_with):
 def test_a_dead_gauge_is_left_out_and_named(last, case_with):
     observations = load_observations(case_with("forces", [*SIMPLEST_FORCES[:2], ["dig 3", "S1", last]]))
     assert [force.stage for force in observations.forces] == ["dig 2"]
-    assert any(note.startswith("S1 reads nothing") for note in observations.notes)
+    assert any(note.startswith("S1: readings") and "not fitted: dig 3" in note for note in observations.notes)
 
 
 def test_a_stray_point_counts_against_the_limit_and_is_not_fitted(case_with):

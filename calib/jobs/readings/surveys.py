@@ -12,14 +12,16 @@ from calib.case import Case, as_case
 from calib.case.file import build_readings
 from calib.case.measurements import Readings
 from calib.case.suggestions import unknown_name
-from calib.errors import CalibError, ReadingsError
+from calib.errors import CalibError, Question, ReadingsError, asking
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings.files.sources import find_sources
-from calib.readings.layouts.archive import read_archive
-from calib.readings.stages.holes import sources_of
-from calib.readings.stages.timeline import Timeline, check_overrulings
+from calib.readings.stages.holes import sources_of, unused_settings
+from calib.readings.stages.instruments import Instruments
+from calib.readings.stages.timeline import Timeline
+from calib.readings.surveys.archive import read_archive
+from calib.readings.surveys.drafts import check_overrulings
 from calib.readings.surveys.history import Hole, build_hole, moves_outward
 
 if TYPE_CHECKING:
@@ -116,8 +118,7 @@ def read_surveys(files: _Path | Iterable[_Path] = (), case: Case | _Path | None 
     """
     names = [files] if isinstance(files, str | os.PathLike) else list(files)
     case = None if case is None else as_case(case)
-    keys = case.readings.model_dump(exclude_unset=True) if case and case.readings else {}
-    chosen = build_readings(keys | {key: value for key, value in settings.items() if value is not None})
+    chosen = settings_of(case, settings)
     sources = sources_of(case) if case and not names else find_sources(names, Path())
     if not sources.files:
         raise ReadingsError(
@@ -130,12 +131,25 @@ def read_surveys(files: _Path | Iterable[_Path] = (), case: Case | _Path | None 
             raise ReadingsError(
                 phrase("a new zero without a date needs a case, for its stages. Give the date, or the case.")
             )
-        check_overrulings(chosen, [entry for name in wanted for entry in archive.holes[name]])
-        holes = [build_hole(name, archive.holes[name], chosen) for name in wanted]
+        entries = [entry for name in wanted for entry in archive.surveys(name)]
+        holes = [build_hole(name, archive.surveys(name), chosen) for name in wanted]
     else:
-        holes = [Timeline(case, chosen, archive.holes[name]).hole(name, None) for name in wanted]
+        timelines = {name: Timeline(case, chosen, archive.surveys(name)) for name in wanted}
+        entries = [entry for timeline in timelines.values() for entry in timeline.entries]
+        entries += Instruments(case, chosen, None).entries if chosen.accept or chosen.reject else []
+        holes = [timeline.hole(name, None) for name, timeline in timelines.items()]
     notes = [*archive.notes_on(None), *(text for name in wanted for text in archive.notes_on(name))]
+    notes += check_overrulings(chosen, entries, archive.entries) + unused_settings(chosen, case, sources.files)
     return Surveys(tuple(holes), (*notes, *_check_signs(holes, chosen)), tuple(sources.files), case)
+
+
+def settings_of(case: Case | None, settings: dict[str, Any]) -> Readings:
+    """The case's `[readings]`, overruled by those of `settings` that are given."""
+    keys = case.readings.model_dump(exclude_unset=True) if case and case.readings else {}
+    given = {key: value for key, value in settings.items() if value is not None}
+    return build_readings(
+        keys | given | {key: keys[key] | given[key] for key in {"per_file", "tubes"} & keys.keys() & given.keys()}
+    )
 
 
 def _check_signs(holes: list[Hole], settings: Readings) -> list[str]:
@@ -146,13 +160,16 @@ def _check_signs(holes: list[Hole], settings: Readings) -> list[str]:
         if hole.latest and not settings.moves_outward and moves_outward(hole.latest.deflection_mm, settings.reference)
     ]
     if len(outward) == len(holes) and "positive" not in settings.model_fields_set:
-        raise ReadingsError(
-            phrase(
-                "hole {hole}: the main movement is negative, which is away from the pit. If the file counts movement "
-                'into the pit as negative, set readings.positive (--positive) to "away-from-pit"; if it is right as '
-                'it is, to "into-pit".',
-                hole=outward[0],
-            )
+        raise asking(
+            ReadingsError(
+                phrase(
+                    "hole {hole}: the main movement is negative, which is away from the pit. If the file counts "
+                    'movement into the pit as negative, set readings.positive (--positive) to "away-from-pit"; if it '
+                    'is right as it is, to "into-pit".',
+                    hole=outward[0],
+                )
+            ),
+            Question(("positive",)),
         )
     return [
         phrase("Hole {hole} moves mainly away from the pit. Check its sign (readings.positive).", hole=h)
