@@ -1,7 +1,8 @@
-"""Time and memory to read and check a synthetic workbook, and one ten times its size.
+"""Time and memory to read and check synthetic files, and ones ten times their size.
 
-    python studies/readings_speed.py
+    python studies/readings_speed.py [EARLIER]
 
+EARLIER is a folder that holds another version's `calib` package, which then reads the same files.
 Each is read in a new process. Times are CPU seconds after the imports; memory is the peak, less the imports'.
 Needs the `resource` module, so Linux or macOS.
 """
@@ -12,55 +13,92 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import xlsxwriter
 
 DEPTHS = 0.5 * np.arange(130)
-SIZES = {"usual": (15, 400), "ten times the holes": (150, 400), "ten times the surveys": (15, 4000)}
+SHAPE = np.sin(np.pi * (DEPTHS + 5) / (DEPTHS[-1] + 5)) ** 2
+FIRST = datetime.date(2015, 1, 1)
+CASE = """\
+wall = {{ length = 16.0, EI = 1e6 }}
+layers = [{{ name = "clay", thickness = 30.0, gamma = 18.5, c = 20.0, phi = 18.0 }}]
+supports = [{{ name = "S1", depth = 0.0, stiffness = 1e5, spacing = 6.0 }}]
+stages = [{{ name = "dig", install = ["S1"], dig = 4.5, date = {last} }}]
+readings = {{ forces_file = "forces.csv" }}
+"""
 
 
-def write_workbook(path: Path, holes: int, surveys: int) -> None:
-    random = np.random.default_rng(0)
-    shape = np.sin(np.pi * (DEPTHS + 5) / (DEPTHS[-1] + 5)) ** 2
-    with xlsxwriter.Workbook(path, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+def survey(hole: int, number: int, of: int) -> list[float]:
+    noise = np.random.default_rng([hole, number]).normal(0, 0.08, len(DEPTHS)).cumsum()[::-1]
+    return list((50 * number / of * SHAPE + noise).round(2).tolist())
+
+
+def workbook(holes: int, surveys: int, folder: Path) -> None:
+    with xlsxwriter.Workbook(folder / "a.xlsx", {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         for hole in range(holes):
             sheet = book.add_worksheet(f"CX{hole + 1}")
             sheet.write_row(0, 0, ["次数", "时间/深度", *DEPTHS])
             for n in range(surveys):
-                values = (50 * n / surveys * shape + random.normal(0, 0.08, len(DEPTHS)).cumsum()[::-1]).round(2)
-                sheet.write_row(n + 1, 0, [n + 1, datetime.date(2015, 1, 1) + datetime.timedelta(n), *values.tolist()])
+                sheet.write_row(n + 1, 0, [n + 1, FIRST + datetime.timedelta(n), *survey(hole, n, surveys)])
+
+
+def overlapping(surveys: int, folder: Path) -> None:
+    """One tube's workbook, and each of its surveys again in a file of its own."""
+    workbook(1, surveys, folder)
+    for n in range(surveys):
+        rows = (f"{z},{y}" for z, y in zip(DEPTHS, survey(0, n, surveys), strict=True))
+        text = "\n".join(["depth_m,deflection_mm", *rows])
+        (folder / f"CX1 {FIRST + datetime.timedelta(n)}.csv").write_text(text, encoding="utf-8")
+
+
+def gauges(days: int, folder: Path) -> None:
+    forces = (np.linspace(300, 2000, days)[:, None] + np.random.default_rng(0).normal(0, 20, (days, 20))).round(1)
+    rows = [",".join(map(str, [FIRST + datetime.timedelta(n), *row])) for n, row in enumerate(forces.tolist())]
+    heading = ",".join(["date", *(f"S1-{number} (kN)" for number in range(20))])
+    (folder / "forces.csv").write_text("\n".join([heading, *rows]), encoding="utf-8")
+    (folder / "case.toml").write_text(CASE.format(last=FIRST + datetime.timedelta(days - 1)), encoding="utf-8")
+
+
+FILES: dict[str, Callable[[Path], None]] = {
+    "15 holes x 400 surveys": partial(workbook, 15, 400),
+    "150 holes x 400 surveys": partial(workbook, 150, 400),
+    "1 hole x 200 surveys, each also in a file": partial(overlapping, 200),
+    "1 hole x 2,000 surveys, each also in a file": partial(overlapping, 2000),
+    "20 gauges x 400 days": partial(gauges, 400),
+    "20 gauges x 4,000 days": partial(gauges, 4000),
+}
 
 
 def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def read(path: Path) -> tuple[int, float, float]:
-    from calib import read_surveys
+def read(folder: Path, package: Path) -> tuple[float, float]:
+    sys.path.insert(0, str(package))
+    from calib import load_case, read_surveys
+    from calib.readings import load_observations
 
+    case = load_case(folder / "case.toml") if (folder / "case.toml").exists() else None
     memory, start = peak_megabytes(), time.process_time()
-    holes = read_surveys(path).holes
-    return sum(len(hole.surveys) for hole in holes), time.process_time() - start, peak_megabytes() - memory
+    assert load_observations(case).forces if case else read_surveys(folder).holes
+    return time.process_time() - start, peak_megabytes() - memory
 
 
 def main() -> None:
-    results = []
-    with tempfile.TemporaryDirectory() as folder:
-        for name, (holes, surveys) in SIZES.items():
-            path = Path(folder) / "history.xlsx"
-            with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-                pool.apply(write_workbook, (path, holes, surveys))
-                count, seconds, megabytes = pool.apply(read, (path,))
-            assert count == holes * surveys
-            results.append((seconds, megabytes))
-            print(
-                f"{name}: {holes} holes x {surveys} surveys x {len(DEPTHS)} depths, "
-                f"{path.stat().st_size / 1e6:.0f} MB file: {seconds:.1f} s (x{seconds / results[0][0]:.1f}), "
-                f"{megabytes:.0f} MB (x{megabytes / results[0][1]:.1f})",
-                flush=True,
-            )
+    packages = [Path(__file__).parents[1], *map(Path, sys.argv[1:])]
+    for name, write in FILES.items():
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
+        ):
+            pool.apply(write, (Path(folder),))
+            (seconds, megabytes), *earlier = (pool.apply(read, (Path(folder), package)) for package in packages)
+        ratios = "".join(f"; against the earlier, x{seconds / s:.2f} and x{megabytes / m:.2f}" for s, m in earlier)
+        print(f"{name}: {seconds:.1f} s, {megabytes:.0f} MB{ratios}", flush=True)
 
 
 if __name__ == "__main__":

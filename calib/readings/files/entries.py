@@ -78,14 +78,14 @@ class Gauge(NamedTuple):
 
     kind: str
     sideways: bool
-    size: float | None
-    per_metre: bool
     sign: float | None
     heave: bool
     anchor: bool
     support: str | None
     distance_m: float | None
-    spacing_m: float | None
+    spacing_m: float | None = None
+    size: float | None = None
+    per_metre: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from calib.readings.labels.vocabulary import CHANGE, Role, heads_reading, is_sum
 
 LENGTHS = (Role.DISTANCE, Role.SPACING)
 # A number with its unit, or with the mark that a report puts on an alarm.
-TYPED = re.compile(r"([+-]?\d+(?: \d{3})*(?:\.\d+)?) ?(kn(?:/m)?|) ?[*★☆!▲△#]*", re.IGNORECASE)
+TYPED = re.compile(r"([+-]?\d+(?:(?: \d{3})+(?:[.,]\d+)?|\.\d+)?) ?(kn(?:/m)?|) ?[*★☆!▲△#]*", re.IGNORECASE)
 _KEYS = (Role.DATE, Role.STAGE, Role.HOLE, Role.SUPPORT, *LENGTHS)
 _NAMES = re.compile(r"^(?!.*(工程|项目|仪器|报[告表])).*([编編][号號]|名称|传感器|sensor)|^(id|name)$")
 _THIS = re.compile(r"本[次期日]|当[日前]|금회|\b(this|current|today)\b")

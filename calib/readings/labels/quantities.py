@@ -21,7 +21,8 @@ _UNREAD = (
     r"水位|水压|[应應][力变變]|压力|温度|频率|模数|扭[转角曲]|倾角|角度|裂缝|雨量|触探|锥尖|侧壁|摩阻|贯入|击数|"
     r"수위|수압|응력|변형률|온도|균열|"
     r"(?<![a-z])(?:water ?(?:level|table)|groundwater|piezo[a-z]*|pressures?|stress(?:es)?|strains?|temp(?:erature)?s?|"
-    r"freq[a-z]*|spiral|twist|angles?|crack[a-z]*|rain(?:fall)?|cone|cptu?|spt|sleeve|blows?|q[ct]|fs|u2)(?![a-z])"
+    r"freq[a-z]*|spiral|twist|angles?|"
+    r"crack[a-z]*|rain(?:fall)?|cone|cptu?|spt|sleeve|blows?)(?![a-z])|\b(?:q[ct]|fs)(?= ?(?:[(/]|$))"
 )
 _MEASURES = {FORCE: _FORCE, SETTLEMENT: _VERTICAL, UNREAD: _UNREAD}
 # What has moved, if it is not the ground behind the wall.

@@ -10,7 +10,7 @@ from calib.readings.files.cells import Cell, Row, hole_key, name_key, shown, tid
 from calib.readings.files.dates import Stamp, stamp_of, without_dates
 from calib.readings.files.entries import Place
 from calib.readings.files.numbers import listed
-from calib.readings.labels.quantities import DEFLECTION, LENGTH, subject_of, unit_in
+from calib.readings.labels.quantities import DEFLECTION, LENGTH, MOVEMENTS, subject_of, unit_in
 from calib.readings.labels.survey_dates import date_in_name, labels_beside_values, only_report_dates, survey_dates
 from calib.readings.labels.units import Statement, statements_in
 from calib.readings.labels.vocabulary import SERIAL, Role, role_of
@@ -54,6 +54,7 @@ _TOPIC = re.compile(
     r"(?:监测项目|监测内容|测项|계측항목|\b(?:measurement|quantity|test type)) ?[:|] ?\|? ?([^|]+)", re.IGNORECASE
 )
 _LABEL_AND_VALUE = re.compile(r"[^|]* \| -?\d[\d.]*( m)?( \||$)")
+_MEASUREMENT = re.compile(r"\d ?(?:°|%|[米度]|(?:m|mm|kn|kpa)\b)", re.IGNORECASE)
 _NAMES_A_TUBE = re.compile(r"测斜|深层|inclinom")
 _CHANGES = re.compile(r"本次变[化形]|单次|日变[化量]|增量|速率|\b(increment\w*|daily change|rates?)\b|mm ?/ ?d")
 
@@ -208,17 +209,35 @@ class Titles:
         topics = [match[1] for line in self.lines if (match := _TOPIC.search(line))]
         return [tidy(self.place.sheet or ""), *topics, *(re.split(r"\S*:", cell)[0] for cell in cells)]
 
+    def _other_subject(self, history: bool, headings: str) -> str | None:
+        # A caption with a measurement in it is a remark on the day, such as the water's level.
+        captions = [caption for caption in self.captions if not _MEASUREMENT.search(caption)]
+        if DEFLECTION in map(subject_of, [*captions, headings]):
+            return None
+        if not history:
+            # Over a column that says "displacement", only another kind of movement can be meant.
+            moves = re.search("(?i)位移|变形|변위|displ|movement", headings)
+            return next(
+                (c for c in captions if (subject := subject_of(c)) and (subject in MOVEMENTS or not moves)), None
+            )
+        # A workbook's name may speak of some of its sheets only.
+        is_tube = re.search("(?i)深|depth", headings) or _SPACED_CODE.match(
+            re.sub(r"[-_]?(?=\d)", " ", self.captions[0], count=1)
+        )
+        captions += [headings] if is_tube else [headings, tidy(PurePath(self.place.file).stem)]
+        return next(
+            (
+                c
+                for c in captions
+                if subject_of(c) not in (None, DEFLECTION) or ((unit := unit_in(c)) and unit.dimension != LENGTH)
+            ),
+            None,
+        )
+
     def require_deflections(self, history: bool, headings: str) -> None:
         """Refuse a table that is titled as something else. A history has no heading to say that it is cumulative."""
         text = " ".join([self.place.sheet or "", *self.lines]).lower()
-        other = None
-        if DEFLECTION not in map(subject_of, [*self.captions, headings, *filter(None, _NAMES_A_TUBE.findall(text))]):
-            # Beside a heading that says "displacement", a caption with a number is a remark on the day's work.
-            captions = [c for c in self.captions if history or not re.search(r"\d", c)]
-            captions += [headings, tidy(PurePath(self.place.file).stem)] if history else []
-            named = (c for c in captions if subject_of(c) not in (None, DEFLECTION))
-            in_other_units = (c for c in captions if history and (unit := unit_in(c)) and unit.dimension != LENGTH)
-            other = next(named, None) or next(in_other_units, None)
+        other = self._other_subject(history, headings) if not _NAMES_A_TUBE.search(text) else None
         if history and not other and not re.search(r"累[计积]|누적|cumul|[报预]警|limit|alarm", text):
             words = " ".join(
                 part for part in [self.place.sheet or "", *" | ".join(self.lines).split(" | ")] if ":" not in part

@@ -52,7 +52,7 @@ def point_tables(sheet: Sheet, when: When) -> list[PointTable]:
     tables: list[PointTable] = []
     above: dict[int, Row] = {}
     for index, row in enumerate(sheet.rows):
-        if _has_readings(row, when):
+        if _has_readings(row, when) or (tables and not above and _lacks_readings(row, when, tables[-1])):
             if above and (table := _table_under(above, when, tables[-1] if tables else None)):
                 tables.append(table)
             if tables:
@@ -94,6 +94,13 @@ def _has_readings(row: Row, when: When) -> bool:
         "(?i)stage|point|gauge|工况|测点|点号|测点编号", lead
     )
     return not (heads or _is_label(lead) or is_summary(lead) or part_of(lead) is Role.OTHER)
+
+
+def _lacks_readings(row: Row, when: When, table: PointTable) -> bool:
+    """It starts with a date or a name and goes on in words, such as "over range", which must be named."""
+    lead, *rest = [cell for cell in row if cell != ""] or [""]
+    starts = when(lead) or re.fullmatch(r"[A-Za-z]+[-\w]*\d", shown(lead))
+    return bool(starts and rest) and not _is_label(lead) and not _is_header(row, when, table)
 
 
 def _gives_lengths(row: Row) -> bool:

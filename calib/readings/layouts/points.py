@@ -96,17 +96,15 @@ class _Reader:
 
     def entries(self, notes: list[Note]) -> list[Entry]:
         table = self._table
-        if not self._named_rows and any(
-            part_of(cell) is Role.DEPTH for parts in table.parts.values() for cell in parts
-        ):
+        if Role.DEPTH in (part_of(cell) for parts in table.parts.values() for cell in parts) and not self._named_rows:
             return []  # It is a tube's.
-        columns = self._columns()
+        numbered = self._columns()
+        columns = [column for column in numbered if column.when] or self._named(numbered)
         if not (table.has(TIMES) or self._named_rows or any(column.when for column in columns)):
             return []
         # A unit may be given over only one of several gauges.
-        if len(units := {unit_in(word) for column in columns for word in column.words} - {None}) == 1 and all(
-            c.name for c in columns
-        ):
+        units = {unit_in(word) for column in columns for word in column.words} - {None}
+        if len(units) == 1 and all(column.name for column in columns):
             self._captions = replace(self._captions, shared=units.pop())
         points: dict[tuple[str, str], dict[tuple[str, ...], list[_Cell]]] = defaultdict(lambda: defaultdict(list))
         for column in columns:
@@ -115,17 +113,24 @@ class _Reader:
                     words = (*column.words, *(shown(self._keys[label][row]) for label in self._table.labels))
                     points[name, shown(self._key(Role.SUPPORT, row, column))][words].append(_Cell(row, column, value))
         meanings = {words: self._captions.meaning(words) for own in points.values() for words in own}
-        entries = [
-            entry
-            for (name, support), own in points.items()
-            for meaning, cells in self._chosen([(meanings[words], cells) for words, cells in own.items()])
-            for entry in self._readings(name, support, meaning, cells)
+        chosen = [
+            (point, *best)
+            for point, own in points.items()
+            for best in self._chosen([(meanings[words], cells) for words, cells in own.items()])
         ]
+        entries = [entry for point, meaning, cells in chosen for entry in self._readings(*point, meaning, cells)]
         if not entries and (faults := [meaning.fault for meaning in meanings.values() if meaning.fault]):
             raise self._place.stray(faults[0])
         if entries:
             self._sheet.require_plain_numbers()
             notes += self._omissions.notes(None)
+            used = {cell.column.number for *_, cells in chosen for cell in cells}
+            left = [c for c in numbered if c.number not in used and Role.OTHER not in map(part_of, c.words)]
+            if names := list(dict.fromkeys(quoted(" ".join(column.words)) for column in left if column.words)):
+                text = phrase(
+                    "{place}: these columns were left out: {columns}.", place=self._place.file, columns=listed(names)
+                )
+                notes.append(Note(text))
         return entries
 
     def _down(self, column: int, merged: bool) -> dict[int, Cell]:
@@ -147,31 +152,19 @@ class _Reader:
                 continue
             parts = table.parts.get(number, [])
             when = next(filter(None, map(self._when, reversed(parts))), None)
-            words = [
-                without_dates(shown(part)).strip() for part in parts if isinstance(part, str) or not self._when(part)
-            ]
+            words = [without_dates(shown(part)).strip() for part in parts if type(part) is str or not self._when(part)]
             words = [word for word in words if word and not self._when(word)]
+            is_total = len(words) == len(parts) == 1 and is_summary(point_name(words[0]) or words[0], whole=True)
             if not parts:
                 self._omissions.columns += [column_letter(number)] * (number > 0)
-            elif (
-                len(parts) > 1
-                or when
-                or self._named_rows
-                or not is_summary(point_name(words[0]) or words[0], whole=True)
-            ):
+            elif self._named_rows or not is_total:
                 found.append(_Column(number, "", when, tuple(words)))
-        if (wanted := self._settings.column) is not None:
-            found = [c for c in found if any(same_heading(w, wanted) for w in (*c.words, " ".join(c.words)))] or [
-                c for c in found if column_letter(c.number) == wanted.upper()
-            ]
-            if not found:
-                raise self._place.stray(phrase('no column is "{column}".', column=wanted), "column")
-        if any(column.when for column in found):
-            self._omissions.columns += [
-                column_letter(c.number) for c in found if not c.when and self._captions.meaning(c.words).rank
-            ]
-            return [column for column in found if column.when]
-        return self._named(found)
+        if (wanted := self._settings.column) is None:
+            return found
+        headed = [c for c in found if any(same_heading(text, wanted) for text in (*c.words, " ".join(c.words)))]
+        if not (found := headed or [c for c in found if column_letter(c.number) == wanted.upper()]):
+            raise self._place.stray(phrase('no column is "{column}".', column=wanted), "column")
+        return found
 
     def _named(self, columns: list[_Column]) -> list[_Column]:
         """Beside a column that is plainly the reading, other words name a point only with a number and a unit."""
@@ -235,17 +228,9 @@ class _Reader:
     def _readings(self, name: str, support: str, meaning: Meaning, cells: list[_Cell]) -> Iterator[Entry]:
         typed = [_typed(cell.value) for cell in cells]
         values = readings_of([value for value, _ in typed], [cell.row for cell in cells], None, self._omissions)
+        sign, headed_m = self._captions.sign(meaning), metres_in(meaning.text)
         gauge = Gauge(
-            meaning.kind,
-            meaning.sideways,
-            None,
-            False,
-            self._captions.sign(meaning),
-            meaning.heave,
-            self._captions.anchor,
-            support or None,
-            None,
-            None,
+            meaning.kind, meaning.sideways, sign, meaning.heave, self._captions.anchor, support or None, headed_m
         )
         for cell, (_, unit), value in zip(cells, typed, values[:, None], strict=True):
             place, unit = self._sheet.place.at(cell.row), unit or meaning.unit
@@ -257,13 +242,12 @@ class _Reader:
                     value=quoted(cell.value),
                 )
                 raise place.error(text)
+            distance = self._length(Role.DISTANCE, cell, place)
             gauge = gauge._replace(
+                distance_m=gauge.distance_m if distance is None else distance,
+                spacing_m=self._length(Role.SPACING, cell, place),
                 size=unit and unit.size,
                 per_metre=bool(unit and unit.per_metre),
-                distance_m=_first(
-                    self._length(Role.DISTANCE, cell, place), metres_in(" ".join(cell.column.words)), gauge.distance_m
-                ),
-                spacing_m=self._length(Role.SPACING, cell, place),
             )
             # Only the ground's points are placed by their distance from the wall, or called DB (地表).
             if not (gauge.kind or meaning.is_force) and (gauge.distance_m is not None or name.upper().startswith("DB")):
@@ -318,10 +302,6 @@ class _Reader:
         return abs(value) * (unit.size / 1000 if unit else 1.0)
 
 
-def _first(*values: float | None) -> float | None:
-    return next((value for value in values if value is not None), None)
-
-
 def _size(cells: list[_Cell]) -> float:
     return float(np.mean([abs(value) for cell in cells if isinstance(value := _typed(cell.value)[0], float)]))
 
@@ -331,5 +311,5 @@ def _typed(cell: Cell) -> tuple[Cell, Unit | None]:
     if isinstance(cell, Length):
         return round(1000.0 * cell, 9), Unit(LENGTH, 1.0, False, "mm")
     if isinstance(cell, str) and (typed := TYPED.fullmatch(cell)):
-        return float(typed[1].replace(" ", "")), unit_in(typed[2])
+        return float(typed[1].replace(" ", "").replace(",", ".")), unit_in(typed[2])
     return cell, None

@@ -318,3 +318,9 @@ def test_the_command_prints_a_table_in_either_language(cli, tmp_path):
     assert "655.3" in cli("gauges", file, "--out", tmp_path / "out").out
     assert len((tmp_path / "out" / "gauge_readings.csv").read_text(encoding="utf-8-sig").splitlines()) == 7
     assert "支撑轴力" in cli("gauges", file, "--lang", "zh").out
+
+
+def test_spaces_may_group_thousands_and_words_in_place_of_a_reading_are_named(tmp_path):
+    rows = [["Date", "ZL1 (kN)", "ZL2"], [day(0), "310,5", "9,5"], [day(1), "1 455,2", "9,7"], [day(2), "over range"]]
+    result = read_gauges(save(tmp_path / "a.csv", rows, "\t"))
+    assert result.series[0].values == (310.5, 1455.2) and '"over range" is not a reading' in result.notes[0]

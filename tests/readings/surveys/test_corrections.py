@@ -260,3 +260,17 @@ def test_numbered_sheets_that_follow_one_another_are_one_hole(tmp_path):
     assert (
         peaks(only_hole(save(tmp_path / "a.xlsx", {"1": wide(SURVEYS[:6], ""), "2": wide(SURVEYS[5:], "")}))) == RIGHT
     )
+
+
+@pytest.mark.parametrize(
+    "name, sheet, title",
+    [
+        ("沉降及位移监测", "CX1", "某基坑"),
+        ("a", "QT-3", "某基坑"),
+        ("a", "FS1", "天气 晴 温度 25℃"),
+        ("a", "P7", "Water level 2.3 m"),
+        ("a", "P7", "沉降观测公司 深层水平位移"),
+    ],
+)
+def test_a_word_in_passing_does_not_hide_a_tube(name, sheet, title, tmp_path):
+    assert peaks(only_hole(save(tmp_path / f"{name}.xlsx", {sheet: [[title], *wide(SURVEYS, "", "日期")]}))) == RIGHT
