@@ -96,16 +96,21 @@ def resolved(language: str) -> str:
     return default_language() if language == DEFAULT else language
 
 
-def translate(text: str, language: str) -> str:
-    """A phrase in `language`. Any other text, such as a user's name for a layer, comes back as it is."""
-    if (language := resolved(language)) == "en" or not isinstance(text, Phrase):
+def translate(text: str, language: str, values: dict[str, Any] | None = None) -> str:
+    """A phrase in `language`, with these `values` in place of its own.
+
+    Any other text, such as a user's name for a layer, comes back as it is.
+    """
+    if not isinstance(text, Phrase):
         return str(text)
-    values = {name: translate(v, language) if isinstance(v, Phrase) else v for name, v in text.values.items()}
+    if (language := resolved(language)) == "en":
+        return str(text) if values is None else text.template.format(**values)
+    values = values or {name: translate(v, language) if isinstance(v, Phrase) else v for name, v in text.values.items()}
     template = catalogue(language).get(text.template) or _retired(language).get(text.template, text.template)
-    return _filled(template, values)
+    return filled(template, values)
 
 
-def _filled(template: str, values: dict[str, Any]) -> str:
+def filled(template: str, values: dict[str, Any]) -> str:
     """A Chinese template has spaces round a field, for a number or a Latin name. A Chinese name needs none."""
     text = ""
     for literal, name, form, conversion in _FORMATTER.parse(template):

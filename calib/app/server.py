@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from nicegui import app, ui
 
 from calib.app import screens
-from calib.app.folder.drafts import Drafts
+from calib.app.entry.drafts import Drafts
 from calib.app.folder.runner import Runner
 from calib.app.folder.site import OWN, Site
 from calib.app.guard import HOST, Guard

@@ -8,7 +8,7 @@ from calib.case.messages import named, numbered
 from calib.case.section import LEVEL_TOLERANCE_M, Case, Floor
 from calib.case.structure import Support
 from calib.case.suggestions import unknown_name
-from calib.case.table import Location
+from calib.case.table import Location, given_as, key_named
 from calib.phrases import phrase, sentences
 
 
@@ -73,8 +73,8 @@ def _check_improvements(case: Case, typed: Typed) -> None:
             top, bottom = (typed.get(("improvements", index, key)) for key in ("top", "bottom"))
             message = phrase(
                 "{top} is not above {bottom}.",
-                top=top or f"top = {zone.top:g} m",
-                bottom=bottom or f"bottom = {zone.bottom:g} m",
+                top=top or given_as("top", f"{zone.top:g} m"),
+                bottom=bottom or given_as("bottom", f"{zone.bottom:g} m"),
             )
             remedy = phrase("Both are depths; for levels, write top_level and bottom_level.")
             raise case.error(named("improvements", zone.name), _with_remedy(message, top or bottom, remedy))
@@ -93,8 +93,8 @@ def _check_floors(case: Case, typed: Typed) -> None:
     floor = 0.0
     for index, (stage, dig) in enumerate(zip(case.stages, case.dig_depths, strict=True)):
         place, level = named("stages", stage.name), typed.get(("stages", index, "dig"))
-        given, cell = level or f"dig = {dig:g} m", ("stages", index, "dig")
-        if_level = "" if level else phrase("If it is a level, write it as {key}.", key="floor_level")
+        given, cell = level or given_as("dig", f"{dig:g} m"), ("stages", index, "dig")
+        if_level = "" if level else phrase("If it is a level, write it as {key}.", key=key_named("floor_level"))
         if dig < floor:
             message = phrase("{given} is above the floor before it, at {floor}.", given=given, floor=_deep(case, floor))
             remedy = phrase("Give the total depth from the ground, not the depth of this lift.")
@@ -110,7 +110,7 @@ def _check_floors(case: Case, typed: Typed) -> None:
             level = typed.get(("stages", index, "water_inside"))
             message = phrase(
                 "{given} is above the floor at {floor}, and a flooded pit is not modelled.",
-                given=level or f"water_inside = {stage.water_inside:g} m",
+                given=level or given_as("water_inside", f"{stage.water_inside:g} m"),
                 floor=_deep(case, dig),
             )
             remedy = phrase("Give its depth from the ground, or its level as water_inside_level.")
@@ -124,13 +124,15 @@ def _check_floors(case: Case, typed: Typed) -> None:
 def _check_support_depths(case: Case, typed: Typed) -> None:
     for index, support in enumerate(case.supports):
         level = typed.get(cell := ("supports", index, "depth"))
-        place, given = named("supports", support.name), level or f"depth = {support.depth:g} m"
+        place, given = named("supports", support.name), level or given_as("depth", f"{support.depth:g} m")
         if support.depth < case.wall.top:
             message = phrase("{given} is above the wall's top at {top}.", given=given, top=_deep(case, case.wall.top))
             raise case.error(place, _with_remedy(message, level, phrase("Depths are from the ground.")), cell)
         if support.depth >= case.wall.toe:
             message = phrase("{given} is not above the toe at {toe}.", given=given, toe=_deep(case, case.wall.toe))
-            remedy = sentences(phrase("Give it in m."), phrase("If it is a level, write it as {key}.", key="level"))
+            remedy = sentences(
+                phrase("Give it in m."), phrase("If it is a level, write it as {key}.", key=key_named("level"))
+            )
             raise case.error(place, _with_remedy(message, level, remedy), cell)
 
 
@@ -215,7 +217,7 @@ def _check_progress(case: Case, typed: Typed) -> None:
         if entry.dig < earlier.dig - LEVEL_TOLERANCE_M:
             message = phrase(
                 "{given} is above the floor of {date}, at {floor}.",
-                given=level(entry) or f"dig = {entry.dig:g} m",
+                given=level(entry) or given_as("dig", f"{entry.dig:g} m"),
                 date=str(earlier.date),
                 floor=_deep(case, earlier.dig),
             )
@@ -224,7 +226,7 @@ def _check_progress(case: Case, typed: Typed) -> None:
     if log and (deepest := max(log, key=lambda entry: entry.dig)).dig > case.dig_depths[-1] + LEVEL_TOLERANCE_M:
         message = phrase(
             "{given} is below the last stage's floor, at {floor}.",
-            given=level(deepest) or f"dig = {deepest.dig:g} m",
+            given=level(deepest) or given_as("dig", f"{deepest.dig:g} m"),
             floor=_deep(case, case.dig_depths[-1]),
         )
         below = _with_remedy(message, level(deepest), phrase("Give it in m below the ground."))
@@ -248,10 +250,15 @@ def _check_references(case: Case) -> None:
         for name in (name for name in getattr(case.limits, key) if name not in ("*", *support_names)):
             raise case.error(f"[limits] {key}", unknown_name(phrase("support"), name, support_names))
     if case.limits and case.limits.running_share and not case.limits.rate:
-        raise case.error("[limits] running_share", phrase("it is a share of the limit on the rate. Give rate too."))
+        raise case.error(
+            "[limits] running_share",
+            phrase("it is a share of the limit on the rate. Give rate too."),
+            ("limits", "running_share"),
+        )
     for stage in (stage for stage in case.stages if stage.finished and stage.date is None):
         place = phrase('stage "{name}"', name=stage.name)
-        raise case.error(place, phrase("finished = true confirms a date. Give the stage its last day, as date."))
+        cell = "stages", case.stage_index(stage.name), "date"
+        raise case.error(place, phrase("finished = true confirms a date. Give the stage its last day, as date."), cell)
     if case.readings is None:
         return
     for key, name in case.readings.stage_references():

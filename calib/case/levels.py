@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from calib.case.table import Level, Location
+from calib.case.table import Level, Location, given_as, key_named
 from calib.phrases import phrase, sentences
 
 # By table: each key that may stand in place of another, and that other. A wall's top comes before its toe.
@@ -48,7 +48,7 @@ def in_depths(data: Mapping[str, Any]) -> tuple[dict[str, Any], Typed]:
                 start = {"thickness": above, "length": _sum(0.0, table.get("top", 0.0))}.get(stand_ins[key], 0.0)
                 if stand_ins[key] in ("thickness", "length"):
                     depth = 1.0 if start is None else _extent((*location, key), value, start, depth, ground)
-                table[stand_ins[key]], typed[*location, stand_ins[key]] = depth, f"{key} = {value:.10g}"
+                table[stand_ins[key]], typed[*location, stand_ins[key]] = depth, given_as(key, f"{value:.10g}")
             above = _sum(above, table.get("thickness"))
     return tables, typed
 
@@ -104,7 +104,9 @@ def _refuse_both(location: Location, table: dict[str, Any], stand_ins: dict[str,
     forms = [usual, *(key for key in stand_ins if stand_ins[key] == usual)]
     if len(given := [key for key in forms if table.get(key) is not None]) > 1:
         message = phrase(
-            "it has both {first} and {second}, two ways to give one thing. Keep one.", first=given[0], second=given[1]
+            "it has both {first} and {second}, two ways to give one thing. Keep one.",
+            first=key_named(given[0]),
+            second=key_named(given[1]),
         )
         raise LevelError((*location, given[1]), message)
 
@@ -119,7 +121,7 @@ def _depth(location: Location, value: float, ground: float | None, usual: str) -
         message = phrase(
             "{key} = {value:.10g} is a level, so the level of the ground is needed too. Give it as level, under "
             "[ground].",
-            key=key,
+            key=key_named(key),
             value=value,
         )
         raise LevelError(location, message)
@@ -127,14 +129,16 @@ def _depth(location: Location, value: float, ground: float | None, usual: str) -
         above: str = phrase(
             "{key} = {value:.10g} is above the ground, whose level is {ground:.10g}. Levels are positive upward: check "
             "both values and their signs.",
-            key=key,
+            key=key_named(key),
             value=value,
             ground=ground,
         )
         if location[0] == "supports" or location == ("wall", "top_level"):
             above = sentences(above, phrase("If it does stand above the ground, give it the ground's level."))
         usual = "base_depth" if key == "base_level" else usual
-        raise LevelError(location, sentences(above, phrase("If it is no level, write it as {key}.", key=usual)))
+        raise LevelError(
+            location, sentences(above, phrase("If it is no level, write it as {key}.", key=key_named(usual)))
+        )
     return depth
 
 
@@ -142,7 +146,7 @@ def _extent(location: Location, value: float, top: float, base: float, ground: f
     if base <= top:
         message: str = phrase(
             "{key} = {value:.10g} is not below its top, at {top}. Check the value and its sign.",
-            key=location[-1],
+            key=key_named(str(location[-1])),
             value=value,
             top=depth_text(top, ground),
         )
@@ -154,12 +158,12 @@ def _extent(location: Location, value: float, top: float, base: float, ground: f
 
 def negative_depth(key: str, value: float, level_key: str | None) -> str:
     """The ground is seldom at level 0, so merely dropping the sign would pass with a wrong depth."""
-    cause = phrase("{key} = {value:.10g} is negative, so it looks like a level.", key=key, value=value)
+    cause = phrase("{key} = {value:.10g} is negative, so it looks like a level.", key=key_named(key), value=value)
     if level_key is None:
         return sentences(cause, phrase("Give the depth below the ground: the ground's level less this one."))
     remedy = phrase(
         "If so, write {key} = {value:.10g} in its place, and give the ground's level as level, under [ground].",
-        key=level_key,
+        key=key_named(level_key),
         value=value,
     )
     return sentences(cause, remedy)

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from calib.case.levels import STAND_INS, LevelError, Typed, negative_depth
 from calib.case.section import Case
 from calib.case.suggestions import nearest
-from calib.case.table import Location
+from calib.case.table import Location, given_as, key_named
 from calib.errors import message_of
 from calib.phrases import listed, phrase, sentences
 
@@ -31,7 +31,7 @@ def explain(error: ValidationError, data: Mapping[str, Any], typed: Typed) -> tu
     place = _place(parents, data)
     if kind == "value_error":
         message = message_of(problem["ctx"]["error"])
-        return place, "" if message.startswith(key) else key, message
+        return place, "" if message.startswith(key) else key_named(key), message
     if location in typed:
         derived = phrase("from {typed}, {complaint}", typed=typed[location], complaint=_wrong_value(problem, key))
         return place, derived
@@ -70,22 +70,26 @@ def _wrong_shape(problem: ErrorDetails, key: str, parents: Location) -> str | No
         case "extra_forbidden":
             return _unknown_key(key, parents)
         case "missing" if others := [other for other, usual in _stand_ins(parents).items() if usual == key]:
-            return phrase("{key} is missing. Add it, or {others} in its place.", key=key, others=_either(others))
+            return phrase(
+                "{key} is missing. Add it, or {others} in its place.",
+                key=key_named(key),
+                others=_either(list(map(key_named, others))),
+            )
         case "missing":
-            return phrase("{key} is missing. Add it.", key=key)
+            return phrase("{key} is missing. Add it.", key=key_named(key))
         case "too_long":
             return phrase(
                 "there are {count} {key}, and the limit is {limit}. Merge some.",
                 count=len(value),
-                key=key,
+                key=key_named(key),
                 limit=problem["ctx"]["max_length"],
             )
         case "too_short":
-            return phrase("there are no {key}. Add at least one [[{key}]].", key=key)
+            return phrase("there are no {key}. Add at least one [[{key}]].", key=key_named(key))
         case "tuple_type" if isinstance(value, Mapping):
             return phrase("{key} must be a list. Write [[{key}]], with double brackets.", key=key)
         case "tuple_type":
-            return phrase("{key} must be a list. Write {key} = [{value}].", key=key, value=_shown(value))
+            return phrase("{key} must be a list. Write {key} = [{value}].", key=key_named(key), value=_shown(value))
         case "model_type" | "dict_type":
             return phrase(
                 "{key} must be a table of keys, not {value}. Check its heading and brackets.",
@@ -106,7 +110,7 @@ def _negative(problem: ErrorDetails, key: str, parents: Location) -> str | None:
 
 def _wrong_value(problem: ErrorDetails, key: str) -> str:
     kind, context = problem["type"], problem.get("ctx", {})
-    given = f"{key} = {_shown(problem['input'])}"
+    given = given_as(key, _shown(problem["input"]))
     if key == "format" and not isinstance(problem["input"], str):
         return phrase("{given} is not one that this version reads. Use 1, or update calib.", given=given)
     match "int_type" if key == "format" else kind:

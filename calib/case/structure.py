@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from calib.case.table import Angle, Fraction, Name, NonNegative, Positive, Switch, Table
+from calib.case.table import Angle, Fraction, Name, NonNegative, Positive, Switch, Table, key_named
 from calib.phrases import listed, phrase
 
 
@@ -55,7 +55,7 @@ class Wall(Table):
             raise ValueError(
                 phrase(
                     "it has {keys}. Give thickness and E; or diameter, spacing and E for piles; or EI alone.",
-                    keys=listed(sorted(given)) or phrase("only a length"),
+                    keys=listed(map(key_named, sorted(given))) or phrase("only a length"),
                 )
             )
         if self.bending_stiffness < 1000:
@@ -131,12 +131,18 @@ class Support(Table):
         if self.stiffness is not None:
             if member := member - {"spacing"}:
                 raise ValueError(
-                    phrase("it has both stiffness and a member's {keys}. Keep one.", keys=listed(sorted(member)))
+                    phrase(
+                        "it has both stiffness and a member's {keys}. Keep one.",
+                        keys=listed(map(key_named, sorted(member))),
+                    )
                 )
             return self
         if missing := [key for key in ("E", "length", "spacing") if key not in member]:
             raise ValueError(
-                phrase("give stiffness (kN/m per m), or the member, which lacks {keys}.", keys=listed(missing))
+                phrase(
+                    "give stiffness (kN/m per m), or the member, which lacks {keys}.",
+                    keys=listed(map(key_named, missing)),
+                )
             )
         if _given(self, *_SECTION_KEYS) not in ({"area"}, {"width", "height"}, {"diameter", "thickness"}):
             raise ValueError(

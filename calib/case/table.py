@@ -5,10 +5,21 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from calib.phrases import phrase
+from calib.phrases import phrase, phrase_from
 
 # The keys and indices that lead to a value.
 Location = tuple[int | str, ...]
+KEY, GIVEN = "{key}", "{key} = {value}"
+
+
+def key_named(key: str) -> str:
+    """A key within a message. The command line prints it, and the app puts the cell's label in its place."""
+    return phrase_from(KEY, {"key": key})
+
+
+def given_as(key: str, value: str) -> str:
+    """Such as "dig = 3 m"."""
+    return phrase_from(GIVEN, {"key": key, "value": value})
 
 
 class Table(BaseModel):

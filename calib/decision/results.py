@@ -11,6 +11,7 @@ from calib.plain import NOT_IN_JSON
 # The gravest first.
 Outcome = Literal["limit_passed", "cannot_tell", "at_risk", "no_limits", "finished", "within"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+OUT_OF_DATE = "out_of_date"
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,18 @@ class Decision:
             "This decision was valid until {until}, and it is now {day}.", until=str(self.valid_until), day=str(day)
         )
         expired = Reason("stale", "cannot_tell", message, read_again(), headline=phrase("This decision has expired"))
-        gravest, *_ = reasons = gravest_first([expired, *self.reasons])
+        return self._withdrawn(expired)
+
+    def out_of_date(self) -> "Decision":
+        """As it stands once the case or the readings have changed. A limit that was passed stays passed."""
+        message = phrase("These results are out of date: the case or its readings have changed since they were made.")
+        headline = phrase("Out of date: these results allow nothing")
+        return self._withdrawn(
+            Reason(OUT_OF_DATE, "cannot_tell", message, phrase("Run the case again."), headline=headline)
+        )
+
+    def _withdrawn(self, reason: Reason) -> "Decision":
+        gravest, *_ = reasons = gravest_first([reason, *self.reasons])
         return replace(
             self, outcome=gravest.outcome, proceed=False, headline=gravest.headline, deepest_m=None, reasons=reasons
         )

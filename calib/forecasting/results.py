@@ -227,3 +227,8 @@ def steps_to_next_floor(outlook: Outlook) -> list[StageForecast]:
     stages = to_come(outlook)
     floor = [0.0, *(stage.dig_m for stage in outlook.stages)][len(outlook.stages) - len(stages)]
     return stages[: next((count for count, stage in enumerate(stages, 1) if stage.dig_m > floor), 1)]
+
+
+def peak_places(peak: Band) -> int:
+    """The decimals with which a peak is quoted, wherever it is."""
+    return int(peak.q50 < 20 or peak.q95 - peak.q05 < 3)

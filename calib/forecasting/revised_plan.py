@@ -6,8 +6,8 @@ from typing import Any
 from calib.calibration.problem import forecast_wall
 from calib.case import Case
 from calib.case.section import LEVEL_TOLERANCE_M
-from calib.case.table import Table
-from calib.phrases import hinted, phrase
+from calib.case.table import Table, key_named
+from calib.phrases import Phrase, hinted, phrase
 from calib.readings.observations import Observations, stages_measured
 from calib.readings.stages.progress import log_until
 from calib.readings.stages.timeline import GRACE_DAYS
@@ -196,4 +196,6 @@ def _difference(before: Any, after: Any) -> str:
     old, new = (part.model_dump() if isinstance(part, Table) else part for part in (before, after))
     key = next(key for key in old if old[key] != new.get(key))
     was, now = (phrase("not given") if value is None else repr(value) for value in (old[key], new.get(key)))
-    return phrase("{key} is {now} here but was {was}", key=key, now=now, was=was)
+    return phrase(
+        "{key} is {now} here but was {was}", key=key if isinstance(key, Phrase) else key_named(key), now=now, was=was
+    )

@@ -28,7 +28,15 @@ from calib.forecasting.daily.late_works import either, late_account, undated_fro
 from calib.forecasting.draws import Scenario, as_planned
 from calib.forecasting.exceedances import exceedances, passed_today, with_measurements
 from calib.forecasting.neighbours.borrowing import forecaster_of
-from calib.forecasting.results import Alarm, Borrowed, LateWorks, Outlook, StageForecast, steps_to_next_floor
+from calib.forecasting.results import (
+    Alarm,
+    Borrowed,
+    LateWorks,
+    Outlook,
+    StageForecast,
+    peak_places,
+    steps_to_next_floor,
+)
 from calib.forecasting.revised_plan import check_revision
 from calib.forecasting.safe_dig import safe_dig
 from calib.forecasting.under_way import days_ahead, informed, lead
@@ -243,9 +251,7 @@ def _summary(
 ) -> str:
     if peak is None:
         return phrase("{stage}: the wall has no equilibrium in any draw. Do not dig this stage as planned.", stage=name)
-    low, median, high = (
-        f"{value:z.{int(peak.q50 < 20 or peak.q95 - peak.q05 < 3)}f}" for value in (peak.q05, peak.q50, peak.q95)
-    )
+    low, median, high = (f"{value:z.{peak_places(peak)}f}" for value in (peak.q05, peak.q50, peak.q95))
     line = phrase("{stage}: peak {median} mm ({low} to {high})", stage=name, median=median, low=low, high=high)
     if measured is not None:
         line = phrase("{line}, measured {measured:.1f} mm", line=line, measured=measured)

@@ -4,13 +4,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from calib.decision.results import OUT_OF_DATE
 from calib.phrases import phrase, translate
 from calib.report.text import soil
 from calib.second_process import Here
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
 from calib.store.files import write_contents, write_text
 from calib.store.inputs import CASE_FILE
-from calib.store.record import WORKBOOK, Record, write_record
+from calib.store.record import READABLE, WORKBOOK, Record, write_record
 
 if TYPE_CHECKING:
     from calib.report.drawn import Drawing
@@ -20,7 +21,9 @@ def write_run(record: Record, folder: Path, language: str, drawing: Here | None 
     """Into an empty scratch folder: see `folder.publishing`. `drawing` holds a `new_drawing`."""
     drawn = (drawing or Here(partial(new_drawing, language))).start("files", record)
     _write_tables(record, folder, language)
-    _write_calibrated_cases(record, folder, language)
+    for file, plain in ((CALIBRATED, False), (CALIBRATED_PLAIN, True)):
+        if text := calibrated_text(record, plain, language):
+            write_text(folder / file, text)
     write_record(record, folder)
     write_contents(drawn(), folder)
 
@@ -33,25 +36,26 @@ def new_drawing(language: str) -> "Drawing":
 
 
 def _write_tables(record: Record, folder: Path, language: str) -> None:
+    from calib.report.tables.readable import write_readable
     from calib.report.tables.run import run_tables
     from calib.report.tables.spreadsheets import write_tables
 
-    write_tables(run_tables(record, language), folder, WORKBOOK)
+    write_tables(tables := run_tables(record, language), folder, WORKBOOK)
+    write_readable(record, tables, folder / READABLE, language)
 
 
-def _write_calibrated_cases(record: Record, folder: Path, language: str) -> None:
+def calibrated_text(record: Record, plain: bool, language: str) -> str | None:
+    """The case with the back-calculated values, or the plain m-method's. Its readings are in the folder `inputs`."""
     found = record.back_calculated
-    for file, springs in ((CALIBRATED, found), (CALIBRATED_PLAIN, found and found.plain)):
-        if springs is None or CASE_FILE not in record.input_files:
-            continue
-        plain = file == CALIBRATED_PLAIN
-        heading = [
-            phrase("Back-calculated from the readings up to {stage}.", stage=record.issue.through),
-            *([] if record.issue.trusted else [record.findings.verdict]),
-            *soil.uses(springs, plain),
-            phrase("Beside each value is its 90 % interval. They are no forecast, and run low for deeper stages."),
-            phrase("A new run into this folder replaces this file, so copy it before you edit it."),
-        ]
-        remarks = {name: translate(remark, language) for name, remark in soil.remarks(springs).items()}
-        text = calibrated_case(record.input_files, springs, plain, [translate(x, language) for x in heading], remarks)
-        write_text(folder / file, text)
+    if (springs := found.plain if found and plain else found) is None or CASE_FILE not in record.input_files:
+        return None
+    heading = [
+        *(reason.message for reason in record.decision.reasons if reason.code == OUT_OF_DATE),
+        phrase("Back-calculated from the readings up to {stage}.", stage=record.issue.through),
+        *([] if record.issue.trusted else [record.findings.verdict]),
+        *soil.uses(springs, plain),
+        phrase("Beside each value is its 90 % interval. They are no forecast, and run low for deeper stages."),
+        phrase("A new run into this folder replaces this file, so copy it before you edit it."),
+    ]
+    remarks = {name: translate(remark, language) for name, remark in soil.remarks(springs).items()}
+    return calibrated_case(record.input_files, springs, plain, [translate(x, language) for x in heading], remarks)

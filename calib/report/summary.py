@@ -61,7 +61,7 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
         terminal.say(stage.summary, STYLES["bad" if risk(stage) > allowed else "plain"])
         for alarm in stage.alarms:
             if alarm.quantity != "deflection" and alarm.probability > allowed:
-                terminal.say(alarm_sentence(stage.name, alarm), STYLES["bad"])
+                terminal.say(alarm_sentence(stage, alarm), STYLES["bad"])
     if len(shown) < len(stages):
         terminal.say(phrase("The report has all {count} stages to come.", count=len(stages)))
     for sentence in passive_warnings(outlook):

@@ -1,6 +1,5 @@
 """The user's case file with the back-calculated values in it, and all else as it was written."""
 
-import copy
 import math
 import re
 import tomllib
@@ -8,15 +7,13 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable, Table
-
 from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import NOT_PLAIN
+from calib.case.editing.text import Tables, edited
 from calib.case.options import ModelOptions
 from calib.case.site import LARGEST_XI, Layer
 from calib.case.structure import MEMBER_KEYS
+from calib.case.table import Location
 from calib.decoding import decode
 from calib.store import inputs
 
@@ -27,10 +24,6 @@ _OUR_COMMENTS = re.compile(rf"\A(?:# {MARK}.*\n)+\n?|(?: *#|;) {MARK}.*")
 # The parameters that exist only with a correction.
 _GONE_FROM_PLAIN = ("alpha", "beta", "h_prime")
 
-Tables = dict[str, Any]
-# The keys that lead to a value.
-Place = tuple[str | int, ...]
-
 
 def calibrated_case(
     files: Mapping[str, bytes], springs: Springs, plain: bool, heading: list[str], remarks: Mapping[str, str]
@@ -38,21 +31,24 @@ def calibrated_case(
     """`files` are a run's inputs. `heading` goes above the case as comments, and `remarks` beside the parameters."""
     text = decode(files.get(inputs.AS_GIVEN, files[inputs.CASE_FILE]))[0]
     text = _OUR_COMMENTS.sub("", text) if is_calibrated(text) else text
-    before = tomllib.loads(text)
-    after = copy.deepcopy(before)
-    if plain:
-        _make_plain(after)
-    elif springs.earth_pressure == "at-rest":
-        after.setdefault("model", {})["earth_pressure"] = "at-rest"
-    places = dict(_set_values(after, springs))
-    if not plain and ModelOptions(corrections=after.get("model", {}).get("corrections", ())).liu:
-        _scale_corrections(after["layers"], springs)
     copied = tomllib.loads(decode(files[inputs.CASE_FILE])[0]).get("readings", {})
-    for key, given in ((key, copied[key]) for key in ("file", "forces_file", "settlements_file") if copied.get(key)):
-        moved = [f"{inputs.FOLDER}/{name}" for name in ([given] if isinstance(given, str) else given)]
-        after["readings"][key] = moved[0] if isinstance(given, str) else moved
-    edited = _edited(text, before, after, {places[name]: remark for name, remark in remarks.items()})
-    return _as_comments("\n".join(heading), MARK) + "\n" + edited
+    beside: dict[Location, str] = {}
+
+    def change(tables: Tables) -> None:
+        if plain:
+            _make_plain(tables)
+        elif springs.earth_pressure == "at-rest":
+            tables.setdefault("model", {})["earth_pressure"] = "at-rest"
+        beside.update((place, MARK + remarks[name]) for name, place in _set_values(tables, springs) if name in remarks)
+        if not plain and ModelOptions(corrections=tables.get("model", {}).get("corrections", ())).liu:
+            _scale_corrections(tables["layers"], springs)
+        for key in (key for key in ("file", "forces_file", "settlements_file") if copied.get(key)):
+            moved = [
+                f"{inputs.FOLDER}/{name}" for name in ([copied[key]] if isinstance(copied[key], str) else copied[key])
+            ]
+            tables["readings"][key] = moved[0] if isinstance(copied[key], str) else moved
+
+    return as_comments("\n".join(heading)) + "\n" + edited(text, change, beside)
 
 
 def is_calibrated(text: str) -> bool:
@@ -79,7 +75,7 @@ def _make_plain(tables: Tables) -> None:
         del fit["priors"][pattern]
 
 
-def _value_names(tables: Tables) -> dict[str, Place]:
+def _value_names(tables: Tables) -> dict[str, Location]:
     kinds = (("layers", "m"), ("improvements", "m"), ("supports", "stiffness"))
     return {
         f"{key}.{item['name'].strip()}": (kind, index, key)
@@ -88,7 +84,7 @@ def _value_names(tables: Tables) -> dict[str, Place]:
     }
 
 
-def _set_values(tables: Tables, springs: Springs) -> Iterator[tuple[str, Place]]:
+def _set_values(tables: Tables, springs: Springs) -> Iterator[tuple[str, Location]]:
     named = _value_names(tables)
     for name, found in springs.parameters.items():
         *path, key = place = named.get(name, ("model", name))
@@ -116,60 +112,5 @@ def _scale_corrections(layers: list[Tables], springs: Springs) -> None:
                 layer["delta"] = float(f"{(usual | layer)['delta'] * LARGEST_XI / xi:.5g}")
 
 
-def _edited(text: str, before: Tables, after: Tables, remarks: Mapping[Place, str]) -> str:
-    try:
-        document = tomlkit.parse(text)
-        _follow(document, before, after, (), remarks)
-        edited = tomlkit.dumps(document)
-        if _pruned(tomllib.loads(edited)) == _pruned(after):
-            lost = [line for line in text.splitlines() if line.partition("#")[2].strip() not in edited]
-            return edited + ("\n" + _as_comments("\n".join(lost)) if lost else "")
-    except (TOMLKitError, LookupError, ValueError):
-        pass
-    # Some ways of writing a table cannot be edited in place. The user's text then follows as comments.
-    return tomlkit.dumps(after) + "\n" + _as_comments(text)
-
-
-def _pruned(tables: Tables) -> Tables:
-    """An empty table says no more than a missing one."""
-    kept = {key: _pruned(value) if isinstance(value, dict) else value for key, value in tables.items()}
-    return {key: value for key, value in kept.items() if value != {}}
-
-
-def _follow(written: Any, before: Tables, after: Tables, place: Place, remarks: Mapping[Place, str]) -> None:
-    """Change in `written` only what differs. A key that goes stays as a comment."""
-    commented = not isinstance(written, InlineTable)
-    following: list[Any] = []
-    # The comments that end a table head the next one, so what is added goes before them.
-    while isinstance(written, Table) and written.value.body and written.value.body[-1][0] is None:
-        following.insert(0, written.value.body.pop())
-    for key in [key for key in before if key not in after]:
-        line = f"{key} = {tomlkit.item(before[key]).as_string()} {_comment_of(written, key)}"
-        del written[key]
-        if commented and hasattr(written, "add") and not isinstance(before[key], dict):
-            written.add(tomlkit.comment(line.strip()))
-    for key, value in after.items():
-        old, here = before.get(key), (*place, key)
-        if isinstance(value, dict) and value != old:
-            if old is None:
-                written[key] = tomlkit.table()
-            _follow(written[key], old or {}, value, here, remarks)
-        elif isinstance(value, list) and value != old and value and isinstance(value[0], dict):
-            for index, (was, now) in enumerate(zip(old or (), value, strict=True)):
-                _follow(written[key][index], was, now, (*here, index), remarks)
-        elif value != old:
-            own = _comment_of(written, key).lstrip("# ")
-            written[key] = value
-            if commented and here in remarks:
-                written[key].comment("; ".join(filter(None, [own, MARK + remarks[here]])))
-    if following:
-        written.value.body.extend(following)
-
-
-def _comment_of(written: Any, key: str) -> str:
-    item = written.item(key) if key in written and hasattr(written, "item") else written.get(key)
-    return item.trivia.comment if hasattr(item, "trivia") else ""
-
-
-def _as_comments(text: str, mark: str = "") -> str:
-    return "".join(f"# {mark}{line}".rstrip() + "\n" for line in text.splitlines())
+def as_comments(text: str) -> str:
+    return "".join(f"# {MARK}{line}".rstrip() + "\n" for line in text.splitlines())

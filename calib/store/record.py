@@ -37,7 +37,7 @@ FORMAT = 1  # of the JSON documents that programs read
 # Of the files that only calib reads. It rises when an older release would fail on the folder, or misread it.
 STATE_FORMAT = 2
 STATE, DRAWS, FORECASTS, INPUTS = "state.json", "posterior.nc", "forecasts.json", inputs.FOLDER
-REPORT, WORKBOOK = "report.html", "tables.xlsx"
+REPORT, WORKBOOK, READABLE = "report.html", "tables.xlsx", "report.xlsx"
 _TABLES = (
     "stages", "deflections", "moments", "support_forces", "alarms", "parameters", "layers", "checks", "drivers",
     "back_calculated", "m_against_dig", "limits_passed", "surveys", "earlier_forecasts", "days_ahead", "latest_surveys",
@@ -58,8 +58,8 @@ _FIGURES = (
 )
 # What a run may write, so that a clash with a user's file is found before the sampling.
 RUN_FILES = (
-    RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, CALIBRATED, CALIBRATED_PLAIN, f"{INPUTS}/{inputs.CASE_FILE}",
-    *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
+    RESULT, STATE, DRAWS, FORECASTS, REPORT, WORKBOOK, READABLE, CALIBRATED, CALIBRATED_PLAIN,
+    f"{INPUTS}/{inputs.CASE_FILE}", *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
 )  # fmt: skip
 
 _SAMPLING = {field.name for field in fields(Posterior)} - {

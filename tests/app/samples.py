@@ -1,6 +1,7 @@
 """A small synthetic section, and its surveys as a contractor's files would hold them."""
 
 import io
+import re
 
 import openpyxl
 
@@ -97,3 +98,7 @@ def write_case(folder, name, readings=""):
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text(CASE + (f"\n[readings]\n{readings}\n" if readings else ""), encoding="utf-8")
     return file
+
+
+# A key, a table's heading, an option, a command or a case's file.
+OF_THE_FILE = re.compile(r"\[\[?[a-z]|--[a-z]|readings\.[a-z]|\b[a-z]+_[a-z_]+\b|`|\b[a-z]{2,} = |\.toml")

@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 from tests.paths import ROOT
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-PATIENCE_MS = 120_000  # The first run may have to compile the solver.
+PATIENCE_MS = int(os.environ.get("PAT", 120_000))  # The first run may have to compile the solver.
 _THRIFT = ["--disable-gpu", "--disable-software-rasterizer", "--disable-features=SpareRendererForSitePerProcess"]
 
 
@@ -96,8 +96,21 @@ class Tab:
         }"""
         cell.evaluate(script, text)
 
+    def paste_block(self, cell, text):
+        self.paste(cell, text)
+        self.click("Paste")
+        self.page.locator(".dialog").wait_for(state="hidden")
+
+    def values(self, table):
+        """Of a table's inputs, row by row."""
+        script = "rows => rows.map(row => [...row.querySelectorAll('input')].map(cell => cell.value))"
+        return [row for row in self.table(table).locator("tbody tr").evaluate_all(script) if row]
+
     def drop(self, *files):
         self.page.locator(".screen input[type=file]").set_input_files(files)
+
+    def in_dialog(self, name):
+        self.page.locator(".dialog").get_by_role("button", name=name, exact=True).click()
 
     def download(self, name):
         with self.page.expect_download() as download:

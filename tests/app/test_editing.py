@@ -4,11 +4,12 @@ import tomllib
 import pytest
 
 import calib
-from calib.app.folder import changes, sections
-from calib.app.folder.cells import block_of, split_off_labels, text_of, value_of
-from calib.app.folder.drafts import Drafts
-from calib.app.folder.editing import assumed_cells, edited, put
+from calib.app.entry import changes, sections
+from calib.app.entry.cells import value_of
+from calib.app.entry.columns import text_of
+from calib.app.entry.drafts import Drafts
 from calib.case import case_tables, doubts
+from calib.case.editing.text import assumed_cells, edited, put
 from calib.case.file import case_from_text
 from calib.errors import CalibError, location_of
 from tests.app.samples import CASE, write_case
@@ -27,6 +28,8 @@ def setting(*location, to):
         ("±0.000", "number", 0.0),
         ("\u200b.5\xa0", "number", 0.5),
         ("", "number", None),
+        ("(10)", "number", 10.0),
+        ("-", "names", None),
         *((text, "number", text) for text in ("1,250", "10⁴", "nan", "1e999", "1_0", "5 m", "1 2")),
         ("2026年3月4日", "date", datetime.date(2026, 3, 4)),
         ("2026/3/4 0:00", "date", datetime.date(2026, 3, 4)),
@@ -45,19 +48,6 @@ def test_numbers_are_shown_in_full():
     assert [text_of(x) for x in (3e7, 2.06e8, 1e10, 1234567.8, 200000.0, 0.016, 20)] == [
         "3e7", "2.06e8", "1e10", "1.2345678e6", "200000", "0.016", "20",
     ]  # fmt: skip
-
-
-def test_a_spreadsheets_clipboard():
-    assert block_of('a\t"two\nlines"\t\r\n\t\t\r\nb\t1\t2\r\n') == [["a", "two\nlines", ""], ["b", "1", "2"]]
-    with pytest.raises(CalibError, match="between 1 and 200 rows"):
-        block_of("1\t2\n" * 201)
-
-
-def test_headings_and_a_total_are_no_stages_but_a_mistyped_row_is():
-    heading, total, kinds = ["工况", "挖深 (m)"], ["合计", "7"], ["text", "number"]
-    rows = [["a", "2 m"], ["b", "5"]]
-    assert split_off_labels([heading, *rows, total], kinds) == (rows, [heading, total])
-    assert split_off_labels(rows, kinds) == (rows, [])
 
 
 def test_an_edit_changes_its_own_line_alone():
@@ -101,17 +91,6 @@ def test_an_error_knows_its_cell(location, value, shown_at, tmp_path):
     assert location_of(raised.value) == (shown_at or location)
 
 
-def test_a_new_name_reaches_what_refers_to_it():
-    def change(tables):
-        changes.rename(tables, "supports", 0, "slab")
-        changes.rename(tables, "stages", 0, "first")
-
-    text = CASE + 'support_force = { S1 = 300.0 }\n[readings]\nbaseline = "cut"\ngauges = { G1 = "S1" }\n'
-    tables = tomllib.loads(edited(text, change))
-    assert tables["stages"][1]["install"] == ["slab"] and tables["limits"]["support_force"] == {"slab": 300.0}
-    assert tables["readings"] == {"baseline": "first", "gauges": {"G1": "slab"}}
-
-
 def test_levels_are_the_same_section(tmp_path):
     text = edited(CASE, setting("ground", "level", to=4.5))
     levels = changes.in_form(text, levels=True)
@@ -137,22 +116,6 @@ def test_a_placeholder_stays_one_until_it_is_changed_or_confirmed(site, language
     assert left(text) == {("wall", "toe_level"), ("wall", "E")}
     assert "the wall's length" in doubts(case_from_text(text, site.root, ""))[0]
     assert changes.without_spent_note(text) == text and not left(changes.confirmed(text, "wall"))
-
-
-def test_a_soil_table_in_levels_brings_the_ground_and_names_what_was_decided():
-    pasted = "孔口标高: 4.50m\n土层\t层底标高\t重度\t黏聚力\t内摩擦角\n黏土\t-2.5\t18\t10\t14\n粉砂\t-30\t19\t2\t31\n"
-    soil, notes = changes.soil_in("pasted", pasted.encode())
-    tables = tomllib.loads(edited(CASE, lambda tables: notes.extend(changes.put_soil(tables, soil))))
-    assert tables["ground"] == {"level": 4.5}
-    assert tables["layers"][1] == {
-        "name": "粉砂",
-        "base_level": -30,
-        "gamma": 19,
-        "c": 2,
-        "phi": 31,
-        "water": "separate",
-    }
-    assert len(notes) == 1 and "粉砂 looks like sand" in notes[0]
 
 
 def test_a_choice_on_the_readings_is_saved_and_the_typing_is_not(site):

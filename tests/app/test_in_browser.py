@@ -5,11 +5,14 @@ import json
 import re
 import time
 import tomllib
+import zipfile
 
 import docx
+import openpyxl
 import psutil
 import pytest
 
+import calib
 from tests.app.samples import CASE, SURVEYS, history, long_table, workbook, write_case
 from tests.jobs.sections import contents
 
@@ -48,13 +51,14 @@ def enter_the_section(tab):
     tab.click("Paste a soil table")
     tab.page.get_by_label("the pasted table").fill(SOIL)
     tab.click("Use these layers")
+    tab.click("Paste")
     expect(tab.cell("Soil layers", "Name, row 2")).to_have_value("黏土")
     tab.cell(*THICKNESS).fill("0.6")
     tab.cell("Ground", "Depth of the water table (m)").fill("")
     for table in ("Ground", "Wall"):
         tab.table(table).get_by_role("button", name="The yellow values are right").click()
-    tab.paste(tab.cell("Supports", "Name, row 1"), "S1\t1\t8e4\nS2\t4.5\t80000\n")
-    tab.paste(tab.cell("Stages", "Name, row 1"), STAGES)
+    tab.paste_block(tab.cell("Supports", "Name, row 1"), "S1\t1\t8e4\nS2\t4.5\t80000\n")
+    tab.paste_block(tab.cell("Stages", "Name, row 1"), STAGES)
     tab.cell("Limits", "Deflection (mm)").fill("30")
 
     dig = tab.cell("Stages", "Dig depth, row 3")
@@ -107,7 +111,12 @@ def test_from_an_empty_folder_to_a_revised_plan_and_the_next_day(server, new_tab
     tab.see("Cancelled")
     tab.see("These results are out of date")
     assert tables(case)["stages"][2]["dig"] == 9.0 and contents(results) == before
-    assert tab.download("Workbook") == before["tables.xlsx"]
+    decision = openpyxl.load_workbook(io.BytesIO(tab.download("Workbook"))).worksheets[0]
+    assert decision["A2"].value == "Out of date: these results allow nothing"
+    assert "Out of date: these results allow nothing" in tab.download("Report (HTML)").decode()
+    zipfile.ZipFile(io.BytesIO(tab.download("The same for the plain m-method"))).extractall(tmp_path / "zip")
+    assert "results are out of date" in (tmp_path / "zip" / "case.toml").read_text(encoding="utf-8")
+    assert len(calib.read_surveys(case=tmp_path / "zip" / "case.toml").holes[0].surveys) == 3
 
     # The daily routine. The run goes on without its tab.
     tab.follow("Site")
@@ -181,7 +190,7 @@ def test_a_case_that_names_a_file_outside_the_folder_is_refused(server, new_tab)
     tab = new_tab()
     expect(tab.see("prying failed")).to_contain_text("../secret.csv is outside the site's folder")
     write_case(server.folder.parent, "other.toml")
-    tab.open("/section", case="../other.toml").see("There is no case ../other.toml")
+    tab.open("/section", case="../other.toml").see("There is no such section")
 
 
 def test_a_killed_server_loses_no_edit_and_leaves_no_process(server, new_tab):
@@ -194,7 +203,8 @@ def test_a_killed_server_loses_no_edit_and_leaves_no_process(server, new_tab):
     children, old_token = psutil.Process(server.process.pid).children(recursive=True), server.token
     assert children and not tab.trouble
     server.kill()
-    tab.see("your edits are kept")
+    tab.see("what you typed before is kept")
+    assert tab.page.evaluate("document.getElementById('app').inert")
     tab.page.close()
     tab.trouble.clear()
 

@@ -6,9 +6,10 @@ from functools import partial
 import pytest
 
 import calib
-from calib.app.folder import changes, intake
-from calib.app.folder.drafts import Drafts
-from calib.app.folder.overview import overview
+from calib.app.entry import changes
+from calib.app.entry.drafts import Drafts
+from calib.app.folder import intake, sources
+from calib.app.folder.overview import Failure, digests_of, overview
 from calib.app.folder.surveys import surveys_of
 from calib.errors import CalibError
 from calib.readings.files import limits
@@ -19,6 +20,10 @@ from tests.windows import hold_open
 
 DAYS = list(SURVEYS)
 with_links = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
+
+
+def drop(site, name, content):
+    return intake.take(site, [intake.Upload(name, content)])
 
 
 def dropped(site):
@@ -33,26 +38,26 @@ def days_read(case):
 @pytest.mark.parametrize("name", ["history.xlsx", "history-0324.xlsx"])
 def test_a_longer_history_takes_the_place_of_the_last_which_is_kept(site, name):
     old = workbook(CX1=history(3))
-    intake.take(site, "history.xlsx", old)
-    intake.take(site, name, workbook(CX1=history(4)))
+    drop(site, "history.xlsx", old)
+    drop(site, name, workbook(CX1=history(4)))
     assert dropped(site) == [name] and days_read(write_case(site.root, "a.toml", 'file = "readings"')) == DAYS
     assert [kept.read_bytes() for _, kept in site.versions(site.root / "readings" / "history.xlsx")] == [old]
 
 
 def test_daily_sheets_of_one_name_all_count(site):
     for day in [*DAYS, DAYS[-1]]:
-        intake.take(site, "日报.csv", long_table([day]))
+        drop(site, "日报.csv", long_table([day]))
     assert days_read(write_case(site.root, "a.toml", 'file = "readings"')) == DAYS
 
 
 def test_the_zero_surveys_of_two_holes_are_not_one_file(site):
     for hole in ("CX1", "CX2"):
-        intake.take(site, f"{hole}.csv", long_table(DAYS[:1], hole=""))
+        drop(site, f"{hole}.csv", long_table(DAYS[:1], hole=""))
     assert dropped(site) == ["CX1.csv", "CX2.csv"]
 
 
 def test_a_sheet_that_was_skipped_is_named(site):
-    taken = intake.take(site, "h.xlsx", workbook(CX1=history(), CX2=[["today's", "readings"], [1, 2]]))
+    taken = drop(site, "h.xlsx", workbook(CX1=history(), CX2=[["today's", "readings"], [1, 2]]))
     assert len(taken.doubts) == 1 and "CX2" in taken.doubts[0]
 
 
@@ -60,7 +65,7 @@ def test_a_new_zero_is_declared_on_its_first_day(site):
     shares = [0, 0.5, 1, 1.5, 2, 2.5, 3, 0, 0.3, 0.6, 0.9, 1.2]
     rows = [[f"2026-03-{day:02}", *(k * y for y in SURVEYS[DAYS[2]])] for day, k in enumerate(shares, 1)]
     rows[7][1:] = [0.01] * len(rows[7][1:])
-    intake.take(site, "h.xlsx", workbook(CX1=[history()[0], *rows]))
+    drop(site, "h.xlsx", workbook(CX1=[history()[0], *rows]))
     case = write_case(site.root, "a.toml", 'file = "readings"')
     day = surveys_of(case, None).new_zero
     assert str(day) == "2026-03-08"
@@ -71,8 +76,8 @@ def test_a_new_zero_is_declared_on_its_first_day(site):
 
 @pytest.mark.parametrize("name", ["a.csv", "0_corrected.csv", "z_corrected.csv"])
 def test_a_correction_is_kept_beside_what_it_corrects_until_one_is_chosen(site, name):
-    intake.take(site, "a.csv", long_table(DAYS[:2]) + b"\n" + long_table(DAYS[2:3], scale=1.5).partition(b"\n")[2])
-    assert "differs from an earlier file on CX1 2026-03-20" in intake.take(site, name, long_table(DAYS[2:3])).doubts[0]
+    drop(site, "a.csv", long_table(DAYS[:2]) + b"\n" + long_table(DAYS[2:3], scale=1.5).partition(b"\n")[2])
+    assert "differs from an earlier file on CX1 2026-03-20" in drop(site, name, long_table(DAYS[2:3])).doubts[0]
     case = write_case(site.root, "a.toml", 'file = "readings"')
     (correction,) = surveys_of(case, None).hole.corrections
     assert not correction.settled and len(dropped(site)) == 2
@@ -82,37 +87,37 @@ def test_a_correction_is_kept_beside_what_it_corrects_until_one_is_chosen(site, 
 
 
 def test_a_workbook_that_lacks_a_finished_tube_doubles_no_survey(site):
-    intake.take(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
-    intake.take(site, "h.xlsx", workbook(CX1=history(4)))
+    drop(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
+    drop(site, "h.xlsx", workbook(CX1=history(4)))
     assert days_read(write_case(site.root, "a.toml", 'file = "readings"\nhole = "CX1"')) == DAYS
     assert days_read(write_case(site.root, "b.toml", 'file = "readings"\nhole = "CX2"')) == DAYS[:3]
 
 
 @pytest.mark.parametrize("name", ["h.xlsx", "later.xlsx"])
 def test_a_file_that_excel_holds_open_loses_nothing(site, monkeypatch, name):
-    held = intake.take(site, "h.xlsx", workbook(CX1=history(3))).file
+    held = drop(site, "h.xlsx", workbook(CX1=history(3))).files[0]
     hold_open(monkeypatch, held)
     case = write_case(site.root, "a.toml", 'file = "readings"')
     if name == held.name:
         with pytest.raises(CalibError, match="Close it"):
-            intake.take(site, name, workbook(CX1=history(4)))
+            drop(site, name, workbook(CX1=history(4)))
         assert days_read(case) == DAYS[:3]
     else:
-        intake.take(site, name, workbook(CX1=history(4)))
+        drop(site, name, workbook(CX1=history(4)))
         assert days_read(case) == DAYS
 
 
 def test_an_answer_about_one_file_reaches_every_section_and_no_later_file(site):
-    intake.take(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
+    drop(site, "h.xlsx", workbook(CX1=history(3), CX2=history(3, 2.0)))
     cases = [write_case(site.root, f"{hole}.toml", f'file = "readings"\nhole = "{hole}"') for hole in ("CX1", "CX2")]
-    today = intake.take(site, "today.csv", long_table(DAYS[3:], hole="")).file
+    today = drop(site, "today.csv", long_table(DAYS[3:], hole="")).files[0]
     (question,) = {row.question for row in overview(site, {})}
-    assert question.holes == ("CX1", "CX2") and intake.sharing(site, cases[1], question.file) == cases
+    assert question.holes == ("CX1", "CX2") and sources.sharing(site, cases[1], question.file) == cases
     for case in cases:
         Drafts(site).amend(case, partial(changes.answer, key="hole", value="CX1", file=question.file))
     assert [days_read(case) for case in cases] == [DAYS, DAYS[:3]]
     site.remove(today)
-    assert intake.take(site, "today.csv", long_table(DAYS[3:], "", 2.0)).file.name == "today_2.csv"
+    assert drop(site, "today.csv", long_table(DAYS[3:], "", 2.0)).files[0].name == "today_2.csv"
 
 
 def test_another_tubes_file_of_the_same_name_and_dates_replaces_nothing(site):
@@ -120,7 +125,7 @@ def test_another_tubes_file_of_the_same_name_and_dates_replaces_nothing(site):
         write_case(site.root, f"{name}/case.toml", 'file = "r.csv"')
         (site.root / name / "r.csv").write_bytes(long_table(DAYS[:3], "", scale))
     before = contents(site.root / "a")
-    intake.take(site, "r.csv", longer := long_table(DAYS, "", 2.0))
+    drop(site, "r.csv", longer := long_table(DAYS, "", 2.0))
     assert contents(site.root / "a") == before and (site.root / "b" / "r.csv").read_bytes() == longer
 
 
@@ -128,10 +133,10 @@ def test_a_section_that_would_miss_todays_file_is_named_and_can_take_it(site):
     case = write_case(site.root, "a.toml", 'file = "old.xlsx"\nhole = "CX1"')
     write_case(site.root, "b.toml", 'file = "old.xlsx"\nhole = "CX2"')
     (site.root / "old.xlsx").write_bytes(workbook(CX1=history(3), CX2=history(3)))
-    file = intake.take(site, "today.csv", long_table(DAYS[3:], "cx-01")).file
-    assert intake.left_out(site, [file]) == [case]
-    Drafts(site).amend(case, partial(intake.attach, site, case, [file]))
-    assert days_read(case) == DAYS and intake.left_out(site, [file]) == []
+    file = drop(site, "today.csv", long_table(DAYS[3:], "cx-01")).files[0]
+    assert sources.left_out(site, [file]) == [case]
+    Drafts(site).amend(case, partial(sources.attach, site, case, [file]))
+    assert days_read(case) == DAYS and sources.left_out(site, [file]) == []
 
 
 @pytest.mark.parametrize(
@@ -150,7 +155,7 @@ def test_a_section_that_would_miss_todays_file_is_named_and_can_take_it(site):
 def test_what_holds_no_readings_is_refused_and_nothing_is_written(site, monkeypatch, name, content, words):
     monkeypatch.setattr(limits, "MAX_FILE_MB", 1)
     with pytest.raises(CalibError, match=words):
-        intake.take(site, name, content)
+        drop(site, name, content)
     assert contents(site.root) == {}
 
 
@@ -168,7 +173,7 @@ def test_what_holds_no_readings_is_refused_and_nothing_is_written(site, monkeypa
     ],
 )
 def test_an_upload_stays_in_the_folder_whatever_it_is_called(site, name, kept):
-    intake.take(site, name, long_table(DAYS))
+    drop(site, name, long_table(DAYS))
     assert list(contents(site.root.parent)) == [f"site/readings/{kept}"]
 
 
@@ -199,7 +204,52 @@ def test_a_link_leads_neither_a_write_nor_a_case_outside(site):
     (site.root / "theirs.toml").symlink_to(write_case(site.root.parent, "theirs.toml"))
     write_case(site.root, "ours.toml")
     with pytest.raises(CalibError, match="readings leads outside"):
-        intake.take(site, "a.csv", long_table(DAYS))
+        drop(site, "a.csv", long_table(DAYS))
     (row,) = overview(site, {})
     assert "site-results/ours leads outside" in row.section.error and site.strays() == ["theirs.toml"]
     assert contents(out) == {}
+
+
+def test_a_drop_with_one_bad_file_takes_none(site):
+    files = [intake.Upload("a.csv", long_table(DAYS)), intake.Upload("b.pdf", b"%PDF-1.4")]
+    with pytest.raises(CalibError, match=r"Nothing was taken. b.pdf: it is a PDF.*Drop the other files again"):
+        intake.take(site, files)
+    assert not (site.root / "readings").exists()
+
+
+def test_a_drop_that_cannot_be_finished_is_undone(site, monkeypatch):
+    held = drop(site, "h.xlsx", workbook(CX1=history(3))).files[0]
+    before = contents(held.parent)
+    hold_open(monkeypatch, held)
+    files = [intake.Upload("a.csv", long_table(DAYS, "CX2")), intake.Upload("h.xlsx", workbook(CX1=history(4)))]
+    with pytest.raises(CalibError, match=r"Nothing was taken.*Close it"):
+        intake.take(site, files)
+    assert contents(held.parent) == before
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_case_that_comes_to_read_many_tubes_keeps_to_its_own(site, dated):
+    stages = {DAYS[1]: "cut", DAYS[2]: "dig 1"}
+    own = long_table(DAYS[:3]) if dated else long_table(stages, spelt=stages.get).replace(b"date", b"stage")
+    (site.root / "own.csv").write_bytes(own)
+    case = write_case(site.root, "a.toml", 'file = "own.csv"')
+    files = drop(site, "h.xlsx", workbook(CX1=history(4), CX2=history(4, 2.0))).files
+    Drafts(site).amend(case, partial(sources.attach, site, case, files))
+    assert [(row.section.name, row.state) for row in overview(site, {})] == [("a", "not-run")]
+    assert days_read(case) == DAYS
+
+
+def test_looking_at_another_tube_changes_nothing(site):
+    drop(site, "h.xlsx", workbook(CX1=history(), CX2=history(4, 2.0)))
+    case = write_case(site.root, "a.toml", 'file = "readings"\nhole = "CX1"\nreject = [2026-03-02]')
+    other, own = surveys_of(case, "CX2"), surveys_of(case, "CX1")
+    assert (other.hole.name, other.own_hole) == ("CX2", "CX1")
+    assert [sum(not s.sound for s in found.hole.surveys) for found in (other, own)] == [0, 1]
+
+
+def test_a_failure_goes_with_its_cause(site):
+    case = write_case(site.root, "a.toml")
+    failures = {"a": Failure("it fell", digests_of(site)["a"])}
+    assert overview(site, failures)[0].state == "failed"
+    case.write_text(case.read_text(encoding="utf-8").replace("16.0", "18.0"), encoding="utf-8")
+    assert overview(site, failures)[0].state == "not-run"

@@ -1,5 +1,5 @@
-"""The site's folder as the app sees it, with no browser in sight. Start at `site.py`, which has the layout.
+"""The site's folder, below the screen. Start at `site.py`, which says where things lie.
 
-`drafts` holds what is being typed into a case, which `editing`, `cells` and `changes` turn into its text. `intake`
-takes dropped files, `runner` runs sections in another process, and `overview` says how each of them stands.
+`intake` takes dropped files, and `sources` knows which section reads which. `runner` runs the sections, and
+`overview` says whether their results are current.
 """

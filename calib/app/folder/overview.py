@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple, TypeVar
 
-from calib.app.folder.intake import files_by_case, instruments_of
 from calib.app.folder.site import RESULTS, Site
+from calib.app.folder.sources import files_by_case, instruments_of
 from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, doubts
 from calib.errors import CalibError, Question, message_of, question_of
@@ -21,8 +21,10 @@ from calib.readings.files.sources import read_bytes
 from calib.report.text.site import SiteSection, ranked, standing_of
 from calib.store.folder import RESULT, is_run
 from calib.store.inputs import hashes
+from calib.store.record import Record
 from calib.version import model_digest
 
+_Record = TypeVar("_Record", bound=Record)
 State = Literal["failed", "not-run", "unchecked", "stale", "current"]
 
 
@@ -39,12 +41,23 @@ class Row:
     def file(self) -> Path:
         return Path(self.section.case)
 
+    def stamped(self, record: _Record) -> _Record:
+        """Whatever is shown or downloaded goes through here. If it is out of date it allows nothing, and says so."""
+        return record if self.state == "current" else replace(record, recorded=record.decision.out_of_date())
+
+
+class Failure(NamedTuple):
+    """Of a run. It holds only while the section's `inputs` are the same."""
+
+    error: str
+    inputs: object
+
 
 class _Inputs:
     """What follows from one section's files. It is worked out once, since a large site takes a while."""
 
-    def __init__(self, section: SiteSection, case: Case | None) -> None:
-        self.section, self.case, self.doubts = section, case, doubts(case) if case else []
+    def __init__(self, section: SiteSection, case: Case | None, digests: object) -> None:
+        self.section, self.case, self.doubts, self.digests = section, case, doubts(case) if case else [], digests
         self._hashes: dict[str, str] = {}
 
     @cached_property
@@ -69,18 +82,23 @@ class _Inputs:
 _known: dict[Path, tuple[object, list[_Inputs]]] = {}
 
 
-def overview(site: Site, failures: Mapping[str, str], checked: bool = True) -> list[Row]:
+def overview(site: Site, failures: Mapping[str, Failure], checked: bool = True) -> list[Row]:
     """By risk. `failures` are those of the last runs. Comparing the readings, if `checked`, takes a while."""
     rows = {section.name: _row(site, section, inputs, failures, checked) for section, inputs in _planned(site)}
     return [replace(rows[section.name], section=section) for section in ranked([row.section for row in rows.values()])]
 
 
-def sections_of(site: Site, file: Path) -> list[SiteSection]:
-    """One, or one for each hole. Their names depend on those of the other cases."""
-    return [section for section, _ in _planned(site) if Path(section.case) == file]
+def sections_of(site: Site, file: Path | None = None) -> list[SiteSection]:
+    """Of a case, one or one for each hole; or of all. Their names depend on those of the other cases."""
+    return [section for section, _ in _planned(site) if file in (None, Path(section.case))]
 
 
-def row_of(site: Site, file: Path, hole: str | None, failures: Mapping[str, str]) -> tuple[Row, list[str]]:
+def digests_of(site: Site) -> dict[str, object]:
+    """By section, of its case and its readings."""
+    return {section.name: inputs.digests for section, inputs in _planned(site)}
+
+
+def row_of(site: Site, file: Path, hole: str | None, failures: Mapping[str, Failure]) -> tuple[Row, list[str]]:
     """A case's section for that hole, or its first; and the holes, if the case stands for several."""
     own = [pair for pair in _planned(site) if Path(pair[0].case) == file]
     section, inputs = next((pair for pair in own if pair[0].hole == hole), own[0])
@@ -101,7 +119,7 @@ def _planned(site: Site) -> list[tuple[SiteSection, _Inputs]]:
     for file, readings in files_by_case(site).items():
         state = [(each, digest(each)) for each in (file, *readings, *instruments_of(file))]
         if (known := _known.get(file)) is None or known[0] != state or known[1][0].case is None:
-            known = _known[file] = state, [_Inputs(*pair) for pair in sections_in(file)]
+            known = _known[file] = state, [_Inputs(*pair, state) for pair in sections_in(file)]
         every += known[1]
     sections = named([(inputs.section, inputs.case) for inputs in every])
     return [(section, inputs) for (section, _), inputs in zip(sections, every, strict=True)]
@@ -128,7 +146,7 @@ def saved_run(site: Site, name: str) -> Run | None:
     return load_run(folder) if is_run(folder) and (folder / RESULT).is_file() else None
 
 
-def _row(site: Site, section: SiteSection, inputs: _Inputs, failures: Mapping[str, str], checked: bool) -> Row:
+def _row(site: Site, section: SiteSection, inputs: _Inputs, failures: Mapping[str, Failure], checked: bool) -> Row:
     if inputs.case is None:
         return Row(section, "failed")
     try:
@@ -142,6 +160,8 @@ def _row(site: Site, section: SiteSection, inputs: _Inputs, failures: Mapping[st
             state = "not-run" if standing is None else "current" if is_current else "stale"
     except (CalibError, OSError) as error:
         return Row(replace(section, error=message_of(error)), "failed", question=question_of(error))
-    if checked and state != "current" and section.name in failures:
-        return Row(replace(section, error=failures[section.name]), "failed")
+    if state != "current" and (failure := failures.get(section.name)) and failure.inputs == inputs.digests:
+        return Row(replace(section, error=failure.error), "failed")
+    if state == "stale" and standing and standing.decision:
+        standing = replace(standing, decision=standing.decision.out_of_date())
     return Row(replace(section, status="ok", standing=standing), state, inputs.doubts)

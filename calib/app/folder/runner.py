@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from calib.app.folder.overview import results_folder
+from calib.app.folder.overview import Failure, digests_of, results_folder
 from calib.app.folder.site import RESULTS, Site
 from calib.errors import CalibError, CalibWarning, message_of, system_reason
 from calib.jobs.site.job import planned_sections, run_section, run_site
@@ -36,7 +36,7 @@ class Runner:
         self._worker: _Worker | None = None
         self.fraction, self.text = 0.0, ""
         self.ended, self.outcome, self.went_well = 0, list[str](), True
-        self.failures: dict[str, str] = {}
+        self.failures: dict[str, Failure] = {}
 
     @property
     def busy(self) -> bool:
@@ -76,15 +76,16 @@ class Runner:
             while (message := worker.pipe.recv())[0] == "progress":
                 if worker is self._worker:
                     _, self.fraction, self.text = message
-            _, sections, said = message
+            _, sections, said, digests = message
         except (EOFError, OSError):
-            sections = []
+            sections, digests = [], {}
             said = [phrase("The run's process died, perhaps for want of memory. The earlier results are unchanged.")]
         with self._lock:
             if worker is not self._worker:
                 return
             errors = {section.name: section.error for section in sections}
-            self.failures = {name: error for name, error in (self.failures | errors).items() if error}
+            failed = {name: Failure(error, digests.get(name)) for name, error in errors.items() if error}
+            self.failures = {name: failure for name, failure in self.failures.items() if name not in errors} | failed
             self._jobs.pop(0)
             self._end(said, bool(sections) and not any(errors.values()))
             if self._jobs:
@@ -119,17 +120,20 @@ def _serve(root: Path, pipe: Any, lifeline: Any) -> None:
             pipe.send(("done", *_outcome(Site(root), pipe.recv(), lambda *step: pipe.send(("progress", *step)))))
 
 
-def _outcome(site: Site, job: Job, progress: Callable[[float, str], None]) -> tuple[list[SiteSection], list[str]]:
+def _outcome(
+    site: Site, job: Job, progress: Callable[[float, str], None]
+) -> tuple[list[SiteSection], list[str], dict[str, object]]:
     try:
         with warnings.catch_warnings():
             # The screens show a case's doubts where they belong.
             warnings.simplefilter("ignore", CalibWarning)
+            digests = digests_of(site)
             sections = _run(site, job, progress)
     except CalibError as error:
-        return [], [message_of(error)]
+        return [], [message_of(error)], {}
     except OSError as error:
-        return [], [phrase("the system reports: {text}", text=at(str(error.filename or ""), system_reason(error)))]
-    return sections, [tally(sections)]
+        return [], [phrase("the system reports: {text}", text=at(str(error.filename or ""), system_reason(error)))], {}
+    return sections, [tally(sections)], digests
 
 
 def _run(site: Site, job: Job, progress: Callable[[float, str], None]) -> list[SiteSection]:

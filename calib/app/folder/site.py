@@ -2,17 +2,35 @@
 
 import datetime
 import threading
+from contextlib import suppress
 from pathlib import Path
 
-from calib.errors import CalibError
+from calib.case.file import read_case_file
+from calib.decoding import decode
+from calib.errors import CalibError, message_of
 from calib.jobs.site.job import case_files_in
-from calib.phrases import phrase
+from calib.phrases import at, phrase
 from calib.readings.files.sources import lies_in
-from calib.store.files import make_folder, replacing
+from calib.store.files import make_folder, move, remove, replacing
 
 READINGS, RESULTS, OWN = "readings", "site-results", ".calib-app"
 _STAMP = "%Y%m%d-%H%M%S-%f"
 _MOST_KEPT = 50
+
+
+def text_in(file: Path) -> str:
+    try:
+        return decode(read_case_file(file))[0]
+    except ValueError as error:
+        raise CalibError(
+            at(file.name, phrase("{reason}. Save the case as text in UTF-8.", reason=message_of(error)))
+        ) from None
+
+
+def in_use(path: Path) -> str:
+    return phrase(
+        "{name}, or a file in it, is open in Excel or another program. Close it, and try again.", name=path.name
+    )
 
 
 class Site:
@@ -66,7 +84,40 @@ class Site:
 
     def remove(self, path: Path) -> None:
         self.keep(path, self.path(path).read_bytes())
-        path.unlink()
+        try:
+            remove(path)
+        except PermissionError:
+            raise CalibError(in_use(path)) from None
+
+    def taken_out(self) -> dict[Path, Path]:
+        """The files of readings that are no longer in the site, each with its last copy."""
+        gone = (self.path(READINGS, kept.name) for kept in sorted(self.path(OWN, "earlier", READINGS).glob("*")))
+        return {file: kept[0][1] for file in gone if not file.exists() and (kept := self.versions(file))}
+
+    def stamp(self) -> object:
+        """It changes whenever a case or a dropped file is saved, and takes little time."""
+        found = []
+        for file in (*self.case_files(), self.root / READINGS):
+            with suppress(OSError):
+                found.append((file, (status := file.stat()).st_mtime_ns, status.st_size))
+        return found
+
+    def move(self, source: Path, target: Path) -> None:
+        """A file or a folder, if there is one."""
+        if self.path(source).exists():
+            make_folder(self.path(target).parent)
+            try:
+                move(source, target)
+            except PermissionError:
+                raise CalibError(in_use(source)) from None
+
+    def put_away(self, folder: Path) -> None:
+        self.move(folder, self._store(folder) / f"{datetime.datetime.now():{_STAMP}}")
+
+    def keep_versions(self, file: Path, new: Path) -> None:
+        """Of a file that has been renamed."""
+        for _, version in self.versions(file) if file != new else ():
+            self.move(version, self._store(new) / version.name)
 
     def keep(self, path: Path, content: bytes) -> None:
         kept = [file for _, file in self.versions(path)]

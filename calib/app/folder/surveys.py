@@ -4,15 +4,16 @@ import datetime
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from calib.app.folder.drafts import text_in
-from calib.app.folder.editing import Tables
-from calib.app.folder.intake import files_of, holes_in, readings_table
+from calib.app.folder.site import text_in
+from calib.app.folder.sources import files_of, holes_in, readings_table
 from calib.case import Case
+from calib.case.editing.text import Tables
 from calib.case.file import case_from_text
 from calib.errors import CalibError, Question, message_of, question_of
 from calib.jobs.readings import Surveys, read_surveys
 from calib.readings import case_for_hole, holes_of, observations_on
 from calib.readings.files.cells import hole_key
+from calib.readings.stages.holes import forget_tube
 from calib.readings.surveys.history import Hole
 
 
@@ -35,6 +36,13 @@ class Found:
         return len(self.holes) > 1 and not self.keys.keys() & {"hole", "sheet"}
 
     @property
+    def own_hole(self) -> str | None:
+        """As the files spell it."""
+        given = str(self.keys.get("hole") or self.keys.get("sheet") or "")
+        only = self.holes[0] if len(self.holes) == 1 else None
+        return next((hole for hole in self.holes if hole_key(hole) == hole_key(given)), given) if given else only
+
+    @property
     def new_zero(self) -> datetime.date | None:
         """The first day that seems to be measured from one. Those that follow it have the same flag."""
         surveys = self.hole.surveys if self.hole else ()
@@ -49,7 +57,7 @@ class Found:
 
 
 def surveys_of(file: Path, wanted: str | None) -> Found:
-    """`wanted` chooses among the holes of a case that stands for them all."""
+    """`wanted` is the hole to look at, which need not be the case's."""
     found = Found(readings_table(file))
     try:
         found.case = case_from_text(text_in(file), file, "")
@@ -76,6 +84,10 @@ def _read(found: Found, file: Path, wanted: str | None) -> None:
         return
     found.holes = list(holes_in(found.files, found.keys))
     case, keys = found.case and with_one_hole(found.case, wanted), dict(found.keys)
+    if wanted is not None and wanted in found.holes and found.own_hole not in (None, wanted):
+        case = found.case and case_for_hole(found.case, wanted)
+        forget_tube(keys)
+        keys["hole"] = wanted
     if case is not None and case.readings is not None:
         keys["hole"] = case.readings.hole
     try:

@@ -7,6 +7,7 @@ from fastapi import Request
 from nicegui import app, ui
 
 from calib.app.screens import readings, results, section, site, what_if
+from calib.app.widgets import drop
 from calib.app.widgets.page import LANGUAGE_COOKIE, SCREENS, Page, Shared
 from calib.phrases import LANGUAGES, phrase
 
@@ -20,6 +21,7 @@ def register(shared: Shared) -> None:
     ui.add_head_html(
         '<link rel="stylesheet" href="/static/app.css"><script src="/static/app.js"></script>', shared=True
     )
+    drop.register()
     for address, screen in _SHOW.items():
         _add(shared, address, screen.show)
 
@@ -37,7 +39,10 @@ def _add(shared: Shared, address: str, show: Callable[[Page], Awaitable[None]]) 
             await page.client.connected(timeout=60)
         except TimeoutError:  # No browser asked for it.
             return
-        stopped = phrase("The app does not answer. If its window was closed, start it again: your edits are kept.")
+        stopped = phrase(
+            "The app does not answer, so nothing more can be typed. If its window was closed, start it again: what you "
+            "typed before is kept."
+        )
         page.script("begin", page.language, page.say(stopped))
         if address == "/" or known:
             await page.attempt(show)(page)

@@ -1,4 +1,4 @@
-"""A section's readings: its files, its hole, its surveys, and the reader's questions. Each choice is saved at once."""
+"""A section's readings: its files, its hole, its surveys, and the reader's questions. A choice is saved at once."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,25 +7,27 @@ from typing import Any
 
 from nicegui import events, ui
 
-from calib.app.folder import changes, intake
-from calib.app.folder.editing import Change, put
+from calib.app.entry import changes, columns
+from calib.app.folder import sources
 from calib.app.folder.intake import Taken
 from calib.app.folder.site import READINGS
 from calib.app.folder.surveys import Found, surveys_of
-from calib.app.widgets import columns
-from calib.app.widgets.cell import Cell, heading
+from calib.app.widgets.cell import Cell
 from calib.app.widgets.charts import Chart, dots, line, marks, points, rule
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page
 from calib.app.widgets.question import answers
-from calib.phrases import listed, phrase, without_hints
-from calib.readings.files.cells import hole_key
+from calib.case.editing.text import Change, put
+from calib.jobs.run import section_name
+from calib.phrases import listed, phrase
+from calib.readings.surveys.copies import Correction
 from calib.readings.surveys.flags import SUPERSEDED, UNSETTLED, flag_label
 from calib.readings.surveys.history import Hole, Survey
 from calib.report.content.blocks import Bullets
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
 from calib.report.wording import tenths
 
+_MOST_FILES = 200
 _MOST_PROFILES, _EARLIER = 12, "#9db7d5"
 # Not a message: the first cell of a survey's row, which the keyboard can click.
 _DATE = """<q-td :props="props"><button type="button" class="link">{{ props.value }}</button></q-td>"""
@@ -44,23 +46,27 @@ class _Screen:
     def __init__(self, page: Page) -> None:
         self.page, self.update, self._only_flagged, self._settings_open = page, Latest(self._read), True, False
         self._chosen: str | None = None
+        self._looked_at = page.hole
         with page.tag("div", "bar"):
             drop_zone(page, phrase("Drop this section's readings here, or click to choose them"), self._dropped)
-            self._choice = page.tag("div")
+            self._choice = page.tag("div", "buttons")
             page.tag("a", "button", "main", text=phrase("Next: the section"), href=page.address("/section"))
         self._content = page.tag("div")
 
     async def _read(self) -> None:
         page = self.page
         self._content.classes("outdated")
-        self._found = found = await page.meanwhile(surveys_of, page.file, page.hole)
-        shared = await page.meanwhile(intake.shared_holes, page.site) if not found.files else {}
+        self._found = found = await page.meanwhile(surveys_of, page.file, self._looked_at)
+        shared = await page.meanwhile(sources.shared_holes, page.site) if not found.files else {}
         self._choice.clear()
         with self._choice:
             self._hole_choice(found, list(shared))
         self._content.classes(remove="outdated").clear()
         with self._content:
-            if found.needs_dates:
+            if self._is_anothers(found):
+                text = phrase("You are looking at another tube. This section's is {hole}.", hole=found.own_hole)
+                page.label(text, "message", "warn")
+            elif found.needs_dates:
                 dates = phrase("Next, enter the section. Give each stage its last day, so that it finds its survey.")
                 page.label(dates, "message", "plain")
             elif found.problem:
@@ -70,23 +76,38 @@ class _Screen:
             with page.tag("div", "columns"):
                 with page.tag("div"):
                     if found.hole is not None:
-                        self._corrections(found.hole)
+                        self._corrections(() if self._is_anothers(found) else found.hole.corrections, found.hole)
                         self._surveys(found.hole)
                     self._details(found)
                 if found.hole is not None:
                     self._charts(found, found.hole)
 
+    def _is_anothers(self, found: Found) -> bool:
+        return (
+            found.hole is not None
+            and found.own_hole is not None
+            and self._looked_at in found.holes
+            and self._looked_at != found.own_hole
+        )
+
     def _hole_choice(self, found: Found, shared: list[str]) -> None:
-        page, given = self.page, str(found.keys.get("hole") or found.keys.get("sheet") or "")
-        if holes := found.holes or shared:
-            chosen = next((hole for hole in holes if hole_key(hole) == hole_key(given)), given)
-            every = phrase("each, as a section of its own") if len(found.holes) > 1 else "–"
-            options = {"": every} | {hole: hole for hole in [*holes, chosen] if hole}
-            only = holes[0] if len(found.holes) == 1 else ""
-            page.choice(phrase("Hole"), options, chosen or only, partial(self._choose, bool(shared)))
-            if found.is_of_many and found.hole:
-                look = {hole: hole for hole in holes}
-                page.choice(phrase("Shown"), look, found.hole.name, lambda hole: page.go(page.screen, hole=hole))
+        """Choosing a hole only shows it. A button makes it the section's."""
+        page, own = self.page, found.own_hole
+
+        async def look(hole: str) -> None:
+            self._looked_at = hole
+            await self.update()
+
+        if not (holes := found.holes or shared):
+            return
+        shown = self._looked_at if self._looked_at in holes else own or holes[0]
+        page.choice(phrase("Hole"), {hole: hole for hole in [*holes, shown]}, shown or "", look)
+        if shown != own:
+            text = phrase("Make {hole} this section's tube", hole=shown)
+            page.button(text, partial(self._choose, text, bool(shared), shown))
+        elif len(found.holes) > 1:
+            text = phrase("Make each hole a section")
+            page.button(text, partial(self._choose, text, False, None))
 
     def _problem(self, found: Found) -> None:
         with self.page.tag("div", "message", "warn" if found.question else "bad", "wrap", role="alert"):
@@ -100,29 +121,40 @@ class _Screen:
     def _settings(self, shown: Sequence[columns.Column], found: Found) -> None:
         for column in shown:
             with self.page.tag("label", "field"):
-                self.page.tag("span", text=heading(column))
-                Cell(self.page, column, found.keys.get(column.key), heading(column), partial(self._set, column.key))
+                self.page.tag("span", text=columns.heading(column))
+                Cell(
+                    self.page,
+                    column,
+                    found.keys.get(column.key),
+                    columns.heading(column),
+                    partial(self._set, column.key),
+                )
 
     def _details(self, found: Found) -> None:
         page = self.page
         notes = list(dict.fromkeys(found.notes))
+        gauges = columns.GAUGES if found.keys.keys() & {"forces_file", "settlements_file"} else ()
         page.parts([Bullets(phrase("Notes on the files"), notes)])
         with page.tag("details", open=self._settings_open or found.hole is None) as details:
             page.tag("summary", text=phrase("Files, and how they are read"))
             with page.tag("div", "fields"):
                 self._settings(
-                    [columns.baseline(found.case.stage_names if found.case else []), *columns.READING], found
+                    [columns.baseline(found.case.stage_names if found.case else []), *columns.READING, *gauges], found
                 )
             self._declared_zeros(found)
-            for name in intake.names_in(found.keys):
+            for name in sources.names_in(found.keys):
                 with page.tag("div", "file"):
                     page.label(phrase("This section reads {name}", name=name))
-                    page.button(phrase("Stop reading it"), partial(self._amend, partial(intake.detach, name)), "small")
-            for file in found.files[::-1]:
+                    page.button(phrase("Stop reading it"), partial(self._detach, name), "small")
+            for file in found.files[::-1][:_MOST_FILES]:
                 with page.tag("div", "file"):
                     page.label(page.site.name_of(file))
                     if file.parent == page.site.root / READINGS:
                         page.button(phrase("Take out of the site"), partial(self._remove, file), "small")
+            for file, copy in page.site.taken_out().items():
+                with page.tag("div", "file"):
+                    page.label(phrase("{name} is no longer in the site", name=file.name), "hint")
+                    page.button(phrase("Put it back"), partial(self._put_back, file, copy), "small")
         details.on(
             "toggle", lambda sent: setattr(self, "_settings_open", sent.args), js_handler="e => emit(e.target.open)"
         )
@@ -140,10 +172,10 @@ class _Screen:
                 drop = partial(self._amend, partial(changes.drop_zero, number=number))
                 self.page.button(phrase("Undo"), drop, "small")
 
-    def _corrections(self, hole: Hole) -> None:
-        for correction in (each for each in hole.corrections if each.all_rejected or not each.settled):
+    def _corrections(self, corrections: Sequence[Correction], hole: Hole) -> None:
+        for correction in (each for each in corrections if each.all_rejected or not each.settled):
             with self.page.tag("div", "message", "warn", "wrap", role="alert"):
-                self.page.label(without_hints(correction.message))
+                self.page.label(correction.message)
                 for survey in (survey for survey in hole.surveys if survey.mark in correction.marks):
                     text = phrase("Use {peak} mm, from {place}", peak=tenths(survey.peak_mm), place=survey.source)
                     choice = partial(changes.choose_version, right=survey.mark, marks=correction.marks)
@@ -196,6 +228,8 @@ class _Screen:
         if is_overruled := not overruled.isdisjoint((survey.mark, survey.label)):
             actions = {"": phrase("Undo")}
         elif {UNSETTLED, SUPERSEDED} & set(survey.flags) and not survey.sound:
+            actions = {}
+        if self._is_anothers(self._found):
             actions = {}
         return {
             "number": number,
@@ -250,24 +284,48 @@ class _Screen:
     async def _set(self, key: str, value: Any) -> None:
         await self._amend(lambda tables: put(tables, ("readings", key), value))
 
-    async def _choose(self, of_the_site: bool, hole: str) -> None:
+    async def _choose(self, title: str, of_the_site: bool, hole: str | None) -> None:
         def change(tables: dict[str, Any]) -> None:
             if of_the_site:
-                put(tables, ("readings", "file"), intake.shared_name(self.page.site, self.page.file))
-            changes.choose_hole(tables, hole or None)
+                put(tables, ("readings", "file"), sources.shared_name(self.page.site, self.page.file))
+            changes.choose_hole(tables, hole)
 
-        await self._amend(change)
+        if self._found.own_hole is None:
+            await self._amend(change)
+            return
+        lost = phrase(
+            "Its new zeros, surveyed tops, reported readings and gauges belong to {hole}, and will be forgotten. Its "
+            "results will be out of date.",
+            hole=self._found.own_hole,
+        )
+        self.page.confirm(title, lost, partial(self._amend, change))
 
-    async def _dropped(self, files: list[Taken]) -> None:
+    async def _dropped(self, taken: Taken) -> None:
         page = self.page
-        read = await page.meanwhile(intake.all_files_of, page.file)
-        if new := [taken.file for taken in files if taken.file not in read]:
-            await page.meanwhile(page.drafts.amend, page.file, partial(intake.attach, page.site, page.file, new))
+        read = await page.meanwhile(sources.all_files_of, page.file)
+        if new := [file for file in taken.files if file not in read]:
+            await page.meanwhile(page.drafts.amend, page.file, partial(sources.attach, page.site, page.file, new))
         await self.update()
 
+    def _detach(self, name: str) -> None:
+        lost = phrase("This section will no longer read {name}. The files stay where they are.", name=name)
+        self.page.confirm(phrase("Stop reading it"), lost, partial(self._amend, partial(sources.detach, name)))
+
     async def _remove(self, file: Path) -> None:
-        self.page.site.remove(file)
-        self.page.tell(phrase("No section reads {name} any more. A copy of it is kept.", name=file.name))
+        page = self.page
+
+        async def remove() -> None:
+            await page.meanwhile(page.site.remove, file)
+            await self.update()
+
+        names = listed(map(section_name, await page.meanwhile(sources.readers_of, page.site, [file])))
+        lost = phrase(
+            "These sections will lose the surveys in {file}: {names}. You can put it back.", file=file.name, names=names
+        )
+        page.confirm(phrase("Take out of the site"), lost, remove)
+
+    async def _put_back(self, file: Path, copy: Path) -> None:
+        await self.page.meanwhile(self.page.site.write_own, file, copy.read_bytes())
         await self.update()
 
 

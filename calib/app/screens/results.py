@@ -4,7 +4,7 @@ import datetime
 from functools import partial
 from typing import Any
 
-from calib.app.folder.overview import Row, results_folder
+from calib.app.folder.overview import Row
 from calib.app.widgets import saved_run
 from calib.app.widgets.charts import (
     Chart,
@@ -21,6 +21,7 @@ from calib.app.widgets.charts import (
 )
 from calib.app.widgets.page import Latest, Page
 from calib.forecasting.alarms import deflection_limit
+from calib.jobs.report import write_record_report
 from calib.jobs.run import Run
 from calib.phrases import phrase
 from calib.report.content.answers import answers
@@ -31,9 +32,6 @@ from calib.report.content.forecast import limit_blocks, stage_facts
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
 from calib.report.text.daily import days_listing
 from calib.report.text.run import basis, earlier_listing
-from calib.store.calibrated_case import CALIBRATED
-from calib.store.folder import reading
-from calib.store.record import WORKBOOK
 
 
 async def show(page: Page) -> None:
@@ -44,33 +42,26 @@ async def show(page: Page) -> None:
         issued = (run.issue.issued, run.input_hashes) if run else None
         if shown == (state := [row.state, row.section.error, issued, page.drafts.of_section(page.file).unsaved]):
             return
-        words = await page.meanwhile(_words, run) if run else None
+        words = await page.meanwhile(_words, row.stamped(run)) if run else None
         shown[:] = state
         content.clear()
         with content:
             _bar(page, row, holes, run)
             saved_run.standing_notices(page, row, run)
             if run is not None and words is not None:
-                # An alarm stands until a new run says otherwise.
-                with page.tag("div", "outdated" * (row.state != "current" and words[0][0].tone != "bad")):
-                    _results(page, run, *words)
+                _results(page, run, *words, row.state == "current")
             elif row.state != "failed":
                 page.label(
                     phrase("There are no results yet. They appear here when a run has ended."), "message", "plain"
                 )
 
     update = Latest(read)
-    page.after_run(update)
-    page.on_return(update)
+    page.on_change(update)
     await update()
 
 
 def _bar(page: Page, row: Row, holes: list[str], run: Run | None) -> None:
     name = row.section.name
-
-    def saved(file: str) -> bytes:
-        with reading(folder := results_folder(page.site, name)):
-            return (folder / file).read_bytes()
 
     with page.tag("div", "bar"):
         page.button(phrase("Run"), partial(page.run, name), "main")
@@ -78,13 +69,15 @@ def _bar(page: Page, row: Row, holes: list[str], run: Run | None) -> None:
         page.label(basis(run) if run else "", "state")
         if run is None:
             return
-        for text, ending in ((phrase("Report (Word)"), ".docx"), (phrase("Report (HTML)"), ".html")):
-            saved_run.download_button(page, text, name + ending, partial(saved_run.report_of, page, run, ending))
-        saved_run.download_button(page, phrase("Workbook"), f"{name}.xlsx", partial(saved, WORKBOOK))
-        if (results_folder(page.site, name) / CALIBRATED).is_file():
-            saved_run.download_button(
-                page, phrase("Calibrated case"), f"{name}-{CALIBRATED}", partial(saved, CALIBRATED)
-            )
+        found, download = run.back_calculated, partial(saved_run.download_button, page, record=lambda: run)
+        download(phrase("Report (Word)"), f"{name}.docx", write=write_record_report)
+        download(phrase("Report (HTML)"), f"{name}.html", write=write_record_report)
+        download(phrase("Workbook"), f"{name}.xlsx", write=saved_run.write_workbook)
+        if found:
+            download(phrase("Calibrated case"), f"{name}-calibrated.zip", write=partial(saved_run.write_case, False))
+        if found and found.plain:
+            text = phrase("The same for the plain m-method")
+            download(text, f"{name}-calibrated-plain.zip", write=partial(saved_run.write_case, True))
 
 
 def _words(run: Run) -> tuple[list[Answer], list[Block], list[Block]]:
@@ -101,10 +94,18 @@ def _words(run: Run) -> tuple[list[Answer], list[Block], list[Block]]:
     return four, [Text(text, "warn") for text in warnings], tables
 
 
-def _results(page: Page, run: Run, four: list[Answer], warnings: list[Block], tables: list[Block]) -> None:
+def _results(
+    page: Page, run: Run, four: list[Answer], warnings: list[Block], tables: list[Block], current: bool
+) -> None:
     page.parts([four[0], *warnings], "decision")
-    page.parts(four[1:], "answers")
+    with page.tag("div", "outdated" * (not current)):
+        page.parts(four[1:], "answers")
+        _curves(page, run)
+        _peaks_by_date(page, run)
+        page.parts(tables)
 
+
+def _curves(page: Page, run: Run) -> None:
     def show_stage(name: str) -> None:
         case, stage = run.case, run.stage(name)
         index, colour = case.stage_index(name), MODEL if stage.fitted else FORECAST
@@ -132,8 +133,6 @@ def _results(page: Page, run: Run, four: list[Answer], warnings: list[Block], ta
         deflection, moment = Chart(page, phrase("Deflection (mm)")), Chart(page, phrase("Moment (kN·m/m)"))
         facts = page.tag("div")
     show_stage(run.stage().name)
-    _peaks_by_date(page, run)
-    page.parts(tables)
 
 
 def _latest_survey(run: Run, stage: str) -> list[Options]:

@@ -6,20 +6,22 @@ from typing import Any
 
 from nicegui import events, ui
 
-from calib.app.folder import changes
-from calib.app.folder.editing import put
+from calib.app.entry import changes, columns
+from calib.app.entry.pasting import soil_paste
+from calib.app.entry.preview import Preview
+from calib.app.folder.intake import Upload
 from calib.app.folder.overview import sections_of
-from calib.app.folder.preview import Preview
-from calib.app.widgets import columns
 from calib.app.widgets.drawing import Drawing
 from calib.app.widgets.drop import uploader
 from calib.app.widgets.editor import Editor
 from calib.app.widgets.grid import in_levels
 from calib.app.widgets.page import Latest, Page, said_by, switch
+from calib.app.widgets.paste_dialog import offer
 from calib.case import doubts
+from calib.case.editing.text import put
 from calib.case.syntax import parse
 from calib.errors import CalibError
-from calib.phrases import phrase, without_hints
+from calib.phrases import phrase, translate
 from calib.report.content.blocks import Text
 
 _CHECKED = {
@@ -41,6 +43,7 @@ class _Screen:
         with page.tag("div", "bar"):
             page.button(phrase("Save"), self._saved, "save", title="Ctrl+S")
             page.button(phrase("Save and run"), self._save_and_run, "main")
+            undo = page.tag("div", "buttons")
             self._state = page.label("", "state")
             self._state.props["role"] = "status"
             self._discard = page.button(phrase("Discard my edits"), lambda: self.editor.discard())
@@ -49,6 +52,8 @@ class _Screen:
             page.button(phrase("Tables or text"), self._toggle)
         self.editor = Editor(page, self.draft, self._redraw)
         self.editor.watchers.append(self._show_state)
+        with undo:
+            self.editor.undo_buttons()
         with page.tag("div", "columns"):
             with page.tag("div", "tables") as self._tables:
                 for sheet in columns.SECTION:
@@ -65,7 +70,6 @@ class _Screen:
                 page.label(phrase("Design deflection (lines) and readings (dots)"), "hint", "caption")
                 with page.tag("div", "remarks") as self._remarks:
                     page.label(phrase("Solving the wall. After installing, the first time takes a while"), "waiting")
-        self._dialog = ui.dialog()
 
     def _checks(self) -> None:
         def tick(key: str, sent: events.ValueChangeEventArguments) -> None:
@@ -88,7 +92,9 @@ class _Screen:
         editor, draft = self.editor, self.draft
         state = phrase("Saved") if not draft.unsaved else phrase("Not saved yet")
         self._state.text = self.page.say(phrase("Not valid yet. What you typed is kept.") if editor.error else state)
-        self._state.classes(replace=" ".join(["state", *["bad" if editor.error else "warn" * draft.unsaved]]))
+        self._state.classes(
+            replace=" ".join(["state", *["bad" if editor.error and not editor.unfinished else "warn" * draft.unsaved]])
+        )
         switch(self._discard, draft.unsaved)
         self._as_text = as_text = self._as_text or not editor.has_tables
         self._tables.set_visibility(not as_text)
@@ -105,16 +111,16 @@ class _Screen:
         case, page = self.editor.case, self.page
         self._drawing.element.classes(**{"add" if case is None else "remove": "outdated"})
         if case is None:
-            self._say([Text(self.editor.error, "bad")])
+            # Whoever edits the text needs its keys.
+            error = translate(self.editor.error, page.language) if self._as_text else self.editor.error
+            self._say([Text(error, "plain" if self.editor.unfinished else "bad")])
             return
         self._drawing.show_section(case)
         for look in (self._preview.quickly, self._preview.in_full):
             if (seen := await page.meanwhile(look, case)) is not None and self.editor.case is case:
                 self._drawing.show_curves(case, seen.curves)
                 warnings = [*seen.warnings, *doubts(case)]
-                self._say(
-                    [*(Text(x, "bad") for x in seen.problems), *(Text(without_hints(x), "warn") for x in warnings)]
-                )
+                self._say([*(Text(x, "bad") for x in seen.problems), *(Text(x, "warn") for x in warnings)])
             if self._redraw.outdated:
                 return
 
@@ -155,46 +161,39 @@ class _Screen:
 
     def _retyped(self, text: str) -> None:
         self._typed = text
-        self.draft.rewrite(lambda _: text)
+        self.draft.rewrite(lambda _: text, cell="text")
         self.editor.refresh()
 
     def _versions(self) -> None:
         def restore(version: Path) -> None:
-            self._dialog.close()
+            self.page.dismiss()
             self.draft.restore(version)
             self.editor.refresh(anew=True)
             self.page.tell(phrase("This is the earlier version. Save it to make it the case again."))
 
         versions = self.page.site.versions(self.draft.file)
-        with self.page.ask(self._dialog, phrase("Earlier versions")):
+        with self.page.ask(phrase("Earlier versions")):
             if not versions:
                 self.page.label(phrase("There is none yet. Each save keeps the version that it replaces."))
             for time, version in versions:
                 self.page.button(
                     phrase("As it was until {time}", time=f"{time:%Y-%m-%d %H:%M:%S}"), partial(restore, version)
                 )
+            self.page.button(phrase("Close"), self.page.dismiss)
 
     def _ask_for_soil(self) -> None:
         page, pasted = self.page, {"text": ""}
 
-        async def use(name: str, content: bytes) -> None:
+        async def use(files: list[Upload]) -> None:
             try:
-                soil, notes = await page.meanwhile(changes.soil_in, name, content)
+                paste = await page.meanwhile(soil_paste, *files[0], self.draft.tables())
             except CalibError as error:
                 complaint.text = page.say(said_by(error))
                 complaint.set_visibility(True)
                 return
-            self._dialog.close()
-            self.draft.change(lambda tables: notes.extend(changes.put_soil(tables, soil)))
-            self.editor.refresh(anew=True)
-            for note in notes:
-                page.tell(note, "warn")
+            offer(page, self.draft, paste, partial(self.editor.refresh, anew=True), alone=True)
 
-        async def uploaded(sent: events.UploadEventArguments) -> None:
-            upload.reset()
-            await use(sent.file.name, await sent.file.read())
-
-        with page.ask(self._dialog, phrase("Paste a soil table")):
+        with page.ask(phrase("Paste a soil table")):
             page.label(
                 phrase(
                     "Copy it from the spreadsheet with its headings: name, thickness (or the depth or level of the "
@@ -206,9 +205,8 @@ class _Screen:
                 page.on_value(box, event, lambda text: pasted.update(text=text))
             complaint = page.label("", "error")
             complaint.set_visibility(False)
-            upload = uploader(page, phrase("Or drop its file here"), on_upload=page.attempt(uploaded))
+            uploader(page, phrase("Or drop its file here"), use)
             with page.tag("div", "bar"):
-                page.button(
-                    phrase("Use these layers"), lambda: use(phrase("the pasted table"), pasted["text"].encode()), "main"
-                )
-                page.button(phrase("Close"), self._dialog.close)
+                name = phrase("the pasted table")
+                page.button(phrase("Use these layers"), lambda: use([Upload(name, pasted["text"].encode())]), "main")
+                page.button(phrase("Close"), page.dismiss)

@@ -1,19 +1,19 @@
 """The site: drop in today's files, and read the sections' ranking."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nicegui import ui
-
-from calib.app.folder import intake, sections
+from calib.app.entry import sections
+from calib.app.folder import sources
 from calib.app.folder.intake import Taken
 from calib.app.folder.overview import Row, overview
-from calib.app.folder.site import OWN
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page, switch
 from calib.app.widgets.question import answers
+from calib.errors import CalibError
 from calib.jobs.example import examples
 from calib.jobs.run import section_name
 from calib.phrases import listed, phrase, sentences
@@ -38,12 +38,11 @@ class _Screen:
             self._run = page.button(phrase("Run the site"), page.run, "main")
             page.button(phrase("Add a section"), partial(self._add, False))
             self._copy = page.button(phrase("Copy a section"), partial(self._add, True))
+            self._rename = page.button(phrase("Rename a section"), self._rename_one)
             self._remove = page.button(phrase("Remove a section"), self._remove_one)
             page.button(phrase("Open an example"), self._examples)
         self._list = page.tag("div", "ranking")
-        self._dialog = ui.dialog()
-        page.after_run(self._update)
-        page.on_return(self._update)
+        page.on_change(self._update)
 
     async def open(self) -> None:
         """The last results at once, and then whether they still hold."""
@@ -53,8 +52,8 @@ class _Screen:
     async def _read(self) -> None:
         page = self.page
         rows = await page.meanwhile(overview, page.site, page.runner.failures)
-        self._holes = list(await page.meanwhile(intake.shared_holes, page.site))
-        followed = await page.meanwhile(intake.followed_holes, page.site) if self._holes else set()
+        self._holes = list(await page.meanwhile(sources.shared_holes, page.site))
+        followed = await page.meanwhile(sources.followed_holes, page.site) if self._holes else set()
         self._spare = [hole for hole in self._holes if hole_key(hole) not in followed]
         self._show(rows)
 
@@ -66,7 +65,7 @@ class _Screen:
         if self._shown == (shown := (blocks, [(row.section, row.state) for row in unranked], self._spare)):
             return
         self._shown = shown
-        for button in (self._run, self._copy, self._remove):
+        for button in (self._run, self._copy, self._rename, self._remove):
             switch(button, bool(rows))
         self._list.clear()
         with self._list:
@@ -132,13 +131,13 @@ class _Screen:
         blocks += [Bullets(row.section.name, [*row.doubts, *site_text.remarks(row.section)]) for row in rows]
         return blocks
 
-    async def _dropped(self, files: list[Taken]) -> None:
-        page, paths = self.page, [taken.file for taken in files]
-        read = await page.meanwhile(intake.readers_of, page.site, paths)
-        for question in dict.fromkeys(taken.question for taken in files if taken.question and not read):
+    async def _dropped(self, taken: Taken) -> None:
+        page, paths = self.page, taken.files
+        read = await page.meanwhile(sources.readers_of, page.site, paths)
+        for question in () if read else taken.questions[:3]:
             where = phrase("Answer that on a section's Readings screen. If there is no section yet, add one.")
             page.tell(sentences(question, where), "warn")
-        if missed := await page.meanwhile(intake.left_out, page.site, paths):
+        if missed := await page.meanwhile(sources.left_out, page.site, paths):
             text = phrase(
                 "These sections have a hole in what was dropped, but read other files, so their results leave it out: "
                 "{names}.",
@@ -158,7 +157,9 @@ class _Screen:
 
     async def _attach(self, cases: list[Path], files: list[Path]) -> None:
         for case in cases:
-            await self.page.meanwhile(self.page.drafts.amend, case, partial(intake.attach, self.page.site, case, files))
+            await self.page.meanwhile(
+                self.page.drafts.amend, case, partial(sources.attach, self.page.site, case, files)
+            )
         self.page.run()
         await self._update()
 
@@ -168,7 +169,7 @@ class _Screen:
         given = {"name": "", "hole": hole or next(iter(self._spare), ""), "source": next(iter(cases), "") * copying}
 
         async def submit() -> None:
-            self._dialog.close()
+            page.dismiss()
             name, chosen = given["name"].strip() or given["hole"], given["hole"] or None
             if not given["source"]:
                 await self._create(name, chosen)
@@ -176,55 +177,81 @@ class _Screen:
             source = page.site.case_file(given["source"])
             page.go("/section", await page.meanwhile(sections.copy_section, page.site, source, name, chosen))
 
-        with page.ask(self._dialog, phrase("Add a section")):
-            sources = {"": phrase("an empty section")} | {
+        with page.ask(phrase("Add a section")):
+            starts = {"": phrase("an empty section")} | {
                 case: phrase("a copy of {name}", name=name) for case, name in cases.items()
             }
-            page.choice(phrase("Start from"), sources, given["source"], lambda case: given.update(source=case))
+            page.choice(phrase("Start from"), starts, given["source"], lambda case: given.update(source=case))
             holes = {"": phrase("none, or that of the section copied")} | {name: name for name in self._holes}
             page.choice(phrase("Hole"), holes, given["hole"], lambda name: given.update(hole=name))
-            with page.tag("label", "field"):
-                page.tag("span", text=phrase("Name"))
-                name = page.tag(
-                    "input", "text", autofocus=True, placeholder=phrase("the hole's") if self._holes else ""
-                )
-            for event in ("input", "compositionend"):
-                page.on_value(name, event, lambda typed: given.update(name=typed))
-            name.on("keydown.enter", page.attempt(submit), js_handler="e => e.isComposing || emit()")
+            blank = phrase("the hole's") if self._holes else ""
+            page.text_field(phrase("Name"), "", lambda typed: given.update(name=typed), submit, blank)
             with page.tag("div", "bar"):
                 page.button(phrase("Create"), submit, "main")
-                page.button(phrase("Close"), self._dialog.close)
+                page.button(phrase("Close"), page.dismiss)
 
     async def _create(self, name: str, hole: str | None) -> None:
         page = self.page
         page.go("/readings", await page.meanwhile(sections.add_section, page.site, name, hole, page.language))
 
+    def _choose_one(self, title: str, then: Callable[[Path], None]) -> None:
+        page = self.page
+        # The run would write its results under the old name.
+        if page.runner.busy:
+            raise CalibError(phrase("Wait for the run to end, or cancel it."))
+        with page.ask(title):
+            for file in page.site.case_files():
+                page.button(section_name(file), partial(then, file))
+            page.button(phrase("Close"), page.dismiss, autofocus=True)
+
+    def _rename_one(self) -> None:
+        page = self.page
+
+        def ask(file: Path) -> None:
+            given = {"name": section_name(file)}
+
+            async def rename() -> None:
+                page.dismiss()
+                await page.meanwhile(sections.rename_section, page.site, page.drafts, file, given["name"])
+                page.client.open("/")
+
+            with page.ask(phrase("Rename a section")):
+                page.text_field(phrase("Name"), given["name"], lambda typed: given.update(name=typed), rename)
+                with page.tag("div", "bar"):
+                    page.button(phrase("Rename"), rename, "main")
+                    page.button(phrase("Close"), page.dismiss)
+
+        self._choose_one(phrase("Rename a section"), ask)
+
     def _remove_one(self) -> None:
         page = self.page
 
-        def remove(file: Path) -> None:
-            page.drafts.remove(file)
+        async def remove(file: Path) -> None:
+            await page.meanwhile(sections.remove_section, page.site, page.drafts, file)
             page.client.open("/")
 
-        with page.ask(self._dialog, phrase("Remove a section")):
-            kept = phrase("Its readings and results stay, and a copy of its case is kept in {folder}.", folder=OWN)
-            page.label(kept, "hint")
-            page.button(phrase("Close"), self._dialog.close, autofocus=True)
-            for file in page.site.case_files():
-                page.button(phrase("Remove {name}", name=section_name(file)), partial(remove, file))
+        def ask(file: Path) -> None:
+            kept = phrase(
+                "Its results go with it, and its readings stay. The app cannot bring it back, but keeps "
+                "a copy in the site's folder."
+            )
+            page.confirm(phrase("Remove {name}", name=section_name(file)), kept, partial(remove, file))
+
+        self._choose_one(phrase("Remove a section"), ask)
 
     def _examples(self) -> None:
         def open_one(name: str) -> None:
-            self._dialog.close()
+            self.page.dismiss()
             self.page.go("/section", sections.open_example(self.page.site, name))
 
-        with self.page.ask(self._dialog, phrase("Open an example")):
+        with self.page.ask(phrase("Open an example")):
             self.page.label(
                 phrase("It is copied into the site's folder, and is ranked with your own sections."), "hint"
             )
             for example in sorted(examples().values(), key=lambda example: example.name != "staged"):
                 if example.has_readings:
                     self.page.button(example.title, partial(open_one, example.name))
+            self.page.button(phrase("Close"), self.page.dismiss)
 
 
 def _welcome() -> list[Block]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from nicegui import ui
 
-from calib.app.folder.overview import Row, sections_of
-from calib.app.widgets import columns, saved_run
+from calib.app.entry import columns
+from calib.app.folder.overview import Row, row_of, sections_of
+from calib.app.widgets import saved_run
 from calib.app.widgets.charts import Chart, backdrop, depth_band, limit_line
 from calib.app.widgets.editor import Editor
 from calib.app.widgets.page import Latest, Page, said_by, switch
@@ -14,6 +15,7 @@ from calib.errors import CalibError
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import Outlook, to_come
 from calib.jobs.forecast import Forecast, forecast, record_of
+from calib.jobs.report import write_record_report
 from calib.jobs.run import Run
 from calib.phrases import phrase
 from calib.readings.observations import stages_measured
@@ -21,6 +23,7 @@ from calib.report.content.blocks import Answer, Block, Bullets, Table, Text
 from calib.report.content.decision import Advice
 from calib.report.figures.style import FORECAST, MODEL
 from calib.report.text.revised_plan import change_sentences, comparison
+from calib.store.record import Record
 
 # Long enough for the next digit of a number.
 _PAUSE_S = 0.15
@@ -28,7 +31,14 @@ _PAUSE_S = 0.15
 
 async def show(page: Page) -> None:
     row, holes, run = await page.meanwhile(saved_run.load, page)
-    page.after_run(lambda: page.go(page.screen))
+
+    async def reopen() -> None:
+        """What was typed is kept, and carried over to the case as it is now."""
+        now, _, its_run = await page.meanwhile(saved_run.load, page)
+        if (now.state, its_run and its_run.issue) != (row.state, run and run.issue):
+            page.go(page.screen)
+
+    page.on_change(reopen)
     if run is not None and to_come(run.outlook):
         _Screen(page, row, holes, run).editor.refresh()
         return
@@ -44,21 +54,27 @@ async def show(page: Page) -> None:
 
 class _Screen:
     def __init__(self, page: Page, row: Row, holes: list[str], run: Run) -> None:
-        self.page, self.run, self.draft = page, run, page.drafts.of_plan(page.file)
+        self.page, self.row, self.run, self.draft = page, row, run, page.drafts.of_plan(page.file)
         self._answer, self._stage, self._names = Latest(self._forecast, _PAUSE_S), "", list[str]()
         self._found: Forecast | None = None
+        self._checked = self.draft.base
         with page.tag("div", "bar"):
             self._adopt = page.button(phrase("Adopt the revision and run"), self._adopted, "main")
             self._reset = page.button(phrase("Back to the plan"), lambda: self.editor.discard())
+            undo = page.tag("div", "buttons")
             if row.state != "current":
                 page.button(phrase("Run"), lambda: page.run(row.section.name))
             saved_run.hole_choice(page, row, holes)
             self._state = page.label("", "state")
             name = f"{row.section.name}-revised.docx"
-            self._report = saved_run.download_button(page, phrase("Report (Word)"), name, self._word)
+            self._report = saved_run.download_button(
+                page, phrase("Report (Word)"), name, self._record, write_record_report
+            )
         saved_run.standing_notices(page, row, run)
         self.editor = Editor(page, self.draft, self._answer)
         self.editor.watchers.append(self._outdate)
+        with undo:
+            self.editor.undo_buttons()
         observations = run.observations
         past = run.case.stages[: max(stages_measured(run.case, observations), len(observations.ends))]
         with page.tag("div", "columns"):
@@ -81,7 +97,9 @@ class _Screen:
         self._found = None
         for part in (self._words, self._curves, self._table):
             part.classes("outdated")
-        self._say(self.editor.error or phrase("Forecasting"), "bad" * bool(self.editor.error))
+        self._say(
+            self.editor.error or phrase("Forecasting"), "bad" * bool(self.editor.error and not self.editor.unfinished)
+        )
         switch(self._reset, self.draft.unsaved)
         switch(self._adopt, False)
         switch(self._report, False)
@@ -92,14 +110,20 @@ class _Screen:
         if case is None:
             return
         try:
-            found = await page.meanwhile(forecast, self.run, case if self.draft.unsaved else None)
+            if self._checked != (base := self.draft.base):
+                self.row, _ = await page.meanwhile(row_of, page.site, page.file, page.hole, page.runner.failures)
+                self._checked = base
+            # The numbers are always those of the cells, whatever has been saved since the run.
+            revised = self.draft.unsaved or self.row.state != "current"
+            found = await page.meanwhile(forecast, self.run, case if revised else None)
             if self.editor.case is not case:
                 return
             self._show_stages(found, replace(found.plan or found.outlook, stages=found.stages))
-            advice = await page.meanwhile(_decision, found)
+            advice = await page.meanwhile(_decision, found, self.row)
         except CalibError as error:
             if self.editor.case is case:
                 self._say(said_by(error), "bad")
+                self._words.clear()
             return
         if self.editor.case is case:
             self._show_stages(found, found.outlook)
@@ -148,26 +172,31 @@ class _Screen:
                 series += depth_band(label, stage.depth_m, (stage.q05_mm, stage.q50_mm, stage.q95_mm), colour)
         self._chart.against_depth(series, phrase("Deflection (mm)"), case.wall.toe)
 
-    def _word(self) -> bytes:
+    def _record(self) -> Record:
         if self._found is None:
             raise CalibError(phrase("Wait for the forecast of what you typed, and try again."))
-        return saved_run.report_of(self.page, record_of(self._found), ".docx")
+        return record_of(self._found)
 
     async def _adopted(self) -> None:
         page = self.page
         if self._found is None:
             raise CalibError(phrase("Wait for the forecast of what you typed, and try again."))
+        seen = self.draft.text
+        self.draft.look()
+        if self.draft.text != seen:
+            self.editor.refresh()
+            raise CalibError(phrase("The case was changed elsewhere just now. Check it, and try that again."))
         self.draft.save()
         for section in await page.meanwhile(sections_of, page.site, page.file):
             page.run(section.name)
         page.go("/results")
 
 
-def _decision(found: Forecast) -> list[Answer | Block]:
-    answer = Advice(record_of(found), datetime.date.today()).answer()
+def _decision(found: Forecast, row: Row) -> list[Answer | Block]:
+    answer = Advice(row.stamped(record_of(found)), datetime.date.today()).answer()
     if found.plan is None:
         return [answer]
-    planned = phrase("{label}: {value}", label=phrase("As planned"), value=found.run.decision.headline)
+    planned = phrase("{label}: {value}", label=phrase("As planned"), value=row.stamped(found.run).decision.headline)
     return [replace(answer, question=phrase("Revised")), Text(planned)]
 
 

@@ -5,6 +5,13 @@ window.calib = {
   begin(language, stopped) {
     document.documentElement.lang = language === "zh" ? "zh-CN" : language;
     document.getElementById("popup").replaceChildren(stopped);
+    // What was typed while the app is away would be lost, so nothing can be.
+    const freeze = (frozen) => () => {
+      document.getElementById("app").inert = frozen;
+      if (frozen) document.activeElement?.blur();
+    };
+    window.socket.on("disconnect", freeze(true));
+    window.socket.on("connect", freeze(false));
   },
   speak(cookie, language) {
     document.cookie = `${cookie}=${language}; Path=/; Max-Age=31536000; SameSite=Strict`;
@@ -16,9 +23,29 @@ window.calib = {
   },
   paste(event, emit) {
     const text = event.clipboardData.getData("text/plain");
-    if (/[\t\n]/.test(text.replace(/[\r\n]+$/, ""))) {
+    if (/[\t\n]/.test(text.replace(/\r?\n$/, ""))) {
       event.preventDefault();
       emit(text);
+    }
+  },
+  // All the files in one request, after a line that lists them.
+  async send(event, mostBytes, mostFiles, emit) {
+    const files = [...(event.dataTransfer ?? event.target).files];
+    event.preventDefault();
+    if (!files.length) return;
+    try {
+      if (files.length > mostFiles) return emit({ many: true });
+      if (files.reduce((sum, file) => sum + file.size, 0) > mostBytes) return emit({ large: true });
+      const head = JSON.stringify(files.map((file) => [file.name, file.size]));
+      const contents = [];
+      for (const file of files) {
+        contents.push(await file.arrayBuffer().catch(() => void emit({ unread: file.name })));
+        if (!contents.at(-1)) return;
+      }
+      const reply = await fetch("/drop", { method: "POST", body: new Blob([head, "\n", ...contents]) }).catch(() => null);
+      emit(reply?.ok ? { ticket: await reply.json() } : {});
+    } finally {
+      if (!event.dataTransfer) event.target.value = ""; // so that the same file can be chosen again
     }
   },
   show(id, text) {
@@ -41,16 +68,23 @@ history.replaceState(null, "", address);
 // A file that misses its target would take the page's place.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
 
+// A setting counts once its field is left.
+addEventListener("beforeunload", () => document.activeElement?.blur());
+
 addEventListener("focus", () => window.did_handshake && emitEvent("returned"));
 
 addEventListener("keydown", (event) => {
   const save = document.querySelector("button.save");
   if (save && (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s") {
     event.preventDefault();
-    const typedIn = document.activeElement;
-    typedIn.blur(); // A name counts once its cell is left.
     save.click();
-    typedIn.focus();
+  }
+  // The browser's own undo knows only one cell.
+  const kind = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
+  const undo = kind && (event.ctrlKey || event.metaKey) && document.querySelector(`button.${kind}`);
+  if (undo && !event.isComposing && !event.target.closest(".dialog")) {
+    event.preventDefault();
+    undo.click();
   }
   // As in a spreadsheet.
   const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];

@@ -3,14 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from calib.app.folder.cells import text_of, value_of
-from calib.app.widgets.columns import Column
+from calib.app.entry.cells import value_of
+from calib.app.entry.columns import Column, text_of
 from calib.app.widgets.page import Page
-from calib.phrases import phrase
-
-
-def heading(column: Column) -> str:
-    return phrase("{label} ({unit})", label=column.label, unit=column.unit) if column.unit else column.label
 
 
 class Cell:
@@ -37,20 +32,13 @@ class Cell:
         else:
             # Not `value`, which Vue would put back at every redraw, over what has been typed since.
             self.element = page.tag(
-                "input", column.kind, aria_label=label, placeholder=column.blank, autocomplete="off", title=column.key
+                "input", column.kind, aria_label=label, placeholder=column.blank, autocomplete="off"
             )
             self.element.props["defaultValue"] = text_of(value)
             if isinstance(value, dict):
                 self.element.props["disabled"] = True
         for event in ("input", "compositionend") if live and column.kind != "choice" else ("change",):
             page.on_value(self.element, event, self._typed)
-
-    def parse(self, typed: str) -> Any:
-        """Of a pasted cell too, which names a choice by its text."""
-        if self.column.kind == "choice":
-            by_text = {self._page.say(text): choice for choice, text in self._choices}
-            return by_text.get(typed.strip(), typed.strip() or None)
-        return value_of(typed, self.column.kind, self._names())
 
     def show(self, value: Any) -> bool:
         """A value that was not typed here. False if this cell cannot show it."""
@@ -70,5 +58,7 @@ class Cell:
                 self.element.props["aria-invalid"] = on
 
     def _typed(self, typed: str) -> Any:
-        self._value = self._choices[int(typed)][0] if self._choices else self.parse(typed)
+        self._value = (
+            self._choices[int(typed)][0] if self._choices else value_of(typed, self.column.kind, self._names())
+        )
         return self._changed(self._value)

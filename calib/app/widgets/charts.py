@@ -11,8 +11,8 @@ from calib.app.widgets.page import Page
 from calib.arrays import Array
 from calib.case import Case
 from calib.phrases import phrase
-from calib.report.figures.section import FLOOR, SOILS, STRUCTURE, shortened
 from calib.report.figures.style import LIMIT, MEASURED, MUTED
+from calib.report.section_drawing import FLOOR, SOILS, STRUCTURE, shortened
 
 Options = dict[str, Any]
 

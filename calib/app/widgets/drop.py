@@ -1,53 +1,78 @@
-"""Where files of readings are dropped."""
+"""Where files are dropped. All the files of one drop arrive in one request, or none does."""
 
-from collections.abc import Callable
-from html import escape
+import json
+import secrets
+from collections.abc import Awaitable, Callable
 from typing import Any
 
-from nicegui import events, ui
+from fastapi import Request
+from nicegui import app, events
 
-from calib.app.folder.intake import Taken, take, too_large
-from calib.app.widgets.page import Page, said_by
+from calib.app.folder.intake import Taken, Upload, take, too_large
+from calib.app.widgets.page import Page
 from calib.errors import CalibError
 from calib.phrases import phrase, sentences
-from calib.readings.files.limits import MAX_FILE_MB
+from calib.readings.files.limits import MAX_FILE_MB, MAX_FILES
 
-# Not a message: Quasar's uploader, as one target for the mouse and the keyboard.
-_ZONE = """<div class="zone" role="button" tabindex="0" @keydown.enter.space.self.prevent="props.pickFiles">
-{text}<q-uploader-add-trigger /></div>"""
-
-
-def uploader(page: Page, text: str, **options: Any) -> ui.upload:
-    """The browser's limit only spares the wait. The guard holds the same one."""
-    upload = ui.upload(auto_upload=True, max_total_size=MAX_FILE_MB * 1_000_000, **options)
-    upload.on_rejected(lambda: page.tell(too_large(), "bad"))
-    failed = phrase("The file did not arrive. Close it in Excel, and drop it again.")
-    upload.on("failed", lambda: (upload.reset(), page.tell(failed, "bad")), [])
-    upload.add_slot("header", _ZONE.format(text=escape(page.say(text))))
-    upload.add_slot("list", "<span></span>")
-    return upload
+_MOST_WAITING, _MOST_TOLD = 4, 12
+# By ticket, until the page that sent them asks for them.
+_arrived: dict[str, list[Upload]] = {}
+# Not a message: see static/app.js.
+_SEND = f"e => calib.send(e, {MAX_FILE_MB * 1_000_000}, {MAX_FILES}, emit)"
 
 
-def drop_zone(page: Page, text: str, then: Callable[[list[Taken]], Any]) -> None:
-    """`then` gets the files that were kept, if there are any."""
+def register() -> None:
+    @app.post("/drop")
+    async def receive(request: Request) -> str:
+        """A line that lists the files' names and sizes, and then their bytes."""
+        head, _, body = (await request.body()).partition(b"\n")
+        files, start = [], 0
+        for name, size in json.loads(head):
+            files.append(Upload(str(name), body[start : (start := start + int(size))]))
+        _arrived[ticket := secrets.token_hex(8)] = files
+        for forgotten in list(_arrived)[:-_MOST_WAITING]:
+            del _arrived[forgotten]
+        return ticket
 
-    async def received(sent: events.MultiUploadEventArguments) -> None:
-        kept = []
-        upload.reset()
-        reading.set_visibility(True)
-        for file in sent.files:
+
+def uploader(page: Page, text: str, then: Callable[[list[Upload]], Awaitable[Any]], many: bool = False) -> None:
+    async def sent(event: events.GenericEventArguments) -> None:
+        news = event.args
+        if "ticket" in news and (files := _arrived.pop(news["ticket"], None)):
+            waiting.set_visibility(True)
             try:
-                kept.append(await page.meanwhile(take, page.site, file.name, await file.read()))
-            except (CalibError, OSError) as error:
-                page.tell(phrase("{name} was not taken. {why}", name=file.name, why=said_by(error)), "bad")
-        reading.set_visibility(False)
-        if notes := [note for taken in kept for note in taken.notes]:
-            page.tell(sentences(*notes))
-        if doubts := dict.fromkeys(doubt for taken in kept for doubt in taken.doubts):
-            page.tell(sentences(*doubts), "warn")
-        if kept:
-            await then(kept)
+                await then(files)
+            finally:
+                waiting.set_visibility(False)
+            return
+        why: str = phrase("The files did not arrive. Drop them again.")
+        if "large" in news:
+            why = too_large()
+        elif "many" in news:
+            why = phrase("At most {limit:,} files can be dropped at once. Drop them in parts.", limit=MAX_FILES)
+        elif "unread" in news:
+            why = phrase(
+                "{name} could not be read. If it is open in Excel, close it; if it is a folder, drop the files in it.",
+                name=str(news["unread"]),
+            )
+        raise CalibError(sentences(phrase("Nothing was taken."), why))
 
-    upload = uploader(page, text, multiple=True, on_multi_upload=page.attempt(received))
-    reading = page.label(phrase("Reading the files"), "waiting")
-    reading.set_visibility(False)
+    with page.tag("label", "zone").on("drop", page.attempt(sent), js_handler=_SEND):
+        page.tag("span", text=text)
+        page.tag("input", type="file", multiple=many).on("change", page.attempt(sent), js_handler=_SEND)
+    waiting = page.label(phrase("Reading the files"), "waiting")
+    waiting.set_visibility(False)
+
+
+def drop_zone(page: Page, text: str, then: Callable[[Taken], Awaitable[Any]]) -> None:
+    """For files of readings."""
+
+    async def received(files: list[Upload]) -> None:
+        taken = await page.meanwhile(take, page.site, files)
+        for said, tone in ((taken.notes, "plain"), (taken.doubts, "warn")):
+            more = [phrase("And {count} more.", count=len(said) - _MOST_TOLD)] * (len(said) > _MOST_TOLD)
+            if said:
+                page.tell(sentences(*said[:_MOST_TOLD], *more), "warn" if tone == "warn" else "plain")
+        await then(taken)
+
+    uploader(page, text, received, many=True)

@@ -2,15 +2,18 @@
 
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
+from functools import partial
 
 from nicegui import background_tasks, ui
 
-from calib.app.folder.drafts import Draft
-from calib.app.folder.editing import assumed_cells
-from calib.app.widgets.columns import Sheet
+from calib.app.entry.columns import Sheet
+from calib.app.entry.drafts import Draft
 from calib.app.widgets.grid import Grid
-from calib.app.widgets.page import Page, said_by
+from calib.app.widgets.page import Page, said_by, switch
 from calib.case import Case
+from calib.case.editing.rows import untagged
+from calib.case.editing.text import Tables, assumed_cells, value_at
+from calib.case.levels import STAND_INS
 from calib.case.syntax import parse
 from calib.case.table import Location
 from calib.errors import CalibError, location_of
@@ -19,14 +22,30 @@ from calib.phrases import phrase
 _LOOK_S = 0.5
 
 
+def _lacks_a_value(tables: Tables, location: Location) -> bool:
+    """Whether an error is at a row's empty cell, or at a support that has yet to be given its stiffness or member."""
+    row = untagged(value_at(tables, location[:2]))
+    if not (isinstance(row, dict) and len(location) > 1 and isinstance(location[1], int)):
+        return False
+    forms = {
+        *location[2:3],
+        *(key for key, usual in STAND_INS.get((str(location[0]),), {}).items() if usual in location[2:3]),
+    }
+    return row.keys().isdisjoint(forms) if forms else row.keys() <= {"name", "depth", "level"}
+
+
 class Editor:
-    """`case` is the draft's if that is valid, and `error` says why not. `changed` is awaited after each change."""
+    """`case` is the draft's if that is valid, and `error` says why not.
+
+    It is `unfinished` if it only lacks a value. `changed` is awaited after each change.
+    """
 
     def __init__(self, page: Page, draft: Draft, changed: Callable[[], Awaitable[None]]) -> None:
         self._page, self.draft, self._changed = page, draft, changed
         self._grids, self._seen = list[Grid](), ("", "", "")
         self.case: Case | None = None
-        self.error, self.has_tables = "", True
+        self.error, self.has_tables, self.unfinished = "", True, False
+        self._undo_buttons: list[ui.element] = []
         self.watchers: list[Callable[[], None]] = []
         with page.tag("div", "message", "warn", role="alert") as self._conflict:
             page.label(phrase("The file has changed on disk since you began. Choose which version to keep."))
@@ -52,11 +71,24 @@ class Editor:
             self.case, self.error = draft.case(), ""
         except CalibError as error:
             self.case, self.error, location = None, said_by(error), location_of(error)
+        self.unfinished = self.has_tables and _lacks_a_value(draft.tables(), location) if location else False
         for grid in self._grids:
-            grid.show_error(location, self.error)
+            grid.show_error(location, self.error, self.unfinished)
+        for button, texts in zip(self._undo_buttons, (draft.past, draft.future), strict=False):
+            switch(button, bool(texts))
         for watcher in self.watchers:
             watcher()
         background_tasks.create(self._page.attempt(self._changed, hush=False)())
+
+    def undo_buttons(self) -> None:
+        def undo(again: bool) -> None:
+            self.draft.undo(again)
+            self.refresh()
+
+        self._undo_buttons = [
+            self._page.button(phrase("Undo"), partial(undo, False), "undo", "again", title="Ctrl+Z"),
+            self._page.button(phrase("Redo"), partial(undo, True), "redo", "again", title="Ctrl+Y"),
+        ]
 
     def discard(self) -> None:
         self.draft.discard()

@@ -6,17 +6,19 @@ from typing import Any
 
 from nicegui import ui
 
-from calib.app.folder import changes
-from calib.app.folder.cells import block_of, split_off_labels
-from calib.app.folder.drafts import Draft
-from calib.app.folder.editing import Change, Tables, put, value_at
-from calib.app.widgets.cell import Cell, heading
-from calib.app.widgets.columns import Column, Sheet
+from calib.app.entry import changes
+from calib.app.entry.columns import Column, Sheet, heading, text_of
+from calib.app.entry.drafts import Draft
+from calib.app.entry.pasting import read_paste
+from calib.app.widgets.cell import Cell
 from calib.app.widgets.page import Page
+from calib.app.widgets.paste_dialog import offer
+from calib.case.editing.rows import delete, move, rows_of
+from calib.case.editing.text import Change, Tables, value_at
 from calib.case.levels import STAND_INS
 from calib.case.table import Location
 from calib.errors import CalibError
-from calib.phrases import listed, phrase
+from calib.phrases import phrase
 
 # Not a message: see static/app.js.
 _PASTE = "e => calib.paste(e, emit)"
@@ -27,14 +29,9 @@ def in_levels(tables: Tables) -> bool:
     return any(
         key in row
         for (table, *inner), stand_ins in STAND_INS.items()
-        for row in ([] if inner else _rows(tables, table))
+        for row in ([] if inner else rows_of(tables, table))
         for key in stand_ins.keys() - {"base_depth"}
     )
-
-
-def _rows(tables: Tables, key: str) -> list[Tables]:
-    found = tables.get(key, [])
-    return [row if isinstance(row, dict) else {} for row in (found if isinstance(found, list) else [found])]
 
 
 class Grid:
@@ -49,7 +46,7 @@ class Grid:
         self._lines: dict[int, ui.element] = {}
         self._columns: list[Column] = []
         self._tables: Tables = {}
-        self._count, self._error_shown = 0, list[Any]()
+        self._open, self._error_shown = list[int](), list[Any]()
         self._remark: ui.element | None = None
         with page.tag("section", "sheet", aria_label=sheet.title):
             with page.tag("div", "bar") as self.bar:
@@ -62,17 +59,21 @@ class Grid:
 
     def show(self, tables: Tables, assumed: set[Location], anew: bool = False) -> None:
         """Cells are kept while they can be, so that the one being typed in stays as it is."""
-        self._tables, rows = tables, _rows(tables, self.sheet.key)
+        self._tables, rows = tables, rows_of(tables, self.sheet.key)
         homeless = {c.key for c in self.sheet.columns for row in rows if c.key in row} - {c.key for c in self._columns}
-        fits = self._built and not anew and not homeless and not (self.sheet.add and len(rows) != self._count)
+        was, self._open = self._open, [n for n, row in enumerate(rows) if str(row.get("name")) not in self._past]
+        fits = self._built and not anew and not homeless and not (self.sheet.add and was != self._open)
         if not (fits and all(cell.show(value_at(tables, place)) for place, cell in self._cells.items())):
             self._build(rows)
         for place, cell in self._cells.items():
             cell.mark("assumed", place in assumed)
         self._confirm.set_visibility(not assumed.isdisjoint(self._cells))
 
-    def show_error(self, location: Location, message: str) -> None:
-        """At its cell; or, failing that, at its row or its table. Another table's error clears this one's."""
+    def show_error(self, location: Location, message: str, unfinished: bool) -> None:
+        """At its cell; or, failing that, at its row or its table. Another table's error clears this one's.
+
+        A row that is merely `unfinished` is not marked as wrong.
+        """
         here = location[:1] == (self.sheet.key,)
         if self._error_shown == (shown := [location, message] if here else []):
             return
@@ -80,18 +81,19 @@ class Grid:
         forms = [place, *((*place[:-1], key) for key, usual in self._stand_ins.items() if (usual,) == place[-1:])]
         cells = sorted((form for form in forms if form in self._cells), key=lambda f: value_at(self._tables, f) is None)
         for each, cell in self._cells.items():
-            cell.mark("wrong", here and each in cells[:1])
+            cell.mark("wrong", here and each in cells[:1] and not unfinished)
         if self._remark is not None:
             self._remark.delete()
             self._remark = None
+        kind, role = ("hint", "status") if unfinished else ("error", "alert")
         line = next((line for index, line in self._lines.items() if (index,) == location[1:2]), None)
         if here and line is not None and (body := line.parent_slot) is not None:
             with body, self._page.tag("tr") as self._remark:
-                self._page.tag("td", "error", text=message, colspan=len(self._columns) + 1, role="alert")
+                self._page.tag("td", "remark", kind, text=message, colspan=len(self._columns) + 1, role=role)
             self._remark.move(target_index=body.children.index(line) + 1)
         elif here:
             with self._holder:
-                self._remark = self._page.tag("div", "error", text=message, role="alert")
+                self._remark = self._page.tag("div", "remark", kind, text=message, role=role)
 
     def _shown(self, rows: list[Tables]) -> list[Column]:
         """Of the forms of one value, those in use; if none is, that of the rest of the case."""
@@ -107,7 +109,7 @@ class Grid:
     def _build(self, rows: list[Tables]) -> None:
         page, sheet = self._page, self.sheet
         self._holder.clear()
-        self._columns, self._count, self._built = self._shown(rows), len(rows), True
+        self._columns, self._built = self._shown(rows), True
         self._cells, self._lines, self._remark, self._error_shown = {}, {}, None, []
         with self._holder:
             if not sheet.add:
@@ -123,103 +125,88 @@ class Grid:
                         for column in self._columns:
                             page.tag("th", text=heading(column), scope="col")
                     with page.tag("tbody"):
-                        for index, row in enumerate(rows):
-                            if str(row.get("name")) not in self._past:
-                                self._line(index)
-            page.button(sheet.add, partial(self._insert, len(rows)), "small")
+                        for index in self._open:
+                            self._line(index, self._open)
+            page.button(sheet.add, lambda: self._insert(len(self._names(self._tables))), "small")
 
-    def _line(self, index: int) -> None:
-        page = self._page
+    def _line(self, index: int, shown: list[int]) -> None:
+        page, row = self._page, index + 1
         with page.tag("tr") as self._lines[index]:
-            for number, column in enumerate(self._columns):
-                label = phrase("{label}, row {row}", label=column.label, row=index + 1)
+            for column in self._columns:
                 with page.tag("td"):
-                    cell = self._cell(column, (self.sheet.key, index, column.key), label)
-                paste = page.attempt(partial(self._paste, index, number))
-                cell.element.on("paste", lambda sent, paste=paste: paste(sent.args), js_handler=_PASTE)
+                    label = phrase("{label}, row {row}", label=column.label, row=row)
+                    self._cell(column, (self.sheet.key, index, column.key), label)
+            place = shown.index(index)
+            tools: list[tuple[str, str, Callable[[], Any] | None]] = [
+                ("+", phrase("Insert a row above row {row}", row=row), partial(self._insert, index)),
+                (
+                    "↑",
+                    phrase("Move row {row} up", row=row),
+                    partial(self._move, index, shown[place - 1]) if place else None,
+                ),
+                (
+                    "↓",
+                    phrase("Move row {row} down", row=row),
+                    partial(self._move, index, shown[place + 1]) if index != shown[-1] else None,
+                ),
+                ("×", phrase("Delete row {row}", row=row), partial(self._delete, index)),
+            ]
             with page.tag("td", "tools"):
-                above, delete = (
-                    phrase("Insert a row above row {row}", row=index + 1),
-                    phrase("Delete row {row}", row=index + 1),
-                )
-                page.button("+", partial(self._insert, index), "icon", aria_label=above, title=above)
-                page.button("×", partial(self._delete, index), "icon", aria_label=delete, title=delete)
+                for sign, title, action in tools:
+                    page.button(sign, action or tuple, "icon", aria_label=title, title=title, disabled=action is None)
 
-    def _cell(self, column: Column, place: Location, label: str) -> Cell:
-        # What refers to a name follows it, so a name counts only once it is whole.
-        live, value = column.key != "name", value_at(self._tables, place)
-        self._cells[place] = Cell(self._page, column, value, label, partial(self._set, place), live, self._supports)
-        return self._cells[place]
+    def _cell(self, column: Column, place: Location, label: str) -> None:
+        value, paste = value_at(self._tables, place), self._page.attempt(partial(self._paste, place))
+        self._cells[place] = cell = Cell(
+            self._page, column, value, label, partial(self._set, place), True, self._supports
+        )
+        cell.element.on("paste", lambda sent: paste(str(sent.args)), js_handler=_PASTE)
 
     def _supports(self) -> list[str]:
-        return [str(row.get("name")) for row in _rows(self._tables, "supports")]
+        return [text_of(row.get("name")) for row in rows_of(self._tables, "supports")]
 
-    def _put(self, tables: Tables, place: Location, value: Any) -> None:
-        if place[-1] == "name" and value is not None:
-            changes.rename(tables, self.sheet.key, int(place[1]), value)
-            return
-        put(tables, place, changes.as_typed(value))
-        # One thing is given once.
-        usual = self._stand_ins.get(key := str(place[-1]), key)
-        others = {usual, *(form for form, other in self._stand_ins.items() if other == usual)} - {key}
-        for other in others if value is not None else ():
-            put(tables, (*place[:-1], other), None)
+    def _names(self, tables: Tables) -> list[Any]:
+        return [row.get("name") for row in rows_of(tables, self.sheet.key)] if self.sheet.add else []
 
-    def _edit(self, change: Change) -> Any:
+    def _edit(self, change: Change, cell: Location | None = None) -> None:
         def checked(tables: Tables) -> None:
             found = tables.get(self.sheet.key, [] if self.sheet.add else {})
             if not isinstance(found, list if self.sheet.add else dict):
                 raise CalibError(phrase("This table is not written as a case has it. Mend it in the text."))
-            if self.sheet.add and len(found) != self._count:
-                raise CalibError(phrase("The rows were changed elsewhere just now. Check them, and type that again."))
+            if self._names(tables) != self._names(self._tables):
+                raise CalibError(phrase("The case was changed elsewhere just now. Check it, and try that again."))
             change(tables)
 
-        self._draft.change(checked)
-        return self._changed()
+        try:
+            self._draft.change(checked, cell)
+        finally:
+            self._changed()
 
-    def _set(self, place: Location, value: Any) -> Any:
-        return self._edit(lambda tables: self._put(tables, place, value))
+    def _set(self, place: Location, value: Any) -> None:
+        self._edit(lambda tables: changes.set_cell(tables, place, value), place)
 
-    def _insert(self, index: int) -> Any:
-        done = self._edit(lambda tables: tables.setdefault(self.sheet.key, []).insert(index, {}))
+    def _insert(self, index: int) -> None:
+        self._edit(lambda tables: tables.setdefault(self.sheet.key, []).insert(index, {}))
         if (first := (self.sheet.key, index, self._columns[0].key)) in self._cells:
             self._page.script("focus", self._cells[first].element.html_id)
-        return done
 
-    def _delete(self, index: int) -> Any:
-        def change(tables: Tables) -> None:
-            rows = tables[self.sheet.key]
-            put(tables, (self.sheet.key,), rows[:index] + rows[index + 1 :] or None)
+    def _move(self, index: int, to: int) -> None:
+        self._edit(lambda tables: move(tables, self.sheet.key, index, to))
 
-        return self._edit(change)
-
-    def _paste(self, index: int, first: int, pasted: str) -> Any:
-        columns = self._columns[first:]
-        block, labels = split_off_labels(block_of(str(pasted)), [column.kind for column in columns])
-        for row in labels:
-            left_out = phrase(
-                "This row was left out, as headings or a total: {row}. Check the order of the columns.",
-                row=listed(filter(None, row)),
+    def _delete(self, index: int) -> None:
+        before = self._tables
+        self._edit(lambda tables: delete(tables, self.sheet.key, index))
+        if any(before[key] != self._tables.get(key) for key in before.keys() - {self.sheet.key}):
+            name = text_of(before[self.sheet.key][index].get("name"))
+            self._page.tell(
+                phrase('"{name}" is deleted, and so is every mention of it. Undo brings all back.', name=name)
             )
-            self._page.tell(left_out, "warn")
-        if any("".join(row[len(columns) :]).strip() for row in block):
-            raise CalibError(
-                phrase(
-                    "What was copied has more columns than the {count} from this cell on. Copy fewer, or start further "
-                    "left.",
-                    count=len(columns),
-                )
-            )
-        cells = [self._cells[self.sheet.key, index, column.key] for column in columns]
 
-        def change(tables: Tables) -> None:
-            rows = tables[self.sheet.key]
-            rows += [{} for _ in range(index + len(block) - len(rows))]
-            for number, row in enumerate(block, index):
-                for cell, typed in zip(cells, row, strict=False):
-                    self._put(tables, (self.sheet.key, number, cell.column.key), cell.parse(typed))
-
-        return self._edit(change)
+    def _paste(self, place: Location, text: str) -> None:
+        first = [column.key for column in self._columns].index(str(place[-1]))
+        start = int(place[1]) if self.sheet.add else 0
+        paste = read_paste(text, self.sheet, self._columns[first:], self._draft.tables(), start, self._past)
+        offer(self._page, self._draft, paste, self._changed)
 
     def _toggle(self) -> Any:
         self._all, self._built = not self._all, False

@@ -11,12 +11,13 @@ from urllib.parse import urlencode
 
 from nicegui import ui
 
-from calib.app.folder.drafts import Drafts
+from calib.app.entry.drafts import Drafts
 from calib.app.folder.runner import Job, Runner
 from calib.app.folder.site import Site
+from calib.app.wording import Voice
 from calib.errors import CalibError, message_of, system_reason
 from calib.jobs.run import section_name
-from calib.phrases import at, phrase, translate
+from calib.phrases import at, phrase
 from calib.report.content.blocks import Answer, Block
 from calib.report.html.page import render
 from calib.report.text.run import Tone
@@ -32,6 +33,10 @@ SCREENS = {
 _LOOK_S = 0.25
 # Not a message: see static/app.js.
 _VALUE = "e => calib.value(e, emit)"
+# Not a message: the second click of a double one would fall on whatever has taken the button's place.
+_CLICKED = "e => (e.detail < 2 || e.target.matches('.again')) && emit()"
+# Not a message: Enter also picks an input method's candidate.
+_ENTERED = "e => e.isComposing || emit()"
 _T = TypeVar("_T")
 
 
@@ -56,6 +61,7 @@ class Page:
         self.site, self.drafts, self.runner = shared.site, shared.drafts, shared.runner
         self.screen, self.language, self.case, self.hole = screen, language, case, hole
         self.client, self._after_run, self._runs_seen = ui.context.client, list[Callable[[], Any]](), self.runner.ended
+        self._voice, self._dialog = Voice(language, self.site.root), ui.dialog()
         self._header()
         self._run_bar()
         self._messages = self.tag("div", "messages", role="status")
@@ -66,7 +72,7 @@ class Page:
         return self.site.case_file(self.case)
 
     def say(self, text: str) -> str:
-        return translate(text, self.language)
+        return self._voice.say(text)
 
     def tag(self, name: str, *classes: str, text: str | None = None, **attributes: Any) -> ui.element:
         """`text` and the attributes go to the browser as data, so a user's name is never read as markup."""
@@ -80,7 +86,7 @@ class Page:
 
     def button(self, text: str, action: Callable[[], Any], *classes: str, **attributes: Any) -> ui.element:
         button = self.tag("button", *classes, text=text, type="button", **attributes)
-        return button.on("click", self.attempt(action), [])
+        return button.on("click", self.attempt(action), js_handler=_CLICKED)
 
     def choice(self, label: str, options: Mapping[str, str], chosen: str, action: Callable[[str], Any]) -> ui.element:
         with self.tag("label", "field"):
@@ -97,16 +103,42 @@ class Page:
 
     def parts(self, parts: Iterable[Block | Answer], *classes: str) -> ui.html:
         """As the report sets them, which escapes every text."""
-        markup = render("parts.html", self.language, parts=list(parts))
+        markup = render("parts.html", self.language, parts=self._voice.all_of(list(parts)))
         return ui.html(markup, sanitize=False).classes(" ".join(("parts", *classes)))
 
-    def ask(self, dialog: ui.dialog, title: str) -> ui.element:
+    def ask(self, title: str) -> ui.element:
         """Open the dialog, and give the box to fill."""
-        dialog.clear()
-        dialog.open()
-        with dialog, self.tag("div", "dialog") as box:
+        self._dialog.clear()
+        self._dialog.open()
+        with self._dialog, self.tag("div", "dialog") as box:
             self.tag("h2", text=title)
         return box
+
+    def dismiss(self) -> None:
+        self._dialog.close()
+
+    def confirm(self, title: str, consequence: str, action: Callable[[], Any]) -> None:
+        """For what cannot be undone at a click. `title` is on the button too."""
+
+        def confirmed() -> Any:
+            self.dismiss()
+            return action()
+
+        with self.ask(title):
+            self.label(consequence)
+            with self.tag("div", "bar"):
+                self.button(title, confirmed, "main")
+                self.button(phrase("Cancel"), self.dismiss, autofocus=True)
+
+    def text_field(
+        self, label: str, given: str, typed: Callable[[str], Any], entered: Callable[[], Any], blank: str = ""
+    ) -> None:
+        with self.tag("label", "field"):
+            self.tag("span", text=label)
+            field = self.tag("input", "text", autofocus=True, placeholder=blank, defaultValue=given)
+        for event in ("input", "compositionend"):
+            self.on_value(field, event, typed)
+        field.on("keydown.enter", self.attempt(entered), js_handler=_ENTERED)
 
     def address(self, screen: str, case: Path | None = None, hole: str | None = None) -> str:
         name, hole = (self.case, hole or self.hole) if case is None else (self.site.name_of(case), hole)
@@ -141,12 +173,14 @@ class Page:
             try:
                 # The element that was clicked may be gone before the action is over.
                 with self.body:
-                    if inspect.isawaitable(result := action(*arguments)):
+                    if inspect.iscoroutine(result := action(*arguments)):
                         await result
             except (CalibError, OSError) as error:
                 self.tell(said_by(error), "bad")
             except Exception as error:
-                self.tell(phrase("calib itself failed: {why}. Its window has the details.", why=repr(error)), "bad")
+                self.tell(
+                    phrase("calib itself failed: {why}. Its window has the details.", why=type(error).__name__), "bad"
+                )
                 raise
 
         # NiceGUI hands its event only to a function that cannot do without.
@@ -164,12 +198,18 @@ class Page:
         self.runner.start(Job(section, self.language))
         self._show_run()
 
-    def after_run(self, action: Callable[[], Any]) -> None:
-        self._after_run.append(action)
+    def on_change(self, action: Callable[[], Any]) -> None:
+        """After a run, a save in any tab, or the user's return from a window in which a file may have been changed."""
+        handler, seen = self.attempt(action, hush=False), [self.site.stamp()]
 
-    def on_return(self, action: Callable[[], Any]) -> None:
-        """When the user comes back from another window, where a file may have been changed."""
-        ui.on("returned", self.attempt(action, hush=False), [])
+        async def look() -> None:
+            if seen != (now := [self.site.stamp()]):
+                seen[:] = now
+                await handler()
+
+        self._after_run.append(action)
+        ui.on("returned", handler, [])
+        ui.timer(4 * _LOOK_S, look)
 
     def _header(self) -> None:
         with self.tag("header"), self.tag("nav"):

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from calib.app.folder import changes, intake
-from calib.app.folder.editing import Change
-from calib.app.widgets import columns
-from calib.app.widgets.cell import Cell, heading
+from calib.app.entry import changes, columns
+from calib.app.folder import sources
+from calib.app.widgets.cell import Cell
 from calib.app.widgets.page import Page
+from calib.case.editing.text import Change
 from calib.errors import Question
 from calib.phrases import phrase
 
@@ -18,7 +18,7 @@ def answers(page: Page, question: Question, case: Path, then: Callable[[], Await
     """What is true of a file or a name is saved in every section that reads the same files as `case`."""
 
     async def save(change: Change, everywhere: bool = True) -> None:
-        cases = await page.meanwhile(intake.sharing, page.site, case, question.file) if everywhere else [case]
+        cases = await page.meanwhile(sources.sharing, page.site, case, question.file) if everywhere else [case]
         for each in cases:
             await page.meanwhile(page.drafts.amend, each, change)
         await then()
@@ -39,5 +39,5 @@ def answers(page: Page, question: Question, case: Path, then: Callable[[], Await
             page.button(hole, partial(set_key, "hole", hole))
     for column in (column for column in (*columns.READING, columns.OTHER_HOLE) if column.key in question.keys):
         with page.tag("label", "field"):
-            page.tag("span", text=heading(column))
-            Cell(page, column, None, heading(column), partial(set_key, column.key))
+            page.tag("span", text=columns.heading(column))
+            Cell(page, column, None, columns.heading(column), partial(set_key, column.key))

@@ -1,7 +1,9 @@
 """What the results and the what-if share: a section's saved run, whether it still holds, and its downloads."""
 
 import tempfile
+import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from nicegui import ui
@@ -9,14 +11,18 @@ from nicegui import ui
 from calib.app.folder.overview import Row, row_of, saved_run
 from calib.app.folder.site import OWN
 from calib.app.widgets.page import Page, switch
-from calib.jobs.report import write_record_report
 from calib.jobs.run import Run
 from calib.phrases import phrase
+from calib.report.run_files import calibrated_text
+from calib.report.tables.readable import write_readable
+from calib.report.tables.run import run_tables
 from calib.report.text.site import failure
+from calib.store.inputs import CASE_FILE, FOLDER
 from calib.store.record import Record
 
 
 def load(page: Page) -> tuple[Row, list[str], Run | None]:
+    """The run's own decision is as it was issued: show `row.stamped(run)`."""
     row, holes = row_of(page.site, page.file, page.hole, page.runner.failures)
     return row, holes, saved_run(page.site, row.section.name)
 
@@ -49,7 +55,20 @@ def standing_notices(page: Page, row: Row, run: Run | None) -> None:
         notice(unsaved, "warn", ("/section", phrase("Section")))
 
 
-def download_button(page: Page, text: str, name: str, content: Callable[[], bytes]) -> ui.element:
+def download_button(
+    page: Page, text: str, name: str, record: Callable[[], Record], write: Callable[[Record, Path, str], None]
+) -> ui.element:
+    """In the page's language. Whether the results are current is asked again, since the page may be hours old."""
+
+    def content() -> bytes:
+        row, _ = row_of(page.site, page.file, page.hole, page.runner.failures)
+        shown, now = record(), saved_run(page.site, row.section.name)
+        if now is None or now.input_hashes != shown.input_hashes:
+            row = replace(row, state="stale")
+        with tempfile.TemporaryDirectory(dir=page.site.path(OWN)) as scratch:
+            write(row.stamped(shown), file := Path(scratch, f"a{Path(name).suffix}"), page.language)
+            return file.read_bytes()
+
     async def download() -> None:
         switch(button, False)
         waiting = page.tell(phrase("Preparing {name}", name=name))
@@ -64,8 +83,14 @@ def download_button(page: Page, text: str, name: str, content: Callable[[], byte
     return button
 
 
-def report_of(page: Page, record: Record, ending: str) -> bytes:
-    """In the page's language, whatever the run's was."""
-    with tempfile.TemporaryDirectory(dir=page.site.path(OWN)) as scratch:
-        write_record_report(record, file := Path(scratch) / f"report{ending}", page.language)
-        return file.read_bytes()
+def write_workbook(record: Record, file: Path, language: str) -> None:
+    write_readable(record, run_tables(record, language), file, language)
+
+
+def write_case(plain: bool, record: Record, file: Path, language: str) -> None:
+    """With its readings, so that it runs wherever it is unpacked."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(CASE_FILE, calibrated_text(record, plain, language) or "")
+        for name, content in record.input_files.items():
+            if not name.endswith(".toml"):
+                archive.writestr(f"{FOLDER}/{name}", content)

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from calib.calibration.calibrate import Progress
 from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, load_case
+from calib.case.table import key_named
 from calib.errors import CalibError, CalibWarning, message_of
 from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
@@ -195,7 +196,9 @@ def _holes(case: Case) -> dict[str, Case]:
     cases = {name: case_for_hole(case, name) for name in names}
     kept = cases[names[0]].readings
     if dropped := [key for key in sorted(readings.model_fields_set) if getattr(readings, key) != getattr(kept, key)]:
-        keys = reduce(lambda first, second: phrase("{first} and {second}", first=first, second=second), dropped)
+        keys = reduce(
+            lambda first, second: phrase("{first} and {second}", first=first, second=second), map(key_named, dropped)
+        )
         raise case.error(
             "[readings]",
             phrase(

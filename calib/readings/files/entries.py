@@ -3,7 +3,8 @@
 import datetime
 import hashlib
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -87,8 +88,17 @@ class Gauge(NamedTuple):
     size: float | None = None
     per_metre: bool = False
 
+    def but(self, **changes: Any) -> "Gauge":
+        """Equal ones are one object, since each of a logger's readings has one."""
+        return _shared(self._replace(**changes))
 
-@dataclass(frozen=True, eq=False)
+
+@lru_cache(maxsize=4096)
+def _shared(gauge: Gauge) -> Gauge:
+    return gauge
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class Entry:
     """One survey. `depth` ascends, in m along the tube; `values` are mm unless it has a `probe`, and NaN in gaps.
 

@@ -93,7 +93,7 @@ _UNIT = re.compile(
     rf"(?:[x×] ?)?(?P<factor>0\.0*1|1/10+|10\^?-\d)? ?(?P<unit>{UNIT}) ?(?:[)\]]|$)"
 )
 _SUMMARY = re.compile(
-    r"最[大小]|[合总小]计|平均|[报预]警|控制值|工况描述|开挖深度|^(totals?|sum|max\w*|min\w*|mean|average|peak|limit|alarm)\b",
+    r"最[大小]|[合总小]计|平均|[报预]警|控制值|工况描述|开挖深度|^(totals?|sum|max(imum|ima)?|min(imum|ima)?|mean|average|peak|limit|alarm)\b",
     re.IGNORECASE,
 )
 

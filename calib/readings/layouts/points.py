@@ -243,7 +243,7 @@ class _Reader:
                 )
                 raise place.error(text)
             distance = self._length(Role.DISTANCE, cell, place)
-            gauge = gauge._replace(
+            gauge = gauge.but(
                 distance_m=gauge.distance_m if distance is None else distance,
                 spacing_m=self._length(Role.SPACING, cell, place),
                 size=unit and unit.size,
@@ -251,7 +251,7 @@ class _Reader:
             )
             # Only the ground's points are placed by their distance from the wall, or called DB (地表).
             if not (gauge.kind or meaning.is_force) and (gauge.distance_m is not None or name.upper().startswith("DB")):
-                gauge = gauge._replace(kind=SETTLEMENT)
+                gauge = gauge.but(kind=SETTLEMENT)
             yield Entry(place, name, *timed, _NO_DEPTH, value, gauge=gauge)
 
     def _timed(self, cell: _Cell, place: Place) -> tuple[Stamp | None, str | None] | None:

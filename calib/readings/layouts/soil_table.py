@@ -4,8 +4,9 @@ import re
 from typing import Any, NamedTuple
 
 from calib.case.measurements import Readings
+from calib.case.table import key_named
 from calib.phrases import at, phrase, sentences
-from calib.readings.files.cells import Cell, Length, Row, cell_of, is_gap, quoted, shown
+from calib.readings.files.cells import Cell, Length, Row, cell_of, is_gap, quoted, shown, tidy
 from calib.readings.files.entries import Note, Place
 from calib.readings.files.numbers import listed
 from calib.readings.files.sheets import Sheet, sheets_of
@@ -29,6 +30,8 @@ _COLUMNS = {
         "base_level": rf"(?=.*{_BASE}).*{_LEVEL}",
         "ground_level": rf"^(?!.*({_DEPTH}|水|water)).*{_GROUND_LEVEL}",
         "": rf"{_LEVEL}|层顶|[浮干]重度|有效重度|干密度|相对密|摩阻|\b(top|dry|buoyant|submerged|undrained)\b",
+        "water": r"水土|[分合]算|^(soil and )?water$",
+        "k0": r"^k ?[0o]\b|静止.*系数|侧压力?系数|at.rest",
         "base": r"层底|底深|\b(bottom|base)\b|^to\b",
         "thickness": rf"厚|\bthick|^h{_SYMBOL_ENDS}",
         "gamma": r"[重容]度|容重|γ|gamma|unit\sweight",
@@ -43,6 +46,8 @@ _COLUMNS = {
 }
 # As a borehole log gives it above the table: "孔口标高: 4.50m".
 _STATED_GROUND = re.compile(rf"{_GROUND_LEVEL} ?(\(m\))? ?[:=]? ?(?P<level>[-+±]?\d+(\.\d+)?)?", re.IGNORECASE)
+_OPTIONAL = ("m", "water", "k0")
+_SANDS_PHI = 25.0
 _EXTENTS = ("thickness", "base_depth", "base_level")
 _PLACINGS = (*_EXTENTS, "top_depth", "top_level", "ground_level")
 
@@ -97,6 +102,14 @@ def _stated_ground(row: Row) -> float | None:
     return None
 
 
+def soil_key(heading: str) -> str:
+    """Empty if it heads nothing that is wanted."""
+    # A narrow column's heading is broken anywhere.
+    words = re.sub(r"(?<=[一-鿿]) +(?=[一-鿿])", "", tidy(heading).replace("_", " "))
+    key = next((key for key, pattern in _COLUMNS.items() if pattern.search(words)), "")
+    return "base_depth" if key == "base" else key
+
+
 def _headings(rows: list[Row], first: int) -> _Headings:
     """The columns of each kind, with their text. Symbols and units often have rows of their own."""
     stack = []
@@ -115,10 +128,8 @@ def _headings(rows: list[Row], first: int) -> _Headings:
         ):
             parts[0] = shown(stack[0][column - 1])
         text = " ".join(parts).strip()
-        # A narrow column's heading is broken anywhere.
-        words = re.sub(r"(?<=[一-鿿]) +(?=[一-鿿])", "", text.replace("_", " "))
-        if key := next((key for key, pattern in _COLUMNS.items() if pattern.search(words)), ""):
-            found.setdefault("base_depth" if key == "base" else key, []).append((column, text))
+        if key := soil_key(text):
+            found.setdefault(key, []).append((column, text))
     # Of several columns about the soil, the one that says "name" holds its name.
     found.get("name", []).sort(key=lambda column: not re.search("(?i)名|name", column[1]))
     return found
@@ -128,15 +139,21 @@ def _table(sheet: Sheet, first: int, headings: _Headings, stated: float | None, 
     extents = [key for key in _EXTENTS if key in headings] or ["thickness"]
     keys = [extents[0], "gamma" if "gamma" in headings or "density" not in headings else "density", "c", "phi"]
     if missing := [key for key in keys if key not in headings]:
-        message = phrase("the soil table has no column for {keys}.", keys=listed(missing))
+        message = phrase("the soil table has no column for {keys}.", keys=listed(list(map(key_named, missing))))
         raise sheet.place.at(first).error(sentences(message, _example()))
-    keys += ["m"] if "m" in headings else []
+    keys += [key for key in _OPTIONAL if key in headings]
     rows = {}
     for index in range(first + 1, len(sheet.rows)):
         cells = {key: sheet.column(columns[0][0], [index])[0] for key, columns in headings.items()}
         has_numbers = any(isinstance(cells[key], float) for key in (*keys, *extents))
-        if has_numbers and not any(map(is_summary, sheet.rows[index][:2])):
+        if has_numbers and not any(is_summary(cell, whole=True) for cell in sheet.rows[index][:2]):
             rows[index] = cells
+        elif has_numbers or (rows and not is_gap(cells.get("name", ""))):
+            text = phrase(
+                "this row was left out, as a total or for want of numbers: {row}.",
+                row=listed([shown(cell) for cell in sheet.rows[index] if cell != ""]),
+            )
+            notes.append(Note(at(sheet.place.at(index).text, text)))
     if not rows:
         raise sheet.place.at(first).error(phrase("the soil table has headings but no numbers. Copy its rows too."))
     placings = {
@@ -146,7 +163,18 @@ def _table(sheet: Sheet, first: int, headings: _Headings, stated: float | None, 
     }
     whole = [key for key in extents if None not in placings.get(key, [None])]
     keys[0] = (whole or extents)[0]
-    layers = _layers(sheet, first, headings, keys, rows)
+    layers = _layers(sheet, first, headings, keys, rows, notes)
+    used = {columns[0][0] for columns in headings.values()}
+    unused = [
+        c
+        for c, cell in enumerate(sheet.rows[first])
+        if c not in used and cell != "" and any(sheet.column(c, list(rows)))
+    ]
+    if unused:
+        columns = listed([quoted(sheet.rows[first][column]) for column in unused], 12)
+        notes.append(
+            Note(phrase("{place}: these columns were left out: {columns}.", place=sheet.place.text, columns=columns))
+        )
 
     if stated is None:
         stated = next((level for level in placings.get("ground_level", ()) if level is not None), None)
@@ -180,19 +208,22 @@ def _no_ground() -> str:
 
 
 def _layers(
-    sheet: Sheet, first: int, headings: _Headings, keys: list[str], rows: dict[int, dict[str, Cell]]
+    sheet: Sheet, first: int, headings: _Headings, keys: list[str], rows: dict[int, dict[str, Cell]], notes: list[Note]
 ) -> list[dict[str, Any]]:
     for key in keys:
         if len(headings[key]) > 1:
             texts = listed([quoted(text) for _, text in headings[key]])
-            message = phrase("{headings} could each be {key}. Keep the column to design with.", headings=texts, key=key)
+            message = phrase(
+                "{headings} could each be {key}. Keep the column to design with.", headings=texts, key=key_named(key)
+            )
             raise sheet.place.at(first).error(message)
     layers: list[dict[str, Any]] = []
     for index, cells in rows.items():
+        place, cells = sheet.place.at(index), cells | _as_meant(sheet.place.at(index), cells, notes)
         values = {
-            "gamma" if key == "density" else key: _number(sheet.place.at(index), cells[key], headings[key][0][1], key)
+            "gamma" if key == "density" else key: _number(place, cells[key], headings[key][0][1], key)
             for key in keys
-            if not (key == "m" and is_gap(cells[key]))
+            if not (key in _OPTIONAL and is_gap(cells[key]))
         }
         name = shown(cells.get("name") or cells.get("number", ""))
         if not name:
@@ -201,6 +232,36 @@ def _layers(
             name = f"{name} {shown(cells.get('number', '')) or len(layers) + 1}"
         layers.append({"name": name, **values})
     return layers
+
+
+def _as_meant(place: Place, cells: dict[str, Cell], notes: list[Note]) -> dict[str, Cell]:
+    """A report puts a value from experience in brackets, which Excel takes for a minus. A sand's c is left empty."""
+    meant: dict[str, Cell] = {}
+    for key in cells.keys() & {"gamma", "density", "c", "phi", *_OPTIONAL}:
+        cell = cell_of(f"-{text[1:-1]}") if re.fullmatch(r"\(.+\)", text := shown(cells[key])) else cells[key]
+        if isinstance(cell, float) and cell < 0:
+            meant[key] = -cell
+    if meant:
+        text = phrase(
+            "values in brackets or with a minus were taken as {values}.",
+            values=listed([shown(meant[key]) for key in sorted(meant)]),
+        )
+        notes.append(Note(at(place.text, text)))
+    if is_gap(cells["c"]) and isinstance(phi := meant.get("phi", cells["phi"]), float) and phi >= _SANDS_PHI:
+        meant["c"] = 0.0
+        notes.append(Note(at(place.text, phrase("c is empty, and was taken as 0, as for a sand."))))
+    return meant
+
+
+def water_rule(text: str) -> str | None:
+    """As a case has it."""
+    return (
+        "separate"
+        if re.search("(?i)分|separ", text)
+        else "combined"
+        if re.search("(?i)合|combin|togeth", text)
+        else None
+    )
 
 
 def _implied_ground(placings: _Placings) -> float | None:
@@ -259,7 +320,9 @@ def _length(cell: Cell, heading: str) -> float | None:
     return round(float(cell) * (0.3048 if "ft" in heading.lower() and not isinstance(cell, Length) else 1.0), 6) + 0.0
 
 
-def _number(place: Place, cell: Cell, heading: str, key: str) -> float:
+def _number(place: Place, cell: Cell, heading: str, key: str) -> float | str:
+    if key == "water" and (rule := water_rule(shown(cell))):
+        return rule
     if key in _EXTENTS and (length := _length(cell, heading)) is not None:
         return length
     if not isinstance(cell, float):

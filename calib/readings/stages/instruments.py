@@ -80,7 +80,7 @@ class Instruments:
             # "S1-2" is the second gauge of S1.
             keys = map(name_key, (gauge.support or point, re.split("[-_ ][^-_ ]*$", point)[0]))
             if support := given.get(name_key(point)) or next((names[key] for key in keys if key in names), None):
-                yield replace(entry, gauge=gauge._replace(support=support))
+                yield replace(entry, gauge=gauge.but(support=support))
             elif not given:
                 raise entry.place.error(
                     phrase(
@@ -103,7 +103,7 @@ class Instruments:
             point, gauge = entry.hole or "", gauge_of(entry)
             distance = given.get(name_key(point)) if given else gauge.distance_m
             if distance is not None and gauge.kind == kinds[name_key(point)] and not gauge.sideways:
-                yield replace(entry, gauge=gauge._replace(distance_m=distance, kind=SETTLEMENT))
+                yield replace(entry, gauge=gauge.but(distance_m=distance, kind=SETTLEMENT))
             elif not given:
                 raise entry.place.error(
                     phrase(

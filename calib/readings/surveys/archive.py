@@ -95,7 +95,7 @@ def read_gauge_entries(
         if gauge.kind and gauge.kind in (kinds or [gauge.kind]):
             found.append(entry)
         elif not gauge.kind and assumed and entry.place.file not in told:
-            found.append(replace(entry, gauge=gauge._replace(kind=assumed)))
+            found.append(replace(entry, gauge=gauge.but(kind=assumed)))
         elif not gauge.kind:
             left[entry.place.table] = phrase(
                 "nothing says what it measures. Say so in its title or its sheet's name, as Strut force or Ground "

@@ -17,7 +17,7 @@ from calib.readings.surveys.flags import FLAGS
 _MARK = re.compile(r"(.+)#[0-9a-f]{6}")
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Draft:
     """`depth` and `values` hold no gaps. `position` is the survey's place in its files.
 
@@ -38,7 +38,8 @@ class Draft:
     @classmethod
     def of(cls, entry: Entry, position: int, settings: Readings) -> "Draft":
         read = np.isfinite(entry.values)
-        draft = cls(entry, position, settings, entry.depth[read], entry.values[read])
+        depth, values = (entry.depth, entry.values) if entry.gauge else (entry.depth[read], entry.values[read])
+        draft = cls(entry, position, settings, depth, values)
         if is_named(entry, settings.reject):
             draft.flags, draft.sound = ["rejected"], False
         for fault in entry.faults:

@@ -121,14 +121,14 @@ def _scaled(entry: Entry, settings: Readings) -> Entry:
                 )
             )
         per_metre = settings.force_unit == "kN/m" if settings.force_unit else gauge.per_metre
-        gauge = gauge._replace(size=gauge.size or 1.0, per_metre=per_metre)
+        gauge = gauge.but(size=gauge.size or 1.0, per_metre=per_metre)
     elif unit := settings.for_file(entry.place.file).unit or settings.settlement_unit:
-        gauge = gauge._replace(size=1000 * METRES[unit])
+        gauge = gauge.but(size=1000 * METRES[unit])
     if gauge.size is None:
         raise entry.place.error(
             phrase('the movements have no unit. Set readings.settlement_unit (--settlement-unit) to "mm", "cm" or "m".')
         )
-    values = (entry.values * gauge.size).round(9)
+    values = entry.values if gauge.size == 1 else (entry.values * gauge.size).round(9)
     if gauge.kind != FORCE and abs(values[0]) > _LARGEST_MOVEMENT_MM:
         raise entry.place.error(
             phrase(
@@ -137,7 +137,7 @@ def _scaled(entry: Entry, settings: Readings) -> Entry:
                 value=float(values[0]),
             )
         )
-    return replace(entry, values=values, gauge=gauge)
+    return entry if values is entry.values and gauge == entry.gauge else replace(entry, values=values, gauge=gauge)
 
 
 def _signed(

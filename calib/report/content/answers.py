@@ -3,7 +3,7 @@
 from dataclasses import astuple, replace
 from itertools import islice
 
-from calib.forecasting.results import to_come
+from calib.forecasting.results import peak_places, to_come
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.report.content.blocks import Answer
@@ -34,11 +34,13 @@ def _movement(record: Record) -> Answer:
         lines = [last.summary, phrase("Every stage has been measured, so none is left to forecast."), *_days(record)]
         if last.measured_peak_mm is None:
             return Answer(question, phrase("No stage is left"), lines)
-        return Answer(question, phrase("{peak:.1f} mm, as measured", peak=last.measured_peak_mm), lines)
+        # The wall may have gone on moving since the last stage ended.
+        when, _, latest = run_text.latest_peak(record) or (last.name, "", last.measured_peak_mm)
+        return Answer(question, phrase("{peak:.1f} mm, as last measured ({when})", peak=latest, when=when), lines)
     stage = stages[0]
     if stage.peak_mm is None:
         return Answer(question, phrase("No equilibrium"), [stage.summary], "bad")
-    low, median, high = (f"{value:z.{int(stage.peak_mm.q50 < 20)}f}" for value in astuple(stage.peak_mm))
+    low, median, high = (f"{value:z.{peak_places(stage.peak_mm)}f}" for value in astuple(stage.peak_mm))
     meaning = phrase(
         "That is the peak deflection at the end of {stage}, with its 90 % band. It lies about {depth:.1f} m down.",
         stage=stage.name,

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from calib.arrays import Array
 from calib.case import Case
 from calib.phrases import phrase, translate
-from calib.report.figures.section import draw_backdrop, plot_section, shortened
+from calib.report.figures.section import draw_backdrop, plot_section
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 from calib.wall.response import Envelope, StageResponse
 
 Stages = Sequence[StageResponse]

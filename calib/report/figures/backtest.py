@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib.phrases import phrase, translate
-from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 from calib.scoring.backtest import Coverage, FinalPeak
 
 _COLUMNS = 3

@@ -15,8 +15,8 @@ from calib.forecasting.results import to_come
 from calib.forecasting.schedule import Schedule, schedule_of
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
-from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, style
+from calib.report.section_drawing import shortened
 from calib.report.text.daily import WEEK
 from calib.store.earlier_forecasts import own_issues
 from calib.store.record import Record

@@ -15,8 +15,9 @@ from calib.case import Case
 from calib.forecasting.alarms import deflection_limit
 from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
-from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.section import draw_backdrop
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, QUOTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 from calib.report.text.run import shown_stages
 from calib.store.record import Record
 

@@ -66,8 +66,11 @@ def _inert(cell: Any) -> Any:
     return cell
 
 
-def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """One sheet for each table; a table too long for a sheet goes on in the next."""
+def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, for_people: bool = False) -> None:
+    """One sheet for each table; a table too long for a sheet goes on in the next.
+
+    One that is `for_people` wraps its text, shows three decimals, and prints a page wide.
+    """
     parts = [
         (name, table.iloc[start : start + _SHEET_ROWS])
         for name, table in tables.items()
@@ -75,14 +78,26 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     ]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
+        bold, day = (
+            book.add_format({"bold": True, "text_wrap": for_people}),
+            book.add_format({"num_format": "yyyy-mm-dd"}),
+        )
         for title, (_, table) in zip(file_names([name for name, _ in parts], 31), parts, strict=True):
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
+            if for_people:
+                sheet.set_landscape()
+                sheet.fit_to_pages(1, 0)
             for column, (header, cells) in enumerate(table.items()):
                 sheet.write_string(0, column, str(header), bold)
                 widths = [cell_len(cell) for cell in cells.head(200) if isinstance(cell, str)]
-                sheet.set_column(column, column, min(max(cell_len(str(header)), 10, *widths), 70) + 2)
+                width = max(min(cell_len(str(header)), 14 if for_people else 70), 10, *widths)
+                look = {
+                    "text_wrap": True,
+                    "valign": "top",
+                    "num_format": "0.000" if cells.dtype.kind == "f" else "General",
+                }
+                sheet.set_column(column, column, min(width, 70) + 2, book.add_format(look) if for_people else None)
                 for row, cell in enumerate(cells.tolist(), 1):
                     _write_cell(sheet, row, column, cell, day)
     with replacing(path) as scratch:

@@ -10,7 +10,7 @@ from calib.calibration.priors import is_error_scale
 from calib.diagnostics.results import Check, Findings
 from calib.errors import CalibError
 from calib.forecasting.alarms import chance_in_words, likeliest
-from calib.forecasting.results import Alarm, LateWorks, Outlook, StageForecast, to_come
+from calib.forecasting.results import Alarm, LateWorks, Outlook, StageForecast, peak_places, to_come
 from calib.ground.heave.stability import HeaveAssessment, assess_heave
 from calib.phrases import hinted, joined, phrase
 from calib.recent import recent
@@ -25,6 +25,7 @@ Tone = Literal["good", "warn", "bad", "plain"]
 # Not a message: Rich's names.
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
+_SAME_PEAK = 1.02
 _OVERLOADED = 1.005
 
 
@@ -58,21 +59,27 @@ def latest_peak(record: Record) -> tuple[str, str, float] | None:
     return peaks[-1] if peaks else None
 
 
-def alarm_sentence(stage: str, alarm: Alarm) -> str:
+def alarm_sentence(forecast: StageForecast, alarm: Alarm) -> str:
+    """A stage has one peak in a report. The limit counts outward movement too, which is said where it governs."""
+    stage, label, band, peak = forecast.name, alarm.label, interval(alarm.forecast), forecast.peak_mm
+    if alarm.quantity == "deflection" and peak and alarm.forecast.q95 <= _SAME_PEAK * peak.q95:
+        band = interval(peak, peak_places(peak))
+    elif alarm.quantity == "deflection":
+        label = phrase("deflection, inward or outward,")
     if alarm.passed:
         return phrase(
             "{stage}: {label} {forecast} {unit}; the limit of {limit:g} {unit} has already been passed",
             stage=stage,
-            label=alarm.label,
-            forecast=interval(alarm.forecast),
+            label=label,
+            forecast=band,
             unit=alarm.unit,
             limit=alarm.limit,
         )
     return phrase(
         "{stage}: {label} {forecast} {unit}, {chance} chance of passing {limit:g} {unit}",
         stage=stage,
-        label=alarm.label,
-        forecast=interval(alarm.forecast),
+        label=label,
+        forecast=band,
         unit=alarm.unit,
         chance=chance_in_words(alarm.probability),
         limit=alarm.limit,
@@ -82,7 +89,7 @@ def alarm_sentence(stage: str, alarm: Alarm) -> str:
 def likeliest_alarm(stage: StageForecast) -> str:
     if not stage.alarms or stage.failure_probability >= max(alarm.probability for alarm in stage.alarms) / 2 > 0:
         return stage.summary
-    return alarm_sentence(stage.name, likeliest(stage.alarms))
+    return alarm_sentence(stage, likeliest(stage.alarms))
 
 
 def late_sentence(late: LateWorks) -> str:

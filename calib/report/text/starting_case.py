@@ -130,6 +130,8 @@ def _layers(out: _Writer, soil: SoilTable | None, length: float) -> None:
         "c": "kPa",
         "phi": "°",
         "m": "kN/m⁴",
+        "k0": "K₀",
+        "water": phrase("as the soil table has it"),
     }
     assumed: list[dict[str, Any]] = [
         {"name": phrase("fill"), **placeholders.FILL},
@@ -143,7 +145,7 @@ def _layers(out: _Writer, soil: SoilTable | None, length: float) -> None:
         if "m" not in layer and number == 0:
             out.key("m", 5000.0, phrase("kN/m⁴; without it, the code formula"), assumed=True, off=True)
         named, granular = _named_granular(layer), may_be_granular(layer)
-        if number == 0 or named or granular:
+        if (number == 0 or named or granular) and "water" not in layer:
             remark = phrase("for sand and gravel; without it, soil and water act as one")
             out.key("water", "separate", remark, assumed=granular, off=not granular)
 

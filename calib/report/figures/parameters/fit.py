@@ -11,8 +11,9 @@ from calib.case import Case
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.parameters.soil import Series, draw_m_against_dig
-from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.section import draw_backdrop
 from calib.report.figures.style import axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 
 
 @style()

@@ -17,8 +17,9 @@ from calib.quantiles import Band
 from calib.report.figures.parameters.posterior import figures_of, trace_figure
 from calib.report.figures.parameters.shown import of_sample
 from calib.report.figures.parameters.soil import Series, draw_m_against_dig
-from calib.report.figures.section import draw_backdrop, shortened
+from calib.report.figures.section import draw_backdrop
 from calib.report.figures.style import MEASURED, MODEL, MUTED, QUOTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 
 CORRECTED = "m_corrected"
 _COLUMNS = 6

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from calib.back_calculation.results import StageSprings
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
-from calib.report.figures.section import shortened
 from calib.report.figures.style import axes_or_new, style
+from calib.report.section_drawing import shortened
 
 
 class Series(NamedTuple):

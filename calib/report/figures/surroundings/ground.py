@@ -14,8 +14,8 @@ from calib.case import Case
 from calib.ground.bands import Band
 from calib.ground.movement import Field, MovementAssessment, StageMovement
 from calib.phrases import phrase, translate
-from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, new_figure, style
+from calib.report.section_drawing import shortened
 from calib.report.text.surroundings.ground import band_meaning
 from calib.report.text.surroundings.remarks import title
 

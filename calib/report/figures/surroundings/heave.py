@@ -12,9 +12,9 @@ from calib.case import Case
 from calib.ground.heave.methods import UNDRAINED
 from calib.ground.heave.stability import HeaveAssessment, HeaveCheck, StageHeave
 from calib.phrases import phrase, translate
-from calib.report.figures.section import shortened
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, axes_or_new, new_figure, style
 from calib.report.figures.surroundings.ground import footnote, name_stages
+from calib.report.section_drawing import shortened
 from calib.report.text.surroundings.remarks import title
 
 _LOOKS: dict[str, dict[str, Any]] = {

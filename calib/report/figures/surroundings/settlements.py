@@ -5,9 +5,9 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from calib.phrases import phrase, translate
-from calib.report.figures.section import shortened
 from calib.report.figures.stages import stage_axis
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, new_figure, style
+from calib.report.section_drawing import shortened
 from calib.store.record import Record
 
 _MOST_TROUGHS = 6

@@ -1,16 +1,22 @@
 """The keys of a case that have a cell, under the names that an engineer knows them by."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from calib.app.folder.cells import Kind
+from calib.case.editing.rows import untagged
 from calib.phrases import phrase
+
+Kind = Literal["text", "number", "date", "names", "choice"]
 
 
 @dataclass(frozen=True)
 class Column:
-    """`blank` says what an empty cell means. A `rare` column is shown when it is in use, or asked for."""
+    """`blank` says what an empty cell means. A `rare` column is shown when it is in use, or asked for.
+
+    `words` are the headings besides its label that a pasted column may have, in small letters and without spaces.
+    """
 
     key: str
     label: str
@@ -19,6 +25,10 @@ class Column:
     blank: str = ""
     rare: bool = False
     choices: Sequence[tuple[Any, str]] = ()
+    words: str = ""
+
+    def shown(self, value: Any) -> str:
+        return next((text for choice, text in self.choices if choice == value and value is not None), text_of(value))
 
 
 @dataclass(frozen=True)
@@ -32,14 +42,46 @@ class Sheet:
     hint: str = ""
 
 
+def heading(column: Column) -> str:
+    return phrase("{label} ({unit})", label=column.label, unit=column.unit) if column.unit else column.label
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(text_of, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}" if abs(value) < 1e6 else re.sub(r"\.?0*e\+0?", "e", f"{value:.11e}")
+    return "" if value is None else str(untagged(value))
+
+
 def _choice(key: str, label: str, *choices: tuple[Any, str], rare: bool = False) -> Column:
     return Column(key, label, kind="choice", rare=rare, choices=choices)
 
 
-_NAME = Column("name", phrase("Name"), kind="text")
+_NAME = Column(
+    "name",
+    phrase("Name"),
+    kind="text",
+    words=r"(工况|支撑|锚[杆索]|土层|阶段)(名称?|编号)?|编号|(stage|support|strut|prop|layer|phase)(name)?|id",
+)
 _YES, _NO, _SAME, _NONE = phrase("yes"), phrase("no"), phrase("as before"), phrase("not set")
-_DIG = Column("dig", phrase("Dig depth"), "m", blank=_SAME)
-_FLOOR = Column("floor_level", phrase("Floor level"), "m", blank=_SAME)
+_DIG = Column(
+    "dig",
+    phrase("Dig depth"),
+    "m",
+    blank=_SAME,
+    words=r"挖深|(累计)?(开挖|坑底|基坑)?深度|开挖至|(excavation|floor|formation)?depth",
+)
+_FLOOR = Column(
+    "floor_level",
+    phrase("Floor level"),
+    "m",
+    blank=_SAME,
+    words=r"(开挖面?|坑底)?(标高|高程)|(dig|excavation|formation)?(level|elevation)",
+)
+_DAY = r"(结束|完成|完工)?(日期|时间)|(end|finish|completion)(date)?|date"
 
 GROUND = Sheet(
     "ground",
@@ -97,10 +139,10 @@ SUPPORTS = Sheet(
     phrase("Supports"),
     [
         _NAME,
-        Column("depth", phrase("Depth"), "m"),
-        Column("level", phrase("Level"), "m"),
-        Column("stiffness", phrase("Stiffness"), "kN/m/m"),
-        Column("preload", phrase("Preload"), "kN/m", blank="0"),
+        Column("depth", phrase("Depth"), "m", words=r"(支撑)?(中心)?(埋深|深度)|(support|strut|prop)depth"),
+        Column("level", phrase("Level"), "m", words=r"(支撑)?(中心)?(标高|高程)|elevation|rl"),
+        Column("stiffness", phrase("Stiffness"), "kN/m/m", words=r"(支撑|水平)?刚度(系数)?|k"),
+        Column("preload", phrase("Preload"), "kN/m", blank="0", words=r"预加(轴?力)?|预应力|预压力|pre-?(load|stress)"),
         _choice("tension", phrase("Takes tension"), (None, phrase("yes (default)")), (True, _YES), (False, _NO)),
         Column("E", "E", "kPa", rare=True),
         Column("length", phrase("Length"), "m", rare=True),
@@ -120,11 +162,18 @@ STAGES = Sheet(
     phrase("Stages"),
     [
         _NAME,
-        Column("install", phrase("Install"), kind="names"),
-        Column("remove", phrase("Remove"), kind="names"),
+        Column(
+            "install",
+            phrase("Install"),
+            kind="names",
+            words=r"(安装|架设|施加|施工|加)(的?支撑|撑)?|支撑|(supports?|struts?)?install(ed)?|supports?|struts?",
+        ),
+        Column(
+            "remove", phrase("Remove"), kind="names", words=r"拆除?(的?支撑|撑)?|(supports?|struts?)?(removed?|struck)"
+        ),
         _DIG,
         _FLOOR,
-        Column("date", phrase("Last day"), kind="date", blank=phrase("yyyy-mm-dd")),
+        Column("date", phrase("Last day"), kind="date", blank=phrase("yyyy-mm-dd"), words=_DAY),
         _choice("finished", phrase("Ended on that day"), (None, phrase("not confirmed")), (True, _YES), (False, _NO)),
         Column("surcharge", phrase("Surcharge"), "kPa", blank=_SAME, rare=True),
         Column("water_table", phrase("Depth of the water table"), "m", blank=_SAME, rare=True),
@@ -164,9 +213,9 @@ PROGRESS = Sheet(
     "progress",
     phrase("Log of the floor"),
     [
-        Column("date", phrase("Date"), kind="date", blank=phrase("yyyy-mm-dd")),
-        Column("dig", _DIG.label, "m"),
-        Column("floor_level", _FLOOR.label, "m"),
+        Column("date", phrase("Date"), kind="date", blank=phrase("yyyy-mm-dd"), words=_DAY),
+        replace(_DIG, blank=""),
+        replace(_FLOOR, blank=""),
     ],
     phrase("Add a day"),
     phrase("Optional. It sharpens the forecast of a dig that is under way."),
@@ -194,6 +243,9 @@ MODEL = Sheet(
             ("jgj120-2012", phrase("that of JGJ 120-2012")),
             ("constant-below-dig", phrase("active, and constant below the floor")),
             ("rankine", phrase("Rankine's")),
+        ),
+        _choice(
+            "passive_limit", phrase("Limit the springs to the passive pressure"), (None, _NO), (True, _YES), rare=True
         ),
     ],
 )
@@ -232,9 +284,34 @@ READING = (
         ("top", phrase("the tube's top")),
     ),
     Column("tube_top", phrase("Depth of the tube's top"), "m", blank="0"),
+    Column("tube_length", phrase("Length of the tube"), "m"),
+    _choice("moves_outward", phrase("The wall really moves outward"), (None, _NO), (True, _YES)),
+)
+GAUGES = (
+    _choice("force_unit", phrase("Unit of forces"), _FILES_OWN, ("kN", "kN"), ("kN/m", "kN/m")),
+    _choice(
+        "force_positive",
+        phrase("Positive forces are"),
+        _FILES_OWN,
+        ("compression", phrase("compression")),
+        ("tension", phrase("tension")),
+    ),
+    _choice(
+        "settlement_unit", phrase("Unit of settlements"), _FILES_OWN, *((unit, unit) for unit in ("mm", "cm", "m"))
+    ),
+    _choice(
+        "settlement_positive",
+        phrase("Positive settlements are"),
+        _FILES_OWN,
+        ("down", phrase("downward")),
+        ("up", phrase("upward")),
+    ),
 )
 
 
 def baseline(stages: Sequence[str]) -> Column:
     ends = [(name, phrase("at the end of {stage}", stage=name)) for name in stages]
     return _choice("baseline", phrase("The zero survey was taken"), (None, phrase("before any digging")), *ends)
+
+
+READINGS = Sheet("readings", phrase("Readings"), (*READING, *GAUGES, baseline(())))

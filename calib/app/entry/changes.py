@@ -1,50 +1,63 @@
-"""The edits to a case that take more than one cell."""
+"""The edits that the screens make to a case."""
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from calib.app.folder.editing import Assumed, Confirmed, Tables, assumed_cells, edited, put, value_at
+from calib.case.editing import rows
+from calib.case.editing.text import Assumed, Confirmed, Tables, assumed_cells, edited, put, value_at
 from calib.case.file import case_from_text
 from calib.case.levels import STAND_INS
 from calib.case.measurements import FileSettings
 from calib.case.placeholders import STARTING_NOTE
+from calib.case.site import Layer
 from calib.case.syntax import parse
 from calib.case.table import Location
 from calib.errors import CalibError
 from calib.phrases import phrase
 from calib.readings.files import limits
 from calib.readings.files.entries import Note
-from calib.readings.layouts.soil_table import SoilTable, read_soil
+from calib.readings.layouts.soil_table import read_soil
 from calib.readings.stages.holes import forget_tube
 from calib.report.text.starting_case import may_be_granular
 
 _MARKED_LIST = re.compile(r"^(install = \[.*\]) +# (?:ASSUMED|假定值)$", re.MULTILINE)
-_EXTENTS = ("thickness", "base_depth", "base_level")
-# By table, the keys whose values name one of its rows.
+EXTENTS = ("thickness", "base_depth", "base_level")
 OF_A_FILE = tuple(FileSettings.model_fields)
-_REFERENCES = {
-    "supports": ("install", "remove", "support", "gauges"),
-    "stages": ("stage", "baseline", "first_stage", "last_stage"),
-}
 
 
-def soil_in(name: str, content: bytes) -> tuple[SoilTable, list[str]]:
-    """A soil report's table, and what to say about it."""
+def set_cell(tables: Tables, place: Location, value: Any) -> None:
+    """What refers to a row follows its name, and one thing is given in one form."""
+    table, key = str(place[0]), str(place[-1])
+    if key == "name" and table in rows.NAMED:
+        if value is not None or "name" in tables[table][place[1]]:
+            rows.rename(tables, table, int(place[1]), value or "")
+        return
+    if isinstance(value, list) and isinstance(before := value_at(tables, place), list):
+        value = [next((old for old in before if rows.untagged(old) == name), name) for name in value]
+    # A typed number is the user's own, even if it equals the placeholder.
+    put(tables, place, Confirmed(value) if type(value) is float else value)
+    stand_ins = STAND_INS.get((table,), {})
+    usual = stand_ins.get(key, key)
+    for other in (
+        {usual, *(form for form in stand_ins if stand_ins[form] == usual)} - {key} if value is not None else ()
+    ):
+        put(tables, (*place[:-1], other), None)
+
+
+def soil_in(name: str, content: bytes, tables: Tables) -> tuple[list[Tables], float | None, list[str]]:
+    """A soil report's layers, the ground's level if the case is to take it, and what was decided for the user."""
     limits.refuse_above(limits.MAX_FILE_MB, len(content) / 1e6, "MB", name, phrase("Paste only the layers."))
-    notes: list[Note] = []
-    return read_soil(name, content, notes), [note.text for note in notes]
-
-
-def put_soil(tables: Tables, soil: SoilTable) -> list[str]:
-    """In place of the layers. Returns what was decided for the user."""
-    tables["layers"], notes = [dict(layer) for layer in soil.layers], list[str]()
-    for number, layer in enumerate(tables["layers"]):
-        layer |= {key: Assumed(layer[key]) for key in _EXTENTS if key in layer and number in soil.unsure}
-        if may_be_granular(layer):
+    said: list[Note] = []
+    soil = read_soil(name, content, said)
+    layers, notes = [dict(layer) for layer in soil.layers], [note.text for note in said]
+    known = {row.get("name"): row for row in rows.rows_of(tables, "layers")}
+    for number, layer in enumerate(layers):
+        layer |= {key: Assumed(layer[key]) for key in EXTENTS if key in layer and number in soil.unsure}
+        if may_be_granular(layer) and "water" not in layer and "water" not in known.get(layer["name"], {}):
             layer["water"] = "separate"
             notes.append(
                 phrase(
@@ -52,10 +65,14 @@ def put_soil(tables: Tables, soil: SoilTable) -> list[str]:
                     name=layer["name"],
                 )
             )
+        # Another soil in a row's place has none of that row's values.
+        if layer["name"] not in known:
+            layer |= dict.fromkeys(Layer.model_fields.keys() - layer.keys() - {*EXTENTS})
     given = value_at(tables, ("ground", "level"))
     if soil.ground_level is not None and given is None:
-        put(tables, ("ground", "level"), (Assumed if soil.ground_assumed else float)(soil.ground_level))
-    elif soil.ground_level not in (None, given) and not soil.ground_assumed:
+        notes.append(phrase("The ground's level is taken as {level:g}.", level=soil.ground_level))
+        return layers, (Assumed if soil.ground_assumed else float)(soil.ground_level), notes
+    if soil.ground_level not in (None, given) and not soil.ground_assumed:
         notes.append(
             phrase(
                 "The soil table has the ground at level {theirs:g}, and the section at {ours}, which was kept. Check "
@@ -64,7 +81,7 @@ def put_soil(tables: Tables, soil: SoilTable) -> list[str]:
                 ours=str(given),
             )
         )
-    return notes
+    return layers, None, notes
 
 
 def confirmed(text: str, table: str) -> str:
@@ -78,11 +95,6 @@ def confirmed(text: str, table: str) -> str:
     return edited(text, change)
 
 
-def as_typed(value: Any) -> Any:
-    """A typed number is the user's own, even if it equals the placeholder."""
-    return Confirmed(value) if isinstance(value, float) else value
-
-
 def without_spent_note(text: str) -> str:
     """A starting case says so in its notes, which is no longer true once its last placeholder has gone."""
     tables = parse(text, "")
@@ -90,33 +102,6 @@ def without_spent_note(text: str) -> str:
         text = _MARKED_LIST.sub(r"\1", text)
         return edited(text, lambda tables: tables.pop("notes")) if "\n" not in tables["notes"] else text
     return text
-
-
-def rename(tables: Tables, table: str, index: int, new: str) -> None:
-    """What refers to a support or a stage follows it, unless either name is not its alone."""
-    names = [row.get("name") for row in tables[table]]
-    old, tables[table][index]["name"] = names[index], new
-    if not old or names.count(old) > 1 or new in names:
-        return
-    for holder in _tables_in(tables):
-        for key in holder.keys() & _REFERENCES.get(table, ()):
-            value = holder[key]
-            if isinstance(value, dict):
-                holder[key] = {gauge: new if name == old else name for gauge, name in value.items()}
-            elif isinstance(value, list):
-                holder[key] = [new if name == old else name for name in value]
-            elif value == old:
-                holder[key] = new
-    for forces in (value_at(tables, ("limits", key)) for key in ("support_force", "least_force")):
-        if table == "supports" and isinstance(forces, dict) and old in forces:
-            forces[new] = forces.pop(old)
-
-
-def _tables_in(value: Any) -> Iterator[Tables]:
-    if isinstance(value, dict):
-        yield value
-    for item in list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _tables_in(item)
 
 
 def choose_hole(tables: Tables, hole: str | None) -> None:

@@ -1,16 +1,19 @@
-"""New cases: a starting one, a copy, or an example."""
+"""Sections come, are renamed and go, each with its results."""
 
 import os
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
-from calib.app.folder.drafts import text_in
-from calib.app.folder.editing import Tables, edited, put, value_at
-from calib.app.folder.intake import holes_followed, known_of_files, shared_holes
-from calib.app.folder.site import READINGS, RESULTS, Site
+from calib.app.entry.drafts import Drafts
+from calib.app.folder.overview import sections_of
+from calib.app.folder.site import READINGS, RESULTS, Site, text_in
+from calib.app.folder.sources import holes_followed, known_of_files, shared_holes
+from calib.case.editing.text import Tables, edited, put, value_at
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.example import copy_example
 from calib.jobs.init import write_starting_case
+from calib.jobs.run import section_name
 from calib.phrases import phrase
 from calib.readings.files.cells import hole_key
 from calib.readings.stages.holes import forget_tube
@@ -60,11 +63,42 @@ def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
         return file
 
 
+def rename_section(site: Site, drafts: Drafts, file: Path, name: str) -> Path:
+    """Its results follow it. They are out of date until it is run again, since they bear the old name."""
+    with site.taking, site.changing:
+        if drafts.of_section(file).unsaved or drafts.of_plan(file).unsaved:
+            raise CalibError(phrase("Save or discard the section's edits and its what-if first."))
+        old, is_folder = section_name(file), file.stem.lower() == "case" and file.parent != site.root
+        stem = old if file_names([name.strip()]) == [old] else _new_file(site, name).stem
+        folders = {s.name: stem + s.name.removeprefix(old) for s in sections_of(site, file) if s.name.startswith(old)}
+        new = site.path(stem, file.name) if is_folder else file.with_name(f"{stem}.toml")
+        moves = [(site.path(RESULTS, a), site.path(RESULTS, b)) for a, b in folders.items()]
+        moves += [(file.parent, new.parent) if is_folder else (file, new)]
+        with ExitStack() as undo:
+            for source, target in moves if stem != old else ():
+                site.move(source, target)
+                undo.callback(site.move, target, source)
+            undo.pop_all()
+        site.keep_versions(file, new)
+        drafts.amend(new, lambda tables: put(tables, ("name",), name.strip()))
+        return new
+
+
+def remove_section(site: Site, drafts: Drafts, file: Path) -> None:
+    """Its case and its results are kept among the earlier versions."""
+    with site.taking:
+        for section in sections_of(site, file):
+            site.put_away(site.path(RESULTS, section.name))
+        drafts.remove(file)
+
+
 def open_example(site: Site, name: str) -> Path:
     with site.taking:
         taken = _taken(site)
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
-        return copy_example(name, site.path(next(each for each in names if each not in taken)))[0]
+        folder = next(each for each in names if each not in taken)
+        _clear_results(site, folder)
+        return copy_example(name, site.path(folder))[0]
 
 
 def _taken(site: Site) -> set[str]:
@@ -78,4 +112,17 @@ def _new_file(site: Site, name: str) -> Path:
     (stem,) = file_names([name.strip()])
     if stem.casefold() in _taken(site):
         raise CalibError(phrase("The name {name} is taken in the site's folder. Choose another.", name=stem))
+    _clear_results(site, stem)
     return site.path(f"{stem}.toml")
+
+
+def _clear_results(site: Site, name: str) -> None:
+    """Those of a case that was deleted outside the app must not pass for a new section's."""
+    in_use = {section.name for section in sections_of(site)}
+    for folder in site.path(RESULTS).glob("*/"):
+        if (
+            folder.is_dir()
+            and folder.name not in in_use
+            and f"{folder.name}-".casefold().startswith(f"{name}-".casefold())
+        ):
+            site.put_away(folder)
