@@ -23,8 +23,8 @@ TYPE_AND_WATCH = """([cell, text, parts]) => {
     const start = performance.now();
     const shown = (selector) => new Promise((resolve) => {
         const now = () => document.querySelector(selector);
-        const content = () => now().innerHTML.replace(/zr\\d+-\\w+-?\\d*/g, ''), before = content();
-        const look = () => now() && !now().closest('.outdated') && content() !== before
+        const content = () => now().innerHTML.replace(/zr\\d+-\\w+-?\\d*/g, ''), before = content(), first = now();
+        const look = () => now() && !now().closest('.outdated') && (now() !== first || content() !== before)
             ? requestAnimationFrame(() => resolve(performance.now() - start)) : setTimeout(look, 10);
         look();
     });
@@ -66,8 +66,8 @@ def measure(page, folder, address, count):
     typing(page, "Dig depth, row 6", [16 + 0.25 * step for step in range(8) if step != 4], parts)
 
     page.goto(f"{origin}/section?case=s0/case.toml")
-    page.locator(".pair .chart").nth(1).get_by_text("dig 1").wait_for()
-    parts = {"the drawing": ".pair .chart:first-child", "the deflections": ".pair .chart:last-child"}
+    page.locator(".pair .chart").get_by_text("dig 1").wait_for()
+    parts = {"the drawing": ".pair .drawn", "the deflections": ".pair .chart"}
     digs = [15.1 + 0.1 * step for step in range(12)]
     typing(page, "Dig depth, row 6", digs, {f"Section, a dig: {part}": where for part, where in parts.items()})
 

@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 from tests.paths import ROOT
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-PATIENCE_MS = int(os.environ.get("PAT", 120_000))  # The first run may have to compile the solver.
+PATIENCE_MS = 120_000  # The first run may have to compile the solver.
 _THRIFT = ["--disable-gpu", "--disable-software-rasterizer", "--disable-features=SpareRendererForSitePerProcess"]
 
 

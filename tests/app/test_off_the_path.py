@@ -79,14 +79,8 @@ def test_whatever_is_done_the_saved_case_is_the_one_on_the_screen(server, new_ta
         while seen != (seen := (tab.values("Supports"), tab.page.locator(".state").inner_text())):
             tab.page.wait_for_timeout(250)
 
-    def press(name):
-        button = (
-            tab.table("Supports")
-            .get_by_role("button", name=name)
-            .or_(tab.page.get_by_role("button", name=name, exact=True))
-            .first
-        )
-        if button.is_enabled():
+    def press(name, within=tab.page):
+        if (button := within.get_by_role("button", name=name, exact=True)).is_enabled():
             button.click()
 
     saves = 0
@@ -103,15 +97,19 @@ def test_whatever_is_done_the_saved_case_is_the_one_on_the_screen(server, new_ta
                     tab.cell("Supports", f"Name, row {row}"), f"P{step}\t0\t5e4\r\n{kept}\t1\t{step + 1}e4\r\n"
                 )
             case "move":
-                press(f"Move row {row} up")
+                press(f"Move row {row} up", tab.table("Supports"))
             case "delete" if row > 1:
-                press(f"Delete row {row}")
+                press(f"Delete row {row}", tab.table("Supports"))
             case "undo" | "redo" as which:
                 press(which.title())
             case "reload":
                 tab.page.reload()
                 tab.ready()
         settle()
+        names = [values[0] for values in tab.values("Supports")]
+        for number in (n for n, name in enumerate(names, 1) if step % 3 == 2 and name in names[n:]):
+            tab.cell("Supports", f"Name, row {number}").fill(f"T{step}-{number}")
+            settle()
         if step % 3 == 2 and tab.page.locator(".state").inner_text() == "Not saved yet":
             tab.click("Save")
             expect(tab.page.locator(".state")).to_have_text("Saved")

@@ -1,5 +1,6 @@
 """One decision, wherever it is read."""
 
+import re
 from dataclasses import replace
 
 from matplotlib.figure import Figure
@@ -9,6 +10,7 @@ from calib.report.content.answers import answers
 from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Advice
 from calib.report.text.daily import daily_lines
+from calib.report.text.run import alarm_sentence
 from calib.report.text.site import SiteSection, concern, ranked, standing_of
 from tests.histories import day
 from tests.paths import DATA
@@ -58,3 +60,19 @@ def test_no_answer_on_the_first_page_reassures_while_the_evidence_is_in_doubt(so
     assert "chance" not in repr(Advice(stale).answer()) and "may proceed" not in " ".join(
         recommendations(Advice(stale))
     )
+
+
+def test_a_stage_has_one_peak_in_the_answers(sound):
+    movement = answers(sound)[0]
+    median, low, high = re.findall(r"[\d.]+", movement.headline)
+    stage = next(stage for stage in sound.stages if not stage.fitted)
+    assert f"{median} mm ({low} to {high})" in stage.summary
+    assert f"{median} ({low} to {high})" in alarm_sentence(stage, stage.alarms[0])
+
+
+def test_a_finished_wall_is_given_as_it_was_last_read(sound):
+    fitted = [stage for stage in sound.stages if stage.fitted]
+    finished = replace(sound, outlook=replace(sound.outlook, stages=fitted))
+    latest = sound.observations.surveys[-1]
+    assert latest.peak_mm > fitted[-1].measured_peak_mm + 1
+    assert answers(finished)[0].headline == f"{latest.peak_mm:.1f} mm, as last measured ({latest.date})"

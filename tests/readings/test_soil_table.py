@@ -49,7 +49,8 @@ def init(tmp_path):
 )
 def test_layers_are_written_as_the_table_gives_them(columns, above, written, ground, init):
     tables, case, notes = init(columns, above)
-    assert [layer.thickness for layer in case.layers] == THICKNESS and notes == ()
+    assert [layer.thickness for layer in case.layers] == THICKNESS
+    assert ["水位标高" in note for note in notes] == [True] * ("水位标高" in columns)
     assert all(written in layer for layer in tables["layers"]) and case.ground.level == ground
     assert ("floor_level" in tables["stages"][0]) == (ground is not None) and case.dig_depths == [1.5, 5.8, 10]
     assert "dig depth" in doubts(case)[0] and "layer" not in doubts(case)[0] and "level" not in doubts(case)[0]

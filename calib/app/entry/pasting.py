@@ -15,6 +15,7 @@ from calib.app.entry.cells import is_figure, value_in
 from calib.app.entry.columns import LAYERS, Column, Sheet, heading, text_of
 from calib.case.editing import rows
 from calib.case.editing.text import Tables, put
+from calib.case.table import Location
 from calib.errors import CalibError
 from calib.phrases import LANGUAGES, listed, phrase, quoted, translate
 from calib.readings.files.cells import name_key
@@ -72,12 +73,18 @@ class Paste:
 
     def others(self, tables: Tables) -> list[Tables]:
         """The rows that a paste of names does not have."""
-        named = self.sheet.add and self._key in self.records[0]
-        return (
-            [row for row, new in self._order(tables) if named and new is None and row and self._is_open(row)]
-            if named
-            else []
-        )
+        if not self.sheet.add or self._key not in self.records[0]:
+            return []
+        return [row for row, new in self._order(tables) if new is None and row and self._is_open(row)]
+
+    def leaves_only(self, cells: Collection[Location], tables: Tables) -> bool:
+        """Whether the rows that were not pasted have no numbers but these cells."""
+        key, others = self.sheet.key, self.others(tables)
+        left = [(n, row) for n, row in enumerate(rows.rows_of(tables, key)) if any(row is each for each in others)]
+        filled = [
+            {(key, number, column) for column in row if type(row[column]) in (int, float)} for number, row in left
+        ]
+        return all(own and own <= set(cells) for own in filled)
 
     def account(self, tables: Tables, alone: bool = False) -> list[tuple[str, str, str, str]]:
         """Each change: its row, its column, what was there and what will be."""

@@ -8,15 +8,18 @@ from calib.app.entry.columns import text_of
 from calib.app.entry.drafts import Draft
 from calib.app.entry.pasting import Paste
 from calib.app.widgets.page import Page
+from calib.case.editing.text import assumed_cells
 from calib.errors import CalibError
 from calib.phrases import listed, phrase
 from calib.report.content.blocks import Block, Table, Text
 from calib.report.listing import Listing
 
 
-def offer(page: Page, draft: Draft, paste: Paste, then: Callable[[], Any], alone: bool = False) -> None:
-    """With `alone`, the rows that were not pasted are deleted."""
+def offer(page: Page, draft: Draft, paste: Paste, then: Callable[[], Any], alone: bool | None = None) -> None:
+    """With `alone`, the rows that were not pasted are deleted. Left open, they are if they are all made up."""
     seen, tables = draft.text, draft.tables()
+    if alone is None:
+        alone = paste.leaves_only(assumed_cells(seen, tables), tables)
 
     def apply() -> Any:
         page.dismiss()
