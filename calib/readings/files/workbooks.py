@@ -42,7 +42,7 @@ def workbook_rows(
     for name in names:
         spot = place._replace(sheet=name)
         with _guarded(spot):
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=False)
             rows = [] if sheet.end is None else sheet.to_python(skip_empty_area=False)
         if rows := _completed(rows, dict(zip(every, scans, strict=False)).get(name, Scan())):
             yield spot, rows

@@ -30,7 +30,7 @@ _COLUMNS = {
         "base_level": rf"(?=.*{_BASE}).*{_LEVEL}",
         "ground_level": rf"^(?!.*({_DEPTH}|水|water)).*{_GROUND_LEVEL}",
         "": rf"{_LEVEL}|层顶|[浮干]重度|有效重度|干密度|相对密|摩阻|\b(top|dry|buoyant|submerged|undrained)\b",
-        "water": r"水土|[分合]算|^(soil and )?water$",
+        "water": r"水土|[分合]算|^(soil\sand\s)?water$",
         "k0": r"^k ?[0o]\b|静止.*系数|侧压力?系数|at.rest",
         "base": r"层底|底深|\b(bottom|base)\b|^to\b",
         "thickness": rf"厚|\bthick|^h{_SYMBOL_ENDS}",
