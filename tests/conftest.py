@@ -84,6 +84,10 @@ def density_key(density, dimensions, seed, max_steps, *_):
     return density(0.3 * np.random.default_rng(0).standard_normal((16, dimensions))).tobytes(), seed, max_steps
 
 
+def rough_key(density, dimensions, seed, *_):
+    return density_key(density, dimensions, seed, None)
+
+
 def posterior_key(posterior):
     return (
         posterior.log_probability.tobytes(),
@@ -94,6 +98,7 @@ def posterior_key(posterior):
 
 _REMEMBERED = (
     (samples, "sample", remembering(samples.sample, density_key)),
+    (samples, "sample_roughly", remembering(samples.sample_roughly, rough_key)),
     (run_job, "findings", remembering(run_job.findings, posterior_key)),
     (run_job, "outlook", remembering(run_job.outlook, posterior_key)),
 )

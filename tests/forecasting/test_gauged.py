@@ -1,75 +1,84 @@
-from dataclasses import replace
+"""Runs with strut gauges and settlement points, whose readings are made from a known wall."""
 
 import numpy as np
 import pytest
 
-from calib.calibration.problem import Problem
-from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.stage_bands import outlook
-from calib.forecasting.wall_draws import wall_draws
-from calib.ground.movement import assess_movement
-from calib.readings.observations import MeasuredForce, MeasuredSettlement
-from tests.sections import load, section
+import calib
+from tests.sections import load, noisy, section, true_response, with_readings
 
-DISTANCES = np.array([1.0, 4.0, 9.0, 20.0])
+pytestmark = pytest.mark.usefixtures("shared_draws")
+
+DISTANCES, TROUGH = (1.0, 4.0, 9.0, 20.0), (0.5, 1.0, 0.6, 0.1)
 
 
-def measured(posterior, **measurements):
-    return replace(posterior, observations=replace(posterior.observations, **measurements))
+@pytest.fixture
+def gauged(tmp_path, wall):
+    """A run through dig 3, with rows of (stage, support, force) and of (stage, largest settlement)."""
+
+    def run(forces=(), settlements=(), surveys=noisy(wall)[:3], **tables):  # noqa: B008
+        points = [
+            (stage, x, peak * share) for stage, peak in settlements for x, share in zip(DISTANCES, TROUGH, strict=True)
+        ]
+        files = {}
+        for key, header, rows in (
+            ("forces_file", "stage,support,force_kN_per_m", forces),
+            ("settlements_file", "stage,distance_m,settlement_mm", points),
+        ):
+            if rows:
+                files[key] = f"{key}.csv"
+                lines = (f"{stage},{where},{value:.3f}" for stage, where, value in rows)
+                (tmp_path / files[key]).write_text("\n".join([header, *lines]), encoding="utf-8")
+        if surveys is None:
+            return calib.run(load(tmp_path, section(**tables) | {"readings": files}))
+        return calib.run(with_readings(tmp_path, surveys, section(**tables), **files))
+
+    return run
 
 
-def lines(wall, ratio):
-    shape = np.array([0.5, 1.0, 0.6, 0.1])
-    return tuple(MeasuredSettlement(f"dig {j + 1}", DISTANCES, ratio * wall[j].max() * shape) for j in (1, 2))
+def settled(wall, ratio):
+    return [(f"dig {j + 1}", ratio * wall[j].max()) for j in (1, 2)]
+
+
+def unfinished():
+    """With dig 4 begun, so that its readings are not fitted."""
+    stages = section()["stages"]
+    return [*stages[:3], stages[3] | {"finished": False}]
 
 
 @pytest.mark.parametrize("faulty", [False, True], ids=["sound", "one gauge drifts"])
-def test_gauges_that_read_high_raise_the_forces_to_come(faulty, posterior, planned):
-    forces = [
-        MeasuredForce(stage.name, name, 1.3 * band.q50)
-        for stage in planned.stages[:3]
-        for name, band in stage.support_forces_kN.items()
-    ]
-    forces[0] = replace(forces[0], force_kN=forces[0].force_kN * (0.2 if faulty else 1))
-    gauged = Scenario(Predictor(measured(posterior, forces=tuple(forces)))).support_forces(3)
-    ratios = {name: np.median(gauged[name]) / band.q50 for name, band in planned.stages[3].support_forces_kN.items()}
-    assert 1.15 < ratios["S2"] < 1.33 and 1.05 < ratios["S3"] < ratios["S2"]
+def test_gauges_that_read_high_raise_the_forces_to_come(faulty, gauged, tmp_path):
+    *measured, last = true_response(tmp_path / "truth").stages
+    forces = [[s.name, name, 1.3 * force] for s in measured for name, force in s.support_forces_kN.items()]
+    forces[0][2] *= 0.2 if faulty else 1
+    without, found = (run.stages[3].support_forces_kN for run in (gauged(), gauged(forces)))
+    assert found["S2"].q50 == pytest.approx(1.3 * last.support_forces_kN["S2"], rel=0.12)
+    assert found["S3"].q50 > 1.05 * without["S3"].q50, "a strut that is still to be installed"
 
 
 @pytest.mark.parametrize("ratio", [0.35, 1.4])
-def test_points_set_the_ratio_of_settlement_to_deflection(ratio, posterior, planned, wall):
-    gauged = measured(posterior, settlements=lines(wall, ratio))
-    before, after = planned.stages[3], outlook(gauged).stages[3]
-    band = after.peak_settlement_mm
-    assert band.q50 / after.peak_mm.q50 == pytest.approx(ratio, rel=0.15)
-    assert band.q95 / band.q05 < 0.6 * before.peak_settlement_mm.q95 / before.peak_settlement_mm.q05
-    depths, draws, factors = wall_draws(gauged)
-    trough = assess_movement(gauged.case, depths, draws, factors=factors).stages[3].alarm_trough
+def test_points_set_the_ratio_of_settlement_to_deflection(ratio, gauged, wall):
+    before, run = gauged().stages[3].peak_settlement_mm, gauged(settlements=settled(wall, ratio))
+    band = run.stages[3].peak_settlement_mm
+    assert band.q50 / wall[3].max() == pytest.approx(ratio, rel=0.15)
+    assert band.q95 / band.q05 < 0.6 * before.q95 / before.q05
+    trough = calib.ground_movement(run).stages[3].alarm_trough
     assert (trough.peak_mm.q05, trough.peak_mm.q95) == pytest.approx((band.q05, band.q95), rel=0.01)
 
 
-def test_points_alone_tell_soft_ground_from_stiff(posterior, wall):
-    def preference(ratio):
-        observations = replace(posterior.observations, profiles=(), settlements=lines(wall, ratio))
-        problem = Problem(posterior.case, observations)
-        softer = np.zeros((2, problem.dimensions))
-        softer[:, 0] = [-1.0, 1.0]
-        return -np.diff(problem.log_probability(softer))[0]
-
-    assert preference(3.0) > 0 > preference(0.15)
+def test_points_alone_tell_soft_ground_from_stiff(gauged, wall):
+    soft, stiff = (gauged(settlements=settled(wall, ratio), surveys=None) for ratio in (3.0, 0.15))
+    assert soft.stages[2].peak_mm.q50 > 2 * stiff.stages[2].peak_mm.q50
 
 
-def test_a_point_past_its_limit_is_an_alarm(posterior, wall, tmp_path):
-    gauged = measured(posterior, interim_settlements=(MeasuredSettlement("dig 4", DISTANCES, np.full(4, 61.0)),))
-    found = outlook(gauged, load(tmp_path, section(limits={"settlement": 60.0})))
+def test_a_point_past_its_limit_is_an_alarm(gauged):
+    found = gauged(settlements=[("dig 4", 61.0)], stages=unfinished(), limits={"settlement": 60.0}).outlook
     assert found.alarm and found.exceedances[0].quantity == "settlement"
     assert found.stages[3].alarms[0].passed and found.safe_dig.deepest_m is None
 
 
-def test_no_forecast_stays_below_what_the_stage_under_way_has_read(posterior, planned):
-    settlement, force = 2 * planned.stages[3].peak_settlement_mm.q50, 2 * planned.stages[3].support_forces_kN["S3"].q50
-    line = MeasuredSettlement("dig 4", DISTANCES, np.full(4, settlement))
-    read = measured(posterior, interim_settlements=(line,), interim_forces=(MeasuredForce("dig 4", "S3", force),))
-    scenario = Scenario(Predictor(read))
-    assert np.median(scenario.settlements(3)) == pytest.approx(settlement)
-    assert np.median(scenario.support_forces(3)["S3"]) == pytest.approx(force)
+def test_no_forecast_stays_below_what_the_stage_under_way_has_read(gauged):
+    planned = gauged().stages[3]
+    settlement, force = 2 * planned.peak_settlement_mm.q50, 2 * planned.support_forces_kN["S3"].q50
+    stage = gauged([("dig 4", "S3", force)], [("dig 4", settlement)], stages=unfinished()).stages[3]
+    assert not stage.fitted
+    assert np.allclose([stage.peak_settlement_mm.q50, stage.support_forces_kN["S3"].q50], [settlement, force], 1e-3)
