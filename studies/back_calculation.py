@@ -20,14 +20,14 @@ import calib
 from calib.back_calculation.results import Springs
 from calib.back_calculation.springs import back_calculate
 from calib.back_calculation.walls import plain_wall, wall_of
-from calib.calibration.calibrate import calibrate, rough_posterior
-from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.case import Case
-from calib.forecasting.draws import Predictor
+from calib.inference.calibrate import calibrate, rough_posterior
+from calib.inference.sampling.threads import serial_blas
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.prediction.draws import Draws
 from calib.readings import load_observations
 from calib.readings.observations import Observations, Profile, Tube, deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
-from calib.sampling.threads import serial_blas
 from calib.wall.model import Solver
 
 KNOWN_STAGES, NOISE_MM = 3, 0.2
@@ -37,7 +37,7 @@ def peak_error(wall: Case, values: dict[str, float], observations: Observations,
     """Of the springs alone, in a measured stage."""
     index, datum = wall.stage_index(stage), where_measured(observations, stage)
     solver = Solver(wall, index + 1)
-    computed = Reader(Gauge.of(wall, index, datum.depth_m, datum), solver)(solver.solve_or_raise(solver.table(values)))
+    computed = Operator.of(wall, index, datum.depth_m, datum).on(solver)(solver.solve_or_raise(solver.table(values)))
     return computed.max() / measured_peak(observations, stage) - 1
 
 
@@ -53,9 +53,9 @@ def values_of(springs: Springs) -> dict[str, float]:
     return {name: found.value for name, found in springs.parameters.items()}
 
 
-def predictor(case: Case, observations: Observations, seed: int, rough: bool) -> Predictor:
+def predictor(case: Case, observations: Observations, seed: int, rough: bool) -> Draws:
     posterior = rough_posterior(case, observations, seed) if rough else calibrate(case, observations, seed, threads=1)
-    return Predictor(posterior, 1000)
+    return Draws(posterior, 1000)
 
 
 def score(file: Path, rough: bool) -> dict[str, dict[str, float]]:
@@ -125,7 +125,7 @@ def share_of_a_run(file: Path) -> float:
         start = time.perf_counter()
         run = calib.run(file).save(folder)
         whole = time.perf_counter() - start
-    draws, start = Predictor(run.forecast_posterior), time.perf_counter()
+    draws, start = Draws(run.forecast_posterior), time.perf_counter()
     with serial_blas():
         back_calculate(draws)
     step = time.perf_counter() - start

@@ -26,13 +26,13 @@ from joblib import Parallel, delayed
 from published import print_table
 
 import calib
-from calib.calibration.calibrate import calibrate
+from calib.assessment.decision.judge import judge
+from calib.assessment.decision.situation import Situation
+from calib.assessment.diagnostics import verdict
+from calib.assessment.outlook.stage_bands import outlook
 from calib.case import Case, case_tables, revise
-from calib.decision.judge import judge
-from calib.decision.situation import Situation
-from calib.diagnostics import verdict
-from calib.forecasting.daily.late_works import late_account
-from calib.forecasting.stage_bands import outlook
+from calib.inference.calibrate import calibrate
+from calib.prediction.late_works import late_account
 from calib.readings import load_observations, observations_on
 from calib.readings.observations import survey_marks
 
@@ -186,7 +186,7 @@ def speed(arguments: argparse.Namespace) -> None:
     print(f"Judging is {(time.perf_counter() - start) / whole:.1%} of a run without its files.")
     times = []
     for account in (late_account.__wrapped__, lambda _: None):
-        with patch("calib.forecasting.stage_bands.late_account", account):
+        with patch("calib.assessment.outlook.stage_bands.late_account", account):
             start = time.perf_counter()
             outlook(posterior)
             times.append(time.perf_counter() - start)

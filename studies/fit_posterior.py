@@ -24,11 +24,11 @@ from scipy import stats
 
 import calib
 from calib.back_calculation.springs import quoted_springs
-from calib.calibration.calibrate import calibrate
-from calib.calibration.fit_posterior import fit_posterior
-from calib.calibration.priors import whole_prior
 from calib.case import Case, revise
-from calib.forecasting.draws import Predictor
+from calib.inference.calibrate import calibrate
+from calib.inference.least_squares.fit_posterior import fit_posterior
+from calib.inference.priors import whole_prior
+from calib.prediction.draws import Draws
 from calib.readings.observations import Observations, Profile, Tube
 from calib.wall.model import Solver
 
@@ -106,7 +106,7 @@ def recovered(seed: int, corrections: list[str]) -> dict[tuple[str, str], tuple[
     observations = surveyed(case, truth, NOISES[0], generator)
     found = {
         "fit --posterior": fit_posterior(Solver(case), observations, names, seed),
-        "run": quoted_springs(Predictor(calibrate(case, observations, seed, threads=1))),
+        "run": quoted_springs(Draws(calibrate(case, observations, seed, threads=1))),
     }
     bands = {(job, name): own.parameters[name] for job, own in found.items() for name in names}
     return {key: (band.q05 < truth[key[1]] < band.q95, band.q95 - band.q05) for key, band in bands.items()}

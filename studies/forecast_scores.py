@@ -19,19 +19,18 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import calib
-from calib.calibration import priors
-from calib.calibration.calibrate import calibrate, rough_posterior
-from calib.calibration.likelihood import model_error
 from calib.case.file import case_tables, revise
-from calib.forecasting import longer_spans
-from calib.forecasting.draws import Predictor, Scenario
+from calib.inference import priors
+from calib.inference.calibrate import calibrate, rough_posterior
+from calib.inference.sampling.threads import serial_blas
+from calib.model import longer_spans, model_error
+from calib.prediction.draws import Draws, Scenario
 from calib.quantiles import Band
 from calib.readings import load_observations
 from calib.readings.observations import deflection_stages
 from calib.readings.spikes import measured_peak
-from calib.sampling.threads import serial_blas
 from calib.scoring.backtest import FEWEST_KNOWN, interval_score
-from calib.scoring.left_out import LeftOut
+from calib.scoring.replay import HeldOut
 
 # Changes to the case's tables, and to the package's constants.
 FORMS = {
@@ -72,8 +71,8 @@ def beside(file: Path, kind: str) -> dict | None:
 
 
 def deflections(scenario: Scenario, observations, stages: list[str], known: int):
-    case, left_out = scenario.case, LeftOut.of(scenario, observations, stages[known])
-    band, measured = Band.of(left_out.peaks), left_out.measured_peak
+    case, held_out = scenario.case, HeldOut.of(scenario, observations, stages[known])
+    band, measured = Band.of(held_out.peaks), held_out.measured_peak
     before, after = (case.dig_depths[case.stage_index(name)] for name in stages[known - 1 : known + 1])
     rule = measured_peak(observations, stages[known - 1]) * after / before
     if known < FEWEST_KNOWN:
@@ -83,7 +82,7 @@ def deflections(scenario: Scenario, observations, stages: list[str], known: int)
     if known == FEWEST_KNOWN:
         yield Score("next peak, from two stages", band, measured, rule)
     if known + 1 < len(stages):
-        last = LeftOut.of(scenario, observations, stages[-1])
+        last = HeldOut.of(scenario, observations, stages[-1])
         yield Score("last peak, from further back", Band.of(last.peaks), last.measured_peak)
 
 
@@ -99,7 +98,7 @@ def unmeasured(scenario: Scenario, stage: int, truth: dict):
     yield Score("peak settlement", Band.of(scenario.settlements(stage)), truth["peak_settlement_mm"])
 
 
-def revised_plans(predictor: Predictor, stage: int, plans: dict):
+def revised_plans(predictor: Draws, stage: int, plans: dict):
     case = predictor.posterior.case
     for name, plan in plans.items():
         if case.stage_index(plan["stage"]) == stage:
@@ -126,11 +125,11 @@ def score(file: Path, form: str = "default", rough: bool = False, fewest: int = 
             stage = case.stage_index(stages[known])
             history = load_observations(case, case.stage_names[stage - 1])
             posterior = rough_posterior(case, history, 0) if rough else calibrate(case, history, 0, threads=1)
-            scenario = Scenario(Predictor(posterior, 1000) if rough else Predictor(posterior))
+            scenario = Scenario(Draws(posterior, 1000) if rough else Draws(posterior))
             scored.converged.append(posterior.converged)
             scored.scores.extend(deflections(scenario, observations, stages, known))
             if known >= FEWEST_KNOWN:
-                scored.ranks.extend(LeftOut.of(scenario, observations, stages[known]).ranks)
+                scored.ranks.extend(HeldOut.of(scenario, observations, stages[known]).ranks)
                 scored.scores.extend(unmeasured(scenario, stage, truth["stages"][stage]) if truth else ())
                 scored.scores.extend(revised_plans(scenario.predictor, stage, beside(file, "revised") or {}))
     return scored

@@ -18,9 +18,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import calib
-from calib.calibration.calibrate import calibrate, rough_posterior
 from calib.case import revise
-from calib.forecasting.draws import Predictor, Scenario
+from calib.inference.calibrate import calibrate, rough_posterior
+from calib.prediction.draws import Draws, Scenario
 from calib.readings import load_observations
 
 DISTANCES = np.array([0.15, 0.35, 0.6, 1.0, 1.5, 2.2])  # of the final depth
@@ -52,7 +52,7 @@ def scored(file: Path, fit) -> list[dict]:
                 generator = np.random.default_rng(zlib.crc32(file.stem.encode()))
                 files = write_instruments(case, truth[:last], Path(scratch), label != "with", generator)
                 case = revise(case, readings=files)
-            scenario = Scenario(Predictor(fit(case, load_observations(case, case.stage_names[last - 1]), 0)))
+            scenario = Scenario(Draws(fit(case, load_observations(case, case.stage_names[last - 1]), 0)))
         true_forces, stands = truth[last]["support_forces_kN"], scenario.stands(last)
         pairs = [("settlement", scenario.settlements(last), truth[last]["peak_settlement_mm"])] + [
             ("forces", draws[stands], true_forces[name])

@@ -14,15 +14,15 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import calib
-from calib.calibration.calibrate import calibrate, rough_posterior
-from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.neighbours.borrowing import with_lessons
-from calib.forecasting.neighbours.transfer import lesson_of
+from calib.inference.calibrate import calibrate, rough_posterior
+from calib.prediction.draws import Draws, Scenario
+from calib.prediction.neighbours.pooling import with_neighbours
+from calib.prediction.neighbours.transfer import fit_of
 from calib.readings import load_observations
 from calib.readings.observations import deflection_stages, observations_in
 from calib.readings.spikes import measured_peak
 from calib.scoring.growth_rule import growth_rule
-from calib.scoring.left_out import LeftOut, share_within
+from calib.scoring.replay import HeldOut, share_within
 
 
 def taught(file: Path, scale: float, fit):
@@ -30,7 +30,7 @@ def taught(file: Path, scale: float, fit):
     observations = load_observations(case)
     profiles = tuple(replace(p, deflection_mm=scale * p.deflection_mm) for p in observations.profiles)
     observations = replace(observations, profiles=profiles)
-    return lesson_of(Predictor(fit(case, observations, 0)), file.stem, {}), (case, observations)
+    return fit_of(Draws(fit(case, observations, 0)), file.stem, {}), (case, observations)
 
 
 def scored(file: Path, groups: dict, fit) -> list[dict]:
@@ -39,21 +39,21 @@ def scored(file: Path, groups: dict, fit) -> list[dict]:
     stages = deflection_stages(case, observations)
     for known in range(len(stages)):
         so_far = observations_in(observations, stages[:known])
-        own = Predictor(fit(case, so_far, 0))
+        own = Draws(fit(case, so_far, 0))
         targets = {"next, from two or more": stages[known]} if known > 1 else {f"last, from {known}": stages[-1]}
         for label, neighbours in {"alone": [], **groups}.items():
-            scenario = Scenario(with_lessons(own, [lesson for lesson, _ in neighbours]).predictor)
+            scenario = Scenario(with_neighbours(own, [lesson for lesson, _ in neighbours]).predictor)
             for target, stage in targets.items():
-                left_out = LeftOut.of(scenario, observations, stage)
-                low, median, high = np.quantile(left_out.peaks, [0.05, 0.5, 0.95]) / left_out.measured_peak
+                held_out = HeldOut.of(scenario, observations, stage)
+                low, median, high = np.quantile(held_out.peaks, [0.05, 0.5, 0.95]) / held_out.measured_peak
                 row = {"neighbours": label, "forecast": target, "error": abs(median - 1), "held": low <= 1 <= high}
-                row |= {"above": high < 1, "readings": share_within(left_out.ranks)}
+                row |= {"above": high < 1, "readings": share_within(held_out.ranks)}
                 if known:
                     before, after = (case.dig_depths[case.stage_index(name)] for name in (stages[known - 1], stage))
                     last = measured_peak(so_far, stages[known - 1])
                     rule = growth_rule(last, before, after, [history for _, history in neighbours])
-                    row["depth rule"] = abs(last * after / before / left_out.measured_peak - 1)
-                    row["growth rule"] = abs(rule / left_out.measured_peak - 1) if rule else np.nan
+                    row["depth rule"] = abs(last * after / before / held_out.measured_peak - 1)
+                    row["growth rule"] = abs(rule / held_out.measured_peak - 1) if rule else np.nan
                 rows.append(row)
     return rows
 

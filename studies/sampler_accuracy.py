@@ -19,18 +19,18 @@ from published import print_table
 
 import calib
 from calib.back_calculation.springs import simplest_wall
-from calib.calibration.calibrate import calibrate
-from calib.calibration.fit_posterior import FitDensity
-from calib.calibration.posterior import Posterior
-from calib.calibration.priors import Prior
-from calib.calibration.problem import Problem
-from calib.calibration.samples import Peak, draw
 from calib.case import Case, revise
-from calib.forecasting.draws import Predictor, Scenario
+from calib.inference.calibrate import calibrate
+from calib.inference.least_squares.fit_posterior import FitDensity
+from calib.inference.posterior import Posterior
+from calib.inference.priors import Prior
+from calib.inference.problem import Problem
+from calib.inference.samples import Peak, draw
+from calib.inference.sampling.modes import LogDensity
+from calib.prediction.draws import Draws, Scenario
 from calib.quantiles import quantiles
 from calib.readings import observations_on
 from calib.readings.observations import Observations
-from calib.sampling.modes import LogDensity
 from calib.wall.model import Solver
 
 WALKERS, SEEDS = 256, 3
@@ -57,7 +57,7 @@ def next_peak(problem: Problem, posterior: Posterior, coordinates: np.ndarray) -
     generator = np.random.default_rng(0)
     scores = problem.prior.scores_at(generator.permutation(coordinates))
     draws = problem.full_prior.complete(scores, len(coordinates), generator)
-    scenario = Scenario(Predictor(replace(posterior, draws=draws, log_probability=coordinates[:, 0]), 4000))
+    scenario = Scenario(Draws(replace(posterior, draws=draws, log_probability=coordinates[:, 0]), 4000))
     last = len(problem.case.stages) - 1
     return quantiles(scenario.survey(last, scenario.tube)[scenario.stands(last)].max(axis=1))
 
@@ -72,7 +72,7 @@ def forecast(case: Case, observations: Observations, steps: int) -> list[float]:
 
 
 def quoted(case: Case, observations: Observations, steps: int) -> list[float]:
-    fit = simplest_wall(Predictor(calibrate(case, observations, threads=1)))
+    fit = simplest_wall(Draws(calibrate(case, observations, threads=1)))
     prior, peak = fit.fit.prior, fit.peak(fit.best)
     return _drawn_against(peak.search.log_density, prior, peak, steps)
 

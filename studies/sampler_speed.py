@@ -13,12 +13,12 @@ import lmfit
 import numpy as np
 
 import calib
-from calib.calibration.calibrate import calibrate
-from calib.calibration.problem import Problem
+from calib.inference.calibrate import calibrate
+from calib.inference.problem import Problem
+from calib.inference.sampling import convergence
+from calib.inference.sampling.sampler import sample_roughly
+from calib.inference.sampling.threads import serial_blas
 from calib.readings import load_observations
-from calib.sampling import convergence
-from calib.sampling.sampler import sample_roughly
-from calib.sampling.threads import serial_blas
 
 
 def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:
@@ -50,7 +50,7 @@ def main() -> None:
     with serial_blas():
         problem = Problem(case, observations)
         ess, seconds = with_lmfit(problem, arguments.steps)
-    print(f"{problem.dimensions} parameters, {len(problem.evidence.measured)} readings")
+    print(f"{problem.dimensions} parameters, {len(problem.deflections.measured)} readings")
     print(f"{'':24}worst ESS  seconds  a second  ratio")
     print(f"{'lmfit':24}{ess:9.0f}{seconds:9.1f}{(slow := ess / seconds):10.1f}")
     for threads in (1, 2):

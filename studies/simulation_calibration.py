@@ -13,15 +13,15 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
-from calib.calibration.calibrate import calibrate, rough_posterior
-from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.calibration.likelihood.model_error import MODEL_ERROR, SURPRISE, ErrorDraws, ModelError
-from calib.calibration.likelihood.reading_error import survey_noise, survey_parts
-from calib.calibration.priors import build_prior
-from calib.calibration.problem import forecast_solver, parameter_table
 from calib.case import Case
-from calib.forecasting.draws import Predictor, Scenario
-from calib.forecasting.longer_spans import with_span_error
+from calib.inference.calibrate import calibrate, rough_posterior
+from calib.inference.priors import build_prior
+from calib.inference.problem import forecast_solver, parameter_table
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.model.instruments.inclinometer.reading_error import survey_noise, survey_parts
+from calib.model.longer_spans import with_span_error
+from calib.model.model_error import MODEL_ERROR, SURPRISE, ErrorDraws, ModelError
+from calib.prediction.draws import Draws, Scenario
 from calib.readings.observations import Observations, Profile, Tube
 
 CORRECTIONS = ([], ["qin"], ["liu"], ["liu-staged"], ["liu", "qin"])
@@ -61,8 +61,8 @@ def simulate(case: Case, generator: np.random.Generator) -> tuple[dict[str, floa
     error = ModelError(case)
     sizes = [error.sizes(truth[MODEL_ERROR], truth[f"{SURPRISE}.{name}"]) for name in case.stage_names]
     weights = [size * generator.standard_normal(size.shape) for size in sizes]
-    gauges = [Gauge.of(case, stage, depths, None) for stage in range(stages)]
-    wall = np.vstack([Reader(gauge, solver)(solution) + ErrorDraws(case, weights).at(gauge) for gauge in gauges])
+    operators = [Operator.of(case, stage, depths, None) for stage in range(stages)]
+    wall = np.vstack([operator.on(solver)(solution) + ErrorDraws(case, weights).at(operator) for operator in operators])
     late_zero, from_bottom = generator.random(2) < 0.4
     tube = Tube(depths, "dig 0" if late_zero else None, depths[-1] if from_bottom else None)
     wall = wall - late_zero * wall[0]
@@ -84,7 +84,7 @@ def ranks(seed: int, rough: bool = False, likelihood: str = "model-error") -> tu
     observations = Observations(Tube(last.depth_m, last.baseline, last.reference_depth_m), tuple(known))
     posterior = rough_posterior(case, observations, seed) if rough else calibrate(case, observations, seed, threads=1)
     found = {name: float(np.mean(draws < truth[name])) for name, draws in posterior.draws.items()}
-    scenario = Scenario(Predictor(posterior, 1000))
+    scenario = Scenario(Draws(posterior, 1000))
     surveys = scenario.survey(len(case.stages) - 1, last)[scenario.solution.stands]
     at_floor = np.searchsorted(last.depth_m, case.dig_depths[-1])
     found["next peak"] = float(np.mean(surveys.max(axis=1) < last.deflection_mm.max()))

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from calib.calibration import samples
+from calib.assessment.outlook.stage_bands import outlook
 from calib.case import case_tables
 from calib.cli import main
 from calib.errors import CalibError, CalibWarning
-from calib.forecasting.stage_bands import outlook
+from calib.inference import samples
 from calib.jobs import run as run_job
 from calib.phrases import Phrase, catalogue
 from calib.report import drawn

@@ -8,9 +8,9 @@ import numpy as np
 import tomli_w
 
 import calib
-from calib.calibration.calibrate import calibrate
+from calib.assessment.outlook.stage_bands import outlook
 from calib.case.options import Limits
-from calib.forecasting.stage_bands import outlook
+from calib.inference.calibrate import calibrate
 from calib.readings import load_observations
 from calib.readings.observations import SurveyRecord
 

@@ -16,7 +16,7 @@ from nicegui import app, ui
 from calib.app import screens
 from calib.app.entry.drafts import Drafts
 from calib.app.folder.runner import Runner
-from calib.app.folder.site import OWN, Site
+from calib.app.folder.site_folder import OWN, Site
 from calib.app.guard import HOST, Guard
 from calib.app.widgets.page import Shared
 from calib.errors import CalibError, system_reason

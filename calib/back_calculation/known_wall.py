@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.held_to_priors import Target, shares
-from calib.calibration.likelihood.evidence import MOST_PER_PROFILE
-from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.forecasting.draws import MOST_FALLEN, Scenario
+from calib.inference.least_squares.held_to_priors import Target, shares
+from calib.model.instruments.inclinometer.deflections import MOST_PER_PROFILE
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.prediction.draws import MOST_FALLEN, Scenario
 from calib.readings.observations import profile_of, whole_tube
 from calib.wall.model import Solution, Solver
 
@@ -26,15 +26,15 @@ class KnownWall:
         self._problem = scenario.predictor.problem if forces else None
         stages = measured + [stage for stage in ahead if scenario.stands(stage).mean() >= 1 - MOST_FALLEN]
         self.stages = max(stages[-1] + 1, scenario.predictor.fitted if forces else 0)
-        gauges, walls = [], []
+        operators, walls = [], []
         for stage in stages:
             datum = whole_tube(observations, case.stage_names[stage])
             profile = profile_of(observations, case.stage_names[stage])
             depths = profile.depth_m if profile and len(profile.depth_m) >= FEWEST_READINGS else datum.depth_m
             depths = depths[np.unique(np.linspace(0, len(depths) - 1, MOST_PER_PROFILE).round().astype(int))]
-            gauges.append(Gauge.of(case, stage, depths, datum))
+            operators.append(Operator.of(case, stage, depths, datum))
             walls.append(scenario.wall(stage, depths, datum))
-        self._gauge, wall = Gauge.stack(gauges), np.hstack(walls)[scenario.stands(stages[-1])]
+        self._operator, wall = Operator.stack(operators), np.hstack(walls)[scenario.stands(stages[-1])]
         stage_of_row = np.repeat(stages, [each.shape[1] for each in walls])
         # A force's row is its misfit in standard deviations, which should be nil.
         gauged = len(observations.forces) if forces else 0
@@ -47,7 +47,7 @@ class KnownWall:
         )
 
     def reader(self, solver: Solver) -> Callable[[Solution], Array]:
-        read, problem = Reader(self._gauge, solver), self._problem
+        read, problem = self._operator.on(solver), self._problem
         if problem is None:
             return read
         return lambda solution: np.hstack([read(solution), problem.force_residuals(solution)])

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from calib.back_calculation.results import Value
-from calib.calibration.priors import family
-from calib.case.site import M_RANGE
+from calib.case.ground import M_RANGE
+from calib.inference.priors import family
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS, Observations
 

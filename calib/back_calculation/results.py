@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calib.arrays import Array
-from calib.calibration.priors import Determined
-from calib.calibration.samples import Sample
+from calib.inference.priors import Determined
+from calib.inference.samples import Sample
 from calib.plain import IN_DRAWS_FILE
 from calib.quantiles import Band
 

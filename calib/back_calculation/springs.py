@@ -9,13 +9,13 @@ from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.results import BackCalculation, Springs, StageSprings, Withheld
 from calib.back_calculation.values import m_factor, undetermined, values_of
 from calib.back_calculation.wall_fit import WallFit
-from calib.calibration import selection
-from calib.calibration.held_to_priors import HeldFit
-from calib.calibration.likelihood.reading_error import FINEST_MM
-from calib.calibration.priors import family
-from calib.calibration.problem import COARSENING, forecast_wall
-from calib.calibration.samples import Peak, draw_roughly
-from calib.forecasting.draws import Predictor, as_planned
+from calib.inference import selection
+from calib.inference.least_squares.held_to_priors import HeldFit
+from calib.inference.priors import family
+from calib.inference.problem import COARSENING, forecast_wall
+from calib.inference.samples import Peak, draw_roughly
+from calib.model.instruments.inclinometer.reading_error import FINEST_MM
+from calib.prediction.draws import Draws, as_planned
 from calib.readings.observations import deflection_stages
 from calib.recent import recent
 from calib.wall.model import Solver
@@ -23,7 +23,7 @@ from calib.wall.model import Solver
 MOST_STAGES = 8
 
 
-def back_calculate(predictor: Predictor) -> BackCalculation | Withheld:
+def back_calculate(predictor: Draws) -> BackCalculation | Withheld:
     fit = simplest_wall(predictor)
     if isinstance(fit.springs, Withheld):
         return fit.springs
@@ -37,18 +37,18 @@ def back_calculate(predictor: Predictor) -> BackCalculation | Withheld:
     )
 
 
-def quoted_springs(predictor: Predictor) -> Springs | Withheld:
+def quoted_springs(predictor: Draws) -> Springs | Withheld:
     """The main set alone."""
     return simplest_wall(predictor).springs
 
 
-def _measured(predictor: Predictor) -> list[int]:
+def _measured(predictor: Draws) -> list[int]:
     case = predictor.posterior.case
     return [case.stage_index(name) for name in deflection_stages(case, predictor.posterior.observations)]
 
 
 @recent()
-def simplest_wall(predictor: Predictor) -> WallFit:
+def simplest_wall(predictor: Draws) -> WallFit:
     """The forecast's wall; but the code's, if that leaves nothing except the reading error."""
     case = predictor.posterior.case
     # The next dig keeps the deep layers honest: they hardly act in the measured stages, and govern those to come.
@@ -56,14 +56,14 @@ def simplest_wall(predictor: Predictor) -> WallFit:
     wall = KnownWall(as_planned(predictor), _measured(predictor) or [predictor.fitted - 1], ahead)
     prior = walls.wall_prior(case)
     fit = WallFit(predictor, wall, forecast_wall(case), prior)
-    if case.model.names_earth_pressure or not fit.stands or not len(predictor.problem.evidence.measured):
+    if case.model.names_earth_pressure or not fit.stands or not len(predictor.problem.deflections.measured):
         return fit
     code_fit = WallFit(predictor, wall, case, prior.only(selection.available(Solver(case))))
     as_good = code_fit.stands and code_fit.is_exact and code_fit.least_rms_mm <= max(1.1 * fit.least_rms_mm, FINEST_MM)
     return code_fit if as_good else fit
 
 
-def _each_stage(predictor: Predictor, fit: WallFit, springs: Springs) -> Iterator[StageSprings]:
+def _each_stage(predictor: Draws, fit: WallFit, springs: Springs) -> Iterator[StageSprings]:
     """m is drawn with the other parameters at their values. Each draw then moves as a draw of those would move it."""
     case = fit.case
     quoted = {name: np.array([found.value]) for name, found in springs.parameters.items()}

@@ -8,9 +8,9 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.back_calculation.results import Springs, StageSprings, Value
-from calib.calibration.findings import grades
-from calib.calibration.held_to_priors import HeldFit
-from calib.calibration.priors import Prior, determined, family, unit_of
+from calib.inference.least_squares.held_to_priors import HeldFit
+from calib.inference.priors import Prior, determined, family, unit_of
+from calib.inference.summaries import grades
 from calib.quantiles import Band
 from calib.wall.model import Solver
 

@@ -11,17 +11,17 @@ from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.objections import objection
 from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.values import Sets, m_factor, undetermined, values_of
-from calib.calibration.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
-from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM, Evidence
-from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.calibration.likelihood.pointwise import Pointwise, pointwise, spread_evenly
-from calib.calibration.likelihood.reading_error import FINEST_MM, READING_ERROR
-from calib.calibration.priors import Prior
-from calib.calibration.problem import COARSENING, parameter_table
-from calib.calibration.samples import STALLED, Peak, Sample, draw, why_failed
 from calib.case import Case
-from calib.forecasting.draws import Predictor
+from calib.inference.least_squares.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
+from calib.inference.pointwise import Pointwise, pointwise, spread_evenly
+from calib.inference.priors import Prior
+from calib.inference.problem import COARSENING, parameter_table
+from calib.inference.samples import STALLED, Peak, Sample, draw, why_failed
+from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM, Deflections
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.model.instruments.inclinometer.reading_error import FINEST_MM, READING_ERROR
 from calib.phrases import hinted, phrase
+from calib.prediction.draws import Draws
 from calib.readings.observations import deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
 from calib.wall.model import Solver
@@ -34,7 +34,7 @@ MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must l
 class WallFit:
     """`prior` may hold parameters that act only after the known wall's stages. Those follow their families."""
 
-    def __init__(self, predictor: Predictor, wall: KnownWall, case: Case, prior: Prior) -> None:
+    def __init__(self, predictor: Draws, wall: KnownWall, case: Case, prior: Prior) -> None:
         self._predictor, self.wall, self.case, self.prior = predictor, wall, case, prior
         forecasts = {name: draws[:: predictor.count // 3] for name, draws in predictor.values.items()}
         # Liu's staged correction can take an m below zero in a later stage, which the case file must survive.
@@ -54,7 +54,9 @@ class WallFit:
     @property
     def is_exact(self) -> bool:
         """Whether the springs leave nothing except the reading error."""
-        return bool(len(self._predictor.problem.evidence.measured)) and self.least_rms_mm <= AS_NOISE * self._noise_mm
+        return (
+            bool(len(self._predictor.problem.deflections.measured)) and self.least_rms_mm <= AS_NOISE * self._noise_mm
+        )
 
     @cached_property
     def springs(self) -> Springs | Withheld:
@@ -150,27 +152,27 @@ class WallFit:
         solver, observations = self.fit.solver, self._predictor.posterior.observations
         if not (stages := deflection_stages(self.case, observations)):
             return None, None
-        measured = self._predictor.problem.evidence.measured
+        measured = self._predictor.problem.deflections.measured
         peak, datum = measured_peak(observations, stages[-1]) or 0.0, where_measured(observations, stages[-1])
-        read = Reader(Gauge.of(self.case, self.case.stage_index(stages[-1]), datum.depth_m, datum), solver)
+        read = Operator.of(self.case, self.case.stage_index(stages[-1]), datum.depth_m, datum).on(solver)
         computed = float(read(solver.solve(parameter_table(solver, values))).max())
         misfit = self._rms_mm(values) / max(float(np.abs(measured).max()), peak, SMALLEST_PEAK_MM)
         return misfit, (computed - peak) / max(peak, SMALLEST_PEAK_MM)
 
     def _pointwise(self, best: Best, sample: Sample) -> Pointwise | None:
         solver = Solver(self.case, self._predictor.fitted, COARSENING)
-        evidence = Evidence(solver, self._predictor.posterior.observations, screened=True, thinned=False)
-        if not len(evidence.measured):
+        deflections = Deflections(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        if not len(deflections.measured):
             return None
-        residuals = evidence.residuals(solver.solve(parameter_table(solver, sample.flat)))[0]
+        residuals = deflections.residuals(solver.solve(parameter_table(solver, sample.flat)))[0]
         error = np.hypot(self._misfit_mm(best), self._noise_mm)
-        rows = spread_evenly(evidence, READINGS_PER_PROFILE)
-        return pointwise(self.case, evidence, rows, residuals.reshape(*sample.log_probability.shape, -1), error)
+        rows = spread_evenly(deflections, READINGS_PER_PROFILE)
+        return pointwise(self.case, deflections, rows, residuals.reshape(*sample.log_probability.shape, -1), error)
 
     def _rms_mm(self, values: Sets) -> float:
         solver = self.fit.solver
-        evidence = Evidence(solver, self._predictor.posterior.observations, screened=True, thinned=False)
-        return float(np.sqrt(np.mean(evidence.residuals(solver.solve(parameter_table(solver, values)))[0] ** 2)))
+        deflections = Deflections(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        return float(np.sqrt(np.mean(deflections.residuals(solver.solve(parameter_table(solver, values)))[0] ** 2)))
 
     @property
     def _noise_mm(self) -> float:

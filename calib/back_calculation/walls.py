@@ -1,10 +1,10 @@
 """The wall models that are fitted, each as a case."""
 
 from calib.back_calculation.results import Springs
-from calib.calibration.priors import Prior, build_prior, is_error_scale
-from calib.calibration.problem import forecast_solver, forecast_wall
 from calib.case import Case
 from calib.case.options import ModelOptions
+from calib.inference.priors import Prior, build_prior, is_error_scale
+from calib.inference.problem import forecast_solver, forecast_wall
 from calib.wall.parameters import SCALARS
 
 PLAIN_FAMILIES = ("m", "stiffness")

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr
 
+from calib.case.ground import Ground, Improvement, Layer, Strip
 from calib.case.measurements import Readings
 from calib.case.options import FitOptions, Limits, ModelOptions
-from calib.case.site import Ground, Improvement, Layer, Strip
 from calib.case.structure import Support, Wall
 from calib.case.suggestions import unknown_name
 from calib.case.surroundings import Heave, Pit, Rebound, Settlement, Structure

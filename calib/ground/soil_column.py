@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from calib.arrays import Array
 from calib.case import Case
-from calib.case.site import Layer
+from calib.case.ground import Layer
 from calib.ground.ranges import RangeError, caution
 from calib.phrases import phrase
 from calib.soil.stresses import overburden

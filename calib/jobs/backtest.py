@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 
-from calib.calibration.calibrate import Progress
-from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
 from calib.errors import CalibError
+from calib.inference.calibrate import Progress
+from calib.inference.samples import DEFAULT_SEED
 from calib.jobs.daily_backtest import DailyBacktest, daily_backtest
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, at, listed, phrase
@@ -22,8 +22,8 @@ from calib.plain import plain
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
 from calib.scoring.backtest import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
-from calib.scoring.by_date import SiteReplay
-from calib.scoring.left_out import Replay, share_within
+from calib.scoring.replay import Replay, share_within
+from calib.scoring.site_replay import SiteReplay
 
 if TYPE_CHECKING:
     import pandas as pd

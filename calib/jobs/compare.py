@@ -8,17 +8,17 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.calibration.calibrate import Progress
-from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
 from calib.errors import CalibError, message_of
+from calib.inference.calibrate import Progress
+from calib.inference.samples import DEFAULT_SEED
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, default_language, listed, phrase, translate
 from calib.plain import plain
 from calib.readings import load_observations
-from calib.scoring import ranking
-from calib.scoring.left_out import Replay
-from calib.scoring.ranking import CANDIDATES, Ranked, candidate_name
+from calib.scoring import corrections as ranking
+from calib.scoring.corrections import CANDIDATES, Ranked, candidate_name
+from calib.scoring.replay import Replay
 
 if TYPE_CHECKING:
     import pandas as pd

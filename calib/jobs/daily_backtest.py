@@ -9,13 +9,13 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.calibration.calibrate import Progress
 from calib.case import Case
 from calib.errors import CalibError
+from calib.inference.calibrate import Progress
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, at, listed, phrase
 from calib.plain import plain
-from calib.scoring.daily import DailyForecast, DailyReplay, DailyScore, score, scores
+from calib.scoring.daily_replay import DailyForecast, DailyReplay, DailyScore, score, scores
 
 if TYPE_CHECKING:
     import pandas as pd

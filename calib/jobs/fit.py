@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.calibration import least_squares
-from calib.calibration.fit_posterior import FitPosterior
-from calib.calibration.least_squares import LeastSquares, StageFit
-from calib.calibration.samples import DEFAULT_SEED, checked_seed
 from calib.case import Case, as_case
 from calib.case.suggestions import unknown_name
+from calib.inference.least_squares import stage_fit
+from calib.inference.least_squares.fit_posterior import FitPosterior
+from calib.inference.least_squares.stage_fit import LeastSquares, StageFit
+from calib.inference.samples import DEFAULT_SEED, checked_seed
+from calib.inference.sampling.threads import serial_blas
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, phrase
 from calib.plain import NOT_IN_JSON
 from calib.readings import load_observations
 from calib.report.text.fit import fit_notes
-from calib.sampling.threads import serial_blas
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -178,11 +178,11 @@ def fit(
     values are held to the priors of `[fit]`. With `posterior`, each fit's parameters are also sampled, from `seed`.
     """
     case, own_seed = as_case(case), checked_seed(seed) if posterior else None
-    names = least_squares.chosen_parameters(case, vary)
+    names = stage_fit.chosen_parameters(case, vary)
     observations = load_observations(case, through)
-    alone = least_squares.each_stage_alone(case, observations) if per_stage else []
+    alone = stage_fit.each_stage_alone(case, observations) if per_stage else []
     fits = joint, *stages = [
-        least_squares.fit_readings(case, own, names, priors, own_seed) for own in (observations, *alone)
+        stage_fit.fit_readings(case, own, names, priors, own_seed) for own in (observations, *alone)
     ]
     return Fit(
         name=case.name,

@@ -6,22 +6,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calib.back_calculation.curves import with_back_calculated
-from calib.calibration.calibrate import up_to_date
-from calib.calibration.posterior import Posterior
+from calib.assessment.decision.judge import RULES, UNRECORDED, judge
+from calib.assessment.decision.results import Decision
+from calib.assessment.decision.situation import Situation
+from calib.assessment.diagnostics.results import Findings
+from calib.assessment.diagnostics.verdict import findings
+from calib.assessment.outlook.back_calculated import with_back_calculated
+from calib.assessment.outlook.results import Outlook, StageForecast, to_come
+from calib.assessment.outlook.stage_bands import PlanForecast, outlook
 from calib.case import Case, as_case
-from calib.decision.judge import RULES, UNRECORDED, judge
-from calib.decision.results import Decision
-from calib.decision.situation import Situation
-from calib.diagnostics.results import Findings
-from calib.diagnostics.verdict import findings
-from calib.forecasting.results import Outlook, StageForecast, to_come
-from calib.forecasting.revised_plan import revised_plan
-from calib.forecasting.stage_bands import PlanForecast, outlook
+from calib.inference.calibrate import up_to_date
+from calib.inference.posterior import Posterior
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
 from calib.phrases import DEFAULT
 from calib.plain import plain
+from calib.prediction.revised_plan import revised_plan
 from calib.report.text.revised_plan import changes
 from calib.store.earlier_forecasts import now
 from calib.store.files import write_json
@@ -89,7 +89,7 @@ class Forecast(Result):
 
     def tables(self) -> "dict[str, pd.DataFrame]":
         """Those of the plan, if there is a revision, have names that start with "plan_"."""
-        from calib.report.tables.run import outlook_tables
+        from calib.report.tables.run_tables import outlook_tables
 
         planned = outlook_tables(self.plan) if self.plan else {}
         return outlook_tables(self.outlook) | {f"plan_{name}": table for name, table in planned.items()}

@@ -150,7 +150,7 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
                 keys=listed(changed),
             ),
         )
-    from calib.forecasting.wall_draws import wall_draws
+    from calib.prediction.wall_draws import wall_draws
 
     depths, draws, factors = wall_draws(run.forecast_posterior)
     # The points' factors are on the run's own method.

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from calib.arrays import Array, Mask
-from calib.calibration import selection
-from calib.calibration.least_squares import deflections_only
-from calib.calibration.likelihood.evidence import Evidence, fitted_stages
 from calib.case import Case, as_case
+from calib.inference import selection
+from calib.inference.least_squares.stage_fit import deflections_only
+from calib.model.instruments.inclinometer.deflections import Deflections, fitted_stages
 from calib.readings import load_observations
 from calib.wall.model import Solver
 
@@ -32,7 +32,7 @@ class Objective:
         self.case = case = as_case(case)
         observations = deflections_only(case, load_observations(case, through))
         self._solver = solver = Solver(case, fitted_stages(case, observations))
-        self._evidence = Evidence(solver, observations, screened=False)
+        self._deflections = Deflections(solver, observations, screened=False)
         self.parameters: Mapping[str, float] = {name: solver.design[name] for name in selection.available(solver)}
 
     @property
@@ -40,16 +40,18 @@ class Objective:
         """A row for each column of `computed` and `residuals`: stage, depth_m and measured_mm."""
         import pandas as pd
 
-        stages = [self.case.stage_names[stage] for stage in self._evidence.row_stage]
-        return pd.DataFrame({"stage": stages, "depth_m": self._evidence.depths, "measured_mm": self._evidence.measured})
+        stages = [self.case.stage_names[stage] for stage in self._deflections.row_stage]
+        return pd.DataFrame(
+            {"stage": stages, "depth_m": self._deflections.depths, "measured_mm": self._deflections.measured}
+        )
 
     def computed(self, values: Values = MappingProxyType({})) -> Array:
         """(samples, readings). A sample that fails raises `NoEquilibriumError`."""
-        return self._evidence.measured - self.residuals(values)
+        return self._deflections.measured - self.residuals(values)
 
     def residuals(self, values: Values = MappingProxyType({})) -> Array:
         """Measured less computed, (samples, readings). Eq. 5 is the sum of their squares."""
-        return self._evidence.residuals(self._solver.solve_or_raise(self._solver.table(values)))[0]
+        return self._deflections.residuals(self._solver.solve_or_raise(self._solver.table(values)))[0]
 
     def stands(self, values: Values = MappingProxyType({})) -> Mask:
         """For each sample, whether the wall has an equilibrium in every measured stage."""

@@ -11,35 +11,35 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib.arrays import Array
-from calib.back_calculation.curves import with_back_calculated
+from calib.assessment.decision.judge import judge
+from calib.assessment.decision.situation import Situation
+from calib.assessment.diagnostics.verdict import findings
+from calib.assessment.outlook.back_calculated import with_back_calculated
+from calib.assessment.outlook.exceedances import exceedances
+from calib.assessment.outlook.results import DayAhead, Exceedance, StageForecast, to_come
+from calib.assessment.outlook.stage_bands import outlook
 from calib.back_calculation.results import Springs
-from calib.back_calculation.site import lesson_from
+from calib.back_calculation.site_m import fit_from
 from calib.back_calculation.springs import quoted_springs
-from calib.calibration.calibrate import Progress, calibrate
-from calib.calibration.findings import ParameterFinding
-from calib.calibration.lessons import Lesson
-from calib.calibration.posterior import Posterior
-from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, as_case
-from calib.decision.judge import judge
-from calib.decision.situation import Situation
 from calib.decoding import decode
-from calib.diagnostics.verdict import findings
 from calib.errors import CalibWarning
-from calib.forecasting.draws import predictor_of
-from calib.forecasting.exceedances import exceedances
-from calib.forecasting.results import DayAhead, Exceedance, StageForecast, to_come
-from calib.forecasting.stage_bands import outlook
-from calib.forecasting.wall_draws import wall_draws
+from calib.inference.calibrate import Progress, calibrate
+from calib.inference.neighbour_fit import NeighbourFit
+from calib.inference.posterior import Posterior
+from calib.inference.samples import DEFAULT_SEED
+from calib.inference.sampling.threads import serial_blas
+from calib.inference.summaries import ParameterFinding
 from calib.jobs.result import Result, as_day, check_language
 from calib.phrases import DEFAULT, phrase, translate
+from calib.prediction.draws import predictor_of
+from calib.prediction.wall_draws import wall_draws
 from calib.readings import observations_on
 from calib.report.run_files import write_run
 from calib.report.text.daily import daily_lines
 from calib.report.text.decision import grounds
-from calib.report.text.run import shown_stages
-from calib.sampling.threads import serial_blas
-from calib.scoring.left_out import without_newest
+from calib.report.text.run_text import shown_stages
+from calib.scoring.replay import without_newest
 from calib.second_process import Here
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
@@ -104,7 +104,7 @@ class Run(Record, Result):
         return document(self)
 
     def tables(self) -> "dict[str, pd.DataFrame]":
-        from calib.report.tables.run import run_tables
+        from calib.report.tables.run_tables import run_tables
 
         return run_tables(self)
 
@@ -247,10 +247,12 @@ def sampled(
     return replace(posterior, lessons=lessons), files
 
 
-def _lessons(neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None) -> tuple[Lesson, ...]:
+def _lessons(
+    neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None
+) -> tuple[NeighbourFit, ...]:
     lessons = []
     for other in [each if isinstance(each, Run) else load_run(each) for each in neighbours]:
-        if lesson := lesson_from(other.forecast_posterior, other.name, as_of):
+        if lesson := fit_from(other.forecast_posterior, other.name, as_of):
             lessons.append(lesson)
         else:
             message = phrase(

@@ -7,21 +7,21 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from calib.calibration.posterior import Posterior
+from calib.assessment.outlook.results import Outlook
 from calib.case import Case
-from calib.forecasting.results import Outlook
+from calib.inference.posterior import Posterior
 from calib.phrases import resolved
 from calib.report.content.report import run_report
 from calib.report.figures.export import check_format, export
 from calib.report.figures.parameters.posterior import trace_figure
 from calib.report.figures.parameters.shown import forecasts_own, traced
-from calib.report.figures.run import report_figures, stage_sheets
+from calib.report.figures.run_figures import report_figures, stage_sheets
 from calib.report.figures.saving import png_soon, svg
 from calib.report.figures.style import new_figure, style
 from calib.report.html.page import load_templates
 from calib.report.html.run_page import run_page
 from calib.report.html.stage_panels import StageCharts, stage_charts
-from calib.report.text.run import shown_stages
+from calib.report.text.run_text import shown_stages
 from calib.store.files import write_text
 from calib.store.record import REPORT, Record, run_name
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calib.decision.results import OUT_OF_DATE
+from calib.assessment.decision.results import OUT_OF_DATE
 from calib.phrases import phrase, translate
 from calib.report.text import soil
 from calib.second_process import Here
@@ -37,7 +37,7 @@ def new_drawing(language: str) -> "Drawing":
 
 def _write_tables(record: Record, folder: Path, language: str) -> None:
     from calib.report.tables.readable import write_readable
-    from calib.report.tables.run import run_tables
+    from calib.report.tables.run_tables import run_tables
     from calib.report.tables.spreadsheets import write_tables
 
     write_tables(tables := run_tables(record, language), folder, WORKBOOK)

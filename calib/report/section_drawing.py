@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from calib.case import Case
-from calib.case.site import Layer
+from calib.case.ground import Layer
 from calib.report.wording import level
 from calib.wall.loading import Levels
 

@@ -1,16 +1,16 @@
 """A run's summary in the terminal."""
 
+from calib.assessment.decision.results import Decision
+from calib.assessment.diagnostics.results import Findings
+from calib.assessment.outlook.alarms import allowed_chance, risk
+from calib.assessment.outlook.results import Outlook, to_come
 from calib.case import Case
-from calib.decision.results import Decision
-from calib.diagnostics.results import Findings
-from calib.forecasting.alarms import allowed_chance, risk
-from calib.forecasting.results import Outlook, to_come
 from calib.phrases import phrase
 from calib.report.terminal import Terminal
 from calib.report.text.daily import daily_lines, days_listing, today
 from calib.report.text.decision import print_decision
 from calib.report.text.neighbours import borrowed_lines
-from calib.report.text.run import (
+from calib.report.text.run_text import (
     STYLES,
     alarm_sentence,
     basis,

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.likelihood.gauge import Gauge, Reader
-from calib.forecasting.draws import Scenario
+from calib.inference.sampling.threads import serial_blas
+from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
+from calib.prediction.draws import Scenario
 from calib.quantiles import Band
 from calib.readings.observations import where_measured
 from calib.readings.spikes import measured_peak
-from calib.sampling.threads import serial_blas
-from calib.scoring.by_date import Known, SiteReplay
 from calib.scoring.growth_rule import growth_rule
-from calib.scoring.left_out import LeftOut, Replay, share_within
+from calib.scoring.replay import HeldOut, Replay, share_within
+from calib.scoring.site_replay import Known, SiteReplay
 from calib.wall.model import Solver
 
 FEWEST_KNOWN = 2  # measured stages behind a forecast that is scored
@@ -124,8 +124,8 @@ def score_case(
         neighbours = site.neighbours(name, through) if site else []
         scenario = replay.knowing(count, seed, [known.lesson for known in neighbours])
         if FEWEST_KNOWN <= count < len(replay.stages):
-            left_out = replay.left_out(scenario, replay.stages[count])
-            scored.append(_scored(replay, name, through, scenario, left_out, neighbours))
+            held_out = replay.held_out(scenario, replay.stages[count])
+            scored.append(_scored(replay, name, through, scenario, held_out, neighbours))
         datum = where_measured(replay.observations, last)
         peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.solution.stands].max(axis=1)
         finals.append(
@@ -136,14 +136,14 @@ def score_case(
 
 
 def _scored(
-    replay: Replay, name: str, through: str, scenario: Scenario, left_out: LeftOut, neighbours: Sequence[Known]
+    replay: Replay, name: str, through: str, scenario: Scenario, held_out: HeldOut, neighbours: Sequence[Known]
 ) -> ScoredForecast:
-    band, measured = Band.of(left_out.peaks), left_out.measured_peak
-    before, after = (replay.case.dig_depths[replay.case.stage_index(stage)] for stage in (through, left_out.stage))
+    band, measured = Band.of(held_out.peaks), held_out.measured_peak
+    before, after = (replay.case.dig_depths[replay.case.stage_index(stage)] for stage in (through, held_out.stage))
     last_peak = measured_peak(scenario.predictor.posterior.observations, through)
     return ScoredForecast(
         case=name,
-        stage=left_out.stage,
+        stage=held_out.stage,
         through=through,
         converged=scenario.predictor.posterior.converged,
         measured_peak_mm=measured,
@@ -151,12 +151,12 @@ def _scored(
         error=band.q50 / measured - 1,
         peak_within=band.q05 <= measured <= band.q95,
         interval_score=interval_score(band, measured),
-        readings=len(left_out.ranks),
-        coverage=share_within(left_out.ranks),
-        design_mm=_design_peak(replay, left_out.stage),
+        readings=len(held_out.ranks),
+        coverage=share_within(held_out.ranks),
+        design_mm=_design_peak(replay, held_out.stage),
         depth_rule_mm=last_peak * after / before if before and last_peak is not None else None,
-        ranks=left_out.ranks,
-        peak_rank=float(np.mean(left_out.peaks < measured)),
+        ranks=held_out.ranks,
+        peak_rank=float(np.mean(held_out.peaks < measured)),
         growth_rule_mm=growth_rule(last_peak or 0.0, before, after, [(n.case, n.observations) for n in neighbours]),
     )
 
@@ -168,4 +168,4 @@ def _design_peak(replay: Replay, stage: str) -> float | None:
     solution = solver.solve(solver.table({}))
     if not solution.stands[0]:
         return None
-    return float(Reader(Gauge.of(replay.case, index, datum.depth_m, datum), solver)(solution).max())
+    return float(Operator.of(replay.case, index, datum.depth_m, datum).on(solver)(solution).max())

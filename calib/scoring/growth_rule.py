@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from calib.case import Case
-from calib.forecasting.neighbours.transfer import SAME_FLOOR_M
+from calib.prediction.neighbours.transfer import SAME_FLOOR_M
 from calib.readings.observations import Observations, deflection_stages
 from calib.readings.spikes import measured_peak
 

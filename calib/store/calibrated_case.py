@@ -10,8 +10,8 @@ from typing import Any
 from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import NOT_PLAIN
 from calib.case.editing.text import Tables, edited
+from calib.case.ground import LARGEST_XI, Layer
 from calib.case.options import ModelOptions
-from calib.case.site import LARGEST_XI, Layer
 from calib.case.structure import MEMBER_KEYS
 from calib.case.table import Location
 from calib.decoding import decode

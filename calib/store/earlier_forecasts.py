@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.posterior import Posterior
-from calib.diagnostics.results import Findings
-from calib.forecasting.results import DayAhead, Outlook, StageForecast
+from calib.assessment.diagnostics.results import Findings
+from calib.assessment.outlook.results import DayAhead, Outlook, StageForecast
+from calib.inference.posterior import Posterior
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band

@@ -12,10 +12,10 @@ import h5py
 import numpy as np
 
 from calib.arrays import Array, Indices
-from calib.calibration.likelihood.pointwise import Pointwise
-from calib.calibration.names import parameter_name
-from calib.calibration.priors import unit_of
-from calib.calibration.samples import Sample
+from calib.inference.names import parameter_name
+from calib.inference.pointwise import Pointwise
+from calib.inference.priors import unit_of
+from calib.inference.samples import Sample
 from calib.store.files import replacing
 from calib.version import __version__
 

@@ -13,16 +13,16 @@ from typing import Any, Self
 import numpy as np
 
 from calib.arrays import Array
+from calib.assessment.decision.judge import UNRECORDED, judge
+from calib.assessment.decision.results import Decision
+from calib.assessment.decision.situation import Situation
+from calib.assessment.diagnostics.results import Findings
+from calib.assessment.outlook.results import Outlook
 from calib.back_calculation.results import BackCalculation
-from calib.calibration.lessons import Lesson
-from calib.calibration.posterior import Posterior
 from calib.case import Case, build_case, case_tables
-from calib.decision.judge import UNRECORDED, judge
-from calib.decision.results import Decision
-from calib.decision.situation import Situation
-from calib.diagnostics.results import Findings
 from calib.errors import CalibError, CalibWarning
-from calib.forecasting.results import Outlook
+from calib.inference.neighbour_fit import NeighbourFit
+from calib.inference.posterior import Posterior
 from calib.phrases import listed, phrase, sentences
 from calib.plain import plain
 from calib.readings.observations import Observations
@@ -199,7 +199,7 @@ def _read_parts(folder: Path) -> dict[str, Any]:
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
         sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
-        sampling["lessons"] = unpack(state.get("lessons", []), tuple[Lesson, ...])
+        sampling["lessons"] = unpack(state.get("lessons", []), tuple[NeighbourFit, ...])
         observations = unpack(state["observations"], Observations)
         hashes = unpack(state["input_hashes"])
         present = [name for name in hashes if copies in (copies / name).resolve().parents and (copies / name).is_file()]

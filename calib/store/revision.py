@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+from calib.assessment.decision.results import Decision
+from calib.assessment.outlook.results import Outlook
 from calib.case import Case, build_case, case_tables
-from calib.decision.results import Decision
-from calib.forecasting.results import Outlook
 from calib.store.files import write_json
 from calib.store.folder import reading
 from calib.store.packing import pack, unpack

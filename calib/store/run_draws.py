@@ -12,8 +12,8 @@ import h5netcdf
 
 from calib.arrays import Array
 from calib.back_calculation.results import BackCalculation, Springs
-from calib.calibration.names import FORECAST
-from calib.calibration.posterior import Posterior
+from calib.inference.names import FORECAST
+from calib.inference.posterior import Posterior
 from calib.store import netcdf
 
 _OWN, _MAIN, _PLAIN = "forecast_parameters", "back_calculated", "back_calculated_plain"

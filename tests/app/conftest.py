@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from calib.app.folder.site import OWN, Site
+from calib.app.folder.site_folder import OWN, Site
 from tests.app.serving import BROWSER, Server, Tab, browser_context
 
 

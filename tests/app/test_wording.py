@@ -14,7 +14,7 @@ from calib.app.folder.overview import overview
 from calib.app.wording import Voice, screen_catalogue
 from calib.errors import CalibError, message_of
 from calib.phrases import LANGUAGES, phrase
-from calib.report.text.site import failure
+from calib.report.text.site_index import failure
 from tests.app.samples import OF_THE_FILE, long_table, write_case
 from tests.paths import ROOT
 from tests.test_phrases import templates

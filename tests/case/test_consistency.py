@@ -8,10 +8,10 @@ import pytest
 import tomli_w
 
 import calib
+from calib.case.ground import Ground, Improvement, Layer, Strip
 from calib.case.levels import STAND_INS
 from calib.case.options import ModelOptions
 from calib.case.section import Case, Stage
-from calib.case.site import Ground, Improvement, Layer, Strip
 from calib.case.structure import Support, Wall
 from tests.paths import ROOT, SOLVED
 from tests.wall.cases import SAND, sand_case, tables

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import calib
 from calib.case import build_case, case_tables, revise
-from calib.forecasting.revised_plan import check_revision
+from calib.prediction.revised_plan import check_revision
 
 CLAY = {"gamma": 18.5, "c": 20.0, "phi": 16.0}
 SAND = {"gamma": 19.0, "c": 0.0, "phi": 31.0, "water": "separate"}

@@ -6,7 +6,7 @@ import pytest
 
 from calib import CalibError
 from calib.app.entry.drafts import Drafts
-from calib.app.folder.site import Site
+from calib.app.folder.site_folder import Site
 from calib.case.editing import rows
 from calib.case.editing.merging import carried_over
 from calib.case.editing.text import edited, put

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import calib
-from calib.decision.judge import judge
-from calib.decision.situation import Situation
+from calib.assessment.decision.judge import judge
+from calib.assessment.decision.situation import Situation
 from calib.store.lock import LOCK
 
 NAME, SOFT, STIFF, STRUT = "车站 <script>alert(1)</script> & 'co'", "淤泥 $x_$", "=1+1", "_S1/a"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import calib
-from calib.report.text.site import SiteSection, concern, ranked, standing_of
+from calib.report.text.site_index import SiteSection, concern, ranked, standing_of
 from tests.histories import dated, day, true_walls, with_history
 from tests.jobs.sections import judged
 

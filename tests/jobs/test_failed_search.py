@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 import calib
 from calib.back_calculation import wall_fit
-from calib.calibration import fit_posterior, free_fit
-from calib.calibration.samples import draw
+from calib.inference.least_squares import fit_posterior, free_fit
+from calib.inference.samples import draw
 from calib.jobs.run import run_of
 from tests.jobs.sections import MIDDLE, SOFT
 

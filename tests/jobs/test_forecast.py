@@ -3,7 +3,7 @@ import json
 import pytest
 
 import calib
-from calib.calibration import samples
+from calib.inference import samples
 from tests.jobs.sections import changed, contents
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")

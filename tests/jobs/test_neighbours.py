@@ -3,7 +3,7 @@ import json
 import pytest
 
 import calib
-from calib.back_calculation.site import lesson_from
+from calib.back_calculation.site_m import fit_from
 from calib.jobs.site.job import run_site
 from tests.jobs.sections import MIDDLE, NAME, SOFT, changed, write_section
 from tests.paths import DATA
@@ -32,9 +32,7 @@ def test_a_run_borrows_says_so_and_keeps_what_it_borrowed(ahead, case_file, run,
     assert saved.stage().peak_mm != run.stage().peak_mm
     assert calib.forecast(saved, case_file).stages[-1].peak_mm.q95 == pytest.approx(saved.stage().peak_mm.q95)
     # As a neighbour in its turn, it passes on nothing that it borrowed.
-    assert (
-        lesson_from(saved.forecast_posterior, "").error_mm == lesson_from(run.forecast_posterior, "").error_mm
-    ).all()
+    assert (fit_from(saved.forecast_posterior, "").error_mm == fit_from(run.forecast_posterior, "").error_mm).all()
 
 
 def test_as_of_a_day_a_neighbour_gives_only_what_it_knew(ahead, tmp_path):
@@ -52,7 +50,7 @@ def test_without_readings_the_first_line_says_what_the_forecast_rests_on(ahead, 
 def test_a_released_run_can_be_a_neighbour():
     released = calib.load_run(DATA / "saved_runs" / "format-1")
     with pytest.warns(calib.CalibWarning, match="calibrated again"):
-        lesson = lesson_from(released.forecast_posterior, released.name)
+        lesson = fit_from(released.forecast_posterior, released.name)
     assert lesson.through == released.issue.through and lesson.error_mm.any()
 
 

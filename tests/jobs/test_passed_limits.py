@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 import calib
+from calib.assessment.outlook.stage_bands import outlook
 from calib.case.options import Limits
-from calib.forecasting.stage_bands import outlook
 from calib.readings.observations import SurveyRecord
 from calib.report.content.decision import Advice
 from calib.report.content.forecast import limit_blocks
 from calib.report.content.report import run_report
-from calib.report.text import site as site_text
+from calib.report.text import site_index as site_text
 from tests.jobs.sections import MIDDLE, changed, judged
 
 CAUTION = "dig 2 is under way"

@@ -10,9 +10,9 @@ import docx
 import pytest
 
 import calib
+from calib.assessment.outlook.results import SafeDig
+from calib.assessment.outlook.stage_bands import outlook
 from calib.case import revise
-from calib.forecasting.results import SafeDig
-from calib.forecasting.stage_bands import outlook
 from calib.phrases import hinted, phrase, sentences, translate, without_hints
 from calib.readings.observations import SurveyRecord
 from calib.report.content.blocks import Picture, Table
@@ -20,7 +20,7 @@ from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Advice
 from calib.report.content.report import run_report
 from calib.report.content.surroundings import ground_blocks, heave_blocks, in_brief
-from calib.report.figures.run import report_figures
+from calib.report.figures.run_figures import report_figures
 from calib.report.figures.sheets import deflection_row
 from calib.report.word.document import write_document
 from calib.report.wording import figures, interval

@@ -20,7 +20,7 @@ from calib.cli import main
 from calib.quantiles import Band
 from calib.report import run_files
 from calib.report.content.decision import Advice
-from calib.report.text.run import heave_warnings, passive_warnings
+from calib.report.text.run_text import heave_warnings, passive_warnings
 from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, judged, surveys, write_section
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import calib
 from calib.jobs.site.section import Done, publish
 from calib.report import drawn
-from calib.report.text.site import standing_of
+from calib.report.text.site_index import standing_of
 from tests.jobs.sections import contents
 
 

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 import calib
 from calib import version
-from calib.calibration import priors
-from calib.calibration.calibrate import draws_still_hold
 from calib.case import case_tables, revise
+from calib.inference import priors
+from calib.inference.calibrate import draws_still_hold
 from calib.jobs.site import section
 from calib.phrases import translate
 from calib.report.content.assumptions import assumptions

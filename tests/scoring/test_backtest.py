@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import calib
-from calib.calibration.priors import build_prior
+from calib.inference.priors import build_prior
 from calib.jobs.compare import _verdict
 from calib.quantiles import Band
-from calib.scoring import ranking
+from calib.scoring import corrections as ranking
 from calib.scoring.backtest import interval_score
-from calib.scoring.ranking import Trial, rank
+from calib.scoring.corrections import Trial, rank
 from calib.wall.model import Solver
 from tests.sections import load, noisy, section, true_deflections, with_readings
 

@@ -6,8 +6,8 @@ import pytest
 
 import calib
 from calib.back_calculation.results import Springs, Value
-from calib.calibration.priors import build_prior
-from calib.calibration.problem import forecast_solver
+from calib.inference.priors import build_prior
+from calib.inference.problem import forecast_solver
 from calib.store.calibrated_case import calibrated_case
 
 HEAD = """# 北侧断面

@@ -10,10 +10,10 @@ from typing import Any
 from calib.case.editing import rows
 from calib.case.editing.text import Assumed, Confirmed, Tables, assumed_cells, edited, put, value_at
 from calib.case.file import case_from_text
+from calib.case.ground import Layer
 from calib.case.levels import STAND_INS
 from calib.case.measurements import FileSettings
 from calib.case.placeholders import STARTING_NOTE
-from calib.case.site import Layer
 from calib.case.syntax import parse
 from calib.case.table import Location
 from calib.errors import CalibError

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from calib.app.folder.site import OWN, Site, text_in
+from calib.app.folder.site_folder import OWN, Site, text_in
 from calib.case import Case
 from calib.case.editing import rows
 from calib.case.editing.merging import carried_over

@@ -6,9 +6,9 @@ import numpy as np
 
 from calib.app.folder.surveys import with_one_hole
 from calib.arrays import Array
-from calib.calibration.likelihood.gauge import Gauge, Reader
 from calib.case import Case
 from calib.errors import CalibError, NoEquilibriumError, message_of
+from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.phrases import phrase
 from calib.readings import observations_on
 from calib.readings.observations import Observations, Profile, profile_of
@@ -78,6 +78,6 @@ def _curves(case: Case, observations: Observations | None) -> list[Curve]:
         profile = profile_of(observations, name) if observations else None
         datum = profile or (observations.tube if observations else None)
         if datum is None or datum.baseline is None or case.stage_index(datum.baseline) < index:
-            as_read = Reader(Gauge.of(case, index, depths, datum), solver)
+            as_read = Operator.of(case, index, depths, datum).on(solver)
             curves.append(Curve(name, depths, as_read(solution)[0], profile))
     return curves

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calib.app.entry.drafts import Drafts
 from calib.app.folder.overview import sections_of
-from calib.app.folder.site import READINGS, RESULTS, Site, text_in
+from calib.app.folder.site_folder import READINGS, RESULTS, Site, text_in
 from calib.app.folder.sources import holes_followed, known_of_files, shared_holes
 from calib.case.editing.text import Tables, edited, put, value_at
 from calib.errors import CalibError, ReadingsError

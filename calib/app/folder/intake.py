@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.app.folder import sources
-from calib.app.folder.site import OWN, READINGS, Site
+from calib.app.folder.site_folder import OWN, READINGS, Site
 from calib.app.folder.sources import Surveys
 from calib.case.measurements import Readings
 from calib.errors import CalibError, ReadingsError, message_of, question_of

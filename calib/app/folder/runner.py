@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from calib.app.folder.overview import Failure, digests_of, results_folder
-from calib.app.folder.site import RESULTS, Site
+from calib.app.folder.site_folder import RESULTS, Site
 from calib.errors import CalibError, CalibWarning, message_of, system_reason
 from calib.jobs.site.job import planned_sections, run_section, run_site
 from calib.jobs.site.workers import start_worker
 from calib.phrases import at, phrase
 from calib.readings.files.sources import confined_to
-from calib.report.text.site import SiteSection, tally
+from calib.report.text.site_index import SiteSection, tally
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.app.folder.site import READINGS, Site, text_in
+from calib.app.folder.site_folder import READINGS, Site, text_in
 from calib.case.editing.text import Tables, put
 from calib.case.file import build_readings
 from calib.case.measurements import Readings, names_file

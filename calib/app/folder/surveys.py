@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from calib.app.folder.site import text_in
+from calib.app.folder.site_folder import text_in
 from calib.app.folder.sources import files_of, holes_in, readings_table
 from calib.case import Case
 from calib.case.editing.text import Tables

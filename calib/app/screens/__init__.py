@@ -1,4 +1,4 @@
-"""The five screens, each a module with a `show(page)`. Start at `site.py`, where the user does."""
+"""The five screens, each a module with a `show(page)`. Start at `home.py`, where the user does."""
 
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -6,13 +6,13 @@ from pathlib import Path
 from fastapi import Request
 from nicegui import app, ui
 
-from calib.app.screens import readings, results, section, site, what_if
+from calib.app.screens import home, readings, results, section, what_if
 from calib.app.widgets import drop
 from calib.app.widgets.page import LANGUAGE_COOKIE, SCREENS, Page, Shared
 from calib.phrases import LANGUAGES, phrase
 
 _STATIC = Path(__file__).parents[1] / "static"
-_SHOW = {"/": site, "/readings": readings, "/section": section, "/results": results, "/what-if": what_if}
+_SHOW = {"/": home, "/readings": readings, "/section": section, "/results": results, "/what-if": what_if}
 
 
 def register(shared: Shared) -> None:

@@ -10,7 +10,7 @@ from nicegui import events, ui
 from calib.app.entry import changes, columns
 from calib.app.folder import sources
 from calib.app.folder.intake import Taken
-from calib.app.folder.site import READINGS
+from calib.app.folder.site_folder import READINGS
 from calib.app.folder.surveys import Found, surveys_of
 from calib.app.widgets.cell import Cell
 from calib.app.widgets.charts import Chart, dots, line, marks, points, rule

@@ -20,7 +20,7 @@ from calib.app.widgets.charts import (
     rule,
 )
 from calib.app.widgets.page import Latest, Page
-from calib.forecasting.alarms import deflection_limit
+from calib.assessment.outlook.alarms import deflection_limit
 from calib.jobs.report import write_record_report
 from calib.jobs.run import Run
 from calib.phrases import phrase
@@ -31,7 +31,7 @@ from calib.report.content.decision import Advice
 from calib.report.content.forecast import limit_blocks, stage_facts
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL
 from calib.report.text.daily import days_listing
-from calib.report.text.run import basis, earlier_listing
+from calib.report.text.run_text import basis, earlier_listing
 
 
 async def show(page: Page) -> None:

@@ -11,9 +11,9 @@ from calib.app.widgets import saved_run
 from calib.app.widgets.charts import Chart, backdrop, depth_band, limit_line
 from calib.app.widgets.editor import Editor
 from calib.app.widgets.page import Latest, Page, said_by, switch
+from calib.assessment.outlook.alarms import deflection_limit
+from calib.assessment.outlook.results import Outlook, to_come
 from calib.errors import CalibError
-from calib.forecasting.alarms import deflection_limit
-from calib.forecasting.results import Outlook, to_come
 from calib.jobs.forecast import Forecast, forecast, record_of
 from calib.jobs.report import write_record_report
 from calib.jobs.run import Run

@@ -9,14 +9,14 @@ from pathlib import Path
 from nicegui import ui
 
 from calib.app.folder.overview import Row, row_of, saved_run
-from calib.app.folder.site import OWN
+from calib.app.folder.site_folder import OWN
 from calib.app.widgets.page import Page, switch
 from calib.jobs.run import Run
 from calib.phrases import phrase
 from calib.report.run_files import calibrated_text
 from calib.report.tables.readable import write_readable
-from calib.report.tables.run import run_tables
-from calib.report.text.site import failure
+from calib.report.tables.run_tables import run_tables
+from calib.report.text.site_index import failure
 from calib.store.inputs import CASE_FILE, FOLDER
 from calib.store.record import Record
 

@@ -37,7 +37,7 @@ def command(
     from calib.report.text.daily import days_listing
     from calib.report.text.decision import print_decision
     from calib.report.text.revised_plan import print_revision
-    from calib.report.text.run import basis
+    from calib.report.text.run_text import basis
     from calib.store.record import REPORT
 
     result = forecast(folder, case)

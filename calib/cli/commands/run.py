@@ -64,7 +64,7 @@ def command(
         from calib.report.summary import print_cautions, print_summary, print_verdict
         from calib.report.terminal import Terminal
         from calib.report.text.decision import print_decision
-        from calib.report.text.run import STYLES
+        from calib.report.text.run_text import STYLES
         from calib.store.record import REPORT
 
         folder = out or default_folder(case)

@@ -50,8 +50,8 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.site.job import INDEX, run_site
     from calib.report.terminal import Terminal
-    from calib.report.text.run import STYLES
-    from calib.report.text.site import failure, print_site
+    from calib.report.text.run_text import STYLES
+    from calib.report.text.site_index import failure, print_site
 
     with progress_bar(language) as report:
         site = run_site(

@@ -12,21 +12,21 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calib.calibration.calibrate import Progress
-from calib.calibration.samples import DEFAULT_SEED
 from calib.case import Case, load_case
 from calib.case.table import key_named
 from calib.errors import CalibError, CalibWarning, message_of
+from calib.inference.calibrate import Progress
+from calib.inference.samples import DEFAULT_SEED
 from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
 from calib.jobs.site import workers
 from calib.jobs.site.neighbours import with_neighbours
-from calib.jobs.site.section import Task, Taught, already_done, publish, work
+from calib.jobs.site.section import OwnFit, Task, already_done, publish, work
 from calib.phrases import DEFAULT, at, phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
-from calib.report.text.site import SiteSection, Standing, layers_of, ranked, unlike_sections
+from calib.report.text.site_index import SiteSection, Standing, layers_of, ranked, unlike_sections
 from calib.store.files import write_json, write_text
 from calib.store.folder import MANIFEST, RESULT, check_target, publishing
 from calib.store.record import FORMAT, RUN_FILES, WORKBOOK, read_history
@@ -55,7 +55,7 @@ class Site(Result):
         }
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        from calib.report.tables.run import site_m_table, site_table
+        from calib.report.tables.run_tables import site_m_table, site_table
 
         layers = layers_of(self.sections)
         return {"sections": site_table(self.sections)} | ({"site_m": site_m_table(layers)} if layers else {})
@@ -84,7 +84,7 @@ def run_site(
     report(0.0, phrase("Reading the cases"))
     planned = planned_sections(_case_files(cases))
     finished: dict[str, SiteSection] = {}
-    running: dict[Future, tuple[SiteSection, str, Taught | None]] = {}
+    running: dict[Future, tuple[SiteSection, str, OwnFit | None]] = {}
     sections = {section.name: section for section, _ in planned}
 
     def finish(section: SiteSection) -> None:
@@ -249,7 +249,7 @@ def _prepared(section: SiteSection, task: Task, target: Path) -> Task | SiteSect
 
 
 def _collected(
-    future: Future, section: SiteSection, fingerprint: str, taught: Taught | None, target: Path
+    future: Future, section: SiteSection, fingerprint: str, taught: OwnFit | None, target: Path
 ) -> SiteSection:
     try:
         done = future.result()

@@ -5,21 +5,19 @@ from concurrent.futures import as_completed
 from dataclasses import replace
 from pathlib import Path
 
-from calib.calibration.lessons import Lesson
-from calib.forecasting.neighbours.borrowing import MOST_NEIGHBOURS
-from calib.jobs.site.section import Task, Taught, already_taught, learn
+from calib.inference.neighbour_fit import NeighbourFit
+from calib.jobs.site.section import OwnFit, Task, learn, saved_fit
 from calib.jobs.site.workers import Submit
+from calib.prediction.neighbours.pooling import MOST_NEIGHBOURS
 from calib.readings.files.cells import name_key
 
 
 def with_neighbours(
     tasks: Mapping[str, Task], target: Path, submit: Submit, failed: Callable[[str, Exception], None]
-) -> dict[str, tuple[Task, Taught]]:
+) -> dict[str, tuple[Task, OwnFit]]:
     """By section, in order: its task with the others' lessons, and its own lesson."""
     tasks = dict(tasks)
-    taught = {
-        name: found for name, task in tasks.items() if (found := already_taught(task.fingerprint(), target / name))
-    }
+    taught = {name: found for name, task in tasks.items() if (found := saved_fit(task.fingerprint(), target / name))}
     running = {submit(learn, task): name for name, task in tasks.items() if name not in taught}
     for future in as_completed(running):
         name = running[future]
@@ -37,7 +35,7 @@ def with_neighbours(
     }
 
 
-def _best_for(index: int, task: Task, lessons: list[Lesson | None]) -> tuple[Lesson, ...]:
+def _best_for(index: int, task: Task, lessons: list[NeighbourFit | None]) -> tuple[NeighbourFit, ...]:
     """Of those with a layer in common, the deepest dug; and of equals, the nearest in the order given."""
     layers = {name_key(layer["name"]) for layer in task.tables["layers"]}
     ranked = sorted(

@@ -10,17 +10,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from calib.back_calculation.site import lesson_from
-from calib.calibration.calibrate import Progress, calibrate
-from calib.calibration.lessons import Lesson
-from calib.calibration.posterior import Posterior
+from calib.back_calculation.site_m import fit_from
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError, message_of
+from calib.inference.calibrate import Progress, calibrate
+from calib.inference.neighbour_fit import NeighbourFit
+from calib.inference.posterior import Posterior
 from calib.jobs.run import run_of
 from calib.phrases import phrase
 from calib.readings import observations_on
 from calib.readings.observations import Observations
-from calib.report.text.site import Standing, standing_of
+from calib.report.text.site_index import Standing, standing_of
 from calib.store.earlier_forecasts import Issue
 from calib.store.files import write_contents, write_json
 from calib.store.folder import is_whole, publishing
@@ -50,7 +50,7 @@ class Task:
     input_files: Mapping[str, bytes]
     history: tuple[Issue, ...] = ()
     version: str = field(default_factory=_installed)
-    lessons: tuple[Lesson, ...] = ()
+    lessons: tuple[NeighbourFit, ...] = ()
     sampled: Mapping[str, Any] | None = None  # the posterior's own fields, if it has been drawn already
 
     @classmethod
@@ -80,20 +80,20 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Taught:
+class OwnFit:
     """What a section gives its neighbours. `fingerprint` is of its task without theirs."""
 
     fingerprint: str
-    lesson: Lesson | None
+    lesson: NeighbourFit | None
 
 
-def learn(task: Task) -> tuple[Taught, dict[str, Any]]:
+def learn(task: Task) -> tuple[OwnFit, dict[str, Any]]:
     """The first of two passes over a site. It also returns what `Task.sampled` takes."""
     posterior = task.posterior()
     sampled = {
         name: value for name, value in vars(posterior).items() if name not in ("case", "observations", "lessons")
     }
-    return Taught(task.fingerprint(), lesson_from(posterior, task.label)), sampled
+    return OwnFit(task.fingerprint(), fit_from(posterior, task.label)), sampled
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ def work(task: Task, progress: Progress | None = None) -> Done:
     return Done(standing_of(run), files, tuple(said))
 
 
-def publish(done: Done, fingerprint: str, taught: Taught | None, folder: Path) -> None:
+def publish(done: Done, fingerprint: str, taught: OwnFit | None, folder: Path) -> None:
     """The stamp goes in with the results, so a section counts as done only once all of them are there."""
     with publishing(folder, "run") as staging:
         write_contents(done.files, staging)
@@ -142,8 +142,8 @@ def last_done(folder: Path) -> tuple[str | None, Standing | None]:
     return _part(stamp, "fingerprint", str), _part(stamp, "standing", Standing)
 
 
-def already_taught(fingerprint: str, folder: Path) -> Taught | None:
-    taught = _part(_stamp(folder), "taught", Taught)
+def saved_fit(fingerprint: str, folder: Path) -> OwnFit | None:
+    taught = _part(_stamp(folder), "taught", OwnFit)
     return taught if taught and taught.fingerprint == fingerprint else None
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from calib.calibration.calibrate import fitted_case
-from calib.calibration.names import parameter_name
 from calib.case import Case
+from calib.inference.calibrate import fitted_case
+from calib.inference.names import parameter_name
 from calib.phrases import listed, phrase
 from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
 from calib.report.figures.section import plot_section

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from calib.assessment.outlook.results import StageForecast
 from calib.case import Case
-from calib.forecasting.results import StageForecast
 from calib.report.listing import Listing
-from calib.report.text.run import Tone
+from calib.report.text.run_text import Tone
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from calib.decision.results import Decision
-from calib.forecasting.alarms import chance_in_words, deflection_limit, likeliest, risk
-from calib.forecasting.results import to_come
+from calib.assessment.decision.results import Decision
+from calib.assessment.outlook.alarms import chance_in_words, deflection_limit, likeliest, risk
+from calib.assessment.outlook.results import to_come
 from calib.phrases import joined, listed, phrase, sentences
 from calib.report.content.blocks import Block, Bullets, Signatures
 from calib.report.content.decision import Advice
 from calib.report.text import soil
 from calib.report.text.decision import conditions, grounds, leave
 from calib.report.text.revised_plan import change_sentences, effect
-from calib.report.text.run import heave_of, latest_peak, not_forecast
+from calib.report.text.run_text import heave_of, latest_peak, not_forecast
 from calib.report.text.surroundings.heave import is_shown_safe
 from calib.report.wording import figures, interval
 from calib.store.record import Record

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from calib.assessment.decision.results import Decision
+from calib.assessment.outlook.alarms import allowed_chance, risk
+from calib.assessment.outlook.results import StageForecast, steps_to_next_floor, to_come
 from calib.case import doubts
-from calib.decision.results import Decision
-from calib.forecasting.alarms import allowed_chance, risk
-from calib.forecasting.results import StageForecast, steps_to_next_floor, to_come
 from calib.phrases import phrase, sentences
 from calib.report.content.blocks import Answer
-from calib.report.text import run as run_text
+from calib.report.text import run_text
 from calib.report.text.decision import TONES, conditions, grounds
 from calib.report.text.revised_plan import effect
-from calib.report.text.run import Tone
+from calib.report.text.run_text import Tone
 from calib.report.wording import depth_and_level
 from calib.store.record import Record
 from calib.store.revision import Revision

@@ -4,19 +4,18 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
+from calib.assessment.outlook.alarms import chance_or_passed, daily_risk
+from calib.assessment.outlook.results import Alarm, StageForecast, to_come
 from calib.case import Case
 from calib.case.options import Limits
-from calib.forecasting.alarms import chance_or_passed, daily_risk
-from calib.forecasting.results import Alarm, StageForecast, to_come
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.report.content.blocks import Block, Bullets, Picture, Stages, Table, Text
 from calib.report.content.decision import Advice
 from calib.report.figures.sheets import deflection_row
 from calib.report.listing import Listing
-from calib.report.text import daily, neighbours
-from calib.report.text import run as run_text
-from calib.report.text.run import Tone, shown_stages
+from calib.report.text import daily, neighbours, run_text
+from calib.report.text.run_text import Tone, shown_stages
 from calib.report.wording import interval, percent, tenths
 from calib.store.record import Record
 from calib.store.revision import Revision

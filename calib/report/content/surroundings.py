@@ -6,15 +6,15 @@ from itertools import islice
 
 from matplotlib.figure import Figure
 
-from calib.calibration.calibrate import draws_still_hold
+from calib.assessment.outlook.results import Outlook
 from calib.errors import CalibError, message_of
-from calib.forecasting.results import Outlook
-from calib.forecasting.wall_draws import wall_draws
 from calib.ground.bands import Band
 from calib.ground.heave.stability import assess_heave
 from calib.ground.movement import MovementAssessment, StageMovement, assess_movement
 from calib.ground.remarks import Remarks
+from calib.inference.calibrate import draws_still_hold
 from calib.phrases import phrase, sentences
+from calib.prediction.wall_draws import wall_draws
 from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
 from calib.report.figures.surroundings import ground as ground_figures
 from calib.report.figures.surroundings import heave as heave_figures

@@ -10,9 +10,9 @@ from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 from rich.cells import cell_len
 
 from calib.arrays import Array
-from calib.forecasting.alarms import deflection_limit
-from calib.forecasting.results import to_come
-from calib.forecasting.schedule import Schedule, schedule_of
+from calib.assessment.outlook.alarms import deflection_limit
+from calib.assessment.outlook.results import to_come
+from calib.model.schedule import Schedule, schedule_of
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, axes_or_new, style

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from calib.phrases import phrase, translate
 from calib.report.figures.style import MODEL, MUTED, axes_or_new, new_figure, style
-from calib.scoring.ranking import Ranked, candidate_name
+from calib.scoring.corrections import Ranked, candidate_name
 
 
 @style()

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from calib.assessment.outlook.results import StageForecast
 from calib.case import Case
-from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figures.section import name_beside, room_for_names
 from calib.report.figures.stages import plot_deflection, plot_moment, plot_revision, wrapped

@@ -11,14 +11,14 @@ from matplotlib.ticker import MaxNLocator
 from rich.cells import cell_len, chop_cells
 
 from calib.arrays import Array
+from calib.assessment.outlook.alarms import deflection_limit
+from calib.assessment.outlook.results import StageForecast
 from calib.case import Case
-from calib.forecasting.alarms import deflection_limit
-from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.report.figures.section import draw_backdrop
 from calib.report.figures.style import FORECAST, LIMIT, MEASURED, MODEL, MUTED, QUOTED, axes_or_new, new_figure, style
 from calib.report.section_drawing import shortened
-from calib.report.text.run import shown_stages
+from calib.report.text.run_text import shown_stages
 from calib.store.record import Record
 
 

@@ -10,8 +10,8 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from calib.arrays import Array
+from calib.assessment.outlook.results import StageForecast
 from calib.case import Case
-from calib.forecasting.results import StageForecast
 from calib.phrases import phrase, translate
 from calib.plain import plain
 from calib.report.content.blocks import Stages, Table

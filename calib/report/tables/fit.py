@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from calib.calibration.least_squares import LeastSquares, StageFit
-from calib.report.tables.run import finding_rows, frame, layer_rows
+from calib.inference.least_squares.stage_fit import LeastSquares, StageFit
+from calib.report.tables.run_tables import finding_rows, frame, layer_rows
 
 
 def fit_tables(joint: LeastSquares, stages: Sequence[StageFit], language: str = "en") -> dict[str, pd.DataFrame]:

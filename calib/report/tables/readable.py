@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.calibration.names import parameter_name
+from calib.inference.names import parameter_name
 from calib.phrases import listed, phrase, translate, without_hints
 from calib.readings.surveys.flags import flag_label
 from calib.report.tables.spreadsheets import write_workbook

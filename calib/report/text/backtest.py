@@ -7,8 +7,8 @@ from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.wording import NOTHING, interval, percent, tenths
 from calib.scoring.backtest import ScoredForecast
-from calib.scoring.daily import DailyScore
-from calib.scoring.ranking import Ranked, candidate_name
+from calib.scoring.corrections import Ranked, candidate_name
+from calib.scoring.daily_replay import DailyScore
 
 
 def forecast_listings(forecasts: Sequence[ScoredForecast]) -> list[Listing]:

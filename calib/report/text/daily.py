@@ -1,10 +1,10 @@
 """The day's three lines: the latest survey, the week ahead, and the stage under way."""
 
-from calib.forecasting.alarms import allowed_chance, chance_in_words, daily_risk, risk
-from calib.forecasting.results import DayAhead, Outlook, to_come
+from calib.assessment.outlook.alarms import allowed_chance, chance_in_words, daily_risk, risk
+from calib.assessment.outlook.results import DayAhead, Outlook, to_come
 from calib.phrases import joined, phrase, sentences
 from calib.report.listing import Listing
-from calib.report.text.run import Tone
+from calib.report.text.run_text import Tone
 from calib.report.wording import NOTHING, interval, tenths
 from calib.store.record import Record
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from calib.back_calculation.objections import LARGEST_MISFIT
-from calib.calibration.findings import LIU, ParameterFinding, sampling_notes
-from calib.calibration.fit_posterior import FitPosterior
-from calib.calibration.free_fit import AT_BOUND, Estimate
-from calib.calibration.least_squares import LeastSquares, StageFit
-from calib.calibration.likelihood.evidence import SMALLEST_PEAK_MM
-from calib.calibration.names import parameter_name
 from calib.case import Case
+from calib.inference.least_squares.fit_posterior import FitPosterior
+from calib.inference.least_squares.free_fit import AT_BOUND, Estimate
+from calib.inference.least_squares.stage_fit import LeastSquares, StageFit
+from calib.inference.names import parameter_name
+from calib.inference.summaries import LIU, ParameterFinding, sampling_notes
+from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM
 from calib.phrases import at, listed, phrase, sentences
 from calib.readings.observations import Observations
 from calib.readings.spikes import spikes

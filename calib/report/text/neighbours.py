@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from calib.back_calculation.site import SiteLayer, determined_m, site_layers
+from calib.back_calculation.site_m import SiteLayer, determined_m, site_layers
 from calib.phrases import joined, phrase
 from calib.quantiles import Band
 from calib.readings.files.cells import name_key

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from calib.assessment.outlook.alarms import chance_in_words, chance_or_passed, likeliest, risk
+from calib.assessment.outlook.results import Alarm, Outlook, StageForecast, to_come
 from calib.case import Case
-from calib.forecasting.alarms import chance_in_words, chance_or_passed, likeliest, risk
-from calib.forecasting.results import Alarm, Outlook, StageForecast, to_come
 from calib.phrases import listed, phrase
 from calib.quantiles import Band
 from calib.report.listing import Listing

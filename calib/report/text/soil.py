@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from calib.assessment.diagnostics.results import Findings
 from calib.back_calculation.results import BackCalculation, Springs, Value
-from calib.calibration.findings import LayerFinding
-from calib.calibration.names import parameter_name
-from calib.calibration.priors import Determined, family
-from calib.diagnostics.results import Findings
+from calib.inference.names import parameter_name
+from calib.inference.priors import Determined, family
+from calib.inference.summaries import LayerFinding
 from calib.phrases import hinted, listed, phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal

@@ -17,7 +17,7 @@ from calib.report.content.blocks import Answer, Block, Bullets, Picture, Report,
 from calib.report.figures.saving import png
 from calib.report.figures.sheets import stage_pairs
 from calib.report.listing import Listing
-from calib.report.text.run import Tone
+from calib.report.text.run_text import Tone
 from calib.report.word.styles import INKS, TEXT_WIDTH_MM, add_field, blank_document, restart_numbers, writable
 from calib.report.word.tables import add_table
 from calib.report.wording import INTERVAL

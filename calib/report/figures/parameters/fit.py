@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.calibration.least_squares import Comparison, StageFit
 from calib.case import Case
+from calib.inference.least_squares.stage_fit import Comparison, StageFit
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.parameters.soil import Series, draw_m_against_dig

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.calibration.fit_posterior import FitPosterior, StageBand
-from calib.calibration.least_squares import StageFit
-from calib.calibration.names import SYMBOLS
-from calib.calibration.priors import family, unit_of
 from calib.case import Case
+from calib.inference.least_squares.fit_posterior import FitPosterior, StageBand
+from calib.inference.least_squares.stage_fit import StageFit
+from calib.inference.names import SYMBOLS
+from calib.inference.priors import family, unit_of
 from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.report.figures.parameters.posterior import figures_of, trace_figure

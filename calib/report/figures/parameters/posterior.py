@@ -12,8 +12,8 @@ from rich.cells import cell_len
 from scipy.special import ndtri
 
 from calib.arrays import Array
-from calib.calibration.marginals import Marginal
-from calib.calibration.names import parameter_name
+from calib.inference.marginals import Marginal
+from calib.inference.names import parameter_name
 from calib.phrases import phrase, translate
 from calib.quantiles import QUANTILES, quantiles
 from calib.report.figures.parameters.shown import Parameters, main_ones

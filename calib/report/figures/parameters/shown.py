@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array
-from calib.calibration.calibrate import fitted_case
-from calib.calibration.marginals import Marginal
-from calib.calibration.names import FORECAST, SYMBOLS
-from calib.calibration.posterior import Posterior
-from calib.calibration.priors import family, is_error_scale, marginal_priors, unit_of
-from calib.calibration.samples import Sample
-from calib.calibration.selection import matching
 from calib.case import Case
 from calib.errors import CalibError
+from calib.inference.calibrate import fitted_case
+from calib.inference.marginals import Marginal
+from calib.inference.names import FORECAST, SYMBOLS
+from calib.inference.posterior import Posterior
+from calib.inference.priors import family, is_error_scale, marginal_priors, unit_of
+from calib.inference.samples import Sample
+from calib.inference.selection import matching
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.store.record import Record

@@ -1,0 +1,1 @@
+"""Draws, limits and evidence in, the decision out."""

@@ -1,0 +1,130 @@
+"""What a calibration found, and how far to trust it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from calib.assessment.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
+from calib.assessment.diagnostics.drivers import drivers
+from calib.assessment.diagnostics.latest_surveys import latest_surveys
+from calib.assessment.diagnostics.results import Check, Findings
+from calib.back_calculation.results import Springs, Withheld
+from calib.back_calculation.springs import back_calculate
+from calib.back_calculation.walls import wall_of, wall_prior
+from calib.inference.names import FORECAST
+from calib.inference.posterior import Posterior
+from calib.inference.problem import COARSENING
+from calib.inference.sampling.threads import serial_blas
+from calib.inference.summaries import (
+    LayerFinding,
+    ParameterFinding,
+    layer_findings,
+    parameter_findings,
+    sampling_notes,
+)
+from calib.phrases import listed, phrase, sentences
+from calib.prediction.draws import Draws, predictor_of
+from calib.prediction.neighbours.pooling import forecaster_of
+from calib.readings.observations import FEW_MEASUREMENTS
+from calib.readings.spikes import spikes
+from calib.wall.model import Solver
+
+_GRAVEST_FIRST = ("fail", "warn", "pass")
+
+
+@serial_blas()
+def findings(posterior: Posterior) -> Findings:
+    predictor = predictor_of(posterior)
+    problem, found = predictor.problem, back_calculate(predictor) if predictor.fitted else None
+    springs, withheld = (None, found) if isinstance(found, Withheld) else (found, None)
+    own = parameter_findings(problem.solver if predictor.fitted else None, problem.full_prior, posterior, FORECAST)
+    parameters = _parameters(predictor, own, found)
+    surveys = latest_surveys(forecaster_of(posterior).predictor)
+    checks = run_checks(predictor, own | parameters, found, surveys)
+    return Findings(
+        converged=not any(check.verdict == "fail" for check in checks if check.name in CONVERGENCE),
+        fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
+        verdict=_verdict(checks) if predictor.fitted else _verdict_before_a_fit(predictor, checks),
+        checks=checks,
+        parameters=parameters,
+        layers=() if withheld else _layers(predictor, springs),
+        drivers=drivers(predictor),
+        notes=tuple(_notes(predictor, springs)),
+        back_calculated=springs,
+        latest_surveys=surveys,
+        from_priors=not predictor.fitted,
+        forecast_parameters=own,
+        withheld=withheld.why if withheld else None,
+    )
+
+
+def _parameters(
+    predictor: Draws, own: Mapping[str, ParameterFinding], found: Springs | Withheld | None
+) -> dict[str, ParameterFinding]:
+    """A name that the soil values have is theirs. The forecast's `own` supply the other names."""
+    posterior, prior = predictor.posterior, wall_prior(predictor.posterior.case)
+    if found is None:
+        return parameter_findings(None, predictor.problem.full_prior, posterior)
+    every = {name.removeprefix(FORECAST): each for name, each in own.items()}
+    if isinstance(found, Withheld):
+        return every | {name: every[name].withheld(found.why) for name in prior.names}
+    solver = Solver(wall_of(posterior.case, found), predictor.fitted, COARSENING)
+    return every | (parameter_findings(solver, prior.only(list(found.draws)), found.sample) if found.sample else {})
+
+
+def _layers(predictor: Draws, springs: Springs | None) -> tuple[LayerFinding, ...]:
+    if springs is None:
+        return layer_findings(predictor.problem.solver, predictor.posterior.flat)
+    quoted = {name: found.value for name, found in springs.parameters.items()}
+    return layer_findings(predictor.problem.solver, springs.draws, quoted)
+
+
+def _verdict(checks: Sequence[Check]) -> str:
+    """Of the gravest check. The others that did not pass are shown after it."""
+    gravest = min(checks, key=lambda check: (_GRAVEST_FIRST.index(check.verdict), check.name in CONVERGENCE))
+    why = gravest.message
+    failures = dict.fromkeys(CONVERGENCE, why) | {
+        OVERTAKEN: phrase("The wall has overtaken this forecast: do not rely on it. {why}", why=why)
+    }
+    unexplained = phrase("The model cannot explain the readings: do not rely on this forecast. {why}", why=why)
+    return {
+        "fail": failures.get(gravest.name, unexplained),
+        "warn": phrase("The model explains the readings only in part. {why}", why=why),
+        "pass": phrase("The model explains the readings, and the sampler converged."),
+    }[gravest.verdict]
+
+
+def _verdict_before_a_fit(predictor: Draws, checks: Sequence[Check]) -> str:
+    borrowed = forecaster_of(predictor.posterior).account
+    if borrowed and borrowed.stages:
+        names = listed(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
+        basis = phrase(
+            "No readings are fitted yet: this forecast rests on the priors and the neighbours {names}.", names=names
+        )
+    elif predictor.posterior.observations.series:
+        basis = phrase("No stage is fitted yet: this forecast rests on the priors and on the surveys so far.")
+    else:
+        basis = phrase("There are no readings to fit yet: this forecast rests on the priors alone.")
+    if all(check.verdict != "fail" for check in checks):
+        return basis
+    return sentences(basis, _verdict(checks))
+
+
+def _notes(predictor: Draws, springs: Springs | None) -> Iterator[str]:
+    case, observations = predictor.posterior.case, predictor.posterior.observations
+    for profile in observations.profiles if predictor.problem.has_model_error else ():
+        if (bad := spikes(profile)).any():
+            yield phrase(
+                "{stage}: the readings at {depths} m stand apart from their neighbours and were left out of the fit.",
+                stage=profile.stage,
+                depths=", ".join(f"{depth:g}" for depth in profile.depth_m[bad]),
+            )
+    if 0 < (count := observations.count) < FEW_MEASUREMENTS:
+        yield phrase(
+            "With so few measurements ({count}), the priors decide much and the checks can tell little.", count=count
+        )
+    yield from sampling_notes([predictor.posterior, *([springs.sample] if springs and springs.sample else [])])
+    if case.model.liu:
+        yield phrase(
+            "β and h′ only shift each layer's m, so the readings tell the corrected m better than they tell these."
+        )
+    if case.model.liu and case.model.qin:
+        yield phrase("Liu's and Qin's corrections describe the same unloading. With both on, neither is its measure.")

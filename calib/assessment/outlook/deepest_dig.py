@@ -1,0 +1,138 @@
+"""How deep the next dig may go before an alarm becomes likely."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from calib.assessment.outlook.alarms import stage_alarms
+from calib.assessment.outlook.exceedances import Passed, passed_limit
+from calib.assessment.outlook.results import SafeDig
+from calib.case import Case
+from calib.phrases import phrase
+from calib.prediction.days.programme import dug_to
+from calib.prediction.draws import Draws, Scenario
+from calib.prediction.under_way import informed
+from calib.readings.observations import Observations
+from calib.readings.stages.progress import log_until
+
+SCAN_POINTS = 6
+RESOLUTION = 0.1  # m
+_COSTLY = {"moment", "settlement"}
+
+
+def safe_dig(predictor: Draws, case: Case) -> SafeDig | None:
+    """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
+    observations, stage = predictor.posterior.observations, _next_dig(predictor, case)
+    if case.limits is None or stage is None:
+        return None
+    # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
+    so_far = _before(observations, case.stage_names[:stage])
+    passed = passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)
+    if passed is None:
+        found = _scan(predictor, case, stage)
+        if found is None or found.deepest_m is None:
+            return found
+        if (passed := passed_limit(dug_to(case, stage, found.deepest_m), observations, stage)) is None:
+            return _without_rate(found) if case.limits.rate else found
+    name = case.stages[stage].name
+    return SafeDig(name, case.dig_depths[stage], None, case.limits.probability, _refusal(name, passed), passed=True)
+
+
+def as_forecast(predictor: Draws, case: Case) -> SafeDig | None:
+    """Whatever has been measured."""
+    stage = _next_dig(predictor, case)
+    return None if case.limits is None or stage is None else _scan(predictor, case, stage)
+
+
+def _next_dig(predictor: Draws, case: Case) -> int | None:
+    floors, observations = [0.0, *case.dig_depths], predictor.posterior.observations
+    before_zero = 0 if observations.tube.baseline is None else case.stage_index(observations.tube.baseline) + 1
+    to_come = range(max(predictor.fitted, len(observations.ends), before_zero), len(case.stages))
+    return next((j for j in to_come if floors[j + 1] > floors[j]), None)
+
+
+def _without_rate(found: SafeDig) -> SafeDig:
+    """A stage's mean rate may have been forecast, but the alarm is raised by its fastest day."""
+    message = phrase("{found} The limit on the daily rate is not covered.", found=found.message)
+    return replace(found, message=message, not_covered=("rate",))
+
+
+def _before(observations: Observations, stages: list[str]) -> Observations:
+    """Without the dig itself, during which the floor is unknown, and without rates, which may since have fallen."""
+    return replace(
+        observations,
+        surveys=tuple(replace(s, rate_mm_per_day=None) for s in observations.surveys if s.stage in stages),
+        interim_peaks=tuple(peak for peak in observations.interim_peaks if peak.stage in stages),
+    )
+
+
+def _refusal(stage: str, passed: Passed) -> str:
+    return phrase(
+        "{stage}: no deepest dig is given, since the measured {label} of {value:.1f} {unit} has already passed the "
+        "limit of {limit:g} {unit}. Ask the designer before digging on.",
+        stage=stage,
+        **passed._asdict(),
+    )
+
+
+def _scan(predictor: Draws, case: Case, stage: int) -> SafeDig | None:
+    """From the present floor to half a lift beyond the plan, with the stage's supports as planned."""
+    assert case.limits is not None
+    present, planned = [0.0, *case.dig_depths][stage : stage + 2]
+    log = log_until(predictor.posterior.case, predictor.posterior.observations.as_of)
+    present = min(max([present, RESOLUTION, *(entry.dig for entry in log[-1:])]), planned)
+    name, allowed = case.stages[stage].name, case.limits.probability
+
+    @cache
+    def chances(floor: float) -> list[tuple[float, str, str]]:
+        """Of each alarm with the floor there: its chance, its label and its quantity."""
+        scenario = informed(Scenario(predictor, dug_to(case, stage, floor), stage + 1))
+        if np.mean(~scenario.stands(stage)) > allowed:
+            return [(1.0, phrase("the wall's equilibrium"), quantity) for quantity in _COSTLY]
+        # What next to no draw passes at either end of the dig is not passed between them.
+        ends = [*chances(present), *chances(planned)] if present < floor < planned else None
+        remote = _COSTLY - {quantity for chance, _, quantity in ends if chance > allowed / 20} if ends else ()
+        return [(alarm.probability, alarm.label, alarm.quantity) for alarm in stage_alarms(scenario, stage, remote)]
+
+    def governing(floor: float) -> str | None:
+        chance, label, _ = max(chances(floor), default=(0.0, "", ""))
+        return label if chance > allowed else None
+
+    if not chances(planned):
+        return None
+    furthest = max(min(planned + max((planned - present) / 2, 1.0), case.wall.toe - 1.0), planned)
+    floors = np.unique([*np.linspace(present, planned, SCAN_POINTS), furthest]).tolist()
+    # A limit in per cent of the depth grows with the dig, so the chance need not rise steadily: stop at the first.
+    first = next((index for index, floor in enumerate(floors) if governing(floor)), None)
+    values = {"stage": name, "percent": 100 * allowed, "planned": planned}
+    if first == 0:
+        message = phrase(
+            "{stage}: even with no further digging, the chance of an alarm is over {percent:g} % (the plan is "
+            "{planned:g} m). Governed by: {label}.",
+            label=governing(present),
+            **values,
+        )
+        return SafeDig(name, planned, None, allowed, message, governed_by=governing(present))
+    if first is None:
+        message = phrase(
+            "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m, the deepest "
+            "floor tried (the plan is {planned:g} m).",
+            deepest=furthest,
+            **values,
+        )
+        return SafeDig(name, planned, furthest, allowed, message, deepest_tried=True)
+    safe, unsafe = floors[first - 1], floors[first]
+    while unsafe - safe > RESOLUTION / 2:
+        middle = (safe + unsafe) / 2
+        safe, unsafe = (safe, middle) if governing(middle) else (middle, unsafe)
+    deepest = max(round(math.floor(safe / RESOLUTION + 1e-9) * RESOLUTION, 6), present, planned * (safe >= planned))
+    message = phrase(
+        "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m (the plan is "
+        "{planned:g} m). Governed by: {label}.",
+        deepest=deepest,
+        label=governing(unsafe),
+        **values,
+    )
+    return SafeDig(name, planned, deepest, allowed, message, governed_by=governing(unsafe))

@@ -1,0 +1,144 @@
+"""Draws of named parameters, with the evidence that they can be trusted. Every posterior here is drawn by `draw`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.errors import CalibError
+from calib.inference.levenberg_marquardt import Search
+from calib.inference.names import parameter_name
+from calib.inference.pointwise import Pointwise
+from calib.inference.priors import Prior
+from calib.inference.sampling.modes import LogDensity
+from calib.inference.sampling.sampler import Chains, sample, sample_roughly
+from calib.phrases import phrase
+from calib.quantiles import Band
+
+DEFAULT_SEED = 0
+FEWEST_DISTINCT = 20  # draws, of a parameter that has moved
+# A draw's log density lies about half the dimensions below the peak. If the highest lies this much lower than the
+# dimensions allow, the draws are from another hill.
+BELOW_THE_PEAK = 10.0
+STALLED = 3.0  # A draw whose log density is this much above the best fit's shows that the optimiser stopped short.
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample:
+    """`draws` are (chains, draws) by parameter name, in the parameters' own units.
+
+    A chain is one independent ensemble. It holds its `walkers` one after another, each in order of time.
+    """
+
+    draws: Mapping[str, Array]
+    log_probability: Array
+    walkers: int
+    steps: int
+    rhat: Mapping[str, float]
+    ess: Mapping[str, float]
+    converged: bool
+    tail_ess: Mapping[str, float] = field(default_factory=dict)
+    pareto_k: float | None = None
+    pointwise: Pointwise | None = None
+
+    @property
+    def flat(self) -> dict[str, Array]:
+        return {name: values.ravel() for name, values in self.draws.items()}
+
+    @property
+    def highest(self) -> dict[str, Array]:
+        """The most probable draw."""
+        return {name: values[[self.log_probability.argmax()]] for name, values in self.flat.items()}
+
+    def thinned(self, count: int) -> dict[str, Array]:
+        """At most `count` draws of each parameter, spread evenly over the chains."""
+        size = self.log_probability.size
+        chosen = np.linspace(0, size - 1, min(count, size)).astype(int)
+        return {name: values[chosen] for name, values in self.flat.items()}
+
+
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise CalibError(phrase("seed = {seed} cannot be used. Give a whole number, 0 or more.", seed=repr(seed)))
+    return int(seed)
+
+
+class Peak(NamedTuple):
+    """A best fit that is known already, and the search that found it."""
+
+    point: Array
+    search: Search
+
+
+def draw(
+    density: LogDensity,
+    acting: Prior,
+    prior: Prior,
+    seed: int,
+    max_steps: int,
+    progress: Callable[[float], None] = lambda fraction: None,
+    threads: int = 1,
+    peak: Peak | None = None,
+) -> Sample:
+    """`density` is of points that are white under `acting`. The rest of `prior` is drawn given those."""
+    moved, start = _straightening(peak)
+
+    def watched(points: Array) -> Array:
+        return _completed(moved(points), acting, prior, seed)
+
+    chains = sample(lambda x: density(moved(x)), len(acting.names), seed, max_steps, progress, threads, watched, start)
+    return _named(chains, watched(chains.coordinates), prior)
+
+
+def draw_roughly(density: LogDensity, acting: Prior, prior: Prior, seed: int, peak: Peak | None = None) -> Sample:
+    """With no test of convergence."""
+    moved, start = _straightening(peak)
+    chains = sample_roughly(lambda points: density(moved(points)), len(acting.names), seed, start)
+    return _named(chains, _completed(moved(chains.coordinates), acting, prior, seed), prior)
+
+
+def _straightening(peak: Peak | None) -> tuple[Callable[[Array], Array], Array | None]:
+    if peak is None:
+        return lambda points: points, None
+    moved = peak.search.along_the_ridge(peak.point)
+    return lambda points: moved(points.reshape(-1, len(peak.point))).reshape(points.shape), peak.point[None]
+
+
+def _named(chains: Chains, values: Array, prior: Prior) -> Sample:
+    names, (ensembles, walkers) = prior.names, chains.coordinates.shape[:2]
+    draws = values.reshape(ensembles, -1, len(names))
+    # Rough chains have none of these.
+    rhat, ess, tail_ess = (
+        dict(zip(names, each.tolist(), strict=False)) for each in (chains.rhat, chains.ess, chains.tail_ess)
+    )
+    return Sample(
+        draws={name: draws[..., column].copy() for column, name in enumerate(names)},
+        log_probability=chains.log_probability.reshape(ensembles, -1),
+        walkers=walkers,
+        steps=chains.steps,
+        rhat=rhat,
+        ess=ess,
+        converged=chains.converged,
+        tail_ess=tail_ess,
+        pareto_k=chains.pareto_k,
+    )
+
+
+def _completed(points: Array, acting: Prior, prior: Prior, seed: int) -> Array:
+    flat = points.reshape(-1, points.shape[-1])
+    values = prior.complete(acting.scores_at(flat), len(flat), np.random.default_rng([seed, 1]))
+    return np.stack(list(values.values()), axis=-1).reshape(*points.shape[:-1], -1)
+
+
+def why_failed(sample: Sample, peak: float) -> str | None:
+    """What shows that these are no draws of the posterior. `peak` is the log density of the best fit that is known."""
+    for name, draws in sample.flat.items():
+        band = Band.of(draws)
+        if len(np.unique(draws)) < FEWEST_DISTINCT or not band.q05 < band.q50 < band.q95:
+            return phrase("The draws of {name} did not move.", name=parameter_name(name))
+    if sample.log_probability.max() < peak - len(sample.draws) - BELOW_THE_PEAK:
+        return phrase("The draws never came near the best fit that was found.")
+    return None

@@ -1,0 +1,164 @@
+"""Emcee ensembles, run until they agree. They share their warm-up, and nothing after it."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.inference.sampling import convergence
+from calib.inference.sampling.modes import LogDensity, find_modes
+from calib.inference.sampling.proposal import Mixture
+from calib.inference.sampling.warm_up import BATCH, WarmUp, effective_size
+
+if TYPE_CHECKING:
+    from calib.inference.sampling.ensemble import Ensemble
+
+ENSEMBLES = 4
+OPTIMISER_RUNS, WARM_UP_BATCHES = 8, 10
+FROM_A_KNOWN_PEAK = 1, 4  # A search from several starts has found it, so fewer of both are enough.
+SETTLING, FIRST_ROUND = 4, 48  # steps
+KEPT_PER_WALKER = 24
+# The last ensemble starts from the likelihood at this power, so that R-hat can see a tail that the others lack.
+WIDE_POWER = 0.5
+LOCAL_SHARES = (0.1, 0.3)  # in the first round, and in those for a density that the proposal suits badly
+ROUGH_RUNS, ROUGH_BATCHES, ROUGH_DRAWS, ROUGH_ESS = 2, (4, 10), 1000, 400
+
+_PIECE = 256
+_LEAST_STEPS = 4
+
+Map = Callable[..., Iterator[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    coordinates: Array  # (ensembles, walkers, time, dimensions)
+    log_probability: Array
+    steps: int
+    converged: bool
+    rhat: Array  # of each of the watched quantities
+    ess: Array
+    tail_ess: Array
+    pareto_k: float
+
+
+def sample(
+    density: LogDensity,
+    dimensions: int,
+    seed: int,
+    max_steps: int,
+    progress: Callable[[float], None] = lambda fraction: None,
+    threads: int = 1,
+    watched: Callable[[Array], Array] = lambda coordinates: coordinates,
+    starts: Array | None = None,
+) -> Chains:
+    """Sample a vectorised log density whose coordinates have about unit scale.
+
+    A round goes on until it converges, for up to three times its length, or six if it is close. Failing that it
+    becomes warm-up for a longer one, until `max_steps` are spent. So does a first round whose offers miss a tail: the
+    later rounds make more local moves, which can walk into it. `watched` turns coordinates, along the last axis, into
+    what must converge. `starts` are peaks that are known already.
+    """
+    from calib.inference.sampling.ensemble import Ensemble
+
+    generator, walkers = np.random.default_rng(seed), 8 * max(4, (dimensions + 7) // 8)
+    per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
+    runs, batches = (OPTIMISER_RUNS, WARM_UP_BATCHES) if starts is None else FROM_A_KNOWN_PEAK
+    batches = min(batches, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
+    with _threads(threads) as (each, stop):
+        shared = _in_pieces(density, each)
+        warm_up = WarmUp(shared, find_modes(shared, dimensions, runs, generator, starts), generator)
+        for batch in range(batches):
+            progress(0.15 + 0.25 * batch / batches)
+            warm_up.advance()
+        seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
+        powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
+        firsts = (warm_up.resampled(walkers, power) for power in powers)
+        ensembles = [Ensemble(density, *first, own, stop) for first, own in zip(firsts, seeds, strict=True)]
+        mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
+
+        def advance(steps: int) -> int:
+            progress(1 - 0.6 * (batches * per_batch + SETTLING) / max(spent, 1))
+            list(each(Ensemble.advance, ensembles, [steps] * ENSEMBLES))
+            return steps
+
+        _propose_from(ensembles, mixture, 0.0, 1)
+        spent += advance(SETTLING)
+        while True:
+            length = min(length, max_steps - spent)
+            interval = max(length // KEPT_PER_WALKER, 1)
+            _propose_from(ensembles, mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
+            steps, first = length, spent
+            while steps >= interval:
+                spent += advance(steps // interval * interval)
+                chains = _chains(ensembles, spent, watched, each)
+                if chains.converged and (chains.pareto_k <= convergence.LARGEST_PARETO_K or length > FIRST_ROUND):
+                    return chains
+                if chains.converged:
+                    break
+                shortfall = _shortfall(chains)
+                last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
+                steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
+            if max_steps - spent < length:
+                return chains
+            points = np.concatenate([ensemble.settled() for ensemble in ensembles])[::2]
+            for _ in range(3):
+                mixture = mixture.refitted(points, np.full(len(points), 0.3), generator)
+            length *= 3
+
+
+def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Array | None = None) -> Chains:
+    """Enough to place a band, and not to publish one: the warm-up's points, reweighted, if their weights allow it."""
+    generator = np.random.default_rng(seed)
+    warm_up = WarmUp(
+        density, find_modes(density, dimensions, ROUGH_RUNS if starts is None else 1, generator, starts), generator
+    )
+    for batch in range(1, ROUGH_BATCHES[1] + 1):
+        warm_up.advance()
+        if (batch >= ROUGH_BATCHES[0] or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
+            (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
+            return Chains(points[None, None], heights[None, None], 0, False, none, none, none, np.nan)
+    return sample(density, dimensions, seed, 10 * FIRST_ROUND, starts=starts)
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[tuple[Map, Event]]:
+    """A map, and a flag that is set when an interruption should stop the work in it."""
+    stop = Event()
+    with ThreadPoolExecutor(count) as pool:
+        try:
+            yield pool.map if count > 1 else map, stop
+        finally:
+            stop.set()
+
+
+def _in_pieces(density: LogDensity, each: Map) -> LogDensity:
+    """The same pieces on any number of threads, and so the same numbers."""
+    return lambda points: np.concatenate(list(each(density, np.array_split(points, -(-len(points) // _PIECE)))))
+
+
+def _propose_from(ensembles: "list[Ensemble]", mixture: Mixture, local_share: float, interval: int) -> None:
+    for ensemble in ensembles:
+        ensemble.propose_from(mixture.widened() if ensemble is ensembles[-1] else mixture, local_share, interval)
+
+
+def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array], each: Map) -> Chains:
+    """Evenly thinned to `KEPT_PER_WALKER`, so that samples with as many walkers have one shape."""
+    count = len(ensembles[0].points)
+    kept = np.linspace(0, count - 1, min(count, KEPT_PER_WALKER)).round().astype(int)
+    coordinates = np.array([ensemble.points for ensemble in ensembles])[:, kept].swapaxes(1, 2)
+    heights = np.array([ensemble.heights for ensemble in ensembles])[:, kept].swapaxes(1, 2)
+    rhat, ess, tail_ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(watched(coordinates), -1, 0)))).T
+    k = convergence.pareto_k(np.concatenate([step for ensemble in ensembles[:-1] for step in ensemble.log_weights]))
+    chains = Chains(coordinates, heights, steps, False, rhat, ess, tail_ess, k)
+    return replace(chains, converged=bool(rhat.max() <= convergence.LARGEST_RHAT and _shortfall(chains) <= 0))
+
+
+def _shortfall(chains: Chains) -> float:
+    """The share by which the effective sample sizes must still grow."""
+    needed = convergence.needed_ess(chains.coordinates.shape[0] * chains.coordinates.shape[1])
+    return max(needed / chains.ess.min(), convergence.SMALLEST_ESS / chains.tail_ess.min()) - 1

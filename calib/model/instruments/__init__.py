@@ -1,0 +1,1 @@
+"""What each instrument reads of the wall."""

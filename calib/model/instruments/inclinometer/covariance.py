@@ -1,0 +1,65 @@
+"""The covariance of what the springs leave of the deflections: reading error and model error together."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.case import Case
+from calib.model.instruments.inclinometer.deflections import Deflections
+from calib.model.instruments.inclinometer.reading_error import READING_ERROR, survey_variances
+from calib.model.model_error import FRESH, LASTING, MODEL_ERROR, SUPPORTS, SURPRISE, ModelError
+
+# Each adds a dimension to the sampling. The stages before these share one size with the first of them.
+MOST_SURPRISES = 6
+
+
+def surprise_of(case: Case, stage: int, fitted: int) -> str:
+    """The parameter that sizes a stage's own error."""
+    return f"{SURPRISE}.{case.stage_names[max(stage, fitted - MOST_SURPRISES)]}"
+
+
+class Independent:
+    """Eq. 5: every reading has the same error, and the model none."""
+
+    surprises: tuple[str, ...] = ()
+
+    def deviance(self, values: Mapping[str, Array], residuals: Array) -> Array:
+        variance = values[READING_ERROR] ** 2
+        return (residuals**2).sum(axis=1) / variance + residuals.shape[1] * np.log(variance)
+
+
+class Correlated:
+    """`features` are the model error's at the measurements. `surprises` names the stage sizes that reach them."""
+
+    def __init__(self, case: Case, deflections: Deflections, fitted: int) -> None:
+        from calib.model.instruments.inclinometer.batched_cholesky import GaussianSum  # which loads Numba
+
+        error = ModelError(case)
+        self.features = error.features(deflections.operator, fitted)
+        self.reading_parts = deflections.reading_parts()
+
+        def covariance(kind: int, stages: list[int]) -> Array:
+            shapes = np.hstack(list(self.features[stages][..., error.kinds == kind]))
+            return shapes @ shapes.T
+
+        sharing: dict[str, list[int]] = {}
+        for stage in range(fitted):
+            sharing.setdefault(surprise_of(case, stage, fitted), []).append(stage)
+        own = {name: [covariance(kind, stages) for kind in (FRESH, SUPPORTS)] for name, stages in sharing.items()}
+        # What a stage added before the zero survey is in no reading.
+        self.surprises = tuple(name for name, parts in own.items() if np.abs(parts).max(initial=0.0) > 1e-12)
+        parts = [covariance(LASTING, list(range(fitted))), *(part for name in self.surprises for part in own[name])]
+        self._gaussian = GaussianSum(np.array([*self.reading_parts, *parts]))
+
+    def _weights(self, values: Mapping[str, Array]) -> Array:
+        model = values[MODEL_ERROR] ** 2
+        own = (values[name] ** 2 * factor for name in self.surprises for factor in (model, 1.0))
+        return np.array([*survey_variances(values), model, *own])
+
+    def deviance(self, values: Mapping[str, Array], residuals: Array) -> Array:
+        return self._gaussian.deviance(self._weights(values), residuals)
+
+    def solve(self, values: Mapping[str, Array], vectors: Array) -> Array:
+        """(samples, rows), divided by each sample's covariance."""
+        return self._gaussian.solve(self._weights(values), vectors)

@@ -1,0 +1,72 @@
+"""When each stage begins and ends. Days are ordinals, and a stage without a date goes at the usual pace."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calib.arrays import Array, Mask
+from calib.case import Case
+from calib.inference.posterior import Posterior
+from calib.readings.stages.progress import stage_dates
+
+ASSUMED_DAYS_PER_M = 7.0  # until two fitted stages have dates
+FEWEST_DAYS = 3.0  # of a stage that digs little or nothing
+_STILL_TO_GO = 0.25  # of its usual days, for an undated stage that has overrun them
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """`edges` are the start of the works and each stage's end, and `dated` says which of them are known.
+
+    `usual` are the days that each stage would take at the pace of the fitted ones.
+    """
+
+    edges: Array
+    dated: Mask
+    usual: Array
+
+    @property
+    def days(self) -> Array:
+        return np.diff(self.edges)
+
+    def stage_on(self, day: float) -> int:
+        return min(int(np.searchsorted(self.edges[1:], day)), len(self.usual) - 1)
+
+
+def schedule_of(case: Case, posterior: Posterior, fitted: int) -> Schedule | None:
+    """Of the posterior's plan or a revised one, whose dates count only for unfinished stages. None without dates."""
+    observations = posterior.observations
+    finished, as_of = len(observations.ends), observations.as_of
+    planned = stage_dates(case.model_copy(update={"progress": posterior.case.progress}), as_of).ends[finished:]
+    dates = [None, *observations.ends, *(date and max(date, as_of or date) for date in planned)][: len(case.stages) + 1]
+    edges = np.array([date.toordinal() if date else np.nan for date in dates])
+    floors = np.array([0.0, *case.dig_depths])
+    usual = np.maximum(_days_per_m(edges[: fitted + 1], floors) * np.diff(floors), FEWEST_DAYS)
+    baseline = case.readings and case.readings.baseline
+    zero = case.stage_index(baseline) + 1 if baseline else 0
+    if (
+        observations.zeroed
+        and np.isnan(edges[: zero + 1]).all()
+        and not (edges < observations.zeroed.toordinal()).any()
+    ):
+        edges[zero] = observations.zeroed.toordinal()
+    dated = ~np.isnan(edges)
+    anchored = edges.copy()
+    if not dated.any():
+        if as_of is None:
+            return None
+        anchored[finished] = as_of.toordinal() - usual[min(finished, len(usual) - 1)] / 2
+    known, at_pace = ~np.isnan(anchored), np.append(0.0, np.cumsum(usual))
+    edges = at_pace + np.interp(at_pace, at_pace[known], (anchored - at_pace)[known])
+    if as_of and finished < len(usual) and not dated[finished + 1 :].any():
+        edges[finished + 1 :] += max(as_of.toordinal() + _STILL_TO_GO * usual[finished] - edges[finished + 1], 0.0)
+    if as_of:
+        edges[: finished + 1] = np.minimum(edges[: finished + 1], as_of.toordinal())
+    return Schedule(edges, dated, usual)
+
+
+def _days_per_m(edges: Array, floors: Array) -> float:
+    dated = np.flatnonzero(~np.isnan(edges))
+    if len(dated) < 2 or floors[dated[-1]] == floors[dated[0]]:
+        return ASSUMED_DAYS_PER_M
+    return float((edges[dated[-1]] - edges[dated[0]]) / (floors[dated[-1]] - floors[dated[0]]))

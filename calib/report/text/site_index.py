@@ -1,0 +1,263 @@
+"""A site's sections, ranked by risk."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from calib.assessment.decision.results import Decision
+from calib.assessment.outlook.alarms import allowed_chance, chance_or_passed, daily_risk, has_passed, risk
+from calib.assessment.outlook.results import to_come
+from calib.back_calculation.site_m import SiteLayer, determined_m, site_layers, unlike_the_rest
+from calib.phrases import phrase
+from calib.plain import NOT_IN_JSON
+from calib.quantiles import Band
+from calib.report.listing import Listing
+from calib.report.terminal import Terminal
+from calib.report.text import run_text
+from calib.report.text.decision import grounds
+from calib.report.text.neighbours import borrowed_lines, m_listing, unlike_sentence
+from calib.report.text.run_text import STYLES, Tone
+from calib.report.wording import NOTHING, interval, tenths
+from calib.store.record import Record
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What the index shows of a run. Chances are of the likeliest single alarm, and None where no limit applies.
+
+    `measured_peak_mm` is the latest survey's, also in a stage under way.
+    `peak_percent` is the largest of the last measured stage's peak and the forecast medians, in per cent of the dig.
+    `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
+    `days_probability` is that of the days ahead, and `heave_short` says that a check of basal heave falls short.
+    `m` and `m_factor` are back-calculated from the section's own readings, where those determine them.
+    """
+
+    title: str
+    issued: str
+    through: str | None
+    converged: bool
+    fits: bool
+    fit_tone: Tone
+    measured_peak_mm: float | None
+    limit_reached: Literal["alarm", "warning"] | None
+    next_stage: str | None
+    next_peak_mm: Band | None
+    next_probability: float | None
+    largest_probability: float | None
+    peak_percent: float
+    alarm: bool
+    remarks: tuple[str, ...]
+    next_passed: bool = False
+    any_passed: bool = False
+    as_of: datetime.date | None = None
+    under_way: str | None = None
+    days_probability: float | None = None
+    heave_short: bool = False
+    m: Mapping[str, Band] = field(default_factory=dict)
+    m_factor: Band | None = None
+    decision: Decision | None = field(default=None, metadata=NOT_IN_JSON)
+
+
+@dataclass(frozen=True)
+class SiteSection:
+    """`name` is also its folder's. `reused` is true if its inputs had not changed, so that it was not run again."""
+
+    name: str
+    case: str
+    hole: str | None
+    status: Literal["ok", "not-converged", "failed"]
+    reused: bool = False
+    error: str | None = None
+    bad_input: bool = False
+    standing: Standing | None = None
+    decision: Decision | None = None
+
+
+def on_one_day(sections: Sequence[SiteSection], today: datetime.date | None = None) -> list[SiteSection]:
+    """Each with its decision as it stands `today`, or else on the day of the newest survey of any tube."""
+    today = today or max((s.standing.as_of for s in sections if s.standing and s.standing.as_of), default=None)
+    return [
+        replace(s, decision=s.standing.decision.on(today)) if s.standing and s.standing.decision else s
+        for s in sections
+    ]
+
+
+def remarks(section: SiteSection) -> list[str]:
+    decided = (
+        [phrase("{text}.", text=section.decision.headline), *grounds(section.decision, False)]
+        if section.decision
+        else []
+    )
+    return list(dict.fromkeys([*decided, *(section.standing.remarks if section.standing else ())]))
+
+
+def standing_of(record: Record) -> Standing:
+    findings, outlook, stages = record.findings, record.outlook, to_come(record.outlook)
+    chances = [risk(s) if s.alarms or s.failure_probability else None for s in stages]
+    measured = [(s.measured_peak_mm, s.dig_m) for s in outlook.stages if s.measured_peak_mm is not None][-1:]
+    peaks = [*measured, *((s.peak_mm.q50, s.dig_m) for s in stages if s.peak_mm is not None)]
+    levels = sorted(exceedance.level for exceedance in outlook.exceedances)
+    fit_tone, allowed = run_text.fit_tone(findings), allowed_chance(record.case)
+    observations, heave = record.observations, run_text.heave_warnings(record)
+    springs, latest = record.back_calculated, run_text.latest_peak(record)
+    days = [daily_risk(d) for d in outlook.days_ahead if (d.deflection_probability, d.rate_probability) != (None, None)]
+    return Standing(
+        title=record.name,
+        issued=record.issue.issued,
+        through=record.issue.through,
+        converged=findings.converged,
+        fits=findings.fits,
+        fit_tone=fit_tone,
+        measured_peak_mm=latest[2] if latest else None,
+        limit_reached=levels[0] if levels else None,
+        next_stage=stages[0].name if stages else None,
+        next_peak_mm=stages[0].peak_mm if stages else None,
+        next_probability=chances[0] if chances else None,
+        largest_probability=max((chance for chance in chances if chance is not None), default=None),
+        peak_percent=max((abs(peak) / (10 * dig) for peak, dig in peaks if dig), default=0.0),
+        alarm=outlook.alarm,
+        remarks=(
+            *([] if fit_tone == "good" else [findings.verdict]),
+            *observations.cautions,
+            *(
+                s.message
+                for s in findings.latest_surveys[-1:]
+                if s.side != "within" and s.message not in findings.verdict
+            ),
+            *run_text.surprises(record.earlier_forecasts),
+            *run_text.passive_warnings(outlook),
+            *(exceedance.message for exceedance in outlook.exceedances),
+            *(run_text.likeliest_alarm(s) for s in stages if risk(s) > allowed),
+            *([outlook.first_alarm.message] if outlook.first_alarm and outlook.first_alarm.earliest else []),
+            *heave,
+            *run_text.not_forecast(outlook),
+            *borrowed_lines(record),
+        ),
+        next_passed=any(map(has_passed, stages[:1])),
+        any_passed=any(map(has_passed, stages)),
+        as_of=observations.as_of,
+        under_way=observations.under_way,
+        days_probability=max(days, default=None),
+        heave_short=bool(heave),
+        m=determined_m(springs),
+        m_factor=springs.m_factor.band if springs and springs.usable and springs.m_factor else None,
+        decision=record.decision,
+    )
+
+
+def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
+    """The riskiest first, as `ranking_rule` says. Those that failed have no rank, and come last."""
+
+    def risk(section: SiteSection) -> tuple[float, ...]:
+        if (standing := section.standing) is None:
+            return (-1,)
+        soon = max(standing.next_probability or 0, standing.days_probability or 0)
+        chances = round(soon, 2), round(standing.largest_probability or 0, 2)
+        at_risk = bool(section.decision and section.decision.has("at_risk"))
+        return (concern(section)[0], at_risk, *chances, standing.peak_percent)
+
+    return sorted(on_one_day(sections), key=risk, reverse=True)
+
+
+def ranking_rule() -> str:
+    return phrase(
+        "First come sections that have passed a limit, then those whose evidence is in doubt, those whose next dig is "
+        "at risk, those where a later stage is, and those past a warning value. Within each group they go by the "
+        "chance of an alarm in the next stage or the days ahead, that in any stage, and the peak as a share of the dig "
+        "depth. The newest survey of any tube is today for all."
+    )
+
+
+def concern(section: SiteSection) -> tuple[int, str, Tone]:
+    """How urgent a section is, as a level, in words and as a colour. Without a decision, nothing can be told."""
+    decision, standing = section.decision, section.standing
+    if decision and decision.outcome == "limit_passed":
+        return 5, phrase("limit passed"), "bad"
+    if decision is None or standing is None or decision.outcome == "cannot_tell":
+        return 4, phrase("cannot tell"), "bad"
+    if decision.outcome == "at_risk":
+        return 3, phrase("heave short") if decision.reasons[0].code == "heave" else phrase("alarm possible"), "bad"
+    if standing.alarm and standing.limit_reached != "alarm":
+        return 2, phrase("alarm possible later"), "warn"
+    if standing.limit_reached:
+        return (
+            1,
+            phrase("warning value passed") if standing.limit_reached == "warning" else phrase("alarm closed"),
+            "warn",
+        )
+    return 0, phrase("may proceed") if decision.proceed else NOTHING, "plain"
+
+
+def ranking(sections: Sequence[SiteSection]) -> Listing:
+    header = (
+        "#", phrase("Section"), phrase("Concern"), phrase("Model fits"), phrase("Measured peak (mm)"),
+        phrase("Next stage"), phrase("Its peak (mm)"), phrase("Its chance of alarm"), phrase("Highest chance to come"),
+        phrase("Peak / dig"), phrase("Chance in 14 days"), phrase("As of"),
+    )  # fmt: skip
+    rows = [
+        (
+            str(rank),
+            section.name,
+            concern(section)[1],
+            run_text.fit_in_a_word(s.fits, s.converged, s.fit_tone, s.through is None),
+            tenths(s.measured_peak_mm),
+            s.next_stage or NOTHING,
+            interval(s.next_peak_mm, 1),
+            _chance(s.next_probability, s.next_passed),
+            _chance(s.largest_probability, s.any_passed),
+            f"{s.peak_percent:.2f} %",
+            _chance(s.days_probability, passed=False),
+            str(s.as_of or NOTHING),
+        )
+        for rank, section in enumerate(sections, 1)
+        if (s := section.standing)
+    ]
+    return Listing(phrase("Sections by risk"), header, rows, (1, 2, 3, 5))
+
+
+def _chance(probability: float | None, passed: bool) -> str:
+    return NOTHING if probability is None else chance_or_passed(probability, passed)
+
+
+def layers_of(sections: Sequence[SiteSection]) -> tuple[SiteLayer, ...]:
+    by_name = sorted(sections, key=lambda section: section.name)
+    return site_layers(section.standing.m for section in by_name if section.standing)
+
+
+def unlike_sections(sections: Sequence[SiteSection]) -> dict[str, float]:
+    return unlike_the_rest({s.name: s.standing.m_factor for s in sections if s.standing and s.standing.m_factor})
+
+
+def site_m_listing(sections: Sequence[SiteSection]) -> Listing:
+    return m_listing(phrase("The site's back-calculated m, kN/m⁴"), layers_of(sections))
+
+
+def unlike_sentences(sections: Sequence[SiteSection]) -> list[str]:
+    return [unlike_sentence(name, ratio) for name, ratio in unlike_sections(sections).items()]
+
+
+def tally(sections: Sequence[SiteSection]) -> str:
+    failed, reused = sum(s.status == "failed" for s in sections), sum(s.reused for s in sections)
+    return phrase(
+        "Sections: {count}. Run now: {run}. Unchanged: {reused}. Failed: {failed}.",
+        count=len(sections),
+        run=len(sections) - failed - reused,
+        reused=reused,
+        failed=failed,
+    )
+
+
+def failure(section: SiteSection) -> str:
+    return phrase("{name} failed, so its risk is not known. {why}", name=section.name, why=section.error)
+
+
+def print_site(sections: Sequence[SiteSection], terminal: Terminal) -> None:
+    """The narrow form of the index."""
+    terminal.say(tally(sections))
+    full, columns = ranking(sections), (1, 2, 3, 5, 6, 7, 10)
+    header, *rows = ([row[column] for column in columns] for row in (full.header, *full.rows))
+    terminal.listing(Listing(full.title, header, rows, (0, 1, 2, 3)))
+    for sentence in unlike_sentences(sections):
+        terminal.say(sentence, STYLES["warn"])
+    terminal.say()
