@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
 from string import Formatter
@@ -10,7 +11,8 @@ from typing import Any
 
 LANGUAGES = ("en", "zh")
 LANGUAGE_VARIABLE = "CALIB_LANG"
-DEFAULT = "default"  # As a language: whichever that variable names.
+DEFAULT = "default"  # As a language: whichever `default_language` gives.
+SPOKEN = ContextVar("language", default="")  # that of the command being run
 
 _FORMATTER = Formatter()
 
@@ -87,8 +89,8 @@ def without_hints(text: str) -> str:
 
 
 def default_language() -> str:
-    """That of CALIB_LANG, which may be written as a locale such as zh_CN. English if it is not set or not known."""
-    named = os.environ.get(LANGUAGE_VARIABLE, "").strip().strip("\"'").lower()[:2]
+    """The command's, or else that of CALIB_LANG, which may be a locale such as zh_CN. English if that is not known."""
+    named = SPOKEN.get() or os.environ.get(LANGUAGE_VARIABLE, "").strip().strip("\"'").lower()[:2]
     return named if named in LANGUAGES else "en"
 
 

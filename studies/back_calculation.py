@@ -24,7 +24,8 @@ from calib.case import Case
 from calib.inference.calibrate import calibrate, rough_posterior
 from calib.inference.sampling.threads import serial_blas
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.prediction.draws import Draws
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import Scenario
 from calib.readings import load_observations
 from calib.readings.observations import Observations, Profile, Tube, deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
@@ -53,9 +54,9 @@ def values_of(springs: Springs) -> dict[str, float]:
     return {name: found.value for name, found in springs.parameters.items()}
 
 
-def predictor(case: Case, observations: Observations, seed: int, rough: bool) -> Draws:
+def scenario_of(case: Case, observations: Observations, seed: int, rough: bool) -> Scenario:
     posterior = rough_posterior(case, observations, seed) if rough else calibrate(case, observations, seed, threads=1)
-    return Draws(posterior, 1000)
+    return Predictive(posterior, 1000).alone
 
 
 def score(file: Path, rough: bool) -> dict[str, dict[str, float]]:
@@ -63,7 +64,7 @@ def score(file: Path, rough: bool) -> dict[str, dict[str, float]]:
     observations = load_observations(case)
     stages = deflection_stages(case, observations)
     early = load_observations(case, stages[KNOWN_STAGES - 1])
-    found, final = (back_calculate(predictor(case, known, 0, rough)) for known in (early, observations))
+    found, final = (back_calculate(scenario_of(case, known, 0, rough)) for known in (early, observations))
     sets = ("", found, final, wall_of(case, found)), (", plain", found.plain, final.plain, plain_wall(case))
     return {
         file.parent.name + kind: {
@@ -113,7 +114,7 @@ def recover(seed: int, rough: bool = False) -> dict[str, dict[str, float]]:
         for name, wall in zip(case.stage_names[:KNOWN_STAGES], model.deflections(truth)[0], strict=False)
     )
     observations = Observations(Tube(depths), profiles)
-    found = back_calculate(predictor(case, observations, seed, rough))
+    found = back_calculate(scenario_of(case, observations, seed, rough))
     kind = "known m, with α" if case.model.qin else "known m"
     sets = {kind: found, f"{kind}, plain": found.plain}
     return {name: {"misfit": springs.misfit, **intervals(springs, truth)} for name, springs in sets.items()}
@@ -125,7 +126,7 @@ def share_of_a_run(file: Path) -> float:
         start = time.perf_counter()
         run = calib.run(file).save(folder)
         whole = time.perf_counter() - start
-    draws, start = Draws(run.forecast_posterior), time.perf_counter()
+    draws, start = Predictive(run.forecast_posterior).alone, time.perf_counter()
     with serial_blas():
         back_calculate(draws)
     step = time.perf_counter() - start

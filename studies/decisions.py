@@ -29,10 +29,10 @@ import calib
 from calib.assessment.decision.judge import judge
 from calib.assessment.decision.situation import Situation
 from calib.assessment.diagnostics import verdict
-from calib.assessment.outlook.stage_bands import outlook
+from calib.assessment.outlook.plan_forecast import outlook
 from calib.case import Case, case_tables, revise
 from calib.inference.calibrate import calibrate
-from calib.prediction.late_works import late_account
+from calib.prediction.predictive import Predictive
 from calib.readings import load_observations, observations_on
 from calib.readings.observations import survey_marks
 
@@ -57,10 +57,11 @@ def situations(file: Path, every: int, first: int) -> Iterator[Situation]:
         observations = observations_on(case, day)
         if (marks := survey_marks(observations)) not in fitted:
             posterior = calibrate(case, observations, threads=1)
-            fitted[marks] = posterior, verdict.findings(posterior).back_calculated
+            fitted[marks] = posterior, verdict.findings(Predictive(posterior)).back_calculated
         posterior = replace(fitted[marks][0], observations=observations)
         with patch.object(verdict, "back_calculate", return_value=fitted[marks][1]):
-            yield Situation(case, posterior, verdict.findings(posterior), outlook(posterior))
+            predictive = Predictive(posterior)
+            yield Situation(case, predictive, verdict.findings(predictive), outlook(predictive))
 
 
 def judged(file: Path, every: int, first: int) -> list[tuple[str, list[tuple[str, str]]]]:
@@ -180,17 +181,16 @@ def speed(arguments: argparse.Namespace) -> None:
     calib.run(arguments.path)
     start = time.perf_counter()
     run = calib.run(arguments.path)
-    whole, posterior = time.perf_counter() - start, run.forecast_posterior
+    whole, predictive = time.perf_counter() - start, Predictive(run.forecast_posterior)
     start = time.perf_counter()
-    judge(Situation(run.case, posterior, run.findings, run.outlook))
-    print(f"Judging is {(time.perf_counter() - start) / whole:.1%} of a run without its files.")
-    times = []
-    for account in (late_account.__wrapped__, lambda _: None):
-        with patch("calib.assessment.outlook.stage_bands.late_account", account):
-            start = time.perf_counter()
-            outlook(posterior)
-            times.append(time.perf_counter() - start)
-    print(f"The account of late works is {(times[0] - times[1]) / whole:.1%}.")
+    late = predictive.late and predictive.late.predictive.planned
+    print(
+        f"The account of late works is {bool(late) * (time.perf_counter() - start) / whole:.1%} of a run without its files."
+    )
+    outlook(predictive)
+    start = time.perf_counter()
+    judge(Situation(run.case, predictive, run.findings, run.outlook))
+    print(f"Judging is {(time.perf_counter() - start) / whole:.1%}.")
 
 
 def main() -> None:

@@ -28,7 +28,7 @@ from calib.case import Case, revise
 from calib.inference.calibrate import calibrate
 from calib.inference.least_squares.fit_posterior import fit_posterior
 from calib.inference.priors import whole_prior
-from calib.prediction.draws import Draws
+from calib.prediction.predictive import Predictive
 from calib.readings.observations import Observations, Profile, Tube
 from calib.wall.model import Solver
 
@@ -106,7 +106,7 @@ def recovered(seed: int, corrections: list[str]) -> dict[tuple[str, str], tuple[
     observations = surveyed(case, truth, NOISES[0], generator)
     found = {
         "fit --posterior": fit_posterior(Solver(case), observations, names, seed),
-        "run": quoted_springs(Draws(calibrate(case, observations, seed, threads=1))),
+        "run": quoted_springs(Predictive(calibrate(case, observations, seed, threads=1)).alone),
     }
     bands = {(job, name): own.parameters[name] for job, own in found.items() for name in names}
     return {key: (band.q05 < truth[key[1]] < band.q95, band.q95 - band.q05) for key, band in bands.items()}

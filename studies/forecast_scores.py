@@ -24,13 +24,14 @@ from calib.inference import priors
 from calib.inference.calibrate import calibrate, rough_posterior
 from calib.inference.sampling.threads import serial_blas
 from calib.model import longer_spans, model_error
-from calib.prediction.draws import Draws, Scenario
+from calib.prediction.held_out import HeldOut
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import Scenario
 from calib.quantiles import Band
 from calib.readings import load_observations
 from calib.readings.observations import deflection_stages
 from calib.readings.spikes import measured_peak
 from calib.scoring.backtest import FEWEST_KNOWN, interval_score
-from calib.scoring.replay import HeldOut
 
 # Changes to the case's tables, and to the package's constants.
 FORMS = {
@@ -88,25 +89,22 @@ def deflections(scenario: Scenario, observations, stages: list[str], known: int)
 
 def unmeasured(scenario: Scenario, stage: int, truth: dict):
     """What no inclinometer reads."""
-    stands, forces = scenario.stands(stage), truth["support_forces_kN"]
-    for name, draws in scenario.support_forces(stage).items():
+    (draws,), forces = scenario.observe(range(stage, stage + 1)), truth["support_forces_kN"]
+    for name, force in draws.support_forces.items():
         if forces[name] > LARGE_FORCE * max(forces.values()):
-            yield Score("support forces", Band.of(draws[stands]), forces[name])
-    yield Score(
-        "peak moment", Band.of(np.abs(scenario.moments(stage)[1][stands]).max(axis=1)), truth["peak_moment_kNm"]
-    )
-    yield Score("peak settlement", Band.of(scenario.settlements(stage)), truth["peak_settlement_mm"])
+            yield Score("support forces", Band.of(force), forces[name])
+    yield Score("peak moment", Band.of(np.abs(draws.moments).max(axis=1)), truth["peak_moment_kNm"])
+    yield Score("peak settlement", Band.of(draws.settlement), truth["peak_settlement_mm"])
 
 
-def revised_plans(predictor: Draws, stage: int, plans: dict):
-    case = predictor.posterior.case
+def revised_plans(predictive: Predictive, stage: int, plans: dict):
+    case = predictive.posterior.case
     for name, plan in plans.items():
         if case.stage_index(plan["stage"]) == stage:
             stages = [*case_tables(case)["stages"][:stage], {"name": plan["stage"]}]
             stages[-1] |= {key: plan[key] for key in ("dig", "install")}
-            scenario = Scenario(predictor, revise(case, stages=stages))
-            peaks = scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1)
-            moments = np.abs(scenario.moments(stage)[1][scenario.stands(stage)]).max(axis=1)
+            (draws,) = predictive.under(revise(case, stages=stages)).observe(range(stage, stage + 1))
+            peaks, moments = draws.survey.max(axis=1), np.abs(draws.moments).max(axis=1)
             yield Score(f"peak, {name}", Band.of(peaks), plan["peak_mm"])
             yield Score(f"moment, {name}", Band.of(moments), plan["peak_moment_kNm"])
 
@@ -125,13 +123,14 @@ def score(file: Path, form: str = "default", rough: bool = False, fewest: int = 
             stage = case.stage_index(stages[known])
             history = load_observations(case, case.stage_names[stage - 1])
             posterior = rough_posterior(case, history, 0) if rough else calibrate(case, history, 0, threads=1)
-            scenario = Scenario(Draws(posterior, 1000) if rough else Draws(posterior))
+            predictive = Predictive(posterior, 1000) if rough else Predictive(posterior)
+            scenario = predictive.planned
             scored.converged.append(posterior.converged)
             scored.scores.extend(deflections(scenario, observations, stages, known))
             if known >= FEWEST_KNOWN:
                 scored.ranks.extend(HeldOut.of(scenario, observations, stages[known]).ranks)
                 scored.scores.extend(unmeasured(scenario, stage, truth["stages"][stage]) if truth else ())
-                scored.scores.extend(revised_plans(scenario.predictor, stage, beside(file, "revised") or {}))
+                scored.scores.extend(revised_plans(predictive, stage, beside(file, "revised") or {}))
     return scored
 
 

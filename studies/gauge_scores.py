@@ -20,7 +20,7 @@ from joblib import Parallel, delayed
 import calib
 from calib.case import revise
 from calib.inference.calibrate import calibrate, rough_posterior
-from calib.prediction.draws import Draws, Scenario
+from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 
 DISTANCES = np.array([0.15, 0.35, 0.6, 1.0, 1.5, 2.2])  # of the final depth
@@ -52,11 +52,11 @@ def scored(file: Path, fit) -> list[dict]:
                 generator = np.random.default_rng(zlib.crc32(file.stem.encode()))
                 files = write_instruments(case, truth[:last], Path(scratch), label != "with", generator)
                 case = revise(case, readings=files)
-            scenario = Scenario(Draws(fit(case, load_observations(case, case.stage_names[last - 1]), 0)))
-        true_forces, stands = truth[last]["support_forces_kN"], scenario.stands(last)
-        pairs = [("settlement", scenario.settlements(last), truth[last]["peak_settlement_mm"])] + [
-            ("forces", draws[stands], true_forces[name])
-            for name, draws in scenario.support_forces(last).items()
+            scenario = Predictive(fit(case, load_observations(case, case.stage_names[last - 1]), 0)).planned
+        true_forces, (found,) = truth[last]["support_forces_kN"], scenario.observe(range(last, last + 1), {"moment"})
+        pairs = [("settlement", found.settlement, truth[last]["peak_settlement_mm"])] + [
+            ("forces", draws, true_forces[name])
+            for name, draws in found.support_forces.items()
             if true_forces[name] >= LARGE_FORCE * max(true_forces.values())
         ]
         for quantity, draws, true in pairs:

@@ -15,22 +15,22 @@ from joblib import Parallel, delayed
 
 import calib
 from calib.inference.calibrate import calibrate, rough_posterior
-from calib.prediction.draws import Draws, Scenario
+from calib.prediction.held_out import HeldOut, share_within
 from calib.prediction.neighbours.pooling import with_neighbours
 from calib.prediction.neighbours.transfer import fit_of
+from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 from calib.readings.observations import deflection_stages, observations_in
 from calib.readings.spikes import measured_peak
 from calib.scoring.growth_rule import growth_rule
-from calib.scoring.replay import HeldOut, share_within
 
 
-def taught(file: Path, scale: float, fit):
+def fitted(file: Path, scale: float, fit):
     case = calib.load_case(file)
     observations = load_observations(case)
     profiles = tuple(replace(p, deflection_mm=scale * p.deflection_mm) for p in observations.profiles)
     observations = replace(observations, profiles=profiles)
-    return fit_of(Draws(fit(case, observations, 0)), file.stem, {}), (case, observations)
+    return fit_of(Predictive(fit(case, observations, 0)).alone, file.stem, {}), (case, observations)
 
 
 def scored(file: Path, groups: dict, fit) -> list[dict]:
@@ -39,10 +39,10 @@ def scored(file: Path, groups: dict, fit) -> list[dict]:
     stages = deflection_stages(case, observations)
     for known in range(len(stages)):
         so_far = observations_in(observations, stages[:known])
-        own = Draws(fit(case, so_far, 0))
+        own = Predictive(fit(case, so_far, 0)).alone
         targets = {"next, from two or more": stages[known]} if known > 1 else {f"last, from {known}": stages[-1]}
         for label, neighbours in {"alone": [], **groups}.items():
-            scenario = Scenario(with_neighbours(own, [lesson for lesson, _ in neighbours]).predictor)
+            scenario = with_neighbours(own, [fit for fit, _ in neighbours])[0]
             for target, stage in targets.items():
                 held_out = HeldOut.of(scenario, observations, stage)
                 low, median, high = np.quantile(held_out.peaks, [0.05, 0.5, 0.95]) / held_out.measured_peak
@@ -66,7 +66,7 @@ def main() -> None:
     parser.add_argument("--rough", action="store_true", help="one short ensemble for each calibration")
     arguments = parser.parse_args()
     files, fit = sorted(arguments.folder.glob("*.toml")), rough_posterior if arguments.rough else calibrate
-    whole, third = (Parallel(-1)(delayed(taught)(file, scale, fit) for file in files) for scale in (1, 1 / 3))
+    whole, third = (Parallel(-1)(delayed(fitted)(file, scale, fit) for file in files) for scale in (1, 1 / 3))
 
     def groups(index: int) -> dict:
         others = [i for i in range(len(files)) if i != index]

@@ -27,7 +27,9 @@ from calib.inference.priors import Prior
 from calib.inference.problem import Problem
 from calib.inference.samples import Peak, draw
 from calib.inference.sampling.modes import LogDensity
-from calib.prediction.draws import Draws, Scenario
+from calib.prediction.draws import Draws
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import Scenario
 from calib.quantiles import quantiles
 from calib.readings import observations_on
 from calib.readings.observations import Observations
@@ -72,7 +74,7 @@ def forecast(case: Case, observations: Observations, steps: int) -> list[float]:
 
 
 def quoted(case: Case, observations: Observations, steps: int) -> list[float]:
-    fit = simplest_wall(Draws(calibrate(case, observations, threads=1)))
+    fit = simplest_wall(Predictive(calibrate(case, observations, threads=1)).alone)
     prior, peak = fit.fit.prior, fit.peak(fit.best)
     return _drawn_against(peak.search.log_density, prior, peak, steps)
 

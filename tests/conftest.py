@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from calib.assessment.outlook.stage_bands import outlook
 from calib.case import case_tables
 from calib.cli import main
 from calib.errors import CalibError, CalibWarning
@@ -21,7 +20,7 @@ from calib.phrases import Phrase, catalogue
 from calib.report import drawn
 from calib.store.packing import pack
 from tests.paths import ROOT
-from tests.sections import calibrated, noisy, true_deflections, with_readings
+from tests.sections import calibrated, noisy, outlook, true_deflections, with_readings
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -60,7 +59,7 @@ def cli(capsys):
 
 def skip_pictures(patch):
     """Drawing takes most of a small run's time."""
-    patch.setattr(drawn.Drawing, "files", lambda self, record: {"report.html": b""})
+    patch.setattr(drawn, "pictures", lambda record, language: {"report.html": b""})
     patch.setattr(drawn, "write_report", lambda record, file, language: file.touch())
 
 
@@ -88,7 +87,8 @@ def rough_key(density, dimensions, seed, *_):
     return density_key(density, dimensions, seed, None)
 
 
-def posterior_key(posterior):
+def posterior_key(predictive):
+    posterior = predictive.posterior
     return (
         posterior.log_probability.tobytes(),
         repr(case_tables(posterior.case)),

@@ -8,9 +8,11 @@ import numpy as np
 import tomli_w
 
 import calib
-from calib.assessment.outlook.stage_bands import outlook
+from calib.assessment.diagnostics import verdict
+from calib.assessment.outlook import plan_forecast
 from calib.case.options import Limits
 from calib.inference.calibrate import calibrate
+from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 from calib.readings.observations import SurveyRecord
 
@@ -74,6 +76,14 @@ def noisy(surveys, size=0.15):
 
 def calibrated(case):
     return calibrate(case, load_observations(case))
+
+
+def outlook(posterior, case=None):
+    return plan_forecast.outlook(Predictive(posterior), case)
+
+
+def findings(posterior):
+    return verdict.findings(Predictive(posterior))
 
 
 def revised(posterior, folder, change=lambda tables: None, **tables):

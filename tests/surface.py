@@ -15,7 +15,6 @@ from typing import get_overloads
 from unittest.mock import patch
 
 import h5netcdf
-import numpy as np
 import typer.main
 from matplotlib.figure import Figure
 
@@ -115,11 +114,7 @@ def write_cases():
 
 def undrawn():
     """Pictures take most of the time, and only their names are wanted."""
-    try:
-        from calib.report.figures import saving
-    except ImportError:  # in the first release
-        return patch.object(Figure, "savefig", lambda figure, target, **options: blank(target))
-    return patch.multiple(saving, _painted=lambda *_: np.zeros((1, 1, 4), np.uint8), svg=lambda figure: "<svg ></svg>")
+    return patch.object(Figure, "savefig", lambda figure, target, **options: blank(target))
 
 
 def blank(target):

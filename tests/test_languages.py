@@ -34,7 +34,7 @@ def english(node, lines):
         if TWO_WORDS.search(text) and not PATTERN.search(text):
             yield node.lineno, text
         children = [part for part in parts if isinstance(part, ast.FormattedValue)]
-    elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "phrase":
+    elif isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("phrase", "assumed"):
         children = node.keywords
     else:
         children = [child for child in ast.iter_child_nodes(node) if not for_a_library(child, node)]

@@ -8,7 +8,8 @@ from calib.arrays import Array
 from calib.inference.least_squares.held_to_priors import Target, shares
 from calib.model.instruments.inclinometer.deflections import MOST_PER_PROFILE
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.prediction.draws import MOST_FALLEN, Scenario
+from calib.model.instruments.strut_gauges import StrutGauges
+from calib.prediction.scenario import MOST_FALLEN, Scenario
 from calib.readings.observations import profile_of, whole_tube
 from calib.wall.model import Solution, Solver
 
@@ -22,10 +23,10 @@ class KnownWall:
     """
 
     def __init__(self, scenario: Scenario, measured: list[int], ahead: list[int], forces: bool = True) -> None:
-        case, observations = scenario.case, scenario.predictor.posterior.observations
-        self._problem = scenario.predictor.problem if forces else None
+        case, observations = scenario.case, scenario.observations
+        self._gauges = scenario.draws.problem.instrument(StrutGauges) if forces else None
         stages = measured + [stage for stage in ahead if scenario.stands(stage).mean() >= 1 - MOST_FALLEN]
-        self.stages = max(stages[-1] + 1, scenario.predictor.fitted if forces else 0)
+        self.stages = max(stages[-1] + 1, scenario.fitted if forces else 0)
         operators, walls = [], []
         for stage in stages:
             datum = whole_tube(observations, case.stage_names[stage])
@@ -47,7 +48,7 @@ class KnownWall:
         )
 
     def reader(self, solver: Solver) -> Callable[[Solution], Array]:
-        read, problem = self._operator.on(solver), self._problem
-        if problem is None:
+        read, gauges = self._operator.on(solver), self._gauges
+        if gauges is None:
             return read
-        return lambda solution: np.hstack([read(solution), problem.force_residuals(solution)])
+        return lambda solution: np.hstack([read(solution), gauges.white_residuals(solution)])

@@ -1,4 +1,4 @@
-"""The site's m, from its sections' back-calculated values, and the lesson that one section gives the others."""
+"""The site's m, from its sections' back-calculated values, and the fit that one section passes on."""
 
 import datetime
 from collections import defaultdict
@@ -13,8 +13,8 @@ from calib.inference.calibrate import calibrate, up_to_date
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.posterior import Posterior
 from calib.inference.sampling.threads import serial_blas
-from calib.prediction.draws import Draws
 from calib.prediction.neighbours.transfer import fit_of
+from calib.prediction.predictive import Predictive
 from calib.quantiles import Band
 from calib.readings.files.cells import name_key
 from calib.readings.observations import deflection_stages, observations_in
@@ -86,5 +86,5 @@ def fit_from(posterior: Posterior, name: str, until: datetime.date | None = None
     if not deflection_stages(case, observations):
         return None
     whole = observations.stages == posterior.observations.stages
-    predictor = Draws(up_to_date(posterior) if whole else calibrate(case, observations, posterior.seed))
-    return fit_of(predictor, name, determined_m(quoted_springs(predictor)))
+    scenario = Predictive(up_to_date(posterior) if whole else calibrate(case, observations, posterior.seed)).alone
+    return fit_of(scenario, name, determined_m(quoted_springs(scenario)))

@@ -12,64 +12,62 @@ from calib.back_calculation.wall_fit import WallFit
 from calib.inference import selection
 from calib.inference.least_squares.held_to_priors import HeldFit
 from calib.inference.priors import family
-from calib.inference.problem import COARSENING, forecast_wall
 from calib.inference.samples import Peak, draw_roughly
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM
-from calib.prediction.draws import Draws, as_planned
+from calib.model.springs import COARSENING, forecast_wall
+from calib.prediction.scenario import Scenario
 from calib.readings.observations import deflection_stages
-from calib.recent import recent
 from calib.wall.model import Solver
 
-MOST_STAGES = 8
+_MOST_STAGES = 8
 
 
-def back_calculate(predictor: Draws) -> BackCalculation | Withheld:
-    fit = simplest_wall(predictor)
+def back_calculate(scenario: Scenario) -> BackCalculation | Withheld:
+    fit = simplest_wall(scenario)
     if isinstance(fit.springs, Withheld):
         return fit.springs
     free = [name for name in fit.prior.names if family(name) in walls.PLAIN_FAMILIES]
-    plain = WallFit(predictor, fit.wall, walls.plain_wall(predictor.posterior.case), fit.prior.only(free)).springs
+    plain = WallFit(scenario.draws, fit.wall, walls.plain_wall(scenario.case), fit.prior.only(free)).springs
     return BackCalculation(
         **vars(fit.springs),
         plain=plain if isinstance(plain, Springs) else None,
         plain_withheld=plain.why if isinstance(plain, Withheld) else None,
-        stages=tuple(_each_stage(predictor, fit, fit.springs)),
+        stages=tuple(_each_stage(scenario, fit, fit.springs)),
     )
 
 
-def quoted_springs(predictor: Draws) -> Springs | Withheld:
+def quoted_springs(scenario: Scenario) -> Springs | Withheld:
     """The main set alone."""
-    return simplest_wall(predictor).springs
+    return simplest_wall(scenario).springs
 
 
-def _measured(predictor: Draws) -> list[int]:
-    case = predictor.posterior.case
-    return [case.stage_index(name) for name in deflection_stages(case, predictor.posterior.observations)]
+def _measured(scenario: Scenario) -> list[int]:
+    case = scenario.case
+    return [case.stage_index(name) for name in deflection_stages(case, scenario.observations)]
 
 
-@recent()
-def simplest_wall(predictor: Draws) -> WallFit:
+def simplest_wall(scenario: Scenario) -> WallFit:
     """The forecast's wall; but the code's, if that leaves nothing except the reading error."""
-    case = predictor.posterior.case
-    # The next dig keeps the deep layers honest: they hardly act in the measured stages, and govern those to come.
-    ahead = [j for j in range(predictor.fitted, len(case.stages)) if case.dig_depths[j] > case.dig_depths[j - 1]][:1]
-    wall = KnownWall(as_planned(predictor), _measured(predictor) or [predictor.fitted - 1], ahead)
+    case = scenario.case
+    # The next dig is fitted too. Deep layers hardly act in the measured stages, and would otherwise be left free.
+    ahead = [j for j in range(scenario.fitted, len(case.stages)) if case.dig_depths[j] > case.dig_depths[j - 1]][:1]
+    wall = KnownWall(scenario, _measured(scenario) or [scenario.fitted - 1], ahead)
     prior = walls.wall_prior(case)
-    fit = WallFit(predictor, wall, forecast_wall(case), prior)
-    if case.model.names_earth_pressure or not fit.stands or not len(predictor.problem.deflections.measured):
+    fit = WallFit(scenario.draws, wall, forecast_wall(case), prior)
+    if case.model.names_earth_pressure or not fit.stands or not len(scenario.draws.problem.deflections.measured):
         return fit
-    code_fit = WallFit(predictor, wall, case, prior.only(selection.available(Solver(case))))
+    code_fit = WallFit(scenario.draws, wall, case, prior.only(selection.available(Solver(case))))
     as_good = code_fit.stands and code_fit.is_exact and code_fit.least_rms_mm <= max(1.1 * fit.least_rms_mm, FINEST_MM)
     return code_fit if as_good else fit
 
 
-def _each_stage(predictor: Draws, fit: WallFit, springs: Springs) -> Iterator[StageSprings]:
+def _each_stage(scenario: Scenario, fit: WallFit, springs: Springs) -> Iterator[StageSprings]:
     """m is drawn with the other parameters at their values. Each draw then moves as a draw of those would move it."""
     case = fit.case
     quoted = {name: np.array([found.value]) for name, found in springs.parameters.items()}
-    for stage in _measured(predictor)[-MOST_STAGES:] if springs.sample else ():
+    for stage in _measured(scenario)[-_MOST_STAGES:] if springs.sample else ():
         assert springs.sample is not None
-        wall, solver = KnownWall(as_planned(predictor), [stage], [], forces=False), Solver(case, stage + 1, COARSENING)
+        wall, solver = KnownWall(scenario, [stage], [], forces=False), Solver(case, stage + 1, COARSENING)
         names = [name for name in selection.effective(solver) if family(name) == "m" and name in quoted]
         held = {name: value for name, value in quoted.items() if name not in names}
         own = HeldFit(solver, fit.prior.only(names), wall.reader(solver), held)
@@ -77,7 +75,7 @@ def _each_stage(predictor: Draws, fit: WallFit, springs: Springs) -> Iterator[St
             continue
         errors = wall.target.errors(best.misfit_mm)
         peak = Peak(best.point, own.search(wall.target.values, errors))
-        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, predictor.posterior.seed, peak)
+        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, scenario.draws.posterior.seed, peak)
         points = own.prior.points(alone.thinned(springs.sample.log_probability.size))
         others = {name: draws for name, draws in springs.sample.thinned(len(points)).items() if name in held}
         draws = own.prior.at(points + own.moves(best.point, errors, others))

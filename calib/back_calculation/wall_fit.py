@@ -15,11 +15,11 @@ from calib.case import Case
 from calib.inference.least_squares.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
 from calib.inference.pointwise import Pointwise, pointwise, spread_evenly
 from calib.inference.priors import Prior
-from calib.inference.problem import COARSENING, parameter_table
 from calib.inference.samples import STALLED, Peak, Sample, draw, why_failed
 from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM, Deflections
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM, READING_ERROR
+from calib.model.springs import COARSENING, parameter_table
 from calib.phrases import hinted, phrase
 from calib.prediction.draws import Draws
 from calib.readings.observations import deflection_stages, where_measured
@@ -34,9 +34,9 @@ MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must l
 class WallFit:
     """`prior` may hold parameters that act only after the known wall's stages. Those follow their families."""
 
-    def __init__(self, predictor: Draws, wall: KnownWall, case: Case, prior: Prior) -> None:
-        self._predictor, self.wall, self.case, self.prior = predictor, wall, case, prior
-        forecasts = {name: draws[:: predictor.count // 3] for name, draws in predictor.values.items()}
+    def __init__(self, forecast: Draws, wall: KnownWall, case: Case, prior: Prior) -> None:
+        self._forecast, self.wall, self.case, self.prior = forecast, wall, case, prior
+        forecasts = {name: draws[:: forecast.count // 3] for name, draws in forecast.values.items()}
         # Liu's staged correction can take an m below zero in a later stage, which the case file must survive.
         for stages in (None, wall.stages) if "liu-staged" in case.model.corrections else (wall.stages,):
             solver = Solver(case, stages, COARSENING)
@@ -54,9 +54,7 @@ class WallFit:
     @property
     def is_exact(self) -> bool:
         """Whether the springs leave nothing except the reading error."""
-        return (
-            bool(len(self._predictor.problem.deflections.measured)) and self.least_rms_mm <= AS_NOISE * self._noise_mm
-        )
+        return bool(len(self._forecast.problem.deflections.measured)) and self.least_rms_mm <= AS_NOISE * self._noise_mm
 
     @cached_property
     def springs(self) -> Springs | Withheld:
@@ -89,7 +87,7 @@ class WallFit:
 
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
-        peak, seed, steps = self.peak(best), self._predictor.posterior.seed, self.case.fit.max_steps
+        peak, seed, steps = self.peak(best), self._forecast.posterior.seed, self.case.fit.max_steps
         sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, threads=2, peak=peak)
         return sample, float(peak.search.log_density(peak.point[None])[0])
 
@@ -127,9 +125,9 @@ class WallFit:
             yield {name: each[[number]] for name, each in draws.items()}
 
     def _summed_up(self, best: Best, sample: Sample | None, values: Sets) -> Springs:
-        observations, draws = self._predictor.posterior.observations, sample.flat if sample else {}
+        observations, draws = self._forecast.posterior.observations, sample.flat if sample else {}
         misfit, peak_error = self._misses(values)
-        parameters = values_of(Solver(self.case, self._predictor.fitted, COARSENING), self.prior, values, draws)
+        parameters = values_of(Solver(self.case, self._forecast.fitted, COARSENING), self.prior, values, draws)
         factor = m_factor(self.fit, best.point, self.wall.target.errors(best.misfit_mm), self.prior, values, draws)
         against = objection(observations, parameters, misfit, peak_error)
         if unconverged := bool(sample and not sample.converged):
@@ -149,10 +147,10 @@ class WallFit:
 
     def _misses(self, values: Sets) -> tuple[float, float] | tuple[None, None]:
         """Of all the readings, and of the last peak, as shares of the peak."""
-        solver, observations = self.fit.solver, self._predictor.posterior.observations
+        solver, observations = self.fit.solver, self._forecast.posterior.observations
         if not (stages := deflection_stages(self.case, observations)):
             return None, None
-        measured = self._predictor.problem.deflections.measured
+        measured = self._forecast.problem.deflections.measured
         peak, datum = measured_peak(observations, stages[-1]) or 0.0, where_measured(observations, stages[-1])
         read = Operator.of(self.case, self.case.stage_index(stages[-1]), datum.depth_m, datum).on(solver)
         computed = float(read(solver.solve(parameter_table(solver, values))).max())
@@ -160,8 +158,8 @@ class WallFit:
         return misfit, (computed - peak) / max(peak, SMALLEST_PEAK_MM)
 
     def _pointwise(self, best: Best, sample: Sample) -> Pointwise | None:
-        solver = Solver(self.case, self._predictor.fitted, COARSENING)
-        deflections = Deflections(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        solver = Solver(self.case, self._forecast.fitted, COARSENING)
+        deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
         if not len(deflections.measured):
             return None
         residuals = deflections.residuals(solver.solve(parameter_table(solver, sample.flat)))[0]
@@ -171,9 +169,9 @@ class WallFit:
 
     def _rms_mm(self, values: Sets) -> float:
         solver = self.fit.solver
-        deflections = Deflections(solver, self._predictor.posterior.observations, screened=True, thinned=False)
+        deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
         return float(np.sqrt(np.mean(deflections.residuals(solver.solve(parameter_table(solver, values)))[0] ** 2)))
 
     @property
     def _noise_mm(self) -> float:
-        return max(float(np.median(self._predictor.values[READING_ERROR])), FINEST_MM)
+        return max(float(np.median(self._forecast.values[READING_ERROR])), FINEST_MM)

@@ -4,7 +4,7 @@ from calib.back_calculation.results import Springs
 from calib.case import Case
 from calib.case.options import ModelOptions
 from calib.inference.priors import Prior, build_prior, is_error_scale
-from calib.inference.problem import forecast_solver, forecast_wall
+from calib.model.springs import forecast_solver, forecast_wall
 from calib.wall.parameters import SCALARS
 
 PLAIN_FAMILIES = ("m", "stiffness")

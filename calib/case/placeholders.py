@@ -18,9 +18,9 @@ STIFFNESS = 2e5
 LIMITS = {"deflection": 40.0, "rate": 3.0}
 
 _HEADING = re.compile(r"\s*\[\[?\s*([\w.]+)\s*\]")
-_MARKED = re.compile(
-    r"\s*(\w+)\s*=\s*[-+.\w]+\s*#\s*(?:ASSUMED|假定值) ?(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)?\s*(?:[:：;]|$)", re.ASCII
-)
+# The comment that marks a placeholder. It may repeat the value that was made up.
+MARK = re.compile(r"#\s*(?:ASSUMED|假定值) ?(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)?\s*(?:[:：;]\s*|$)")
+_MARKED = re.compile(rf"\s*(\w+)\s*=\s*[-+.\w]+\s*{MARK.pattern}", re.ASCII)
 STARTING_NOTE = re.compile(r"Starting\scase:\sthe\svalues\smarked|算例模板：标有")
 
 

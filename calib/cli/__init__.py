@@ -1,6 +1,9 @@
 """The command line: arguments in, one job called, output out. Each module in `commands` is a command."""
 
+import atexit
+import gc
 import importlib
+import os
 import pkgutil
 import sys
 import warnings
@@ -12,7 +15,6 @@ from calib.cli import commands
 from calib.cli.common import BAD_INPUT, FAILED, PROGRAM, Language, LanguageOption, print_error, print_warnings
 from calib.cli.console import as_a_shell_would, tolerate_narrow_encodings
 from calib.cli.language import speaking
-from calib.cli.own_process import take_over
 from calib.cli.usage import Command, Group
 from calib.cli.usage.mistakes import UsageError
 from calib.errors import CalibError, CalibWarning, message_of, system_reason
@@ -62,11 +64,20 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
         print(f"{category.__name__}: {message}", file=sys.stderr)
 
 
+def _tune_own_process() -> None:
+    """Savings that would surprise a program that calls `main`, so only the command itself makes them."""
+    # Its threads gain nothing on matrices this small, and spin for a while after they start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Sweeping the libraries' objects for garbage, at exit too, takes a fifth of a command.
+    gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     tolerate_narrow_encodings()
     if arguments is None:
-        take_over()
+        _tune_own_process()
         # Given no list, Typer on Windows would expand every wildcard, quoted or not, and take CX[1].csv for one.
         arguments = sys.argv[1:] if _SHELL_EXPANDS else as_a_shell_would(sys.argv[1:])
     with speaking(arguments) as language, warnings.catch_warnings():

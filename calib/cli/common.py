@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calib.phrases import LANGUAGE_VARIABLE, phrase, translate
+from calib.phrases import default_language, phrase, translate
 
 PROGRAM = "calib"
 
@@ -48,12 +48,12 @@ FiguresOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help=phrase("Write one JSON document to standard output."))]
-# `main` has by then put the chosen language into the variable.
+# `main` has by then found the language, wherever on the line it was given.
 LanguageOption = Annotated[
     Language,
     typer.Option(
         "--lang",
-        envvar=LANGUAGE_VARIABLE,
+        callback=lambda given: default_language(),
         help=phrase("Language of messages, help, figures and reports. Default: that of CALIB_LANG, or en."),
     ),
 ]

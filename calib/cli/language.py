@@ -6,24 +6,23 @@ from contextlib import contextmanager
 from itertools import pairwise, takewhile
 
 from calib.cli.common import print_warnings
-from calib.phrases import LANGUAGE_VARIABLE, LANGUAGES, default_language, phrase
+from calib.phrases import LANGUAGE_VARIABLE, LANGUAGES, SPOKEN, default_language, phrase
 
 
 @contextmanager
 def speaking(arguments: Sequence[str]) -> Iterator[str]:
-    """Puts the language into CALIB_LANG meanwhile, where help, the layers below and worker processes find it."""
-    before, language = os.environ.get(LANGUAGE_VARIABLE), _asked_for(arguments) or default_language()
-    if (named := (before or "").strip().strip("\"'")) and not named.lower().startswith(LANGUAGES):
+    """Meanwhile it is the default language: of help, of errors and of worker processes."""
+    language = _asked_for(arguments) or default_language()
+    if (named := os.environ.get(LANGUAGE_VARIABLE, "").strip().strip("\"'")) and not named.lower().startswith(
+        LANGUAGES
+    ):
         unknown = phrase("CALIB_LANG={value} is not known. Set it to en (English) or zh (中文).", value=named)
         print_warnings([unknown], language)
-    os.environ[LANGUAGE_VARIABLE] = language
+    before = SPOKEN.set(language)
     try:
         yield language
     finally:
-        if before is None:
-            os.environ.pop(LANGUAGE_VARIABLE, None)
-        else:
-            os.environ[LANGUAGE_VARIABLE] = before
+        SPOKEN.reset(before)
 
 
 def _asked_for(arguments: Sequence[str]) -> str | None:

@@ -3,20 +3,19 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from calib.case import Case
 from calib.errors import CalibWarning, NoEquilibriumError
 from calib.inference.posterior import EDITION, Posterior
-from calib.inference.problem import Problem, forecast_wall
+from calib.inference.problem import Problem
 from calib.inference.samples import DEFAULT_SEED, Sample, checked_seed, draw, draw_roughly
 from calib.inference.sampling.modes import NoStartError
 from calib.inference.sampling.threads import serial_blas
+from calib.model.springs import forecast_wall
 from calib.phrases import phrase
 from calib.readings.observations import Observations, deflection_stages, observations_in
-from calib.recent import recent
 from calib.version import model_digest
 
 _DRAWS_COMPARED, _SAME_LOG_PROBABILITY = 32, 0.01
@@ -57,11 +56,6 @@ def fitted_case(posterior: Posterior) -> Case:
     return forecast_wall(posterior.case) if posterior.edition > 1 else posterior.case
 
 
-def up_to_date(posterior: Posterior) -> Posterior:
-    """One to compute from. The draws of an earlier model cannot serve, so its measurements are calibrated again."""
-    return posterior if draws_still_hold(posterior) else _calibrated_again(posterior)
-
-
 def draws_still_hold(posterior: Posterior) -> bool:
     """Whether today's wall, priors and errors give the saved draws the probability that they were saved with."""
     if posterior.model == model_digest():
@@ -75,8 +69,10 @@ def draws_still_hold(posterior: Posterior) -> bool:
     return bool(np.abs(changes).max() < _SAME_LOG_PROBABILITY)
 
 
-@lru_cache(maxsize=1)
-def _calibrated_again(posterior: Posterior) -> Posterior:
+def up_to_date(posterior: Posterior) -> Posterior:
+    """One to compute from. The draws of an earlier model cannot serve, so its measurements are calibrated again."""
+    if draws_still_hold(posterior):
+        return posterior
     message = phrase(
         "This run was saved with an earlier release's model. Its measurements are calibrated again for what is "
         "computed now, so the numbers differ from those issued. To wait only once, give its case to `calib run`."
@@ -91,7 +87,6 @@ def rough_posterior(case: Case, observations: Observations, seed: int) -> Poster
     return _posterior(problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed), seed)
 
 
-@recent()
 def before_newest(posterior: Posterior) -> Posterior:
     """Roughly, as things stood while the newest stage with deflections was under way."""
     case, observations = posterior.case, posterior.observations
@@ -99,7 +94,7 @@ def before_newest(posterior: Posterior) -> Posterior:
     earlier = observations_in(observations, case.stage_names[:stage])
     if stage < len(observations.ends):
         earlier = replace(earlier, ends=observations.ends[:stage], as_of=observations.ends[stage])
-    return rough_posterior(case, earlier, posterior.seed)
+    return replace(rough_posterior(case, earlier, posterior.seed), lessons=posterior.lessons)
 
 
 def _posterior(problem: Problem, sample: Sample, seed: int) -> Posterior:

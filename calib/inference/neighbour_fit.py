@@ -1,4 +1,4 @@
-"""What one section has to teach another, from its own readings alone."""
+"""What one section passes on to its neighbours, from its own readings alone."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ EDITION = 2
 
 @dataclass(frozen=True, eq=False)
 class Posterior(Sample):
-    """The draws are from this section's readings alone. The neighbours' `lessons` enter only its forecasts.
+    """The draws are from this section's readings alone. `lessons` are the neighbours' fits, for its forecasts.
 
     `model` is the digest of the code that drew them.
     """

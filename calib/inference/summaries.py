@@ -12,9 +12,9 @@ from calib.inference import selection
 from calib.inference.marginals import Marginal
 from calib.inference.names import parameter_name
 from calib.inference.priors import Determined, Prior, determined, family, is_error_scale, unit_of
-from calib.inference.problem import parameter_table
 from calib.inference.samples import Sample
 from calib.inference.sampling.convergence import LARGEST_PARETO_K
+from calib.model.springs import parameter_table
 from calib.phrases import phrase
 from calib.quantiles import QUANTILES, Band
 from calib.wall.model import Solver

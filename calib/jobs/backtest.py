@@ -19,10 +19,11 @@ from calib.jobs.daily_backtest import DailyBacktest, daily_backtest
 from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, at, listed, phrase
 from calib.plain import plain
+from calib.prediction.held_out import share_within
 from calib.readings import load_observations
 from calib.scoring import backtest as scores
 from calib.scoring.backtest import FEWEST_KNOWN, Coverage, FinalPeak, ScoredForecast
-from calib.scoring.replay import Replay, share_within
+from calib.scoring.replay import Replay
 from calib.scoring.site_replay import SiteReplay
 
 if TYPE_CHECKING:

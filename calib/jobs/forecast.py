@@ -12,10 +12,9 @@ from calib.assessment.decision.situation import Situation
 from calib.assessment.diagnostics.results import Findings
 from calib.assessment.diagnostics.verdict import findings
 from calib.assessment.outlook.back_calculated import with_back_calculated
+from calib.assessment.outlook.plan_forecast import PlanForecast, outlook
 from calib.assessment.outlook.results import Outlook, StageForecast, to_come
-from calib.assessment.outlook.stage_bands import PlanForecast, outlook
 from calib.case import Case, as_case
-from calib.inference.calibrate import up_to_date
 from calib.inference.posterior import Posterior
 from calib.jobs.result import Result, check_language
 from calib.jobs.run import Run, load_run
@@ -26,7 +25,7 @@ from calib.report.text.revised_plan import changes
 from calib.store.earlier_forecasts import now
 from calib.store.files import write_json
 from calib.store.folder import RESULT, publishing
-from calib.store.record import FORMAT, REPORT, WORKBOOK, Record
+from calib.store.record import FORMAT, REPORT, WORKBOOK, Record, predictive_of
 from calib.store.revision import Revision, write_basis
 from calib.version import __version__, model_digest
 
@@ -67,7 +66,7 @@ class Forecast(Result):
         return self.run.decision if self.plan is None else self._judged(self.case, self.outlook)
 
     def _judged(self, case: Case, outlook: Outlook) -> Decision:
-        now = Situation(case, self._posterior or self.run.forecast_posterior, self.findings, outlook)
+        now = Situation(case, predictive_of(self.run), self.findings, outlook)
         return judge(now, RULES if self.run.recorded else UNRECORDED)
 
     def to_dict(self) -> dict[str, Any]:
@@ -157,10 +156,11 @@ def forecast(run: Run | str | os.PathLike[str], case: Case | str | os.PathLike[s
         return Forecast(run, run.case, run.outlook)
     given, observations = as_case(case), run.observations
     revised, moved = revised_plan(run.case, given, observations)
-    posterior = up_to_date(run.forecast_posterior)
+    predictive = predictive_of(run)
+    posterior = predictive.posterior
     # Both by one release, so that only the revision makes the difference.
     same = run.forecast_posterior.model == model_digest()
-    found = run.findings if posterior is run.forecast_posterior else findings(posterior)
-    before = run.outlook if same else with_back_calculated(outlook(posterior), posterior, found.back_calculated)
-    after = PlanForecast(posterior, revised, before.stages)
+    found = run.findings if posterior is run.forecast_posterior else findings(predictive)
+    before = run.outlook if same else with_back_calculated(outlook(predictive), posterior, found.back_calculated)
+    after = PlanForecast(predictive, revised, before.stages)
     return Forecast(run, revised, after, before, (*changes(run.case, revised), *moved), found, posterior)

@@ -17,6 +17,7 @@ from calib.jobs.result import Result, check_language
 from calib.phrases import DEFAULT, default_language, listed, phrase, translate
 from calib.plain import NOT_IN_JSON
 from calib.report.text.surroundings import ground as ground_text
+from calib.store.record import predictive_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,7 +153,7 @@ def _from_run(run: "Run", case: Case | PathLike | None) -> GroundMovement:
         )
     from calib.prediction.wall_draws import wall_draws
 
-    depths, draws, factors = wall_draws(run.forecast_posterior)
+    depths, draws, factors = wall_draws(predictive_of(run))
     # The points' factors are on the run's own method.
     factors = factors if case.settlement == run.case.settlement else None
     found = assess_movement(case, depths, draws, stages := draws.shape[1], factors=factors)

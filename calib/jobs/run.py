@@ -4,7 +4,6 @@ import datetime
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
@@ -16,11 +15,9 @@ from calib.assessment.decision.situation import Situation
 from calib.assessment.diagnostics.verdict import findings
 from calib.assessment.outlook.back_calculated import with_back_calculated
 from calib.assessment.outlook.exceedances import exceedances
+from calib.assessment.outlook.plan_forecast import outlook
 from calib.assessment.outlook.results import DayAhead, Exceedance, StageForecast, to_come
-from calib.assessment.outlook.stage_bands import outlook
-from calib.back_calculation.results import Springs
 from calib.back_calculation.site_m import fit_from
-from calib.back_calculation.springs import quoted_springs
 from calib.case import Case, as_case
 from calib.decoding import decode
 from calib.errors import CalibWarning
@@ -32,20 +29,18 @@ from calib.inference.sampling.threads import serial_blas
 from calib.inference.summaries import ParameterFinding
 from calib.jobs.result import Result, as_day, check_language
 from calib.phrases import DEFAULT, phrase, translate
-from calib.prediction.draws import predictor_of
+from calib.prediction.predictive import Predictive
 from calib.prediction.wall_draws import wall_draws
 from calib.readings import observations_on
 from calib.report.run_files import write_run
 from calib.report.text.daily import daily_lines
 from calib.report.text.decision import grounds
 from calib.report.text.run_text import shown_stages
-from calib.scoring.replay import without_newest
-from calib.second_process import Here
 from calib.store import inputs
 from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
 from calib.store.folder import check_target, publishing
-from calib.store.record import RUN_FILES, Record, document, read_history, read_record
+from calib.store.record import RUN_FILES, Record, document, predictive_of, read_history, read_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,7 +93,7 @@ class Run(Record, Result):
 
         The stages end before one in which over a tenth of the draws have no equilibrium.
         """
-        return wall_draws(self.forecast_posterior)[:2]
+        return wall_draws(predictive_of(self))[:2]
 
     def to_dict(self) -> dict[str, Any]:
         return document(self)
@@ -220,73 +215,56 @@ def run(
     from. `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on
     `threads`.
     """
-    return run_of(*sampled(as_case(case), through, seed, as_day(as_of), neighbours, progress, threads), threads)
-
-
-def sampled(
-    case: Case,
-    through: str | None,
-    seed: int,
-    as_of: datetime.date | None,
-    neighbours: "Iterable[Run | str | os.PathLike[str]]",
-    progress: Progress | None,
-    threads: int = 2,
-) -> tuple[Posterior, Mapping[str, bytes]]:
-    """With the files that it was made from."""
+    case, as_of = as_case(case), as_day(as_of)
     if case.content and is_calibrated(decode(case.content)[0]):
         message = phrase(
             "This case holds back-calculated values, which now stand for the design. If they came from these same "
             "readings, those count twice and the bands are too narrow."
         )
-        warnings.warn(CalibWarning(message), stacklevel=3)
+        warnings.warn(CalibWarning(message), stacklevel=2)
     observations, files = observations_on(case, as_of, through), inputs.snapshot(case)
-    lessons = _lessons([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
+    fits = _fits_of([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
     posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
-    return replace(posterior, lessons=lessons), files
+    return run_of(replace(posterior, lessons=fits), files)
 
 
-def _lessons(
+def _fits_of(
     neighbours: "Iterable[Run | str | os.PathLike[str]]", as_of: datetime.date | None
 ) -> tuple[NeighbourFit, ...]:
-    lessons = []
+    fits = []
     for other in [each if isinstance(each, Run) else load_run(each) for each in neighbours]:
-        if lesson := fit_from(other.forecast_posterior, other.name, as_of):
-            lessons.append(lesson)
+        if fit := fit_from(other.forecast_posterior, other.name, as_of):
+            fits.append(fit)
         else:
             message = phrase(
                 "The neighbour {name} was not used: it has no measured deflections or, with --as-of, none in a "
                 "stage dated by then.",
                 name=other.name,
             )
-            warnings.warn(CalibWarning(message), stacklevel=4)
-    return tuple(lessons)
+            warnings.warn(CalibWarning(message), stacklevel=3)
+    return tuple(fits)
 
 
 @serial_blas()
-def run_of(posterior: Posterior, files: Mapping[str, bytes], threads: int = 1, drawing: Here | None = None) -> Run:
-    """It opens no file, so that another machine can do it. `drawing` is given each result as it comes."""
-    if drawing:
-        drawing.prepare("add_forecast_traces", posterior)
-    forecast, predictor = outlook(posterior), predictor_of(posterior)
-    with ThreadPoolExecutor(1) as pool:
-        # The checks need this only after the back-calculation, and it is ready by then.
-        if threads > 1:
-            pool.submit(without_newest, posterior)
-        if drawing and predictor.fitted and isinstance(quoted := quoted_springs(predictor), Springs):
-            drawing.prepare("add_stages", posterior.case, with_back_calculated(forecast, posterior, quoted))
-        found = findings(posterior)
+def run_of(posterior: Posterior, files: Mapping[str, bytes]) -> Run:
+    """It opens no file, so that another machine can do it."""
+    predictive = Predictive(posterior)
+    forecast, found = outlook(predictive), findings(predictive)
     forecast = with_back_calculated(forecast, posterior, found.back_calculated)
-    issue, decision = issue_of(posterior, found, forecast), judge(Situation(posterior.case, posterior, found, forecast))
+    issue, decision = (
+        issue_of(posterior, found, forecast),
+        judge(Situation(posterior.case, predictive, found, forecast)),
+    )
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue, recorded=decision)
 
 
-def save_run(result: Run, folder: Path, language: str, drawing: Here | None = None) -> Run:
+def save_run(result: Run, folder: Path, language: str) -> Run:
     check_language(language)
     with publishing(folder, "run") as staging:
         saved = result.with_history(read_history(folder))
-        write_run(saved, staging, language, drawing)
+        write_run(saved, staging, language)
     return saved
 
 

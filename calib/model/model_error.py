@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.model.instruments.inclinometer.observation_operator import Operator
 
@@ -21,17 +23,18 @@ MODEL_ERROR, SURPRISE = "model_error", "surprise"
 # The kinds of term. Lasting ones are scaled by `model_error`, supports' by the stage's `surprise`, fresh ones by both.
 LASTING, FRESH, SUPPORTS = range(3)
 
-# Even a stage that digs nothing takes time, which counts as digging this share of the depth.
-AGEING = 0.4
-# The progress over which lasting error is forgotten, and the fields' length, both in lengths of the wall.
-MEMORY, LENGTH = 3.0, 0.25
-# Of the wall's length. Ripples shorter than this are the tube's, and not the wall's.
-BENDING_STEP = 0.1
-# Struts shrink, creep and follow the temperature, and a frame sways, however well the springs have done so far. In a
-# stage that moves the wall's head by this many mm for each m of depth, fading to nothing at the floor.
-SUPPORT_MOVEMENT = 0.12
-# The shares of that in which all the supports move together, the upper against the lower, and the middle ones alone.
-_SUPPORT_SHAPES = np.sqrt([0.65, 0.25, 0.1])
+AGEING = assumed(
+    0.4, "of the floor's depth", "Digging that a stage counts as for the time it takes, if it digs nothing"
+)
+MEMORY = assumed(3.0, "wall lengths", "Progress of the works over which lasting error is forgotten")
+LENGTH = assumed(0.25, "wall lengths", "Correlation length of the error over depth")
+BENDING_STEP = assumed(0.1, "wall lengths", "Shortest ripple that bends the wall. Shorter ones are the tube's")
+SUPPORT_MOVEMENT = assumed(
+    0.12, "mm/m", "Movement of the wall's head in a stage, for each m of depth, as struts shrink and the frame sways"
+)
+SUPPORT_SHAPES = assumed(
+    (0.65, 0.25, 0.1), "", "Shares of its variance: all supports together, upper against lower, the middle ones alone"
+)
 
 
 class Field(NamedTuple):
@@ -44,13 +47,17 @@ class Field(NamedTuple):
     follows_floor: bool = False
 
 
-FIELDS = (
-    # A layer or a load that is not as the case has it stays where it is, and is missed again.
-    Field(LASTING, size=1.0, smoothness=2.5, harmonics=16),
-    # What springs miss about the floor goes down with it.
-    Field(LASTING, size=1.0, smoothness=2.5, harmonics=24, follows_floor=True),
-    # Creep, a late strut, the order of the work: rougher, and no guide to the next stage.
-    Field(FRESH, size=0.5, smoothness=1.5, harmonics=32),
+FIELDS = assumed(
+    (
+        # A layer or a load that is not as the case has it stays where it is, and is missed again.
+        Field(LASTING, size=1.0, smoothness=2.5, harmonics=16),
+        # What springs miss about the floor goes down with it.
+        Field(LASTING, size=1.0, smoothness=2.5, harmonics=24, follows_floor=True),
+        # Creep, a late strut, the order of the work: rougher, and no guide to the next stage.
+        Field(FRESH, size=0.5, smoothness=1.5, harmonics=32),
+    ),
+    "of `model_error`",
+    "Size and Matérn smoothness of the error that stays in place, that follows the floor, and that is new in a stage",
 )
 
 
@@ -63,11 +70,11 @@ class ModelError:
         self._frequencies = np.concatenate(frequencies)
         # (stage, stage of the weight, harmonic)
         self._transfer = np.concatenate(transfers, axis=-1)
-        counts = [*(2 * field.harmonics for field in FIELDS), len(_SUPPORT_SHAPES)]
+        counts = [*(2 * field.harmonics for field in FIELDS), len(SUPPORT_SHAPES)]
         self.kinds = np.repeat([*(field.kind for field in FIELDS), SUPPORTS], counts)
 
     def features(self, operator: Operator, stages: int) -> Array:
-        """(stages, rows, terms): the error at the operator is the sum of these times each stage's weights."""
+        """(stages, rows, terms): the error in the operator's rows is the sum of these times each stage's weights."""
         waves, features = np.exp(1j * operator.depth[:, None] * self._frequencies), []
         for k in range(stages):
             # These columns, times a complex weight's real and imaginary parts, give the real part of the product.
@@ -95,37 +102,60 @@ class ModelError:
     def _supports(self, stage: int, depths: Array) -> Array:
         floor = self._case.dig_depths[stage]
         if not (floor and self._case.supports_in(stage)):
-            return np.zeros((len(depths), len(_SUPPORT_SHAPES)))
-        waves = np.cos(np.outer(depths / floor, np.pi * np.arange(len(_SUPPORT_SHAPES))))
-        return SUPPORT_MOVEMENT * np.maximum(floor - depths, 0.0)[:, None] * _SUPPORT_SHAPES * waves
+            return np.zeros((len(depths), len(SUPPORT_SHAPES)))
+        waves = np.cos(np.outer(depths / floor, np.pi * np.arange(len(SUPPORT_SHAPES))))
+        return SUPPORT_MOVEMENT * np.maximum(floor - depths, 0.0)[:, None] * np.sqrt(SUPPORT_SHAPES) * waves
 
 
 class ErrorDraws:
-    """The error for each stage's (draws, terms) of `weights`; nil without any."""
+    """The error for each stage's (draws, terms) of `weights`; nil without any. `stiffness` is each draw's EI."""
 
-    def __init__(self, case: Case, weights: Sequence[Array]) -> None:
-        self._case, self._error, self._weights = case, ModelError(case), weights
+    def __init__(self, case: Case, weights: Sequence[Array], stiffness: Array) -> None:
+        self._case, self._error, self._weights, self._stiffness = case, ModelError(case), weights, stiffness
         self._coefficients: dict[int, Array] = {}
 
     def at(self, operator: Operator, precision: type = np.float64) -> Array:
         """(draws, rows), mm."""
         parts = []
         for stage in np.unique(operator.stage).tolist() if self._weights else ():
-            if stage not in self._coefficients:
-                self._coefficients[stage] = self._error.coefficients(stage, self._weights)
             cells = np.flatnonzero(operator.stage == stage)
             shapes = operator.weights[:, cells] @ self._error.shapes(stage, operator.depth[cells])
-            parts.append(np.matmul(self._coefficients[stage], shapes.T, dtype=precision))
+            parts.append(np.matmul(self._gathered(stage), shapes.T, dtype=precision))
         return reduce(np.add, parts) if parts else np.zeros(1)
 
-    def curvature(self, stage: int, depths: Array) -> Array:
-        """(draws, depths), per m², as a second difference. It fades out at the wall's free ends, which do not bend."""
+    def moments(self, stage: int, depths: Array) -> Array:
+        """(draws, depths), kN·m/m, from the error's second difference. They fade out at the wall's free ends."""
         wall = self._case.wall
         step = BENDING_STEP * wall.length
         fading = np.minimum(np.minimum(depths - wall.top, wall.toe - depths) / step, 1.0)
         around = Operator.of(self._case, stage, np.concatenate([depths - step, depths, depths + step]), None)
-        middle = np.diag(fading / step**2)
-        return self.at(around.combined(np.hstack([middle, -2 * middle, middle])), np.float32)
+        curvature = sparse.kron([[1.0, -2.0, 1.0]], sparse.diags_array(fading / step**2 / 1000))
+        return self.at(around.combined(curvature), np.float32) * -self._stiffness[:, None].astype(np.float32)
+
+    def support_forces(self, stage: int, springs: Array) -> Array:
+        """(draws, all the case's supports), kN/m, for supports whose stiffnesses are `springs`, of the same shape.
+
+        Lasting error is the ground's, and presses on a support from the day it goes in. The other terms are the
+        supports' own movement. A support can resist the error no more stiffly than the wall carries it there, so it
+        acts in series with a beam as long as the error's correlation length.
+        """
+        case, shortening = self._case, np.zeros(springs.shape)
+        for support in case.supports_in(stage) if self._weights else ():
+            installed = max(j for j in range(stage + 1) if support.name in case.stages[j].install)
+            now, before = (self._lasting(j, support.depth) for j in (stage, installed - 1))
+            shortening[:, case.supports.index(support)] = (now - before) / 1000
+        return shortening / (1 / springs + (LENGTH * case.wall.length) ** 3 / (48 * self._stiffness[:, None]))
+
+    def _lasting(self, stage: int, depth: float) -> Array | float:
+        terms = np.count_nonzero(self._error.kinds == LASTING)  # They come first.
+        return (
+            0.0 if stage < 0 else self._gathered(stage)[:, :terms] @ self._error.shapes(0, np.array([depth]))[0, :terms]
+        )
+
+    def _gathered(self, stage: int) -> Array:
+        if stage not in self._coefficients:
+            self._coefficients[stage] = self._error.coefficients(stage, self._weights)
+        return self._coefficients[stage]
 
 
 def _series(case: Case, field: Field) -> tuple[Array, Phasors]:

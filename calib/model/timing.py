@@ -6,14 +6,16 @@ from typing import Self
 import numpy as np
 
 from calib.arrays import Array, Indices
+from calib.assumptions import assumed
 
-# Assumed. Dirichlet weights of the wait, the dig and the rest, and Beta weights of the slow part's share.
-PHASES, SLOW = (1.0, 1.5, 1.5), (1.0, 3.0)
-LATE_SHARE, LATENESS = 0.15, 0.4  # of stages that overrun their planned date, and by how much of their days on average
-UNDATED_SPREAD = 0.6  # in ln, of the days of a stage that has no date
-DIGS_ON = 0.7  # the chance that a dig in progress at the log's last entry goes on without a wait
-FASTEST_M_PER_DAY = 1.0
-SETTLING_DAYS = 30.0  # over which the movement of a pause slows
+PHASES = assumed((1.0, 1.5, 1.5), "", "Dirichlet weights of a stage's wait, dig and rest")
+SLOW = assumed((1.0, 3.0), "", "Beta weights of the share of a stage's movement that comes slowly, all along")
+LATE_SHARE = assumed(0.15, "", "Share of stages that overrun their planned date")
+LATENESS = assumed(0.4, "of its days", "Mean overrun of such a stage")
+UNDATED_SPREAD = assumed(0.6, "ln", "Spread of the days of a stage that has no date")
+DIGS_ON = assumed(0.7, "", "Chance that a dig in progress at the log's last entry goes on without a wait")
+FASTEST_M_PER_DAY = assumed(1.0, "m/day", "Fastest digging")
+SETTLING_DAYS = assumed(30.0, "days", "Time over which the movement in a pause slows")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
-"""A posterior and a plan in, each stage's bands, alarms and deepest dig out.
+"""A posterior in; draws of what any plan would do, given all that is known, out.
 
-Start at `stage_bands.py`, which sums up the draws of `draws.py`. `results.py` has the JSON's fields.
-`under_way.py` brings in the surveys since the last fitted stage, by way of `daily`, and `neighbours`
-what other sections have done.
+Start at `predictive.py`. It conditions `draws.py` on the fitted stages, then on the `neighbours`, then on the `days` of
+the stage under way. `scenario.py` simulates a plan with those draws, and observes it.
 """

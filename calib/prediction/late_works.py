@@ -4,52 +4,44 @@ Fitted as the end, such a survey makes the ground look stiff and every later sta
 both accounts, each as likely as the surveys make it, until something confirms the date.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
-from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
-from calib.inference.calibrate import before_newest
 from calib.inference.posterior import Posterior
-from calib.prediction.draws import Draws, Scenario
-from calib.prediction.neighbours.pooling import with_neighbours
-from calib.quantiles import QUANTILES
+from calib.prediction.scenario import Scenario, StageDraws
 from calib.readings.observations import Observations, deflection_stages, profile_of
 from calib.readings.stages.status import ONLY_A_DATE
-from calib.recent import recent
 
-LATE_BEFOREHAND = 0.5  # Assumed: the chance that such a date was not kept, before the surveys are looked at.
-# The surveys confirm a date if they have levelled off, with so small a share of the stage's movement in the last
-# quarter of its days, and have reached the band that the earlier stages forecast for its end.
-LEVEL, NEAR = 0.2, 0.05
-_SCORES = ndtri((np.arange(200) + 0.5) / 200)
-
-
-class Late(NamedTuple):
-    """`predictor` has not fitted `stage`. Its `probability` is 0 if the surveys confirm the date."""
-
-    stage: int
-    probability: float
-    predictor: Draws
+LATE_BEFOREHAND = assumed(
+    0.5, "", "Chance that a date which nothing confirms was not kept, before the surveys are seen"
+)
+LEVEL = assumed(0.2, "of a stage's movement", "Most that surveys which have levelled off add in its last quarter")
+NEAR = assumed(0.05, "", "Quantile of the forecast that such surveys must reach, to confirm the date")
 
 
-@recent()
-def late_account(posterior: Posterior) -> Late | None:
-    """Of the newest stage with deflections, if a stage is still to come."""
+def unconfirmed(posterior: Posterior) -> int | None:
+    """The newest stage with deflections, if only its date has ended it and another is still to come."""
     case, observations = posterior.case, posterior.observations
-    measured = deflection_stages(case, observations)
-    stage = case.stage_index(measured[-1]) if measured else len(case.stages)
-    if observations.ended_by[stage : stage + 1] != (ONLY_A_DATE,) or len(observations.ends) == len(case.stages):
-        return None
-    earlier = before_newest(posterior)
+    stage = max(map(case.stage_index, deflection_stages(case, observations)), default=len(case.stages))
+    only_dated = observations.ended_by[stage : stage + 1] == (ONLY_A_DATE,)
+    return stage if only_dated and len(observations.ends) < len(case.stages) else None
+
+
+def as_if_late(posterior: Posterior, earlier: Posterior, stage: int) -> Posterior:
+    """The `earlier` posterior, which has not fitted the stage, with today's surveys and no date from that stage on."""
+    observations = posterior.observations
     ends = (*observations.ends[:stage], *[None] * (len(observations.ends) - stage))
     known = replace(earlier.observations, ends=ends, as_of=observations.as_of)
-    own = Draws(replace(earlier, case=undated_from(case, stage), observations=known))
-    predictor = with_neighbours(own, posterior.lessons).predictor
-    scenario, profile = Scenario(predictor, stages=stage + 1), profile_of(observations, measured[-1])
+    return replace(earlier, case=undated_from(posterior.case, stage), observations=known)
+
+
+def chance(scenario: Scenario, observations: Observations, stage: int) -> float | None:
+    """That the stage's survey was taken on the way. `scenario` has not seen it. None if that cannot be judged."""
+    profile = profile_of(observations, scenario.case.stage_names[stage])
     if profile is None or (stands := scenario.stands(stage)).mean() < 0.5:
         return None
     ends_mm = scenario.survey(stage, profile)[stands]
@@ -58,12 +50,13 @@ def late_account(posterior: Posterior) -> Late | None:
     row = np.median(ends_mm - starts_mm, axis=0).argmax()
     start, end, read = starts_mm[:, row], ends_mm[:, row], profile.deflection_mm[row]
     if np.mean(end < read) >= NEAR and _has_levelled_off(observations, stage, profile.depth_m[row], np.median(start)):
-        return Late(stage, 0.0, predictor)
+        return 0.0
+    # The density of the reading under each account, by a kernel with heavy tails.
     width = max(0.1 * float(np.subtract(*np.quantile(end, [0.75, 0.25]))), 0.3)
     on_the_way = start + np.random.default_rng(0).random(len(end)) * (end - start)
     as_dated, as_late = (np.mean(1 / (1 + ((draws - read) / width) ** 2) ** 2) for draws in (end, on_the_way))
     odds = LATE_BEFOREHAND / (1 - LATE_BEFOREHAND) * as_late / as_dated
-    return Late(stage, float(odds / (1 + odds)), predictor)
+    return float(odds / (1 + odds))
 
 
 def _has_levelled_off(observations: Observations, stage: int, depth: float, start_mm: float) -> bool:
@@ -85,17 +78,24 @@ def undated_from(case: Case, stage: int) -> Case:
     return case.model_copy(update={"stages": (*case.stages[:stage], *later)})
 
 
-def either(as_dated: Array, as_late: Array, probability: float) -> Array:
-    """The 5, 50 and 95 % points, along the first axis, of a mixture of two accounts that are known by theirs."""
+def mixed(dated: StageDraws, late: StageDraws, probability: float) -> StageDraws:
+    """With that share of the walls, evenly by rank, replaced by the `late` account's wall of the same rank.
 
-    def spread_out(points: Array) -> Array:
-        low, median, high = points[..., None]
-        return median + _SCORES * np.where(_SCORES < 0, median - low, high - median) / ndtri(QUANTILES[-1])
+    A survey from before its stage's end can only have made the forecast too low, so a smaller wall replaces none.
+    """
+    ours, theirs = (np.argsort(each.survey.max(axis=1)) for each in (dated, late))
+    rank = np.arange(dated.count)
+    matching = rank * late.count // dated.count
+    # Walls that have fallen have no row, and rank last.
+    peaks = [np.r_[np.sort(each.survey.max(axis=1)), np.full(each.count, np.inf)] for each in (dated, late)]
+    replaced = (np.diff(np.floor(np.r_[rank, len(rank)] * probability)) > 0) & (peaks[1][matching] > peaks[0][rank])
+    kept, taken = ours[~replaced[: len(ours)]], theirs[matching[replaced & (matching < len(theirs))]]
 
-    values = np.concatenate([spread_out(as_dated), spread_out(as_late)], axis=-1)
-    order = values.argsort(axis=-1)
-    shares = np.cumsum(np.repeat([1 - probability, probability], len(_SCORES))[order], axis=-1) / len(_SCORES)
-    ordered = np.take_along_axis(values, order, axis=-1)
-    return np.array(
-        [np.take_along_axis(ordered, (shares < q).sum(axis=-1)[..., None], axis=-1)[..., 0] for q in QUANTILES]
-    )
+    def both(first: Any, second: Any) -> Any:
+        if isinstance(first, dict):
+            return {name: both(own, second[name]) for name, own in first.items()}
+        if isinstance(first, np.ndarray) and second is not None:
+            return np.concatenate([first[kept], second[taken]])
+        return first
+
+    return StageDraws(*(both(getattr(dated, field.name), getattr(late, field.name)) for field in fields(StageDraws)))

@@ -6,7 +6,7 @@ from typing import Any
 from calib.case import Case
 from calib.case.section import LEVEL_TOLERANCE_M
 from calib.case.table import Table, key_named
-from calib.inference.problem import forecast_wall
+from calib.model.springs import forecast_wall
 from calib.phrases import Phrase, hinted, phrase
 from calib.readings.observations import Observations, stages_measured
 from calib.readings.stages.progress import log_until
@@ -61,6 +61,13 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
     if revised.progress != original.progress:
         notes.append(phrase("the log of the floor differs, and is not used here. To use it, run the case again"))
     return revised, notes
+
+
+def dug_to(case: Case, stage: int, floor: float) -> Case:
+    """The plan with that stage's floor changed, and no digging after it."""
+    stages = (*case.stages[:stage], case.stages[stage].model_copy(update={"dig": floor}))
+    stages += tuple(later.model_copy(update={"dig": None}) for later in case.stages[stage + 1 :])
+    return case.model_copy(update={"stages": stages})
 
 
 def _refuse_what_is_done(original: Case, revised: Case, observations: Observations) -> None:

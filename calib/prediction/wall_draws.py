@@ -7,13 +7,10 @@ import numpy as np
 from calib.arrays import Array
 from calib.case import Case
 from calib.errors import NoEquilibriumError
-from calib.inference.calibrate import up_to_date
-from calib.inference.posterior import Posterior
 from calib.inference.sampling.threads import serial_blas
 from calib.phrases import at, phrase
-from calib.prediction.draws import MOST_FALLEN, Scenario, as_planned
-from calib.prediction.neighbours.pooling import forecaster_of
-from calib.prediction.under_way import informed
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import MOST_FALLEN
 
 
 class WallDraws(NamedTuple):
@@ -25,10 +22,9 @@ class WallDraws(NamedTuple):
 
 
 @serial_blas()
-def wall_draws(posterior: Posterior, revised: Case | None = None) -> WallDraws:
+def wall_draws(predictive: Predictive, revised: Case | None = None) -> WallDraws:
     """It ends before the first stage in which the wall falls in many draws, and keeps those that stand until then."""
-    predictor = forecaster_of(up_to_date(posterior)).predictor
-    scenario = informed(Scenario(predictor, revised) if revised else as_planned(predictor))
+    scenario = predictive.under(revised)
     standing = [j for j in range(len(scenario.case.stages)) if scenario.stands(j).mean() >= 1 - MOST_FALLEN]
     if not standing:
         raise NoEquilibriumError(
@@ -36,5 +32,6 @@ def wall_draws(posterior: Posterior, revised: Case | None = None) -> WallDraws:
         )
     kept = scenario.stands(standing[-1])
     walls = np.stack([scenario.wall(stage, scenario.depths) for stage in standing], axis=1)
-    factors = [found[kept] for found in map(scenario.settlement_factors, standing) if found is not None]
-    return WallDraws(scenario.depths, walls[kept], np.column_stack(factors) if factors else None)
+    with_points = scenario.observations.settlements or scenario.observations.interim_settlements
+    factors = np.column_stack(list(map(scenario.settlement_factors, standing)))[kept] if with_points else None
+    return WallDraws(scenario.depths, walls[kept], factors)

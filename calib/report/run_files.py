@@ -1,38 +1,26 @@
 """Everything that a run writes."""
 
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from calib.assessment.decision.results import OUT_OF_DATE
 from calib.phrases import phrase, translate
 from calib.report.text import soil
-from calib.second_process import Here
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
 from calib.store.files import write_contents, write_text
 from calib.store.inputs import CASE_FILE
 from calib.store.record import READABLE, WORKBOOK, Record, write_record
 
-if TYPE_CHECKING:
-    from calib.report.drawn import Drawing
 
+def write_run(record: Record, folder: Path, language: str) -> None:
+    """Into an empty scratch folder: see `folder.publishing`."""
+    from calib.report.drawn import pictures
 
-def write_run(record: Record, folder: Path, language: str, drawing: Here | None = None) -> None:
-    """Into an empty scratch folder: see `folder.publishing`. `drawing` holds a `new_drawing`."""
-    drawn = (drawing or Here(partial(new_drawing, language))).start("files", record)
     _write_tables(record, folder, language)
     for file, plain in ((CALIBRATED, False), (CALIBRATED_PLAIN, True)):
         if text := calibrated_text(record, plain, language):
             write_text(folder / file, text)
     write_record(record, folder)
-    write_contents(drawn(), folder)
-
-
-# The process that draws does not wait for pandas, nor the other for Matplotlib.
-def new_drawing(language: str) -> "Drawing":
-    from calib.report.drawn import Drawing
-
-    return Drawing(language)
+    write_contents(pictures(record, language), folder)
 
 
 def _write_tables(record: Record, folder: Path, language: str) -> None:

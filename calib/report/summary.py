@@ -20,7 +20,6 @@ from calib.report.text.run_text import (
     heave_warnings,
     late_sentence,
     not_forecast,
-    passive_warnings,
     surprises,
 )
 from calib.report.text.soil import driver_sentence, print_soil
@@ -64,7 +63,7 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
                 terminal.say(alarm_sentence(stage, alarm), STYLES["bad"])
     if len(shown) < len(stages):
         terminal.say(phrase("The report has all {count} stages to come.", count=len(stages)))
-    for sentence in passive_warnings(outlook):
+    for sentence in outlook.stability.passive:
         terminal.say(sentence, STYLES["bad"])
     if not stages:
         terminal.say(phrase("Every stage has been measured, so none is left to forecast."))

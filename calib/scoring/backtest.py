@@ -10,12 +10,13 @@ from calib.inference.sampling.threads import serial_blas
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
-from calib.prediction.draws import Scenario
+from calib.prediction.held_out import HeldOut, share_within
+from calib.prediction.scenario import Scenario
 from calib.quantiles import Band
 from calib.readings.observations import where_measured
 from calib.readings.spikes import measured_peak
 from calib.scoring.growth_rule import growth_rule
-from calib.scoring.replay import HeldOut, Replay, share_within
+from calib.scoring.replay import Replay
 from calib.scoring.site_replay import Known, SiteReplay
 from calib.wall.model import Solver
 
@@ -122,14 +123,14 @@ def score_case(
         through = replay.stages[count - 1]
         starting(through)
         neighbours = site.neighbours(name, through) if site else []
-        scenario = replay.knowing(count, seed, [known.lesson for known in neighbours])
+        scenario = replay.knowing(count, seed, [known.fit for known in neighbours])
         if FEWEST_KNOWN <= count < len(replay.stages):
             held_out = replay.held_out(scenario, replay.stages[count])
             scored.append(_scored(replay, name, through, scenario, held_out, neighbours))
         datum = where_measured(replay.observations, last)
-        peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.solution.stands].max(axis=1)
+        peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.stands(len(case.stages) - 1)].max(axis=1)
         finals.append(
-            FinalForecast(through, scenario.predictor.posterior.converged, Band.of(peaks) if len(peaks) else None)
+            FinalForecast(through, scenario.draws.posterior.converged, Band.of(peaks) if len(peaks) else None)
         )
     measured = measured_peak(replay.observations, last)
     return scored, FinalPeak(name, last, measured, _design_peak(replay, last), tuple(finals))
@@ -140,12 +141,12 @@ def _scored(
 ) -> ScoredForecast:
     band, measured = Band.of(held_out.peaks), held_out.measured_peak
     before, after = (replay.case.dig_depths[replay.case.stage_index(stage)] for stage in (through, held_out.stage))
-    last_peak = measured_peak(scenario.predictor.posterior.observations, through)
+    last_peak = measured_peak(scenario.observations, through)
     return ScoredForecast(
         case=name,
         stage=held_out.stage,
         through=through,
-        converged=scenario.predictor.posterior.converged,
+        converged=scenario.draws.posterior.converged,
         measured_peak_mm=measured,
         peak_mm=band,
         error=band.q50 / measured - 1,

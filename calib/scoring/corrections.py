@@ -13,11 +13,12 @@ from calib.case import Case
 from calib.case.options import AT_REST, Correction
 from calib.inference import selection
 from calib.inference.priors import marginal_priors
-from calib.inference.problem import forecast_solver, forecast_wall
 from calib.inference.sampling.threads import serial_blas
+from calib.model.springs import forecast_solver, forecast_wall
 from calib.phrases import phrase
+from calib.prediction.held_out import HeldOut
 from calib.readings.spikes import spikes
-from calib.scoring.replay import HeldOut, Replay
+from calib.scoring.replay import Replay
 from calib.wall.parameters import switched_off
 
 CANDIDATES: dict[str, tuple[Correction, ...]] = {
@@ -83,7 +84,7 @@ def try_out(replay: Replay, seed: int, starting: Callable[[str], None]) -> Trial
         held_out = replay.held_out(scenario, stage)
         scores.append(log_score(held_out))
         errors.append(np.median(held_out.peaks) - held_out.measured_peak)
-        converged &= scenario.predictor.posterior.converged
+        converged &= scenario.draws.posterior.converged
     return Trial(np.array(scores), np.array(errors), converged)
 
 

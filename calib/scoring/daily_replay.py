@@ -7,20 +7,19 @@ from typing import Literal
 
 import numpy as np
 
-from calib.assessment.outlook.days_ahead import HORIZONS
+from calib.assessment.outlook.days_ahead import HORIZONS, days_ahead
 from calib.case import Case
 from calib.inference.calibrate import calibrate
 from calib.inference.posterior import Posterior
 from calib.inference.sampling.threads import serial_blas
 from calib.plain import plain
-from calib.prediction.draws import Draws, Scenario
-from calib.prediction.under_way import days_ahead, informed
+from calib.prediction.held_out import HeldOut
+from calib.prediction.predictive import Predictive
 from calib.quantiles import Band
 from calib.readings import observations_on
 from calib.readings.observations import Observations, deflection_stages
 from calib.readings.spikes import measured_peak
 from calib.scoring.backtest import FEWEST_KNOWN, mean_error
-from calib.scoring.replay import HeldOut
 
 SHARES = (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6)  # of a stage's days
 
@@ -102,11 +101,13 @@ class DailyReplay:
             known = observations_on(self._case, date)
             if posterior is None or _fitted(known) != _fitted(posterior.observations):
                 posterior = calibrate(self._case, known, seed)
-            made += self._made_on(Draws(replace(posterior, observations=known)), stage, share, date)
+            made += self._made_on(Predictive(replace(posterior, observations=known)), stage, share, date)
         return made
 
-    def _made_on(self, predictor: Draws, stage: int, share: float, date: datetime.date) -> Iterator[DailyForecast]:
-        case, known = self._case, predictor.posterior.observations
+    def _made_on(
+        self, predictive: Predictive, stage: int, share: float, date: datetime.date
+    ) -> Iterator[DailyForecast]:
+        case, known = self._case, predictive.posterior.observations
         name, end = case.stage_names[stage], self.history.ends[stage]
         latest = next((s.peak_mm for s in reversed(known.surveys) if s.sound and s.peak_mm is not None), None)
         assert end is not None
@@ -116,14 +117,16 @@ class DailyReplay:
 
         def forecast(days: int | None, band: Band, measured: float, until: datetime.date) -> DailyForecast:
             rule = None if rest is None else latest + rest * min((until - date) / (end - date), 1.0)
-            converged = predictor.posterior.converged
+            converged = predictive.posterior.converged
             return DailyForecast(self._name, name, date, share, days, converged, measured, band, latest, rule)
 
-        if len((held_out := HeldOut.of(informed(Scenario(predictor, stages=stage + 1)), self.history, name)).surveys):
+        if len((held_out := HeldOut.of(predictive.planned, self.history, name)).surveys):
             yield forecast(None, Band.of(held_out.peaks), held_out.measured_peak, end)
         if known.tube.baseline != self.history.tube.baseline:
             return
-        surveyed = [day for day in days_ahead(predictor, None).fan if day.days and day.date in self._peaks]
+        surveyed = [
+            day for day in days_ahead(predictive, predictive.planned).fan if day.days and day.date in self._peaks
+        ]
         for days in HORIZONS:
             # A tube that is read every other day may miss the very day, so a week has a day's play.
             near = [day for day in surveyed if abs(day.days - days) <= days // 7]

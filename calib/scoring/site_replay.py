@@ -7,14 +7,14 @@ from typing import NamedTuple
 from calib.case import Case
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.phrases import phrase
-from calib.prediction.draws import Draws
 from calib.prediction.neighbours.transfer import fit_of
+from calib.prediction.predictive import Predictive
 from calib.readings.observations import Observations
 from calib.scoring.replay import Replay
 
 
 class Known(NamedTuple):
-    lesson: NeighbourFit
+    fit: NeighbourFit
     case: Case
     observations: Observations
 
@@ -36,8 +36,8 @@ class SiteReplay:
     def _through(self, name: str, stage: str) -> Known:
         if (name, stage) not in self._known:
             posterior = self._replays[name].posterior(stage, self._seed)
-            lesson = fit_of(Draws(posterior), name, {})
-            self._known[name, stage] = Known(lesson, posterior.case, posterior.observations)
+            fit = fit_of(Predictive(posterior).alone, name, {})
+            self._known[name, stage] = Known(fit, posterior.case, posterior.observations)
         return self._known[name, stage]
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import math
 import types
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
@@ -15,6 +15,15 @@ from calib.phrases import Phrase, phrase_from
 from calib.plain import is_finite_array
 
 _hints = cache(get_type_hints)
+
+
+class UnknownFieldError(ValueError):
+    """Its arguments are the fields' names. A field that is renamed or dropped needs a migration."""
+
+
+def check_fields(saved: Iterable[str], known: Iterable[str]) -> None:
+    if unknown := sorted(set(saved) - set(known)):
+        raise UnknownFieldError(*unknown)
 
 
 def pack(value: Any) -> Any:
@@ -40,7 +49,7 @@ def pack(value: Any) -> Any:
 
 
 def unpack(data: Any, kind: Any = Any) -> Any:
-    """The reverse of `pack`, guided by type hints. Unknown fields are passed over; missing ones take their defaults."""
+    """The reverse of `pack`, by type hints. A missing field takes its default, and an unknown one is an error."""
     arguments = get_args(kind)
     if get_origin(kind) in (Union, types.UnionType):
         return None if data is None else unpack(data, arguments[0])
@@ -48,9 +57,11 @@ def unpack(data: Any, kind: Any = Any) -> Any:
         array = np.array(unpack(data), dtype=float)
         array.flags.writeable = False
         return array
+    kind = get_origin(kind) or kind
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         hints = _hints(kind)
-        return kind(**{name: unpack(item, hints[name]) for name, item in data.items() if name in hints})
+        check_fields(data, hints)
+        return kind(**{name: unpack(item, hints[name]) for name, item in data.items()})
     if isinstance(data, list):
         return tuple(unpack(item, arguments[0] if arguments else Any) for item in data)
     if not isinstance(data, dict):

@@ -18,20 +18,23 @@ from calib.assessment.decision.results import Decision
 from calib.assessment.decision.situation import Situation
 from calib.assessment.diagnostics.results import Findings
 from calib.assessment.outlook.results import Outlook
+from calib.assessment.outlook.stability import with_stability
 from calib.back_calculation.results import BackCalculation
 from calib.case import Case, build_case, case_tables
 from calib.errors import CalibError, CalibWarning
+from calib.inference.calibrate import up_to_date
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.posterior import Posterior
 from calib.phrases import listed, phrase, sentences
 from calib.plain import plain
+from calib.prediction.predictive import Predictive
 from calib.readings.observations import Observations
 from calib.store import inputs, run_draws, seal
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 from calib.store.earlier_forecasts import EarlierForecast, Issue, earlier_forecasts, merged
 from calib.store.files import write_contents, write_json
 from calib.store.folder import RESULT, reading
-from calib.store.packing import pack, unpack
+from calib.store.packing import UnknownFieldError, check_fields, pack, unpack
 
 FORMAT = 1  # of the JSON documents that programs read
 # Of the files that only calib reads. It rises when an older release would fail on the folder, or misread it.
@@ -62,14 +65,11 @@ RUN_FILES = (
     f"{INPUTS}/{inputs.CASE_FILE}", *(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES),
 )  # fmt: skip
 
-_SAMPLING = {field.name for field in fields(Posterior)} - {
-    "case",
-    "observations",
-    "draws",
-    "log_probability",
-    "lessons",
-    "pointwise",
-}
+_PARTS = (
+    "format", "case", "observations", "sampling", "findings", "outlook", "input_hashes", "issue", "lessons", "decision",
+    "draws", "result", seal.SEAL,
+)  # fmt: skip
+_SAMPLING = {field.name for field in fields(Posterior)} - {*_PARTS, "log_probability", "pointwise"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,8 +100,15 @@ class Record:
     def decision(self) -> Decision:
         """May the next dig go ahead? A run that was saved without a decision allows nothing."""
         return self.recorded or judge(
-            Situation(self.case, self.forecast_posterior, self.findings, self.outlook), UNRECORDED
+            Situation(self.case, Predictive(self.forecast_posterior), self.findings, self.outlook), UNRECORDED
         )
+
+    @cached_property
+    def _predictive(self) -> Predictive:
+        return Predictive(up_to_date(self.forecast_posterior))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -126,6 +133,11 @@ class Record:
     def with_history(self, issues: Iterable[Issue]) -> Self:
         """As it is saved into a folder where `issues` were issued before."""
         return replace(self, history=merged([*issues, *self.history, self.issue]))
+
+
+def predictive_of(record: Record) -> Predictive:
+    """For what is computed later, such as what-ifs. Once it is used, the record keeps its 100 MB of draws."""
+    return record._predictive
 
 
 def run_name(case: Case) -> str:
@@ -198,7 +210,9 @@ def _read_parts(folder: Path) -> dict[str, Any]:
     with or_damaged(folder / STATE):
         copies = (folder / INPUTS).resolve()
         case = build_case(unpack(state["case"]), copies / inputs.CASE_FILE, str(folder))
-        sampling = {name: value for name, value in unpack(state["sampling"]).items() if name in _SAMPLING}
+        sampling = dict(unpack(state["sampling"]))
+        check_fields(state, _PARTS)
+        check_fields(sampling, _SAMPLING)
         sampling["lessons"] = unpack(state.get("lessons", []), tuple[NeighbourFit, ...])
         observations = unpack(state["observations"], Observations)
         hashes = unpack(state["input_hashes"])
@@ -208,7 +222,7 @@ def _read_parts(folder: Path) -> dict[str, Any]:
                 case, observations, draws=draws, log_probability=log_probability, **sampling
             ),
             "findings": replace(findings, back_calculated=found),
-            "outlook": unpack(state["outlook"], Outlook),
+            "outlook": unpack_outlook(state["outlook"], case, sampling["seed"]),
             "input_files": {name: (copies / name).read_bytes() for name in present},
             "input_hashes": hashes,
             "issue": unpack(state["issue"], Issue),
@@ -224,6 +238,12 @@ def _read_parts(folder: Path) -> dict[str, Any]:
             )
     _warn_of_edits(folder, state, parts)
     return parts
+
+
+def unpack_outlook(data: Mapping[str, Any], case: Case, seed: int) -> Outlook:
+    """Earlier releases worked the stability out for each report, and did not save it."""
+    outlook = unpack(data, Outlook)
+    return outlook if "stability" in data else with_stability(outlook, case, seed)
 
 
 def _belong(
@@ -309,5 +329,13 @@ def or_damaged(file: Path, remedy: str = "") -> Iterator[None]:
         yield
     except FileNotFoundError:
         raise CalibError(sentences(phrase("{file} is missing.", file=str(file)), remedy)) from None
+    except UnknownFieldError as error:
+        message = phrase(
+            "{file} holds {fields}, which this release does not know and would lose. Open it with the release that "
+            "saved it, or run the case again.",
+            file=str(file),
+            fields=listed(error.args),
+        )
+        raise CalibError(message) from None
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise CalibError(sentences(phrase("{file} is damaged and cannot be read.", file=str(file)), remedy)) from error

@@ -9,7 +9,7 @@ from calib.case import Case, build_case, case_tables
 from calib.store.files import write_json
 from calib.store.folder import reading
 from calib.store.packing import pack, unpack
-from calib.store.record import FORMAT, Record, load_state, or_damaged, read_record, write_record
+from calib.store.record import FORMAT, Record, load_state, or_damaged, read_record, unpack_outlook, write_record
 from calib.store.seal import sealed
 
 REVISION, BASIS = "revision.json", "basis"
@@ -60,7 +60,8 @@ def read_basis(folder: Path) -> Record:
             return Record(**parts)
         with or_damaged(file):
             state = load_state(file)
+            seed = parts["forecast_posterior"].seed
             revised = build_case(unpack(state["case"]), parts["forecast_posterior"].case.path, str(folder))
-            plan, parts["outlook"] = parts["outlook"], unpack(state["outlook"], Outlook)
+            plan, parts["outlook"] = parts["outlook"], unpack_outlook(state["outlook"], revised, seed)
             before, parts["recorded"] = parts["recorded"], unpack(state.get("decision"), Decision | None)
             return Revision(**parts, revised=revised, plan=plan, plan_decision=before, changes=unpack(state["changes"]))

@@ -1,11 +1,9 @@
 """`calib`, whose runs draw nothing: that takes most of a small run's time. A worker process imports this too."""
 
-from types import SimpleNamespace
-
 from calib.cli import main
-from calib.report import run_files
+from calib.report import drawn
 
-run_files.new_drawing = lambda language: SimpleNamespace(files=lambda record: {"report.html": b""})
+drawn.pictures = lambda record, language: {"report.html": b""}
 
 if __name__ == "__main__":
     main()

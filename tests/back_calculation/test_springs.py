@@ -6,16 +6,15 @@ import numpy as np
 import pytest
 
 import calib
-from calib.assessment.diagnostics.verdict import findings
 from calib.back_calculation.objections import objection
 from calib.back_calculation.springs import back_calculate
 from calib.inference.calibrate import rough_posterior
-from calib.prediction.draws import Draws
+from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 from calib.report.text import soil
 from studies.back_calculation import peak_error, recover, values_of
 from tests.paths import DATA
-from tests.sections import SECTION, TRUTH, calibrated, noisy, section, true_deflections, with_readings
+from tests.sections import SECTION, TRUTH, calibrated, findings, noisy, section, true_deflections, with_readings
 
 
 def rough(case, through=None):
@@ -24,7 +23,7 @@ def rough(case, through=None):
 
 @pytest.fixture(scope="module")
 def found(posterior):
-    return back_calculate(Draws(posterior, 1000))
+    return back_calculate(Predictive(posterior, 1000).alone)
 
 
 def test_the_codes_springs_are_recovered_with_tight_intervals(found):
@@ -57,7 +56,7 @@ def test_each_stage_alone_gives_the_true_m_of_a_wall_that_does_not_soften(found)
 
 def test_springs_on_both_faces_reproduce_a_pit_that_no_spring_model_made():
     case = calib.load_case(DATA / "layered" / "fe-14.toml")
-    found = back_calculate(Draws(rough(case, case.stage_names[2]), 1000))
+    found = back_calculate(Predictive(rough(case, case.stage_names[2]), 1000).alone)
     wall = calib.case.revise(case, model={"earth_pressure": found.earth_pressure})
     assert found.earth_pressure == "at-rest" and found.misfit < 0.06 and found.usable
     assert abs(peak_error(wall, values_of(found), load_observations(case), case.stage_names[3])) < 0.15
@@ -68,7 +67,7 @@ def test_thin_layers_determine_their_common_factor_and_the_headline_says_it(tmp_
     layers = [SECTION["layers"][0] | {"name": f"clay {i}", "thickness": 1.0} for i in range(20)]
     tables = section(layers=layers, model={})
     walls = true_deflections(tmp_path, tables, {f"m.clay {i}": 0.4 * 2000 for i in range(20)})
-    found = back_calculate(Draws(rough(with_readings(tmp_path, noisy(walls, 0.4)[:3], tables)), 1000))
+    found = back_calculate(Predictive(rough(with_readings(tmp_path, noisy(walls, 0.4)[:3], tables)), 1000).alone)
     assert found.m_factor.q05 < 0.4 < found.m_factor.q95 and found.m_factor.determined == "well"
     assert not [
         name for name, value in found.parameters.items() if name.startswith("m.") and value.determined == "well"
@@ -99,7 +98,7 @@ def test_values_from_absurd_or_few_readings_are_not_offered(posterior, scale, re
         for p in posterior.observations.profiles[:1]
     )
     observations = replace(posterior.observations, profiles=profiles)
-    found = back_calculate(Draws(rough_posterior(posterior.case, observations, 0), 1000))
+    found = back_calculate(Predictive(rough_posterior(posterior.case, observations, 0), 1000).alone)
     assert not found.usable and not found.plain.usable and words in found.objection
 
 
@@ -114,5 +113,5 @@ def test_a_close_fit_with_an_implausible_value_is_not_offered(found, posterior, 
 def test_readings_without_noise_converge_as_soon_as_noisy_ones(tmp_path, wall, posterior):
     clean = calibrated(with_readings(tmp_path, wall[:3]))
     assert clean.converged and clean.steps <= 2 * posterior.steps
-    found = back_calculate(Draws(clean, 1000)).parameters
+    found = back_calculate(Predictive(clean, 1000).alone).parameters
     assert found["m.soft"].q05 < TRUTH["m.soft"] < found["m.soft"].q95

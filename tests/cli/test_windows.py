@@ -20,7 +20,7 @@ def typed(tmp_path, monkeypatch, capsys):
     """Run a command as the installed program does on Windows."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
-    monkeypatch.setattr(command_line, "take_over", lambda: None)
+    monkeypatch.setattr(command_line, "_tune_own_process", lambda: None)
     monkeypatch.setattr(command_line, "_SHELL_EXPANDS", False)
 
     def run(*words):

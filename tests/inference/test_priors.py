@@ -5,7 +5,7 @@ from scipy import stats
 import calib
 from calib.inference.marginals import Marginal
 from calib.inference.priors import build_prior
-from calib.inference.problem import forecast_solver
+from calib.model.springs import forecast_solver
 from calib.wall.model import Solver
 from tests.sections import load, section
 

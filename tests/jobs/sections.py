@@ -7,6 +7,8 @@ import numpy as np
 import calib
 from calib.assessment.decision.judge import judge
 from calib.assessment.decision.situation import Situation
+from calib.assessment.outlook.stability import with_stability
+from calib.prediction.predictive import Predictive
 from calib.store.lock import LOCK
 
 NAME, SOFT, STIFF, STRUT = "车站 <script>alert(1)</script> & 'co'", "淤泥 $x_$", "=1+1", "_S1/a"
@@ -70,4 +72,7 @@ def contents(folder):
 def judged(run, **changes):
     """The run with those parts changed, and the decision that follows."""
     run = replace(run, **changes)
-    return replace(run, recorded=judge(Situation(run.case, run.forecast_posterior, run.findings, run.outlook)))
+    run = replace(run, outlook=with_stability(run.outlook, run.case, 0))
+    return replace(
+        run, recorded=judge(Situation(run.case, Predictive(run.forecast_posterior), run.findings, run.outlook))
+    )

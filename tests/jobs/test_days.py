@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 import calib
-from calib.report.text.site_index import SiteSection, concern, ranked, standing_of
+from calib.assessment.ranking import SiteSection, ranked
+from calib.report.text.site_index import concern, standing_of
 from tests.histories import dated, day, true_walls, with_history
 from tests.jobs.sections import judged
 

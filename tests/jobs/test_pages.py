@@ -6,8 +6,9 @@ import shutil
 import pytest
 
 import calib
+from calib.assessment.ranking import SiteSection
 from calib.report.html.site_page import site_page
-from calib.report.text.site_index import SiteSection, standing_of
+from calib.report.text.site_index import standing_of
 from tests.jobs.sections import MIDDLE, NAME, SOFT
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 import calib
-from calib.assessment.outlook.stage_bands import outlook
 from calib.case.options import Limits
 from calib.readings.observations import SurveyRecord
 from calib.report.content.decision import Advice
@@ -13,6 +12,7 @@ from calib.report.content.forecast import limit_blocks
 from calib.report.content.report import run_report
 from calib.report.text import site_index as site_text
 from tests.jobs.sections import MIDDLE, changed, judged
+from tests.sections import outlook
 
 CAUTION = "dig 2 is under way"
 

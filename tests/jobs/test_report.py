@@ -11,7 +11,6 @@ import pytest
 
 import calib
 from calib.assessment.outlook.results import SafeDig
-from calib.assessment.outlook.stage_bands import outlook
 from calib.case import revise
 from calib.phrases import hinted, phrase, sentences, translate, without_hints
 from calib.readings.observations import SurveyRecord
@@ -26,6 +25,7 @@ from calib.report.word.document import write_document
 from calib.report.wording import figures, interval
 from tests.jobs.sections import NAME, SOFT, STIFF, changed, judged
 from tests.paths import DATA
+from tests.sections import outlook
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
 CODE = re.compile(r"`|\[\[?[a-z.]+\]|[A-Za-z]_[a-z]{3}|--[a-z]|\bqin\b|\bm\.\w|\.toml\b(?<!case.toml)|jgj120")

@@ -15,12 +15,13 @@ import xarray
 from matplotlib.figure import Figure
 
 import calib
+from calib.assessment.outlook.stability import with_stability
 from calib.case import revise
 from calib.cli import main
 from calib.quantiles import Band
 from calib.report import run_files
 from calib.report.content.decision import Advice
-from calib.report.text.run_text import heave_warnings, passive_warnings
+from calib.report.text.run_text import heave_warnings
 from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, judged, surveys, write_section
 
@@ -238,7 +239,7 @@ def test_the_summary_warns_of_strained_soil_and_of_movement_beyond_the_model(run
     def warned(index, **changes):
         stages = list(run.stages)
         stages[index] = replace(stages[index], **changes)
-        return " ".join(passive_warnings(replace(run.outlook, stages=tuple(stages))))
+        return " ".join(with_stability(replace(run.outlook, stages=tuple(stages)), run.case, 0).stability.passive)
 
     assert warned(2) == ""
     assert "100% of the passive resistance is used" in warned(2, passive_utilisation=Band(1.0, 1.0, 1.0))

@@ -16,7 +16,7 @@ def other(run):
 
 
 def test_two_runs_that_save_together(run, tmp_path, monkeypatch, no_pictures):
-    monkeypatch.setattr(drawn.Drawing, "files", lambda *_: time.sleep(0.5) or {"report.html": b""})
+    monkeypatch.setattr(drawn, "pictures", lambda *_: time.sleep(0.5) or {"report.html": b""})
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda each: each.save(tmp_path / "out"), [run, other(run)]))
     assert {issue.through for issue in calib.load_run(tmp_path / "out").history} == {"cut", run.issue.through}

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import pytest
 
-from calib import CalibError, load_case
+from calib import CalibError, load_case, workers
 from calib.assessment.decision.results import Reason
+from calib.assessment.ranking import SiteSection, ranked
 from calib.jobs.site import job as site
-from calib.jobs.site import workers
 from calib.jobs.site.job import run_site
 from calib.jobs.site.section import Task
 from calib.readings import load_observations
-from calib.report.text.site_index import SiteSection, ranked, standing_of
+from calib.report.text.site_index import standing_of
 from tests.jobs.sections import DEPTHS, MIDDLE, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")

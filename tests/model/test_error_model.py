@@ -5,16 +5,16 @@ from scipy import stats
 import calib
 from calib.inference.calibrate import rough_posterior
 from calib.inference.priors import is_error_scale
-from calib.inference.problem import Problem, forecast_solver, forecast_wall
+from calib.inference.problem import Problem
 from calib.model.instruments.inclinometer.batched_cholesky import GaussianSum
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.model.longer_spans import with_span_error
 from calib.model.model_error import ErrorDraws, ModelError
-from calib.prediction.draws import Draws, Scenario
+from calib.model.springs import forecast_wall
+from calib.prediction.draws import Draws
+from calib.prediction.scenario import Scenario
 from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
 from calib.readings.spikes import spikes
-from studies.simulation_calibration import ranks
 from tests.sections import DEPTHS, SECTION, load, noisy, section, true_deflections, with_readings
 
 
@@ -69,7 +69,7 @@ def test_forecasts_use_the_same_error_as_the_likelihood(tmp_path):
     error, operator = ModelError(case), every_stage(case, Tube(DEPTHS, "dig 1", 20.0))
     weights = np.random.default_rng(0).standard_normal((4, 3, len(error.kinds)))
     expected = np.einsum("sdt,srt->dr", weights, error.features(operator, 4))
-    assert ErrorDraws(case, list(weights)).at(operator) == pytest.approx(expected, abs=1e-9)
+    assert ErrorDraws(case, list(weights), np.ones(3)).at(operator) == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("rows, samples", [(1, 1), (6, 5), (31, 70)])
@@ -145,33 +145,8 @@ def test_a_frame_that_sways_in_one_stage_is_that_stages_surprise_and_is_not_repe
     assert stats.kurtosis(before) > 1
 
 
-def test_only_a_longer_span_than_was_measured_is_in_extra_doubt(tmp_path):
-    tables = section()
-    tables["stages"][3]["install"] = []
-    tables["supports"].pop()
-    for plan, growth in ((SECTION, 1.0), (tables, 6.5 / 4.0)):
-        solver = forecast_solver(load(tmp_path, plan))
-        solution = solver.solve(solver.table({}))
-        before, after = solution.deflection[0], with_span_error(solver.case, 3, solution, np.ones(1)).deflection[0]
-        assert after[:3] == pytest.approx(before[:3])
-        assert after[3] - after[2] == pytest.approx(np.sqrt(growth) * (before[3] - before[2]))
-
-
 def test_spikes_are_found_and_a_sound_profile_has_none(tmp_path):
     survey = noisy(true_deflections(tmp_path))[3]
     assert not spikes(Profile("dig 4", DEPTHS, survey)).any()
     survey[[0, 9, 10]] += [30, -25, 40]
     assert np.flatnonzero(spikes(Profile("dig 4", DEPTHS, survey))).tolist() == [0, 9, 10]
-
-
-def test_simulation_based_calibration():
-    found = [ranks(seed, rough=True)[0] for seed in range(24)]
-    for name in ("m.middle", "stiffness.S1", "load_factor", "reading_error", "model_error", "next peak"):
-        assert stats.kstest([each[name] for each in found], "uniform").pvalue > 0.005, name
-    pooled = np.array([rank for each in found for rank in each.values()])
-    assert 0.83 < np.mean(np.abs(pooled - 0.5) < 0.45) < 0.97
-
-
-def test_simulation_based_calibration_rejects_the_independent_likelihood():
-    pooled = [rank for seed in range(6) for rank in ranks(seed, True, "independent")[0].values()]
-    assert np.mean(np.abs(np.array(pooled) - 0.5) < 0.45) < 0.75

@@ -7,7 +7,7 @@ import pytest
 import calib
 from calib.back_calculation.results import Springs, Value
 from calib.inference.priors import build_prior
-from calib.inference.problem import forecast_solver
+from calib.model.springs import forecast_solver
 from calib.store.calibrated_case import calibrated_case
 
 HEAD = """# 北侧断面

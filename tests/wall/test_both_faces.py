@@ -7,7 +7,7 @@ from scipy.integrate import solve_bvp
 import calib
 from calib.case import build_case, revise
 from calib.inference.priors import build_prior
-from calib.inference.problem import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver, parameter_table
 from studies.reference import both_faces, comparison
 from studies.reference.random_sections import at_rest_section, random_section
 from tests.wall.cases import SAND, sand_case, solved, tables

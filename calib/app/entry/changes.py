@@ -13,7 +13,7 @@ from calib.case.file import case_from_text
 from calib.case.ground import Layer
 from calib.case.levels import STAND_INS
 from calib.case.measurements import FileSettings
-from calib.case.placeholders import STARTING_NOTE
+from calib.case.placeholders import MARK, STARTING_NOTE
 from calib.case.syntax import parse
 from calib.case.table import Location
 from calib.errors import CalibError
@@ -24,7 +24,7 @@ from calib.readings.layouts.soil_table import read_soil
 from calib.readings.stages.holes import forget_tube
 from calib.report.text.starting_case import may_be_granular
 
-_MARKED_LIST = re.compile(r"^(install = \[.*\]) +# (?:ASSUMED|假定值)$", re.MULTILINE)
+_MARKED_LIST = re.compile(rf"^(install = \[.*\]) +{MARK.pattern}$", re.MULTILINE)
 EXTENTS = ("thickness", "base_depth", "base_level")
 OF_A_FILE = tuple(FileSettings.model_fields)
 

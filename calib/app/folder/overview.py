@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from calib.app.folder.site_folder import RESULTS, Site
 from calib.app.folder.sources import files_by_case, instruments_of
+from calib.assessment.ranking import SiteSection, ranked
 from calib.case import Case, doubts
 from calib.errors import CalibError, Question, message_of, question_of
 from calib.inference.samples import DEFAULT_SEED
@@ -18,7 +19,7 @@ from calib.jobs.site.job import named, sections_in
 from calib.jobs.site.section import Task, last_done
 from calib.phrases import LANGUAGES
 from calib.readings.files.sources import read_bytes
-from calib.report.text.site_index import SiteSection, ranked, standing_of
+from calib.report.text.site_index import standing_of
 from calib.store.folder import RESULT, is_run
 from calib.store.inputs import hashes
 from calib.store.record import Record

@@ -1,22 +1,22 @@
 """Runs, one after another, in a process of their own. They belong to no tab, so closing one stops nothing."""
 
-import multiprocessing
 import threading
+import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import CancelledError, Future
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from calib import workers
 from calib.app.folder.overview import Failure, digests_of, results_folder
 from calib.app.folder.site_folder import RESULTS, Site
+from calib.assessment.ranking import SiteSection
 from calib.errors import CalibError, CalibWarning, message_of, system_reason
 from calib.jobs.site.job import planned_sections, run_section, run_site
-from calib.jobs.site.workers import start_worker
 from calib.phrases import at, phrase
 from calib.readings.files.sources import confined_to
-from calib.report.text.site_index import SiteSection, tally
+from calib.report.text.site_index import tally
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Runner:
     def __init__(self, site: Site) -> None:
         self._site, self._lock = site, threading.Lock()
         self._jobs: list[Job] = []
-        self._worker: _Worker | None = None
+        self._worker: workers.Worker | None = None
         self.fraction, self.text = 0.0, ""
         self.ended, self.outcome, self.went_well = 0, list[str](), True
         self.failures: dict[str, Failure] = {}
@@ -57,27 +57,36 @@ class Runner:
     def cancel(self) -> None:
         """Results are moved into place all at once, so the process can be ended at any moment."""
         with self._lock:
-            if self._worker is not None:
-                self._worker.end()
-                self._worker = None
+            self._drop_worker()
             if self._jobs:
                 self._jobs.clear()
                 self._end([phrase("Cancelled. A section that had not finished keeps its earlier results.")], False)
 
     def _begin(self) -> None:
+        """The worker is kept for the next run, which then need not load the libraries."""
         self.fraction, self.text = 0.0, phrase("Starting")
-        if self._worker is None or not self._worker.process.is_alive():
-            self._worker = _Worker(self._site.root)
-        threading.Thread(target=self._follow, args=(self._worker, self._jobs[0]), daemon=True).start()
-
-    def _follow(self, worker: "_Worker", job: Job) -> None:
         try:
-            worker.pipe.send(job)
-            while (message := worker.pipe.recv())[0] == "progress":
-                if worker is self._worker:
-                    _, self.fraction, self.text = message
-            _, sections, said, digests = message
-        except (EOFError, OSError):
+            self._worker = self._worker or workers.Worker(self._show)
+            future = self._worker.submit(_outcome, self._site.root, self._jobs[0])
+        except BrokenProcessPool:
+            self._drop_worker()
+            return self._begin()
+        threading.Thread(target=self._follow, args=(self._worker, future), daemon=True).start()
+
+    def _drop_worker(self) -> None:
+        if self._worker is not None:
+            self._worker.close()
+            self._worker = None
+
+    def _show(self, fraction: float, text: str) -> None:
+        self.fraction, self.text = fraction, text
+
+    def _follow(self, worker: workers.Worker, future: Future) -> None:
+        try:
+            sections, said, digests = future.result()
+        except Exception as error:
+            if not isinstance(error, BrokenProcessPool | CancelledError):
+                traceback.print_exception(error)
             sections, digests = [], {}
             said = [phrase("The run's process died, perhaps for want of memory. The earlier results are unchanged.")]
         with self._lock:
@@ -96,39 +105,14 @@ class Runner:
         self.ended += 1
 
 
-class _Worker:
-    """It is kept for the next run, which then need not load the libraries. It ends with the server, killed or not."""
-
-    def __init__(self, root: Path) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        lifeline, self._held = context.Pipe(duplex=False)
-        self.process = context.Process(target=_serve, args=(root, theirs, lifeline))
-        self.process.start()
-        theirs.close()
-        lifeline.close()
-
-    def end(self) -> None:
-        self.process.kill()
-        self.process.join()
-
-
-def _serve(root: Path, pipe: Any, lifeline: Any) -> None:
-    start_worker(lifeline)
-    with confined_to(root), suppress(EOFError, OSError):
-        while True:
-            pipe.send(("done", *_outcome(Site(root), pipe.recv(), lambda *step: pipe.send(("progress", *step)))))
-
-
-def _outcome(
-    site: Site, job: Job, progress: Callable[[float, str], None]
-) -> tuple[list[SiteSection], list[str], dict[str, object]]:
+def _outcome(root: Path, job: Job) -> tuple[list[SiteSection], list[str], dict[str, object]]:
+    site = Site(root)
     try:
-        with warnings.catch_warnings():
+        with confined_to(root), warnings.catch_warnings():
             # The screens show a case's doubts where they belong.
             warnings.simplefilter("ignore", CalibWarning)
             digests = digests_of(site)
-            sections = _run(site, job, progress)
+            sections = _run(site, job)
     except CalibError as error:
         return [], [message_of(error)], {}
     except OSError as error:
@@ -136,12 +120,12 @@ def _outcome(
     return sections, [tally(sections)], digests
 
 
-def _run(site: Site, job: Job, progress: Callable[[float, str], None]) -> list[SiteSection]:
-    progress(0.0, phrase("Reading the cases"))
+def _run(site: Site, job: Job) -> list[SiteSection]:
+    workers.report(0.0, phrase("Reading the cases"))
     files, folder = site.case_files(), site.path(RESULTS)
     planned = [(section, case) for section, case in planned_sections(files) if job.section in (None, section.name)]
     for section, _ in planned:
         results_folder(site, section.name)
     if job.section is None:
-        return list(run_site(files, folder, language=job.language, progress=progress).sections)
-    return [run_section(s, case, folder, job.language, progress) if case else s for s, case in planned]
+        return list(run_site(files, folder, language=job.language, progress=workers.report).sections)
+    return [run_section(s, case, folder, job.language, workers.report) if case else s for s, case in planned]

@@ -13,6 +13,7 @@ from calib.app.folder.overview import Row, overview
 from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page, switch
 from calib.app.widgets.question import answers
+from calib.assessment.ranking import Tone, on_one_day
 from calib.errors import CalibError
 from calib.jobs.example import examples
 from calib.jobs.run import section_name
@@ -20,7 +21,6 @@ from calib.phrases import listed, phrase, sentences
 from calib.readings.files.cells import hole_key
 from calib.report.content.blocks import Block, Bullets, Table, Text
 from calib.report.text import site_index as site_text
-from calib.report.text.run_text import Tone
 
 _STATES = {"current": phrase("up to date"), "stale": phrase("out of date"), "unchecked": phrase("being checked")}
 
@@ -102,7 +102,7 @@ class _Screen:
         if not rows:
             return []
         ranked = [row.section for row in rows]
-        by_the_clock = site_text.on_one_day(ranked, datetime.date.today())
+        by_the_clock = on_one_day(ranked, datetime.date.today())
         listing = site_text.ranking(ranked)
         states = [listed([_STATES[row.state], *[phrase("inputs to check")] * bool(row.doubts)]) for row in rows]
         listing = replace(

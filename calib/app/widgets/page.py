@@ -15,12 +15,12 @@ from calib.app.entry.drafts import Drafts
 from calib.app.folder.runner import Job, Runner
 from calib.app.folder.site_folder import Site
 from calib.app.wording import Voice
+from calib.assessment.ranking import Tone
 from calib.errors import CalibError, message_of, system_reason
 from calib.jobs.run import section_name
 from calib.phrases import at, phrase
 from calib.report.content.blocks import Answer, Block
 from calib.report.html.page import render
-from calib.report.text.run_text import Tone
 
 LANGUAGE_COOKIE = "calib-lang"
 SCREENS = {

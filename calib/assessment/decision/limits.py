@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from calib.assessment.decision.results import Reason
 from calib.assessment.decision.situation import QUIET, Situation
-from calib.assessment.outlook.alarms import chance_in_words, deflection_limit, forecast_chance, stage_days
+from calib.assessment.outlook.alarms import chance_in_words, deflection_limit, forecast_chance
 from calib.assessment.outlook.exceedances import exceedances
 from calib.assessment.outlook.results import StageForecast
-from calib.errors import CalibError
-from calib.ground.heave.stability import assess_heave
+from calib.model.schedule import stage_days
 from calib.phrases import hinted, phrase
 from calib.quantiles import Band
 
@@ -170,12 +169,8 @@ def _modelled(now: Situation, stage: StageForecast) -> Iterator[tuple[str, str, 
 
 
 def heave(now: Situation) -> Iterator[Reason]:
-    try:
-        stages = assess_heave(now.case, now.posterior.seed).stages
-    except CalibError:  # The report's section on heave gives the reason.
-        return
-    for stage in [stage for stage in stages if any(check.falls_short for check in stage.checks)][:1]:
-        headline = phrase("Basal heave falls short in {stage}", stage=stage.name)
+    if stage := now.outlook.stability.heave_short_in:
+        headline = phrase("Basal heave falls short in {stage}", stage=stage)
         yield _at_risk("heave", headline, phrase("basal heave"), now.today)
 
 

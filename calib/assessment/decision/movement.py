@@ -9,19 +9,22 @@ import numpy as np
 from calib.arrays import Array
 from calib.assessment.decision.results import Reason
 from calib.assessment.decision.situation import QUIET, Situation
+from calib.assumptions import assumed
 from calib.case.section import LEVEL_TOLERANCE_M
 from calib.phrases import phrase
-from calib.prediction.under_way import followed
 from calib.readings.observations import Series
 
-LATELY_DAYS = 14
-# A movement counts if it is over so many mm, and over so many times the usual difference between two surveys.
-LEAST_MM, TIMES_USUAL = 4.0, 4.0
-TOE, TOE_SHARE = 0.1, 0.5  # The lowest tenth of the wall, moving by half as much as any part of it.
-UNLIKELY = 0.002  # The share of the forecast's draws that may lie beyond a survey.
-FASTER = 1.5  # than in the surveys just before
-LEAST_RATE, LEAST_RATE_WHILE_DIGGING = 0.3, 1.0  # mm a day
-_BULGE_M = 1.5
+LATELY_DAYS = assumed(14, "days", "Time over which the toe's movement, or a swing away from the pit, is judged")
+LEAST_MM = assumed(4.0, "mm", "Least such movement that counts")
+TIMES_USUAL = assumed(4.0, "", "Least movement that counts, over the usual difference between two surveys")
+SWING = assumed(1.5, "", "Factor on both of those for a swing away from the pit")
+TOE = assumed(0.1, "of the wall", "Length that counts as its toe")
+TOE_SHARE = assumed(0.5, "", "Least share of the largest movement that a moving toe makes")
+UNLIKELY = assumed(0.002, "of the draws", "Share beyond a survey at which it is outside all that the stage could do")
+FASTER = assumed(1.5, "", "Rate, over that of the surveys before, at which the wall is speeding up")
+LEAST_RATE = assumed(0.3, "mm/d", "Least such rate under a still floor")
+LEAST_RATE_WHILE_DIGGING = assumed(1.0, "mm/d", "Least such rate during a dig")
+BULGE_M = assumed(1.5, "m", "Distance from the fastest depth within which readings are averaged for that rate")
 
 
 def _stop(code: str, message: str, date: datetime.date | None) -> Reason:
@@ -92,7 +95,7 @@ def swings_away(now: Situation) -> Iterator[Reason]:
     if (lately := _lately(now)) is None:
         return
     series, moved, least = lately
-    if (-moved > 1.5 * least).any():
+    if (-moved > SWING * least).any():
         message = phrase(
             "At {depth:g} m the tube has moved {moved:.0f} mm away from the pit in the {days} days to {date}. The wall "
             "may be turning about a support, with its toe moving in.",
@@ -106,13 +109,13 @@ def swings_away(now: Situation) -> Iterator[Reason]:
 
 def beyond_forecast(now: Situation) -> Iterator[Reason]:
     """Anywhere outside all that the wall could do from the last stage's end to this one's, however slowly it came."""
-    series, known = now.observations.series, followed(now.predictor)
-    if series is None or known is None or len(series.dates) <= QUIET or not now.predictor.fitted:
+    series, tracker = now.observations.series, now.predictive.tracker
+    if series is None or tracker is None or len(series.dates) <= QUIET or not now.observations.stages:
         return
-    legs, latest = known.tracker.legs, series.deflection_mm[-1]
-    ends = np.array([legs.wall(stage)[legs.stands(legs.first)] for stage in (legs.done - 1, legs.first)])
+    plan, latest = tracker.programme, series.deflection_mm[-1]
+    ends = np.array([plan.wall(stage)[plan.stands(plan.current)] for stage in (plan.done - 1, plan.current)])
     low, high = np.quantile(ends, [UNLIKELY, 1 - UNLIKELY], axis=1)
-    low, high = low.min(axis=0) + legs.detours.min(axis=0), high.max(axis=0) + legs.detours.max(axis=0)
+    low, high = low.min(axis=0) + plan.off_line.min(axis=0), high.max(axis=0) + plan.off_line.max(axis=0)
     beyond = np.maximum(low - latest, latest - high) - np.maximum(
         TIMES_USUAL * _scatter_mm(series.deflection_mm), LEAST_MM / 2
     )
@@ -136,7 +139,7 @@ def speeds_up(now: Situation) -> Iterator[Reason]:
         return
     days, depths = np.array([date.toordinal() for date in series.dates]), series.tube.depth_m
     fastest = depths[(series.deflection_mm[-1] - series.deflection_mm[-1 - QUIET]).argmax()]
-    near = series.deflection_mm[:, np.abs(depths - fastest) <= _BULGE_M].mean(axis=1)
+    near = series.deflection_mm[:, np.abs(depths - fastest) <= BULGE_M].mean(axis=1)
     rates = (near[QUIET:] - near[:-QUIET]) / (days[QUIET:] - days[:-QUIET])
     by_chance = TIMES_USUAL * float(_scatter_mm(near)) / (days[-1] - days[-1 - QUIET])
     least = LEAST_RATE

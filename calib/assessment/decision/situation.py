@@ -11,17 +11,17 @@ from calib.assessment.diagnostics.results import Findings
 from calib.assessment.outlook.alarms import allowed_chance
 from calib.assessment.outlook.deepest_dig import as_forecast
 from calib.assessment.outlook.results import Outlook, SafeDig, StageForecast, steps_to_next_floor
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.case.section import Floor
 from calib.inference.posterior import Posterior
-from calib.prediction.draws import Draws
-from calib.prediction.neighbours.pooling import forecaster_of
+from calib.prediction.predictive import Predictive
 from calib.readings.observations import Observations, SurveyRecord
 from calib.readings.stages.progress import log_until
 
-# GB 50497-2019, Table 7.0.3: the days between surveys in each third of the final depth, and long after the base slab.
-DAYS_BETWEEN_SURVEYS, LONGEST_DAYS = (3, 2, 1), 7
-QUIET = 3  # surveys, after which something sudden is over
+DAYS_BETWEEN_SURVEYS = assumed((3, 2, 1), "days", "Gap in each third of the final depth", "GB 50497-2019, Table 7.0.3")
+LONGEST_DAYS = assumed(7, "days", "Gap between surveys long after the base slab", "GB 50497-2019, Table 7.0.3")
+QUIET = assumed(3, "surveys", "Number after which something sudden is over")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Situation:
     """`case` is the plan that `outlook` is for: the posterior's own, or a revision of it."""
 
     case: Case
-    posterior: Posterior
+    predictive: Predictive
     findings: Findings
     outlook: Outlook
 
@@ -38,8 +38,8 @@ class Situation:
         return self.posterior.observations
 
     @property
-    def predictor(self) -> Draws:
-        return forecaster_of(self.posterior).predictor
+    def posterior(self) -> Posterior:
+        return self.predictive.posterior
 
     @property
     def allowed(self) -> float:
@@ -57,7 +57,7 @@ class Situation:
             any(e.quantity == "deflection" and e.level == "alarm" for e in self.outlook.exceedances),
         )
         if found and found.passed:
-            return None if deflected or not self.observations.ended_by else as_forecast(self.predictor, self.case)
+            return None if deflected or not self.observations.ended_by else as_forecast(self.predictive, self.case)
         return found
 
     @cached_property

@@ -7,15 +7,17 @@ import numpy as np
 
 from calib.assessment.decision.results import Reason, read_again
 from calib.assessment.decision.situation import QUIET, Situation
+from calib.assumptions import assumed
 from calib.phrases import hinted, phrase, sentences
 from calib.readings.observations import deflection_stages
 from calib.readings.surveys.flags import flag_label
 
-LOST_M = 1.5  # of the tube's length. A probe may stop a step or two short.
-BELOW_THE_FLOOR_M = 2.0  # The bulge lies about the floor, so the tube must reach past it.
-UNREAD_TOP = 1 / 3  # of the dig
-FROZEN = 0.25  # of the usual difference between two surveys
-_CLEAR_SIGN_MM, _MIRRORED = 3.0, 0.4
+LOST_M = assumed(1.5, "m", "Length that a tube may lose before it counts as blocked. A probe may stop a step short")
+BELOW_THE_FLOOR_M = assumed(2.0, "m", "Depth below the next floor that a tube must reach, to see the bulge")
+UNREAD_TOP = assumed(1 / 3, "of the dig", "Most of the wall's top that a tube may leave unread")
+FROZEN = assumed(0.25, "", "Difference between surveys, over the usual one, under which they are copies")
+CLEAR_SIGN_MM = assumed(3.0, "mm", "Least peak whose sign is clear")
+MIRRORED = assumed(0.4, "of a peak", "Most by which the next may differ from its negative, for the sign to be reversed")
 
 
 def no_survey(now: Situation) -> Iterator[Reason]:
@@ -87,7 +89,7 @@ def sign_reversed(now: Situation) -> Iterator[Reason]:
     since = None
     for before, after in pairwise(now.without_copies):
         was, is_now = before.total_mm or 0.0, after.total_mm or 0.0
-        if abs(was) > _CLEAR_SIGN_MM and abs(was + is_now) < _MIRRORED * abs(was):
+        if abs(was) > CLEAR_SIGN_MM and abs(was + is_now) < MIRRORED * abs(was):
             since = None if since else after
     if since:
         message = phrase("The readings have had the opposite sign since {date}.", date=since.label)

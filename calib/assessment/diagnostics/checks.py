@@ -7,57 +7,64 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.assessment.diagnostics.results import Check, JudgedSurvey
+from calib.assessment.outlook.lead import lead
+from calib.assumptions import assumed
 from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.walls import wall_of
 from calib.inference.names import FORECAST, parameter_name
 from calib.inference.priors import is_error_scale
-from calib.inference.problem import COARSENING
 from calib.inference.samples import Sample
 from calib.inference.sampling import convergence
 from calib.inference.summaries import ParameterFinding
 from calib.model.instruments.inclinometer.deflections import Deflections
 from calib.model.instruments.inclinometer.reading_error import READING_ERROR
+from calib.model.instruments.strut_gauges import StrutGauges
+from calib.model.springs import COARSENING
 from calib.phrases import hinted, phrase
-from calib.prediction.draws import Draws, as_planned
-from calib.prediction.neighbours.pooling import forecaster_of
-from calib.prediction.under_way import lead
+from calib.prediction.draws import Draws
+from calib.prediction.held_out import HeldOut, share_within
+from calib.prediction.predictive import Predictive
 from calib.quantiles import Band
-from calib.readings.observations import profile_of
+from calib.readings.observations import deflection_stages, profile_of
 from calib.readings.stages.timeline import GRACE_DAYS
-from calib.scoring.replay import newest_held_out, share_within
 from calib.wall.model import Solver
 
-MISFIT = (0.15, 0.30)  # of the peak: warn, fail
-LEFT_TO_MODEL_ERROR = (0.2, np.inf)
-PRIOR_SHIFT = (3.0, 5.0)
-READING_NOISE_MM = (1.0, 3.0)
-LARGEST_AUTOCORRELATION = 0.5
-FORCE_MISFIT = (2.0, 4.0)
-EARLY_SURVEY_DAYS = (float(GRACE_DAYS), np.inf)
-SURPRISE = (2.0, np.inf)  # One survey in ten should leave its band, so that alone is no warning.
+MISFIT = assumed((0.15, 0.30), "of the peak", "Least misfit of the springs that warns, and that fails")
+LEFT_TO_MODEL_ERROR = assumed((0.2, np.inf), "of the peak", "Movement left to model error that warns")
+PRIOR_SHIFT = assumed(
+    (3.0, 5.0), "standard deviations", "Move of a parameter from its prior that warns, and that fails"
+)
+READING_NOISE_MM = assumed((1.0, 3.0), "mm", "Reading error that warns, and that fails")
+LARGEST_AUTOCORRELATION = assumed(0.5, "", "Correlation of neighbouring residuals that fails an independent likelihood")
+FORCE_MISFIT = assumed((2.0, 4.0), "standard deviations", "Misfit of a gauge that warns, and that fails")
+NEWEST_PEAK = assumed((1.0, 3.0), "half-widths", "Distance of the newest peak from its forecast that warns, and fails")
+NEWEST_SURVEY = assumed(
+    (0.4, 1.0), "of its readings", "Share of the newest survey outside its forecast band that warns"
+)
+SURPRISE = assumed((2.0, np.inf), "half-widths", "Distance of a day's peak from what was expected that warns")
 CONVERGENCE = ("rhat", "ess", "tail_ess", "search")
 OVERTAKEN = "overtaken"
 
 
 def run_checks(
-    predictor: Draws,
+    predictive: Predictive,
     parameters: Mapping[str, ParameterFinding],
     found: Springs | Withheld | None,
     surveys: Sequence[JudgedSurvey],
 ) -> tuple[Check, ...]:
     """`parameters` are the quoted ones and the forecast's own."""
-    springs = found if isinstance(found, Springs) else None
-    samples = [predictor.posterior, *([springs.sample] if springs and springs.sample else [])]
-    always = (*_search(found), *_convergence(samples), *_overtaken(predictor), *_expected(surveys))
-    if not predictor.fitted:
+    draws, springs = predictive.alone.draws, found if isinstance(found, Springs) else None
+    samples = [draws.posterior, *([springs.sample] if springs and springs.sample else [])]
+    always = (*_search(found), *_convergence(samples), *_overtaken(predictive), *_expected(surveys))
+    if not draws.fitted:
         return always
     return (
         *always,
-        *_stage_finished(predictor),
-        *_spring_model(predictor, parameters, springs),
-        *_residuals(predictor, parameters),
-        *_forces(predictor),
-        *_latest_survey(predictor),
+        *_stage_finished(draws),
+        *_spring_model(draws, parameters, springs),
+        *_residuals(draws, parameters),
+        *_forces(draws),
+        *_latest_survey(predictive),
     )
 
 
@@ -101,27 +108,25 @@ def _search(found: Springs | Withheld | None) -> Iterator[Check]:
         yield Check("search", phrase("Failed searches for the soil values"), 1.0, 0.0, "fail", message)
 
 
-def _spring_model(
-    predictor: Draws, parameters: Mapping[str, ParameterFinding], springs: Springs | None
-) -> Iterator[Check]:
+def _spring_model(draws: Draws, parameters: Mapping[str, ParameterFinding], springs: Springs | None) -> Iterator[Check]:
     """Model error can follow almost any shape, so the posterior alone would hide a wrong section."""
-    deflections = predictor.problem.deflections
+    deflections = draws.problem.deflections
     moved = [(found.shift, name, found.q50) for name, found in parameters.items() if name.startswith(FORECAST)]
     if len(deflections.measured):
         moved += [(found.shift, name, found.value) for name, found in (springs.parameters if springs else {}).items()]
-        yield _misfit(deflections, _least_residuals(predictor, springs))
-        if predictor.problem.has_model_error:
-            yield _left_to_model_error(deflections, np.median(predictor.residuals, axis=0))
+        yield _misfit(deflections, _least_residuals(draws, springs))
+        if draws.problem.has_model_error:
+            yield _left_to_model_error(deflections, np.median(draws.residuals, axis=0))
     if moved := [(abs(shift), name, value) for shift, name, value in moved if not is_error_scale(name)]:
         shift, name, value = max(moved)
         yield _prior_conflict(shift, name, value, parameters[name].prior)
 
 
-def _least_residuals(predictor: Draws, springs: Springs | None) -> Array:
+def _least_residuals(draws: Draws, springs: Springs | None) -> Array:
     if springs is None:
-        return np.median(predictor.residuals, axis=0)
-    problem = predictor.problem
-    solver = Solver(wall_of(problem.case, springs), predictor.fitted, COARSENING)
+        return np.median(draws.residuals, axis=0)
+    problem = draws.problem
+    solver = Solver(wall_of(problem.case, springs), draws.fitted, COARSENING)
     solution = solver.solve(solver.table({name: found.value for name, found in springs.parameters.items()}))
     return Deflections(solver, problem.observations, screened=problem.has_model_error).residuals(solution)[0][0]
 
@@ -176,8 +181,8 @@ def _prior_conflict(shift: float, name: str, value: float, prior: Band) -> Check
     return _graded("prior_conflict", label, shift, PRIOR_SHIFT, problem)
 
 
-def _residuals(predictor: Draws, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
-    problem = predictor.problem
+def _residuals(draws: Draws, parameters: Mapping[str, ParameterFinding]) -> Iterator[Check]:
+    problem = draws.problem
     if problem.has_model_error:
         noise = parameters[READING_ERROR].q50
         message: str = phrase(
@@ -187,7 +192,7 @@ def _residuals(predictor: Draws, parameters: Mapping[str, ParameterFinding]) -> 
         message = hinted(message, phrase("Check them with `calib readings`."))
         yield _graded("reading_error", phrase("Reading error, mm"), noise, READING_NOISE_MM, message)
         return
-    residuals = np.median(predictor.residuals, axis=0)
+    residuals = np.median(draws.residuals, axis=0)
     neighbours = np.flatnonzero(np.diff(problem.deflections.row_stage) == 0)
     if len(neighbours) >= 10:
         correlation = float(residuals[neighbours] @ residuals[neighbours + 1] / (residuals @ residuals))
@@ -199,11 +204,11 @@ def _residuals(predictor: Draws, parameters: Mapping[str, ParameterFinding]) -> 
         yield _graded("autocorrelation", label, correlation, (LARGEST_AUTOCORRELATION,) * 2, message)
 
 
-def _forces(predictor: Draws) -> Iterator[Check]:
-    forces = predictor.posterior.observations.forces
+def _forces(draws: Draws) -> Iterator[Check]:
+    forces = draws.posterior.observations.forces
     if not forces:
         return
-    misfit = np.abs(np.median(predictor.problem.force_residuals(predictor.solution), axis=0))
+    misfit = np.abs(np.median(draws.problem.instrument(StrutGauges).misfits(draws.solution), axis=0))
     worst = forces[int(misfit.argmax())]
     message = phrase(
         "The model misses the {force:g} kN/m measured in {support} at {stage}. Check that it is per metre of wall, "
@@ -216,10 +221,13 @@ def _forces(predictor: Draws) -> Iterator[Check]:
     yield _graded("support_forces", label, float(misfit.max()), FORCE_MISFIT, message)
 
 
-def _latest_survey(predictor: Draws) -> Iterator[Check]:
+def _latest_survey(predictive: Predictive) -> Iterator[Check]:
     """The newest measurement against a forecast made without it."""
-    earlier = newest_held_out(predictor.posterior)
-    if earlier is None:
+    if predictive.without_newest is None:
+        return
+    case, observations = predictive.posterior.case, predictive.posterior.observations
+    earlier = HeldOut.of(predictive.without_newest.beforehand, observations, deflection_stages(case, observations)[-1])
+    if not len(earlier.surveys):
         return
     measured, band = earlier.measured_peak, Band.of(earlier.peaks)
     message = phrase(
@@ -234,7 +242,7 @@ def _latest_survey(predictor: Draws) -> Iterator[Check]:
         high=band.q95,
     )
     label = phrase("Newest peak against its forecast, in half-widths of the band")
-    yield _graded("latest_peak", label, band.distance(measured), (1.0, 3.0), message)
+    yield _graded("latest_peak", label, band.distance(measured), NEWEST_PEAK, message)
     if (within := share_within(earlier.ranks)) is not None:
         message = phrase(
             "{percent:.0f} % of the readings of {stage} lie outside the 90 % band forecast from the earlier stages.",
@@ -242,11 +250,11 @@ def _latest_survey(predictor: Draws) -> Iterator[Check]:
             stage=earlier.stage,
         )
         label = phrase("Share of the newest survey outside its forecast band")
-        yield _graded("latest_survey", label, 1 - within, (0.4, 1.0), message)
+        yield _graded("latest_survey", label, 1 - within, NEWEST_SURVEY, message)
 
 
-def _overtaken(predictor: Draws) -> Iterator[Check]:
-    if ahead := lead(as_planned(forecaster_of(predictor.posterior).predictor)):
+def _overtaken(predictive: Predictive) -> Iterator[Check]:
+    if ahead := lead(predictive):
         label = phrase("Survey since the last fitted stage against the forecast, in half-widths of the band")
         yield _graded(OVERTAKEN, label, ahead.distance, ahead.levels, ahead.message)
 
@@ -258,10 +266,10 @@ def _expected(surveys: Sequence[JudgedSurvey]) -> Iterator[Check]:
         yield _graded("expected_peak", label, survey.expected_mm.distance(survey.peak_mm), SURPRISE, message)
 
 
-def _stage_finished(predictor: Draws) -> Iterator[Check]:
+def _stage_finished(draws: Draws) -> Iterator[Check]:
     """The newest fitted stage is over, but a gap in its surveys may hide the last of its movement."""
-    case, last = predictor.posterior.case, predictor.fitted - 1
-    stage, profile = case.stages[last], profile_of(predictor.posterior.observations, case.stage_names[last])
+    case, last = draws.posterior.case, draws.fitted - 1
+    stage, profile = case.stages[last], profile_of(draws.posterior.observations, case.stage_names[last])
     if stage.date and profile and profile.date:
         days = (stage.date - profile.date).days
         message = phrase(
@@ -274,4 +282,4 @@ def _stage_finished(predictor: Draws) -> Iterator[Check]:
             "If so, use --through with the stage before. If not, set its date to {date}.", date=str(profile.date)
         )
         label = phrase("Days from the newest survey to the end of its stage")
-        yield _graded("stage_finished", label, float(days), EARLY_SURVEY_DAYS, hinted(message, remedy))
+        yield _graded("stage_finished", label, float(days), (float(GRACE_DAYS), np.inf), hinted(message, remedy))

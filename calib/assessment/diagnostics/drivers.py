@@ -4,33 +4,30 @@ import numpy as np
 
 from calib.assessment.diagnostics.results import Driver
 from calib.inference import selection
-from calib.inference.problem import forecast_solver, parameter_table
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.prediction.draws import Draws, as_planned
+from calib.model.springs import forecast_solver, parameter_table
+from calib.prediction.scenario import Scenario
 
-DRIVER_DRAWS = 32
+_DRAWS = 32
 
 
-def drivers(predictor: Draws) -> tuple[Driver, ...]:
+def drivers(scenario: Scenario) -> tuple[Driver, ...]:
     """Strongest first; none when no stage is left.
 
     Each parameter is moved alone. The readings hold the wall where it is, so only the growth from there counts.
     """
-    stage, case = predictor.fitted, predictor.posterior.case
-    baseline = predictor.posterior.observations.tube.baseline
-    stage = max(stage, case.stage_index(baseline) + 1 if baseline else 0)
+    draws, case, stage = scenario.draws, scenario.case, max(scenario.fitted, scenario.before_zero)
     if stage == len(case.stages):
         return ()
-    scenario = as_planned(predictor)
     stands, tube, solver = scenario.stands(stage), scenario.tube, forecast_solver(case, stage + 1)
     if stands.sum() < 100:
         return ()
     walls = scenario.wall(stage, tube.depth_m, tube)[stands]
     at_peak = tube.depth_m[[np.median(walls, axis=0).argmax()]]
     growth = Operator.stack([Operator.of(case, each, at_peak, tube) for each in (max(stage - 1, 0), stage)])
-    read, prior = growth.combined(np.array([[-1.0 * bool(stage), 1.0]])).on(solver), predictor.problem.full_prior
-    sample = {name: draws[stands][:: stands.sum() // DRIVER_DRAWS] for name, draws in predictor.values.items()}
-    scores, effects = prior.scores(predictor.values), {}
+    read, prior = growth.combined(np.array([[-1.0 * bool(stage), 1.0]])).on(solver), draws.problem.full_prior
+    sample = {name: own[stands][:: stands.sum() // _DRAWS] for name, own in draws.values.items()}
+    scores, effects = prior.scores(draws.values), {}
     for name in (name for name in selection.effective(solver) if name in sample):
         marginal, step = prior.marginals[name], scores[name].std()
         moved = (sample | {name: marginal.value(marginal.score(sample[name]) + sign * step)} for sign in (1, -1))

@@ -6,29 +6,26 @@ from calib.assessment.diagnostics.results import JudgedSurvey, Side
 from calib.phrases import phrase
 from calib.prediction.days.path import readings
 from calib.prediction.days.tracking import Tracker
-from calib.prediction.draws import Draws
-from calib.prediction.under_way import followed
+from calib.prediction.predictive import Predictive
 from calib.quantiles import Band
 from calib.readings.observations import Observations
-from calib.scoring.replay import without_newest
 
-MOST_JUDGED = 5
+_MOST_JUDGED = 5
 _NOT_READ = {"blank", "copied", "rejected"}
 
 
-def latest_surveys(predictor: Draws) -> tuple[JudgedSurvey, ...]:
+def latest_surveys(predictive: Predictive) -> tuple[JudgedSurvey, ...]:
     """Those of the stage under way. Before it has any, the last of the stage before, by a fit that has not seen it."""
-    known, observations = followed(predictor), predictor.posterior.observations
-    if known is None or observations.series is None:
+    tracker, observations = predictive.tracker, predictive.posterior.observations
+    if tracker is None or observations.series is None:
         return ()
-    tracker: Tracker | None = known.tracker
     peaks = _peaks(observations)
-    dates = [date for date in sorted(peaks) if date.toordinal() > known.tracker.legs.start][-MOST_JUDGED:]
-    if not dates and (earlier := without_newest(predictor.posterior)):
-        tracker, dates = Tracker.of(earlier), [max(peaks)]
+    dates = [date for date in sorted(peaks) if date.toordinal() > tracker.programme.start][-_MOST_JUDGED:]
+    if not dates and predictive.without_newest:
+        tracker, dates = predictive.without_newest.tracker, [max(peaks)]
     if tracker is None:
         return ()
-    judged = (_judged(tracker, date, *peaks[date]) for date in dates if date.toordinal() > tracker.legs.start)
+    judged = (_judged(tracker, date, *peaks[date]) for date in dates if date.toordinal() > tracker.programme.start)
     return tuple(survey for survey in judged if survey)
 
 
@@ -45,7 +42,7 @@ def _peaks(observations: Observations) -> dict[datetime.date, tuple[float, bool]
 
 
 def _judged(tracker: Tracker, date: datetime.date, peak: float, flagged: bool) -> JudgedSurvey | None:
-    (read,) = readings(tracker.on(date.toordinal() - 1), tracker.legs, tracker.legs, [date.toordinal()])
+    (read,) = readings(tracker.on(date.toordinal() - 1), tracker.programme, tracker.programme, [date.toordinal()])
     if read.fallen.all():
         return None
     band = Band.of(read.survey[~read.fallen].max(axis=1))

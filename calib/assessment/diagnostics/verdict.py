@@ -10,8 +10,6 @@ from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.springs import back_calculate
 from calib.back_calculation.walls import wall_of, wall_prior
 from calib.inference.names import FORECAST
-from calib.inference.posterior import Posterior
-from calib.inference.problem import COARSENING
 from calib.inference.sampling.threads import serial_blas
 from calib.inference.summaries import (
     LayerFinding,
@@ -20,9 +18,10 @@ from calib.inference.summaries import (
     parameter_findings,
     sampling_notes,
 )
+from calib.model.springs import COARSENING
 from calib.phrases import listed, phrase, sentences
-from calib.prediction.draws import Draws, predictor_of
-from calib.prediction.neighbours.pooling import forecaster_of
+from calib.prediction.draws import Draws
+from calib.prediction.predictive import Predictive
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.readings.spikes import spikes
 from calib.wall.model import Solver
@@ -31,50 +30,50 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 
 
 @serial_blas()
-def findings(posterior: Posterior) -> Findings:
-    predictor = predictor_of(posterior)
-    problem, found = predictor.problem, back_calculate(predictor) if predictor.fitted else None
+def findings(predictive: Predictive) -> Findings:
+    posterior, alone, draws = predictive.posterior, predictive.alone, predictive.alone.draws
+    problem, found = draws.problem, back_calculate(alone) if draws.fitted else None
     springs, withheld = (None, found) if isinstance(found, Withheld) else (found, None)
-    own = parameter_findings(problem.solver if predictor.fitted else None, problem.full_prior, posterior, FORECAST)
-    parameters = _parameters(predictor, own, found)
-    surveys = latest_surveys(forecaster_of(posterior).predictor)
-    checks = run_checks(predictor, own | parameters, found, surveys)
+    own = parameter_findings(problem.solver if draws.fitted else None, problem.full_prior, posterior, FORECAST)
+    parameters = _parameters(draws, own, found)
+    surveys = latest_surveys(predictive)
+    checks = run_checks(predictive, own | parameters, found, surveys)
     return Findings(
         converged=not any(check.verdict == "fail" for check in checks if check.name in CONVERGENCE),
         fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
-        verdict=_verdict(checks) if predictor.fitted else _verdict_before_a_fit(predictor, checks),
+        verdict=_verdict(checks) if draws.fitted else _verdict_before_a_fit(predictive, checks),
         checks=checks,
         parameters=parameters,
-        layers=() if withheld else _layers(predictor, springs),
-        drivers=drivers(predictor),
-        notes=tuple(_notes(predictor, springs)),
+        layers=() if withheld else _layers(draws, springs),
+        drivers=drivers(alone),
+        notes=tuple(_notes(draws, springs)),
         back_calculated=springs,
         latest_surveys=surveys,
-        from_priors=not predictor.fitted,
+        from_priors=not draws.fitted,
         forecast_parameters=own,
         withheld=withheld.why if withheld else None,
     )
 
 
 def _parameters(
-    predictor: Draws, own: Mapping[str, ParameterFinding], found: Springs | Withheld | None
+    draws: Draws, own: Mapping[str, ParameterFinding], found: Springs | Withheld | None
 ) -> dict[str, ParameterFinding]:
     """A name that the soil values have is theirs. The forecast's `own` supply the other names."""
-    posterior, prior = predictor.posterior, wall_prior(predictor.posterior.case)
+    posterior, prior = draws.posterior, wall_prior(draws.posterior.case)
     if found is None:
-        return parameter_findings(None, predictor.problem.full_prior, posterior)
+        return parameter_findings(None, draws.problem.full_prior, posterior)
     every = {name.removeprefix(FORECAST): each for name, each in own.items()}
     if isinstance(found, Withheld):
         return every | {name: every[name].withheld(found.why) for name in prior.names}
-    solver = Solver(wall_of(posterior.case, found), predictor.fitted, COARSENING)
+    solver = Solver(wall_of(posterior.case, found), draws.fitted, COARSENING)
     return every | (parameter_findings(solver, prior.only(list(found.draws)), found.sample) if found.sample else {})
 
 
-def _layers(predictor: Draws, springs: Springs | None) -> tuple[LayerFinding, ...]:
+def _layers(draws: Draws, springs: Springs | None) -> tuple[LayerFinding, ...]:
     if springs is None:
-        return layer_findings(predictor.problem.solver, predictor.posterior.flat)
+        return layer_findings(draws.problem.solver, draws.posterior.flat)
     quoted = {name: found.value for name, found in springs.parameters.items()}
-    return layer_findings(predictor.problem.solver, springs.draws, quoted)
+    return layer_findings(draws.problem.solver, springs.draws, quoted)
 
 
 def _verdict(checks: Sequence[Check]) -> str:
@@ -92,14 +91,13 @@ def _verdict(checks: Sequence[Check]) -> str:
     }[gravest.verdict]
 
 
-def _verdict_before_a_fit(predictor: Draws, checks: Sequence[Check]) -> str:
-    borrowed = forecaster_of(predictor.posterior).account
-    if borrowed and borrowed.stages:
+def _verdict_before_a_fit(predictive: Predictive, checks: Sequence[Check]) -> str:
+    if (borrowed := predictive.borrowed) and borrowed.stages:
         names = listed(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
         basis = phrase(
             "No readings are fitted yet: this forecast rests on the priors and the neighbours {names}.", names=names
         )
-    elif predictor.posterior.observations.series:
+    elif predictive.posterior.observations.series:
         basis = phrase("No stage is fitted yet: this forecast rests on the priors and on the surveys so far.")
     else:
         basis = phrase("There are no readings to fit yet: this forecast rests on the priors alone.")
@@ -108,9 +106,9 @@ def _verdict_before_a_fit(predictor: Draws, checks: Sequence[Check]) -> str:
     return sentences(basis, _verdict(checks))
 
 
-def _notes(predictor: Draws, springs: Springs | None) -> Iterator[str]:
-    case, observations = predictor.posterior.case, predictor.posterior.observations
-    for profile in observations.profiles if predictor.problem.has_model_error else ():
+def _notes(draws: Draws, springs: Springs | None) -> Iterator[str]:
+    case, observations = draws.posterior.case, draws.posterior.observations
+    for profile in observations.profiles if draws.problem.has_model_error else ():
         if (bad := spikes(profile)).any():
             yield phrase(
                 "{stage}: the readings at {depths} m stand apart from their neighbours and were left out of the fit.",
@@ -121,7 +119,7 @@ def _notes(predictor: Draws, springs: Springs | None) -> Iterator[str]:
         yield phrase(
             "With so few measurements ({count}), the priors decide much and the checks can tell little.", count=count
         )
-    yield from sampling_notes([predictor.posterior, *([springs.sample] if springs and springs.sample else [])])
+    yield from sampling_notes([draws.posterior, *([springs.sample] if springs and springs.sample else [])])
     if case.model.liu:
         yield phrase(
             "β and h′ only shift each layer's m, so the readings tell the corrected m better than they tell these."

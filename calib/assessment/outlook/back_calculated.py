@@ -6,8 +6,8 @@ from calib.assessment.outlook.results import Outlook
 from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import wall_of
 from calib.inference.posterior import Posterior
-from calib.inference.problem import COARSENING
 from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.model.springs import COARSENING
 from calib.readings.observations import whole_tube
 from calib.wall.model import Solver
 

@@ -11,15 +11,18 @@ import numpy as np
 from calib.arrays import Array, Mask
 from calib.assessment.outlook.alarms import allowed_chance, chance_in_words, deflection_limit
 from calib.assessment.outlook.results import DayAhead, FirstAlarm
+from calib.assumptions import assumed
 from calib.phrases import phrase
 from calib.prediction.days.path import readings
 from calib.prediction.days.programme import Programme
 from calib.prediction.days.tracking import Today
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import Scenario
 from calib.quantiles import Band
 
-HORIZONS = (1, 3, 7, 14)
+HORIZONS = assumed((1, 3, 7, 14), "days", "The days ahead that are shown. The last bounds the chance of a rate's alarm")
 _LATER_DAYS = 24  # that are worked out between the last horizon and the plan's end
-_LONGEST_GAP = 3  # days, over which a rate is taken
+LONGEST_GAP = assumed(3, "days", "Longest time over which a rate to come is taken")
 
 
 class Ahead(NamedTuple):
@@ -36,10 +39,12 @@ class _Day(NamedTuple):
     rate: Mask
 
 
-def ahead(today: Today, tracked: Programme, plan: Programme, passed: Collection[str]) -> Ahead:
-    """An alarm whose quantity has `passed` its limit is no matter of chance."""
+def days_ahead(predictive: Predictive, scenario: Scenario, passed: Collection[str] = ()) -> Ahead:
+    """Under any plan of `predictive`. An alarm whose quantity has `passed` its limit is no matter of chance."""
+    if not ((tracker := predictive.tracker) and (today := predictive.today) and (plan := Programme.of(scenario))):
+        return Ahead()
     limits, as_of = plan.case.limits, plan.as_of
-    days = list(_days(today, tracked, plan))
+    days = list(_days(today, tracker.programme, plan))
     has_deflection = any(deflection_limit(plan.case, stage) for stage in range(plan.planned))
     has_rate = bool(limits and limits.rate)
 
@@ -72,7 +77,7 @@ def _days(today: Today, tracked: Programme, plan: Programme) -> Iterator[_Day]:
     later = np.linspace(HORIZONS[-1], max(to_end, HORIZONS[-1]), _LATER_DAYS + 1).round()
     offsets = np.union1d(np.arange(HORIZONS[-1]), later).astype(int).tolist()
     gap = today.scatter.gap_days
-    span = int(np.clip(round(gap or 1), 1, _LONGEST_GAP))
+    span = int(np.clip(round(gap or 1), 1, LONGEST_GAP))
     recent: deque[Array] = deque(maxlen=span + 1)
     deflection = rate = np.zeros(1, dtype=bool)
     for days, read in zip(offsets, readings(today, tracked, plan, [as_of + n for n in offsets]), strict=True):

@@ -6,51 +6,59 @@ from functools import cache
 
 import numpy as np
 
-from calib.assessment.outlook.alarms import stage_alarms
+from calib.assessment.outlook.alarms import deflection_limit, stage_alarms
 from calib.assessment.outlook.exceedances import Passed, passed_limit
 from calib.assessment.outlook.results import SafeDig
+from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.phrases import phrase
-from calib.prediction.days.programme import dug_to
-from calib.prediction.draws import Draws, Scenario
-from calib.prediction.under_way import informed
+from calib.prediction.predictive import Predictive
+from calib.prediction.revised_plan import dug_to
 from calib.readings.observations import Observations
 from calib.readings.stages.progress import log_until
 
-SCAN_POINTS = 6
-RESOLUTION = 0.1  # m
+RESOLUTION = assumed(0.1, "m", "Step in which the deepest dig is given, rounded down", NUMERICAL)
+_SCAN_POINTS = 6
 _COSTLY = {"moment", "settlement"}
 
 
-def safe_dig(predictor: Draws, case: Case) -> SafeDig | None:
+def safe_dig(predictive: Predictive, case: Case) -> SafeDig | None:
     """Of the next digging stage. No depth is given under a limit that a sound measurement has passed."""
-    observations, stage = predictor.posterior.observations, _next_dig(predictor, case)
+    observations, stage = predictive.posterior.observations, _next_dig(predictive, case)
     if case.limits is None or stage is None:
         return None
     # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
     so_far = _before(observations, case.stage_names[:stage])
     passed = passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)
     if passed is None:
-        found = _scan(predictor, case, stage)
+        found = _scan(predictive, case, stage)
         if found is None or found.deepest_m is None:
             return found
-        if (passed := passed_limit(dug_to(case, stage, found.deepest_m), observations, stage)) is None:
+        if (passed := passed_limit(_trial(case, stage, found.deepest_m), observations, stage)) is None:
             return _without_rate(found) if case.limits.rate else found
     name = case.stages[stage].name
     return SafeDig(name, case.dig_depths[stage], None, case.limits.probability, _refusal(name, passed), passed=True)
 
 
-def as_forecast(predictor: Draws, case: Case) -> SafeDig | None:
+def as_forecast(predictive: Predictive, case: Case) -> SafeDig | None:
     """Whatever has been measured."""
-    stage = _next_dig(predictor, case)
-    return None if case.limits is None or stage is None else _scan(predictor, case, stage)
+    stage = _next_dig(predictive, case)
+    return None if case.limits is None or stage is None else _scan(predictive, case, stage)
 
 
-def _next_dig(predictor: Draws, case: Case) -> int | None:
-    floors, observations = [0.0, *case.dig_depths], predictor.posterior.observations
+def _next_dig(predictive: Predictive, case: Case) -> int | None:
+    floors, observations = [0.0, *case.dig_depths], predictive.posterior.observations
     before_zero = 0 if observations.tube.baseline is None else case.stage_index(observations.tube.baseline) + 1
-    to_come = range(max(predictor.fitted, len(observations.ends), before_zero), len(case.stages))
+    to_come = range(max(predictive.alone.fitted, len(observations.ends), before_zero), len(case.stages))
     return next((j for j in to_come if floors[j + 1] > floors[j]), None)
+
+
+def _trial(case: Case, stage: int, floor: float) -> Case:
+    """Another floor must not move a limit that the designer set by the final depth."""
+    limits = case.limits
+    if limits and limits.percent_of == "final":
+        limits = limits.model_copy(update={"deflection": deflection_limit(case, -1), "deflection_percent": None})
+    return dug_to(case, stage, floor).model_copy(update={"limits": limits})
 
 
 def _without_rate(found: SafeDig) -> SafeDig:
@@ -77,24 +85,26 @@ def _refusal(stage: str, passed: Passed) -> str:
     )
 
 
-def _scan(predictor: Draws, case: Case, stage: int) -> SafeDig | None:
+def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:
     """From the present floor to half a lift beyond the plan, with the stage's supports as planned."""
     assert case.limits is not None
     present, planned = [0.0, *case.dig_depths][stage : stage + 2]
-    log = log_until(predictor.posterior.case, predictor.posterior.observations.as_of)
+    log = log_until(predictive.posterior.case, predictive.posterior.observations.as_of)
     present = min(max([present, RESOLUTION, *(entry.dig for entry in log[-1:])]), planned)
     name, allowed = case.stages[stage].name, case.limits.probability
+    unlimited = {quantity for quantity in _COSTLY if not getattr(case.limits, quantity)}
 
     @cache
     def chances(floor: float) -> list[tuple[float, str, str]]:
         """Of each alarm with the floor there: its chance, its label and its quantity."""
-        scenario = informed(Scenario(predictor, dug_to(case, stage, floor), stage + 1))
+        scenario = predictive.under(_trial(case, stage, floor), stage + 1)
         if np.mean(~scenario.stands(stage)) > allowed:
             return [(1.0, phrase("the wall's equilibrium"), quantity) for quantity in _COSTLY]
         # What next to no draw passes at either end of the dig is not passed between them.
         ends = [*chances(present), *chances(planned)] if present < floor < planned else None
-        remote = _COSTLY - {quantity for chance, _, quantity in ends if chance > allowed / 20} if ends else ()
-        return [(alarm.probability, alarm.label, alarm.quantity) for alarm in stage_alarms(scenario, stage, remote)]
+        remote = _COSTLY - {quantity for chance, _, quantity in ends if chance > allowed / 20} if ends else set()
+        (draws,) = scenario.observe(range(stage, stage + 1), remote | unlimited)
+        return [(alarm.probability, alarm.label, alarm.quantity) for alarm in stage_alarms(scenario.case, stage, draws)]
 
     def governing(floor: float) -> str | None:
         chance, label, _ = max(chances(floor), default=(0.0, "", ""))
@@ -103,7 +113,7 @@ def _scan(predictor: Draws, case: Case, stage: int) -> SafeDig | None:
     if not chances(planned):
         return None
     furthest = max(min(planned + max((planned - present) / 2, 1.0), case.wall.toe - 1.0), planned)
-    floors = np.unique([*np.linspace(present, planned, SCAN_POINTS), furthest]).tolist()
+    floors = np.unique([*np.linspace(present, planned, _SCAN_POINTS), furthest]).tolist()
     # A limit in per cent of the depth grows with the dig, so the chance need not rise steadily: stop at the first.
     first = next((index for index, floor in enumerate(floors) if governing(floor)), None)
     values = {"stage": name, "percent": 100 * allowed, "planned": planned}

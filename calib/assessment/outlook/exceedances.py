@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from calib.assessment.outlook.alarms import deflection_limit
-from calib.assessment.outlook.results import Alarm, Exceedance
+from calib.assessment.outlook.results import Alarm, Exceedance, label_of
 from calib.case import Case
 from calib.phrases import phrase
 from calib.readings.observations import Observations, stages_measured
@@ -20,7 +20,6 @@ Doubt = Literal["cleared", "open"] | None
 
 class _Measured(NamedTuple):
     quantity: Literal["deflection", "rate", "settlement", "support_force"]
-    label: str
     stage: str | None
     date: datetime.date | None
     value: float
@@ -28,6 +27,10 @@ class _Measured(NamedTuple):
     unit: str
     doubt: Doubt = None
     support: str | None = None
+
+    @property
+    def label(self) -> str:
+        return label_of(self.quantity, self.support)
 
 
 class Passed(NamedTuple):
@@ -54,7 +57,7 @@ def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...
         level = 1.0 if share >= 1 or doubt else case.limits.warning_share
         if days := [_day_of(case, observations, measured) for other, measured in group if other >= level]:
             latest = max(day for day in days if day) if all(days) else None
-            found.append(replace(_exceedance(worst, share, len(days)), latest=latest))
+            found.append(replace(_exceedance(worst, share, len(days)), latest=latest, support=worst.support))
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
 
 
@@ -133,7 +136,7 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
 
     def deflection(stage: str | None, date: datetime.date | None, value: float, doubt: Doubt = None) -> _Measured:
         limit = deflection_limit(case, _stage_index(case, observations, stage))
-        return _Measured("deflection", phrase("deflection"), stage, date, abs(value), limit, "mm", doubt)
+        return _Measured("deflection", stage, date, abs(value), limit, "mm", doubt)
 
     fitted = {profile.stage for profile in observations.profiles}
     for profile in observations.profiles:
@@ -151,16 +154,14 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
             yield deflection(survey.stage, survey.date, total, doubt)
         if survey.rate_mm_per_day is not None:
             rate = abs(survey.rate_mm_per_day)
-            yield _Measured("rate", phrase("rate"), survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
+            yield _Measured("rate", survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
     # The interim ones hold each stage's largest readings, the fitted ones among them.
     for line in observations.interim_settlements:
         largest = float(line.settlement_mm.max())
-        yield _Measured("settlement", phrase("settlement"), line.stage, None, largest, limits.settlement, "mm")
+        yield _Measured("settlement", line.stage, None, largest, limits.settlement, "mm")
     for force in (*observations.forces, *observations.interim_forces):
-        label, limit = phrase("force in {support}", support=force.support), limits.force_limit(force.support)
-        yield _Measured(
-            "support_force", label, force.stage, None, abs(force.force_kN), limit, "kN/m", None, force.support
-        )
+        limit = limits.force_limit(force.support)
+        yield _Measured("support_force", force.stage, None, abs(force.force_kN), limit, "kN/m", None, force.support)
 
 
 def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from calib.arrays import Array
-from calib.phrases import Phrase
+from calib.ground.heave.stability import HeaveAssessment
+from calib.phrases import phrase
 from calib.plain import NOT_IN_JSON
+from calib.prediction.neighbours.results import Borrowed
 from calib.quantiles import Band
 from calib.readings.observations import Profile
 
@@ -52,11 +54,11 @@ class Exceedance:
     count: int
     message: str
     latest: datetime.date | None = field(default=None, metadata=NOT_IN_JSON)
+    support: str | None = field(default=None, metadata=NOT_IN_JSON)
 
     @property
     def label(self) -> str:
-        """What was measured, as the message names it."""
-        return self.message.values["label"] if isinstance(self.message, Phrase) else self.quantity
+        return label_of(self.quantity, self.support)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,36 +154,6 @@ class FirstAlarm:
 
 
 @dataclass(frozen=True)
-class Neighbour:
-    """`layers` are those that it shares with this section. If it was not `used`, `remark` says why."""
-
-    name: str
-    through: str
-    used: bool
-    layers: tuple[str, ...]
-    remark: str
-
-
-@dataclass(frozen=True)
-class BorrowedStage:
-    """This wall's peak if it behaved as the neighbours did, and from its own readings alone."""
-
-    name: str
-    neighbours_mm: float
-    alone_mm: Band
-
-
-@dataclass(frozen=True)
-class Borrowed:
-    """`spread` is between sections, in ln of the peak. If this one is `unlike` them, they count less."""
-
-    neighbours: tuple[Neighbour, ...]
-    stages: tuple[BorrowedStage, ...]
-    spread: float | None
-    unlike: bool
-
-
-@dataclass(frozen=True)
 class LateWorks:
     """Only its date says that `stage` has ended, and the bands allow for the `probability` that it has not.
 
@@ -193,6 +165,21 @@ class LateWorks:
     probability: float
     risk: float = 0.0
     decides: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """`passive` are warnings about the soil in front of the wall. Without `heave`, `unassessed` says why."""
+
+    passive: tuple[str, ...]
+    heave: HeaveAssessment | None
+    unassessed: str = ""
+
+    @property
+    def heave_short_in(self) -> str | None:
+        """The first stage in which a factor falls short of the one required."""
+        stages = self.heave.stages if self.heave else ()
+        return next((stage.name for stage in stages if any(check.falls_short for check in stage.checks)), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +203,15 @@ class Outlook:
     late_works: LateWorks | None = None
     fan: tuple[DayAhead, ...] = field(default=(), metadata=NOT_IN_JSON)
     behind: int = field(default=0, metadata=NOT_IN_JSON)
+    stability: Stability = field(default=Stability((), None), metadata=NOT_IN_JSON)
+
+
+def label_of(quantity: str, support: str | None) -> str:
+    """What is measured, in words. Earlier releases did not save the support."""
+    force = phrase("force in {support}", support=support) if support else phrase("support force")
+    return {"deflection": phrase("deflection"), "rate": phrase("rate"), "settlement": phrase("settlement")}.get(
+        quantity, force
+    )
 
 
 def to_come(outlook: Outlook) -> list[StageForecast]:

@@ -1,7 +1,6 @@
 """A change to a case's tables, made in its text so that the user's comments and layout stay."""
 
 import copy
-import re
 import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -10,15 +9,13 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Table
 
-from calib.case.placeholders import marks_in
+from calib.case.placeholders import MARK, marks_in
 from calib.case.syntax import parse
 from calib.case.table import Location
 
 Tables = dict[str, Any]
 # It alters the tables in place. A row that it keeps, wherever it moves to, keeps its comments.
 Change = Callable[[Tables], object]
-
-_MARK = re.compile(r"#\s*(?:ASSUMED|假定值) ?(?:-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)?\s*(?:[:：;]\s*|$)")
 
 
 class Assumed(float):
@@ -179,7 +176,7 @@ def _write(written: Any, key: str, value: Any) -> None:
     written[key] = float(value) if isinstance(value, float) else value
     if isinstance(written, InlineTable) or (trivia := getattr(written[key], "trivia", None)) is None:
         return
-    remark = _MARK.sub("# ", trivia.comment, count=1).removesuffix("# ")
+    remark = MARK.sub("# ", trivia.comment, count=1).removesuffix("# ")
     if isinstance(value, Assumed):
         remark = f"# ASSUMED {float(value)!r}" + (f": {remark.lstrip('# ')}" if remark else "")
     trivia.comment, trivia.comment_ws = remark, (trivia.comment_ws or "  ") if remark else ""

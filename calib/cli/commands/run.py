@@ -15,7 +15,6 @@ from calib.cli.common import (
     finish,
     print_json,
 )
-from calib.cli.own_process import give_back_memory, quick_run
 from calib.errors import CalibError, message_of
 from calib.phrases import phrase
 
@@ -57,25 +56,23 @@ def command(
     from calib.case import load_case
 
     section = load_case(case)
-    with quick_run(language) as drawing:
-        from calib.cli.progress import progress_bar
-        from calib.jobs.result import as_day
-        from calib.jobs.run import check_folder, default_folder, run_of, sampled, save_run
-        from calib.report.summary import print_cautions, print_summary, print_verdict
-        from calib.report.terminal import Terminal
-        from calib.report.text.decision import print_decision
-        from calib.report.text.run_text import STYLES
-        from calib.store.record import REPORT
 
-        folder = out or default_folder(case)
-        check_folder(folder)
-        with progress_bar(language) as report:
-            result = run_of(*sampled(section, through, seed, as_day(as_of), neighbour or (), report), 2, drawing)
-            give_back_memory()
-            report(1.0, phrase("Writing the report"))
-            # Before saving, which may replace the readings of a case that lies in the folder.
-            later, passed_later = _after_the_cut(section, through, as_of)
-            result = save_run(result, folder, language, drawing)
+    from calib.cli.progress import progress_bar
+    from calib.jobs.run import check_folder, default_folder, run, save_run
+    from calib.report.summary import print_cautions, print_summary, print_verdict
+    from calib.report.terminal import Terminal
+    from calib.report.text.decision import print_decision
+    from calib.report.text.run_text import STYLES
+    from calib.store.record import REPORT
+
+    folder = out or default_folder(case)
+    check_folder(folder)
+    with progress_bar(language) as report:
+        result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report)
+        report(1.0, phrase("Writing the report"))
+        # Before saving, which may replace the readings of a case that lies in the folder.
+        later, passed_later = _after_the_cut(section, through, as_of)
+        result = save_run(result, folder, language)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())

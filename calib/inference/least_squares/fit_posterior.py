@@ -14,10 +14,10 @@ from calib.inference.least_squares.held_to_priors import SMALLEST_MISFIT_MM, Tar
 from calib.inference.least_squares.independent_readings import independent_readings
 from calib.inference.pointwise import pointwise, spread_evenly
 from calib.inference.priors import whole_prior
-from calib.inference.problem import COARSENING
 from calib.inference.samples import STALLED, Peak, Sample, draw, why_failed
 from calib.inference.summaries import LayerFinding, ParameterFinding, layer_findings, parameter_findings
 from calib.model.instruments.inclinometer.deflections import MOST_PER_PROFILE, Deflections
+from calib.model.springs import COARSENING
 from calib.plain import NOT_IN_JSON
 from calib.quantiles import Band, quantiles
 from calib.readings.observations import Observations

@@ -10,8 +10,8 @@ from calib.arrays import Array, Mask
 from calib.case.options import AT_REST
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import family, marginal_priors, unit_of
-from calib.inference.problem import COARSENING, parameter_table
 from calib.model.instruments.inclinometer.deflections import Deflections
+from calib.model.springs import COARSENING, parameter_table
 from calib.readings.observations import Observations
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS

@@ -14,8 +14,8 @@ from calib.arrays import Array, Indices
 from calib.errors import NoEquilibriumError
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import Prior, family
-from calib.inference.problem import parameter_table
 from calib.model.instruments.inclinometer.deflections import Deflections
+from calib.model.springs import parameter_table
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.wall.model import Solution, Solver

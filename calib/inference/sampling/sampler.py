@@ -14,6 +14,7 @@ from calib.inference.sampling import convergence
 from calib.inference.sampling.modes import LogDensity, find_modes
 from calib.inference.sampling.proposal import Mixture
 from calib.inference.sampling.warm_up import BATCH, WarmUp, effective_size
+from calib.phrases import SPOKEN
 
 if TYPE_CHECKING:
     from calib.inference.sampling.ensemble import Ensemble
@@ -129,7 +130,8 @@ def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Arra
 def _threads(count: int) -> Iterator[tuple[Map, Event]]:
     """A map, and a flag that is set when an interruption should stop the work in it."""
     stop = Event()
-    with ThreadPoolExecutor(count) as pool:
+    # The threads speak the caller's language, if the solver has to say that it is being compiled.
+    with ThreadPoolExecutor(count, initializer=SPOKEN.set, initargs=(SPOKEN.get(),)) as pool:
         try:
             yield pool.map if count > 1 else map, stop
         finally:

@@ -12,6 +12,8 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calib import workers
+from calib.assessment.ranking import SiteSection, Standing, ranked
 from calib.case import Case, load_case
 from calib.case.table import key_named
 from calib.errors import CalibError, CalibWarning, message_of
@@ -19,14 +21,13 @@ from calib.inference.calibrate import Progress
 from calib.inference.samples import DEFAULT_SEED
 from calib.jobs.result import Result, as_day, check_language
 from calib.jobs.run import check_folder, section_name
-from calib.jobs.site import workers
 from calib.jobs.site.neighbours import with_neighbours
 from calib.jobs.site.section import OwnFit, Task, already_done, publish, work
 from calib.phrases import DEFAULT, at, phrase
 from calib.plain import plain
 from calib.readings import case_for_hole, holes_of
 from calib.report.tables.spreadsheets import file_names, write_tables
-from calib.report.text.site_index import SiteSection, Standing, layers_of, ranked, unlike_sections
+from calib.report.text.site_index import layers_of, unlike_sections
 from calib.store.files import write_json, write_text
 from calib.store.folder import MANIFEST, RESULT, check_target, publishing
 from calib.store.record import FORMAT, RUN_FILES, WORKBOOK, read_history
@@ -111,12 +112,12 @@ def run_site(
     with _workers(jobs, scheduler, len(planned)) as submit:
         report(0.0, phrase("Running the sections"))
         alone = ((name, (task, None)) for name, task in tasks())
-        for name, (task, taught) in (
+        for name, (task, own_fit) in (
             with_neighbours(dict(tasks()), target, submit, fail).items() if neighbours else alone
         ):
             prepared = _prepared(sections[name], task, target)
             if isinstance(prepared, Task):
-                running[submit(work, prepared)] = sections[name], prepared.fingerprint(), taught
+                running[submit(work, prepared)] = sections[name], prepared.fingerprint(), own_fit
             else:
                 finish(prepared)
             for future in [future for future in running if future.done()]:
@@ -249,11 +250,11 @@ def _prepared(section: SiteSection, task: Task, target: Path) -> Task | SiteSect
 
 
 def _collected(
-    future: Future, section: SiteSection, fingerprint: str, taught: OwnFit | None, target: Path
+    future: Future, section: SiteSection, fingerprint: str, own_fit: OwnFit | None, target: Path
 ) -> SiteSection:
     try:
         done = future.result()
-        publish(done, fingerprint, taught, target / section.name)
+        publish(done, fingerprint, own_fit, target / section.name)
     except Exception as error:
         return _failed(section, error)
     for message in done.warnings:

@@ -4,15 +4,15 @@ import datetime
 import hashlib
 import json
 import tempfile
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from calib.assessment.ranking import Standing
 from calib.back_calculation.site_m import fit_from
 from calib.case import Case, build_case, case_tables
-from calib.errors import CalibError, message_of
+from calib.errors import CalibError
 from calib.inference.calibrate import Progress, calibrate
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.posterior import Posterior
@@ -20,7 +20,7 @@ from calib.jobs.run import run_of
 from calib.phrases import phrase
 from calib.readings import observations_on
 from calib.readings.observations import Observations
-from calib.report.text.site_index import Standing, standing_of
+from calib.report.text.site_index import standing_of
 from calib.store.earlier_forecasts import Issue
 from calib.store.files import write_contents, write_json
 from calib.store.folder import is_whole, publishing
@@ -28,6 +28,7 @@ from calib.store.inputs import CASE_FILE, snapshot
 from calib.store.packing import pack, unpack
 from calib.store.record import read_history, write_history
 from calib.version import __version__, model_digest
+from calib.workers import with_warnings
 
 _STAMP = "section.json"
 
@@ -50,7 +51,7 @@ class Task:
     input_files: Mapping[str, bytes]
     history: tuple[Issue, ...] = ()
     version: str = field(default_factory=_installed)
-    lessons: tuple[NeighbourFit, ...] = ()
+    neighbours: tuple[NeighbourFit, ...] = ()
     sampled: Mapping[str, Any] | None = None  # the posterior's own fields, if it has been drawn already
 
     @classmethod
@@ -61,7 +62,7 @@ class Task:
     def fingerprint(self) -> str:
         """Of the readings as they are used, and not of their file: a new survey of one hole leaves the others be."""
         parts = self.tables, self.observations, self.seed, self.language, self.version
-        packed = pack([*parts, *self.lessons])
+        packed = pack([*parts, *self.neighbours])
         return hashlib.sha256(json.dumps(packed).encode() + (self.content or b"")).hexdigest()
 
     def posterior(self, progress: Progress | None = None) -> Posterior:
@@ -75,8 +76,8 @@ class Task:
             )
         case = build_case(self.tables, Path(self.file_name), self.label)
         if self.sampled is None:
-            return replace(calibrate(case, self.observations, self.seed, progress, 1), lessons=self.lessons)
-        return Posterior(case, self.observations, **self.sampled, lessons=self.lessons)
+            return replace(calibrate(case, self.observations, self.seed, progress, 1), lessons=self.neighbours)
+        return Posterior(case, self.observations, **self.sampled, lessons=self.neighbours)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +85,10 @@ class OwnFit:
     """What a section gives its neighbours. `fingerprint` is of its task without theirs."""
 
     fingerprint: str
-    lesson: NeighbourFit | None
+    fit: NeighbourFit | None
 
 
-def learn(task: Task) -> tuple[OwnFit, dict[str, Any]]:
+def fit_alone(task: Task) -> tuple[OwnFit, dict[str, Any]]:
     """The first of two passes over a site. It also returns what `Task.sampled` takes."""
     posterior = task.posterior()
     sampled = {
@@ -113,21 +114,20 @@ def work(task: Task, progress: Progress | None = None) -> Done:
     run = run_of(posterior, task.input_files).with_history(task.history)
     report(1.0, phrase("Writing the report"))
     # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
-    with tempfile.TemporaryDirectory() as scratch, style(), warnings.catch_warnings(record=True) as caught:
+    with tempfile.TemporaryDirectory() as scratch, style():
         folder = Path(scratch)
-        write_run(run, folder, task.language)
+        said = with_warnings(write_run, run, folder, task.language)[1]
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    said = (each.message if isinstance(each.message, str) else message_of(each.message) for each in caught)
     return Done(standing_of(run), files, tuple(said))
 
 
-def publish(done: Done, fingerprint: str, taught: OwnFit | None, folder: Path) -> None:
+def publish(done: Done, fingerprint: str, own_fit: OwnFit | None, folder: Path) -> None:
     """The stamp goes in with the results, so a section counts as done only once all of them are there."""
     with publishing(folder, "run") as staging:
         write_contents(done.files, staging)
         # Another run may have issued a forecast while this one was computed.
         write_history([*read_history(folder), *read_history(staging)], staging)
-        stamp = {"fingerprint": fingerprint, "standing": pack(done.standing), "taught": pack(taught)}
+        stamp = {"fingerprint": fingerprint, "standing": pack(done.standing), "own_fit": pack(own_fit)}
         write_json(staging / _STAMP, stamp)
 
 
@@ -143,8 +143,8 @@ def last_done(folder: Path) -> tuple[str | None, Standing | None]:
 
 
 def saved_fit(fingerprint: str, folder: Path) -> OwnFit | None:
-    taught = _part(_stamp(folder), "taught", OwnFit)
-    return taught if taught and taught.fingerprint == fingerprint else None
+    own_fit = _part(_stamp(folder), "own_fit", OwnFit)
+    return own_fit if own_fit and own_fit.fingerprint == fingerprint else None
 
 
 def _stamp(folder: Path) -> Any:

@@ -1,6 +1,5 @@
-"""Between the ends of stages: what each day's survey teaches, and what the tube will read in the days to come.
+"""Between the ends of stages: what each day's survey says of the draws, and what the tube will read next.
 
-`timing.py` has the ways in which a stage's work may fall in its days, and `scatter.py` the surveys' own noise.
-`tracking.py` weighs them against the surveys of the first of the `legs.py`, by the algebra of `update.py`. `path.py`
-carries that forward, and `ahead.py` sums it up.
+`programme.py` lays a scenario out in time. `tracking.py` weighs the surveys of the stage under way against it, with
+their own `scatter.py` and under a `timing_mixture.py`. `path.py` carries the wall forward from today.
 """

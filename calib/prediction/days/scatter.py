@@ -7,11 +7,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 
-_AS_SURVEYS = 3  # the weight of the fit's reading error, beside the scatter that is measured
-_WANDER_DAYS, _SPARSE_DAYS = 3, 10
-# The quantile of the departures that is matched: a median would miss real surveys' long tails.
-_QUANTILE = 0.75
+AS_SURVEYS = assumed(3, "surveys", "Weight of the fit's reading error, beside the scatter that is measured")
+LAG_DAYS = assumed(3, "days", "Gap over which a tube's wander is measured")
+SPARSE_DAYS = assumed(
+    10, "days", "Gap between surveys beyond which their departures are the works', and not the tube's"
+)
+QUANTILE = assumed(0.75, "", "Quantile of the departures that is matched. A median would miss real surveys' long tails")
 _LEAST = 1e-3  # of the reading error's variance
 
 
@@ -46,15 +49,15 @@ class Scatter:
     def measured(cls, days: Array, sizes: Array, shapes: Shapes) -> Self:
         """From how far surveys, (days, shapes), lie off the line between an earlier and a later one."""
         fitted, still = np.ones(sizes.shape[1]), np.zeros(sizes.shape[1])
-        if len(days) < 2 * _AS_SURVEYS:
+        if len(days) < 2 * AS_SURVEYS:
             return cls(fitted, still, None)
         gap = float(np.median(np.diff(days)[-10:]))
         near, near_days, count = _off_line(days, sizes, shapes, 1)
         # Between surveys that are far apart, the works themselves are most of the departures.
-        near = np.minimum(near, 1.0) if gap > _SPARSE_DAYS else near
-        white = np.maximum((count * near + _AS_SURVEYS * np.minimum(4 * near, 1.0)) / (count + _AS_SURVEYS), _LEAST)
-        step = max(round(_WANDER_DAYS / gap), 2)
-        if len(days) < 2 * (step + 2 * _AS_SURVEYS):
+        near = np.minimum(near, 1.0) if gap > SPARSE_DAYS else near
+        white = np.maximum((count * near + AS_SURVEYS * np.minimum(4 * near, 1.0)) / (count + AS_SURVEYS), _LEAST)
+        step = max(round(LAG_DAYS / gap), 2)
+        if len(days) < 2 * (step + 2 * AS_SURVEYS):
             return cls(white, still, gap)
         far, far_days, _ = _off_line(days, sizes, shapes, step)
         return cls(white, np.maximum(far - near, 0.0) / max(far_days - near_days, 0.1), gap)
@@ -72,5 +75,5 @@ def _off_line(days: Array, sizes: Array, shapes: Shapes, step: int) -> tuple[Arr
     departures = (sizes[step:-step] - (1 - late) * sizes[: -2 * step] - late * sizes[2 * step :]) / np.sqrt(gain)
     moved = np.abs(shapes.profiles(sizes[2 * step :] - sizes[: -2 * step])).max(axis=1)
     calm = moved <= np.quantile(moved, 1 / 3)
-    variance = (np.quantile(np.abs(departures[calm]), _QUANTILE, axis=0) / ndtri((1 + _QUANTILE) / 2)) ** 2
+    variance = (np.quantile(np.abs(departures[calm]), QUANTILE, axis=0) / ndtri((1 + QUANTILE) / 2)) ** 2
     return variance, float(np.median(before * after / (before + after) / gain[:, 0])), int(calm.sum())

@@ -8,131 +8,162 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.arrays import Array
+from calib import gaussian
+from calib.arrays import Array, Mask
+from calib.assumptions import NUMERICAL, assumed
+from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.instruments.inclinometer.reading_error import survey_parts, survey_variances
+from calib.model.model_error import ModelError
 from calib.model.timing import Timing
 from calib.prediction.days.programme import Programme, on_the_way
 from calib.prediction.days.scatter import Scatter, Shapes
-from calib.prediction.days.timing_mixture import Noise, tied_walk, updated
-from calib.prediction.draws import DAILY_STREAM, Draws
-from calib.prediction.shift import Shift, ordinary
+from calib.prediction.days.timing_mixture import updated
+from calib.prediction.draws import Draws, Stream
+from calib.prediction.scenario import Scenario
 from calib.readings.stages.timeline import GRACE_DAYS
 
-TIMINGS = 2000
-SHAPES = 12  # that inform the stage's end. The finer ones inform only the days ahead.
-MOST_SURVEYS = 24
-# Assumed: how far even the springs' movement strays from proportion, half way through a stage, as a share of it.
-STRAYING = 0.1
-_BOW = 6 / np.pi**2  # the share of a tied walk's variance that is in its first harmonic
+TIMINGS = assumed(2000, "timings", "Courses of the work that are tried on the surveys", NUMERICAL)
+SHAPES = assumed(12, "shapes", "Those of a survey that inform the stage's end. Finer ones inform the days", NUMERICAL)
+MOST_SURVEYS = assumed(24, "surveys", "Most that are weighed: the latest twelve, and twelve spread evenly", NUMERICAL)
+STRAYING = assumed(0.1, "of a stage's movement", "How far even the springs stray from proportion, half way through it")
+LEAST_LASTING = assumed(0.25, "", "Least share of the reading error's variance that stays in the tube from day to day")
+LONG_DAYS = assumed(
+    60.0, "days", "Time in which a tube may drift by a stage's whole spread, in a pause or a longer stage"
+)
+STEP = assumed(4.0, "standard deviations", "Change between two surveys that is taken as real, and not smoothed away")
+_FIRST_HARMONIC = 6 / np.pi**2  # its share of the variance of a random walk that is tied at both ends
 _FEWEST_STANDING = 0.15  # of the draws
-_MONTH = 30.0
-_STEP = 4.0  # standard deviations
+_ROUNDS = 2  # in which the draws are moved and solved again, since the wall is not linear in its parameters
 
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """Draws of what the tube reads on `day`, less that day's own noise. `lasting` is the part that is the tube's."""
+    """Draws of what the tube reads on `day` and at the stage's `end`, less a survey's own noise, in mm.
+
+    `lasting` is the part of `wall` that is the tube's own. `ends` are the wall at the stage's start and its movement,
+    (draws, SHAPES, 2), as the surveys put them; None if the stage has none.
+    """
 
     day: float
     wall: Array
+    end: Array
     lasting: Array
     timing: Timing
     shapes: Shapes
     scatter: Scatter
-    shift: Shift | None
+    ends: Array | None
 
 
 class Tracker:
-    """`days` are those of the surveys."""
-
     @classmethod
-    def of(cls, predictor: Draws) -> "Tracker | None":
+    def of(cls, scenario: Scenario) -> "Tracker | None":
         """None without dates, and if the wall hardly ever stands at the end of the stage."""
-        legs = Programme.of(predictor)
-        return cls(legs) if legs and legs.stands(legs.first).mean() > _FEWEST_STANDING else None
+        programme = Programme.of(scenario)
+        return cls(programme) if programme and programme.stands(programme.current).mean() > _FEWEST_STANDING else None
 
-    def __init__(self, legs: Programme) -> None:
-        self.legs, predictor = legs, legs.predictor
-        start, end = legs.wall(legs.done - 1), legs.wall(legs.first)
-        self._usable = ordinary(end, legs.stands(legs.first))
-        variances = np.median(survey_variances(predictor.values), axis=1)
-        reading = np.tensordot(variances, survey_parts(legs.case, legs.tube.depth_m, legs.tube), 1)
-        self._shapes = Shapes.of(reading, (end - start)[self._usable])
-        self._ends = np.stack([self._shapes.sizes(start), self._shapes.sizes(end - start)], axis=-1)
+    def __init__(self, programme: Programme) -> None:
+        self.programme, self._draws, tube = programme, programme.scenario.draws, programme.tube
+        start, end = programme.wall(programme.done - 1), programme.wall(programme.current)
+        self._usable = _ordinary(end, programme.stands(programme.current))
+        variances = np.median(survey_variances(self._draws.values), axis=1)
+        reading = np.tensordot(variances, survey_parts(programme.case, tube.depth_m, tube), 1)
+        self._shapes = shapes = Shapes.of(reading, (end - start)[self._usable])
+        self._ends = np.stack([shapes.sizes(start), shapes.sizes(end - start)], axis=-1)
         movement = self._ends[self._usable, :, 1]
-        springs = self._shapes.sizes(legs.springs(legs.first) - legs.springs(legs.done - 1))[self._usable]
-        self._variance, self._error_variance = movement.var(axis=0), (movement - springs).var(axis=0)
+        springs = shapes.sizes(programme.springs(programme.current) - programme.springs(programme.done - 1))
+        self._variance, self._error_variance = movement.var(axis=0), (movement - springs[self._usable]).var(axis=0)
         self._out_of_proportion = (2 * STRAYING) ** 2 * (movement**2).mean(axis=0)
-        self._detours = self._shapes.sizes(legs.detours)
-        series = predictor.posterior.observations.series
-        self.days = np.array([date.toordinal() for date in series.dates] if series else [], dtype=float)
-        self._surveys = self._shapes.sizes(series.deflection_mm if series else start[:0])
+        self._off_line = shapes.sizes(programme.off_line)
+        series = programme.scenario.observations.series
+        self._days = np.array([date.toordinal() for date in series.dates] if series else [], dtype=float)
+        self._surveys = shapes.sizes(series.deflection_mm if series else start[:0])
 
     def on(self, until: float) -> Today:
         """From the surveys and the log up to that day."""
-        legs, count, known = self.legs, self.legs.predictor.count, self.days <= until
-        generator = legs.predictor.generator(DAILY_STREAM)
-        days, surveys = _within(self.days[known] - legs.start, self._surveys[known])
-        work, gone = legs.work(legs.first, until), float(days.max(initial=0.0))
-        timing = Timing.drawn(work, max(until - legs.start, 0.0), TIMINGS, generator)
+        programme, known, generator = self.programme, self._days <= until, self._draws.generator(Stream.DAYS)
+        days, surveys = _within(self._days[known] - programme.start, self._surveys[known])
+        work, gone = programme.work(programme.current, until), float(days.max(initial=0.0))
+        timing = Timing.drawn(work, max(until - programme.start, 0.0), TIMINGS, generator)
         length = max(work.days, gone * (1.1 if work.dated else 2.0))
-        scatter = Scatter.measured(self.days[known], self._surveys[known], self._shapes)
-        # The wander and the model error are both in the forecast of the stage's end, and gather as random walks: the
-        # first by the day, and the rest with the work. So what has appeared is kept, and neither scaled up nor undone.
+        scatter = Scatter.measured(self._days[known], self._surveys[known], self._shapes)
+
+        # The tube's wander and the model error are both in the forecast of the stage's end. They gather as random walks
+        # that are tied there: the first by the day, the second with the work. So what has appeared is kept as it is.
         wander = np.minimum(scatter.wander * length, self._variance)
         straying = np.maximum(self._error_variance - wander, 0.0) + self._out_of_proportion
-        finer = tied_walk((1 - _BOW) * straying, timing.moved(days).mean(axis=0))
-        wandering = tied_walk(wander, days / length) + finer
-        bows = np.sqrt(_BOW / 3 * straying) * generator.standard_normal((count, len(straying)))
-        parts = np.concatenate([self._ends, bows[..., None]], axis=-1)
+        walks = _tied_walk(wander, days / length)
+        walks += _tied_walk((1 - _FIRST_HARMONIC) * straying, timing.moved(days).mean(axis=0))
+        strays = np.sqrt(_FIRST_HARMONIC / 3 * straying) * generator.standard_normal(self._ends.shape[:2])
+        parts = np.concatenate([self._ends, strays[..., None]], axis=-1)
+        # What the fit took for reading error, and is not new each day, stays in the tube.
+        lasting = np.maximum(1 - scatter.white, LEAST_LASTING)
+        noise = scatter.white[:, None, None] * np.eye(len(days)) + lasting[:, None, None]
 
-        chosen, shift = generator.integers(TIMINGS, size=count), None
+        chosen = generator.integers(TIMINGS, size=len(parts))
         if gone > 0:
-            (course, detours), covariance = _course(timing, days), Noise(scatter.white, wandering).covariance
-            main, straight = parts[:, :SHAPES], surveys[:, :SHAPES] - detours @ self._detours[:, :SHAPES]
-            chosen, moves = updated(main, main[self._usable], course, straight, covariance[:SHAPES], generator)
-            shift = Shift(self._ends[:, :SHAPES].reshape(count, -1), moves[..., :2].reshape(count, -1), self._usable)
+            (course, off_line), main = self._course(timing, days, SHAPES), parts[:, :SHAPES]
+            straight, covariance = surveys[:, :SHAPES] - off_line, (noise + walks)[:SHAPES]
+            chosen, moves = updated(main, main[self._usable], course, straight, covariance, generator)
             main += moves
         timing = timing.chosen(chosen)
-        # A long stage or a pause allows little change a day. Even so, the days ahead start from where the tube now is.
-        following = np.multiply.outer(self._variance / (2 * _MONTH), np.minimum.outer(days, days))
-        # So a step far beyond the scatter is not smoothed away.
+
+        # The days ahead must start from where the tube now is, so here the walks may follow it more freely.
+        if work.is_pause or length > LONG_DAYS:
+            walks += np.multiply.outer(self._variance / LONG_DAYS, np.minimum.outer(days, days))
         if len(days) > 1:
-            wandering[:, -1, -1] += np.maximum((surveys[-1] - surveys[-2]) ** 2 - 2 * _STEP**2 * scatter.white, 0.0)
-        noise = Noise(scatter.white, wandering + following * (work.is_pause or length > 2 * _MONTH))
-        wall, lasting = self._present(parts, timing, days, surveys, noise, generator)
-        scatter = replace(scatter, wander=np.minimum(scatter.wander, self._variance / min(length, _MONTH)))
-        return Today(legs.start + gone, wall, lasting, timing, self._shapes, scatter, shift)
+            walks[:, -1, -1] += np.maximum((surveys[-1] - surveys[-2]) ** 2 - 2 * STEP**2 * scatter.white, 0.0)
+        course, off_line = self._course(timing, np.append(days, gone), None)
+        modelled = parts @ course.swapaxes(1, 2) + off_line.swapaxes(1, 2)
+        # Two unknowns in each shape: the last survey's error less its white noise, and the part of that which lasts.
+        last = np.pad(walks, ((0, 0), (1, 0), (1, 0)))[:, -1]
+        cross = lasting[:, None, None] + np.stack([last[:, 1:], 0 * last[:, 1:]], axis=-1)
+        variances = np.column_stack([lasting + last[:, -1], lasting])
+        variances -= np.diagonal(gaussian.explained(noise + walks, cross), axis1=1, axis2=2)
+        errors = gaussian.update(surveys.T - modelled[..., :-1], noise + walks, cross)
+        errors += np.sqrt(np.maximum(variances, 0.0)) * generator.standard_normal(errors.shape)
 
-    def _present(
-        self, parts: Array, timing: Timing, days: Array, surveys: Array, noise: Noise, generator: np.random.Generator
-    ) -> tuple[Array, Array]:
-        """The profiles on the day of the last survey, and the part of them that stays in the tube."""
-        course, detours = _course(timing, np.append(days, days.max(initial=0.0)))
+        sizes = modelled[..., -1] + errors[..., 0], parts[..., 0] + parts[..., 1], errors[..., 1]
+        wall, end, stays = map(self._shapes.profiles, sizes)
+        scatter = replace(scatter, wander=np.minimum(scatter.wander, self._variance / min(length, LONG_DAYS / 2)))
+        ends = parts[:, :SHAPES, :2] if gone > 0 else None
+        return Today(programme.start + gone, wall, end, stays, timing, self._shapes, scatter, ends)
 
-        def modelled(weights: Array) -> Array:
-            """(draws, shapes): a sum over the surveys' days and the present, with weights that are (shapes, days)."""
-            off_line = (weights[:, :, None] * self._detours.T[:, None]).reshape(len(weights), -1)
-            return np.einsum("nsw,nsw->ns", parts, weights @ course) + detours.reshape(len(parts), -1) @ off_line.T
+    def _course(self, timing: Timing, days: Array, shapes: int | None) -> tuple[Array, Array]:
+        """By timing and day: the weights of a draw's three parts, and the wall off its straight line, by shape."""
+        moved = timing.moved(days)
+        off_line = (1 - timing.slow[..., None]) * on_the_way(timing.dug(days)) @ self._off_line[:, :shapes]
+        return np.stack([np.ones_like(moved), moved, np.sin(np.pi * moved)], axis=-1), off_line
 
-        def left_over(with_wander: bool) -> Array:
-            weights, variance = noise.smoother(with_wander)
-            mean = (weights * surveys.T).sum(axis=1) - modelled(np.pad(weights, ((0, 0), (0, 1))))
-            return mean + np.sqrt(variance) * generator.standard_normal(mean.shape)
+    def conditioned(self, today: Today) -> Draws:
+        """The draws whose walls end the stage where the surveys put them. A wall that falls is left as it is."""
+        assert today.ends is not None
+        programme, case, stage = self.programme, self.programme.case, self.programme.current
+        ends, draws, stands = self._ends[:, :SHAPES], self._draws, programme.stands(stage)
+        for _ in range(_ROUNDS):
+            observed, change = (each.reshape(len(ends), -1) for each in (ends, today.ends - ends))
+            usable = _ordinary(observed, stands)
+            draws = draws.moved(case, stage + 1, observed, change * stands[:, None], usable, own=True)
+            programme = Programme(Scenario(draws, stages=stage + 1), programme.schedule, programme.as_of)
+            start, end = (self._shapes.sizes(programme.wall(j))[:, :SHAPES] for j in (programme.done - 1, stage))
+            ends, stands = np.stack([start, end - start], axis=-1), stands & programme.stands(stage)
+        operator = Operator.of(case, stage, programme.tube.depth_m, programme.tube)
+        features = self._shapes.sizes(ModelError(case).features(operator, stage + 1)[-1].T).T[:SHAPES]
+        return draws.with_fresh_error(case, stage, features, (today.ends - ends).sum(axis=-1) * stands[:, None])
 
-        present = modelled(np.tile(np.eye(len(days) + 1)[-1], (parts.shape[1], 1))) + left_over(True)
-        return self._shapes.profiles(present), self._shapes.profiles(left_over(False))
+
+def _ordinary(values: Array, among: Mask) -> Mask:
+    """Less the largest hundredth. Walls close to a collapse move without bound, and would decide a covariance."""
+    size = np.abs(values).max(axis=1)
+    return among & (size <= np.quantile(size[among], 0.99)) if among.any() else among
 
 
-def _course(timing: Timing, days: Array) -> tuple[Array, Array]:
-    """The weights of a draw's three parts and those of the detours, each (draws, days, weights)."""
-    moved = timing.moved(days)
-    detours = (1 - timing.slow[..., None]) * on_the_way(timing.dug(days))
-    return np.stack([np.ones_like(moved), moved, np.sin(np.pi * moved)], axis=-1), detours
+def _tied_walk(variances: Array, shares: Array) -> Array:
+    """The covariance, (shapes, days, days), of random walks that are tied at the shares 0 and 1."""
+    return variances[:, None, None] * (np.minimum.outer(shares, shares) - np.outer(shares, shares))
 
 
 def _within(days: Array, surveys: Array) -> tuple[Array, Array]:
-    """The leg's surveys, after the one that it starts from. Of many, the latest and a few earlier ones."""
+    """The stage's surveys, after the one that it starts from. Of many, the latest and a few earlier ones."""
     kept = np.append(np.flatnonzero((days <= 0) & (days >= -GRACE_DAYS))[-1:], np.flatnonzero(days > 0))
     if len(kept) > MOST_SURVEYS:
         half = MOST_SURVEYS // 2

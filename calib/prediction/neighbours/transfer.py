@@ -6,23 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.priors import family
-from calib.inference.problem import forecast_solver, parameter_table
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.prediction.draws import Draws, Scenario
+from calib.model.springs import forecast_solver, parameter_table
+from calib.prediction.scenario import Scenario
 from calib.quantiles import Band
 from calib.readings.files.cells import name_key
 from calib.readings.observations import Tube, survey_marks
 
 _COEFFICIENTS = ("m", "stiffness")
-SAME_FLOOR_M = 1.5
 _DEPTHS = 41
-# Assumed: a section is built quite otherwise if its toe, its floors and its springs' peaks differ by this in all.
-_OTHERWISE = 0.25
-# Keeps the logarithm of a wall that has hardly moved from deciding anything.
-OFFSET_MM = 2.0
+SAME_FLOOR_M = assumed(1.5, "m", "Most by which two sections' floors may differ and count as one")
+OTHERWISE = assumed(0.25, "", "Summed relative difference in toe, floors and peaks of a section built quite otherwise")
+OFFSET_MM = assumed(
+    2.0, "mm", "Added to a peak before its logarithm, so that a wall that has hardly moved decides nothing"
+)
 
 
 class Transferred(NamedTuple):
@@ -40,28 +41,27 @@ def size(walls: Array) -> Array:
     return np.log(np.abs(walls).max(axis=-1) + OFFSET_MM)
 
 
-def fit_of(predictor: Draws, name: str, m: Mapping[str, Band]) -> NeighbourFit:
-    """Of a section with at least one fitted stage."""
-    case, prior = predictor.posterior.case, predictor.problem.full_prior
-    scenario, stages = Scenario(predictor, stages=predictor.fitted), range(predictor.fitted)
+def fit_of(scenario: Scenario, name: str, m: Mapping[str, Band]) -> NeighbourFit:
+    """Of a section with at least one fitted stage, from its own readings alone."""
+    case, draws, stages = scenario.case, scenario.draws, range(scenario.fitted)
     solver, depths = scenario.solver, np.linspace(case.wall.top, case.wall.toe, _DEPTHS)
     # The most central draw, since a set of medians need not stand.
-    scores = np.array(list(prior.scores(predictor.values).values()))
+    scores = np.array(list(draws.problem.full_prior.scores(draws.values).values()))
     central = int(((scores - scores.mean(axis=1, keepdims=True)) ** 2).sum(axis=0).argmin())
-    springs = np.array([scenario.spring_model(stage, depths, None)[central] for stage in stages])
+    springs = np.array([scenario.springs(stage, depths, None)[central] for stage in stages])
     walls = np.array([np.median(scenario.wall(stage, depths), axis=0) for stage in stages])
     values = {
-        key: float(draws[central]) / (solver.design[key] if family(key) in _COEFFICIENTS else 1.0)
-        for key, draws in predictor.values.items()
-        if key in predictor.problem.prior.names and key in solver.design
+        key: float(own[central]) / (solver.design[key] if family(key) in _COEFFICIENTS else 1.0)
+        for key, own in draws.values.items()
+        if key in draws.problem.prior.names and key in solver.design
     }
     return NeighbourFit(
         name=name,
-        through=case.stage_names[predictor.fitted - 1],
-        surveys=survey_marks(predictor.posterior.observations),
+        through=case.stage_names[draws.fitted - 1],
+        surveys=survey_marks(draws.posterior.observations),
         layers=tuple(layer.name for layer in case.layers),
         values=values,
-        dig_m=np.array(case.dig_depths[: predictor.fitted]),
+        dig_m=np.array(case.dig_depths[: draws.fitted]),
         depth_m=depths,
         error_mm=walls - springs,
         springs_peak_mm=np.abs(springs).max(axis=1),
@@ -69,35 +69,35 @@ def fit_of(predictor: Draws, name: str, m: Mapping[str, Band]) -> NeighbourFit:
     )
 
 
-def shared_layers(case: Case, lesson: NeighbourFit) -> list[str]:
-    theirs = set(map(name_key, lesson.layers))
+def shared_layers(case: Case, fit: NeighbourFit) -> list[str]:
+    theirs = set(map(name_key, fit.layers))
     return [layer.name for layer in case.layers if name_key(layer.name) in theirs]
 
 
-def transferred(lesson: NeighbourFit, case: Case, tube: Tube) -> Transferred:
+def transferred(fit: NeighbourFit, case: Case, tube: Tube) -> Transferred:
     solver = forecast_solver(case)
-    solution = solver.solve(parameter_table(solver, _values(lesson, solver.design)))
-    shares = _stage_shares(lesson, case)
+    solution = solver.solve(parameter_table(solver, _values(fit, solver.design)))
+    shares = _stage_shares(fit, case)
     stands = solution.stands[0] | (np.arange(len(case.stages)) < solution.failed_stage[0])
     sizes, differences = np.full(len(case.stages), np.nan), [0.0]
-    errors = np.nan_to_num(shares) @ lesson.error_mm
+    errors = np.nan_to_num(shares) @ fit.error_mm
     for stage in np.flatnonzero(stands & np.isfinite(shares).all(axis=1)).tolist():
         operator = Operator.of(case, stage, tube.depth_m, tube)
-        error = [np.interp(z, lesson.depth_m, errors[j]) for j, z in zip(operator.stage, operator.depth, strict=True)]
+        error = [np.interp(z, fit.depth_m, errors[j]) for j, z in zip(operator.stage, operator.depth, strict=True)]
         sizes[stage] = size(operator.on(solver)(solution)[0] + operator.weights @ np.array(error))
-        change = size(solution.deflection[0, stage]) - np.log(shares[stage] @ lesson.springs_peak_mm + OFFSET_MM)
-        differences.append(abs(change) + np.abs(lesson.dig_m - case.dig_depths[stage]).min() / case.dig_depths[-1])
-    difference = max(differences) + abs(np.log(lesson.depth_m[-1] / case.wall.toe))
-    return Transferred(sizes, min(difference / _OTHERWISE, 1.0))
+        change = size(solution.deflection[0, stage]) - np.log(shares[stage] @ fit.springs_peak_mm + OFFSET_MM)
+        differences.append(abs(change) + np.abs(fit.dig_m - case.dig_depths[stage]).min() / case.dig_depths[-1])
+    difference = max(differences) + abs(np.log(fit.depth_m[-1] / case.wall.toe))
+    return Transferred(sizes, min(difference / OTHERWISE, 1.0))
 
 
-def _values(lesson: NeighbourFit, design: Mapping[str, float]) -> dict[str, Array]:
+def _values(fit: NeighbourFit, design: Mapping[str, float]) -> dict[str, Array]:
     """A layer or support that the neighbour lacks, or has not tried, follows the others of its kind."""
 
     def key(name: str) -> tuple[str, str]:
         return family(name), name_key(name.partition(".")[2])
 
-    theirs, values = {key(name): value for name, value in lesson.values.items()}, {}
+    theirs, values = {key(name): value for name, value in fit.values.items()}, {}
     for name, designed in design.items():
         if family(name) in _COEFFICIENTS:
             kin = [value for (kind, _), value in theirs.items() if kind == family(name)] or [1.0]
@@ -107,12 +107,12 @@ def _values(lesson: NeighbourFit, design: Mapping[str, float]) -> dict[str, Arra
     return {name: np.array([value]) for name, value in values.items()}
 
 
-def _stage_shares(lesson: NeighbourFit, case: Case) -> Array:
+def _stage_shares(fit: NeighbourFit, case: Case) -> Array:
     """(this case's stages, the neighbour's): each stage as a mixture of theirs, or NaN if it has no counterpart.
 
     A dig lies between two of their floors. A stage that digs nothing needs one of theirs that does likewise.
     """
-    theirs, ours = lesson.dig_m, np.array(case.dig_depths)
+    theirs, ours = fit.dig_m, np.array(case.dig_depths)
     digs = np.flatnonzero(np.diff(theirs, prepend=0.0) > 0)
     shares = np.full((len(ours), len(theirs)), np.nan)
     for stage, floor in enumerate(ours):

@@ -4,12 +4,12 @@ from dataclasses import astuple, replace
 from itertools import islice
 
 from calib.assessment.outlook.results import peak_places, to_come
+from calib.assessment.ranking import Tone
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.report.content.blocks import Answer
 from calib.report.text import daily, run_text, soil
 from calib.report.text.neighbours import borrowed_lines
-from calib.report.text.run_text import Tone
 from calib.report.wording import interval
 from calib.store.record import Record
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from calib.assessment.outlook.results import StageForecast
+from calib.assessment.ranking import Tone
 from calib.case import Case
 from calib.report.listing import Listing
-from calib.report.text.run_text import Tone
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

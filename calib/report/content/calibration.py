@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from matplotlib.figure import Figure
 
 from calib.assessment.diagnostics.results import Findings
+from calib.assessment.ranking import Tone
 from calib.inference.names import parameter_name
 from calib.phrases import phrase, sentences
 from calib.report.content.blocks import Block, Bullets, Picture, Table, Text
 from calib.report.listing import Listing
 from calib.report.text import run_text, soil
-from calib.report.text.run_text import Tone
 from calib.report.wording import figures as rounded
 from calib.store.record import Record
 

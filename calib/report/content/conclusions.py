@@ -11,7 +11,7 @@ from calib.report.content.decision import Advice
 from calib.report.text import soil
 from calib.report.text.decision import conditions, grounds, leave
 from calib.report.text.revised_plan import change_sentences, effect
-from calib.report.text.run_text import heave_of, latest_peak, not_forecast
+from calib.report.text.run_text import latest_peak, not_forecast
 from calib.report.text.surroundings.heave import is_shown_safe
 from calib.report.wording import figures, interval
 from calib.store.record import Record
@@ -99,7 +99,7 @@ def recommendations(advice: Advice) -> Iterator[str]:
     yield from _on_digging(advice)
     if advice.heave:
         yield phrase("Have the designer check basal heave before the pit goes any deeper.")
-    elif advice.steps and not ((heave := heave_of(record)) and is_shown_safe(heave)):
+    elif advice.steps and not ((heave := record.outlook.stability.heave) and is_shown_safe(heave)):
         yield phrase("This report does not show the floor safe against heave. Make sure that the design's check does.")
     if advice.passive:
         yield phrase("Have the designer check the embedment and the strength of the soil below the floor.")

@@ -8,13 +8,13 @@ from functools import cached_property
 from calib.assessment.decision.results import Decision
 from calib.assessment.outlook.alarms import allowed_chance, risk
 from calib.assessment.outlook.results import StageForecast, steps_to_next_floor, to_come
+from calib.assessment.ranking import Tone
 from calib.case import doubts
 from calib.phrases import phrase, sentences
 from calib.report.content.blocks import Answer
 from calib.report.text import run_text
 from calib.report.text.decision import TONES, conditions, grounds
 from calib.report.text.revised_plan import effect
-from calib.report.text.run_text import Tone
 from calib.report.wording import depth_and_level
 from calib.store.record import Record
 from calib.store.revision import Revision
@@ -47,7 +47,7 @@ class Advice:
 
     @cached_property
     def passive(self) -> list[str]:
-        return run_text.passive_warnings(self.record.outlook)
+        return list(self.record.outlook.stability.passive)
 
     @cached_property
     def doubts(self) -> list[str]:

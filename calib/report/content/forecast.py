@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from calib.assessment.outlook.alarms import chance_or_passed, daily_risk
 from calib.assessment.outlook.results import Alarm, StageForecast, to_come
+from calib.assessment.ranking import Tone
 from calib.case import Case
 from calib.case.options import Limits
 from calib.phrases import phrase
@@ -15,7 +16,7 @@ from calib.report.content.decision import Advice
 from calib.report.figures.sheets import deflection_row
 from calib.report.listing import Listing
 from calib.report.text import daily, neighbours, run_text
-from calib.report.text.run_text import Tone, shown_stages
+from calib.report.text.run_text import shown_stages
 from calib.report.wording import interval, percent, tenths
 from calib.store.record import Record
 from calib.store.revision import Revision

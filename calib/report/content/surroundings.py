@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from calib.assessment.outlook.results import Outlook
 from calib.errors import CalibError, message_of
 from calib.ground.bands import Band
-from calib.ground.heave.stability import assess_heave
 from calib.ground.movement import MovementAssessment, StageMovement, assess_movement
 from calib.ground.remarks import Remarks
 from calib.inference.calibrate import draws_still_hold
@@ -23,7 +22,7 @@ from calib.report.text.surroundings import ground as ground_text
 from calib.report.text.surroundings import heave as heave_text
 from calib.report.text.surroundings import remarks as remarks_text
 from calib.report.wording import interval
-from calib.store.record import Record
+from calib.store.record import Record, predictive_of
 from calib.store.revision import Revision
 
 
@@ -42,10 +41,8 @@ def in_brief(record: Record, figures: Mapping[str, Figure]) -> Iterator[Block]:
         else:
             basis = phrase("That follows from the wall's deflection, and leaves out dewatering and consolidation.")
         lines.append(sentences(largest, basis))
-    try:
-        heave = heave_text.in_brief(assess_heave(record.case, record.forecast_posterior.seed))
-    except CalibError as error:
-        heave = phrase("Basal heave could not be assessed: {why}", why=message_of(error))
+    found, why = record.outlook.stability.heave, record.outlook.stability.unassessed
+    heave = heave_text.in_brief(found) if found else phrase("Basal heave could not be assessed: {why}", why=why)
     basis = phrase("Heave depends on the strengths given in the case. The readings do not update them.")
     yield Bullets("", [*lines, sentences(heave, basis)])
     if "settlements" in figures:
@@ -58,10 +55,10 @@ def ground_blocks(record: Record, language: str) -> Iterator[Block]:
     if not (case.structures or case.model_fields_set & {"settlement", "rebound"}):
         return
     try:
-        depths, draws, factors = wall_draws(record.forecast_posterior, case if isinstance(record, Revision) else None)
+        depths, draws, factors = wall_draws(predictive_of(record), case if isinstance(record, Revision) else None)
         found = _as_forecast(assess_movement(case, depths, draws, draws.shape[1], factors=factors), record.outlook)
     except CalibError as error:
-        yield _not_assessed(error)
+        yield _not_assessed(message_of(error))
         return
     if not draws_still_hold(record.forecast_posterior):
         yield Text(phrase("This part is computed now, by a newer model than the rest of the report."), "warn")
@@ -96,17 +93,15 @@ def _as_forecast(found: MovementAssessment, outlook: Outlook) -> MovementAssessm
 def heave_blocks(record: Record, language: str) -> Iterator[Block]:
     if "heave" not in record.case.model_fields_set:
         return
-    try:
-        found = assess_heave(record.case, record.forecast_posterior.seed)
-    except CalibError as error:
-        yield _not_assessed(error)
+    if (found := record.outlook.stability.heave) is None:
+        yield _not_assessed(record.outlook.stability.unassessed)
         return
     figures = heave_figures.figures(record.case, found, language)
     yield from _blocks(heave_text.lines(found), figures, heave_text.listings(found), found.remarks)
 
 
-def _not_assessed(error: CalibError) -> Text:
-    return Text(phrase("This could not be assessed: {why}", why=message_of(error)), "warn")
+def _not_assessed(why: str) -> Text:
+    return Text(phrase("This could not be assessed: {why}", why=why), "warn")
 
 
 def _blocks(

@@ -30,7 +30,7 @@ def has_dates(record: Record) -> bool:
 
 
 def _schedule(record: Record) -> Schedule | None:
-    return schedule_of(record.case, record.forecast_posterior, sum(stage.fitted for stage in record.outlook.stages))
+    return schedule_of(record.case, record.observations, sum(stage.fitted for stage in record.outlook.stages))
 
 
 def _on_axis(ordinals: Any) -> Array:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from urllib.parse import quote
 
+from calib.assessment.ranking import SiteSection
 from calib.phrases import phrase
 from calib.report.content.blocks import Table
 from calib.report.html.page import render
 from calib.report.text import site_index as site_text
 from calib.report.text.run_text import readings_up_to
-from calib.report.text.site_index import SiteSection
 from calib.store.record import REPORT
 from calib.version import __version__
 

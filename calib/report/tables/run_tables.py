@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib.assessment.diagnostics.results import Check, Driver
 from calib.assessment.outlook.results import Exceedance, Outlook, StageForecast
+from calib.assessment.ranking import SiteSection
 from calib.back_calculation.results import BackCalculation, Value
 from calib.back_calculation.site_m import SiteLayer
 from calib.inference.summaries import LayerFinding, ParameterFinding
@@ -16,7 +17,6 @@ from calib.phrases import phrase, translate
 from calib.quantiles import Band
 from calib.readings.observations import SurveyRecord
 from calib.report.text.neighbours import neighbours_layers
-from calib.report.text.site_index import SiteSection
 from calib.store.record import Record
 
 

@@ -2,9 +2,9 @@
 
 from calib.assessment.outlook.alarms import allowed_chance, chance_in_words, daily_risk, risk
 from calib.assessment.outlook.results import DayAhead, Outlook, to_come
+from calib.assessment.ranking import Tone
 from calib.phrases import joined, phrase, sentences
 from calib.report.listing import Listing
-from calib.report.text.run_text import Tone
 from calib.report.wording import NOTHING, interval, tenths
 from calib.store.record import Record
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from calib.assessment.decision.results import Decision, Outcome
+from calib.assessment.ranking import Tone
 from calib.case import Case
 from calib.phrases import hint_of, hinted, joined, listed, phrase, sentences, without_hints
 from calib.report.terminal import Terminal
-from calib.report.text.run_text import STYLES, Tone
+from calib.report.text.run_text import STYLES
 from calib.report.wording import depth_and_level
 
 TONES: dict[Outcome, Tone] = {

@@ -2,31 +2,25 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
 
 from calib.assessment.diagnostics.results import Check, Findings
 from calib.assessment.outlook.alarms import chance_in_words, likeliest
 from calib.assessment.outlook.results import Alarm, LateWorks, Outlook, StageForecast, peak_places, to_come
-from calib.errors import CalibError
-from calib.ground.heave.stability import HeaveAssessment, assess_heave
+from calib.assessment.ranking import Tone
 from calib.inference.names import parameter_name
 from calib.inference.priors import is_error_scale
 from calib.inference.summaries import ParameterFinding
 from calib.phrases import hinted, joined, phrase
-from calib.recent import recent
 from calib.report.listing import Listing
 from calib.report.text.surroundings import heave as heave_text
 from calib.report.wording import NOTHING, figures, interval, percent, tenths
 from calib.store.earlier_forecasts import EarlierForecast
 from calib.store.record import Record
-from calib.wall.response import LARGE_DEFLECTION, NEARLY_EXHAUSTED
 
-Tone = Literal["good", "warn", "bad", "plain"]
 # Not a message: Rich's names.
 STYLES: dict[Tone, str] = {"good": "green", "warn": "bold yellow", "bad": "bold red", "plain": ""}
 
 _SAME_PEAK = 1.02
-_OVERLOADED = 1.005
 
 
 def fit_tone(findings: Findings) -> Tone:
@@ -101,63 +95,10 @@ def late_sentence(late: LateWorks) -> str:
     return hinted(text, phrase("If it ended on that day, add finished = true to it."))
 
 
-def passive_warnings(outlook: Outlook) -> list[str]:
-    """Of the first stage to come that strains the soil or the model; failing that, of the last fitted one."""
-    for stage in to_come(outlook):
-        if found := list(_strained(stage)):
-            return found
-    last = next((stage for stage in reversed(outlook.stages) if stage.fitted), None)
-    if last is None or last.passive_utilisation is None or last.passive_utilisation.q50 <= _OVERLOADED:
-        return []
-    return [
-        phrase(
-            "{stage}: the fitted springs take {share:.0%} of the passive resistance. Either the soil is stronger than "
-            "the case says, or it has yielded and m is only an equivalent value.",
-            stage=last.name,
-            share=last.passive_utilisation.q50,
-        )
-    ]
-
-
-def _strained(stage: StageForecast) -> Iterator[str]:
-    if stage.passive_utilisation is None or stage.peak_mm is None:
-        return
-    if (share := stage.passive_utilisation.q50) > _OVERLOADED:
-        overloaded = phrase(
-            "{stage}: the springs take {share:.0%} of the passive resistance, more than the soil can give. The wall "
-            "would move more than forecast, or fail.",
-            stage=stage.name,
-            share=share,
-        )
-        yield hinted(overloaded, phrase("Set passive_limit = true and check the embedment."))
-    elif share > NEARLY_EXHAUSTED:
-        yield phrase(
-            'In stage "{stage}" {share:.0%} of the passive resistance is used. Check the embedment.',
-            stage=stage.name,
-            share=share,
-        )
-    if stage.peak_mm.q50 / 1000 > LARGE_DEFLECTION * stage.dig_m > 0:
-        yield phrase(
-            "{stage}: a movement of {share:.1%} of the depth is beyond what a spring model describes. Take it as a "
-            "failure, and not as a forecast.",
-            stage=stage.name,
-            share=stage.peak_mm.q50 / 1000 / stage.dig_m,
-        )
-
-
-@recent()
-def heave_of(record: Record) -> HeaveAssessment | None:
-    try:
-        return assess_heave(record.case, record.forecast_posterior.seed)
-    except CalibError:  # The report's section on heave gives the reason.
-        return None
-
-
 def heave_warnings(record: Record) -> list[str]:
     """The verdict on basal heave if it falls short, since no alarm value covers it."""
-    found = heave_of(record)
-    short = found and any(check.falls_short for stage in found.stages for check in stage.checks)
-    return heave_text.lines(found)[:1] if found and short else []
+    found = record.outlook.stability
+    return heave_text.lines(found.heave)[:1] if found.heave and found.heave_short_in else []
 
 
 def surprises(earlier: Sequence[EarlierForecast]) -> Iterator[str]:

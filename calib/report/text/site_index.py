@@ -1,86 +1,20 @@
-"""A site's sections, ranked by risk."""
+"""What a site's index says of its sections."""
 
-import datetime
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Sequence
 
-from calib.assessment.decision.results import Decision
 from calib.assessment.outlook.alarms import allowed_chance, chance_or_passed, daily_risk, has_passed, risk
 from calib.assessment.outlook.results import to_come
+from calib.assessment.ranking import Concern, SiteSection, Standing, Tone, concern_of
 from calib.back_calculation.site_m import SiteLayer, determined_m, site_layers, unlike_the_rest
 from calib.phrases import phrase
-from calib.plain import NOT_IN_JSON
-from calib.quantiles import Band
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
 from calib.report.text import run_text
 from calib.report.text.decision import grounds
 from calib.report.text.neighbours import borrowed_lines, m_listing, unlike_sentence
-from calib.report.text.run_text import STYLES, Tone
+from calib.report.text.run_text import STYLES
 from calib.report.wording import NOTHING, interval, tenths
 from calib.store.record import Record
-
-
-@dataclass(frozen=True)
-class Standing:
-    """What the index shows of a run. Chances are of the likeliest single alarm, and None where no limit applies.
-
-    `measured_peak_mm` is the latest survey's, also in a stage under way.
-    `peak_percent` is the largest of the last measured stage's peak and the forecast medians, in per cent of the dig.
-    `next_passed` and `any_passed` say that the next stage's chance, or the largest, is 1 for a limit already passed.
-    `days_probability` is that of the days ahead, and `heave_short` says that a check of basal heave falls short.
-    `m` and `m_factor` are back-calculated from the section's own readings, where those determine them.
-    """
-
-    title: str
-    issued: str
-    through: str | None
-    converged: bool
-    fits: bool
-    fit_tone: Tone
-    measured_peak_mm: float | None
-    limit_reached: Literal["alarm", "warning"] | None
-    next_stage: str | None
-    next_peak_mm: Band | None
-    next_probability: float | None
-    largest_probability: float | None
-    peak_percent: float
-    alarm: bool
-    remarks: tuple[str, ...]
-    next_passed: bool = False
-    any_passed: bool = False
-    as_of: datetime.date | None = None
-    under_way: str | None = None
-    days_probability: float | None = None
-    heave_short: bool = False
-    m: Mapping[str, Band] = field(default_factory=dict)
-    m_factor: Band | None = None
-    decision: Decision | None = field(default=None, metadata=NOT_IN_JSON)
-
-
-@dataclass(frozen=True)
-class SiteSection:
-    """`name` is also its folder's. `reused` is true if its inputs had not changed, so that it was not run again."""
-
-    name: str
-    case: str
-    hole: str | None
-    status: Literal["ok", "not-converged", "failed"]
-    reused: bool = False
-    error: str | None = None
-    bad_input: bool = False
-    standing: Standing | None = None
-    decision: Decision | None = None
-
-
-def on_one_day(sections: Sequence[SiteSection], today: datetime.date | None = None) -> list[SiteSection]:
-    """Each with its decision as it stands `today`, or else on the day of the newest survey of any tube."""
-    today = today or max((s.standing.as_of for s in sections if s.standing and s.standing.as_of), default=None)
-    return [
-        replace(s, decision=s.standing.decision.on(today)) if s.standing and s.standing.decision else s
-        for s in sections
-    ]
 
 
 def remarks(section: SiteSection) -> list[str]:
@@ -126,7 +60,7 @@ def standing_of(record: Record) -> Standing:
                 if s.side != "within" and s.message not in findings.verdict
             ),
             *run_text.surprises(record.earlier_forecasts),
-            *run_text.passive_warnings(outlook),
+            *record.outlook.stability.passive,
             *(exceedance.message for exceedance in outlook.exceedances),
             *(run_text.likeliest_alarm(s) for s in stages if risk(s) > allowed),
             *([outlook.first_alarm.message] if outlook.first_alarm and outlook.first_alarm.earliest else []),
@@ -146,20 +80,6 @@ def standing_of(record: Record) -> Standing:
     )
 
 
-def ranked(sections: Sequence[SiteSection]) -> list[SiteSection]:
-    """The riskiest first, as `ranking_rule` says. Those that failed have no rank, and come last."""
-
-    def risk(section: SiteSection) -> tuple[float, ...]:
-        if (standing := section.standing) is None:
-            return (-1,)
-        soon = max(standing.next_probability or 0, standing.days_probability or 0)
-        chances = round(soon, 2), round(standing.largest_probability or 0, 2)
-        at_risk = bool(section.decision and section.decision.has("at_risk"))
-        return (concern(section)[0], at_risk, *chances, standing.peak_percent)
-
-    return sorted(on_one_day(sections), key=risk, reverse=True)
-
-
 def ranking_rule() -> str:
     return phrase(
         "First come sections that have passed a limit, then those whose evidence is in doubt, those whose next dig is "
@@ -170,23 +90,19 @@ def ranking_rule() -> str:
 
 
 def concern(section: SiteSection) -> tuple[int, str, Tone]:
-    """How urgent a section is, as a level, in words and as a colour. Without a decision, nothing can be told."""
-    decision, standing = section.decision, section.standing
-    if decision and decision.outcome == "limit_passed":
-        return 5, phrase("limit passed"), "bad"
-    if decision is None or standing is None or decision.outcome == "cannot_tell":
-        return 4, phrase("cannot tell"), "bad"
-    if decision.outcome == "at_risk":
-        return 3, phrase("heave short") if decision.reasons[0].code == "heave" else phrase("alarm possible"), "bad"
-    if standing.alarm and standing.limit_reached != "alarm":
-        return 2, phrase("alarm possible later"), "warn"
-    if standing.limit_reached:
-        return (
-            1,
-            phrase("warning value passed") if standing.limit_reached == "warning" else phrase("alarm closed"),
-            "warn",
-        )
-    return 0, phrase("may proceed") if decision.proceed else NOTHING, "plain"
+    """How urgent a section is, as a level, in words and as a colour."""
+    level, decision, standing = concern_of(section), section.decision, section.standing
+    heave = decision and [reason.code for reason in decision.reasons[:1]] == ["heave"]
+    closed = standing and standing.limit_reached == "alarm"
+    words: dict[Concern, tuple[str, Tone]] = {
+        Concern.LIMIT_PASSED: (phrase("limit passed"), "bad"),
+        Concern.CANNOT_TELL: (phrase("cannot tell"), "bad"),
+        Concern.AT_RISK: (phrase("heave short") if heave else phrase("alarm possible"), "bad"),
+        Concern.AT_RISK_LATER: (phrase("alarm possible later"), "warn"),
+        Concern.WARNING: (phrase("alarm closed") if closed else phrase("warning value passed"), "warn"),
+        Concern.NONE: (phrase("may proceed") if decision and decision.proceed else NOTHING, "plain"),
+    }
+    return int(level), *words[level]
 
 
 def ranking(sections: Sequence[SiteSection]) -> Listing:

@@ -12,12 +12,12 @@ from docx.shared import Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from matplotlib.figure import Figure
 
+from calib.assessment.ranking import Tone
 from calib.phrases import phrase, resolved, translate, without_hints
 from calib.report.content.blocks import Answer, Block, Bullets, Picture, Report, Signatures, Stages, Table, Text
 from calib.report.figures.saving import png
 from calib.report.figures.sheets import stage_pairs
 from calib.report.listing import Listing
-from calib.report.text.run_text import Tone
 from calib.report.word.styles import INKS, TEXT_WIDTH_MM, add_field, blank_document, restart_numbers, writable
 from calib.report.word.tables import add_table
 from calib.report.wording import INTERVAL

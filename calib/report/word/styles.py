@@ -12,7 +12,7 @@ from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
-from calib.report.text.run_text import Tone
+from calib.assessment.ranking import Tone
 
 TEXT_WIDTH_MM = 174.0
 INKS: dict[Tone, str] = {"plain": "1F5FA8", "good": "1D7445", "warn": "955700", "bad": "B01E25"}

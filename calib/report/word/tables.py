@@ -9,7 +9,7 @@ from docx.shared import Mm, Pt
 from docx.table import Table
 from rich.cells import cell_len
 
-from calib.report.text.run_text import Tone
+from calib.assessment.ranking import Tone
 from calib.report.word.styles import TEXT_WIDTH_MM, TINTS, element
 
 _SIZE_PT, _CELL_MM, _MARGINS_MM = 8.5, 1.68, 4.2

@@ -5,10 +5,11 @@ import pytest
 import calib
 from calib.assessment.decision.judge import judge
 from calib.assessment.decision.situation import Situation
-from calib.assessment.outlook.stage_bands import outlook
 from calib.case import revise
+from calib.prediction.predictive import Predictive
 from calib.readings import observations_on
 from tests.histories import dated, true_walls, with_history
+from tests.sections import outlook
 
 TODAY = 49  # half way through the digging of dig 3
 LIMITS = {"deflection": 60.0}
@@ -34,6 +35,8 @@ def decide(sound, walls, tmp_path):
         (tmp_path / "history.csv").write_text("\n".join([header, *rows(lines)]), encoding="utf-8")
         case = revise(case, **tables)
         posterior = replace(sound.forecast_posterior, case=case, observations=observations_on(case, as_of))
-        return judge(Situation(case, posterior, sound.findings, outlook(posterior) if forecast else sound.outlook))
+        return judge(
+            Situation(case, Predictive(posterior), sound.findings, outlook(posterior) if forecast else sound.outlook)
+        )
 
     return decided

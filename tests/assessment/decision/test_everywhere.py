@@ -6,12 +6,13 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 import calib
+from calib.assessment.ranking import SiteSection, ranked
 from calib.report.content.answers import answers
 from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Advice
 from calib.report.text.daily import daily_lines
 from calib.report.text.run_text import alarm_sentence
-from calib.report.text.site_index import SiteSection, concern, ranked, standing_of
+from calib.report.text.site_index import concern, standing_of
 from tests.histories import day
 from tests.paths import DATA
 

@@ -6,7 +6,9 @@ from scipy import stats
 
 import calib
 from calib.inference.calibrate import rough_posterior
-from calib.prediction.late_works import either, late_account
+from calib.prediction.late_works import mixed
+from calib.prediction.predictive import Predictive
+from calib.prediction.scenario import StageDraws
 from calib.readings import observations_on
 from tests.histories import dated, day, true_walls, with_history
 
@@ -39,10 +41,27 @@ def test_what_confirms_a_date(tmp_path, wall, more, evidence):
 
 def test_surveys_that_level_off_near_the_forecast_confirm_it(tmp_path, wall):
     case = with_history(tmp_path, true_walls(wall)[:63], dated(False))
-    assert late_account(rough_posterior(case, observations_on(case, None), 0))[:2] == (2, 0.0)
+    assert Predictive(rough_posterior(case, observations_on(case, None), 0)).late[:2] == (2, 0.0)
 
 
-def test_two_accounts_mix_as_their_distributions_do():
+def walls(distribution, count, standing=1.0):
+    """Each with a force of ten times its peak."""
+    peaks = np.random.default_rng(count).permutation(
+        distribution.ppf((np.arange(count) + 0.5) / count)[: int(standing * count)]
+    )
+    return StageDraws(count, peaks[:, None], peaks[:, None], None, None, {"S1": 10 * peaks}, None, None, None)
+
+
+def test_two_accounts_mix_as_their_distributions_do_and_each_wall_stays_whole():
     first, second, grid = stats.norm(30, 2), stats.norm(40, 4), np.linspace(20, 60, 4001)
     right = np.interp([0.05, 0.5, 0.95], 0.7 * first.cdf(grid) + 0.3 * second.cdf(grid), grid)
-    assert either(*(each.ppf([0.05, 0.5, 0.95]) for each in (first, second)), 0.3) == pytest.approx(right, abs=0.15)
+    found = mixed(walls(first, 2000), walls(second, 1000), 0.3)
+    assert np.quantile(found.survey, [0.05, 0.5, 0.95]) == pytest.approx(right, abs=0.15)
+    assert found.support_forces["S1"] == pytest.approx(10 * found.survey[:, 0])
+    assert mixed(walls(first, 2000), walls(second, 1000, 0.8), 0.3).fallen == pytest.approx(0.3 * 0.2, abs=0.002)
+
+
+def test_late_works_never_lower_a_forecast():
+    dated = walls(stats.norm(40, 2), 2000, 0.9)
+    found = mixed(dated, walls(stats.norm(20, 2), 1000), 0.5)
+    assert found.fallen == dated.fallen and np.array_equal(np.sort(found.survey, 0), np.sort(dated.survey, 0))

@@ -11,6 +11,7 @@ from calib.assessment.decision.situation import Situation
 from calib.assessment.outlook.results import Exceedance
 from calib.case import case_tables
 from calib.phrases import translate
+from calib.prediction.predictive import Predictive
 from tests.histories import day
 from tests.sections import DEPTHS
 
@@ -199,7 +200,7 @@ def test_a_limit_that_nothing_measures_is_judged_by_the_model(decide, sound):
 
 
 def test_heave_that_falls_short(decide):
-    assert stops(decide(heave={"required": 9.0}), "heave", "at_risk")
+    assert stops(decide(heave={"required": 9.0}, forecast=True), "heave", "at_risk")
 
 
 @pytest.mark.parametrize(
@@ -208,16 +209,21 @@ def test_heave_that_falls_short(decide):
 )
 def test_a_model_that_cannot_be_relied_on(sound, change, code):
     assert stops(
-        judge(Situation(sound.case, sound.forecast_posterior, replace(sound.findings, **change), sound.outlook)), code
+        judge(
+            Situation(
+                sound.case, Predictive(sound.forecast_posterior), replace(sound.findings, **change), sound.outlook
+            )
+        ),
+        code,
     )
 
 
 def test_no_limits_and_no_survey_allow_nothing(sound):
     posterior, observations = sound.forecast_posterior, sound.observations
     unlimited = sound.case.model_copy(update={"limits": None})
-    assert judge(Situation(unlimited, posterior, sound.findings, sound.outlook)).outcome == "no_limits"
+    assert judge(Situation(unlimited, Predictive(posterior), sound.findings, sound.outlook)).outcome == "no_limits"
     blind = replace(posterior, observations=replace(observations, profiles=(), surveys=(), series=None))
-    assert stops(judge(Situation(sound.case, blind, sound.findings, sound.outlook)), "no_survey")
+    assert stops(judge(Situation(sound.case, Predictive(blind), sound.findings, sound.outlook)), "no_survey")
 
 
 @pytest.mark.parametrize(
@@ -249,5 +255,5 @@ def test_a_warning_does_not_hide_an_alarm_that_is_certain_tomorrow(sound):
     warning = Exceedance("rate", "warning", "dig 3", None, 1.6, 2.0, "mm/d", 1, "")
     days = tuple(replace(each, rate_probability=1.0) for each in sound.outlook.days_ahead)
     outlook = replace(sound.outlook, exceedances=(warning,), days_ahead=days)
-    found = judge(Situation(sound.case, sound.forecast_posterior, sound.findings, outlook))
+    found = judge(Situation(sound.case, Predictive(sound.forecast_posterior), sound.findings, outlook))
     assert stops(found, "rate_days_ahead", "at_risk")

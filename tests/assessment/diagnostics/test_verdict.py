@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 
 import calib
-from calib.assessment.diagnostics.verdict import findings
-from calib.assessment.outlook.stage_bands import outlook
 from tests.sections import (
     TRUTH,
     calibrated,
+    findings,
     load,
     noisy,
+    outlook,
     section,
     true_deflections,
     with_readings,

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calib.assessment.diagnostics.verdict import findings
 from calib.assessment.outlook.alarms import deflection_limit
+from calib.assessment.outlook.deepest_dig import _trial
 from calib.assessment.outlook.exceedances import exceedances
-from calib.assessment.outlook.stage_bands import outlook
 from calib.case.options import Limits
-from calib.prediction.days.programme import dug_to
 from calib.readings.observations import MeasuredForce, MeasuredPeak, Observations, Profile, SurveyRecord, Tube
 from tests.sections import (
     DEPTHS,
+    findings,
     load,
     measured_since,
+    outlook,
     revised,
     section,
 )
@@ -112,7 +112,7 @@ def test_a_limit_in_per_cent_is_of_the_stages_depth_or_the_final_one(limits, exp
 @pytest.mark.parametrize(("stage", "floor"), [(1, 3.0), (3, 9.0), (3, 13.0)])
 def test_a_trial_floor_leaves_a_limit_of_the_final_depth_as_designed(stage, floor, tmp_path):
     case = load(tmp_path, section(limits={"deflection_percent": 0.3, "percent_of": "final"}))
-    assert deflection_limit(dug_to(case, stage, floor), stage) == pytest.approx(33)
+    assert deflection_limit(_trial(case, stage, floor), stage) == pytest.approx(33)
 
 
 def test_the_deepest_dig_under_a_limit_of_the_final_depth_is_that_under_the_same_in_mm(posterior, planned, tmp_path):

@@ -4,10 +4,18 @@ import numpy as np
 import pytest
 
 import calib
-from calib.assessment.diagnostics.verdict import findings
-from calib.assessment.outlook.stage_bands import outlook
 from tests.paths import ROOT
-from tests.sections import calibrated, noisy, revised, section, true_deflections, true_response, with_readings
+from tests.sections import (
+    calibrated,
+    findings,
+    noisy,
+    outlook,
+    revised,
+    section,
+    true_deflections,
+    true_response,
+    with_readings,
+)
 
 
 def test_the_bands_hold_the_stage_left_out_with_its_forces(planned, wall, tmp_path):

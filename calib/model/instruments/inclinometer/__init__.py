@@ -1,4 +1,5 @@
-"""A solved wall and the measurements in, how likely their differences are out.
+"""The inclinometer. Start at `tube.py`, its instrument.
 
-Start at `evidence.py` for the differences, then `covariance.py`, which adds `model_error.py` to `reading_error.py`.
+`observation_operator.py` reads the wall as a tube would, and `deflections.py` sets that beside the measurements.
+`covariance.py` adds the model's error to `reading_error.py`.
 """

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.model.instruments.inclinometer.deflections import Deflections
 from calib.model.instruments.inclinometer.reading_error import READING_ERROR, survey_variances
 from calib.model.model_error import FRESH, LASTING, MODEL_ERROR, SUPPORTS, SURPRISE, ModelError
 
-# Each adds a dimension to the sampling. The stages before these share one size with the first of them.
-MOST_SURPRISES = 6
+MOST_SURPRISES = assumed(6, "stages", "Newest stages whose errors each have a size. Older ones share one", NUMERICAL)
 
 
 def surprise_of(case: Case, stage: int, fitted: int) -> str:
@@ -30,17 +30,18 @@ class Independent:
 
 
 class Correlated:
-    """`features` are the model error's at the measurements. `surprises` names the stage sizes that reach them."""
+    """`features` are (measurements, terms of every stage). `surprises` names the stage sizes that reach them."""
 
     def __init__(self, case: Case, deflections: Deflections, fitted: int) -> None:
         from calib.model.instruments.inclinometer.batched_cholesky import GaussianSum  # which loads Numba
 
         error = ModelError(case)
-        self.features = error.features(deflections.operator, fitted)
+        features = error.features(deflections.operator, fitted)
+        self.features = np.hstack(list(features))
         self.reading_parts = deflections.reading_parts()
 
         def covariance(kind: int, stages: list[int]) -> Array:
-            shapes = np.hstack(list(self.features[stages][..., error.kinds == kind]))
+            shapes = np.hstack(list(features[stages][..., error.kinds == kind]))
             return shapes @ shapes.T
 
         sharing: dict[str, list[int]] = {}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array, Indices
+from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.instruments.inclinometer.reading_error import WALK_AS_WHITE, survey_parts
@@ -16,10 +17,11 @@ from calib.wall.model import Solution, Solver
 
 # Neighbouring readings share nearly all their model error, so more than these add time and no knowledge.
 # The time grows with the cube of their number, so the profiles before the newest few share an allowance.
-MOST_PER_PROFILE, NEWEST, MOST_IN_OLDER, FEWEST_PER_PROFILE = 24, 3, 32, 4
-# A peak's depth is taken as: the readings this far above and below it are level, within twice the reading error.
-PEAK_REACH = 1.0
-SMALLEST_PEAK_MM = 5.0  # A wall that has hardly moved is not judged by its noise.
+MOST_PER_PROFILE = assumed(24, "readings", "Most that are fitted of each of the three newest profiles", NUMERICAL)
+MOST_IN_OLDER = assumed(32, "readings", "Allowance that the older profiles share, with at least four each", NUMERICAL)
+PEAK_REACH = assumed(1.0, "m", "Distance above and below a reported peak at which the wall is taken to read alike")
+SMALLEST_PEAK_MM = assumed(5.0, "mm", "Least peak that a misfit is compared with, so that noise is not judged")
+_NEWEST, _FEWEST_PER_PROFILE = 3, 4
 
 
 class Missed(NamedTuple):
@@ -54,11 +56,11 @@ class Deflections:
     def __init__(self, solver: Solver, observations: Observations, screened: bool, thinned: bool = True) -> None:
         self._case = case = solver.case
         tube = observations.tube
-        older = max(len(observations.profiles) - NEWEST, 0)
-        most = [int(np.clip(MOST_IN_OLDER // max(older, 1), FEWEST_PER_PROFILE, MOST_PER_PROFILE))] * older
+        older = max(len(observations.profiles) - _NEWEST, 0)
+        most = [int(np.clip(MOST_IN_OLDER // max(older, 1), _FEWEST_PER_PROFILE, MOST_PER_PROFILE))] * older
         self.blocks = [
             _profile_block(case, profile, (count if thinned else len(profile.depth_m)) if screened else None)
-            for profile, count in zip(observations.profiles, most + [MOST_PER_PROFILE] * NEWEST, strict=False)
+            for profile, count in zip(observations.profiles, most + [MOST_PER_PROFILE] * _NEWEST, strict=False)
         ]
         first_rows = [sum(len(block.measured) for block in self.blocks)]
         along_tube = [Operator.of(case, case.stage_index(p.stage), tube.depth_m, tube) for p in observations.peaks]

@@ -47,7 +47,7 @@ class Operator:
             sparse.csr_array(sparse.block_diag([operator.weights for operator in operators], format="csr")),
         )
 
-    def combined(self, mixing: Array) -> "Operator":
+    def combined(self, mixing: Array | sparse.sparray) -> "Operator":
         """New rows, as `mixing` times these."""
         return Operator(self.stage, self.depth, sparse.csr_array(mixing) @ self.weights)
 

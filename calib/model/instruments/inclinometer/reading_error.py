@@ -9,15 +9,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.readings.observations import Profile, Tube
 
 READING_ERROR, READING_WALK = "reading_error", "reading_walk"
-TILT = 0.1  # per m, over the walk per √m
-# Readings 0.5 m apart differ by twice the white noise's variance, and by half the walk's.
-WALK_AS_WHITE = 0.25
-# No probe repeats more closely. Smoother readings were smoothed or computed, and are not taken as more exact.
-FINEST_MM = 0.1
+TILT = assumed(0.1, "1/√m", "Spread of a survey's tilt, over that of its walk along the tube")
+FINEST_MM = assumed(
+    0.1, "mm", "Least reading error. Smoother readings were smoothed or computed, and are no more exact"
+)
+WALK_AS_WHITE = assumed(0.25, "m", "Variance of a unit walk as white noise, between readings 0.5 m apart", "derived")
 
 
 def survey_parts(case: Case, depths: Array, datum: Profile | Tube) -> Array:

@@ -1,0 +1,60 @@
+"""What each kind of band holds and leaves out, in sentences."""
+
+from calib.ground.movement import settlement_basis
+from calib.model.instruments.strut_gauges import FORCE_MODEL_ERROR
+from calib.model.schedule import stage_days
+from calib.phrases import hinted, listed, phrase
+from calib.prediction.scenario import Scenario
+
+
+def includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
+    case, tube, observations = scenario.case, scenario.tube, scenario.observations
+    lines: list[str] = [
+        phrase(
+            "Deflection bands hold 90 % of what the inclinometer should read, with the uncertainty of the parameters, "
+            "model error and reading error. They assume that the works follow the plan: by its dates, or else at the "
+            "pace kept so far."
+        )
+        if scenario.draws.problem.has_model_error
+        else hinted(
+            phrase("These deflection bands leave out model error. They are far too narrow to decide on."),
+            phrase('That comes of likelihood = "independent" in [fit].'),
+        ),
+        phrase(
+            "Bands of moments and support forces hold the uncertainty of the parameters, what any model error adds to "
+            "them, and an assumed {percent:.0f} % more. They leave out temperature, and have been scored against "
+            "simulations only. Moments are for about the EI that the case gives: a cracked wall carries less.",
+            percent=100 * FORCE_MODEL_ERROR,
+        ),
+    ]
+    if tube.baseline is not None or tube.reference_depth_m is not None:
+        lines.append(
+            phrase("Deflections are in the tube's datum. The limit also binds the wall's total movement, as modelled.")
+        )
+    if case.limits:
+        lines.append(
+            phrase(
+                "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
+            )
+        )
+    if observations.forces:
+        lines.append(phrase("Support forces are scaled to the measured ones, so their bands are narrower than that."))
+    lines.append(settlement_basis(case, bool(observations.settlements)))
+    if by_day:
+        lines.append(
+            phrase(
+                "The days ahead allow for not knowing when in a stage the digging falls. Creep under a longer stage "
+                "has an assumed rate, which is not fitted to this site."
+            )
+        )
+    if case.limits and case.limits.rate:
+        lines.append(phrase("A stage's rate is the mean over its days. The fastest day can be several times that."))
+        undated = [case.stages[j].name for j in range(scenario.fitted, len(case.stages)) if not stage_days(case, j)]
+        if undated:
+            lines.append(
+                phrase(
+                    "No rate is forecast for {stages}: give a date to each stage and to the one before it.",
+                    stages=listed(undated),
+                )
+            )
+    return tuple(lines)

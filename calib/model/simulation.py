@@ -1,0 +1,105 @@
+"""One plan, solved for many draws. Each draw's deflection, moments and support forces are those of one wall.
+
+Creep and longer spans scale what a stage has added to the wall: its loads and reactions with its movement. A sum of
+states in equilibrium is in equilibrium too. Model error is then added, with the moments and forces that go with it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.arrays import Array, Mask
+from calib.case import Case
+from calib.model.creep import creep
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.model.longer_spans import span_error
+from calib.model.model_error import ErrorDraws
+from calib.model.schedule import Schedule
+from calib.model.springs import forecast_solver, parameter_table
+from calib.readings.observations import Profile, Tube
+from calib.wall import forces
+from calib.wall.model import Solution
+
+_NUMBERS_AT_ONCE = 500_000  # in an array of the forces at every point, which for all draws would fill the memory
+_FIELDS = [field.name for field in fields(Solution) if field.name != "failed_stage"]
+
+
+class Unknowns(NamedTuple):
+    """All that is uncertain about a wall, with a row for each draw. The scores are standard normal."""
+
+    parameters: Mapping[str, Array]
+    error_weights: Sequence[Array]  # (draws, terms) for each stage; none without model error
+    creep_score: Array
+    span_score: Array
+
+
+class Simulation:
+    """The first `stages` of a case, of which `fitted` were calibrated on. A draw that has fallen has no numbers."""
+
+    def __init__(
+        self, case: Case, unknowns: Unknowns, fitted: int, schedule: Schedule | None = None, stages: int | None = None
+    ) -> None:
+        self.solver, self.fitted = forecast_solver(case, stages), fitted
+        self.depths = np.linspace(case.wall.top, case.wall.toe, 101)
+        self._table = parameter_table(self.solver, unknowns.parameters)
+        stiffness = case.wall.bending_stiffness * self._table[list(self.solver.design).index("EI_factor")]
+        self._error = ErrorDraws(case, unknowns.error_weights, stiffness)
+        later = range(fitted, self.solver.stages)
+        growth = span_error(case, later, unknowns.span_score)
+        growth = (growth + creep(case, schedule, later, unknowns.creep_score)) if schedule else growth
+        # Shares of each stage's increment become weights on the stages' totals.
+        self._history = -np.diff(np.tri(later.stop)[fitted:] * (1 + growth), axis=-1, append=0.0)
+        self.solution = self._grown(self.solver.solve(self._table))
+
+    def _grown(self, solution: Solution, draws: slice = slice(None)) -> Solution:
+        for totals in (getattr(solution, name) for name in _FIELDS):
+            if totals.size:
+                # A stage in which the wall falls must not spoil those before it.
+                np.nan_to_num(totals, copy=False, posinf=0.0, neginf=0.0)
+                totals[:, self.fitted :] = self._history[draws] @ totals
+        return solution
+
+    def stands(self, stage: int) -> Mask:
+        return self.solution.stands | (self.solution.failed_stage > stage)
+
+    def springs(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
+        """The deflection without model error, (draws, depths) in mm."""
+        return Operator.of(self.solver.case, stage, depths, datum).on(self.solver)(self.solution)
+
+    def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
+        """The deflection, (draws, depths) in mm."""
+        operator = Operator.of(self.solver.case, stage, depths, datum)
+        return operator.on(self.solver)(self.solution) + self._error.at(operator)
+
+    def forces(self, stage: int) -> Array:
+        """(draws, all the case's supports), kN/m."""
+        supports, names = self.solver.case.supports, list(self.solver.design)
+        springs = self._table[[names.index(f"stiffness.{support.name}") for support in supports]].T
+        found = self.solution.support_force[:, stage] + self._error.support_forces(stage, springs)
+        return np.maximum(found, [-np.inf if support.tension else 0.0 for support in supports])
+
+    @cached_property
+    def stations(self) -> Array:
+        """The depths of the moments."""
+        return forces.stations(self.solver)
+
+    def bending(self, stages: range) -> tuple[Array, Array]:
+        """Moments in kN·m/m, (stages, draws, stations), and the share of the passive resistance used, (stages, draws).
+
+        They cost a second solve, so ask for all the stages that are wanted at once.
+        """
+        solver, count, wanted = self.solver, self._table.shape[1], slice(stages.start, stages.stop)
+        moments = np.empty((len(stages), count, len(self.stations)), np.float32)
+        utilisation = np.empty((len(stages), count))
+        size = max(_NUMBERS_AT_ONCE // solver.staging.steps.spring.size // 8, 2) * 8
+        for draws in (slice(start, start + size) for start in range(0, count, size)):
+            solution = self._grown(solver.solve(self._table[:, draws], "forces"), draws)
+            utilisation[:, draws] = forces.passive_utilisation(solver, solution)[:, wanted].T
+            solution = replace(solution, **{name: getattr(solution, name)[:, wanted] for name in _FIELDS})
+            moments[:, draws] = forces.shear_and_moment(solver, solution, self.stations)[1].swapaxes(0, 1)
+        for own, stage in zip(moments, stages, strict=True):
+            own += self._error.moments(stage, self.stations)
+        return moments, utilisation  # type: ignore[return-value]
