@@ -1,5 +1,6 @@
 """Work in other processes. A site's sections, the app's runs and a run's figures all go to a `Worker`, or to Dask."""
 
+import gc
 import multiprocessing
 import os
 import queue
@@ -61,6 +62,7 @@ def _start(lifeline: Any, reporter: Any, language: str) -> None:
 
     for setting in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(setting, "1")
+    gc.set_threshold(100_000, 10, 10)  # Sweeping the libraries' objects for garbage takes a fifth of a short task.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     SPOKEN.set(language)
     _to_parent.append(reporter)

@@ -184,9 +184,8 @@ def speed(arguments: argparse.Namespace) -> None:
     whole, predictive = time.perf_counter() - start, Predictive(run.forecast_posterior)
     start = time.perf_counter()
     late = predictive.late and predictive.late.predictive.planned
-    print(
-        f"The account of late works is {bool(late) * (time.perf_counter() - start) / whole:.1%} of a run without its files."
-    )
+    spent = time.perf_counter() - start if late else 0.0
+    print(f"The account of late works is {spent / whole:.1%} of a run without its files.")
     outlook(predictive)
     start = time.perf_counter()
     judge(Situation(run.case, predictive, run.findings, run.outlook))

@@ -87,7 +87,7 @@ def rough_key(density, dimensions, seed, *_):
     return density_key(density, dimensions, seed, None)
 
 
-def posterior_key(predictive):
+def posterior_key(predictive, *_):
     posterior = predictive.posterior
     return (
         posterior.log_probability.tobytes(),

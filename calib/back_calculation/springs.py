@@ -22,8 +22,8 @@ from calib.wall.model import Solver
 _MOST_STAGES = 8
 
 
-def back_calculate(scenario: Scenario) -> BackCalculation | Withheld:
-    fit = simplest_wall(scenario)
+def back_calculate(scenario: Scenario, fit: WallFit | None = None) -> BackCalculation | Withheld:
+    fit = fit or simplest_wall(scenario)
     if isinstance(fit.springs, Withheld):
         return fit.springs
     free = [name for name in fit.prior.names if family(name) in walls.PLAIN_FAMILIES]

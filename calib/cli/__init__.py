@@ -76,6 +76,7 @@ def _tune_own_process() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     tolerate_narrow_encodings()
+    is_own_process = arguments is None
     if arguments is None:
         _tune_own_process()
         # Given no list, Typer on Windows would expand every wildcard, quoted or not, and take CX[1].csv for one.
@@ -83,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     with speaking(arguments) as language, warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            build_app()(arguments, prog_name=PROGRAM)
+            build_app()(arguments, prog_name=PROGRAM, obj=is_own_process)
         except CalibError as error:
             if isinstance(error, UsageError):
                 print(error.guidance(language), file=sys.stderr)

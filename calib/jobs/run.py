@@ -17,7 +17,9 @@ from calib.assessment.outlook.back_calculated import with_back_calculated
 from calib.assessment.outlook.exceedances import exceedances
 from calib.assessment.outlook.plan_forecast import outlook
 from calib.assessment.outlook.results import DayAhead, Exceedance, StageForecast, to_come
+from calib.back_calculation.results import Springs
 from calib.back_calculation.site_m import fit_from
+from calib.back_calculation.springs import simplest_wall
 from calib.case import Case, as_case
 from calib.decoding import decode
 from calib.errors import CalibWarning
@@ -32,6 +34,7 @@ from calib.phrases import DEFAULT, phrase, translate
 from calib.prediction.predictive import Predictive
 from calib.prediction.wall_draws import wall_draws
 from calib.readings import observations_on
+from calib.report.painter import Painter
 from calib.report.run_files import write_run
 from calib.report.text.daily import daily_lines
 from calib.report.text.decision import grounds
@@ -208,6 +211,7 @@ def run(
     neighbours: "Iterable[Run | str | os.PathLike[str]]" = (),
     progress: Progress | None = None,
     threads: int = 2,
+    _painter: Painter | None = None,
 ) -> Run:
     """Calibrate on the readings up to stage `through` (default: all) and forecast the stages after it.
 
@@ -227,7 +231,7 @@ def run(
     posterior = calibrate(case, observations, seed, progress, threads)
     if progress is not None:
         progress(1.0, phrase("Forecasting"))
-    return run_of(replace(posterior, lessons=fits), files)
+    return run_of(replace(posterior, lessons=fits), files, _painter)
 
 
 def _fits_of(
@@ -248,10 +252,16 @@ def _fits_of(
 
 
 @serial_blas()
-def run_of(posterior: Posterior, files: Mapping[str, bytes]) -> Run:
-    """It opens no file, so that another machine can do it."""
-    predictive = Predictive(posterior)
-    forecast, found = outlook(predictive), findings(predictive)
+def run_of(posterior: Posterior, files: Mapping[str, bytes], painter: Painter | None = None) -> Run:
+    """It opens no file, so that another machine can do it. `painter` is given each result as it comes."""
+    predictive, draw = Predictive(posterior), painter.draw if painter else lambda *_: None
+    draw("add_forecast_traces", posterior)
+    forecast = outlook(predictive)
+    draw("add_moments", posterior.case, forecast)
+    fit = simplest_wall(predictive.alone) if painter and predictive.alone.fitted else None
+    if fit and isinstance(fit.springs, Springs):
+        draw("add_deflections", posterior.case, with_back_calculated(forecast, posterior, fit.springs))
+    found = findings(predictive, fit)
     forecast = with_back_calculated(forecast, posterior, found.back_calculated)
     issue, decision = (
         issue_of(posterior, found, forecast),
@@ -260,11 +270,11 @@ def run_of(posterior: Posterior, files: Mapping[str, bytes]) -> Run:
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue, recorded=decision)
 
 
-def save_run(result: Run, folder: Path, language: str) -> Run:
+def save_run(result: Run, folder: Path, language: str, painter: Painter | None = None) -> Run:
     check_language(language)
     with publishing(folder, "run") as staging:
         saved = result.with_history(read_history(folder))
-        write_run(saved, staging, language)
+        write_run(saved, staging, language, painter)
     return saved
 
 

@@ -1,26 +1,76 @@
 """The files of a run that need Matplotlib, by name."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from calib.assessment.outlook.results import Outlook
+from calib.case import Case
+from calib.inference.posterior import Posterior
+from calib.phrases import resolved
 from calib.report.content.report import run_report
 from calib.report.figures.export import check_format, export
 from calib.report.figures.parameters.posterior import trace_figure
 from calib.report.figures.parameters.shown import forecasts_own, traced
 from calib.report.figures.run_figures import report_figures, stage_sheets
-from calib.report.figures.saving import png
+from calib.report.figures.saving import png, svg
+from calib.report.figures.sheets import deflection_sheet, moment_sheet
+from calib.report.figures.style import new_figure, style
+from calib.report.html.page import load_templates
 from calib.report.html.run_page import run_page
+from calib.report.html.stage_panels import StageCharts, stage_charts
+from calib.report.text.run_text import shown_stages
 from calib.store.files import write_text
-from calib.store.record import REPORT, Record
+from calib.store.record import REPORT, Record, run_name
+
+
+class Drawing:
+    """A run's PNG files and its page. What is added ahead is not drawn again."""
+
+    def __init__(self, language: str) -> None:
+        self._language = language
+        self._files: dict[str, bytes] = {}
+        self._charts: list[StageCharts] | None = None
+
+    def warm_up(self) -> None:
+        """Load the fonts and templates that the first figure would wait for."""
+        with style():
+            figure = new_figure(2, 2)
+            figure.add_subplot()
+        png(figure)
+        svg(figure)
+        load_templates(resolved(self._language))
+
+    def add_forecast_traces(self, posterior: Posterior) -> None:
+        self._paint({"forecast_traces": trace_figure(forecasts_own(posterior), self._language)}, posterior.case)
+
+    def add_moments(self, case: Case, outlook: Outlook) -> None:
+        self._paint({"moments": moment_sheet(case, outlook.stages, outlook.includes[1], self._language)}, case)
+
+    def add_deflections(self, case: Case, outlook: Outlook) -> None:
+        stages = shown_stages(outlook)
+        self._paint({"deflections": deflection_sheet(case, stages, [], outlook.includes[0], self._language)}, case)
+        self._charts = stage_charts(case, stages, self._language)
+
+    def files(self, record: Record) -> dict[str, bytes]:
+        if "forecast_traces.png" not in self._files:
+            self.add_forecast_traces(record.forecast_posterior)
+        if "moments.png" not in self._files:
+            self.add_moments(record.case, record.outlook)
+        if self._charts is None:
+            self.add_deflections(record.case, record.outlook)
+        figures = report_figures(record, self._language)
+        self._paint(figures | {"traces": trace_figure(traced(record), self._language)}, record.case)
+        page = run_page(run_report(record, figures, self._language), self._language, self._charts)
+        return self._files | {REPORT: page.encode()}
+
+    def _paint(self, figures: Mapping[str, Figure], case: Case) -> None:
+        self._files |= {f"{name}.png": png(figure, run_name(case)) for name, figure in figures.items()}
 
 
 def pictures(record: Record, language: str) -> dict[str, bytes]:
-    """The PNG files, and the page."""
-    shown = report_figures(record, language)
-    figures = shown | stage_sheets(record.case, record.outlook, language)
-    figures["traces"] = trace_figure(traced(record), language)
-    figures["forecast_traces"] = trace_figure(forecasts_own(record.forecast_posterior), language)
-    files = {f"{name}.png": png(figure, record.name) for name, figure in figures.items()}
-    return files | {REPORT: run_page(run_report(record, shown, language), language).encode()}
+    return Drawing(language).files(record)
 
 
 def write_report(record: Record, file: Path, language: str) -> None:

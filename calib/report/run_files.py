@@ -4,6 +4,7 @@ from pathlib import Path
 
 from calib.assessment.decision.results import OUT_OF_DATE
 from calib.phrases import phrase, translate
+from calib.report.painter import Painter
 from calib.report.text import soil
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN, calibrated_case
 from calib.store.files import write_contents, write_text
@@ -11,16 +12,19 @@ from calib.store.inputs import CASE_FILE
 from calib.store.record import READABLE, WORKBOOK, Record, write_record
 
 
-def write_run(record: Record, folder: Path, language: str) -> None:
+def write_run(record: Record, folder: Path, language: str, painter: Painter | None = None) -> None:
     """Into an empty scratch folder: see `folder.publishing`."""
-    from calib.report.drawn import pictures
-
+    painted = painter.files(record) if painter else lambda: None
     _write_tables(record, folder, language)
     for file, plain in ((CALIBRATED, False), (CALIBRATED_PLAIN, True)):
         if text := calibrated_text(record, plain, language):
             write_text(folder / file, text)
     write_record(record, folder)
-    write_contents(pictures(record, language), folder)
+    if (files := painted()) is None:
+        from calib.report.drawn import pictures
+
+        files = pictures(record, language)
+    write_contents(files, folder)
 
 
 def _write_tables(record: Record, folder: Path, language: str) -> None:

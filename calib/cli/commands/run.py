@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +33,7 @@ DESCRIPTION = (
 
 
 def command(
+    context: typer.Context,
     case: CaseArgument,
     through: ThroughOption = None,
     as_of: AsOfOption = None,
@@ -54,8 +56,11 @@ def command(
     calib run demo/case.toml --as-of 2026-04-20 --out results
     """
     from calib.case import load_case
+    from calib.report.painter import painting
 
     section = load_case(case)
+    # It starts first, so that the two processes load their libraries at once.
+    painter = context.with_resource(painting(language)) if context.obj and (os.cpu_count() or 1) > 1 else None
 
     from calib.cli.progress import progress_bar
     from calib.jobs.run import check_folder, default_folder, run, save_run
@@ -68,11 +73,11 @@ def command(
     folder = out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
-        result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report)
+        result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report, _painter=painter)
         report(1.0, phrase("Writing the report"))
         # Before saving, which may replace the readings of a case that lies in the folder.
         later, passed_later = _after_the_cut(section, through, as_of)
-        result = save_run(result, folder, language)
+        result = save_run(result, folder, language, painter)
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())
