@@ -1,6 +1,6 @@
-"""A whole `calib run` beside the first release's, in time and memory; its time by phase; and a what-if.
+"""A whole `calib run` beside the last release's, in time and memory; its time by phase; and a what-if.
 
-python studies/run_speed.py CASE... [--against e9dc159] [--rounds 3]
+python studies/run_speed.py CASE... [--against e7e1314] [--rounds 3]
 
 It needs git, a clone with that commit, and the `studies` extra. The two releases take turns, and each figure is the
 best of the rounds. Memory is the peak of the sum over a command's processes, with shared pages counted once. The
@@ -42,15 +42,10 @@ print(*(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
 
 
-# As on Windows and macOS, where the second process imports everything again.
-UNFORKED = "import calib.second_process as s; s.copies_this_one = bool; from calib.cli import main; main()"
-
-
-def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False, forked: bool = True) -> float:
+def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False) -> float:
     """Seconds or, if `weighed`, megabytes. Weighing slows the command."""
     with tempfile.TemporaryDirectory() as folder:
-        program = ["-m", "calib"] if forked else ["-c", UNFORKED]
-        command, quiet = [sys.executable, *program, "run", case, "--out", folder, *flags], subprocess.DEVNULL
+        command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder, *flags], subprocess.DEVNULL
         began, most = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=home, stdout=quiet, stderr=quiet)
         while weighed and process.poll() is None:
@@ -64,12 +59,10 @@ def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False, fo
 
 
 def beside(homes: tuple[Path, Path], case: Path, rounds: int) -> list[str]:
-    kinds = (homes[0], True), (homes[1], True), (homes[1], False)
-    times = [[whole_command(home, case, forked=forked) for home, forked in kinds] for _ in range(rounds)]
-    before, now, unforked = (min(column) for column in zip(*times, strict=True))
-    sizes = [whole_command(home, case, weighed=True, forked=forked) for home, forked in kinds]
-    ratios = now / before, unforked / before, sizes[1] / sizes[0], sizes[2] / sizes[0]
-    return [case.stem, f"{before:.1f}", f"{now:.1f}", *(f"{ratio:.2f}" for ratio in ratios)]
+    times = [[whole_command(home, case) for home in homes] for _ in range(rounds)]
+    before, now = (min(column) for column in zip(*times, strict=True))
+    sizes = [whole_command(home, case, weighed=True) for home in homes]
+    return [case.stem, f"{before:.1f}", f"{now:.1f}", f"{now / before:.2f}", f"{sizes[1] / sizes[0]:.2f}"]
 
 
 def phases(home: Path, case: Path) -> list[float]:
@@ -98,7 +91,7 @@ def what_if(case_file: Path, rounds: int) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=lambda name: Path(name).resolve())
-    parser.add_argument("--against", default="e9dc159")
+    parser.add_argument("--against", default="e7e1314")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--home", type=Path, help="a folder that holds that commit already, with its solver compiled")
     arguments = parser.parse_args()
@@ -109,7 +102,7 @@ def main() -> None:
             archive = subprocess.run(["git", "archive", arguments.against], cwd=ROOT, capture_output=True, check=True)
             tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")  # noqa: SIM115
             whole_command(homes[0], case)  # to compile its solver
-        header = ["", f"{arguments.against} (s)", "Now (s)", "Ratio", "Without fork", "Memory's ratio", "Without fork"]
+        header = ["", f"{arguments.against} (s)", "Now (s)", "Ratio", "Memory's ratio"]
         print_table(header, [beside(homes, each, rounds) for each in arguments.cases])
         columns = [[min(times) for times in zip(*(phases(h, case) for _ in range(rounds)), strict=True)] for h in homes]
     labels = "Imports", "Reading and sampling", "Checks and forecast", "Files"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.inference.least_squares.held_to_priors import Target, shares
 from calib.model.instruments.inclinometer.deflections import MOST_PER_PROFILE
 from calib.model.instruments.inclinometer.observation_operator import Operator
@@ -13,7 +14,7 @@ from calib.prediction.scenario import MOST_FALLEN, Scenario
 from calib.readings.observations import profile_of, whole_tube
 from calib.wall.model import Solution, Solver
 
-FEWEST_READINGS = 8  # Fewer do not outline the wall, so it is taken along the whole tube.
+FEWEST_READINGS = assumed(8, "readings", "Fewest that outline a wall. With fewer, it is taken along the whole tube")
 
 
 class KnownWall:

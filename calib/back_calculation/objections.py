@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 
+from calib.assumptions import assumed
 from calib.back_calculation.results import Value
 from calib.case.ground import M_RANGE
 from calib.inference.priors import family
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS, Observations
 
-LARGEST_MISFIT, LARGEST_PEAK_ERROR = 0.10, 0.15
-LARGEST_SHIFT = 5.0  # of the prior's standard deviations
-AT_LIMIT = 1.2  # times the least m that a case accepts
+LARGEST_MISFIT = assumed(0.10, "of the peak", "Largest misfit of soil values that may be used")
+LARGEST_PEAK_ERROR = assumed(0.15, "of the peak", "Largest error in their last peak")
+LARGEST_SHIFT = assumed(5.0, "standard deviations", "Their largest move from the prior")
+AT_LIMIT = assumed(1.2, "", "Factor on the least m that a case accepts, under which an m is at that limit")
 
 
 def objection(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.assumptions import assumed
 from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.springs import quoted_springs
 from calib.inference.calibrate import calibrate, up_to_date
@@ -20,9 +21,10 @@ from calib.readings.files.cells import name_key
 from calib.readings.observations import deflection_stages, observations_in
 
 _BAND = 2 * 1.645  # standard deviations
-# Assumed prior of the spread between sections, in ln: half-normal.
-_SPREADS, _USUAL_SPREAD = np.linspace(0.02, 1.5, 38), 0.4
-UNLIKE_FACTOR, UNLIKE_SPREADS = 1.5, 2.5
+_SPREADS = np.linspace(0.02, 1.5, 38)
+USUAL_SPREAD = assumed(0.4, "ln", "Scale of the half-normal prior of m's spread between sections")
+UNLIKE_FACTOR = assumed(1.5, "", "Least ratio to the others' m of a section that is unlike them")
+UNLIKE_SPREADS = assumed(2.5, "standard deviations", "Its least distance from them")
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def _pooled(name: str, bands: list[Band]) -> SiteLayer:
     total = precisions.sum(axis=1)
     means = precisions @ values / total
     deviance = (precisions * (values - means[:, None]) ** 2 - np.log(precisions)).sum(axis=1) + np.log(total)
-    weights = np.exp(-(deviance - deviance.min() + (_SPREADS / _USUAL_SPREAD) ** 2) / 2)
+    weights = np.exp(-(deviance - deviance.min() + (_SPREADS / USUAL_SPREAD) ** 2) / 2)
     mean = np.average(means, weights=weights)
     half = _BAND / 2 * np.sqrt(np.average(1 / total + (means - mean) ** 2, weights=weights))
     band = Band(*np.exp(mean + half * np.array([-1, 0, 1])).tolist())

@@ -11,10 +11,12 @@ from calib.back_calculation.values import m_factor, undetermined, values_of
 from calib.back_calculation.wall_fit import WallFit
 from calib.inference import selection
 from calib.inference.least_squares.held_to_priors import HeldFit
+from calib.inference.posterior import gave_up
 from calib.inference.priors import family
-from calib.inference.samples import Peak, draw_roughly
+from calib.inference.samples import Peak, draw_roughly, step_limit
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM
 from calib.model.springs import COARSENING, forecast_wall
+from calib.phrases import phrase
 from calib.prediction.scenario import Scenario
 from calib.readings.observations import deflection_stages
 from calib.wall.model import Solver
@@ -23,6 +25,11 @@ _MOST_STAGES = 8
 
 
 def back_calculate(scenario: Scenario, fit: WallFit | None = None) -> BackCalculation | Withheld:
+    if gave_up(scenario.draws.posterior):
+        return Withheld(
+            phrase("The wall itself is not known well enough for soil values, since its sampler did not converge."),
+            False,
+        )
     fit = fit or simplest_wall(scenario)
     if isinstance(fit.springs, Withheld):
         return fit.springs
@@ -75,7 +82,8 @@ def _each_stage(scenario: Scenario, fit: WallFit, springs: Springs) -> Iterator[
             continue
         errors = wall.target.errors(best.misfit_mm)
         peak = Peak(best.point, own.search(wall.target.values, errors))
-        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, scenario.draws.posterior.seed, peak)
+        seed, steps = scenario.draws.posterior.seed, step_limit(solver, len(names))
+        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, seed, steps, peak)
         points = own.prior.points(alone.thinned(springs.sample.log_probability.size))
         others = {name: draws for name, draws in springs.sample.thinned(len(points)).items() if name in held}
         draws = own.prior.at(points + own.moves(best.point, errors, others))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.back_calculation.known_wall import KnownWall
 from calib.back_calculation.objections import objection
 from calib.back_calculation.results import Springs, Withheld
@@ -15,7 +16,7 @@ from calib.case import Case
 from calib.inference.least_squares.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
 from calib.inference.pointwise import Pointwise, pointwise, spread_evenly
 from calib.inference.priors import Prior
-from calib.inference.samples import STALLED, Peak, Sample, draw, why_failed
+from calib.inference.samples import STALLED, Peak, Sample, draw, step_limit, why_failed
 from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM, Deflections
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM, READING_ERROR
@@ -26,9 +27,9 @@ from calib.readings.observations import deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
 from calib.wall.model import Solver
 
-AS_NOISE = 1.3  # A misfit within this factor of the reading error is as good as none.
-AS_GOOD = 1.0  # of chi-squared
-MIDDLE = (0.1, 0.9)  # The quantiles between which every value of the set must lie.
+AS_NOISE = assumed(1.3, "", "Factor on the reading error within which a misfit is as good as none")
+AS_GOOD = assumed(1.0, "of chi-squared", "Excess over the best fit within which the medians reproduce the wall")
+MIDDLE = assumed((0.1, 0.9), "quantiles", "Those between which every quoted value must lie")
 
 
 class WallFit:
@@ -87,7 +88,11 @@ class WallFit:
 
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
-        peak, seed, steps = self.peak(best), self._forecast.posterior.seed, self.case.fit.max_steps
+        peak, seed, steps = (
+            self.peak(best),
+            self._forecast.posterior.seed,
+            step_limit(self.fit.solver, len(self.fit.prior.names)),
+        )
         sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, threads=2, peak=peak)
         return sample, float(peak.search.log_density(peak.point[None])[0])
 

@@ -10,7 +10,7 @@ from calib.case import Case
 from calib.errors import CalibWarning, NoEquilibriumError
 from calib.inference.posterior import EDITION, Posterior
 from calib.inference.problem import Problem
-from calib.inference.samples import DEFAULT_SEED, Sample, checked_seed, draw, draw_roughly
+from calib.inference.samples import DEFAULT_SEED, Sample, checked_seed, draw, draw_roughly, step_limit
 from calib.inference.sampling.modes import NoStartError
 from calib.inference.sampling.threads import serial_blas
 from calib.model.springs import forecast_wall
@@ -38,7 +38,7 @@ def calibrate(
             problem.prior,
             problem.full_prior,
             seed,
-            case.fit.max_steps,
+            step_limit(problem.solver, problem.dimensions),
             lambda fraction: report(fraction, phrase("Sampling")),
             threads,
         )
@@ -84,7 +84,10 @@ def up_to_date(posterior: Posterior) -> Posterior:
 def rough_posterior(case: Case, observations: Observations, seed: int) -> Posterior:
     """With no test of convergence, for a check."""
     problem = Problem(case, observations)
-    return _posterior(problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed), seed)
+    steps = step_limit(problem.solver, problem.dimensions)
+    return _posterior(
+        problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed, steps), seed
+    )
 
 
 def before_newest(posterior: Posterior) -> Posterior:

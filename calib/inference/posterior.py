@@ -4,13 +4,16 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from calib.arrays import Array
+from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.samples import Sample
+from calib.inference.sampling.convergence import needed_ess
 from calib.readings.observations import Observations
 
 # Edition 1 had no springs behind the wall. Later changes of the model are told by `Posterior.model`.
 EDITION = 2
+HOPELESS = assumed(0.5, "", "Share of the effective sample size needed, under which a sampler has given up", NUMERICAL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +56,13 @@ class Posterior(Sample):
             pareto_k=main.pareto_k,
             pointwise=pointwise and replace(pointwise, log_likelihood=cut(pointwise.log_likelihood, main)),
         )
+
+
+def gave_up(posterior: Posterior) -> bool:
+    """Whether the sampler spent its whole default effort, and is still far from converging.
+
+    The soil values and the check of the newest stage would take several times as long again, and tell nothing.
+    """
+    needed = needed_ess(len(posterior.log_probability) * posterior.walkers)
+    far = min(posterior.ess.values(), default=needed) < HOPELESS * needed
+    return far and "max_steps" not in posterior.case.fit.model_fields_set

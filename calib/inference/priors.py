@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.case.ground import M_RANGE
 from calib.case.options import AT_REST, PriorOptions
@@ -21,37 +22,51 @@ from calib.phrases import listed, phrase
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS, RANGES
 
-# Spreads in ln: the part that a family shares, and each member's own.
-FAMILIES = {"m": (0.8, 0.5), "stiffness": (0.7, 0.3), SURPRISE: (0.35, 0.5)}
-SPREADS = {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, "alpha": 0.25}
-# With springs on both faces, m is that of a shallow dig, which lies further from a design value. `rest_share` holds the
-# doubt in the strengths, and leaves `load_factor` that in the weights and the water.
-FAMILIES_AT_REST = FAMILIES | {"m": (1.1, 0.5)}
-SPREADS_AT_REST = SPREADS | {"load_factor": 0.1}
-# Bars and concrete above its grade add no more than this. On the code's springs, EI must also stand in for arching.
-STIFFEST_WALL = 1.25
+FAMILIES = assumed(
+    {"m": (0.8, 0.5), "stiffness": (0.7, 0.3), SURPRISE: (0.35, 0.5)},
+    "ln",
+    "Prior spreads: the part that a family shares, and each member's own",
+)
+SPREADS = assumed(
+    {"h_prime": 0.5, "EI_factor": 0.25, "load_factor": 0.2, "beta": 0.18, "alpha": 0.25},
+    "ln; plain for α and β",
+    "Prior spreads about the design values",
+)
+FAMILIES_AT_REST = assumed(
+    FAMILIES | {"m": (1.1, 0.5)}, "ln", "The same with springs on both faces, where m is that of a shallow dig"
+)
+SPREADS_AT_REST = assumed(
+    SPREADS | {"load_factor": 0.1},
+    "ln",
+    "The same with springs on both faces, where `rest_share` holds the doubt in the strengths",
+)
+STIFFEST_WALL = assumed(
+    1.25, "", "Largest factor on EI with springs on both faces. Bars and strong concrete add no more"
+)
 # These are centred on the design value only if [model] states one.
 OFF_CENTRE = {
-    # Jacks lose load on locking far more often than they gain it.
-    "preload_efficiency": Marginal("normal", 0.8, 0.25, 0.0, 1.2),
-    "rest_share": Marginal("normal", 1.0, 0.45, *RANGES["rest_share"]),
-    "arching": Marginal("lognormal", 3.5, 0.35, *RANGES["arching"]),
-    # The code's m is inversely as the movement at the floor, which is 1 here; a linear soil's is 0.
-    "softening": Marginal("normal", 0.7, 0.35, *RANGES["softening"]),
-    # Next to nothing where the toe is in firm ground, and a large part of the peak where the wall floats in clay.
-    "ground_shift": Marginal("lognormal", 0.05, 1.3, *RANGES["ground_shift"]),
+    "preload_efficiency": assumed(Marginal("normal", 0.8, 0.25, 0.0, 1.2), "", "Share of a preload that is kept"),
+    "rest_share": assumed(Marginal("normal", 1.0, 0.45, *RANGES["rest_share"]), "", "Share of the pressure at rest"),
+    "arching": assumed(Marginal("lognormal", 3.5, 0.35, *RANGES["arching"]), "m", "Reach of arching behind the wall"),
+    "softening": assumed(
+        Marginal("normal", 0.7, 0.35, *RANGES["softening"]), "", "Softening with depth dug: 1 in the code, 0 if linear"
+    ),
+    "ground_shift": assumed(
+        Marginal("lognormal", 0.05, 1.3, *RANGES["ground_shift"]), "mm/m", "Shift of the ground: large if a wall floats"
+    ),
 }
 ERROR_SCALES = {
     "model-error": {
-        READING_ERROR: Marginal("lognormal", 0.25, 0.7),
-        READING_WALK: Marginal("lognormal", 1.0, 1.0),
-        MODEL_ERROR: Marginal("lognormal", 0.4, 0.8),
+        READING_ERROR: assumed(Marginal("lognormal", 0.25, 0.7), "mm", "Scatter between neighbouring readings"),
+        READING_WALK: assumed(Marginal("lognormal", 1.0, 1.0), "1/√m", "How much of it adds up along the tube"),
+        MODEL_ERROR: assumed(Marginal("lognormal", 0.4, 0.8), "mm/m", "Size of the model's error for each m dug"),
     },
-    "independent": {READING_ERROR: Marginal("lognormal", 1.0, 1.0)},
+    "independent": {READING_ERROR: assumed(Marginal("lognormal", 1.0, 1.0), "mm", "Error of independent readings")},
 }
 _ACCEPTED_BY_A_CASE = {"m": M_RANGE, "EI_factor": (0.0, 10.0), "load_factor": (0.0, 10.0), "h_prime": (0.0, 50.0)}
 Determined = Literal["well", "partly", "no"]
-WELL, PARTLY = 0.5, 0.2  # of narrowing
+WELL = assumed(0.5, "", "Narrowing of its prior from which a parameter is well determined")
+PARTLY = assumed(0.2, "", "Narrowing from which it is partly determined")
 UNITS = {
     "m": "kN/m⁴",
     "stiffness": "kN/m/m",

@@ -8,22 +8,29 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import NUMERICAL, assumed
 from calib.errors import CalibError
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.names import parameter_name
 from calib.inference.pointwise import Pointwise
 from calib.inference.priors import Prior
 from calib.inference.sampling.modes import LogDensity
-from calib.inference.sampling.sampler import Chains, sample, sample_roughly
+from calib.inference.sampling.sampler import ENSEMBLES, Chains, sample, sample_roughly, walkers_for
 from calib.phrases import phrase
 from calib.quantiles import Band
+from calib.wall.model import Solver
 
 DEFAULT_SEED = 0
-FEWEST_DISTINCT = 20  # draws, of a parameter that has moved
-# A draw's log density lies about half the dimensions below the peak. If the highest lies this much lower than the
-# dimensions allow, the draws are from another hill.
-BELOW_THE_PEAK = 10.0
-STALLED = 3.0  # A draw whose log density is this much above the best fit's shows that the optimiser stopped short.
+MOST_WORK = assumed(
+    3e9, "spring evaluations", "Effort after which a sampler gives up, unless max_steps is set", NUMERICAL
+)
+FEWEST_DISTINCT = assumed(20, "draws", "Fewest distinct values of a parameter that has moved", NUMERICAL)
+BELOW_THE_PEAK = assumed(
+    10.0, "log density", "Shortfall of the best draw, beyond the dimensions, on another hill", NUMERICAL
+)
+STALLED = assumed(
+    3.0, "log density", "Excess of a draw over the best fit that shows the optimiser stopped short", NUMERICAL
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,6 +73,13 @@ def checked_seed(seed: int) -> int:
     return int(seed)
 
 
+def step_limit(solver: Solver, dimensions: int, share: float = 1.0) -> int:
+    """The case's `max_steps`. Its default suits a usual section, and would take a very large one hours."""
+    fit = solver.case.fit
+    affordable = share * MOST_WORK / (ENSEMBLES * walkers_for(dimensions) * solver.staging.steps.spring.size)
+    return fit.max_steps if "max_steps" in fit.model_fields_set else int(np.clip(affordable, 20, fit.max_steps))
+
+
 class Peak(NamedTuple):
     """A best fit that is known already, and the search that found it."""
 
@@ -93,10 +107,12 @@ def draw(
     return _named(chains, watched(chains.coordinates), prior)
 
 
-def draw_roughly(density: LogDensity, acting: Prior, prior: Prior, seed: int, peak: Peak | None = None) -> Sample:
+def draw_roughly(
+    density: LogDensity, acting: Prior, prior: Prior, seed: int, max_steps: int, peak: Peak | None = None
+) -> Sample:
     """With no test of convergence."""
     moved, start = _straightening(peak)
-    chains = sample_roughly(lambda points: density(moved(points)), len(acting.names), seed, start)
+    chains = sample_roughly(lambda points: density(moved(points)), len(acting.names), seed, start, max_steps)
     return _named(chains, _completed(moved(chains.coordinates), acting, prior, seed), prior)
 
 

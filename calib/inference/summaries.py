@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.inference import selection
 from calib.inference.marginals import Marginal
 from calib.inference.names import parameter_name
@@ -19,9 +20,9 @@ from calib.phrases import phrase
 from calib.quantiles import QUANTILES, Band
 from calib.wall.model import Solver
 
-STRONG_CORRELATION = 0.5
-CONFLICT = 2.5  # prior standard deviations
-AT_BOUND = 0.02  # of the range between the bounds, or of the bound where there is only one
+STRONG_CORRELATION = assumed(0.5, "", "Correlation from which two parameters are said to trade")
+CONFLICT = assumed(2.5, "standard deviations", "Move from which a parameter conflicts with its prior")
+AT_BOUND = assumed(0.02, "of the range", "Distance within which a draw is at a bound")
 LIU = ("beta", "h_prime")
 _LEAST_FIRST: tuple[Determined, ...] = ("no", "partly", "well")
 

@@ -25,7 +25,7 @@ from calib.decoding import decode
 from calib.errors import CalibWarning
 from calib.inference.calibrate import Progress, calibrate
 from calib.inference.neighbour_fit import NeighbourFit
-from calib.inference.posterior import Posterior
+from calib.inference.posterior import Posterior, gave_up
 from calib.inference.samples import DEFAULT_SEED
 from calib.inference.sampling.threads import serial_blas
 from calib.inference.summaries import ParameterFinding
@@ -48,6 +48,9 @@ from calib.store.record import RUN_FILES, Record, document, predictive_of, read_
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+# Of the time that a run takes, and of that with its files.
+SAMPLING_SHARE, RUN_SHARE = 0.6, 0.8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,10 +231,13 @@ def run(
         warnings.warn(CalibWarning(message), stacklevel=2)
     observations, files = observations_on(case, as_of, through), inputs.snapshot(case)
     fits = _fits_of([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
-    posterior = calibrate(case, observations, seed, progress, threads)
-    if progress is not None:
-        progress(1.0, phrase("Forecasting"))
-    return run_of(replace(posterior, lessons=fits), files, _painter)
+    posterior = calibrate(case, observations, seed, within(progress, 0.0, SAMPLING_SHARE), threads)
+    return run_of(replace(posterior, lessons=fits), files, within(progress, SAMPLING_SHARE, 1.0), _painter)
+
+
+def within(progress: Progress | None, start: float, end: float) -> Progress:
+    """For a part of the work, whose own fractions go from 0 to 1."""
+    return lambda fraction, text: progress(start + (end - start) * fraction, text) if progress else None
 
 
 def _fits_of(
@@ -252,21 +258,28 @@ def _fits_of(
 
 
 @serial_blas()
-def run_of(posterior: Posterior, files: Mapping[str, bytes], painter: Painter | None = None) -> Run:
+def run_of(
+    posterior: Posterior, files: Mapping[str, bytes], progress: Progress | None = None, painter: Painter | None = None
+) -> Run:
     """It opens no file, so that another machine can do it. `painter` is given each result as it comes."""
     predictive, draw = Predictive(posterior), painter.draw if painter else lambda *_: None
+    report = within(progress, 0.0, 1.0)
+    report(0.0, phrase("Forecasting"))
     draw("add_forecast_traces", posterior)
     forecast = outlook(predictive)
     draw("add_moments", posterior.case, forecast)
-    fit = simplest_wall(predictive.alone) if painter and predictive.alone.fitted else None
+    report(0.3, phrase("Finding the soil values"))
+    fit = simplest_wall(predictive.alone) if predictive.alone.fitted and not gave_up(posterior) else None
     if fit and isinstance(fit.springs, Springs):
         draw("add_deflections", posterior.case, with_back_calculated(forecast, posterior, fit.springs))
+    report(0.6, phrase("Checking"))
     found = findings(predictive, fit)
     forecast = with_back_calculated(forecast, posterior, found.back_calculated)
     issue, decision = (
         issue_of(posterior, found, forecast),
         judge(Situation(posterior.case, predictive, found, forecast)),
     )
+    report(1.0, phrase("Checking"))
     return Run(posterior, found, forecast, files, inputs.hashes(files), issue, recorded=decision)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calib.case import Case
 from calib.inference.calibrate import before_newest
-from calib.inference.posterior import Posterior
+from calib.inference.posterior import Posterior, gave_up
 from calib.prediction import late_works
 from calib.prediction.days.tracking import Today, Tracker
 from calib.prediction.draws import DRAWS, Draws
@@ -74,12 +74,16 @@ class Predictive:
     def without_newest(self) -> "Predictive | None":
         """As things stood while the newest measured stage was under way. None unless two stages have deflections."""
         measured = deflection_stages(self.posterior.case, self.posterior.observations)
-        return Predictive(self._before_newest, self._count // 2) if len(measured) > 1 else None
+        return (
+            Predictive(self._before_newest, self._count // 2)
+            if len(measured) > 1 and not gave_up(self.posterior)
+            else None
+        )
 
     @cached_property
     def late(self) -> Late | None:
         """If only its date says that the newest measured stage has ended."""
-        if (stage := late_works.unconfirmed(self.posterior)) is None:
+        if (stage := late_works.unconfirmed(self.posterior)) is None or gave_up(self.posterior):
             return None
         other = Predictive(late_works.as_if_late(self.posterior, self._before_newest, stage), self._count)
         chance = late_works.chance(other.beforehand, self.posterior.observations, stage)

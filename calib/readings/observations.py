@@ -2,8 +2,9 @@
 
 import datetime
 import hashlib
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ class SurveyRecord:
 
 @dataclass(frozen=True)
 class Gauged:
-    """A support's force in kN/m, or a point's settlement in mm a day."""
+    """One number from a named gauge or point: a support's force in kN/m, say, or a settlement in mm a day."""
 
     name: str
     stage: str
@@ -119,6 +120,7 @@ class Observations:
     `ended_by` has the evidence for each of `ends`. `logged_until` is the last day in the log of the floor, if that is
     after `as_of` and no cut hides it. `settlement_rates` are the fastest point's on each of the last days.
     `unsettled` tells of each date with readings that differ, among which the user has yet to choose.
+    `others` has, by the case's key, what any further instrument read at the ends of stages.
     """
 
     tube: Tube
@@ -143,18 +145,26 @@ class Observations:
     latest_forces: tuple[Gauged, ...] = ()
     settlement_rates: tuple[Gauged, ...] = ()
     unsettled: tuple[str, ...] = ()
+    others: Mapping[str, tuple[Gauged, ...]] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
         """Of the numbers that are fitted."""
         return sum(len(profile.depth_m) for profile in self.profiles) + sum(
-            map(len, (self.peaks, self.forces, self.settlements))
+            map(len, (self.peaks, self.forces, self.settlements, *self.others.values()))
         )
 
     @property
     def stages(self) -> set[str]:
         """The stages with a measurement of any kind to fit."""
-        return {m.stage for group in (self.profiles, self.peaks, self.forces, self.settlements) for m in group}
+        groups: tuple[tuple[Any, ...], ...] = (
+            self.profiles,
+            self.peaks,
+            self.forces,
+            self.settlements,
+            *self.others.values(),
+        )
+        return {m.stage for group in groups for m in group}
 
 
 def survey_marks(observations: Observations) -> tuple[str, ...]:
@@ -182,6 +192,7 @@ def observations_in(observations: Observations, stages: Collection[str]) -> Obse
         peaks=tuple(peak for peak in observations.peaks if peak.stage in stages),
         forces=tuple(force for force in observations.forces if force.stage in stages),
         settlements=tuple(line for line in observations.settlements if line.stage in stages),
+        others={key: tuple(m for m in own if m.stage in stages) for key, own in observations.others.items()},
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import NUMERICAL, assumed
 from calib.inference.sampling.threads import serial_blas
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.phrases import phrase
@@ -20,8 +21,10 @@ from calib.scoring.replay import Replay
 from calib.scoring.site_replay import Known, SiteReplay
 from calib.wall.model import Solver
 
-FEWEST_KNOWN = 2  # measured stages behind a forecast that is scored
-LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+FEWEST_KNOWN = assumed(2, "stages", "Fewest measured behind a forecast that is scored")
+LEVELS = assumed(
+    (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95), "", "The bands whose coverage is plotted", NUMERICAL
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from scipy import linalg
 from scipy.special import stdtrit
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.case import Case
 from calib.case.options import AT_REST, Correction
 from calib.inference import selection
@@ -28,9 +29,9 @@ CANDIDATES: dict[str, tuple[Correction, ...]] = {
     "qin": ("qin",),
     "liu + qin": ("liu", "qin"),
 }
-SCORED_DEPTHS = 15  # More would score the probe's noise, and not the wall's shape.
-SMALLEST_DIFFERENCE = 4.0  # in log score: less is within the noise of sampling and of the Gaussian summary
-CONFIDENCE = 0.95
+SCORED_DEPTHS = assumed(15, "depths", "Most that are scored. More would score the probe's noise")
+SMALLEST_DIFFERENCE = assumed(4.0, "log score", "Least difference between corrections that is not noise")
+CONFIDENCE = assumed(0.95, "", "Confidence with which one must be behind, to be called worse")
 
 
 class Trial(NamedTuple):

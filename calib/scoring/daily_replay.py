@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from calib.assessment.outlook.days_ahead import HORIZONS, days_ahead
+from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.inference.calibrate import calibrate
 from calib.inference.posterior import Posterior
@@ -21,7 +22,9 @@ from calib.readings.observations import Observations, deflection_stages
 from calib.readings.spikes import measured_peak
 from calib.scoring.backtest import FEWEST_KNOWN, mean_error
 
-SHARES = (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6)  # of a stage's days
+SHARES = assumed(
+    (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6), "of a stage's days", "When the daily forecasts are made", NUMERICAL
+)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@ import filecmp
 import hashlib
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -18,9 +19,11 @@ import calib
 from calib.assessment.outlook.stability import with_stability
 from calib.case import revise
 from calib.cli import main
+from calib.jobs.run import save_run
 from calib.quantiles import Band
 from calib.report import run_files
 from calib.report.content.decision import Advice
+from calib.report.painter import painting
 from calib.report.text.run_text import heave_warnings
 from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, judged, surveys, write_section
@@ -246,3 +249,16 @@ def test_the_summary_warns_of_strained_soil_and_of_movement_beyond_the_model(run
     assert "more than the soil can give" in warned(2, passive_utilisation=Band(1.1, 1.2, 1.3))
     assert "the fitted springs take 120%" in warned(1, passive_utilisation=Band(1.1, 1.2, 1.3))
     assert "5.0% of the depth" in warned(2, peak_mm=Band(300.0, 400.0, 500.0))
+
+
+def test_the_pictures_are_drawn_here_if_their_worker_dies(run, tmp_path, no_pictures):
+    with painting("en") as painter:
+        painter._worker.submit(os._exit, 1)
+        save_run(run, tmp_path, "en", painter)
+    assert (tmp_path / "report.html").is_file()
+
+
+def test_progress_never_goes_back_and_is_full_only_at_the_end(case_file):
+    steps = []
+    calib.run(case_file, MIDDLE, progress=lambda fraction, text: steps.append(fraction))
+    assert steps == sorted(steps) and steps[0] == 0 and max(steps[:-1]) < 0.9 and steps[-1] == 1

@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 from dataclasses import replace
+from functools import reduce
 
 import h5py
 import numpy as np
@@ -18,6 +19,7 @@ from calib.inference.calibrate import draws_still_hold
 from calib.jobs.site import section
 from calib.phrases import translate
 from calib.report.content.assumptions import assumptions
+from calib.store.packing import pack
 from calib.store.record import FORMAT
 from tests.jobs.sections import contents
 from tests.paths import DATA
@@ -156,3 +158,19 @@ def test_a_newer_format_does_not_send_the_user_to_an_index_that_lacks_us(kept):
     (kept / "state.json").write_text('{"format": 99}')
     with pytest.raises(calib.CalibError, match=r"format 99.*pip install \.$"):
         calib.load_run(kept)
+
+
+@pytest.mark.parametrize("place", [(), ("outlook",), ("observations", "tube")])
+def test_a_field_that_is_not_known_is_refused_and_not_dropped(folder, place):
+    state = json.loads((folder / "state.json").read_bytes())
+    del state["sha256"]
+    reduce(dict.get, place, state)["berm"] = 3.0
+    (folder / "state.json").write_text(json.dumps(state), encoding="utf-8")
+    with pytest.raises(calib.CalibError, match="holds berm, which this release does not know"):
+        calib.load_run(folder)
+
+
+def test_the_stability_is_saved_with_the_run(run, folder, monkeypatch):
+    monkeypatch.setattr("calib.store.record.with_stability", None)
+    found = calib.load_run(folder).outlook.stability
+    assert found.heave.stages and pack(found) == pack(run.outlook.stability)

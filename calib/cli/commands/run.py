@@ -63,7 +63,7 @@ def command(
     painter = context.with_resource(painting(language)) if context.obj and (os.cpu_count() or 1) > 1 else None
 
     from calib.cli.progress import progress_bar
-    from calib.jobs.run import check_folder, default_folder, run, save_run
+    from calib.jobs.run import RUN_SHARE, check_folder, default_folder, run, save_run, within
     from calib.report.summary import print_cautions, print_summary, print_verdict
     from calib.report.terminal import Terminal
     from calib.report.text.decision import print_decision
@@ -73,8 +73,11 @@ def command(
     folder = out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
-        result = run(section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=report, _painter=painter)
-        report(1.0, phrase("Writing the report"))
+        progress = within(report, 0.0, RUN_SHARE)
+        result = run(
+            section, through, seed, as_of=as_of, neighbours=neighbour or (), progress=progress, _painter=painter
+        )
+        report(RUN_SHARE, phrase("Writing the report"))
         # Before saving, which may replace the readings of a case that lies in the folder.
         later, passed_later = _after_the_cut(section, through, as_of)
         result = save_run(result, folder, language, painter)

@@ -7,6 +7,7 @@ import lmfit
 import numpy as np
 
 from calib.arrays import Array, Mask
+from calib.assumptions import NUMERICAL, assumed
 from calib.case.options import AT_REST
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import family, marginal_priors, unit_of
@@ -16,9 +17,9 @@ from calib.readings.observations import Observations
 from calib.wall.model import Solver
 from calib.wall.parameters import FRACTIONS
 
-REACH = 1000.0  # Without bounds of the user's, a parameter stays within this factor of its design value.
-STARTS = (1.0, 0.3, 3.0)  # factors on the design values of m
-SETTLED = 1e-3  # Along a level ridge lmfit can creep on for minutes. It has arrived if it gains less than this share.
+REACH = assumed(1000.0, "", "Factor of its design value within which a parameter with no bounds stays")
+STARTS = assumed((1.0, 0.3, 3.0), "", "Factors on the design values of m from which the search starts", NUMERICAL)
+SETTLED = assumed(1e-3, "of the cost", "Gain under which a search along a level ridge has arrived", NUMERICAL)
 _MOST_TRIALS, _MOST_POLISHES = 40, 5
 _STEP = 1e-3  # A smaller one drowns in the solver's rounding, which would pass for information.
 _NO_EQUILIBRIUM_MM = 1e6

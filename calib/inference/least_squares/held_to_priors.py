@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array, Indices
+from calib.assumptions import NUMERICAL, assumed
 from calib.errors import NoEquilibriumError
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import Prior, family
@@ -20,10 +21,12 @@ from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.wall.model import Solution, Solver
 
-READINGS_PER_PROFILE = 8
-SMALLEST_MISFIT_MM = 0.05  # No closer fit is believed.
-USUAL_MISFIT = 0.03  # of the peak
-STARTS = (0.0, -1.0, 1.0)  # of every m, in the prior's standard deviations
+READINGS_PER_PROFILE = assumed(
+    8, "readings", "Independent ones that a whole profile is worth, since neighbours miss alike"
+)
+SMALLEST_MISFIT_MM = assumed(0.05, "mm", "Closest fit that is believed")
+USUAL_MISFIT = assumed(0.03, "of the peak", "Least misfit of springs that are not exact, over the whole job")
+STARTS = assumed((0.0, -1.0, 1.0), "standard deviations", "Of every m, from which the search starts", NUMERICAL)
 
 _STEP = 0.01
 _MET, _MOST_ROUNDS = 0.3, 30

@@ -7,10 +7,11 @@ suggests, and Eq. 5 as it stands would give bands that are far too narrow.
 import numpy as np
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 from calib.model.instruments.inclinometer.deflections import Deflections
 
-FEWEST_IN_A_PROFILE = 5  # Fewer show no correlation, and each counts in full.
-BY_CHANCE = 2.0  # standard errors
+FEWEST_IN_A_PROFILE = assumed(5, "readings", "Fewest that can show a correlation. Fewer each count in full")
+BY_CHANCE = assumed(2.0, "standard errors", "Correlation of residuals that chance may give")
 
 
 def independent_readings(deflections: Deflections, residuals: Array) -> float:

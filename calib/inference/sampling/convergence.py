@@ -7,12 +7,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from calib.arrays import Array
+from calib.assumptions import assumed
 
-LARGEST_RHAT = 1.01
-SMALLEST_ESS = 400
-LARGEST_PARETO_K = 0.7
-# Autocorrelation cannot be measured on walkers that have each moved only a few times.
-SMALLEST_ESS_PER_WALKER = 5
+LARGEST_RHAT = assumed(1.01, "", "Largest R-hat of a converged sample", "Vehtari et al. (2021)")
+SMALLEST_ESS = assumed(
+    400, "draws", "Smallest effective sample size, in the bulk and the tails", "Vehtari et al. (2021)"
+)
+LARGEST_PARETO_K = assumed(0.7, "", "Pareto k above which the offers miss a tail", "Vehtari et al. (2024)")
+SMALLEST_ESS_PER_WALKER = assumed(5, "draws", "Smallest for each walker, for its autocorrelation to be measured")
 
 
 def needed_ess(walkers: int) -> float:

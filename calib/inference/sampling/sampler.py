@@ -31,6 +31,7 @@ ROUGH_RUNS, ROUGH_BATCHES, ROUGH_DRAWS, ROUGH_ESS = 2, (4, 10), 1000, 400
 
 _PIECE = 256
 _LEAST_STEPS = 4
+_USUAL_STEPS, _USUAL_CLIMB = 200, 50  # of a whole sampling, and of an optimiser's run
 
 Map = Callable[..., Iterator[Any]]
 
@@ -45,6 +46,35 @@ class Chains:
     ess: Array
     tail_ess: Array
     pareto_k: float
+
+
+def walkers_for(dimensions: int) -> int:
+    """In each ensemble."""
+    return 8 * max(4, (dimensions + 7) // 8)
+
+
+class _Meter:
+    """Spreads what is `left` of a progress bar over the steps that are now expected, so it slows if they grow."""
+
+    def __init__(self, progress: Callable[[float], None], per_step: int) -> None:
+        self._progress, self.per_step = progress, per_step
+        self._shown = self.left = 0.0
+
+    def expect(self, steps: float) -> None:
+        self.left = steps
+
+    def add(self, steps: float) -> None:
+        self._shown += (0.95 - self._shown) * min(steps / max(self.left, steps), 0.5)
+        self.left = max(self.left - steps, 0.0)
+        self._progress(self._shown)
+
+    def counting(self, density: LogDensity) -> LogDensity:
+        def counted(points: Array) -> Array:
+            heights = density(points)
+            self.add(len(points) / self.per_step)
+            return heights
+
+        return counted
 
 
 def sample(
@@ -66,15 +96,17 @@ def sample(
     """
     from calib.inference.sampling.ensemble import Ensemble
 
-    generator, walkers = np.random.default_rng(seed), 8 * max(4, (dimensions + 7) // 8)
+    generator, walkers = np.random.default_rng(seed), walkers_for(dimensions)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
     runs, batches = (OPTIMISER_RUNS, WARM_UP_BATCHES) if starts is None else FROM_A_KNOWN_PEAK
     batches = min(batches, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
     with _threads(threads) as (each, stop):
-        shared = _in_pieces(density, each)
+        meter = _Meter(progress, ENSEMBLES * walkers)
+        meter.expect(min(max_steps, _USUAL_STEPS) + runs * _USUAL_CLIMB * dimensions / meter.per_step)
+        shared = meter.counting(_in_pieces(density, each))
         warm_up = WarmUp(shared, find_modes(shared, dimensions, runs, generator, starts), generator)
-        for batch in range(batches):
-            progress(0.15 + 0.25 * batch / batches)
+        meter.expect(min(max_steps, _USUAL_STEPS))
+        for _ in range(batches):
             warm_up.advance()
         seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
         powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
@@ -82,26 +114,31 @@ def sample(
         ensembles = [Ensemble(density, *first, own, stop) for first, own in zip(firsts, seeds, strict=True)]
         mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
 
-        def advance(steps: int) -> int:
-            progress(1 - 0.6 * (batches * per_batch + SETTLING) / max(spent, 1))
-            list(each(Ensemble.advance, ensembles, [steps] * ENSEMBLES))
+        def advance(steps: int, interval: int) -> int:
+            # In parts, only so that a slow step shows. The parts are whole intervals, so no number depends on them.
+            for done in range(0, steps, 8 * interval):
+                part = min(steps - done, 8 * interval)
+                list(each(Ensemble.advance, ensembles, [part] * ENSEMBLES))
+                meter.add(part)
             return steps
 
         _propose_from(ensembles, mixture, 0.0, 1)
-        spent += advance(SETTLING)
+        spent += advance(SETTLING, 1)
         while True:
             length = min(length, max_steps - spent)
             interval = max(length // KEPT_PER_WALKER, 1)
+            meter.expect(max(length, meter.left))
             _propose_from(ensembles, mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
             steps, first = length, spent
             while steps >= interval:
-                spent += advance(steps // interval * interval)
+                spent += advance(steps // interval * interval, interval)
                 chains = _chains(ensembles, spent, watched, each)
                 if chains.converged and (chains.pareto_k <= convergence.LARGEST_PARETO_K or length > FIRST_ROUND):
                     return chains
                 if chains.converged:
                     break
                 shortfall = _shortfall(chains)
+                meter.expect(min(max(shortfall, 0.25) * (spent - first), max_steps - spent))
                 last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
                 steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
             if max_steps - spent < length:
@@ -112,7 +149,9 @@ def sample(
             length *= 3
 
 
-def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Array | None = None) -> Chains:
+def sample_roughly(
+    density: LogDensity, dimensions: int, seed: int, starts: Array | None = None, max_steps: int = 10 * FIRST_ROUND
+) -> Chains:
     """Enough to place a band, and not to publish one: the warm-up's points, reweighted, if their weights allow it."""
     generator = np.random.default_rng(seed)
     warm_up = WarmUp(
@@ -123,7 +162,7 @@ def sample_roughly(density: LogDensity, dimensions: int, seed: int, starts: Arra
         if (batch >= ROUGH_BATCHES[0] or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
             (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
             return Chains(points[None, None], heights[None, None], 0, False, none, none, none, np.nan)
-    return sample(density, dimensions, seed, 10 * FIRST_ROUND, starts=starts)
+    return sample(density, dimensions, seed, min(max_steps, 10 * FIRST_ROUND), starts=starts)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from calib.errors import CalibError
 from calib.inference.calibrate import Progress, calibrate
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.posterior import Posterior
-from calib.jobs.run import run_of
+from calib.jobs.run import RUN_SHARE, SAMPLING_SHARE, run_of, within
 from calib.phrases import phrase
 from calib.readings import observations_on
 from calib.readings.observations import Observations
@@ -108,11 +108,10 @@ def work(task: Task, progress: Progress | None = None) -> Done:
     from calib.report.figures.style import style
     from calib.report.run_files import write_run
 
-    report = progress or (lambda fraction, text: None)
-    posterior = task.posterior(progress)
-    report(1.0, phrase("Forecasting"))
-    run = run_of(posterior, task.input_files).with_history(task.history)
-    report(1.0, phrase("Writing the report"))
+    computing = within(progress, 0.0, RUN_SHARE)
+    posterior = task.posterior(within(computing, 0.0, SAMPLING_SHARE))
+    run = run_of(posterior, task.input_files, within(computing, SAMPLING_SHARE, 1.0)).with_history(task.history)
+    computing(1.0, phrase("Writing the report"))
     # `style` holds a lock, without which catching warnings is not safe in a worker with several threads.
     with tempfile.TemporaryDirectory() as scratch, style():
         folder = Path(scratch)

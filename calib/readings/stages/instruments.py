@@ -48,6 +48,10 @@ class Instruments:
         self.forces = self._built(list(self._supported(self._read("forces_file", FORCE))))
         self.settlements = self._built(list(self._placed(self._read("settlements_file", SETTLEMENT))))
 
+    def read(self, key: str, kind: str) -> list[PointReading]:
+        """Every point in the files under a key, for an instrument that needs neither a support nor a distance."""
+        return self._built(self._read(key, kind))
+
     def _read(self, key: str, kind: str) -> list[Entry]:
         if (sources := instrument_sources(self._case).get(key)) is None:
             return []
