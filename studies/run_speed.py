@@ -25,14 +25,14 @@ import calib
 from calib.case import case_tables, revise
 
 ROOT = Path(__file__).parents[1]
-# Both releases have these names. One thread in one process, so that each phase is its whole work.
+# One thread in one process, so that each phase is its whole work.
 PHASES = """
 import sys, time
 marks = [time.perf_counter()]
 import calib, calib.jobs.run as job, calib.report.run_files, emcee, matplotlib.figure
 marks.append(time.perf_counter())
 def progress(fraction, text):
-    if text == "Forecasting":
+    if len(marks) == 2 and text in ("Finding the soil values", "Forecasting"):
         marks.append(time.perf_counter())
 run = calib.run(sys.argv[1], progress=progress, threads=1)
 marks.append(time.perf_counter())

@@ -63,6 +63,10 @@ class FileSettings(Table):
     depth_unit: Literal["m", "cm", "mm", "ft"] | None = None
 
 
+# The keys of [readings] that name the files of instruments other than the tube.
+INSTRUMENT_KEYS = ("forces_file", "settlements_file")
+
+
 class Readings(FileSettings):
     file: Name | tuple[Name, ...] | None = None
     per_file: dict[Name, FileSettings] = Field(default_factory=dict)
@@ -90,7 +94,7 @@ class Readings(FileSettings):
     settlement_positive: Literal["down", "up"] | None = None
     points: dict[str, Annotated[NonNegative, Field(le=1000)]] = Field(default_factory=dict)
 
-    @field_validator("file", "forces_file", "settlements_file", mode="before")
+    @field_validator("file", *INSTRUMENT_KEYS, mode="before")
     @classmethod
     def _names(cls, value: Any) -> Any:
         names = value if isinstance(value, list | tuple) else [value]
@@ -139,7 +143,7 @@ class Readings(FileSettings):
     @property
     def instrument_files(self) -> dict[str, tuple[str, ...]]:
         """By key."""
-        return {key: names for key in ("forces_file", "settlements_file") if (names := _each(getattr(self, key)))}
+        return {key: names for key in INSTRUMENT_KEYS if (names := _each(getattr(self, key)))}
 
     def for_file(self, name: str) -> "Readings":
         """With that file's own settings, of which a whole name's come before a pattern's."""

@@ -160,13 +160,17 @@ class Support(Table):
         return self
 
     @property
+    def is_anchor(self) -> bool:
+        return self.inclination is not None
+
+    @property
     def spring(self) -> float:
         """Horizontal stiffness per metre run, kN/m per m: αR·E·A·cos²θ / (λ·length·spacing)."""
         if self.stiffness is not None:
             return self.stiffness
         assert self.E is not None and self.length is not None and self.spacing is not None
         # An anchor stretches over its whole free length; a strut in a symmetric pit stands still at mid-span.
-        fixed_point = self.fixed_point or (0.5 if self.inclination is None else 1.0)
+        fixed_point = self.fixed_point or (1.0 if self.is_anchor else 0.5)
         horizontal = math.cos(math.radians(self.inclination or 0.0)) ** 2
         return (self.slackness or 1.0) * self.E * self._area * horizontal / (fixed_point * self.length * self.spacing)
 

@@ -53,7 +53,7 @@ LanguageOption = Annotated[
     Language,
     typer.Option(
         "--lang",
-        callback=lambda given: default_language(),
+        callback=lambda given: Language(default_language()),
         help=phrase("Language of messages, help, figures and reports. Default: that of CALIB_LANG, or en."),
     ),
 ]

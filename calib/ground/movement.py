@@ -210,7 +210,7 @@ def _stage_movement(wall: DeflectedWall, ledger: Ledger) -> StageMovement:
 
 
 def _trough(wall: DeflectedWall, method: str) -> Trough:
-    if any(support.inclination is not None for support in wall.case.supports_in(wall.stage)):
+    if any(support.is_anchor for support in wall.case.supports_in(wall.stage)):
         caution(phrase("The method is for propped walls, and this one is anchored."))
     sunk = TROUGHS[method](wall, wall.distances)
     swept = wall.swept_area.sum()

@@ -85,9 +85,8 @@ def rough_posterior(case: Case, observations: Observations, seed: int) -> Poster
     """With no test of convergence, for a check."""
     problem = Problem(case, observations)
     steps = step_limit(problem.solver, problem.dimensions)
-    return _posterior(
-        problem, draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed, steps), seed
-    )
+    sample = draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed, steps)
+    return _posterior(problem, replace(sample, ess={}), seed)
 
 
 def before_newest(posterior: Posterior) -> Posterior:

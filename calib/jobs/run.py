@@ -264,17 +264,17 @@ def run_of(
     """It opens no file, so that another machine can do it. `painter` is given each result as it comes."""
     predictive, draw = Predictive(posterior), painter.draw if painter else lambda *_: None
     report = within(progress, 0.0, 1.0)
-    report(0.0, phrase("Forecasting"))
+    report(0.0, phrase("Finding the soil values"))
     draw("add_forecast_traces", posterior)
-    forecast = outlook(predictive)
-    draw("add_moments", posterior.case, forecast)
-    report(0.3, phrase("Finding the soil values"))
     fit = simplest_wall(predictive.alone) if predictive.alone.fitted and not gave_up(posterior) else None
-    if fit and isinstance(fit.springs, Springs):
-        draw("add_deflections", posterior.case, with_back_calculated(forecast, posterior, fit.springs))
+    springs = fit.springs if fit and isinstance(fit.springs, Springs) else None
+    if springs and springs.sample:
+        draw("add_soil_values", posterior, springs)
+    report(0.3, phrase("Forecasting"))
+    forecast = with_back_calculated(outlook(predictive), posterior, springs)
+    draw("add_stages", posterior.case, forecast)
     report(0.6, phrase("Checking"))
     found = findings(predictive, fit)
-    forecast = with_back_calculated(forecast, posterior, found.back_calculated)
     issue, decision = (
         issue_of(posterior, found, forecast),
         judge(Situation(posterior.case, predictive, found, forecast)),

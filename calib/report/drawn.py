@@ -6,16 +6,16 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from calib.assessment.outlook.results import Outlook
+from calib.back_calculation.results import Springs
 from calib.case import Case
 from calib.inference.posterior import Posterior
 from calib.phrases import resolved
 from calib.report.content.report import run_report
 from calib.report.figures.export import check_format, export
-from calib.report.figures.parameters.posterior import trace_figure
-from calib.report.figures.parameters.shown import forecasts_own, traced
+from calib.report.figures.parameters.posterior import figures_of, trace_figure
+from calib.report.figures.parameters.shown import forecasts_own, quoted, traced
 from calib.report.figures.run_figures import report_figures, stage_sheets
 from calib.report.figures.saving import png, svg
-from calib.report.figures.sheets import deflection_sheet, moment_sheet
 from calib.report.figures.style import new_figure, style
 from calib.report.html.page import load_templates
 from calib.report.html.run_page import run_page
@@ -31,6 +31,7 @@ class Drawing:
     def __init__(self, language: str) -> None:
         self._language = language
         self._files: dict[str, bytes] = {}
+        self._of_posterior: dict[str, Figure] = {}
         self._charts: list[StageCharts] | None = None
 
     def warm_up(self) -> None:
@@ -45,23 +46,25 @@ class Drawing:
     def add_forecast_traces(self, posterior: Posterior) -> None:
         self._paint({"forecast_traces": trace_figure(forecasts_own(posterior), self._language)}, posterior.case)
 
-    def add_moments(self, case: Case, outlook: Outlook) -> None:
-        self._paint({"moments": moment_sheet(case, outlook.stages, outlook.includes[1], self._language)}, case)
+    def add_soil_values(self, posterior: Posterior, springs: Springs) -> None:
+        every = quoted(posterior.quoting(springs.sample), springs)
+        with style():
+            self._of_posterior = figures_of({name: every[name] for name in springs.parameters}, self._language)
+        self._paint(self._of_posterior | {"traces": trace_figure(every, self._language)}, posterior.case)
 
-    def add_deflections(self, case: Case, outlook: Outlook) -> None:
-        stages = shown_stages(outlook)
-        self._paint({"deflections": deflection_sheet(case, stages, [], outlook.includes[0], self._language)}, case)
-        self._charts = stage_charts(case, stages, self._language)
+    def add_stages(self, case: Case, outlook: Outlook) -> None:
+        self._paint(stage_sheets(case, outlook, self._language), case)
+        self._charts = stage_charts(case, shown_stages(outlook), self._language)
 
     def files(self, record: Record) -> dict[str, bytes]:
         if "forecast_traces.png" not in self._files:
             self.add_forecast_traces(record.forecast_posterior)
-        if "moments.png" not in self._files:
-            self.add_moments(record.case, record.outlook)
         if self._charts is None:
-            self.add_deflections(record.case, record.outlook)
-        figures = report_figures(record, self._language)
-        self._paint(figures | {"traces": trace_figure(traced(record), self._language)}, record.case)
+            self.add_stages(record.case, record.outlook)
+        if "traces.png" not in self._files:
+            self._paint({"traces": trace_figure(traced(record), self._language)}, record.case)
+        figures = report_figures(record, self._language, self._of_posterior)
+        self._paint({name: each for name, each in figures.items() if name not in self._of_posterior}, record.case)
         page = run_page(run_report(record, figures, self._language), self._language, self._charts)
         return self._files | {REPORT: page.encode()}
 

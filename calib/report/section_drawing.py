@@ -121,8 +121,8 @@ class SectionDrawing:
         standing = {support.name for support in self.case.supports_in(self.stage)}
         for support in self.case.supports:
             start, end = (0.0, support.depth), (0.4, support.depth)
-            if support.inclination is not None:
-                end = -0.3, support.depth + 0.2 * self.bottom * math.sin(math.radians(support.inclination))
+            if support.is_anchor:
+                end = -0.3, support.depth + 0.2 * self.bottom * math.sin(math.radians(support.inclination or 0.0))
             yield Line(start, end, STRUCTURE, 3) if support.name in standing else Line(start, end, STRUCTURE, 1, ":")
             text = f"{shortened(support.name)}, {support.depth:g} m"
             yield Label(0.42, support.depth, text, shortened(support.name, 10), STRUCTURE, above=True)

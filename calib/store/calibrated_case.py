@@ -11,6 +11,7 @@ from calib.back_calculation.results import Springs
 from calib.back_calculation.walls import NOT_PLAIN
 from calib.case.editing.text import Tables, edited
 from calib.case.ground import LARGEST_XI, Layer
+from calib.case.measurements import INSTRUMENT_KEYS
 from calib.case.options import ModelOptions
 from calib.case.structure import MEMBER_KEYS
 from calib.case.table import Location
@@ -42,7 +43,7 @@ def calibrated_case(
         beside.update((place, MARK + remarks[name]) for name, place in _set_values(tables, springs) if name in remarks)
         if not plain and ModelOptions(corrections=tables.get("model", {}).get("corrections", ())).liu:
             _scale_corrections(tables["layers"], springs)
-        for key in (key for key in ("file", "forces_file", "settlements_file") if copied.get(key)):
+        for key in (key for key in ("file", *INSTRUMENT_KEYS) if copied.get(key)):
             moved = [
                 f"{inputs.FOLDER}/{name}" for name in ([copied[key]] if isinstance(copied[key], str) else copied[key])
             ]

@@ -25,6 +25,7 @@ from calib.report import run_files
 from calib.report.content.decision import Advice
 from calib.report.painter import painting
 from calib.report.text.run_text import heave_warnings
+from calib.store.packing import pack
 from calib.store.record import RUN_FILES
 from tests.jobs.sections import DEPTHS, MIDDLE, SOFT, STIFF, contents, judged, surveys, write_section
 
@@ -262,3 +263,9 @@ def test_progress_never_goes_back_and_is_full_only_at_the_end(case_file):
     steps = []
     calib.run(case_file, MIDDLE, progress=lambda fraction, text: steps.append(fraction))
     assert steps == sorted(steps) and steps[0] == 0 and max(steps[:-1]) < 0.9 and steps[-1] == 1
+
+
+def test_the_stability_is_saved_with_the_run(run, folder, monkeypatch):
+    monkeypatch.setattr("calib.store.record.with_stability", None)
+    found = calib.load_run(folder).outlook.stability
+    assert found.heave.stages and pack(found) == pack(run.outlook.stability)

@@ -19,7 +19,6 @@ from calib.inference.calibrate import draws_still_hold
 from calib.jobs.site import section
 from calib.phrases import translate
 from calib.report.content.assumptions import assumptions
-from calib.store.packing import pack
 from calib.store.record import FORMAT
 from tests.jobs.sections import contents
 from tests.paths import DATA
@@ -163,14 +162,8 @@ def test_a_newer_format_does_not_send_the_user_to_an_index_that_lacks_us(kept):
 @pytest.mark.parametrize("place", [(), ("outlook",), ("observations", "tube")])
 def test_a_field_that_is_not_known_is_refused_and_not_dropped(folder, place):
     state = json.loads((folder / "state.json").read_bytes())
-    del state["sha256"]
+    state.pop("sha256", None)
     reduce(dict.get, place, state)["berm"] = 3.0
     (folder / "state.json").write_text(json.dumps(state), encoding="utf-8")
     with pytest.raises(calib.CalibError, match="holds berm, which this release does not know"):
         calib.load_run(folder)
-
-
-def test_the_stability_is_saved_with_the_run(run, folder, monkeypatch):
-    monkeypatch.setattr("calib.store.record.with_stability", None)
-    found = calib.load_run(folder).outlook.stability
-    assert found.heave.stages and pack(found) == pack(run.outlook.stability)

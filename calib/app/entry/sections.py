@@ -10,6 +10,7 @@ from calib.app.folder.overview import sections_of
 from calib.app.folder.site_folder import READINGS, RESULTS, Site, text_in
 from calib.app.folder.sources import holes_followed, known_of_files, shared_holes
 from calib.case.editing.text import Tables, edited, put, value_at
+from calib.case.measurements import INSTRUMENT_KEYS
 from calib.errors import CalibError, ReadingsError
 from calib.jobs.example import copy_example
 from calib.jobs.init import write_starting_case
@@ -52,7 +53,7 @@ def copy_section(site: Site, source: Path, name: str, hole: str | None) -> Path:
 
         def change(tables: Tables) -> None:
             tables["name"] = name.strip()
-            for key in ("file", "forces_file", "settlements_file"):
+            for key in ("file", *INSTRUMENT_KEYS):
                 if given := value_at(tables, ("readings", key)):
                     tables["readings"][key] = moved(given) if isinstance(given, str) else list(map(moved, given))
             if hole and {hole_key(hole)} != holes_followed(source):

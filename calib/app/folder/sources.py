@@ -13,7 +13,7 @@ import numpy as np
 from calib.app.folder.site_folder import READINGS, Site, text_in
 from calib.case.editing.text import Tables, put
 from calib.case.file import build_readings
-from calib.case.measurements import Readings, names_file
+from calib.case.measurements import INSTRUMENT_KEYS, Readings, names_file
 from calib.case.syntax import parse
 from calib.errors import CalibError, ReadingsError
 from calib.readings.files import limits
@@ -169,14 +169,14 @@ def files_by_case(site: Site) -> dict[Path, list[Path]]:
 
 def is_named(site: Site, file: Path) -> bool:
     """Whether a case asks for it by its name, and so would fail without it."""
-    keys = ("file", "forces_file", "settlements_file")
+    keys = ("file", *INSTRUMENT_KEYS)
     tables = map(readings_table, site.case_files())
     return any(PurePath(name).name == file.name for table in tables for key in keys for name in names_in(table, key))
 
 
 def instruments_of(case_file: Path) -> Iterator[Path]:
     keys = readings_table(case_file)
-    for key in keys.keys() & {"forces_file", "settlements_file"}:
+    for key in keys.keys() & set(INSTRUMENT_KEYS):
         with suppress(CalibError):
             yield from (file.resolve() for file in find_sources(names_in(keys, key), case_file.parent).files)
 

@@ -18,6 +18,7 @@ from calib.app.widgets.drop import drop_zone
 from calib.app.widgets.page import Latest, Page
 from calib.app.widgets.question import answers
 from calib.case.editing.text import Change, put
+from calib.case.measurements import INSTRUMENT_KEYS
 from calib.jobs.run import section_name
 from calib.phrases import listed, phrase
 from calib.readings.surveys.copies import Correction
@@ -133,7 +134,7 @@ class _Screen:
     def _details(self, found: Found) -> None:
         page = self.page
         notes = list(dict.fromkeys(found.notes))
-        gauges = columns.GAUGES if found.keys.keys() & {"forces_file", "settlements_file"} else ()
+        gauges = columns.GAUGES if found.keys.keys() & set(INSTRUMENT_KEYS) else ()
         page.parts([Bullets(phrase("Notes on the files"), notes)])
         with page.tag("details", open=self._settings_open or found.hole is None) as details:
             page.tag("summary", text=phrase("Files, and how they are read"))

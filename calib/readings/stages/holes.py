@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.case import Case, build_case, case_tables
-from calib.case.measurements import Readings, names_file
+from calib.case.measurements import INSTRUMENT_KEYS, Readings, names_file
 from calib.errors import ReadingsError, message_of
 from calib.phrases import at, phrase
 from calib.readings.files.cells import hole_key
@@ -15,7 +15,7 @@ from calib.readings.surveys.archive import Archive, read_archive
 from calib.readings.surveys.drafts import is_for_one_tube
 from calib.readings.surveys.flags import FLAGS
 
-_OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops", "forces_file", "settlements_file")
+_OF_ONE_TUBE = ("peaks", "forces", "zeros", "tops", *INSTRUMENT_KEYS)
 
 
 def sources_of(case: Case) -> Sources:

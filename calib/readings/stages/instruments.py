@@ -145,7 +145,7 @@ class Instruments:
             entries,
             self._settings,
             self.notes,
-            lambda gauge: self._supports[gauge.support or ""].inclination is not None,
+            lambda gauge: self._supports[gauge.support or ""].is_anchor,
         ):
             self.series.append(series)
             found += [

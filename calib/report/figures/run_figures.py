@@ -19,9 +19,10 @@ from calib.store.record import Record
 
 
 @style()
-def report_figures(record: Record, language: str) -> dict[str, Figure]:
-    """Those that are both in the report and in files of their own."""
-    return dict([*_of_stages(record, language), *_of_parameters(record, language)])
+def report_figures(record: Record, language: str, of_posterior: dict[str, Figure] | None = None) -> dict[str, Figure]:
+    """Those that are both in the report and in files of their own. The soil values' posterior may be drawn already."""
+    of_posterior = of_posterior or posterior_figures.figures_of(soil_values(record), language)
+    return dict([*_of_stages(record, language), *_of_parameters(record, language)]) | of_posterior
 
 
 def stage_sheets(case: Case, outlook: Outlook, language: str) -> dict[str, Figure]:
@@ -52,4 +53,3 @@ def _of_parameters(record: Record, language: str) -> Iterator[tuple[str, Figure]
         figure = new_figure(7.0, 3.6)
         soil_figures.plot_m(stages, figure.add_subplot(), language)
         yield "m_against_dig", figure
-    yield from posterior_figures.figures_of(soil_values(record), language).items()

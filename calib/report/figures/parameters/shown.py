@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.arrays import Array
+from calib.back_calculation.results import Springs
 from calib.case import Case
 from calib.errors import CalibError
 from calib.inference.calibrate import fitted_case
@@ -104,9 +105,14 @@ def traced(record: Record, names: Sequence[str] = ()) -> dict[str, Shown]:
 
 
 def _every(record: Record) -> dict[str, Shown]:
-    every, springs = of_sample(fitted_case(record.posterior), record.posterior), record.back_calculated
+    return quoted(record.posterior, record.back_calculated) | forecasts_own(record.forecast_posterior)
+
+
+def quoted(posterior: Posterior, springs: Springs | None) -> dict[str, Shown]:
+    """`posterior` quotes those soil values."""
+    every = of_sample(fitted_case(posterior), posterior)
     for name, found in springs.parameters.items() if springs else ():
         assert springs is not None
         draws = every[name].draws if springs.sample else springs.draws[name][None, None]
         every[name] = every[name]._replace(band=found.band, draws=draws)
-    return every | forecasts_own(record.forecast_posterior)
+    return every
