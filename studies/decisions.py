@@ -132,7 +132,7 @@ def allowed_when_spoilt(now: Situation) -> dict[str, bool]:
         posterior = replace(
             now.posterior, observations=replace(now.observations, surveys=seen.surveys, series=seen.series)
         )
-        found[name] = judge(replace(now, posterior=posterior)).proceed
+        found[name] = judge(replace(now, predictive=Predictive(posterior))).proceed
     return found
 
 

@@ -65,9 +65,7 @@ def neighbours_layers(record: Record) -> tuple[SiteLayer, ...]:
     used = (
         {(neighbour.name, neighbour.through) for neighbour in borrowed.neighbours if neighbour.used} if borrowed else ()
     )
-    found = site_layers(
-        lesson.m for lesson in record.forecast_posterior.lessons if (lesson.name, lesson.through) in used
-    )
+    found = site_layers(fit.m for fit in record.forecast_posterior.lessons if (fit.name, fit.through) in used)
     return tuple(layer for layer in found if name_key(layer.name) in layers)
 
 
