@@ -23,7 +23,7 @@ def update(innovation: Array, covariance: Array | Product, cross: Array | Produc
     """
     if not (callable(covariance) or callable(cross)):
         gain = np.linalg.solve(covariance, cross)
-        return innovation @ gain if gain.ndim == 2 else np.einsum("...m,...mu->...u", innovation, gain)
+        return innovation @ gain if gain.ndim == 2 else (innovation[..., None, :] @ gain)[..., 0, :]
     assert callable(covariance) and callable(cross)
     return cross(covariance(innovation))
 

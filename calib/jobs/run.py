@@ -17,7 +17,7 @@ from calib.assessment.outlook.back_calculated import with_back_calculated
 from calib.assessment.outlook.exceedances import exceedances
 from calib.assessment.outlook.plan_forecast import outlook
 from calib.assessment.outlook.results import DayAhead, Exceedance, StageForecast, to_come
-from calib.back_calculation.results import BackCalculation, Springs
+from calib.back_calculation.results import Springs
 from calib.back_calculation.site_m import fit_from
 from calib.back_calculation.springs import simplest_wall
 from calib.case import Case, as_case
@@ -44,7 +44,7 @@ from calib.store.calibrated_case import is_calibrated
 from calib.store.earlier_forecasts import issue_of
 from calib.store.folder import check_target, publishing
 from calib.store.record import RUN_FILES, Record, document, predictive_of, read_history, read_record
-from calib.store.reuse import basis_of, reusable
+from calib.store.reuse import Reusable, basis_of, reusable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -246,9 +246,7 @@ def run_after(
     observations, files = observations_on(case, as_of, through), inputs.snapshot(case)
     fits = _fits_of([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
     if kept := reusable(earlier, basis_of(case, observations, seed)) if earlier else None:
-        return run_of(
-            replace(kept.posterior(case, observations), lessons=fits), files, progress, painter, kept.soil_values
-        )
+        return run_of(replace(kept.posterior(case, observations), lessons=fits), files, progress, painter, kept)
     posterior = calibrate(case, observations, seed, within(progress, 0.0, SAMPLING_SHARE), threads)
     return run_of(replace(posterior, lessons=fits), files, within(progress, SAMPLING_SHARE, 1.0), painter)
 
@@ -281,11 +279,11 @@ def run_of(
     files: Mapping[str, bytes],
     progress: Progress | None = None,
     painter: Painter | None = None,
-    known: BackCalculation | None = None,
+    kept: Reusable | None = None,
 ) -> Run:
     """It opens no file, so that another machine can do it. `painter` is given each result as it comes."""
     predictive, draw = Predictive(posterior), painter.draw if painter else lambda *_: None
-    report = within(progress, 0.0, 1.0)
+    report, known = within(progress, 0.0, 1.0), kept.soil_values if kept else None
     report(0.0, phrase("Finding the soil values"))
     draw("add_forecast_traces", posterior)
     fit = simplest_wall(predictive.alone) if not known and predictive.alone.fitted and not gave_up(posterior) else None
@@ -296,7 +294,7 @@ def run_of(
     forecast = with_back_calculated(outlook(predictive), posterior, springs)
     draw("add_stages", posterior.case, forecast)
     report(0.6, phrase("Checking"))
-    found = findings(predictive, fit, known)
+    found = findings(predictive, fit, known, kept.newest_checks if kept else None)
     issue, decision = (
         issue_of(posterior, found, forecast),
         judge(Situation(posterior.case, predictive, found, forecast)),

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from calib.arrays import Array
+from calib.arrays import Array, Indices
 from calib.assumptions import assumed
 from calib.case import Case
 from calib.model.instruments.inclinometer.observation_operator import Operator
@@ -85,6 +85,13 @@ class ModelError:
             features.append(operator.weights @ np.hstack([fields, supports]))
         return np.array(features)
 
+    def lasting_since(self, first: Indices, last: int, depths: Array) -> Array:
+        """As `features`, for the lasting terms, which come first: what stages `first` to `last` add at `depths`."""
+        harmonics = np.count_nonzero(self.kinds == LASTING) // 2
+        transfer = np.pad(self._transfer[:, : last + 1, :harmonics], ((1, 0), (0, 0), (0, 0)))
+        waves = np.exp(1j * depths[:, None, None] * self._frequencies[:harmonics])
+        return (waves * (transfer[last + 1] - transfer[first])).conj().view(float).swapaxes(0, 1)
+
     def sizes(self, model_error: Array, surprise: Array) -> Array:
         """(draws, terms): the standard deviations of one stage's weights."""
         return np.column_stack([model_error, model_error * surprise, surprise])[:, self.kinds]
@@ -144,18 +151,14 @@ class ErrorDraws:
         acts in series with a beam as long as the error's correlation length.
         """
         case, shortening = self._case, np.zeros(springs.shape)
-        for support in case.supports_in(stage) if self._weights else ():
-            locked = max(j for j, s in enumerate(case.stages[: stage + 1]) if support.name in (*s.install, *s.jack))
-            now, before = (self._lasting(j, support.depth) for j in (stage, locked - 1))
-            shortening[:, case.supports.index(support)] = (now - before) / 1000
+        if self._weights and (supports := case.supports_in(stage)):
+            done = list(enumerate(case.stages[: stage + 1]))
+            locked = [max(j for j, s in done if each.name in (*s.install, *s.jack)) for each in supports]
+            features = self._error.lasting_since(np.array(locked), stage, np.array([each.depth for each in supports]))
+            moved = sum(own[:, : features.shape[-1]] @ f.T for own, f in zip(self._weights, features, strict=False))
+            shortening[:, [case.supports.index(each) for each in supports]] = moved / 1000
         stiffness = np.outer(self._factor, bending_stiffness(case, np.array([each.depth for each in case.supports])))
         return shortening / (1 / springs + (LENGTH * case.wall.length) ** 3 / (48 * stiffness))
-
-    def _lasting(self, stage: int, depth: float) -> Array | float:
-        terms = np.count_nonzero(self._error.kinds == LASTING)  # They come first.
-        return (
-            0.0 if stage < 0 else self._gathered(stage)[:, :terms] @ self._error.shapes(0, np.array([depth]))[0, :terms]
-        )
 
     def _gathered(self, stage: int) -> Array:
         if stage not in self._coefficients:

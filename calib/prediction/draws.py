@@ -145,9 +145,10 @@ class Draws:
         scores = np.clip(move(scores), scores.mean(axis=0) - reach, scores.mean(axis=0) + reach)
         values, other = self.values | wall.values(scores[:, 1:]), copy.copy(self)
         # The wall was measured standing in the fitted stages, so a draw that would fall there keeps its parameters.
-        stands = self.problem.solve(values).stands
-        other.values = {name: np.where(stands, each, self.values[name]) for name, each in values.items()}
-        other.solution, other._span = self.problem.solve(other.values), scores[:, 0] if own else self._span
+        solution = self.problem.solve(values)
+        other.values = {name: np.where(solution.stands, each, self.values[name]) for name, each in values.items()}
+        other.solution = solution if solution.stands.all() else self.problem.solve(other.values)
+        other._span = scores[:, 0] if own else self._span
         other.residuals = self.problem.deflections.residuals(other.solution)[0]
         other._weights = [
             move(each) for each in self.unknowns(case, max(stages, len(self._weights)), times).error_weights

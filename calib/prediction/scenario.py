@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -67,20 +66,18 @@ class Scenario(Simulation):
         parts, generator = survey_parts(self.case, datum.depth_m, datum), self.draws.generator(Stream.READINGS, stage)
         return self.wall(stage, datum.depth_m, datum) + survey_noise(parts, self.draws.values, generator)
 
-    @cached_property
     def support_forces(self) -> Callable[[int], dict[str, Array]]:
         """Gives a stage's, by support."""
         streams = [b"", *(support.name.encode() for support in self.case.supports)]
         scores = np.column_stack([self.draws.scores(Stream.FORCES, *stream) for stream in streams])
         return self.draws.problem.instrument(StrutGauges).forecast(self, scores)
 
-    @cached_property
     def settlement_factors(self) -> Callable[[int], Array]:
         """Gives those on a stage's settlement by the case's method."""
         return self.draws.problem.instrument(SettlementPoints).forecast(self, self.draws.scores(Stream.POINTS))
 
     def observe(self, stages: range, without: Collection[str] = ()) -> Iterator[StageDraws]:
-        """Each of those stages. `without` may leave out the two that take long: "moment" and "settlement"."""
+        """Each of those stages. `without` may leave out those that take long: "moment", "settlement" and "rate"."""
         tube, wall = self.tube, self.case.wall
         unread = max(tube.depth_m[0] - wall.top, wall.toe - tube.depth_m[-1]) > UNREAD_M
         sees_less = (
@@ -89,16 +86,17 @@ class Scenario(Simulation):
         moments, passive = self.bending(stages) if stages and "moment" not in without else (None, None)
         # A wall whose supports all carry more than the model says bends harder too.
         scatter = np.exp(FORCE_MODEL_ERROR * self.draws.scores(Stream.FORCES), dtype=np.float32)[:, None]
+        forces, factors = self.support_forces(), None if "settlement" in without else self.settlement_factors()
         for row, stage in enumerate(stages):
             stands, datum = self.stands(stage), whole_tube(self.observations, self.case.stage_names[stage])
-            settled = None if "settlement" in without else by_method(self, stage) * self.settlement_factors(stage)
+            settled = None if factors is None else by_method(self, stage) * factors(stage)
             yield StageDraws(
                 count=len(stands),
                 survey=self.survey(stage, datum)[stands],
                 springs=self.springs(stage, datum.depth_m, datum)[stands],
                 total_peak=np.abs(self.wall(stage, self.depths[::2])[stands]).max(axis=1) if sees_less else None,
-                rate=self._mean_rate(stage),
-                support_forces={name: force[stands] for name, force in self.support_forces(stage).items()},
+                rate=None if "rate" in without else self._mean_rate(stage),
+                support_forces={name: force[stands] for name, force in forces(stage).items()},
                 settlement=None if settled is None else settled[stands],
                 moments=None if moments is None else (moments[row] * scatter)[stands],
                 passive_utilisation=None if passive is None else passive[row][stands],

@@ -33,5 +33,5 @@ def wall_draws(predictive: Predictive, revised: Case | None = None) -> WallDraws
     kept = scenario.stands(standing[-1])
     walls = np.stack([scenario.wall(stage, scenario.depths) for stage in standing], axis=1)
     with_points = scenario.observations.settlements or scenario.observations.interim_settlements
-    factors = np.column_stack(list(map(scenario.settlement_factors, standing)))[kept] if with_points else None
+    factors = np.column_stack(list(map(scenario.settlement_factors(), standing)))[kept] if with_points else None
     return WallDraws(scenario.depths, walls[kept], factors)

@@ -24,12 +24,12 @@ def write_run(record: Record, folder: Path, language: str, painter: Painter | No
     write_contents(files, folder)
 
 
-def write_undrawn(record: Record, folder: Path, language: str) -> None:
+def write_undrawn(record: Record, folder: Path, language: str, draws_file: bytes | None = None) -> None:
     """The saved run and its calibrated cases. Tables, figures and the report can be made from them later."""
     for file, plain in ((CALIBRATED, False), (CALIBRATED_PLAIN, True)):
         if text := calibrated_text(record, plain, language):
             write_text(folder / file, text)
-    write_record(record, folder)
+    write_record(record, folder, draws_file)
 
 
 def _write_tables(record: Record, folder: Path, language: str) -> None:

@@ -35,8 +35,9 @@ def writing(path: Path) -> Iterator[h5netcdf.File]:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[h5netcdf.File]:
-    with path.open("rb") as stream, h5netcdf.File(stream, "r") as file:
+def opened(path: Path) -> Iterator[h5py.File]:
+    """As plain HDF5, which is several times quicker: a site reads a file for every section each day."""
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
         yield file
 
 
@@ -54,7 +55,8 @@ def write_sample(file: h5netcdf.File, name: str, sample: Sample, prefix: str = "
     group = write_draws(file, name, {prefix + key: draws[:, order] for key, draws in sample.draws.items()}, places)
     group.attrs.update(walkers=sample.walkers, steps=sample.steps, converged=int(sample.converged))
     group.attrs.update({} if sample.pareto_k is None else {"pareto_k": sample.pareto_k})
-    for key, variable in zip(sample.draws, _parameters(group).values(), strict=True):
+    variables = [variable for variable in group.variables.values() if "parameter" in variable.attrs]
+    for key, variable in zip(sample.draws, variables, strict=True):
         variable.attrs.update({field: known[key] for field in _BY_PARAMETER if (known := getattr(sample, field))})
     stats = _group(file, _statistics(name), sample.log_probability.shape)
     # Not a message: an attribute of the file.
@@ -121,48 +123,55 @@ def _statistics(name: str) -> str:
     return "sample_stats" if name == POSTERIOR else f"{name}_stats"
 
 
-def _parameters(group: h5netcdf.Group) -> dict[str, Any]:
+def _attribute(item: h5py.HLObject, name: str) -> Any:
+    """Another program that saves the file again may write a number as an array of one, and text as bytes."""
+    value = np.ravel(item.attrs[name])[0]
+    return value.decode() if isinstance(value, bytes) else value.item() if isinstance(value, np.generic) else value
+
+
+def _parameters(group: h5py.Group) -> dict[str, h5py.Dataset]:
     """Release 0.1 kept a parameter's own name in `long_name`."""
-    named = (variable for variable in group.variables.values() if "long_name" in variable.attrs)
-    return {str(variable.attrs.get("parameter", variable.attrs["long_name"])): variable for variable in named}
+    named = (variable for variable in group.values() if "long_name" in variable.attrs)
+    return {_attribute(each, "parameter" if "parameter" in each.attrs else "long_name"): each for each in named}
 
 
-def _by_walker(group: h5netcdf.Group) -> Indices | slice:
+def _by_walker(group: h5py.Group) -> Indices | slice:
     """Puts the file's draws into the order of a `Sample`, which release 0.1 wrote."""
-    return np.lexsort((group["step"][...], group["walker"][...])) if "step" in group.variables else slice(None)
+    return np.lexsort((group["step"][...], group["walker"][...])) if "step" in group else slice(None)
 
 
-def read_draws(file: h5netcdf.File, name: str, prefix: str = "") -> dict[str, Array]:
+def read_draws(file: h5py.File, name: str, prefix: str = "") -> dict[str, Array]:
     order = _by_walker(file[name])
     return {key.removeprefix(prefix): variable[...][:, order] for key, variable in _parameters(file[name]).items()}
 
 
-def read_log_probability(file: h5netcdf.File, name: str) -> Array:
+def read_log_probability(file: h5py.File, name: str) -> Array:
     return file[_statistics(name)]["lp"][...][:, _by_walker(file[name])]
 
 
-def read_sample(file: h5netcdf.File, name: str) -> Sample | None:
+def read_sample(file: h5py.File, name: str) -> Sample | None:
     """None if the group has draws alone."""
-    about, variables = file[name].attrs, _parameters(file[name])
-    if "walkers" not in about:
+    group = file[name]
+    if "walkers" not in group.attrs:
         return None
-    rhat, ess, tail_ess = ({key: float(v.attrs[field]) for key, v in variables.items()} for field in _BY_PARAMETER)
+    variables = _parameters(group)
+    rhat, ess, tail_ess = ({key: _attribute(v, field) for key, v in variables.items()} for field in _BY_PARAMETER)
     return Sample(
         draws=read_draws(file, name),
         log_probability=read_log_probability(file, name),
-        walkers=int(about["walkers"]),
-        steps=int(about["steps"]),
+        walkers=_attribute(group, "walkers"),
+        steps=_attribute(group, "steps"),
         rhat=rhat,
         ess=ess,
-        converged=bool(about["converged"]),
+        converged=bool(_attribute(group, "converged")),
         tail_ess=tail_ess,
-        pareto_k=float(about["pareto_k"]),
+        pareto_k=_attribute(group, "pareto_k"),
     )
 
 
-def with_pointwise(file: h5netcdf.File, sample: Sample) -> Sample:
+def with_pointwise(file: h5py.File, sample: Sample) -> Sample:
     """For the sample that the group `posterior` quotes."""
-    if "log_likelihood" not in file.groups:
+    if "log_likelihood" not in file:
         return sample
     logs, observed = file["log_likelihood"][_DEFLECTION][...][:, _by_walker(file[POSTERIOR])], file["observed_data"]
     stages = tuple(name.decode() for name in observed["stage"][...])

@@ -172,7 +172,8 @@ def document(record: Record) -> dict[str, Any]:
     }
 
 
-def write_record(record: Record, folder: Path) -> None:
+def write_record(record: Record, folder: Path, draws_file: bytes | None = None) -> None:
+    """`draws_file` is an earlier run's, if that has the same draws."""
     posterior = record.forecast_posterior
     state = {
         "case": case_tables(record.case),
@@ -185,7 +186,10 @@ def write_record(record: Record, folder: Path) -> None:
         "lessons": posterior.lessons,
         "decision": record.recorded,
     }
-    run_draws.write(folder / DRAWS, record.posterior, posterior, record.back_calculated)
+    if draws_file is None:
+        run_draws.write(folder / DRAWS, record.posterior, posterior, record.back_calculated)
+    else:
+        write_contents({DRAWS: draws_file}, folder)
     result = seal.sealed(document(record))
     state |= {"draws": _digest(posterior.draws, record.back_calculated), "result": result.pop(seal.SEAL)}
     packed = {name: pack(part) for name, part in state.items()}

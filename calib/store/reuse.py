@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from calib.assessment.diagnostics.checks import NEWEST_STAGE
+from calib.assessment.diagnostics.results import Check
 from calib.back_calculation.results import BackCalculation
 from calib.case import Case, case_tables
 from calib.errors import CalibError, CalibWarning
@@ -15,7 +17,7 @@ from calib.inference.posterior import Posterior
 from calib.model.schedule import fitted_schedule, schedule_of
 from calib.readings.observations import Observations, stages_measured
 from calib.store.packing import pack
-from calib.store.record import STATE, read_record
+from calib.store.record import DRAWS, STATE, read_record
 from calib.version import model_digest
 
 # A table or a field that is not named here counts, so a new one can only cause needless work.
@@ -46,10 +48,16 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reusable:
-    """`sampled` are a posterior's own fields. They hold no path, so a worker on another system can take them."""
+    """`sampled` are a posterior's own fields. They hold no path, so a worker on another system can take them.
+
+    With the `soil_values` come the file that holds both sets of draws and, if no neighbour had a part in them, the
+    checks of the newest fitted stage against its forecast.
+    """
 
     sampled: Mapping[str, Any]
     soil_values: BackCalculation | None = None
+    draws_file: bytes | None = None
+    newest_checks: tuple[Check, ...] | None = None
 
     @classmethod
     def of(cls, posterior: Posterior) -> "Reusable":
@@ -69,7 +77,8 @@ def basis_of(case: Case, observations: Observations, seed: int) -> Basis:
     fitted = stages_measured(case, observations)
     past, planned = fitted_schedule(case, observations, fitted), schedule_of(case, observations, fitted)
     posterior = _digest([sorted(tables.items()), measured, past, seed, model_digest()])
-    return Basis(posterior, _digest([posterior, planned, observations.as_of is None]))
+    typed = [(stage.date, stage.finished) for stage in case.stages[:fitted]]
+    return Basis(posterior, _digest([posterior, planned, typed, observations.as_of is None]))
 
 
 def reusable(folder: Path, basis: Basis) -> Reusable | None:
@@ -80,15 +89,18 @@ def reusable(folder: Path, basis: Basis) -> Reusable | None:
         with warnings.catch_warnings():
             # They are of edits to files that are about to be replaced, and that the draws are not read from.
             warnings.simplefilter("ignore", CalibWarning)
-            parts = read_record(folder)
-    except CalibError:
+            parts, draws_file = read_record(folder), (folder / DRAWS).read_bytes()
+    except (CalibError, OSError):
         return None
     saved: Posterior = parts["forecast_posterior"]
     was = basis_of(saved.case, saved.observations, saved.seed) if saved.model == model_digest() else None
     if was is None or was.posterior != basis.posterior:
         return None
-    found = Reusable.of(saved)
-    return replace(found, soil_values=parts["findings"].back_calculated) if was == basis else found
+    found, findings = Reusable.of(saved), parts["findings"]
+    if was != basis or findings.back_calculated is None:
+        return found
+    checks = None if saved.lessons else tuple(check for check in findings.checks if check.name in NEWEST_STAGE)
+    return replace(found, soil_values=findings.back_calculated, draws_file=draws_file, newest_checks=checks)
 
 
 def _digest(parts: list[Any]) -> str:

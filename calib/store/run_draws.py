@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-import h5netcdf
+import h5py
 
 from calib.arrays import Array
 from calib.back_calculation.results import BackCalculation, Springs
@@ -36,7 +36,7 @@ def read(path: Path, found: BackCalculation | None) -> tuple[dict[str, Array], A
     """The forecast's own draws, their log probability, and the soil values with their draws."""
     with netcdf.opened(path) as file:
         # In release 0.1, `posterior` held the forecast's own.
-        own = _OWN if _OWN in file.groups else netcdf.POSTERIOR
+        own = _OWN if _OWN in file else netcdf.POSTERIOR
         if found is not None:
             found = replace(
                 _with_draws(file, _MAIN, found), plain=found.plain and _with_draws(file, _PLAIN, found.plain)
@@ -45,8 +45,9 @@ def read(path: Path, found: BackCalculation | None) -> tuple[dict[str, Array], A
         return netcdf.read_draws(file, own, FORECAST), netcdf.read_log_probability(file, own), found
 
 
-def _with_draws(file: h5netcdf.File, group: str, springs: Set) -> Set:
-    if group not in file.groups:
+def _with_draws(file: h5py.File, group: str, springs: Set) -> Set:
+    if group not in file:
         return springs
-    draws = {name: each.ravel() for name, each in netcdf.read_draws(file, group).items()}
-    return replace(springs, draws=draws, sample=netcdf.read_sample(file, group))
+    sample = netcdf.read_sample(file, group)
+    draws = sample.draws if sample else netcdf.read_draws(file, group)
+    return replace(springs, draws={name: each.ravel() for name, each in draws.items()}, sample=sample)

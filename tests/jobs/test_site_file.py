@@ -71,6 +71,7 @@ def pit(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(section_job, "calibrate", None)
         patch.setattr(run_job, "simplest_wall", None)
+        patch.setattr("calib.assessment.diagnostics.checks._latest_survey", None)
         return file.parent, calib.run_site(file, file.with_name("out"), as_of=TODAY, jobs=1)
 
 
@@ -78,7 +79,9 @@ def test_a_bad_file_fails_its_own_tube_and_a_new_day_has_the_numbers_of_a_run_fr
     folder, site = pit
     assert [(s.name, s.status) for s in site.sections] == [("CX1", "ok"), ("CX2", "failed")]
     assert "CX2.csv" in site.sections[1].error
-    fresh = calib.run(folder / "out" / "CX1" / "inputs" / "case.toml", as_of=TODAY).to_dict()
+    run = calib.run(folder / "out" / "CX1" / "inputs" / "case.toml", as_of=TODAY)
+    np.testing.assert_equal(dict(calib.load_run(folder / "out" / "CX1").posterior.draws), dict(run.posterior.draws))
+    fresh = run.to_dict()
     saved = json.loads((folder / "out" / "CX1" / "result.json").read_bytes())
     assert [key for key in fresh if json.loads(json.dumps(fresh[key])) != saved[key]] == ["input_sha256"]
 

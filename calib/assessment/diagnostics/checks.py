@@ -43,6 +43,7 @@ NEWEST_SURVEY = assumed(
 )
 SURPRISE = assumed((2.0, np.inf), "half-widths", "Distance of a day's peak from what was expected that warns")
 CONVERGENCE = ("rhat", "ess", "tail_ess", "search")
+NEWEST_STAGE = ("latest_peak", "latest_survey")
 OVERTAKEN = "overtaken"
 
 
@@ -51,8 +52,9 @@ def run_checks(
     parameters: Mapping[str, ParameterFinding],
     found: Springs | Withheld | None,
     surveys: Sequence[JudgedSurvey],
+    newest: Sequence[Check] | None = None,
 ) -> tuple[Check, ...]:
-    """`parameters` are the quoted ones and the forecast's own."""
+    """`parameters` are the quoted ones and the forecast's own. `newest` are the `NEWEST_STAGE` checks, if known."""
     draws, springs = predictive.alone.draws, found if isinstance(found, Springs) else None
     samples = [draws.posterior, *([springs.sample] if springs and springs.sample else [])]
     always = (*_search(found), *_convergence(samples), *_overtaken(predictive), *_expected(surveys))
@@ -64,7 +66,7 @@ def run_checks(
         *_spring_model(draws, parameters, springs),
         *_residuals(draws, parameters),
         *_forces(draws),
-        *_latest_survey(predictive),
+        *(_latest_survey(predictive) if newest is None or draws.posterior.lessons else newest),
     )
 
 

@@ -31,15 +31,20 @@ _GRAVEST_FIRST = ("fail", "warn", "pass")
 
 
 @serial_blas()
-def findings(predictive: Predictive, fit: WallFit | None = None, known: BackCalculation | None = None) -> Findings:
-    """`fit` is that of the soil values, if it has been made already, and `known` are those of an earlier run."""
+def findings(
+    predictive: Predictive,
+    fit: WallFit | None = None,
+    known: BackCalculation | None = None,
+    newest: Sequence[Check] | None = None,
+) -> Findings:
+    """`fit` is that of the soil values, if it has been made already. `known` and `newest` are an earlier run's."""
     posterior, alone, draws = predictive.posterior, predictive.alone, predictive.alone.draws
     problem, found = draws.problem, (known or back_calculate(alone, fit)) if draws.fitted else None
     springs, withheld = (None, found) if isinstance(found, Withheld) else (found, None)
     own = parameter_findings(problem.solver if draws.fitted else None, problem.full_prior, posterior, FORECAST)
     parameters = _parameters(draws, own, found)
     surveys = latest_surveys(predictive)
-    checks = run_checks(predictive, own | parameters, found, surveys)
+    checks = run_checks(predictive, own | parameters, found, surveys, newest)
     return Findings(
         converged=not any(check.verdict == "fail" for check in checks if check.name in CONVERGENCE),
         fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),

@@ -1,6 +1,7 @@
 """How deep the next dig may go before an alarm becomes likely."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 from functools import cache
 
@@ -20,7 +21,7 @@ from calib.readings.stages.progress import log_until
 
 RESOLUTION = assumed(0.1, "m", "Step in which the deepest dig is given, rounded down", NUMERICAL)
 _SCAN_POINTS = 6
-_COSTLY = {"moment", "settlement"}
+_COSTLY = {"moment", "settlement", "rate"}
 
 
 def safe_dig(predictive: Predictive, case: Case) -> SafeDig | None:
@@ -96,10 +97,10 @@ def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:
     log = log_until(predictive.posterior.case, predictive.posterior.observations.as_of)
     present = min(max([present, RESOLUTION, *(entry.dig for entry in log[-1:])]), planned)
     name, allowed = case.stages[stage].name, case.limits.probability
-    unlimited = {quantity for quantity in _COSTLY if not getattr(case.limits, quantity)}
+    unlimited = frozenset(quantity for quantity in _COSTLY if not getattr(case.limits, quantity))
 
     @cache
-    def chances(floor: float) -> list[tuple[float, str, str]]:
+    def chances(floor: float, without: frozenset[str] = unlimited) -> list[tuple[float, str, str]]:
         """Of each alarm with the floor there: its chance, its label and its quantity."""
         trial = _trial(case, stage, floor)
         if (lifted := uplift(trial, stage)) and lifted.falls_short:
@@ -107,20 +108,22 @@ def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:
         scenario = predictive.under(trial, stage + 1)
         if np.mean(~scenario.stands(stage)) > allowed:
             return [(1.0, phrase("the wall's equilibrium"), quantity) for quantity in _COSTLY]
-        # What next to no draw passes at either end of the dig is not passed between them.
-        ends = [*chances(present), *chances(planned)] if present < floor < planned else None
-        remote = _COSTLY - {quantity for chance, _, quantity in ends if chance > allowed / 20} if ends else set()
-        (draws,) = scenario.observe(range(stage, stage + 1), remote | unlimited)
+        (draws,) = scenario.observe(range(stage, stage + 1), without)
         return [(alarm.probability, alarm.label, alarm.quantity) for alarm in stage_alarms(scenario.case, stage, draws)]
 
     def governing(floor: float) -> str | None:
-        chance, label, _ = max(chances(floor), default=(0.0, "", ""))
+        found = chances(floor, remote) if present < floor < planned else chances(floor)
+        chance, label, _ = max(found, default=(0.0, "", ""))
         return label if chance > allowed else None
 
     if not chances(planned):
         return None
+    # What next to no draw passes at either end of the dig is not passed between them.
+    near = {quantity for chance, _, quantity in (*chances(present), *chances(planned)) if chance > allowed / 20}
+    remote = frozenset(_COSTLY - near) | unlimited
     furthest = max(min(planned + max((planned - present) / 2, 1.0), case.wall.toe - 1.0), planned)
-    floors = np.unique([*np.linspace(present, planned, _SCAN_POINTS), furthest]).tolist()
+    points = _SCAN_POINTS if near or case.limits.deflection_percent else 2
+    floors = np.unique([*np.linspace(present, planned, points), furthest]).tolist()
     # A limit in per cent of the depth grows with the dig, so the chance need not rise steadily: stop at the first.
     first = next((index for index, floor in enumerate(floors) if governing(floor)), None)
     values = {"stage": name, "percent": 100 * allowed, "planned": planned}
@@ -140,10 +143,11 @@ def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:
             **values,
         )
         return SafeDig(name, planned, furthest, allowed, message, deepest_tried=True)
-    safe, unsafe = floors[first - 1], floors[first]
-    while unsafe - safe > RESOLUTION / 2:
-        middle = (safe + unsafe) / 2
-        safe, unsafe = (safe, middle) if governing(middle) else (middle, unsafe)
+    # Only the floors that can be quoted are tried between the last that is safe and the first that is not.
+    steps = np.arange(math.floor(floors[first - 1] / RESOLUTION + 1e-9) + 1, floors[first] / RESOLUTION - 1e-9)
+    between = [floors[first - 1], *(RESOLUTION * steps).round(6).tolist(), floors[first]]
+    edge = bisect_left(between, True, 1, len(between) - 1, key=lambda floor: governing(floor) is not None)
+    safe, unsafe = between[edge - 1 : edge + 1]
     deepest = max(round(math.floor(safe / RESOLUTION + 1e-9) * RESOLUTION, 6), present, planned * (safe >= planned))
     message = phrase(
         "{stage}: the chance of each forecast alarm stays under {percent:g} % down to {deepest:.1f} m (the plan is "

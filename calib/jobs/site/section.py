@@ -1,7 +1,6 @@
 """One section of a site. Its files are read and written here, so a worker needs to share no disk with us."""
 
 import datetime
-import gc
 import hashlib
 import json
 import tempfile
@@ -91,8 +90,6 @@ class Task:
                     here=self.version,
                 )
             )
-        # The last section's draws, some 150 MB, lie in cycles of so few objects that nothing else would sweep them.
-        gc.collect()
         case = build_case(self.tables, Path(self.file_name), self.label)
         if self.kept is None:
             return replace(calibrate(case, self.observations, self.seed, progress, 1), lessons=self.neighbours)
@@ -136,8 +133,7 @@ class Done:
 def work(task: Task, progress: Progress | None = None) -> Done:
     computing = within(progress, 0.0, RUN_SHARE)
     posterior = task.posterior(within(computing, 0.0, SAMPLING_SHARE))
-    known = task.kept.soil_values if task.kept else None
-    run = run_of(posterior, task.input_files, within(computing, SAMPLING_SHARE, 1.0), None, known)
+    run = run_of(posterior, task.input_files, within(computing, SAMPLING_SHARE, 1.0), None, task.kept)
     run = replace(run, input_hashes={**run.input_hashes, **(task.shared_hashes or {})}).with_history(task.history)
     computing(1.0, phrase("Writing the report"))
     with tempfile.TemporaryDirectory() as scratch:
@@ -149,7 +145,7 @@ def work(task: Task, progress: Progress | None = None) -> Done:
             with style():
                 said = with_warnings(write_run, run, folder, task.language)[1]
         else:
-            write_undrawn(run, folder, task.language)
+            write_undrawn(run, folder, task.language, task.kept.draws_file if task.kept else None)
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     return Done(standing_of(run), files, tuple(said))
 
