@@ -195,7 +195,12 @@ class Run(Record, Result):
     def _lines(self) -> list[str]:
         stages = (stage.summary for stage in shown_stages(self.outlook))
         decided = [phrase("{text}.", text=self.decision.headline), *grounds(self.decision)]
-        return [*decided, *self.observations.cautions, *stages, *(line for line, _ in daily_lines(self)[:2])]
+        return [
+            *decided,
+            *self.observations.cautions,
+            *stages,
+            *(line for line, _ in daily_lines(self, with_stage=False)),
+        ]
 
     def _repr_html_(self) -> str:
         verdict, *said = (escape(translate(line, DEFAULT)) for line in [self.findings.verdict, *self._lines()])

@@ -5,7 +5,7 @@ from calib.assessment.diagnostics.results import Findings
 from calib.assessment.outlook.alarms import allowed_chance, risk
 from calib.assessment.outlook.results import Outlook, to_come
 from calib.case import Case
-from calib.phrases import phrase
+from calib.phrases import phrase, sentences
 from calib.report.terminal import Terminal
 from calib.report.text.daily import daily_lines, days_listing, today
 from calib.report.text.decision import print_decision
@@ -25,7 +25,7 @@ from calib.report.text.run_text import (
 from calib.report.text.soil import driver_sentence, print_soil
 from calib.store.record import Record
 
-_STAGES_SHOWN = 6
+_STAGES_SHOWN = {False: 3, True: 6}  # without --verbose, and with it
 
 
 def print_verdict(findings: Findings, terminal: Terminal) -> None:
@@ -73,40 +73,48 @@ def print_forecast(outlook: Outlook, case: Case, terminal: Terminal, most: int |
         terminal.say(sentence, STYLES["warn"])
 
 
-def print_summary(record: Record, terminal: Terminal) -> None:
-    """The verdict on the model comes first, and then the decision that rests on it."""
-    findings, outlook, earlier = record.findings, record.outlook, record.earlier_forecasts
-    print_verdict(findings, terminal)
-    print_decision(record.decision, record.case, terminal, findings.verdict)
+def print_decided(record: Record, terminal: Terminal) -> None:
+    """The decision comes first, unless the model that it rests on is unchecked or has failed a check."""
+    findings = record.findings
+    sound = findings.converged and findings.fits and not findings.from_priors
+    if not sound:
+        print_verdict(findings, terminal)
+    print_decision(record.decision, record.case, terminal, "" if sound else findings.verdict)
+    if sound:
+        print_verdict(findings, terminal)
     print_cautions(record, terminal)
-    for sentence in surprises(earlier):
+
+
+def print_summary(record: Record, terminal: Terminal, verbose: bool) -> None:
+    """The decision, the next peaks and m. No warning is left to `verbose`."""
+    findings, outlook, observations = record.findings, record.outlook, record.observations
+    print_decided(record, terminal)
+    for sentence in surprises(record.earlier_forecasts):
         terminal.say(sentence, STYLES["warn"])
     print_measured_alarms(outlook, record.decision, terminal)
-    observations = record.observations
-    if lines := daily_lines(record):
-        terminal.heading(today(record))
-    for line, tone in lines:
-        terminal.say(line, STYLES[tone])
-    terminal.heading(basis(record))
-    for stage in outlook.stages:
+    terminal.heading(
+        sentences(phrase("{text}.", text=basis(record)), today(record)) if observations.as_of else basis(record)
+    )
+    for stage in outlook.stages if verbose else ():
         if stage.measured_peak_mm is not None:
             terminal.say(stage.summary)
-    terminal.heading(phrase("Forecast: median (90 % band)"))
-    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN)
+    for line, tone in daily_lines(record, with_stage=verbose):
+        terminal.say(line, STYLES[tone])
+    terminal.say(phrase("Forecast: median (90 % band)"), "bold")
+    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN[verbose])
     for sentence in borrowed_lines(record):
         terminal.say(sentence)
     for sentence in heave_warnings(record):
         terminal.say(sentence, STYLES["bad"])
     if record.case.fit.likelihood == "independent":
         terminal.say(outlook.includes[0], STYLES["warn"])
-    terminal.listing(days_listing(outlook))
-    terminal.listing(earlier_listing(list({e.stage: e for e in earlier}.values())))
+    if verbose:
+        terminal.listing(days_listing(outlook))
+        terminal.listing(earlier_listing(list({e.stage: e for e in record.earlier_forecasts}.values())))
     if not findings.from_priors:
-        print_soil(findings, terminal)
-    for note in (
-        driver_sentence(findings),
-        *findings.notes,
-        *(note for note in observations.notes if note not in observations.cautions),
-    ):
-        if note:
-            terminal.say(note)
+        print_soil(findings, terminal, verbose)
+    notes = [note for note in observations.notes if note not in observations.cautions]
+    for note in filter(None, [driver_sentence(findings), *findings.notes, *notes] if verbose else findings.notes):
+        terminal.say(note)
+    if notes and not verbose:
+        terminal.say(phrase("--verbose gives every value, and the notes on the readings ({count}).", count=len(notes)))

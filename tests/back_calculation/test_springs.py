@@ -12,7 +12,7 @@ from calib.inference.calibrate import rough_posterior
 from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 from calib.report.text import soil
-from studies.back_calculation import peak_error, recover, values_of
+from studies.scores.soil_values import peak_error, recover, values_of
 from tests.paths import DATA
 from tests.sections import SECTION, TRUTH, calibrated, findings, noisy, section, true_deflections, with_readings
 
@@ -44,7 +44,7 @@ def test_the_misfit_is_that_of_the_forward_model(found, posterior):
 
 
 def test_the_plain_method_frees_only_m_and_stiffness_and_finds_a_plain_walls_m():
-    scores = recover(0, rough=True)["known m, plain"]
+    scores = recover(0)["known m, plain"]
     assert scores["m held"] == 1 and scores["tightest"] < 1.8
 
 

@@ -1,7 +1,6 @@
 """Creep, striking and jacking, as a user meets them."""
 
 import datetime
-import sys
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import calib
 from calib.case import case_tables, revise
 from calib.model import untried
 from calib.readings import observations_on
-from tests.paths import ROOT
+from studies.validation import creep as study
 from tests.sections import DEPTHS, noisy, section, true_deflections, with_readings
 
 LAST_DAY = datetime.date(2026, 4, 1)
@@ -58,21 +57,14 @@ def test_a_jack_does_push_the_wall_back_but_not_far(run):
     assert 0.5 < back < 0.25 * dug.peak_mm.q50
 
 
-@pytest.fixture(scope="module")
-def study():
-    sys.path.insert(0, str(ROOT / "studies"))
-    yield __import__("creep_recovery")
-    sys.path.remove(str(ROOT / "studies"))
-
-
 @pytest.mark.parametrize("rate, other", [(0.03, 0.2), (0.4, 0.1)])
-def test_surveys_under_a_still_floor_tell_the_rate_of_creep(study, rate, other):
+def test_surveys_under_a_still_floor_tell_the_rate_of_creep(rate, other):
     """The prior's band, from 0.02 to 0.44, holds all four."""
     _, low, _, high = study.recovered(1, rate)
     assert low < rate < high and not low < other < high
 
 
-def test_a_spell_that_goes_on_counts_in_whole_weeks_and_none_of_it_is_seen_early(study, tmp_path):
+def test_a_spell_that_goes_on_counts_in_whole_weeks_and_none_of_it_is_seen_early(tmp_path):
     case, end = study.surveyed(0, tmp_path)[0], study.START + datetime.timedelta(study.ENDS[-1])
 
     def lengths(days):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from studies.simulation_calibration import ranks, tube_alone
+from studies.validation.simulation_calibration import ranks, tube_alone
 
 
 def test_simulation_based_calibration():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from studies.forecast_scores import NEXT_PEAK, beside, by_quantity, score
+from studies.scores.forecasts import FORCES, MOMENT, NEXT_PEAK, beside, by_quantity, score
 from tests.paths import DATA
 
 
@@ -25,5 +25,5 @@ def test_the_last_peak_is_forecast_better_than_by_the_depth_rule(scored):
 
 def test_the_bands_hold_what_no_inclinometer_reads(scored):
     unread = [s for result in scored for s in result.scores if s.depth_rule is None]
-    assert {"support forces", "peak moment", "peak settlement", "peak, deeper"} <= {s.quantity for s in unread}
+    assert {FORCES, MOMENT, "Peak settlement", "Peak, had the last dig gone 2 m deeper"} <= {s.quantity for s in unread}
     assert np.mean([s.band.q05 < s.truth < s.band.q95 for s in unread]) >= 0.8

@@ -14,7 +14,7 @@ from tests.paths import DATA
 from tests.wall.cases import SAND, sand_case
 
 CLAY = {"name": "clay", "thickness": 30.0, "gamma": 18.0, "c": 12.0, "phi": 16.0, "m": 3000.0}
-# Written by studies/opensees_memory.py.
+# Written by studies/validation/opensees_memory.py.
 OPENSEES = json.loads((DATA / "opensees" / "memory.json").read_text(encoding="utf-8"))
 WORKS = {key: OPENSEES["at rest"]["case"][key] for key in ("wall", "supports", "stages")}
 

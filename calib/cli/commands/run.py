@@ -47,6 +47,9 @@ def command(
     ] = None,
     seed: SeedOption = 0,
     fail_on_alarm: AlarmOption = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help=phrase("Also print the fitted stages, the days ahead and every value."))
+    ] = False,
     language: LanguageOption = Language.en,
     as_json: JsonOption = False,
 ) -> None:
@@ -65,9 +68,8 @@ def command(
     from calib.cli.progress import progress_bar
     from calib.jobs.result import as_day
     from calib.jobs.run import RUN_SHARE, check_folder, default_folder, run_after, save_run, within
-    from calib.report.summary import print_cautions, print_summary, print_verdict
+    from calib.report.summary import print_decided, print_summary
     from calib.report.terminal import Terminal
-    from calib.report.text.decision import print_decision
     from calib.report.text.run_text import STYLES
     from calib.store.record import REPORT
 
@@ -83,11 +85,9 @@ def command(
     terminal = Terminal(language, stderr=as_json)
     if as_json:
         print_json(result.to_dict())
-        print_verdict(result.findings, terminal)
-        print_decision(result.decision, result.case, terminal, result.findings.verdict)
-        print_cautions(result, terminal)
+        print_decided(result, terminal)
     else:
-        print_summary(result, terminal)
+        print_summary(result, terminal, verbose)
     terminal.say(phrase("Report: {path}", path=str(folder / REPORT)))
     for message in later:
         Terminal(language, stderr=True).say(message, STYLES["bad" if passed_later else "plain"])

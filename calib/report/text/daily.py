@@ -11,7 +11,7 @@ from calib.store.record import Record
 WEEK = 7
 
 
-def daily_lines(record: Record) -> list[tuple[str, Tone]]:
+def daily_lines(record: Record, with_stage: bool = True) -> list[tuple[str, Tone]]:
     """Those of the three that there are dates and surveys for."""
     outlook, allowed = record.outlook, allowed_chance(record.case)
     lines: list[tuple[str, Tone]] = [
@@ -26,7 +26,7 @@ def daily_lines(record: Record) -> list[tuple[str, Tone]]:
         if outlook.first_alarm:
             line = sentences(line, outlook.first_alarm.message)
         lines.append((line, "bad" if daily_risk(day) > allowed else "plain"))
-    for stage in (stage for stage in to_come(outlook) if stage.name == record.observations.under_way):
+    for stage in (stage for stage in to_come(outlook) if with_stage and stage.name == record.observations.under_way):
         line = phrase("Under way, at its end: {summary}", summary=stage.summary)
         lines.append((line, "bad" if risk(stage) > allowed else "plain"))
     return lines

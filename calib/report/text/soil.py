@@ -14,6 +14,7 @@ from calib.report.wording import NOTHING, figures, interval, pressure_rule
 from calib.store.calibrated_case import CALIBRATED, CALIBRATED_PLAIN
 
 _IN_SUMMARY = ("m", "k", "stiffness", "alpha", "beta", "h_prime")
+_LAYERS_IN_BRIEF = 3
 _LEAST_DRIVER = 0.1
 _STIFFER_SUPPORTS = 1.25
 
@@ -184,12 +185,30 @@ def driver_sentence(findings: Findings) -> str | None:
     return phrase("The next peak depends most on: {names}.", names=listed(names)) if names else None
 
 
-def print_soil(findings: Findings, terminal: Terminal) -> None:
+def _in_brief(found: BackCalculation) -> Iterator[str]:
+    yield from value_sentences(found, _LAYERS_IN_BRIEF)
+    if found.plain and found.plain.usable:
+        yield phrase(
+            "Take the set whole, from {file}. A design program needs other values: those of {plain}.",
+            file=CALIBRATED,
+            plain=CALIBRATED_PLAIN,
+        )
+    else:
+        yield phrase(
+            "Take the set whole, from {file}. It is not for a design program, and the plain m-method gives no values "
+            "that can be used.",
+            file=CALIBRATED,
+        )
+
+
+def print_soil(findings: Findings, terminal: Terminal, verbose: bool) -> None:
     found = findings.back_calculated
     terminal.heading(headline(found))
     for sentence in qualifications(found, findings.withheld):
         terminal.say(sentence)
-    if found is None:
+    if found is None or not verbose:
+        for sentence in _in_brief(found) if found and found.usable else ():
+            terminal.say(sentence)
         return
     if shown := {name: value for name, value in found.parameters.items() if family(name) in _IN_SUMMARY}:
         listing = value_listing("", shown, found.plain)

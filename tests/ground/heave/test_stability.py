@@ -1,5 +1,4 @@
 import math
-import runpy
 from statistics import NormalDist
 
 import numpy as np
@@ -8,6 +7,7 @@ from pytest import approx
 
 import calib
 from calib.ground import unsaturated_heave
+from studies.validation import heave as study
 from tests.paths import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -32,11 +32,10 @@ def test_the_bundled_case_gives_the_papers_example():
 
 
 def test_the_study_meets_table_2():
-    study = runpy.run_path(str(ROOT / "studies" / "zhang_table2.py"))
-    gaps = study["largest_gaps"](study["table"](study["stated_case"]()))
+    gaps = study.largest_gaps(study.table(study.stated_case()))
     assert gaps["zhang-uniform"] < 0.012
     assert gaps["zhang-linear"] < 0.025
-    layered = study["table"](study["layered_case"]()).query("suction_kPa == 0")
+    layered = study.table(study.layered_case()).query("suction_kPa == 0")
     assert layered.gap.abs().max() < 0.005
 
 

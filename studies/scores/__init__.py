@@ -1,0 +1,1 @@
+"""Forecasts and decisions, against pits that no spring model made."""

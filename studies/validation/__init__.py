@@ -1,0 +1,1 @@
+"""Whether the computation is right for its own assumptions."""
