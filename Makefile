@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: app demo test test-lowest lint
+.PHONY: app demo evidence test test-lowest lint
 
 demo: .venv-demo/installed
 	test -f demo/case.toml || .venv-demo/bin/calib example staged demo
@@ -21,6 +21,10 @@ test-lowest: .venv/installed
 	.venv/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e ".[test]"
 	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/numba" .venv-lowest/bin/python -m pytest -n 2 -q
 
+# The manual's tables and figure. CASES is a folder of the sets that are not in the repository.
+evidence: .venv/studies-installed
+	.venv/bin/python -m studies $(if $(CASES),--cases "$(CASES)") $(STUDIES)
+
 lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
@@ -39,4 +43,8 @@ lint: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet -e ".[dev]"
+	touch $@
+
+.venv/studies-installed: .venv/installed
+	.venv/bin/python -m pip install --quiet -e ".[studies]"
 	touch $@

@@ -10,6 +10,7 @@ from studies.data import Data, MissingSet
 from studies.tables import pages, rewrite
 
 STUDIES = (
+    "readme_figure",
     "validation.papers",
     "validation.heave",
     "validation.other_solvers",

@@ -1,4 +1,4 @@
-"""Writes docs/assumptions.md from the constants that the source marks with `assumed`.
+"""Writes docs/methods/assumptions.md from the constants that the source marks with `assumed`.
 
 python studies/assumptions.py
 """
@@ -13,7 +13,7 @@ from calib.inference.marginals import Marginal
 from calib.model.model_error import Field
 
 ROOT = Path(__file__).parents[1]
-PAGE = ROOT / "docs" / "assumptions.md"
+PAGE = ROOT / "docs" / "methods" / "assumptions.md"
 PARTS = {
     "model": "The wall, its errors and the instruments",
     "inference": "Priors and fitting",
@@ -27,12 +27,12 @@ HEAD = """# Assumptions
 Every constant that a calibration, a forecast or the decision rests on. `python studies/assumptions.py` writes this \
 page from the source, so change the value there.
 
-- **judgement:** ours, and measured on no site. Many were set with the [scored sets](forecast-scores.md) in view.
+- **judgement:** ours, and measured on no site. Many were set with the [scored sets](../evidence/scores.md) in view.
 - **numerical:** it trades time for accuracy. The sampler's own tuning is in `calib/inference/sampling`.
 
 A spread in ln is the standard deviation of a logarithm: 0.2 is about 20 %. A prior is given by its median and spread. \
-[The case](case-file.md) can overrule the priors. The formulas for the [ground](ground-movement.md) have their sources \
-on their own pages.
+[The case](../reference/case-file.md#fit) can overrule the priors. The formulas for the [ground](ground.md) have \
+their sources on their own page.
 """
 
 

@@ -4,13 +4,16 @@ import json
 import re
 import shlex
 import tomllib
+import warnings
 
 import pytest
 from matplotlib import pyplot
 
+import calib
 from tests.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDE, CHINESE_GUIDE = (ROOT / "docs" / name for name in ("guide.md", "guide.zh.md"))
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FORECAST = re.compile(r"(?<!dig )(?<!passing )\b(\d+)( %)?")
 
@@ -19,8 +22,9 @@ def blocks(page, *languages):
     return [block for block in BLOCK.findall(page.read_text(encoding="utf-8")) if block[0] in languages]
 
 
-def pages_with(*languages):
-    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, *languages)], ids=lambda page: page.name)
+def pages_with(*languages, but=None):
+    pages = [page for page in PAGES if blocks(page, *languages) and page != but]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 @pytest.fixture
@@ -31,7 +35,7 @@ def empty_folder(tmp_path, monkeypatch, shared_draws):
     pyplot.close("all")
 
 
-@pages_with("sh", "python")
+@pages_with("sh", "python", but=GUIDE)
 def test_commands_and_code_run(page, cli, empty_folder, no_pictures):
     names = {}
     for language, text in blocks(page, "sh", "python"):
@@ -42,6 +46,17 @@ def test_commands_and_code_run(page, cli, empty_folder, no_pictures):
             assert words[0] == "calib", f"put other commands in a console block: {words}"
             done = cli(*words[1:])
             assert done.status == 0, f"{words}: {done.err}"
+
+
+def test_the_guide_has_the_commands_that_are_run_in_chinese():
+    assert [(kind, text.replace(" --lang zh", "")) for kind, text in blocks(CHINESE_GUIDE, "sh")] == blocks(GUIDE, "sh")
+
+
+@pytest.mark.parametrize("page", [GUIDE, CHINESE_GUIDE], ids=lambda page: page.name)
+def test_the_guides_case_is_whole_and_raises_no_doubt(page, tmp_path):
+    (tmp_path / "case.toml").write_text(blocks(page, "toml")[0][1], encoding="utf-8")
+    with warnings.catch_warnings(action="error"):
+        assert len(calib.analyse(tmp_path / "case.toml").stages) == 3
 
 
 def test_the_readme_prints_what_it_says(cli, empty_folder):
@@ -64,7 +79,7 @@ def test_toml_is_well_formed(page):
 
 def test_the_notebook_runs(empty_folder, tmp_path, no_pictures):
     names = {}
-    for cell in json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
+    for cell in json.loads((ROOT / "docs" / "reference" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert (tmp_path / "results" / "report.html").exists()
@@ -86,4 +101,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []

@@ -66,9 +66,12 @@ def test_the_search_finds_english(source):
 
 
 def test_the_chinese_has_one_term_for_each_idea():
-    rows = [line.split("|") for line in (ROOT / "docs" / "glossary.md").read_text(encoding="utf-8").splitlines()]
+    rows = [
+        line.split("|")
+        for line in (ROOT / "docs" / "reference" / "glossary.md").read_text(encoding="utf-8").splitlines()
+    ]
     avoided = [word for row in rows if len(row) > 4 for word in re.findall(r"[一-鿿]+", row[3]) if word != "不用"]
     texts = [*catalogue("zh").values()]
-    texts += [line for page in ROOT.glob("docs/*.zh.md") for line in page.read_text(encoding="utf-8").splitlines()]
+    texts += [line for page in ROOT.glob("docs/**/*.zh.md") for line in page.read_text(encoding="utf-8").splitlines()]
     assert len(avoided) > 15
     assert [(word, text) for text in texts for word in avoided if word in text] == []

@@ -1,4 +1,4 @@
-"""The formulas of docs/wall-model.md, one depth at a time and with no thought for speed."""
+"""The formulas of docs/methods/wall.md, one depth at a time and with no thought for speed."""
 
 import math
 from collections.abc import Iterator

@@ -143,7 +143,7 @@ def test_members(member, stiffness, axial_for_100):
 @pytest.mark.parametrize("table", [Case, Wall, Layer, Support, Stage, Ground, Strip, Improvement, ModelOptions])
 @pytest.mark.parametrize("page", ["case-file.md", "case-file.zh.md"])
 def test_the_reference_names_every_key(table, page):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / page).read_text(encoding="utf-8")
     keys = [*table.model_fields, *(key for keys in STAND_INS.values() for key in keys)]
     assert [key for key in keys if not re.search(rf"`\[*{key}\]*`", text)] == []
 
@@ -151,7 +151,7 @@ def test_the_reference_names_every_key(table, page):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("page", ["case-file.md", "case-file.zh.md"])
 def test_the_references_case_is_sound_and_the_same_in_levels(page, tmp_path):
-    blocks = (ROOT / "docs" / page).read_text(encoding="utf-8").split("```toml\n")[1:3]
+    blocks = (ROOT / "docs" / "reference" / page).read_text(encoding="utf-8").split("```toml\n")[1:3]
     results = []
     for block in blocks:
         (tmp_path / "case.toml").write_text(block.split("```")[0], encoding="utf-8")

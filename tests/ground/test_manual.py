@@ -10,8 +10,7 @@ from calib.case import surroundings
 from tests.paths import ROOT
 
 PAGES = "".join(
-    (ROOT / "docs" / page).read_text(encoding="utf-8")
-    for page in ("ground-movement.md", "ground-methods.md", "heave.md")
+    (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("reference/case-file.md", "reference/python.md")
 )
 
 
@@ -23,6 +22,8 @@ def test_every_public_name_is_in_the_manual_and_has_help():
 
 @pytest.mark.parametrize("table", ["pit", "settlement", "rebound", "heave"])
 def test_the_manuals_keys_are_the_cases(table):
-    shown = tomllib.loads("".join(re.findall(r"```toml\n(.*?)```", PAGES, re.DOTALL)))[table]
+    (shown,) = [
+        own[table] for own in map(tomllib.loads, re.findall(r"```toml\n(.*?)```", PAGES, re.DOTALL)) if table in own
+    ]
     model = getattr(surroundings, table.capitalize())
     assert model.model_validate(shown).model_fields_set == set(model.model_fields)

@@ -24,7 +24,7 @@ def matern(distance, smoothness):
 
 
 def closed_form(case, size, surprises):
-    """The covariance of the model error at DEPTHS in every stage, as docs/error-model.md writes it."""
+    """The covariance of the model error at DEPTHS in every stage, as docs/methods/inference.md writes it."""
     floors, wall, count = np.array(case.dig_depths), case.wall.length, len(DEPTHS)
     dug = np.diff(floors, prepend=0.0)
     progress = np.hypot(dug, 0.4 * floors)
