@@ -44,7 +44,7 @@ STUDIES = (
 def main() -> int:
     parser = argparse.ArgumentParser("python -m studies", description=__doc__, epilog=", ".join(STUDIES))
     parser.add_argument("names", nargs="*", help="studies, or the start of their names. Default: all")
-    parser.add_argument("--cases", type=Path, help="a folder with the sets field, continuum, built and large")
+    parser.add_argument("--cases", type=Path, help="a folder with the sets field, continuum and large")
     parser.add_argument("--trial", action="store_true", help="run on a case or two, and rewrite nothing")
     given, left_out = parser.parse_args(), []
     if unknown := [start for start in given.names if not any(name.startswith(start) for name in STUDIES)]:

@@ -30,7 +30,7 @@ class Data:
 
     def files(self, name: str, fewest: int = 1) -> list[Path]:
         homes = [ROOT / "tests" / "data", *([self.folder] if self.folder else [])]
-        found = sorted(file for home in homes for file in (home / name).glob("*.toml"))
+        found = next(filter(None, (sorted((home / name).glob("*.toml")) for home in homes)), [])
         if not found:
             raise MissingSet(name)
         return found[:fewest] if self.trial else found

@@ -37,7 +37,8 @@ def rewrite(table: Table, files: Iterable[Path]) -> None:
 
 
 def percent(share: float, places: int = 0, signed: bool = False) -> str:
-    return f"{100 * share:{'+' * signed}z.{places}f} %".replace("-", "−")
+    number = round(100 * share, places)
+    return f"{number:{'+' if signed and number else ''}z.{places}f} %".replace("-", "−")
 
 
 def span(values: Iterable[float], form: str) -> str:

@@ -35,6 +35,10 @@ def test_a_table_replaces_its_own_place_and_nothing_else(tmp_path):
         rewrite(Table("c", ["z"], []), [page])
 
 
+def test_a_set_that_is_also_in_the_folder_counts_once():
+    assert len(Data(ROOT / "tests" / "data").files("layered")) == 16
+
+
 def test_a_study_without_its_cases_is_named_and_is_no_success(monkeypatch, capsys):
-    monkeypatch.setattr("sys.argv", ["studies", "scores.as_built"])
-    assert runner.main() == 1 and "the set 'built'" in capsys.readouterr().err
+    monkeypatch.setattr("sys.argv", ["studies", "scores.decisions"])
+    assert runner.main() == 1 and "the set 'field'" in capsys.readouterr().err

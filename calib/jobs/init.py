@@ -51,7 +51,7 @@ def write_starting_case(
     notes = [note.text for note in soil_notes]
     hole = _only_hole(readings, settings, notes) if readings else None
     surveys = hole.surveys if hole else ()
-    deepest = max((float(survey.depth_m[-1]) for survey in surveys if len(survey.depth_m) > 2), default=0.0)
+    deepest = _length(hole) if hole else 0.0
     length = min(deepest, 300.0) if deepest >= 3 else WALL["length"]
     if table and (bottom := table.bottom_m) < length:
         if deepest > bottom:
@@ -93,7 +93,7 @@ def write_starting_site(
             phrase("A site is started from all its tubes. Give --readings FILE, and no --hole or --sheet.")
         )
     holes = read_surveys(readings, **{key: value for key, value in settings.items() if value is not None}).holes
-    longest = max(holes, key=lambda hole: max((float(survey.depth_m[-1]) for survey in hole.surveys), default=0.0))
+    longest = max(holes, key=_length)
     started = write_starting_case(design, readings, soil, language, **settings | {"hole": longest.name})
 
     def for_any_tube(tables: Tables) -> None:
@@ -107,6 +107,11 @@ def write_starting_site(
         target, site_text(target.resolve().parent.name, files if files[1:] else files[0], tubes, design.name, language)
     )
     return started
+
+
+def _length(hole: Hole) -> float:
+    """A day that was not surveyed has no depths."""
+    return max((float(survey.depth_m[-1]) for survey in hole.surveys if len(survey.depth_m) > 2), default=0.0)
 
 
 def _refuse_existing(target: Path) -> None:

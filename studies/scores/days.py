@@ -10,7 +10,6 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,6 @@ import tomli_w
 
 import calib
 from calib.case import Case, case_tables
-from calib.inference.calibrate import rough_posterior
 from calib.readings import load_observations
 from calib.scoring import daily_replay
 from calib.scoring.daily_replay import DailyForecast, DailyReplay
@@ -73,8 +71,7 @@ def write_history(file: Path, folder: Path, with_log: bool) -> None:
 
 
 def replayed(case: Case) -> list[DailyForecast]:
-    with patch.object(daily_replay, "calibrate", rough_posterior):
-        return DailyReplay(case, case.label).forecasts(0, lambda day: None)
+    return DailyReplay(case, case.label).forecasts(0, lambda day: None)
 
 
 def field_days(file: Path) -> list[DailyForecast]:

@@ -100,7 +100,7 @@ def test_the_daily_table_has_the_files_own_numbers(pit):
     days, change = (pd.Timestamp(latest) - pd.Timestamp(before)).days, history[latest] - history[before]
     assert next(iter(sheets)) == "Decisions" and list(sheets["Decisions"]["Section"]) == ["CX2", "CX1"]
     row = sheets["Inclinometers"].iloc[0]
-    assert row["Last survey"] == pd.Timestamp(latest) and row["At depth (m)"] == change.abs().idxmax()
+    assert row["Last survey"] == pd.Timestamp(latest) and row["Rate at depth (m)"] == change.abs().idxmax()
     found = row[["Before (mm)", "Latest (mm)", "Rate (mm/d)", "Limit (mm)"]].tolist()
     expected = history[before].max(), history[latest].max(), change[change.abs().idxmax()] / days, 35
     assert found == pytest.approx(expected, abs=0.01)
@@ -211,3 +211,13 @@ def test_init_starts_a_site_with_every_tube(cli, tmp_path):
     assert sorted(cases) == ["east", "north", "south", "west"] and cases["east"].placeholders
     assert len(observations_on(cases["east"], None).profiles) == 6
     assert "site file" in cli("run", tmp_path / "new" / "site.toml").err
+
+
+def test_init_starts_a_site_from_tubes_with_days_that_were_not_surveyed(cli, tmp_path):
+    (tmp_path / "tubes").mkdir()
+    for name, length in (("CX1", 12), ("CX2", 20)):
+        rows = [f"{depth},0,,{5 - depth / 5:.1f}" for depth in range(length + 1)]
+        text = "\n".join(["Depth (m),2026-03-01,2026-03-02,2026-03-09", *rows])
+        (tmp_path / "tubes" / f"{name}.csv").write_text(text, encoding="utf-8")
+    assert cli("init", tmp_path / "site.toml", "--readings", tmp_path / "tubes").status == 0
+    assert "length = 20.0" in (tmp_path / "design.toml").read_text(encoding="utf-8")

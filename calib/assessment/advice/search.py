@@ -17,7 +17,7 @@ from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case, build_case, case_tables
 from calib.errors import CaseError
 from calib.inference.calibrate import Progress
-from calib.phrases import phrase
+from calib.phrases import hinted, phrase
 from calib.prediction.predictive import Predictive
 from calib.prediction.revised_plan import revised_plan
 from calib.readings.observations import deflection_stages
@@ -192,6 +192,9 @@ def _remedies(now: Situation, plan: Plan, alone: list[_Ladder], few: Predictive,
         headline = phrase("Nothing within the bounds is enough. These come nearest")
     else:
         headline = phrase("No measure can still be taken within the bounds")
+    if not any(option.enough for option in options):
+        further = phrase("Ask the designer for stronger measures, or for a review of the limits.")
+        notes.append(hinted(further, phrase("The bounds of each measure can be widened in [advice].")))
     return Proposals(headline, tuple(notes), plan, options)
 
 

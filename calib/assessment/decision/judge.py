@@ -60,8 +60,8 @@ RULES: tuple[Rule, ...] = (
     surveys.unsettled, surveys.no_survey, surveys.copied, surveys.sign_reversed, surveys.blocked, surveys.too_short,
     surveys.set_aside,
     movement.jump, movement.shear, movement.toe_moves, movement.swings_away, movement.speeds_up,
-    movement.beyond_forecast,
-    surveys.stale, works.over_dig, works.stage_unconfirmed,
+    movement.beyond_forecast, surveys.stale,
+    works.log_conflicts, works.over_dig, works.stage_unconfirmed,
     *ON_THE_RESULTS, limits.on_the_way, limits.unmeasured,
 )  # fmt: skip
 UNRECORDED: tuple[Rule, ...] = (limits.rate, *ON_THE_RESULTS, not_recorded)

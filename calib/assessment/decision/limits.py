@@ -23,9 +23,12 @@ def _passed(code: str, message: str, limit: str, date: datetime.date | None) -> 
     return Reason(code, "limit_passed", message, remedy, date, limit=limit)
 
 
+def for_review() -> str:
+    return phrase("Have the designer review it.")
+
+
 def _at_risk(code: str, headline: str, limit: str | None, date: datetime.date | None) -> Reason:
-    remedy = phrase("Have the designer review it.")
-    return Reason(code, "at_risk", phrase("{text}.", text=headline), remedy, date, headline=headline, limit=limit)
+    return Reason(code, "at_risk", phrase("{text}.", text=headline), for_review(), date, headline=headline, limit=limit)
 
 
 def reached(now: Situation) -> Iterator[Reason]:

@@ -7,6 +7,7 @@ from calib.assessment.decision.situation import Situation
 from calib.assessment.outlook.alarms import chance_in_words
 from calib.case.section import LEVEL_TOLERANCE_M
 from calib.phrases import hinted, listed, phrase
+from calib.readings.stages.progress import stage_dates
 
 
 def over_dig(now: Situation) -> Iterator[Reason]:
@@ -34,6 +35,21 @@ def over_dig(now: Situation) -> Iterator[Reason]:
                 )
                 yield Reason("over_dig", "cannot_tell", message, remedy)
                 return
+
+
+def log_conflicts(now: Situation) -> Iterator[Reason]:
+    """The log overrules a date, which may be only a plan. Against a confirmed date, nothing tells which is right."""
+    case = now.posterior.case
+    for stage, end in zip(case.stages, stage_dates(case, now.today).ends, strict=True):
+        if stage.finished and end != stage.date:
+            message = phrase(
+                "{stage} is confirmed as finished on {date}, but the log of the floor does not agree.",
+                stage=stage.name,
+                date=str(stage.date),
+            )
+            remedy = phrase("Mend the one that is wrong. Check that no level was typed as a depth.")
+            yield Reason("log_conflicts", "cannot_tell", message, remedy)
+            return
 
 
 def stage_unconfirmed(now: Situation) -> Iterator[Reason]:
@@ -92,7 +108,7 @@ def assumptions(now: Situation) -> Iterator[str]:
         yield phrase("the floor was at {dig:g} m on {date}", dig=entry.dig, date=str(entry.date))
     for stage in now.steps[-1:]:
         if supports := [support.name for support in case.supports_in(case.stage_index(stage.name))]:
-            yield phrase("the digging of {stage} follows {supports}", stage=stage.name, supports=listed(supports))
+            yield phrase("{stage} is dug with {supports} in place", stage=stage.name, supports=listed(supports))
         pumped = case.heads_in(case.stage_index(stage.name)).items() - case.heads_in(-1).items()
         for name, head in sorted(pumped):
             yield phrase("the water in {aquifer} is pumped down to {head:g} m", aquifer=name, head=head)

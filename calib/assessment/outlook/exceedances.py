@@ -192,6 +192,13 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
         message = phrase(
             "Measured {label} has passed its limit: {value:.1f} {unit} ({when}) against {limit:g} {unit}.", **values
         )
+    elif worst.quantity == "rate":
+        message = phrase(
+            "The fastest rate so far reached {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against "
+            "{limit:g} {unit}.",
+            percent=100 * share,
+            **values,
+        )
     else:
         message = phrase(
             "Measured {label} is at {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against "

@@ -9,8 +9,9 @@ from calib.phrases import phrase
 DESCRIPTION = (
     phrase("Find the mildest change of plan that keeps the wall within its limits."),
     phrase(
-        "It tries less surcharge, a quicker dig, preload, jacking, stiffer or higher supports, a berm and one more "
-        "support, alone and then in pairs. With --out, each option is written as a case file. The designer decides."
+        "It tries less surcharge, a quicker dig, preload, jacking, stiffer supports, a shallower dig, a berm and one "
+        "more support, alone and then together. With --out, each option is written as a case file. The "
+        "designer decides."
     ),
 )
 

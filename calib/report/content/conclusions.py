@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from calib.assessment.decision.limits import for_review
 from calib.assessment.decision.results import Decision
 from calib.assessment.outlook.alarms import chance_in_words, deflection_limit, likeliest, risk
 from calib.assessment.outlook.results import to_come
@@ -136,7 +137,7 @@ def _on_digging(advice: Advice) -> Iterator[str]:
         hold = hold or phrase("Have the designer review {stage} before the work goes on.", stage=decision.stage)
         yield sentences(hold, _measures(decision))
     elif decision.has("at_risk"):
-        yield phrase("Have the designer review it.")
+        yield for_review()
     elif hold:
         yield hold
 
@@ -176,7 +177,8 @@ def _on_capacity(advice: Advice) -> Iterator[str]:
 
 def _on_watching(advice: Advice) -> Iterator[str]:
     for stage in advice.steps[-1:]:
-        if stage.peak_mm is not None:
+        # Beside an order to hold, a higher peak to watch for would read as leave to dig on until then.
+        if stage.peak_mm is not None and (advice.decision.proceed or advice.decision.outcome == "no_limits"):
             yield phrase(
                 "Repeat this analysis with each new survey. A peak above {high:.1f} mm before {stage} ends is more "
                 "than is forecast: stop and find the cause.",

@@ -85,7 +85,8 @@ class Advice:
         if digs:
             yield phrase("Planned depth of {stage}", stage=decision.stage), depth_and_level(case, self.steps[-1].dig_m)
             deepest = decision.deepest_m
-            depth = phrase("none can be given") if deepest is None else depth_and_level(case, round(deepest, 2))
+            none = phrase("none can be given") if decision.outcome == "no_limits" else phrase("none: dig no further")
+            depth = none if deepest is None else depth_and_level(case, round(deepest, 2))
             yield phrase("Deepest dig within the limits"), phrase("as planned") if decision.proceed else depth
         if decision.governed_by:
             yield phrase("Nearest to its limit") if decision.proceed else phrase("Governed by"), decision.governed_by

@@ -28,8 +28,8 @@ def plan(day: SiteDay, language: str) -> Picture:
 def site_report(day: SiteDay, language: str) -> Report:
     title, facts, sections = day.name or phrase("The site"), daily.heading(day), day.sections
     what_is_read = phrase(
-        "Before and Latest are the peaks of the last two sound surveys. The rate is the fastest at any depth. The "
-        "total is counted from the tube's first zero, and the limit is set on it."
+        "Before and Latest are the peaks of the last two sound surveys. The rate is the fastest at any depth, and "
+        "is negative away from the pit. The total is counted from the tube's first zero, and the limit is set on it."
     )
     late: list[Block] = [Text(text, "warn") for text in daily.overdue(day)] or [Text(phrase("No reading is overdue."))]
     walls = phrase("The peak along each wall. The alarm value is less any movement before the baseline.")

@@ -93,8 +93,8 @@ def _remark(one: Latest, today: datetime.date | None) -> tuple[str, Tone]:
 def tubes(day: SiteDay) -> DailyTable:
     header = (
         phrase("Tube"), phrase("Last survey"), phrase("Before (mm)"), phrase("Latest (mm)"), phrase("Change (mm)"),
-        phrase("Rate (mm/d)"), phrase("At depth (m)"), phrase("Total (mm)"), phrase("Limit (mm)"), phrase("Reading"),
-        phrase("Next stage (mm)"), phrase("Concern"),
+        phrase("Rate (mm/d)"), phrase("Rate at depth (m)"), phrase("Total (mm)"), phrase("Limit (mm)"),
+        phrase("Reading"), phrase("Next stage (mm)"), phrase("Concern"),
     )  # fmt: skip
     rows: list[list[Cell]] = []
     tones: list[Tone] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from calib.assessment.decision.limits import for_review
 from calib.assessment.decision.results import Decision, Outcome
 from calib.assessment.ranking import Tone
 from calib.case import Case
@@ -30,8 +31,10 @@ def grounds(decision: Decision, remedies: bool = True) -> Iterator[str]:
 
 
 def leave(decision: Decision, case: Case) -> Iterator[str]:
-    """How deep the dig may go, if it may."""
+    """How deep the dig may go. If a risk allows no depth, that is said too, since silence would be read as leave."""
     if decision.deepest_m is None:
+        if decision.outcome == "at_risk" and decision.stage:
+            yield phrase("Dig no further until the designer has reviewed {stage}.", stage=decision.stage)
         return
     values = {"stage": decision.stage, "depth": depth_and_level(case, round(decision.deepest_m, 2))}
     if not decision.proceed:
@@ -62,8 +65,10 @@ def print_decision(decision: Decision, case: Case, terminal: Terminal, told: str
     for sentence in grounds(decision, remedies=decision.outcome != "at_risk"):
         if not (told and sentence.startswith(told)):
             terminal.say(sentence, style)
-    held = [decision.reasons[0].remedy] if decision.outcome == "at_risk" else []
-    if sentence := sentences(*(list(leave(decision, case)) or held)):
-        terminal.say(sentence)
+    # The leave already sends a risk to the designer, so only a remedy of its own is added.
+    said = list(leave(decision, case))
+    remedies = (reason.remedy for reason in decision.reasons if decision.outcome == reason.outcome == "at_risk")
+    if sentence := sentences(*said, *dict.fromkeys(each for each in remedies if not said or each != for_review())):
+        terminal.say(sentence, style if decision.deepest_m is None else "")
     for sentence in conditions(decision):
         terminal.say(sentence)

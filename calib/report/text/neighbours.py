@@ -80,7 +80,10 @@ def neighbours_m_listing(record: Record) -> Listing:
 def m_listing(title: str, layers: Sequence[SiteLayer], own: Mapping[str, Band] | None = None) -> Listing:
     """With `own`, a column for this section."""
     header = phrase("Layer"), phrase("Sections"), phrase("Median (90 % band)"), phrase("Spread between sections")
-    rows = [(layer.name, str(layer.sections), interval(layer.m), percent(layer.spread)) for layer in layers]
+    rows = [
+        (layer.name, str(layer.sections), interval(layer.m), percent(layer.spread if layer.sections > 1 else None))
+        for layer in layers
+    ]
     if not own:
         return Listing(title, header, rows)
     keyed = {name_key(name): band for name, band in own.items()}

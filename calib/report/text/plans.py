@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from calib.assessment.advice.plans import Plan, Proposals
-from calib.assessment.outlook.alarms import chance_in_words
+from calib.assessment.outlook.alarms import allowed_chance, chance_in_words
 from calib.phrases import phrase
 from calib.report.listing import Listing
 from calib.report.terminal import Terminal
+from calib.report.text.decision import grounds
 from calib.report.text.run_text import STYLES
 from calib.report.wording import interval
 
 
 def side_by_side(plans: Sequence[Plan]) -> Listing:
     rows: list[list[str]] = [
-        [phrase("Highest chance of an alarm"), *(chance_in_words(plan.probability) for plan in plans)],
+        [phrase("Highest chance of an alarm at a stage's end"), *(chance_in_words(plan.probability) for plan in plans)],
         [phrase("Enough?"), *(phrase("yes") if plan.enough else phrase("no") for plan in plans)],
         [phrase("peak deflection (mm)"), *(interval(plan.peak_mm, 1) for plan in plans)],
         [phrase("largest moment (kN·m/m)"), *(interval(plan.moment_kNm) for plan in plans)],
@@ -26,8 +27,13 @@ def side_by_side(plans: Sequence[Plan]) -> Listing:
 
 
 def about(plan: Plan) -> Iterator[str]:
-    for text in (*plan.changes, plan.decision.headline):
-        yield phrase("{text}.", text=text)
+    """The decision is on the next dig alone, so a plan that is not enough is first given its worst chance."""
+    yield from (phrase("{text}.", text=change) for change in plan.changes)
+    if plan.probability > allowed_chance(plan.revised):
+        chance = chance_in_words(plan.probability)
+        yield phrase("It is not enough: the highest chance of an alarm at a stage's end is {chance}.", chance=chance)
+    yield phrase("{text}.", text=plan.decision.headline)
+    yield from grounds(plan.decision, remedies=False)
     yield from plan.cautions
 
 

@@ -85,7 +85,7 @@ def ranking_rule() -> str:
         "First come sections that have passed a limit, then those whose evidence is in doubt, those whose next dig is "
         "at risk, those where a later stage is, and those past a warning value. Within each group they go by the "
         "chance of an alarm in the next stage or the days ahead, that in any stage, and the peak as a share of the dig "
-        "depth. The newest survey of any tube is today for all."
+        "depth. Unless a day is named, the newest survey of any tube is today for all."
     )
 
 

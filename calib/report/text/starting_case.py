@@ -56,6 +56,8 @@ class _Writer:
             return f"[{', '.join(map(self._literal, value))}]"
         if isinstance(value, str):
             return json.dumps(translate(value, self._language), ensure_ascii=False).replace("\x7f", "")
+        if isinstance(value, bool):
+            return json.dumps(value)
         return f"{value:.1e}".replace("e+0", "e") if isinstance(value, float) and value in (3e7, 2e5) else str(value)
 
 
@@ -183,6 +185,13 @@ def _works(
         out.depth("dig", "floor_level", dig)
         if span:
             out.key("date", "YYYY-MM-DD", phrase("the last day of the stage"), off=True)
+            out.key("finished", True, phrase("once it has really ended on that day"), off=True)
+    if span:
+        out.heading("# [[progress]]", phrase("The floor beside this wall, every few days while a dig is under way."))
+        out.key("date", "YYYY-MM-DD", off=True)
+        out.key(
+            "dig", digs[-1], phrase("m below the ground; for a level, write {key} instead", key="floor_level"), off=True
+        )
 
 
 def _readings(out: _Writer, readings: Mapping[str, Any], span: tuple[datetime.date, datetime.date] | None) -> None:

@@ -12,7 +12,7 @@ from calib.assessment.outlook.results import Exceedance
 from calib.case import case_tables
 from calib.phrases import translate
 from calib.prediction.predictive import Predictive
-from tests.histories import day
+from tests.histories import dated, day
 from tests.sections import DEPTHS
 
 TODAY, PER_DAY = 49, len(DEPTHS)
@@ -135,6 +135,15 @@ def test_a_floor_below_the_plan_is_an_over_dig(decide):
 
     assert "over_dig" not in codes(logged(8.2)) and stops(found := logged(9.0), "over_dig")
     assert "S3" in next(reason.message for reason in found.reasons if reason.code == "over_dig")
+
+
+@pytest.mark.parametrize("finished", [False, True])
+def test_a_log_overrules_a_planned_date_but_against_a_confirmed_one_no_dig_is_allowed(decide, finished):
+    first, second, *later = dated()["stages"]
+    stages, log = [first, second | {"finished": finished}, *later], [{"date": day(TODAY), "dig": second["dig"] - 1.5}]
+    assert ("log_conflicts" in codes(found := decide(stages=stages, progress=log))) == finished
+    assert not (finished and (found.proceed or found.deepest_m))
+    assert "log_conflicts" not in codes(decide(stages=stages, progress=[log[0] | {"dig": second["dig"] + 1}]))
 
 
 def test_a_deflection_that_reaches_its_limit_is_an_alarm_which_no_review_closes(decide, sound):
