@@ -17,8 +17,10 @@ from calib.errors import CalibError, CalibWarning
 from calib.inference import samples
 from calib.jobs import run as run_job
 from calib.phrases import Phrase, catalogue
+from calib.prediction.predictive import Predictive
 from calib.report import drawn
 from calib.store.packing import pack
+from tests.app.samples import FEW_DRAWS
 from tests.paths import ROOT
 from tests.sections import calibrated, noisy, outlook, true_deflections, with_readings
 
@@ -68,6 +70,16 @@ def no_pictures(monkeypatch):
     skip_pictures(monkeypatch)
 
 
+def draw_few(patch):
+    """For tests of what is done with a forecast, and not of its numbers. It does not reach other processes."""
+    patch.setattr(Predictive.__init__, "__defaults__", (FEW_DRAWS,))
+
+
+@pytest.fixture
+def few_draws(monkeypatch):
+    draw_few(monkeypatch)
+
+
 def remembering(function, key):
     results = {}
 
@@ -90,6 +102,7 @@ def rough_key(density, dimensions, seed, *_):
 def posterior_key(predictive, *_):
     posterior = predictive.posterior
     return (
+        predictive.alone.draws.count,
         posterior.log_probability.tobytes(),
         repr(case_tables(posterior.case)),
         repr(pack([posterior.observations, posterior.lessons])),

@@ -11,6 +11,7 @@ from matplotlib import pyplot
 
 import calib
 from tests.paths import ROOT
+from tests.surface import undrawn
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GUIDE, CHINESE_GUIDE = (ROOT / "docs" / name for name in ("guide.md", "guide.zh.md"))
@@ -31,12 +32,13 @@ def pages_with(*languages, but=None):
 def empty_folder(tmp_path, monkeypatch, shared_draws):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("joblib.cpu_count", lambda: 1)  # so that a site's sections share the draws too
-    yield
+    with undrawn():
+        yield
     pyplot.close("all")
 
 
 @pages_with("sh", "python", but=GUIDE)
-def test_commands_and_code_run(page, cli, empty_folder, no_pictures):
+def test_commands_and_code_run(page, cli, empty_folder, no_pictures, few_draws):
     names = {}
     for language, text in blocks(page, "sh", "python"):
         if language == "python":
@@ -77,7 +79,7 @@ def test_toml_is_well_formed(page):
     assert all(tomllib.loads(text) for _, text in blocks(page, "toml"))
 
 
-def test_the_notebook_runs(empty_folder, tmp_path, no_pictures):
+def test_the_notebook_runs(empty_folder, tmp_path, no_pictures, few_draws):
     names = {}
     for cell in json.loads((ROOT / "docs" / "reference" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":

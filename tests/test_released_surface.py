@@ -1,14 +1,12 @@
 """A program written against a release keeps working. Each release's list was made by that release's own code."""
 
 from calib.inference import samples
-from calib.prediction.predictive import Predictive
 from tests.conftest import density_key, remembering
 from tests.paths import DATA
 from tests.surface import surface
 
 
-def test_every_released_name_flag_field_and_file_is_still_there(monkeypatch):
-    monkeypatch.setattr(Predictive.__init__, "__defaults__", (256,))  # Few draws give results of the same shape.
+def test_every_released_name_flag_field_and_file_is_still_there(monkeypatch, few_draws):
     monkeypatch.setattr(samples, "sample", remembering(samples.sample, density_key))
     lists = sorted((DATA / "released").glob("*.txt"))
     released = {line for file in lists for line in file.read_text(encoding="utf-8").splitlines()}

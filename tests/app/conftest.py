@@ -21,7 +21,7 @@ def shared_server(tmp_path_factory):
 
 
 @pytest.fixture
-def server(shared_server):
+def server(shared_server, few_draws):
     """On an empty folder. It remembers cases by their names, so each test has names of its own."""
     for path in shared_server.folder.iterdir():
         if path.name != OWN:

@@ -5,6 +5,7 @@ import re
 
 import openpyxl
 
+FEW_DRAWS = 256
 CASE = """\
 # Synthetic.
 name = "North <img src=x onerror=alert(1)>"

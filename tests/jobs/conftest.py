@@ -6,6 +6,13 @@ import calib
 from tests.jobs.sections import MIDDLE, write_section
 
 
+@pytest.fixture(autouse=True)
+def few_draws_unless_compared(request):
+    """The shared `run` has all its draws, and so must whatever is compared with it."""
+    if "run" not in request.fixturenames:
+        request.getfixturevalue("few_draws")
+
+
 @pytest.fixture(scope="session")
 def case_file(tmp_path_factory):
     return write_section(tmp_path_factory.mktemp("section"))

@@ -25,9 +25,9 @@ def test_the_daily_routine(case, cli, tmp_path, wall):
     assert f"到 {day(54)}：最大位移" in (out / "report.html").read_text(encoding="utf-8")
     outcome = cli("run", case.path, "--as-of", day(54), "--out", out)
     lines = outcome.out.splitlines()
-    survey, week, stage = lines[lines.index(f"As of {day(54)}") + 1 :][:3]
+    survey, week, stage = [line for line in lines if line.startswith(("The survey of", "By ", "dig 3: peak"))]
     assert survey.startswith(f"The survey of {day(54)} reads") and week.startswith(f"By {day(61)}: peak")
-    assert stage.startswith("Under way, at its end: dig 3")
+    assert lines[lines.index(survey) - 1].endswith(f"fitted through dig 2. As of {day(54)}") and "chance" in stage
     result = json.loads((out / "result.json").read_text(encoding="utf-8"))
     assert (result["as_of"], result["under_way"], result["through"]) == (str(day(54)), "dig 3", "dig 2")
     assert [(d["days"], d["date"]) for d in result["days_ahead"]] == [(n, str(day(54 + n))) for n in (1, 3, 7, 14)]

@@ -179,9 +179,24 @@ def test_a_windows_console_does_not_stop_the_summary(saved, monkeypatch, encodin
     assert not stop.value.code and "dig 2" in text and ("车站" in text) == (encoding == "gbk")
 
 
+def test_the_summary_is_brief_leads_with_the_decision_and_keeps_its_warnings(cli, run, case_file, folder, no_pictures):
+    brief, whole = (
+        cli("run", case_file, "--through", MIDDLE, "--out", folder, *more).out.splitlines()
+        for more in ([], ["--verbose"])
+    )
+    assert brief[0] == f"{run.decision.headline}." and len(list(filter(None, brief))) <= 16 < len(whole)
+    assert {run.findings.verdict, run.stage().summary, *(found.message for found in run.outlook.exceedances)} <= set(
+        brief
+    )
+    assert (
+        any(line.startswith(f"m of {SOFT}: ") for line in brief)
+        and brief[: brief.index("")] == whole[: whole.index("")]
+    )
+
+
 def test_an_earlier_forecast_is_kept_and_set_beside_the_measurement(cli, run, case_file, folder, no_pictures):
     run.save(folder)  # The same forecast again is not a second one.
-    outcome = cli("run", case_file, "--out", folder)
+    outcome = cli("run", case_file, "--out", folder, "--verbose")
     (earlier,) = result_of(folder)["earlier_forecasts"]
     assert earlier["peak_mm"] == run.to_dict()["stages"][-1]["peak_mm"] and earlier["issued"] == run.issue.issued
     assert earlier["measured_peak_mm"] == surveys(case_file)["dig 2"].max()

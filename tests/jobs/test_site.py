@@ -17,7 +17,7 @@ from calib.jobs.site.job import run_site
 from calib.jobs.site.section import Task
 from calib.readings import load_observations
 from calib.report.text.site_index import standing_of
-from tests.jobs.sections import DEPTHS, MIDDLE, contents, surveys, write_section
+from tests.jobs.sections import DEPTHS, MIDDLE, changed, contents, surveys, write_section
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here")
 RELAXED = {"deflection = 7.0": "deflection = 70.0"}
@@ -195,12 +195,19 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, tmp_path, no_pictures, shared_draws):
-    cases = [write_section(tmp_path / name, scale=scale) for name, scale in (("a", 1.0), ("b", 1.2))]
+def test_a_dask_cluster_gives_the_same_numbers(cli, cluster, tmp_path, run, shared_draws):
+    """With `run`, this process takes all the draws, as the cluster does."""
+    cases = [write_section(tmp_path / name, scale=scale) for name, scale in (("CX1", 1.0), ("CX2", 1.2))]
     cases[0].with_name("readings.csv").write_bytes(cases[0].with_name("readings.csv").read_bytes().split(b"dig 2")[0])
+    sections = (f'[[sections]]\ntube = "{name}"\ndesign = "{name}/case.toml"\n' for name in ("CX1", "CX2"))
+    (tmp_path / "site.toml").write_text('[site]\nreadings = "tubes"\n' + "".join(sections), encoding="utf-8")
+    (tmp_path / "tubes").mkdir()
+    for case in cases:
+        case.with_name("readings.csv").rename(tmp_path / "tubes" / f"{case.parent.name}.csv")
+        case.write_text(changed({'readings = { file = "readings.csv" }': ""}), encoding="utf-8")
     for out, where in (("cluster", ["--scheduler", cluster.scheduler.address]), ("local", ["--jobs", 1])):
-        assert cli("site", *cases, "--out", tmp_path / out, "--neighbours", *where).status == 0
-    for name in "ab":
+        assert cli("site", tmp_path / "site.toml", "--out", tmp_path / out, "--neighbours", *where).status == 0
+    for name in ("CX1", "CX2"):
         there, here = ((tmp_path / out / name / "result.json").read_bytes() for out in ("cluster", "local"))
         assert there == here and json.loads(here)["borrowed"]["stages"]
     assert sum(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 4

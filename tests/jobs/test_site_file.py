@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 
 import calib
+from calib.assessment.daily_readings import daily_readings
 from calib.jobs import run as run_job
 from calib.jobs.example import copy_example
 from calib.jobs.site import section as section_job
 from calib.jobs.site.planning import case_files, planned_sections
 from calib.readings import observations_on
 from calib.store.reuse import basis_of
+from tests.conftest import draw_few
 
 pytestmark = pytest.mark.filterwarnings("ignore:No font here", "ignore:.*nothing watches them")
 SITE = """
@@ -66,9 +68,10 @@ def cases_of(site_file):
 def pit(tmp_path_factory):
     """Run on two days, the second of which may sample nothing."""
     file = write_pit(tmp_path_factory.mktemp("pit"))
-    with pytest.warns(calib.CalibWarning, match="nothing watches them: CX3"):
-        calib.run_site(file, file.with_name("out"), as_of=YESTERDAY, jobs=1)
     with pytest.MonkeyPatch.context() as patch:
+        draw_few(patch)
+        with pytest.warns(calib.CalibWarning, match="nothing watches them: CX3"):
+            calib.run_site(file, file.with_name("out"), as_of=YESTERDAY, jobs=1)
         patch.setattr(section_job, "calibrate", None)
         patch.setattr(run_job, "simplest_wall", None)
         patch.setattr("calib.assessment.diagnostics.checks._latest_survey", None)
@@ -92,6 +95,29 @@ def test_the_readings_are_stored_once_and_nothing_is_drawn(pit):
     assert not [name for name in stored if name.endswith((".png", "report.html"))]
 
 
+def test_a_run_that_was_killed_before_its_tables_is_finished_with_no_section_redone(pit, tmp_path, monkeypatch):
+    folder = shutil.copytree(pit[0], tmp_path / "pit")
+    for left in (each for each in (folder / "out").iterdir() if each.name != "CX1"):
+        shutil.rmtree(left) if left.is_dir() else left.unlink()
+    site = calib.run_site(folder / "site.toml", folder / "out", as_of=TODAY, jobs=1)
+    assert site.sections[0].reused and (folder / "out" / "daily.xlsx").exists()
+    assert calib.load_case(folder / "out" / "CX1" / "inputs" / "case.toml").readings.hole == "CX1"
+    assert (folder / "out" / "site-readings" / "tubes" / "CX1.csv").exists()
+
+
+def test_a_settlement_point_has_its_last_two_readings_and_their_rate(tmp_path):
+    site = (
+        SITE.replace("[site]", '[site]\nsettlements_file = "points.csv"')
+        + "points = { DB1 = 5.0 }\nlimits.settlement = 60.0\n"
+    )
+    file = write_pit(tmp_path, site.replace('"CX2"', '"CX3"'))
+    rows = ["date,DB1 settlement (mm)", "2026-05-01,10.0", "2026-05-08,12.0", "2026-05-12,15.0", "2026-05-20,30.0"]
+    (tmp_path / "points.csv").write_text("\n".join(rows), encoding="utf-8")
+    case, day = cases_of(file)["CX3"], datetime.date.fromisoformat(TODAY)
+    (point,) = daily_readings(case, observations_on(case, day), day, None).points
+    assert (point.name, point.before, point.value, point.rate, point.limit) == ("DB1", 12, 15, 0.75, 60)
+
+
 def test_the_daily_table_has_the_files_own_numbers(pit):
     folder, _ = pit
     sheets = pd.read_excel(folder / "out" / "daily.xlsx", sheet_name=None)
@@ -99,6 +125,7 @@ def test_the_daily_table_has_the_files_own_numbers(pit):
     *_, before, latest = (day for day in history if day <= TODAY)
     days, change = (pd.Timestamp(latest) - pd.Timestamp(before)).days, history[latest] - history[before]
     assert next(iter(sheets)) == "Decisions" and list(sheets["Decisions"]["Section"]) == ["CX2", "CX1"]
+    assert sheets["Decisions"]["May dig to (m)"].notna().tolist() == [False, True]
     row = sheets["Inclinometers"].iloc[0]
     assert row["Last survey"] == pd.Timestamp(latest) and row["Rate at depth (m)"] == change.abs().idxmax()
     found = row[["Before (mm)", "Latest (mm)", "Rate (mm/d)", "Limit (mm)"]].tolist()

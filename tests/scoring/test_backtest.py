@@ -86,7 +86,7 @@ def test_each_correction_frees_its_own_parameters_and_keeps_the_users_choices(tm
     assert build_prior(Solver(ranking.with_corrections(case, ("liu", "qin")))).marginals["alpha"].upper == 0.5
 
 
-def test_compare_ranks_first_the_correction_that_made_the_readings(tmp_path, cli):
+def test_compare_ranks_first_the_correction_that_made_the_readings(tmp_path, cli, few_draws):
     # With the struts, the load and the wall known, nothing else can stand in for the correction.
     tables = section(fit={"vary": ["m.*", "alpha"], "max_steps": 120})
     surveys = noisy(true_deflections(tmp_path, truth={"m.soft": 3000.0, "m.firm": 7000.0, "alpha": 0.85}), 0.05)

@@ -65,11 +65,15 @@ def decisions(day: SiteDay) -> DailyTable:
             why = site_index.failure(section) if section.error else phrase("It has not been run.")
             rows.append([section.name, verdict(section)[0], None, None, None, None, why])
             continue
-        why = sentences(phrase("{text}.", text=decision.headline), *list(grounds(decision))[:2])
+        why = sentences(
+            phrase("{text}.", text=decision.headline), *list(grounds(decision, decision.outcome != "at_risk"))[:2]
+        )
         until = decision.valid_until if decision.deepest_m is not None else None
         standing = section.standing
         ahead = interval(standing.next_peak_mm, 0) if standing and standing.next_stage == decision.stage else None
-        rows.append([section.name, verdict(section)[0], decision.stage, ahead, decision.deepest_m, until, why])
+        held = decision.deepest_m is None and decision.outcome not in ("finished", "no_limits")
+        depth = phrase("stop") if held else decision.deepest_m
+        rows.append([section.name, verdict(section)[0], decision.stage, ahead, depth, until, why])
     return DailyTable(
         phrase("Decisions"), header, (None, None, None, 0, 1, None, None), rows, [verdict(s)[1] for s in sections]
     )

@@ -11,6 +11,7 @@ from calib.report.content.answers import answers
 from calib.report.content.conclusions import recommendations
 from calib.report.content.decision import Advice
 from calib.report.text.daily import daily_lines
+from calib.report.text.decision import leave
 from calib.report.text.run_text import alarm_sentence
 from calib.report.text.site_index import concern, standing_of
 from tests.histories import day
@@ -77,3 +78,8 @@ def test_a_finished_wall_is_given_as_it_was_last_read(sound):
     latest = sound.observations.surveys[-1]
     assert latest.peak_mm > fitted[-1].measured_peak_mm + 1
     assert answers(finished)[0].headline == f"{latest.peak_mm:.1f} mm, as last measured ({latest.date})"
+
+
+def test_a_risk_that_allows_no_depth_says_to_dig_no_further(sound):
+    held = replace(sound.decision, outcome="at_risk", proceed=False, deepest_m=None)
+    assert list(leave(held, sound.case)) == ["Dig no further until the designer has reviewed dig 3."]
