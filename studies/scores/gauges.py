@@ -16,7 +16,7 @@ import pandas as pd
 
 import calib
 from calib.case import revise
-from calib.inference.calibrate import calibrate
+from calib.inference.calibrate import rough_posterior
 from calib.prediction.predictive import Predictive
 from calib.readings import load_observations
 from studies.data import Data, each
@@ -51,9 +51,7 @@ def scored(file: Path) -> list[dict]:
                 generator = np.random.default_rng(zlib.crc32(file.stem.encode()))
                 files = write_instruments(case, truth[:last], Path(scratch), label != "with", generator)
                 case = revise(case, readings=files)
-            scenario = Predictive(
-                calibrate(case, load_observations(case, case.stage_names[last - 1]), threads=1)
-            ).planned
+            scenario = Predictive(rough_posterior(case, load_observations(case, case.stage_names[last - 1]), 0)).planned
         true_forces, (found,) = truth[last]["support_forces_kN"], scenario.observe(range(last, last + 1), {"moment"})
         pairs = [("Peak settlement", found.settlement, truth[last]["peak_settlement_mm"])] + [
             ("Support forces", draws, true_forces[name])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import calib
-from calib.inference.calibrate import calibrate
+from calib.inference.calibrate import rough_posterior
 from calib.prediction.held_out import HeldOut, share_within
 from calib.prediction.neighbours.pooling import with_neighbours
 from calib.prediction.neighbours.transfer import fit_of
@@ -32,7 +32,7 @@ def fitted(file: Path, scale: float):
     observations = load_observations(case)
     profiles = tuple(replace(p, deflection_mm=scale * p.deflection_mm) for p in observations.profiles)
     observations = replace(observations, profiles=profiles)
-    return fit_of(Predictive(calibrate(case, observations, threads=1)).alone, file.stem, {}), (case, observations)
+    return fit_of(Predictive(rough_posterior(case, observations, 0)).alone, file.stem, {}), (case, observations)
 
 
 def scored(file: Path, groups: dict) -> list[dict]:
@@ -41,7 +41,7 @@ def scored(file: Path, groups: dict) -> list[dict]:
     stages = deflection_stages(case, observations)
     for known in range(len(stages)):
         so_far = observations_in(observations, stages[:known])
-        own = Predictive(calibrate(case, so_far, threads=1)).alone
+        own = Predictive(rough_posterior(case, so_far, 0)).alone
         target, stage = TARGETS[min(known, 2)], stages[known if known > 1 else -1]
         for label, neighbours in {"None": [], **groups}.items():
             scenario = with_neighbours(own, [fit for fit, _ in neighbours])[0]

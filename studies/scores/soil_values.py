@@ -15,7 +15,7 @@ from calib.back_calculation.results import Springs
 from calib.back_calculation.springs import back_calculate
 from calib.back_calculation.walls import plain_wall, wall_of
 from calib.case import Case
-from calib.inference.calibrate import calibrate
+from calib.inference.calibrate import rough_posterior
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.prediction.predictive import Predictive
 from calib.prediction.scenario import Scenario
@@ -50,7 +50,7 @@ def values_of(springs: Springs) -> dict[str, float]:
 
 
 def scenario_of(case: Case, observations: Observations, seed: int) -> Scenario:
-    return Predictive(calibrate(case, observations, seed, threads=1)).alone
+    return Predictive(rough_posterior(case, observations, seed), 1000).alone
 
 
 def score(file: Path) -> dict[str, dict[str, float]]:

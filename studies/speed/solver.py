@@ -70,7 +70,7 @@ def against_opensees(rounds: int) -> Table:
     for name, at_rest in [(name, False) for name in SECTIONS] + [(name, True) for name in AT_REST_SECTIONS]:
         section = tomllib.loads((SOLVED / f"{name}.toml").read_text(encoding="utf-8"))
         if at_rest:
-            name, section["model"] = f"{name}, at rest", tables.get("model", {}) | {"earth_pressure": "at-rest"}
+            name, section["model"] = f"{name}, at rest", section.get("model", {}) | {"earth_pressure": "at-rest"}
         model = calib.WallModel(build_case(section))
         timed, converged = (
             OpenSeesWall(section, TIMED_ELEMENTS),

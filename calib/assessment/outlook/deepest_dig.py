@@ -122,9 +122,10 @@ def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:
     near = {quantity for chance, _, quantity in (*chances(present), *chances(planned)) if chance > allowed / 20}
     remote = frozenset(_COSTLY - near) | unlimited
     furthest = max(min(planned + max((planned - present) / 2, 1.0), case.wall.toe - 1.0), planned)
-    points = _SCAN_POINTS if near or case.limits.deflection_percent else 2
+    # Movement grows as the floor goes down. A force, a moment or a share of the depth may peak on the way.
+    by_depth = case.limits.deflection_percent and case.limits.percent_of == "stage"
+    points = _SCAN_POINTS if by_depth or near & {"support_force", "moment"} else 2
     floors = np.unique([*np.linspace(present, planned, points), furthest]).tolist()
-    # A limit in per cent of the depth grows with the dig, so the chance need not rise steadily: stop at the first.
     first = next((index for index, floor in enumerate(floors) if governing(floor)), None)
     values = {"stage": name, "percent": 100 * allowed, "planned": planned}
     if first == 0:
