@@ -34,6 +34,7 @@ STUDIES = (
     "speed.run",
     "speed.many_surveys",
     "speed.site",
+    "speed.site_update",
     "speed.app",
     "speed.readings",
     "speed.solver",
