@@ -25,7 +25,7 @@ from calib.report.text.run_text import (
 from calib.report.text.soil import driver_sentence, print_soil
 from calib.store.record import Record
 
-_STAGES_SHOWN = {False: 3, True: 6}  # without --verbose, and with it
+_STAGES_IN_BRIEF, _STAGES_SHOWN = 3, 6
 
 
 def print_verdict(findings: Findings, terminal: Terminal) -> None:
@@ -86,7 +86,7 @@ def print_decided(record: Record, terminal: Terminal) -> None:
 
 
 def print_summary(record: Record, terminal: Terminal, verbose: bool) -> None:
-    """The decision, the next peaks and m. No warning is left to `verbose`."""
+    """The decision, the next peaks and m. Only `verbose` has the fitted stages and the tables."""
     findings, outlook, observations = record.findings, record.outlook, record.observations
     print_decided(record, terminal)
     for sentence in surprises(record.earlier_forecasts):
@@ -101,7 +101,7 @@ def print_summary(record: Record, terminal: Terminal, verbose: bool) -> None:
     for line, tone in daily_lines(record, with_stage=verbose):
         terminal.say(line, STYLES[tone])
     terminal.say(phrase("Forecast: median (90 % band)"), "bold")
-    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN[verbose])
+    print_forecast(outlook, record.case, terminal, _STAGES_SHOWN if verbose else _STAGES_IN_BRIEF)
     for sentence in borrowed_lines(record):
         terminal.say(sentence)
     for sentence in heave_warnings(record):

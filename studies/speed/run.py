@@ -44,10 +44,10 @@ print(*(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
 
 
-def whole_command(home: Path, case: Path, *flags: str, weighed: bool = False) -> float:
+def whole_command(home: Path, case: Path, *, weighed: bool = False) -> float:
     """Seconds or, if `weighed`, megabytes. Weighing slows the command."""
     with tempfile.TemporaryDirectory() as folder:
-        command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder, *flags], subprocess.DEVNULL
+        command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder], subprocess.DEVNULL
         began, most = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=home, stdout=quiet, stderr=quiet)
         while weighed and process.poll() is None:

@@ -9,9 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from calib.jobs.example import copy_example
 from studies.data import Data
 from studies.tables import Table
 
+CORES = tuple(sorted(os.sched_getaffinity(0))[:2])
 DAYS = ("2026-05-09", "2026-05-10")
 
 
@@ -33,14 +34,21 @@ def write_site(folder: Path, count: int, until: str) -> None:
     (folder / "site.toml").write_text('[site]\nreadings = "tubes"\n' + "".join(sections), encoding="utf-8")
 
 
-def timed(folder: Path, out: str, jobs: int = 2) -> tuple[float, int]:
-    """Seconds, and the most memory in kB. It is held to as many cores as it has jobs."""
-    command = [sys.executable, "-m", "calib", "site", folder / "site.toml", "--out", folder / out, "--jobs", str(jobs)]
-    hold, start = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:jobs]), time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, preexec_fn=hold)
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    memory_kB: int
+
+
+def timed(folder: Path, out: str, cores: Sequence[int] = CORES) -> Cost:
+    """With a job for each of the cores, and held to them."""
+    command = [sys.executable, "-m", "calib", "site", folder / "site.toml", "--out", folder / out]
+    start, quiet = time.perf_counter(), subprocess.DEVNULL
+    process = subprocess.Popen([*command, "--jobs", str(len(cores))], stdout=quiet, stderr=quiet)
+    os.sched_setaffinity(process.pid, cores)
     _, status, usage = os.wait4(process.pid, 0)
-    assert os.waitstatus_to_exitcode(status) in (0, 3)
-    return time.perf_counter() - start, usage.ru_maxrss
+    assert os.waitstatus_to_exitcode(status) == 0
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 
 
 def results(folder: Path) -> dict[str, bytes]:
@@ -52,15 +60,15 @@ def measure(count: int, compare: bool) -> list[object]:
     with tempfile.TemporaryDirectory() as scratch:
         copy_example("daily", folder := Path(scratch))
         write_site(folder, count, DAYS[0])
-        (first, memory), (again, _) = timed(folder, "out"), timed(folder, "out")
+        (first, _, memory), again = timed(folder, "out"), timed(folder, "out").seconds
         write_site(folder, count, DAYS[1])
-        update, later_memory = timed(folder, "out")
+        update, _, later_memory = timed(folder, "out")
         largest = max(sum(file.stat().st_size for file in own.rglob("*")) for own in folder.glob("out/CX*"))
         row = [count, f"{first:.0f}", f"{again / first:.2f}", f"{update / first:.2f}", f"{update / count:.2f}"]
         row += [f"{max(memory, later_memory) / 1000:.0f}", f"{largest / 1e6:.1f}"]
         if not compare:
             return [*row, "", ""]
-        alone = timed(folder, "fresh", 1)[0]
+        alone = timed(folder, "fresh", CORES[:1]).seconds
         return [*row, f"{alone / first:.1f}", "yes" if results(folder / "out") == results(folder / "fresh") else "NO"]
 
 

@@ -13,7 +13,7 @@ from calib.case import doubts
 from calib.phrases import phrase, sentences
 from calib.report.content.blocks import Answer
 from calib.report.text import run_text
-from calib.report.text.decision import TONES, conditions, grounds
+from calib.report.text.decision import TONES, conditions, grounds, is_held
 from calib.report.text.revised_plan import effect
 from calib.report.wording import depth_and_level
 from calib.store.record import Record
@@ -85,7 +85,7 @@ class Advice:
         if digs:
             yield phrase("Planned depth of {stage}", stage=decision.stage), depth_and_level(case, self.steps[-1].dig_m)
             deepest = decision.deepest_m
-            none = phrase("none can be given") if decision.outcome == "no_limits" else phrase("none: dig no further")
+            none = phrase("none: dig no further") if is_held(decision) else phrase("none can be given")
             depth = none if deepest is None else depth_and_level(case, round(deepest, 2))
             yield phrase("Deepest dig within the limits"), phrase("as planned") if decision.proceed else depth
         if decision.governed_by:

@@ -13,7 +13,7 @@ from calib.phrases import joined, listed, phrase, sentences, translate, without_
 from calib.report.listing import Listing
 from calib.report.tables.spreadsheets import file_names, write_workbook
 from calib.report.text import site_index
-from calib.report.text.decision import grounds
+from calib.report.text.decision import grounds, is_held
 from calib.report.text.site_index import along_the_pit, failed_first, verdict
 from calib.report.wording import NOTHING, interval, roles
 
@@ -71,8 +71,7 @@ def decisions(day: SiteDay) -> DailyTable:
         until = decision.valid_until if decision.deepest_m is not None else None
         standing = section.standing
         ahead = interval(standing.next_peak_mm, 0) if standing and standing.next_stage == decision.stage else None
-        held = decision.deepest_m is None and decision.outcome not in ("finished", "no_limits")
-        depth = phrase("stop") if held else decision.deepest_m
+        depth = phrase("stop") if is_held(decision) else decision.deepest_m
         rows.append([section.name, verdict(section)[0], decision.stage, ahead, depth, until, why])
     return DailyTable(
         phrase("Decisions"), header, (None, None, None, 0, 1, None, None), rows, [verdict(s)[1] for s in sections]

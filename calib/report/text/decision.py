@@ -30,6 +30,11 @@ def grounds(decision: Decision, remedies: bool = True) -> Iterator[str]:
             yield sentences(*parts)
 
 
+def is_held(decision: Decision) -> bool:
+    """Whether something stands against any further digging."""
+    return decision.deepest_m is None and decision.outcome not in ("finished", "no_limits")
+
+
 def leave(decision: Decision, case: Case) -> Iterator[str]:
     """How deep the dig may go. If a risk allows no depth, that is said too, since silence would be read as leave."""
     if decision.deepest_m is None:
