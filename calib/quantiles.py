@@ -1,5 +1,6 @@
 """Draws summed up as a median and a 90 % band."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,3 +40,8 @@ def quantiles(draws: Array) -> Array:
     return np.array(
         [ordered[int(r)] + r % 1 * (ordered[min(int(r) + 1, last)] - ordered[int(r)]) for r in ranks], float
     )
+
+
+def evenly(draws: Mapping[str, Array], count: int) -> dict[str, Array]:
+    """About so many of each, for what a few can tell."""
+    return {name: own[:: max(len(own) // count, 1)] for name, own in draws.items()}

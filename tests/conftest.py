@@ -91,12 +91,9 @@ def remembering(function, key):
     return remembered
 
 
-def density_key(density, dimensions, seed, max_steps, *_):
-    return density(0.3 * np.random.default_rng(0).standard_normal((16, dimensions))).tobytes(), seed, max_steps
-
-
-def rough_key(density, dimensions, seed, *_):
-    return density_key(density, dimensions, seed, None)
+def density_key(density, dimensions, seed, max_steps, progress, threads, watched, starts, rough):
+    points = 0.3 * np.random.default_rng(0).standard_normal((16, dimensions))
+    return density(points).tobytes(), watched(points).tobytes(), seed, max_steps, rough
 
 
 def posterior_key(predictive, *_):
@@ -111,7 +108,6 @@ def posterior_key(predictive, *_):
 
 _REMEMBERED = (
     (samples, "sample", remembering(samples.sample, density_key)),
-    (samples, "sample_roughly", remembering(samples.sample_roughly, rough_key)),
     (run_job, "findings", remembering(run_job.findings, posterior_key)),
     (run_job, "outlook", remembering(run_job.outlook, posterior_key)),
 )

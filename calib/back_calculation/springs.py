@@ -13,7 +13,7 @@ from calib.inference import selection
 from calib.inference.least_squares.held_to_priors import HeldFit
 from calib.inference.posterior import gave_up
 from calib.inference.priors import family, is_modulus
-from calib.inference.samples import Peak, draw_roughly, step_limit
+from calib.inference.samples import Peak, draw, step_limit
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM
 from calib.model.springs import COARSENING, forecast_wall
 from calib.phrases import phrase
@@ -83,7 +83,7 @@ def _each_stage(scenario: Scenario, fit: WallFit, springs: Springs) -> Iterator[
         errors = wall.target.errors(best.misfit_mm)
         peak = Peak(best.point, own.search(wall.target.values, errors))
         seed, steps = scenario.draws.posterior.seed, step_limit(solver, len(names))
-        alone = draw_roughly(peak.search.log_density, own.prior, own.prior, seed, steps, peak)
+        alone = draw(peak.search.log_density, own.prior, own.prior, seed, steps, peak=peak, rough=True)
         points = own.prior.points(alone.thinned(springs.sample.log_probability.size))
         others = {name: draws for name, draws in springs.sample.thinned(len(points)).items() if name in held}
         draws = own.prior.at(points + own.moves(best.point, errors, others))

@@ -20,9 +20,10 @@ from calib.inference.samples import STALLED, Peak, Sample, draw, step_limit, why
 from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM, Deflections
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.instruments.inclinometer.reading_error import FINEST_MM, READING_ERROR
-from calib.model.springs import COARSENING, parameter_table
+from calib.model.springs import COARSENING
 from calib.phrases import hinted, phrase
 from calib.prediction.draws import Draws
+from calib.quantiles import evenly
 from calib.readings.observations import deflection_stages, where_measured
 from calib.readings.spikes import measured_peak
 from calib.wall.solver import Solver
@@ -37,12 +38,11 @@ class WallFit:
 
     def __init__(self, forecast: Draws, wall: KnownWall, case: Case, prior: Prior) -> None:
         self._forecast, self.wall, self.case, self.prior = forecast, wall, case, prior
-        forecasts = {name: draws[:: forecast.count // 3] for name, draws in forecast.values.items()}
         # Liu's staged correction can take an m below zero in a later stage, which the case file must survive.
         for stages in (None, wall.stages) if "liu-staged" in case.model.corrections else (wall.stages,):
             solver = Solver(case, stages, COARSENING)
             self.fit = HeldFit(solver, prior.acting_in(solver), wall.reader(solver))
-            if best := self.fit.best(wall.target, self.fit.prior.points(forecasts)):
+            if best := self.fit.best(wall.target, self.fit.prior.points(evenly(forecast.values, 3))):
                 break
         self.best = best
         self.stands = best is not None
@@ -159,7 +159,7 @@ class WallFit:
         measured = self._forecast.problem.deflections.measured
         peak, datum = measured_peak(observations, stages[-1]) or 0.0, where_measured(observations, stages[-1])
         read = Operator.of(self.case, self.case.stage_index(stages[-1]), datum.depth_m, datum).on(solver)
-        computed = float(read(solver.solve(parameter_table(solver, values))).max())
+        computed = float(read(solver.solve_for(values)).max())
         misfit = self._rms_mm(values) / max(float(np.abs(measured).max()), peak, SMALLEST_PEAK_MM)
         return misfit, (computed - peak) / max(peak, SMALLEST_PEAK_MM)
 
@@ -168,7 +168,7 @@ class WallFit:
         deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
         if not len(deflections.measured):
             return None
-        residuals = deflections.residuals(solver.solve(parameter_table(solver, sample.flat)))[0]
+        residuals = deflections.residuals(solver.solve_for(sample.flat))[0]
         error = np.hypot(self._misfit_mm(best), self._noise_mm)
         rows = spread_evenly(deflections, READINGS_PER_PROFILE)
         return pointwise(self.case, deflections, rows, residuals.reshape(*sample.log_probability.shape, -1), error)
@@ -176,7 +176,7 @@ class WallFit:
     def _rms_mm(self, values: Sets) -> float:
         solver = self.fit.solver
         deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
-        return float(np.sqrt(np.mean(deflections.residuals(solver.solve(parameter_table(solver, values)))[0] ** 2)))
+        return float(np.sqrt(np.mean(deflections.residuals(solver.solve_for(values))[0] ** 2)))
 
     @property
     def _noise_mm(self) -> float:

@@ -10,7 +10,7 @@ from calib.case import Case
 from calib.errors import CalibWarning, NoEquilibriumError
 from calib.inference.posterior import EDITION, Posterior
 from calib.inference.problem import Problem
-from calib.inference.samples import DEFAULT_SEED, Sample, checked_seed, draw, draw_roughly, step_limit
+from calib.inference.samples import DEFAULT_SEED, Sample, checked_seed, draw, step_limit
 from calib.inference.sampling.modes import NoStartError
 from calib.inference.sampling.threads import serial_blas
 from calib.model.springs import forecast_wall
@@ -90,7 +90,7 @@ def rough_posterior(case: Case, observations: Observations, seed: int) -> Poster
     """With no test of convergence, for a check."""
     problem = Problem(case, observations)
     steps = step_limit(problem.solver, problem.dimensions)
-    sample = draw_roughly(problem.log_probability, problem.prior, problem.full_prior, seed, steps)
+    sample = draw(problem.log_probability, problem.prior, problem.full_prior, seed, steps, rough=True)
     return _posterior(problem, replace(sample, ess={}), seed)
 
 

@@ -1,9 +1,8 @@
 """One parameter's prior, as a map from a standard normal score to its value."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -36,7 +35,11 @@ class Marginal:
             return self.centre * np.exp(self.spread * score)
         if self.distribution == "uniform":
             return np.clip(self.lower + (self.upper - self.lower) * ndtr(score), self.lower or 1e-12, self.upper)
-        return Truncated.of([self]).value(np.asarray(score)[..., None])[..., 0]
+        # Working from the nearer tail keeps the digits.
+        tail = ndtri(np.where(score < 0, *self.tails) + self.mass * ndtr(-np.abs(score)))
+        offset = self.spread * np.where(score < 0, tail, -tail)
+        value = self.centre + offset if self.distribution == "normal" else self.centre * np.exp(offset)
+        return value.clip(self.lower or 1e-12, self.upper)
 
     def score(self, value: Array) -> Array:
         if self.is_plain_lognormal:
@@ -58,31 +61,3 @@ class Marginal:
             return 0.0, 0.0
         low, high = self._standard(np.array([self.lower, self.upper]))
         return float(ndtr(low)), float(ndtr(-high))
-
-
-class Truncated(NamedTuple):
-    """Normal and log-normal marginals side by side, since a call for each would take longer than the arithmetic."""
-
-    centre: Array
-    spread: Array
-    lower: Array
-    upper: Array
-    below: Array
-    above: Array
-    is_log: Array
-
-    @classmethod
-    def of(cls, marginals: Sequence[Marginal]) -> "Truncated":
-        rows = [
-            (m.centre, m.spread, m.lower or 1e-12, m.upper, *m.tails, m.distribution == "lognormal") for m in marginals
-        ]
-        return cls(*np.array(rows, dtype=float).reshape(-1, len(cls._fields)).T)
-
-    def value(self, scores: Array) -> Array:
-        """The marginals lie along the last axis."""
-        # Working from the nearer tail keeps the digits.
-        outside = np.where(scores < 0, self.below, self.above)
-        tail = ndtri(outside + (1 - self.below - self.above) * ndtr(-np.abs(scores)))
-        offset = self.spread * np.where(scores < 0, tail, -tail)
-        values = np.where(self.is_log, self.centre * np.exp(self.is_log * offset), self.centre + offset)
-        return np.clip(values, self.lower, self.upper)

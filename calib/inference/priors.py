@@ -14,7 +14,7 @@ from calib.case import Case
 from calib.case.ground import K_RANGE, M_RANGE
 from calib.case.options import AT_REST, PriorOptions
 from calib.inference import selection
-from calib.inference.marginals import Marginal, Truncated
+from calib.inference.marginals import Marginal
 from calib.inference.names import FORECAST
 from calib.model.instruments.inclinometer.reading_error import READING_ERROR, READING_WALK
 from calib.model.model_error import MODEL_ERROR, SURPRISE
@@ -183,18 +183,7 @@ class Prior:
 
     def values(self, scores: Array) -> dict[str, Array]:
         """From (samples, parameters)."""
-        columns, together = self._truncated
-        found = dict(zip(columns, together.value(scores[:, columns]).T, strict=True))
-        return {
-            name: found[column] if column in found else marginal.value(scores[:, column])
-            for column, (name, marginal) in enumerate(self.marginals.items())
-        }
-
-    @cached_property
-    def _truncated(self) -> tuple[list[int], Truncated]:
-        marginals = dict(enumerate(self.marginals.values()))
-        columns = [i for i, m in marginals.items() if not m.is_plain_lognormal and m.distribution != "uniform"]
-        return columns, Truncated.of([marginals[column] for column in columns])
+        return {name: each.value(own) for (name, each), own in zip(self.marginals.items(), scores.T, strict=True)}
 
     def scores(self, values: Mapping[str, Array]) -> dict[str, Array]:
         return {name: marginal.score(values[name]) for name, marginal in self.marginals.items() if name in values}

@@ -14,7 +14,7 @@ from calib.model.instruments import Instrument, instruments
 from calib.model.instruments.inclinometer.tube import Inclinometer
 from calib.model.model_error import SURPRISE
 from calib.model.schedule import Schedule, fitted_schedule, usual_schedule
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.readings.observations import Observations, stages_measured
 from calib.wall.solver import Solution
 
@@ -50,7 +50,7 @@ class Problem:
         return creep_times(plan, (schedule or usual_schedule(plan)).after(self.schedule, self.fitted))
 
     def solve(self, values: Mapping[str, Array]) -> Solution:
-        return self.solver.solve(parameter_table(self.solver, values))
+        return self.solver.solve_for(values)
 
     def log_probability(self, coordinates: Array) -> Array:
         """For (samples, dimensions), up to a constant. A wall that does not stand has zero probability."""

@@ -15,7 +15,7 @@ from calib.inference.names import parameter_name
 from calib.inference.pointwise import Pointwise
 from calib.inference.priors import Prior
 from calib.inference.sampling.modes import LogDensity
-from calib.inference.sampling.sampler import ENSEMBLES, Chains, sample, sample_roughly, walkers_for
+from calib.inference.sampling.sampler import ENSEMBLES, sample, walkers_for
 from calib.phrases import phrase
 from calib.quantiles import Band
 from calib.wall.solver import Solver
@@ -96,42 +96,27 @@ def draw(
     progress: Callable[[float], None] = lambda fraction: None,
     threads: int = 1,
     peak: Peak | None = None,
+    rough: bool = False,
 ) -> Sample:
-    """`density` is of points that are white under `acting`. The rest of `prior` is drawn given those."""
-    moved, start = _straightening(peak)
+    """`density` is of points that are white under `acting`. The rest of `prior` is drawn given those.
+
+    `rough` draws have no test of convergence.
+    """
+    size, names = len(acting.names), prior.names
+    moved, start = (peak.search.along_the_ridge(peak.point), peak.point[None]) if peak else (np.asarray, None)
 
     def watched(points: Array) -> Array:
-        return _completed(moved(points), acting, prior, seed)
+        flat = moved(points.reshape(-1, size))
+        values = prior.complete(acting.scores_at(flat), len(flat), np.random.default_rng([seed, 1]))
+        return np.stack(list(values.values()), axis=-1).reshape(*points.shape[:-1], -1)
 
-    chains = sample(lambda x: density(moved(x)), len(acting.names), seed, max_steps, progress, threads, watched, start)
-    return _named(chains, watched(chains.coordinates), prior)
-
-
-def draw_roughly(
-    density: LogDensity, acting: Prior, prior: Prior, seed: int, max_steps: int, peak: Peak | None = None
-) -> Sample:
-    """With no test of convergence."""
-    moved, start = _straightening(peak)
-    chains = sample_roughly(lambda points: density(moved(points)), len(acting.names), seed, start, max_steps)
-    return _named(chains, _completed(moved(chains.coordinates), acting, prior, seed), prior)
-
-
-def _straightening(peak: Peak | None) -> tuple[Callable[[Array], Array], Array | None]:
-    if peak is None:
-        return lambda points: points, None
-    moved = peak.search.along_the_ridge(peak.point)
-    return lambda points: moved(points.reshape(-1, len(peak.point))).reshape(points.shape), peak.point[None]
-
-
-def _named(chains: Chains, values: Array, prior: Prior) -> Sample:
-    names, (ensembles, walkers) = prior.names, chains.coordinates.shape[:2]
-    draws = values.reshape(ensembles, -1, len(names))
-    # Rough chains have none of these.
+    chains = sample(lambda x: density(moved(x)), size, seed, max_steps, progress, threads, watched, start, rough)
+    ensembles, walkers = chains.draws.shape[:2]
     rhat, ess, tail_ess = (
         dict(zip(names, each.tolist(), strict=False)) for each in (chains.rhat, chains.ess, chains.tail_ess)
     )
     return Sample(
-        draws={name: draws[..., column].copy() for column, name in enumerate(names)},
+        draws={name: chains.draws[..., column].reshape(ensembles, -1).copy() for column, name in enumerate(names)},
         log_probability=chains.log_probability.reshape(ensembles, -1),
         walkers=walkers,
         steps=chains.steps,
@@ -141,12 +126,6 @@ def _named(chains: Chains, values: Array, prior: Prior) -> Sample:
         tail_ess=tail_ess,
         pareto_k=chains.pareto_k,
     )
-
-
-def _completed(points: Array, acting: Prior, prior: Prior, seed: int) -> Array:
-    flat = points.reshape(-1, points.shape[-1])
-    values = prior.complete(acting.scores_at(flat), len(flat), np.random.default_rng([seed, 1]))
-    return np.stack(list(values.values()), axis=-1).reshape(*points.shape[:-1], -1)
 
 
 def why_failed(sample: Sample, peak: float) -> str | None:

@@ -15,7 +15,6 @@ from calib.inference.names import parameter_name
 from calib.inference.priors import Determined, Prior, determined, is_error_scale, is_modulus, unit_of
 from calib.inference.samples import Sample
 from calib.inference.sampling.convergence import LARGEST_PARETO_K
-from calib.model.springs import parameter_table
 from calib.phrases import phrase
 from calib.quantiles import QUANTILES, Band
 from calib.wall.solver import Solver
@@ -204,7 +203,7 @@ def layer_findings(
 
     Under "liu-staged", each layer is as it stood in the last of the solver's steps with springs in it.
     """
-    table = parameter_table(solver, {n: np.r_[quoted[n], own] for n, own in draws.items()} if quoted else draws)
+    table = solver.unchecked_table({n: np.r_[quoted[n], own] for n, own in draws.items()} if quoted else draws)
     unloaded = solver.unloaded(table) if solver.case.model.liu else None
 
     def band(values: Array) -> Band:

@@ -15,7 +15,7 @@ from calib.arrays import Array, Mask
 from calib.case import Case
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.model_error import ErrorDraws
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.model.untried import span_error
 from calib.readings.observations import Profile, Tube
 from calib.wall import forces
@@ -34,17 +34,14 @@ class Unknowns(NamedTuple):
 
 
 class Simulation:
-    """The first `stages` of a case, of which `fitted` were calibrated on, at their creep `times`.
-
-    A draw that has fallen has no numbers.
-    """
+    """The first `stages` of a case, of which `fitted` were calibrated on, at their creep `times`."""
 
     def __init__(
         self, case: Case, unknowns: Unknowns, fitted: int, times: Array | None = None, stages: int | None = None
     ) -> None:
         self.solver, self.fitted = forecast_solver(case, stages, times), fitted
         self.depths = np.linspace(case.wall.top, case.wall.toe, 101)
-        self._table = parameter_table(self.solver, unknowns.parameters)
+        self._table = self.solver.unchecked_table(unknowns.parameters)
         self._error = ErrorDraws(case, unknowns.error_weights, self._table[list(self.solver.design).index("EI_factor")])
         later = range(fitted, self.solver.stages)
         growth = span_error(case, later, unknowns.span_score)
@@ -61,16 +58,15 @@ class Simulation:
         return solution
 
     def stands(self, stage: int) -> Mask:
-        return self.solution.stands | (self.solution.failed_stage > stage)
+        return self.solution.stands_in(stage)
 
-    def springs(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
-        """The deflection without model error, (draws, depths) in mm."""
-        return Operator.of(self.solver.case, stage, depths, datum).on(self.solver)(self.solution)
-
-    def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None) -> Array:
-        """The deflection, (draws, depths) in mm."""
-        operator = Operator.of(self.solver.case, stage, depths, datum)
-        return operator.on(self.solver)(self.solution) + self._error.at(operator)
+    def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None, with_error: bool = True) -> Array:
+        """The deflection, (draws, depths) in mm. It is nil before the first stage, and where the wall has fallen."""
+        operator = Operator.of(self.solver.case, max(stage, 0), depths, datum)
+        read = operator.on(self.solver)(self.solution)
+        read += self._error.at(operator) if with_error else 0.0
+        read[~self.stands(stage) | (stage < 0)] = 0.0
+        return read
 
     def forces(self, stage: int) -> Array:
         """(draws, all the case's supports), kN/m."""

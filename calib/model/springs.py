@@ -1,9 +1,5 @@
 """The spring model that calibrations and forecasts use."""
 
-from collections.abc import Mapping
-
-import numpy as np
-
 from calib.arrays import Array
 from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
@@ -27,11 +23,3 @@ def forecast_solver(case: Case, stages: int | None = None, times: Array | None =
     """`times` are the stages' `creep_times`. By default the works go at the usual pace."""
     times = creep_times(case, usual_schedule(case)) if times is None else times
     return Solver(forecast_wall(case), stages, COARSENING, creep_times=times)
-
-
-def parameter_table(solver: Solver, values: Mapping[str, Array]) -> Array:
-    """`Solver.table` without its checks, for values that come from a prior."""
-    table = np.empty((len(solver.design), max(map(len, values.values()), default=1)))
-    for row, (name, design) in enumerate(solver.design.items()):
-        table[row] = values.get(name, design)
-    return table

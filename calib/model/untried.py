@@ -1,4 +1,4 @@
-"""The doubt in a stage that is unlike any measured one: it leaves a longer span, or does another kind of work.
+"""The doubt in a stage to come, beyond the model error that the measured stages have shown.
 
 A longer span strains the soil further than the readings have seen, so what it adds to the wall is uncertain by a
 factor. Work of a new kind meets what the model leaves out, and that nearly always moves the wall into the pit.
@@ -6,14 +6,19 @@ factor. Work of a new kind meets what the model leaves out, and that nearly alwa
 
 import numpy as np
 
+from calib import gaussian
 from calib.arrays import Array
 from calib.assumptions import assumed
 from calib.case import Case
+from calib.model.instruments.inclinometer.observation_operator import Operator
+from calib.model.model_error import LASTING, ModelError
 from calib.wall.ground_state import equivalent_floors
+from calib.wall.solver import Solution, Solver
 
 DOUBT = assumed(0.5, "", "Spread of the power of its span with which a stage's movement grows")
 MOST_GROWTH = assumed(3.0, "", "Ratio of spans beyond which that doubt grows no more")
 WIDER = assumed(2.0, "", "Factor on a stage's own error into the pit, if no measured stage did its kind of work")
+_STILL_MM = 0.1
 
 
 def work_of(case: Case, stage: int) -> set[str]:
@@ -32,6 +37,26 @@ def work_of(case: Case, stage: int) -> set[str]:
 def widening(case: Case, stage: int, fitted: int) -> float:
     """The factor on a stage's own error into the pit."""
     return WIDER if work_of(case, stage).difference(*(work_of(case, j) for j in range(fitted))) else 1.0
+
+
+def onward(solver: Solver, springs: Solution, stage: int, fitted: int, sizes: Array, weights: Array) -> Array:
+    """A stage's error `weights`, (draws, terms), made lopsided: a wall moves back only if something pushes it.
+
+    At the peak of a few draws' `springs`, the stage's own error may take back no more than they add. The rest of the
+    wall follows by the error's correlation, whose terms have those `sizes`, and so stays one wall.
+    """
+    walls, model = springs.deflection[springs.stands_in(stage)], ModelError(solver.case)
+    if not (stage and len(walls)):
+        return weights
+    peak = int(np.median(walls[:, stage], axis=0).argmax())
+    added = walls[:, stage, peak] - walls[:, stage - 1, peak]
+    least = -np.inf if np.median(added) < -_STILL_MM else -max(added.min(), 0.0)
+    at_peak = Operator.of(solver.case, stage, solver.nodes[[peak]], None)
+    features = model.features(at_peak, stage + 1)[stage, 0] * (model.kinds != LASTING)
+    error, cross = weights @ features, sizes**2 * features
+    wanted = np.where(error > 0, widening(solver.case, stage, fitted) * error, np.maximum(error, least))
+    variance = (cross @ features + 1e-12)[:, None, None]
+    return weights + gaussian.update((wanted - error)[:, None], variance, cross[:, None])
 
 
 def longest_span(case: Case, stage: int) -> float:

@@ -17,15 +17,17 @@ from calib.inference.problem import Problem
 from calib.model.instruments.inclinometer.covariance import Correlated, surprise_of
 from calib.model.instruments.inclinometer.reading_error import READING_ERROR, survey_noise
 from calib.model.model_error import LASTING, MODEL_ERROR, SURPRISE, ModelError
-from calib.model.onward import Onward
 from calib.model.simulation import Unknowns
 from calib.model.springs import forecast_solver
+from calib.model.untried import onward
+from calib.quantiles import evenly
 from calib.wall.solver import Solver
 
 DRAWS = assumed(2000, "draws", "Walls in a forecast", NUMERICAL)
 FURTHEST = assumed(5.0, "standard deviations", "Furthest that surveys under way or neighbours may move a parameter")
 _ROUNDS_PER_PEAK, _MOST_ROUNDS = 6, 30
 _FEWEST_DRAWS = 200  # to regress on
+_FEW_DRAWS = 32  # to find where the wall's peak lies
 _NEW_STAGES = 10_000  # Their streams are numbered from here.
 
 # Each use of random numbers has its own stream, so that two plans are compared on the same draws.
@@ -65,15 +67,18 @@ class Draws:
         parameters = prior.complete(scores, self.count, self.generator(Stream.PARAMETERS))
         if not self.problem.has_model_error:
             return Unknowns(parameters, [], 0 * self._span)
-        weights, surprises, onward = [], self._surprises(prior), Onward(solver, parameters, self.fitted)
+        weights, surprises, few = [], self._surprises(prior), solver.solve_for(evenly(parameters, _FEW_DRAWS))
         for stage, own in enumerate(self._counterparts(case)[:stages]):
             if own < len(self._weights):
                 weights.append(self._weights[own])
             else:
                 sizes = self._error.sizes(self.values[MODEL_ERROR], surprises[surprise_of(case, stage, self.fitted)])
-                normal = self.generator(Stream.WEIGHTS, own).standard_normal(sizes.shape)
-                weights.append(sizes * normal if stage < self.fitted else onward.weights(stage, sizes, normal))
+                drawn = sizes * self.generator(Stream.WEIGHTS, own).standard_normal(sizes.shape)
+                weights.append(drawn if stage < self.fitted else onward(solver, few, stage, self.fitted, sizes, drawn))
         return Unknowns(parameters, weights, self._span)
+
+    def _weights_through(self, solver: Solver, stages: int) -> list[Array]:
+        return list(self.unknowns(solver.case, max(stages, len(self._weights)), solver.creep_times).error_weights)
 
     def _counterparts(self, case: Case) -> list[int]:
         """For each stage, the one in the posterior's plan that has its error: its namesake, or the one it replaces."""
@@ -90,7 +95,7 @@ class Draws:
         """Of the fitted stages' weights under the prior. A surprise that reaches no reading is taken as 1."""
         scale, case = self.values[MODEL_ERROR], self.posterior.case
         surprises = (self.values.get(surprise_of(case, j, self.fitted), 0 * scale + 1) for j in range(self.fitted))
-        return np.hstack([self._error.sizes(scale[draws], surprise[draws]) for surprise in surprises]) ** 2
+        return np.hstack([self._error.sizes(scale[draws] ** 2, surprise[draws] ** 2) for surprise in surprises])
 
     def _explaining(self, innovation: Array, draws: Indices | slice = slice(None)) -> Array:
         """The change in the fitted stages' weights that explains a change in the residuals."""
@@ -118,9 +123,8 @@ class Draws:
             cross = self._variances(draws) * row
             cross -= self._explaining(cross @ errors.features.T, draws)
             variance = (cross * row).sum(axis=1) + noise[draws] ** 2
-            weights[draws] += gaussian.update(
-                -excess[draws].max(axis=1)[:, None], variance[:, None, None], cross[:, None]
-            )
+            over = excess[draws].max(axis=1, keepdims=True)
+            weights[draws] -= gaussian.update(over, variance[:, None, None], cross[:, None])
         return weights
 
     def moved(self, solver: Solver, stages: int, observed: Array, change: Array, usable: Mask, own: bool) -> Self:
@@ -132,7 +136,6 @@ class Draws:
         """
         if usable.sum() < _FEWEST_DRAWS:
             return self
-        case, times = solver.case, solver.creep_times
         centred = observed[usable] - observed[usable].mean(axis=0)
         covariance = centred.T @ centred + (1e-9 * (centred**2).sum() + 1e-12) * np.eye(observed.shape[1])
 
@@ -150,9 +153,7 @@ class Draws:
         other.solution = solution if solution.stands.all() else self.problem.solve(other.values)
         other._span = scores[:, 0] if own else self._span
         other.residuals = self.problem.deflections.residuals(other.solution)[0]
-        other._weights = [
-            move(each) for each in self.unknowns(case, max(stages, len(self._weights)), times).error_weights
-        ]
+        other._weights = [move(each) for each in self._weights_through(solver, stages)]
         if isinstance(errors := self.problem.errors, Correlated):
             before, weights = (np.hstack(each._weights[: self.fitted]) for each in (self, other))
             weights += self._explaining(other.residuals - self.residuals - (weights - before) @ errors.features.T)
@@ -165,9 +166,7 @@ class Draws:
         They are in units of the reading error. Fresh error stays in the wall, and later stages do not repeat it.
         """
         other = copy.copy(self)
-        other._weights = list(
-            self.unknowns(solver.case, max(stage + 1, len(self._weights)), solver.creep_times).error_weights
-        )
+        other._weights = self._weights_through(solver, stage + 1)
         if other._weights:
             cross = features * np.median(other._weights[stage] ** 2, axis=0) * (self._error.kinds != LASTING)
             covariance = cross @ features.T + 0.1 * np.eye(len(features))

@@ -26,7 +26,7 @@ class HeldOut:
         index, profile = scenario.case.stage_index(stage), profile_of(observations, stage)
         peak, datum = measured_peak(observations, stage), where_measured(observations, stage)
         assert peak is not None
-        return cls(stage, scenario.survey(index, datum)[scenario.stands(index)], datum.depth_m, profile, peak)
+        return cls(stage, scenario.survey(index, datum), datum.depth_m, profile, peak)
 
     @property
     def peaks(self) -> Array:

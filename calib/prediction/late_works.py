@@ -47,8 +47,8 @@ def chance(scenario: Scenario, observations: Observations, stage: int) -> float 
     profile = profile_of(observations, scenario.case.stage_names[stage])
     if profile is None or (stands := scenario.stands(stage)).mean() < 0.5:
         return None
-    ends_mm = scenario.survey(stage, profile)[stands]
-    starts_mm = scenario.wall(stage - 1, profile.depth_m, profile)[stands] if stage else 0 * ends_mm
+    ends_mm = scenario.survey(stage, profile)
+    starts_mm = scenario.wall(stage - 1, profile.depth_m, profile)[stands]
     # Judged where the stage should move the wall most, which need not be at its peak.
     row = np.median(ends_mm - starts_mm, axis=0).argmax()
     start, end, read = starts_mm[:, row], ends_mm[:, row], profile.deflection_mm[row]

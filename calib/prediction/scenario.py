@@ -51,9 +51,7 @@ class Scenario(Simulation):
         own, observations = draws.posterior.case, draws.posterior.observations
         self.draws, self.observations, self.tube = draws, observations, observations.tube
         # A revision does not change the tube.
-        self.case = case = (
-            case.model_copy(update={"readings": own.readings}) if case and not case.readings else case or own
-        )
+        self.case = case = case.model_copy(update={"readings": case.readings or own.readings}) if case else own
         self.before_zero = 0 if self.tube.baseline is None else case.stage_index(self.tube.baseline) + 1
         self.schedule = schedule_of(case.model_copy(update={"progress": own.progress}), observations, draws.fitted)
         if self.schedule and observations.as_of:
@@ -62,15 +60,10 @@ class Scenario(Simulation):
         super().__init__(case, draws.unknowns(case, stages, times), draws.fitted, times, stages)
 
     def survey(self, stage: int, datum: Profile | Tube) -> Array:
-        """What a new survey would read at the datum's depths: the wall, with reading error."""
+        """What a new survey would read at the datum's depths, in each draw that stands."""
         parts, generator = survey_parts(self.case, datum.depth_m, datum), self.draws.generator(Stream.READINGS, stage)
-        return self.wall(stage, datum.depth_m, datum) + survey_noise(parts, self.draws.values, generator)
-
-    def support_forces(self) -> Callable[[int], dict[str, Array]]:
-        """Gives a stage's, by support."""
-        streams = [b"", *(support.name.encode() for support in self.case.supports)]
-        scores = np.column_stack([self.draws.scores(Stream.FORCES, *stream) for stream in streams])
-        return self.draws.problem.instrument(StrutGauges).forecast(self, scores)
+        noise = survey_noise(parts, self.draws.values, generator)
+        return (self.wall(stage, datum.depth_m, datum) + noise)[self.stands(stage)]
 
     def settlement_factors(self) -> Callable[[int], Array]:
         """Gives those on a stage's settlement by the case's method."""
@@ -80,20 +73,22 @@ class Scenario(Simulation):
         """Each of those stages. `without` may leave out those that take long: "moment", "settlement" and "rate"."""
         tube, wall = self.tube, self.case.wall
         unread = max(tube.depth_m[0] - wall.top, wall.toe - tube.depth_m[-1]) > UNREAD_M
-        sees_less = (
-            unread or tube.baseline is not None or tube.reference_depth_m is not None or share_read(self.case) < 1
-        )
+        from_a_datum = tube.baseline is not None or tube.reference_depth_m is not None
+        sees_less = unread or from_a_datum or share_read(self.case) < 1
         moments, passive = self.bending(stages) if stages and "moment" not in without else (None, None)
+        streams = [b"", *(support.name.encode() for support in self.case.supports)]
+        scores = np.column_stack([self.draws.scores(Stream.FORCES, *stream) for stream in streams])
+        forces = self.draws.problem.instrument(StrutGauges).forecast(self, scores)
         # A wall whose supports all carry more than the model says bends harder too.
-        scatter = np.exp(FORCE_MODEL_ERROR * self.draws.scores(Stream.FORCES), dtype=np.float32)[:, None]
-        forces, factors = self.support_forces(), None if "settlement" in without else self.settlement_factors()
+        scatter = np.exp(FORCE_MODEL_ERROR * scores[:, :1], dtype=np.float32)
+        factors = None if "settlement" in without else self.settlement_factors()
         for row, stage in enumerate(stages):
             stands, datum = self.stands(stage), whole_tube(self.observations, self.case.stage_names[stage])
             settled = None if factors is None else by_method(self, stage) * factors(stage)
             yield StageDraws(
                 count=len(stands),
-                survey=self.survey(stage, datum)[stands],
-                springs=self.springs(stage, datum.depth_m, datum)[stands],
+                survey=self.survey(stage, datum),
+                springs=self.wall(stage, datum.depth_m, datum, with_error=False)[stands],
                 total_peak=np.abs(self.wall(stage, self.depths[::2])[stands]).max(axis=1) if sees_less else None,
                 rate=None if "rate" in without else self._mean_rate(stage),
                 support_forces={name: force[stands] for name, force in forces(stage).items()},

@@ -133,7 +133,7 @@ def score_case(
             held_out = replay.held_out(scenario, replay.stages[count])
             scored.append(_scored(replay, name, through, scenario, held_out, neighbours))
         datum = where_measured(replay.observations, last)
-        peaks = scenario.survey(len(case.stages) - 1, datum)[scenario.stands(len(case.stages) - 1)].max(axis=1)
+        peaks = scenario.survey(len(case.stages) - 1, datum).max(axis=1)
         finals.append(
             FinalForecast(through, scenario.draws.posterior.converged, Band.of(peaks) if len(peaks) else None)
         )

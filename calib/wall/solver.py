@@ -36,6 +36,9 @@ class Solution:
     def stands(self) -> Mask:
         return self.failed_stage < 0
 
+    def stands_in(self, stage: int) -> Mask:
+        return self.stands | (self.failed_stage > stage)
+
 
 class Solver:
     """The first `stages` stages of a case, with elements `coarsening` plotting intervals long.
@@ -97,6 +100,16 @@ class Solver:
     def table(self, values: Mapping[str, ArrayLike]) -> Array:
         """What `solve` takes: (parameters, samples), in the order of `design`."""
         return parameters.checked_table(self.case, self.design, values)
+
+    def unchecked_table(self, values: Mapping[str, Array]) -> Array:
+        """For values that come from a prior."""
+        table = np.empty((len(self.design), max(map(len, values.values()), default=1)))
+        for row, (name, design) in enumerate(self.design.items()):
+            table[row] = values.get(name, design)
+        return table
+
+    def solve_for(self, values: Mapping[str, Array]) -> Solution:
+        return self.solve(self.unchecked_table(values))
 
     def unloaded(self, table: Array) -> Unloaded:
         """The layers under Liu's correction, (1 or steps, layers, samples)."""

@@ -19,7 +19,7 @@ from calib.inference.priors import build_prior
 from calib.inference.sampling.threads import serial_blas
 from calib.model.creep import creep_times
 from calib.model.schedule import Schedule
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.readings import observations_on
 from calib.wall import mesh
 from studies.data import Data, each
@@ -47,7 +47,7 @@ def surveyed(seed: int, folder: Path, rate: float | None = None) -> tuple[Case, 
     times = creep_times(true_case, Schedule(days, days >= 0, np.diff(days), np.full(len(days) - 1, np.nan)))
     solver = forecast_solver(true_case, None, times)
     values = build_prior(solver).complete({}, 1, generator) | ({} if rate is None else {"creep": np.array([rate])})
-    solution = solver.solve_or_raise(parameter_table(solver, values))
+    solution = solver.solve_or_raise(solver.unchecked_table(values))
     walls = mesh.interpolate(solver.nodes, solution.deflection[0], solution.slope[0], DEPTHS)
     floors = np.array(true_case.dig_depths)[:, None]
     walls += np.cumsum(0.4 * np.diff(floors, axis=0, prepend=0.0) * np.exp(-(((DEPTHS - floors) / 5) ** 2)), axis=0)

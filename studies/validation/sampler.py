@@ -59,7 +59,7 @@ def next_peak(problem: Problem, posterior: Posterior, coordinates: np.ndarray) -
     draws = problem.full_prior.complete(scores, len(coordinates), generator)
     scenario = Scenario(Draws(replace(posterior, draws=draws, log_probability=coordinates[:, 0]), 4000))
     last = len(problem.case.stages) - 1
-    return quantiles(scenario.survey(last, scenario.tube)[scenario.stands(last)].max(axis=1))
+    return quantiles(scenario.survey(last, scenario.tube).max(axis=1))
 
 
 def forecast(case: Case, observations: Observations, steps: int) -> list[float]:

@@ -99,7 +99,7 @@ def rank(draws: np.ndarray, true: float) -> float:
 
 def peak_rank(predictive: Predictive, truth: Truth, survey: np.ndarray) -> float:
     scenario = predictive.planned
-    return rank(scenario.survey(truth.last, truth.tube)[scenario.stands(truth.last)].max(axis=1), survey.max())
+    return rank(scenario.survey(truth.last, truth.tube).max(axis=1), survey.max())
 
 
 def tube_alone(truth: Truth, posterior, fit) -> dict[str, float]:
@@ -166,8 +166,8 @@ def with_dates(truth: Truth, posterior, fit) -> dict[str, float]:
         for share in shares[1:]
     ]
     springs = [
-        wall.springs(last, truth.tube.depth_m, truth.tube)[0]
-        - wall.springs(last - 1, truth.tube.depth_m, truth.tube)[0]
+        wall.wall(last, truth.tube.depth_m, truth.tube, with_error=False)[0]
+        - wall.wall(last - 1, truth.tube.depth_m, truth.tube, with_error=False)[0]
         for wall in partly
     ]
     off_line = np.vstack([0 * start, springs - np.outer(shares[1:], springs[-1])])
@@ -198,7 +198,7 @@ def with_neighbours(truth: Truth, posterior, fit) -> dict[str, float]:
     root = np.linalg.cholesky(level**2 * parts[0] + growth**2 * parts[1] + own**2 * parts[2])
     site, fits = sizes + odd * root @ generator.standard_normal(len(sizes)), []
     design = Simulation(case, Unknowns({}, [], np.zeros(1)), len(stages))
-    springs = np.vstack([design.springs(stage, truth.tube.depth_m) for stage in stages])
+    springs = np.vstack([design.wall(stage, truth.tube.depth_m, with_error=False) for stage in stages])
     for name in "ABC":
         peaks = np.maximum(np.exp(site + root @ generator.standard_normal(len(sizes))) - OFFSET_MM, 0.01)
         theirs = walls * np.r_[[0.0] * first, peaks / np.abs(walls[first:]).max(axis=1)][:, None]

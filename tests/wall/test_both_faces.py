@@ -7,7 +7,7 @@ from scipy.integrate import solve_bvp
 import calib
 from calib.case import build_case, revise
 from calib.inference.priors import build_prior
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from studies.reference import both_faces, comparison
 from studies.reference.random_sections import at_rest_section, random_section
 from tests.wall.cases import SAND, sand_case, solved, tables
@@ -100,14 +100,14 @@ def test_without_a_passive_limit_every_draw_of_the_prior_is_solved(seed):
     section = random_section(seed, nonlinear=False)
     solver = forecast_solver(build_case(section | {"model": AT_REST}))
     draws = build_prior(solver).complete({}, 500, np.random.default_rng(seed))
-    assert solver.solve(parameter_table(solver, draws)).stands.all()
+    assert solver.solve_for(draws).stands.all()
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_samples_numbers_do_not_depend_on_its_neighbours(seed):
     section, generator = random_section(seed, nonlinear=True), np.random.default_rng(seed)
     solver = forecast_solver(build_case(section | {"model": section["model"] | AT_REST}))
-    table = parameter_table(solver, build_prior(solver).complete({}, 50, generator))
+    table = solver.unchecked_table(build_prior(solver).complete({}, 50, generator))
     order = generator.permutation(50)
     plain, shuffled = solver.solve(table, "forces"), solver.solve(table[:, order], "forces")
     assert shuffled.stands.any()

@@ -7,7 +7,6 @@ import pytest
 
 import calib
 from calib.case import build_case, revise
-from calib.model.springs import parameter_table
 from calib.wall.solver import Solver
 from studies.reference import dsheet
 from tests.paths import DATA
@@ -59,7 +58,7 @@ def test_a_wall_that_is_jacked_and_let_go_returns_to_where_it_had_been():
 
 def in_time(case, times, **values):
     solver = Solver(case, creep_times=np.array(times, dtype=float))
-    return solver.solve_or_raise(parameter_table(solver, {name: np.array([x]) for name, x in values.items()}))
+    return solver.solve_or_raise(solver.unchecked_table({name: np.array([x]) for name, x in values.items()}))
 
 
 @pytest.mark.parametrize("soil, softened", [(CLAY, np.exp(-0.2 * 1.5)), (SAND, 1.0)], ids=["clay", "sand"])

@@ -5,8 +5,9 @@ import numpy as np
 from calib.assessment.diagnostics.results import Driver
 from calib.inference import selection
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.prediction.scenario import Scenario
+from calib.quantiles import evenly
 
 _DRAWS = 32
 
@@ -25,16 +26,14 @@ def drivers(scenario: Scenario) -> tuple[Driver, ...]:
         return ()
     walls = scenario.wall(stage, tube.depth_m, tube)[stands]
     at_peak = tube.depth_m[[np.median(walls, axis=0).argmax()]]
-    growth = Operator.stack([Operator.of(case, each, at_peak, tube) for each in (max(stage - 1, 0), stage)])
-    read, prior = growth.combined(np.array([[-1.0 * bool(stage), 1.0]])).on(solver), draws.problem.full_prior
-    sample = {name: own[stands][:: stands.sum() // _DRAWS] for name, own in draws.values.items()}
+    read, prior = Operator.between(case, stage - 1, stage, at_peak, tube).on(solver), draws.problem.full_prior
+    sample = evenly({name: own[stands] for name, own in draws.values.items()}, _DRAWS)
     scores, effects = prior.scores(draws.values), {}
     for name in (name for name in selection.effective(solver) if name in sample):
         marginal, step = prior.marginals[name], scores[name].std()
         moved = (sample | {name: marginal.value(marginal.score(sample[name]) + sign * step)} for sign in (1, -1))
-        up, down = (solver.solve(parameter_table(solver, values)) for values in moved)
-        with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
-            changes = (read(up) - read(down))[up.stands & down.stands]
+        up, down = map(solver.solve_for, moved)
+        changes = read(up)[up.stands & down.stands] - read(down)[up.stands & down.stands]
         effects[name] = float(np.median(changes)) / 2 if len(changes) else 0.0
     spread = max(float(walls.max(axis=1).std()), float(np.linalg.norm(list(effects.values()))), 1e-9)
     found = (Driver(name, effect / spread, effect) for name, effect in effects.items())

@@ -46,7 +46,7 @@ def _lead(
     if revised and name in revised.stage_names:
         scenario = Scenario(scenario.draws, revised, revised.stage_index(name) + 1)
     stage = scenario.case.stage_index(name)
-    peaks = scenario.survey(stage, scenario.tube)[scenario.stands(stage)].max(axis=1)
+    peaks = scenario.survey(stage, scenario.tube).max(axis=1)
     if not len(peaks):
         return None
     band = Band.of(peaks)

@@ -12,7 +12,7 @@ from calib.case.options import AT_REST
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import family, is_modulus, marginal_priors, unit_of
 from calib.model.instruments.inclinometer.deflections import Deflections
-from calib.model.springs import COARSENING, parameter_table
+from calib.model.springs import COARSENING
 from calib.readings.observations import Observations
 from calib.wall.parameters import FRACTIONS
 from calib.wall.solver import Solver
@@ -79,7 +79,7 @@ class _Misfit:
         return np.where(self._in_logs, np.exp(points), points)
 
     def _table(self, points: Array) -> Array:
-        return parameter_table(self._solver, dict(zip(self._names, self._values(points).T, strict=True)))
+        return self._solver.unchecked_table(dict(zip(self._names, self._values(points).T, strict=True)))
 
     def residuals(self, points: Array) -> Array:
         """Measured less computed, (points, readings)."""

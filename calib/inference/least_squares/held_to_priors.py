@@ -16,7 +16,6 @@ from calib.errors import NoEquilibriumError
 from calib.inference.levenberg_marquardt import Search
 from calib.inference.priors import Prior, is_modulus
 from calib.model.instruments.inclinometer.deflections import Deflections
-from calib.model.springs import parameter_table
 from calib.phrases import phrase
 from calib.readings.observations import FEW_MEASUREMENTS
 from calib.wall.solver import Solution, Solver
@@ -80,7 +79,7 @@ class HeldFit:
 
     def rows(self, values: Mapping[str, Array]) -> Array:
         """(samples, rows), infinite where the wall does not stand."""
-        solution = self.solver.solve(parameter_table(self.solver, self._held | dict(values)))
+        solution = self.solver.solve_for(self._held | dict(values))
         with np.errstate(invalid="ignore", over="ignore"):  # in walls that do not stand
             return np.where(solution.stands[:, None], self._read(solution), np.inf)
 

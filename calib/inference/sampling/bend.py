@@ -42,12 +42,9 @@ class Bend:
         return points + self._offsets(points)
 
     def _offsets(self, points: Array) -> Array | float:
-        return self._terms(points) @ self.curvature @ self.narrow.T if self.curvature.any() else 0.0
-
-    def _terms(self, points: Array) -> Array:
-        along = self.broad.T @ (points - self.centre).T
-        first, second = np.triu_indices(len(along))
-        return (along[first] * along[second]).T
+        if not self.curvature.any():
+            return 0.0
+        return (self.curvature.T @ _products(self.broad.T @ (points - self.centre).T)).T @ self.narrow.T
 
     def refitted(self, points: Array, weights: Array) -> "Bend":
         """By ridge regression, with each direction's penalty from generalised cross-validation.
@@ -56,14 +53,25 @@ class Bend:
         """
         if not self.curvature.size:
             return self
-        root, count = np.sqrt(weights)[:, None], weights.sum()
-        linear = np.linalg.qr(root * np.column_stack([np.ones(len(points)), points @ self.broad]))[0]
-        terms, across = (root * each for each in (self._terms(points), points @ self.narrow))
-        terms, across = (each - linear @ (linear.T @ each) for each in (terms, across))
-        sizes, directions = np.linalg.eigh(terms.T @ terms)
-        products = directions.T @ (terms.T @ across)
+        along, across = (directions.T @ (points - self.centre).T for directions in (self.broad, self.narrow))
+        rows = np.vstack([np.ones(len(points)), along, _products(along), across])
+        rows *= np.sqrt(weights)
+        # The sums of products, less what the constant and the linear terms explain.
+        sums, linear, terms = rows @ rows.T, 1 + len(along), len(self.curvature)
+        explained = sums[linear:, :linear] @ np.linalg.pinv(sums[:linear, :linear]) @ sums[:linear, linear:]
+        sums = sums[linear:, linear:] - explained
+        sizes, directions = np.linalg.eigh(sums[:terms, :terms])
+        products = directions.T @ sums[:terms, terms:]
         inverses = 1 / (sizes + _PENALTIES[:, None])
-        left = (across**2).sum(axis=0) - (2 * inverses - sizes * inverses**2) @ products**2
-        freedom = np.maximum(count - linear.shape[1] - 1.4 * (sizes * inverses).sum(axis=1), 1e-6)
+        left = np.diag(sums)[terms:] - (2 * inverses - sizes * inverses**2) @ products**2
+        freedom = np.maximum(weights.sum() - linear - 1.4 * (sizes * inverses).sum(axis=1), 1e-6)
         best = np.argmin(left / freedom[:, None] ** 2, axis=0)
         return replace(self, curvature=directions @ (inverses[best].T * products))
+
+
+def _products(rows: Array) -> Array:
+    """Of each pair of rows. They are written in place, which takes a third of the time that indexing does."""
+    products = np.empty((len(rows) * (len(rows) + 1) // 2, rows.shape[1]))
+    for row in range(len(rows)):
+        np.multiply(rows[row], rows[: row + 1], out=products[row * (row + 1) // 2 :][: row + 1])
+    return products

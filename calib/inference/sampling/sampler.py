@@ -27,7 +27,7 @@ KEPT_PER_WALKER = 24
 # The last ensemble starts from the likelihood at this power, so that R-hat can see a tail that the others lack.
 WIDE_POWER = 0.5
 LOCAL_SHARES = (0.1, 0.3)  # in the first round, and in those for a density that the proposal suits badly
-ROUGH_RUNS, ROUGH_BATCHES, ROUGH_DRAWS, ROUGH_ESS = 2, (4, 10), 1000, 400
+ROUGH_RUNS, ROUGH_BATCHES, ROUGH_STEPS, ROUGH_DRAWS, ROUGH_ESS = 2, 4, 480, 1000, 400
 
 _PIECE = 256
 _LEAST_STEPS = 4
@@ -38,11 +38,11 @@ Map = Callable[..., Iterator[Any]]
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    coordinates: Array  # (ensembles, walkers, time, dimensions)
+    draws: Array  # (ensembles, walkers, time, watched quantities)
     log_probability: Array
     steps: int
     converged: bool
-    rhat: Array  # of each of the watched quantities
+    rhat: Array  # of each quantity; empty for rough draws
     ess: Array
     tail_ess: Array
     pareto_k: float
@@ -86,6 +86,7 @@ def sample(
     threads: int = 1,
     watched: Callable[[Array], Array] = lambda coordinates: coordinates,
     starts: Array | None = None,
+    rough: bool = False,
 ) -> Chains:
     """Sample a vectorised log density whose coordinates have about unit scale.
 
@@ -93,12 +94,14 @@ def sample(
     becomes warm-up for a longer one, until `max_steps` are spent. So does a first round whose offers miss a tail: the
     later rounds make more local moves, which can walk into it. `watched` turns coordinates, along the last axis, into
     what must converge. `starts` are peaks that are known already.
-    """
-    from calib.inference.sampling.ensemble import Ensemble
 
+    `rough` draws can place a band, and not publish one: they are the warm-up's, reweighted, if their weights allow it.
+    """
     generator, walkers = np.random.default_rng(seed), walkers_for(dimensions)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
     runs, batches = (OPTIMISER_RUNS, WARM_UP_BATCHES) if starts is None else FROM_A_KNOWN_PEAK
+    if rough:
+        runs, batches, max_steps = min(runs, ROUGH_RUNS), WARM_UP_BATCHES, min(max_steps, ROUGH_STEPS)
     batches = min(batches, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
     with _threads(threads) as (each, stop):
         meter = _Meter(progress, ENSEMBLES * walkers)
@@ -106,8 +109,17 @@ def sample(
         shared = meter.counting(_in_pieces(density, each))
         warm_up = WarmUp(shared, find_modes(shared, dimensions, runs, generator, starts), generator)
         meter.expect(min(max_steps, _USUAL_STEPS))
-        for _ in range(batches):
+        for batch in range(1, batches + 1):
             warm_up.advance()
+            if (
+                rough
+                and (batch >= ROUGH_BATCHES or starts is not None)
+                and effective_size(warm_up.weights()) >= ROUGH_ESS
+            ):
+                (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
+                return Chains(watched(points[None, None]), heights[None, None], 0, False, none, none, none, np.nan)
+        from calib.inference.sampling.ensemble import Ensemble  # emcee is slow to load
+
         seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
         powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
         firsts = (warm_up.resampled(walkers, power) for power in powers)
@@ -149,22 +161,6 @@ def sample(
             length *= 3
 
 
-def sample_roughly(
-    density: LogDensity, dimensions: int, seed: int, starts: Array | None = None, max_steps: int = 10 * FIRST_ROUND
-) -> Chains:
-    """Enough to place a band, and not to publish one: the warm-up's points, reweighted, if their weights allow it."""
-    generator = np.random.default_rng(seed)
-    warm_up = WarmUp(
-        density, find_modes(density, dimensions, ROUGH_RUNS if starts is None else 1, generator, starts), generator
-    )
-    for batch in range(1, ROUGH_BATCHES[1] + 1):
-        warm_up.advance()
-        if (batch >= ROUGH_BATCHES[0] or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
-            (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
-            return Chains(points[None, None], heights[None, None], 0, False, none, none, none, np.nan)
-    return sample(density, dimensions, seed, min(max_steps, 10 * FIRST_ROUND), starts=starts)
-
-
 @contextmanager
 def _threads(count: int) -> Iterator[tuple[Map, Event]]:
     """A map, and a flag that is set when an interruption should stop the work in it."""
@@ -191,15 +187,15 @@ def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], 
     """Evenly thinned to `KEPT_PER_WALKER`, so that samples with as many walkers have one shape."""
     count = len(ensembles[0].points)
     kept = np.linspace(0, count - 1, min(count, KEPT_PER_WALKER)).round().astype(int)
-    coordinates = np.array([ensemble.points for ensemble in ensembles])[:, kept].swapaxes(1, 2)
+    draws = watched(np.array([ensemble.points for ensemble in ensembles])[:, kept].swapaxes(1, 2))
     heights = np.array([ensemble.heights for ensemble in ensembles])[:, kept].swapaxes(1, 2)
-    rhat, ess, tail_ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(watched(coordinates), -1, 0)))).T
+    rhat, ess, tail_ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(draws, -1, 0)))).T
     k = convergence.pareto_k(np.concatenate([step for ensemble in ensembles[:-1] for step in ensemble.log_weights]))
-    chains = Chains(coordinates, heights, steps, False, rhat, ess, tail_ess, k)
+    chains = Chains(draws, heights, steps, False, rhat, ess, tail_ess, k)
     return replace(chains, converged=bool(rhat.max() <= convergence.LARGEST_RHAT and _shortfall(chains) <= 0))
 
 
 def _shortfall(chains: Chains) -> float:
     """The share by which the effective sample sizes must still grow."""
-    needed = convergence.needed_ess(chains.coordinates.shape[0] * chains.coordinates.shape[1])
+    needed = convergence.needed_ess(chains.draws.shape[0] * chains.draws.shape[1])
     return max(needed / chains.ess.min(), convergence.SMALLEST_ESS / chains.tail_ess.min()) - 1

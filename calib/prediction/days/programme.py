@@ -1,19 +1,18 @@
 """A scenario laid out in time, from the last dated end of a stage onward."""
 
 import datetime
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from calib.arrays import Array, Mask
+from calib.arrays import Array
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.schedule import Schedule
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.model.timing import Work
 from calib.prediction.revised_plan import dug_to
 from calib.prediction.scenario import Scenario
-from calib.readings.observations import Tube
+from calib.quantiles import evenly
 from calib.readings.stages.progress import log_until
 from calib.wall.ground_state import equivalent_floors
 
@@ -30,7 +29,7 @@ class Programme:
 
     def __init__(self, scenario: Scenario, schedule: Schedule, as_of: datetime.date) -> None:
         observations, finished = scenario.observations, len(scenario.observations.ends)
-        self.scenario, self.schedule, self.as_of = scenario, schedule, as_of
+        self.scenario, self.schedule, self.as_of, self.stands = scenario, schedule, as_of, scenario.stands
         self.case, self.planned = scenario.solver.case, len(scenario.case.stages)
         self.tube = observations.series.tube if observations.series else observations.tube
         self.current = min(finished, self.planned)
@@ -50,21 +49,9 @@ class Programme:
         zeroed = scenario.before_zero <= len(scenario.observations.ends)
         return cls(scenario, schedule, as_of) if schedule and as_of and zeroed else None
 
-    def wall(self, stage: int) -> Array:
-        """What the tube would read at a stage's end, less its own error. Nil where the wall falls."""
-        return self._read(self.scenario.wall, stage)
-
-    def springs(self, stage: int) -> Array:
-        """The same without model error."""
-        return self._read(self.scenario.springs, stage)
-
-    def _read(self, of: Callable[[int, Array, Tube], Array], stage: int) -> Array:
-        if stage < 0:
-            return np.zeros((self.scenario.draws.count, len(self.tube.depth_m)))
-        return np.where(self.stands(stage)[:, None], of(stage, self.tube.depth_m, self.tube), 0.0)
-
-    def stands(self, stage: int) -> Mask:
-        return self.scenario.stands(stage)
+    def wall(self, stage: int, with_error: bool = True) -> Array:
+        """What the tube would read at a stage's end, less its own error."""
+        return self.scenario.wall(stage, self.tube.depth_m, self.tube, with_error)
 
     def work(self, stage: int, until: float | None = None) -> Work:
         """The current stage's takes in the log up to the day `until`."""
@@ -103,16 +90,10 @@ class Programme:
     def _dug_to(self, floor: float) -> Array:
         """The springs' movement in the current stage, of a few draws. NaN where the wall falls."""
         case = dug_to(self.case, self.current, floor)
-        solver, draws = forecast_solver(case, self.current + 1, self.scenario.solver.creep_times), self.scenario.draws
-        step = max(draws.count // _SOLVED_DRAWS, 1)
-        solution = solver.solve(parameter_table(solver, {name: own[::step] for name, own in draws.values.items()}))
-
-        def read(stage: int) -> Array:
-            return Operator.of(case, stage, self.tube.depth_m, self.tube).on(solver)(solution)
-
-        with np.errstate(invalid="ignore", over="ignore"):
-            movement = read(self.current) - (read(self.done - 1) if self.done else 0.0)
-        return np.where(solution.stands[:, None], movement, np.nan)
+        solver = forecast_solver(case, self.current + 1, self.scenario.solver.creep_times)
+        solution = solver.solve_for(evenly(self.scenario.draws.values, _SOLVED_DRAWS))
+        growth = Operator.between(case, self.done - 1, self.current, self.tube.depth_m, self.tube)
+        return np.where(solution.stands[:, None], growth.on(solver)(solution), np.nan)
 
 
 def on_the_way(dug: Array) -> Array:

@@ -70,7 +70,8 @@ class Tracker:
         self._shapes = shapes = Shapes.of(reading, (end - start)[self._usable])
         self._ends = np.stack([shapes.sizes(start), shapes.sizes(end - start)], axis=-1)
         movement = self._ends[self._usable, :, 1]
-        springs = shapes.sizes(programme.springs(programme.current) - programme.springs(programme.done - 1))
+        before, after = (programme.wall(stage, with_error=False) for stage in (programme.done - 1, programme.current))
+        springs = shapes.sizes(after - before)
         self._variance, self._error_variance = movement.var(axis=0), (movement - springs[self._usable]).var(axis=0)
         self._out_of_proportion = (2 * STRAYING) ** 2 * (movement**2).mean(axis=0)
         self._off_line = shapes.sizes(programme.off_line)

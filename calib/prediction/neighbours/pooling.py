@@ -94,6 +94,5 @@ def _screened(posterior: Posterior, fits: Sequence[NeighbourFit]) -> Iterator[tu
 
 
 def _sizes(scenario: Scenario, stages: list[int]) -> tuple[Array, Mask]:
-    stands, tube = scenario.stands(stages[-1]), scenario.tube
-    walls = (np.where(stands[:, None], scenario.wall(stage, tube.depth_m, tube), 0.0) for stage in stages)
-    return np.column_stack([size(wall) for wall in walls]), stands
+    walls = (scenario.wall(stage, scenario.tube.depth_m, scenario.tube) for stage in stages)
+    return np.column_stack([size(wall) for wall in walls]), scenario.stands(stages[-1])

@@ -11,7 +11,7 @@ from calib.case import Case
 from calib.inference.neighbour_fit import NeighbourFit
 from calib.inference.priors import family
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.prediction.scenario import Scenario
 from calib.quantiles import Band
 from calib.readings.files.cells import name_key
@@ -49,7 +49,7 @@ def fit_of(scenario: Scenario, name: str, m: Mapping[str, Band]) -> NeighbourFit
     # The most central draw, since a set of medians need not stand.
     scores = np.array(list(draws.problem.full_prior.scores(draws.values).values()))
     central = int(((scores - scores.mean(axis=1, keepdims=True)) ** 2).sum(axis=0).argmin())
-    springs = np.array([scenario.springs(stage, depths, None)[central] for stage in stages])
+    springs = np.array([scenario.wall(stage, depths, with_error=False)[central] for stage in stages])
     walls = np.array([np.median(scenario.wall(stage, depths), axis=0) for stage in stages])
     values = {
         key: float(own[central]) / (solver.design[key] if family(key) in _COEFFICIENTS else 1.0)
@@ -77,9 +77,9 @@ def shared_layers(case: Case, fit: NeighbourFit) -> list[str]:
 
 def transferred(fit: NeighbourFit, case: Case, tube: Tube) -> Transferred:
     solver = forecast_solver(case)
-    solution = solver.solve(parameter_table(solver, _values(fit, solver.design)))
+    solution = solver.solve_for(_values(fit, solver.design))
     shares, floors = _stage_shares(fit, case), equivalent_floors(case)
-    stands = solution.stands[0] | (np.arange(len(case.stages)) < solution.failed_stage[0])
+    stands = np.hstack([solution.stands_in(stage) for stage in range(len(case.stages))])
     sizes, differences = np.full(len(case.stages), np.nan), [0.0]
     errors = np.nan_to_num(shares) @ fit.error_mm
     for stage in np.flatnonzero(stands & np.isfinite(shares).all(axis=1)).tolist():
@@ -119,10 +119,9 @@ def _stage_shares(fit: NeighbourFit, case: Case) -> Array:
     for stage, floor in enumerate(ours):
         rest = stage - int(np.argmax(ours == floor))
         nearest = int(np.abs(theirs - floor).argmin())
+        rests_alike = nearest + rest < len(theirs) and theirs[nearest + rest] == theirs[nearest]
         if rest == 0 and floor <= theirs[-1] + SAME_FLOOR_M:
             shares[stage] = [np.interp(floor, np.r_[0, theirs[digs]], np.r_[0, digs == j]) for j in range(len(theirs))]
-        elif abs(theirs[nearest] - floor) <= SAME_FLOOR_M and theirs[nearest + rest :][:1].tolist() == [
-            theirs[nearest]
-        ]:
+        elif rests_alike and abs(theirs[nearest] - floor) <= SAME_FLOOR_M:
             shares[stage] = np.arange(len(theirs)) == nearest + rest
     return shares

@@ -4,11 +4,11 @@ from arviz_stats.base import array_stats
 from scipy import stats
 
 from calib.inference.sampling import convergence
-from calib.inference.sampling.sampler import sample, sample_roughly
+from calib.inference.sampling.sampler import sample
 
 
 def draws_of(*runs):
-    return np.vstack([chains.coordinates.reshape(-1, chains.coordinates.shape[-1]) for chains in runs])
+    return np.vstack([chains.draws.reshape(-1, chains.draws.shape[-1]) for chains in runs])
 
 
 def two_runs(density, dimensions):
@@ -47,7 +47,7 @@ def test_two_modes_get_their_weights():
 
 def test_the_seed_decides_the_numbers_and_threads_do_not():
     one, two, other = (
-        sample(lambda x: -0.5 * (x**2).sum(axis=1), 3, seed, 40, threads=threads).coordinates
+        sample(lambda x: -0.5 * (x**2).sum(axis=1), 3, seed, 40, threads=threads).draws
         for seed, threads in ((1, 1), (1, 2), (2, 1))
     )
     assert np.array_equal(one, two)
@@ -104,9 +104,9 @@ def test_a_rough_sample_is_reweighted_if_the_weights_allow_and_else_sampled(monk
     def density(x):
         return -0.5 * (x**2).sum(axis=1) - 2 * (x[:, 0] - 1) ** 2
 
-    reweighted = sample_roughly(density, 8, 0)
+    reweighted = sample(density, 8, 0, 480, rough=True)
     monkeypatch.setattr("calib.inference.sampling.sampler.ROUGH_ESS", 10**6)
-    sampled = sample_roughly(density, 8, 0)
+    sampled = sample(density, 8, 0, 480, rough=True)
     assert reweighted.steps == 0 and sampled.converged
     for draws in map(draws_of, (reweighted, sampled)):
         assert (draws[:, 0].mean(), draws[:, 0].var()) == pytest.approx((0.8, 0.2), abs=0.03)

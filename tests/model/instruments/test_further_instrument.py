@@ -23,7 +23,8 @@ def test_it_joins_the_likelihood_and_is_cut_and_saved_with_the_rest(tmp_path, wa
     case, nothing = load(tmp_path, SECTION), Observations(Tube(DEPTHS))
     read = replace(nothing, others={"prisms": tuple(Gauged("P1", f"dig {j + 1}", None, wall[j, 0]) for j in (0, 1))})
     before, after = (
-        Predictive(rough_posterior(case, each, 0), 500).planned.springs(0, DEPTHS[:1]) for each in (nothing, read)
+        Predictive(rough_posterior(case, each, 0), 500).planned.wall(0, DEPTHS[:1], with_error=False)
+        for each in (nothing, read)
     )
     assert abs(np.median(after) - wall[0, 0]) < 0.5 and after.std() < 0.5 < 0.2 * np.ptp(
         np.quantile(before, [0.05, 0.95])

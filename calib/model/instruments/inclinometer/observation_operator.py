@@ -47,6 +47,12 @@ class Operator:
         return cls(np.repeat(stages, len(depths)), np.tile(depths, len(stages)), weights)
 
     @classmethod
+    def between(cls, case: Case, first: int, last: int, depths: Array, datum: Profile | Tube) -> "Operator":
+        """What those readings gain from the end of one stage to another's. Stage −1 is the start of the works."""
+        ends = cls.stack([cls.of(case, max(stage, 0), depths, datum) for stage in (first, last)])
+        return ends.combined(np.kron([-1.0 * (first >= 0), 1.0], np.eye(len(depths))))
+
+    @classmethod
     def stack(cls, operators: Sequence["Operator"]) -> "Operator":
         if not operators:
             return cls(np.zeros(0, dtype=np.int64), np.zeros(0), sparse.csr_array((0, 0)))
@@ -62,27 +68,23 @@ class Operator:
 
     def on(self, solver: Solver) -> Callable[[Solution], Array]:
         """The function that reads these rows from that solver's solutions, as (samples, rows) in mm."""
-        return _OnMesh(self, solver)
-
-
-class _OnMesh:
-    def __init__(self, operator: Operator, solver: Solver) -> None:
-        element, shape = mesh.hermite(solver.nodes, operator.depth)
+        element, shape = mesh.hermite(solver.nodes, self.depth)
         # For each stage: its rows, and their weights on the nodes' deflections and slopes.
-        self._rows, self._parts = operator.weights.shape[0], []
-        for stage in np.unique(operator.stage).tolist():
-            cells = np.flatnonzero(operator.stage == stage)
-            nodal = np.zeros((len(operator.stage), 2, len(solver.nodes)))
+        parts = []
+        for stage in np.unique(self.stage).tolist():
+            cells, nodal = np.flatnonzero(self.stage == stage), np.zeros((len(self.stage), 2, len(solver.nodes)))
             for corner in range(4):
                 nodal[cells, corner % 2, element[cells] + corner // 2] = shape[cells, corner]
-            weights = operator.weights @ nodal.reshape(len(nodal), -1)
+            weights = self.weights @ nodal.reshape(len(nodal), -1)
             if len(used := np.flatnonzero(weights.any(axis=1))):
                 rows = slice(used[0], used[-1] + 1)
-                self._parts.append((stage, rows, weights[rows].T.copy()))
+                parts.append((stage, rows, weights[rows].T.copy()))
 
-    def __call__(self, solution: Solution) -> Array:
-        read = np.zeros((len(solution.deflection), self._rows))
-        with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
-            for stage, rows, weights in self._parts:
-                read[:, rows] += np.hstack([solution.deflection[:, stage], solution.slope[:, stage]]) @ weights
+        def read(solution: Solution) -> Array:
+            found = np.zeros((len(solution.deflection), self.weights.shape[0]))
+            with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
+                for stage, rows, weights in parts:
+                    found[:, rows] += np.hstack([solution.deflection[:, stage], solution.slope[:, stage]]) @ weights
+            return found
+
         return read

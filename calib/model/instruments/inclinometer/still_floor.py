@@ -11,7 +11,7 @@ from calib.model.instruments import Instrument
 from calib.model.instruments.factor import TAILS
 from calib.model.instruments.inclinometer.observation_operator import Operator
 from calib.model.schedule import fitted_schedule, paused
-from calib.model.springs import forecast_solver, parameter_table
+from calib.model.springs import forecast_solver
 from calib.readings.observations import Observations, Spell
 from calib.wall.solver import Solution, Solver
 
@@ -46,15 +46,13 @@ class StillFloor(Instrument):
         longer, every = paused(case, stage + 1), np.insert(solver.creep_times, stage + 1, times[-1], axis=0)
         every[stage] = np.minimum(every[stage, 0], times[0]), times[0]
         self._solver = forecast_solver(longer, stage + 2, every)
-        before, after = (Operator.of(longer, each, spell.tube.depth_m, spell.tube) for each in (stage, stage + 1))
-        mean = np.repeat([-1.0, 1.0], len(spell.tube.depth_m))[None] / len(spell.tube.depth_m)
-        self._read = Operator.stack([before, after]).combined(mean).on(self._solver)
+        self._read = Operator.between(longer, stage, stage + 1, spell.tube.depth_m, spell.tube).on(self._solver)
 
     def deviance(self, values: Mapping[str, Array], solution: Solution) -> Array | float:
         if self._solver is None:
             return 0.0
-        crept = self._solver.solve(parameter_table(self._solver, values))
-        computed = self._read(crept)[:, 0]
+        crept = self._solver.solve_for(values)
+        computed = self._read(crept).mean(axis=1)
         variance = self._error_mm**2 + (CREEP_ERROR * computed) ** 2
         deviance = (TAILS + 1) * np.log1p((self._moved_mm - computed) ** 2 / variance / TAILS) + np.log(variance)
         return np.where(crept.stands, deviance, np.inf)
