@@ -4,8 +4,9 @@ from calib.back_calculation.results import Springs
 from calib.case import Case
 from calib.case.options import ModelOptions
 from calib.inference.priors import Prior, build_prior, is_error_scale
-from calib.model.springs import forecast_solver
+from calib.model.springs import COARSENING, forecast_solver
 from calib.wall.parameters import OF_FORECASTS, SCALARS
+from calib.wall.solver import Solution, Solver
 
 PLAIN_FAMILIES = ("m", "k", "stiffness")
 # What a design program lacks. Every other key of [model] is the user's choice of method, and stays.
@@ -34,3 +35,9 @@ def wall_of(case: Case, springs: Springs) -> Case:
         return case
     model = case.model.model_copy(update={"earth_pressure": "at-rest", "memory": springs.memory})
     return case.model_copy(update={"model": model})
+
+
+def quoted_wall(case: Case, springs: Springs, stages: int) -> tuple[Solver, Solution]:
+    """What the quoted values give in the first stages."""
+    solver = Solver(wall_of(case, springs), stages, COARSENING)
+    return solver, solver.solve(solver.table({name: found.value for name, found in springs.parameters.items()}))

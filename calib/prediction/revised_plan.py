@@ -33,34 +33,32 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
         for index, zone in enumerate(zones):
             if zone.name not in known and zone.first_stage is None:
                 zones[index] = zone.model_copy(update={"first_stage": stage.name})
-                notes.append(
-                    _from_stage(
-                        phrase('{kind} "{name}"', kind=phrase("improved ground"), name=zone.name),
-                        stage.name,
-                        f'first_stage = "{stage.name}"',
-                    )
-                )
+                what = phrase('{kind} "{name}"', kind=phrase("improved ground"), name=zone.name)
+                notes.append(_from_stage(what, stage.name, f'first_stage = "{stage.name}"'))
         stages = (*revised.stages[:start], stage, *revised.stages[start + 1 :])
         if notes:
             revised = revised.model_copy(update={"stages": stages, "ground": ground, "improvements": tuple(zones)})
     check_revision(original, revised, fitted)
     _refuse_what_is_done(original, revised, observations)
-    current = observations.under_way
-    if current in revised.stage_names and revised.stage_index(current or "") > original.stage_index(current or ""):
-        notes.append(
-            phrase(
+    return revised, [*notes, *_cautions(original, revised, observations.under_way)]
+
+
+def _cautions(original: Case, revised: Case, current: str | None) -> Iterator[str]:
+    if current and current in revised.stage_names:
+        old, new = original.stage_index(current), revised.stage_index(current)
+        if new > old:
+            yield phrase(
                 '"{stage}" is under way, so what is put before it is taken to be past. To pause now, give it a '
                 "later date",
                 stage=current,
             )
-        )
-    if current and current in revised.stage_names and _undoes(original, revised, current):
-        notes.append(
-            phrase('"{stage}" is under way, so make sure that its change can still be made on site', stage=current)
-        )
+        deep = (getattr(revised, key)[new] >= getattr(original, key)[old] for key in ("dig_depths", "exposed_depths"))
+        if not (all(deep) and all(support in revised.supports_in(new) for support in original.supports_in(old))):
+            yield phrase(
+                '"{stage}" is under way, so make sure that its change can still be made on site', stage=current
+            )
     if revised.progress != original.progress:
-        notes.append(phrase("the log of the floor differs, and is not used here. To use it, run the case again"))
-    return revised, notes
+        yield phrase("the log of the floor differs, and is not used here. To use it, run the case again")
 
 
 def dug_to(case: Case, stage: int, floor: float) -> Case:
@@ -86,19 +84,7 @@ def _refuse_what_is_done(original: Case, revised: Case, observations: Observatio
         digging = floor > [0.0, *original.dig_depths][index] + LEVEL_TOLERANCE_M
         # In a stage's first days, its supports may still be going in.
         if digging or (begun and observations.as_of and (observations.as_of - begun).days > GRACE_DAYS):
-            installed, supports = (
-                {name for stage in revised.stages for name in stage.install},
-                {s.name: s for s in revised.supports},
-            )
-            parts += [
-                (
-                    phrase('support "{name}"', name=old.name),
-                    old,
-                    supports.get(old.name) if old.name in installed else None,
-                )
-                for old in original.supports
-                if old.name in original.stages[index].install
-            ]
+            parts += _support_parts(original, revised, original.stages[index].install)
         own = revised.stage_index(current) if current in revised.stage_names else min(index, len(revised.stages) - 1)
         if revised.exposed_depths[own] < min(floor, original.exposed_depths[index]):
             message = phrase(
@@ -116,14 +102,6 @@ def _refuse_what_is_done(original: Case, revised: Case, observations: Observatio
                 difference=_difference(before, after),
             )
             raise revised.error(place, message)
-
-
-def _undoes(original: Case, revised: Case, name: str) -> bool:
-    """Whether a stage is dug less deep, or no longer has its supports as they were."""
-    old, new = original.stage_index(name), revised.stage_index(name)
-    kept = all(support in revised.supports_in(new) for support in original.supports_in(old))
-    shallower = (getattr(revised, key)[new] < getattr(original, key)[old] for key in ("dig_depths", "exposed_depths"))
-    return any(shallower) or not kept
 
 
 def _from_stage(place: str, stage: str, key: str) -> str:
@@ -175,11 +153,15 @@ def _stage_parts(original: Case, revised: Case, count: int) -> Iterator[tuple[st
     """The first stages, and the supports that they install."""
     for index, stage in enumerate(original.stages[:count]):
         yield phrase('stage "{name}"', name=stage.name), _stage(original, index), _stage(revised, index)
-    supports = {support.name: support for support in revised.supports}
-    installed = {name for stage in original.stages[:count] for name in stage.install}
-    for support in original.supports:
-        if support.name in installed:
-            yield phrase('support "{name}"', name=support.name), support, supports.get(support.name)
+    yield from _support_parts(original, revised, [name for stage in original.stages[:count] for name in stage.install])
+
+
+def _support_parts(original: Case, revised: Case, names: Sequence[str]) -> list[tuple[str, Any, Any]]:
+    installed = {name for stage in revised.stages for name in stage.install}
+    theirs = {support.name: support for support in revised.supports if support.name in installed}
+    return [
+        (phrase('support "{name}"', name=s.name), s, theirs.get(s.name)) for s in original.supports if s.name in names
+    ]
 
 
 def _stage(case: Case, index: int) -> dict[str, Any] | None:
@@ -211,6 +193,5 @@ def _difference(before: Any, after: Any) -> str:
     old, new = (part.model_dump() if isinstance(part, Table) else part for part in (before, after))
     key = next(key for key in old if old[key] != new.get(key))
     was, now = (phrase("not given") if value is None else repr(value) for value in (old[key], new.get(key)))
-    return phrase(
-        "{key} is {now} here but was {was}", key=key if isinstance(key, Phrase) else key_named(key), now=now, was=was
-    )
+    key = key if isinstance(key, Phrase) else key_named(key)
+    return phrase("{key} is {now} here but was {was}", key=key, now=now, was=was)

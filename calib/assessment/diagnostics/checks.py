@@ -10,7 +10,7 @@ from calib.assessment.diagnostics.results import Check, JudgedSurvey
 from calib.assessment.outlook.lead import lead
 from calib.assumptions import assumed
 from calib.back_calculation.results import Springs, Withheld
-from calib.back_calculation.walls import wall_of
+from calib.back_calculation.walls import quoted_wall
 from calib.inference.names import FORECAST, parameter_name
 from calib.inference.priors import is_error_scale
 from calib.inference.samples import Sample
@@ -19,7 +19,6 @@ from calib.inference.summaries import ParameterFinding
 from calib.model.instruments.inclinometer.deflections import Deflections
 from calib.model.instruments.inclinometer.reading_error import READING_ERROR
 from calib.model.instruments.strut_gauges import StrutGauges
-from calib.model.springs import COARSENING
 from calib.phrases import hinted, phrase
 from calib.prediction.draws import Draws
 from calib.prediction.held_out import HeldOut, share_within
@@ -27,7 +26,6 @@ from calib.prediction.predictive import Predictive
 from calib.quantiles import Band
 from calib.readings.observations import deflection_stages, profile_of
 from calib.readings.stages.timeline import GRACE_DAYS
-from calib.wall.solver import Solver
 
 MISFIT = assumed((0.15, 0.30), "of the peak", "Least misfit of the springs that warns, and that fails")
 LEFT_TO_MODEL_ERROR = assumed((0.2, np.inf), "of the peak", "Movement left to model error that warns")
@@ -128,8 +126,7 @@ def _least_residuals(draws: Draws, springs: Springs | None) -> Array:
     if springs is None:
         return np.median(draws.residuals, axis=0)
     problem = draws.problem
-    solver = Solver(wall_of(problem.case, springs), draws.fitted, COARSENING)
-    solution = solver.solve(solver.table({name: found.value for name, found in springs.parameters.items()}))
+    solver, solution = quoted_wall(problem.case, springs, draws.fitted)
     return Deflections(solver, problem.observations, screened=problem.has_model_error).residuals(solution)[0][0]
 
 

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 from calib.assessment.outlook.results import Outlook
 from calib.back_calculation.results import Springs
-from calib.back_calculation.walls import wall_of
+from calib.back_calculation.walls import quoted_wall
 from calib.inference.posterior import Posterior
 from calib.model.instruments.inclinometer.observation_operator import Operator
-from calib.model.springs import COARSENING
 from calib.readings.observations import whole_tube
-from calib.wall.solver import Solver
 
 
 def with_back_calculated(outlook: Outlook, posterior: Posterior, springs: Springs | None) -> Outlook:
@@ -17,8 +15,7 @@ def with_back_calculated(outlook: Outlook, posterior: Posterior, springs: Spring
     if springs is None:
         return outlook
     case, stages = posterior.case, list(outlook.stages)
-    solver = Solver(wall_of(case, springs), sum(stage.fitted for stage in stages), COARSENING)
-    solution = solver.solve(solver.table({name: found.value for name, found in springs.parameters.items()}))
+    solver, solution = quoted_wall(case, springs, sum(stage.fitted for stage in stages))
     for number, stage in enumerate(stages[: solver.stages]):
         operator = Operator.of(case, number, stage.depth_m, whole_tube(posterior.observations, stage.name))
         stages[number] = replace(stage, back_calculated_mm=operator.on(solver)(solution)[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 from calib.assessment.outlook.alarms import allowed_chance, chance_in_words, deflection_limit
-from calib.assessment.outlook.results import DayAhead, FirstAlarm
+from calib.assessment.outlook.results import DayAhead, FirstAlarm, label_of
 from calib.assumptions import assumed
 from calib.phrases import phrase
 from calib.prediction.days.path import readings
@@ -65,9 +65,8 @@ def days_ahead(predictive: Predictive, scenario: Scenario, passed: Collection[st
             )
         )
     watched = (has_deflection or has_rate) and len(days) > 1 and not passed
-    return Ahead(
-        tuple(fan), _first_alarm(days[1:], as_of, allowed_chance(plan.case), has_deflection) if watched else None
-    )
+    first = _first_alarm(days[1:], as_of, allowed_chance(plan.case), has_deflection) if watched else None
+    return Ahead(tuple(fan), first)
 
 
 def _days(today: Today, tracked: Programme, plan: Programme) -> Iterator[_Day]:
@@ -96,43 +95,23 @@ def _first_alarm(days: list[_Day], as_of: datetime.date, allowed: float, has_def
     days = [day for day in days if has_deflection or day.days <= HORIZONS[-1]]
     dates = [as_of + datetime.timedelta(days=day.days) for day in days]
     chances = [float(np.mean(day.deflection | day.rate)) for day in days]
-    earliest, likely = (
-        next((date for date, chance in zip(dates, chances, strict=True) if chance > level), None)
-        for level in (allowed, 0.5)
-    )
+    soon, later = (next((n for n, chance in enumerate(chances) if chance > level), None) for level in (allowed, 0.5))
+    earliest, likely = (None if n is None else dates[n] for n in (soon, later))
 
-    def ahead_on(date: datetime.date | None) -> Literal["deflection", "rate"]:
-        by_then = days[dates.index(date or dates[-1])]
+    def ahead(by_then: _Day) -> Literal["deflection", "rate"]:
         return "rate" if not has_deflection or by_then.rate.sum() > by_then.deflection.sum() else "deflection"
 
-    labels, first, quantity = (
-        {"deflection": phrase("deflection"), "rate": phrase("rate")},
-        ahead_on(earliest),
-        ahead_on(likely),
-    )
-    values = {
-        "label": labels[first],
-        "earliest": str(earliest or likely),
-        "until": str(dates[-1]),
-        "chance": chance_in_words(chances[-1]),
-    }
-    if likely and first != quantity:
+    first, quantity = (ahead(days[-1 if n is None else n]) for n in (soon, soon if later is None else later))
+    values = {"label": label_of(quantity, None), "earliest": str(earliest or likely), "date": str(likely)}
+    values |= {"first": label_of(first, None), "until": str(dates[-1]), "chance": chance_in_words(chances[-1])}
+    if first != quantity:
         message = phrase(
-            "An alarm of {first} is possible from {earliest}, and one of {label} is likely by {date}.",
-            first=labels[first],
-            earliest=values["earliest"],
-            label=labels[quantity],
-            date=str(likely),
+            "An alarm of {first} is possible from {earliest}, and one of {label} is likely by {date}.", **values
         )
     elif likely:
-        message = phrase(
-            "The first alarm, of {label}, is likely by {date}, and possible from {earliest}.",
-            label=labels[quantity],
-            date=str(likely),
-            earliest=values["earliest"],
-        )
+        message = phrase("The first alarm, of {label}, is likely by {date}, and possible from {earliest}.", **values)
     elif earliest:
         message = phrase("An alarm of {label} is possible from {earliest}: {chance} by {until}.", **values)
     else:
         message = phrase("No alarm of {label} is expected by {until}: the chance is {chance}.", **values)
-    return FirstAlarm(quantity if likely else first, likely, earliest, dates[-1], chances[-1], message)
+    return FirstAlarm(quantity, likely, earliest, dates[-1], chances[-1], message)

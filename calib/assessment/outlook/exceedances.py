@@ -18,7 +18,7 @@ from calib.readings.observations import Observations, stages_measured
 Doubt = Literal["cleared", "open"] | None
 
 
-class _Measured(NamedTuple):
+class Measured(NamedTuple):
     quantity: Literal["deflection", "rate", "settlement", "support_force"]
     stage: str | None
     date: datetime.date | None
@@ -32,12 +32,9 @@ class _Measured(NamedTuple):
     def label(self) -> str:
         return label_of(self.quantity, self.support)
 
-
-class Passed(NamedTuple):
-    label: str
-    value: float
-    limit: float
-    unit: str
+    @property
+    def share(self) -> float:
+        return self.value / (self.limit or np.inf)
 
 
 def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...]:
@@ -47,41 +44,31 @@ def exceedances(case: Case, observations: Observations) -> tuple[Exceedance, ...
     """
     if case.limits is None:
         return ()
-    groups: dict[tuple[str, Doubt], list[tuple[float, _Measured]]] = defaultdict(list)
+    groups: dict[tuple[str, Doubt], list[Measured]] = defaultdict(list)
     for measured in _measurements(case, observations):
-        if measured.limit:
-            groups[measured.label, measured.doubt].append((measured.value / measured.limit, measured))
-    found = []
+        groups[measured.label, measured.doubt].append(measured)
+    found, ends = [], dict(zip(case.stage_names, observations.ends, strict=False))
     for (_, doubt), group in groups.items():
-        share, worst = max(group, key=lambda item: item[0])
-        level = 1.0 if share >= 1 or doubt else case.limits.warning_share
-        if days := [_day_of(case, observations, measured) for other, measured in group if other >= level]:
-            latest = max(day for day in days if day) if all(days) else None
-            found.append(replace(_exceedance(worst, share, len(days)), latest=latest, support=worst.support))
+        worst = max(group, key=lambda measured: measured.share)
+        level = 1.0 if worst.share >= 1 or doubt else case.limits.warning_share
+        # One without a date may be from as late as its stage's end, or from today if that has not come.
+        if days := [m.date or ends.get(m.stage or "") or observations.as_of for m in group if m.share >= level]:
+            found.append(_exceedance(worst, len(days), max(filter(None, days)) if all(days) else None))
     return tuple(sorted(found, key=lambda exceedance: exceedance.level))
-
-
-def _day_of(case: Case, observations: Observations, measured: _Measured) -> datetime.date | None:
-    """One without a date may be from as late as its stage's end, or from today if that has not come."""
-    ends = dict(zip(case.stage_names, observations.ends, strict=False))
-    return measured.date or ends.get(measured.stage or "") or observations.as_of
 
 
 def passed_today(case: Case, observations: Observations) -> set[str]:
     """Deflection, if a sound measurement has passed its own stage's limit; and rate, if the latest is past it."""
     sound = [m for m in (_measurements(case, observations) if case.limits else ()) if m.doubt is None]
     counting = [m for m in sound if m.quantity == "deflection"] + [m for m in sound if m.quantity == "rate"][-1:]
-    return {m.quantity for m in counting if m.value >= (m.limit or np.inf)}
+    return {m.quantity for m in counting if m.share >= 1}
 
 
 def with_measurements(alarm: Alarm, case: Case, observations: Observations, stage: int) -> Alarm:
     """What has happened is no matter of chance, however far below it the forecast lies."""
     assert case.limits is not None
-    own = (
-        m for m in _counting(case, observations, stage) if (m.quantity, m.support) == (alarm.quantity, alarm.support)
-    )
-    measured = max((m.value for m in own), default=None)
-    if measured is None:
+    counting, own = _counting(case, observations, stage), (alarm.quantity, alarm.support)
+    if (measured := max((m.value for m in counting if (m.quantity, m.support) == own), default=None)) is None:
         return alarm
     passed, warned = measured >= alarm.limit, measured >= case.limits.warning_share * alarm.limit
     return replace(
@@ -94,18 +81,15 @@ def with_measurements(alarm: Alarm, case: Case, observations: Observations, stag
     )
 
 
-def passed_limit(case: Case, observations: Observations, stage: int) -> Passed | None:
+def passed_limit(case: Case, observations: Observations, stage: int) -> Measured | None:
     """Of a stage's limits, the one that sound measurements have passed furthest, whether or not it can be forecast."""
     struck = {name for earlier in case.stages[: stages_measured(case, observations)] for name in earlier.remove}
-    found = []
-    for measured in _counting(case, observations, stage):
-        limit = deflection_limit(case, stage) if measured.quantity == "deflection" else measured.limit
-        if limit and measured.value >= limit and measured.support not in struck:
-            found.append(Passed(measured.label, measured.value, limit, measured.unit))
-    return max(found, key=lambda passed: passed.value / passed.limit, default=None)
+    standing = (m for m in _counting(case, observations, stage) if m.support not in struck)
+    found = (m._replace(limit=deflection_limit(case, stage)) if m.quantity == "deflection" else m for m in standing)
+    return max((m for m in found if m.share >= 1), key=lambda measured: measured.share, default=None)
 
 
-def _counting(case: Case, observations: Observations, stage: int) -> Iterator[_Measured]:
+def _counting(case: Case, observations: Observations, stage: int) -> Iterator[Measured]:
     """The sound measurements that count against a stage's limits.
 
     Deflections and forces count from when they were measured on. A rate is over when the wall slows, so it counts in
@@ -115,10 +99,7 @@ def _counting(case: Case, observations: Observations, stage: int) -> Iterator[_M
     yield from [measured for measured in sound if measured.quantity == "rate"][-1:]
     for measured in sound:
         own = _stage_index(case, observations, measured.stage)
-        if measured.quantity == "rate":
-            if own == stage:
-                yield measured
-        elif own <= stage or measured.value >= (measured.limit or np.inf):
+        if own == stage or (measured.quantity != "rate" and (own < stage or measured.share >= 1)):
             yield measured
 
 
@@ -130,13 +111,13 @@ def _stage_index(case: Case, observations: Observations, name: str | None) -> in
     return last if name is None else min(stages_measured(case, observations), last)
 
 
-def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]:
+def _measurements(case: Case, observations: Observations) -> Iterator[Measured]:
     limits = case.limits
     assert limits is not None
 
-    def deflection(stage: str | None, date: datetime.date | None, value: float, doubt: Doubt = None) -> _Measured:
+    def deflection(stage: str | None, date: datetime.date | None, value: float, doubt: Doubt = None) -> Measured:
         limit = deflection_limit(case, _stage_index(case, observations, stage))
-        return _Measured("deflection", stage, date, abs(value), limit, "mm", doubt)
+        return Measured("deflection", stage, date, abs(value), limit, "mm", doubt)
 
     fitted = {profile.stage for profile in observations.profiles}
     for profile in observations.profiles:
@@ -145,44 +126,37 @@ def _measurements(case: Case, observations: Observations) -> Iterator[_Measured]
         yield deflection(peak.stage, None, peak.deflection_mm)
     last_sound = max((index for index, survey in enumerate(observations.surveys) if survey.sound), default=-1)
     for index, survey in enumerate(observations.surveys):
-        doubt: Doubt = (
-            None if survey.sound else "cleared" if index < last_sound or "rejected" in survey.flags else "open"
-        )
+        is_cleared = index < last_sound or "rejected" in survey.flags
+        doubt: Doubt = None if survey.sound else "cleared" if is_cleared else "open"
         # A new zero hides nothing: limits bind the total.
         total = max(abs(survey.peak_mm or 0.0), abs(survey.total_mm or 0.0))
         if survey.peak_mm is not None and (total > abs(survey.peak_mm) or not (survey.used and survey.stage in fitted)):
             yield deflection(survey.stage, survey.date, total, doubt)
         if survey.rate_mm_per_day is not None:
             rate = abs(survey.rate_mm_per_day)
-            yield _Measured("rate", survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
+            yield Measured("rate", survey.stage, survey.date, rate, limits.rate, "mm/d", doubt)
     # The interim ones hold each stage's largest readings, the fitted ones among them.
     for line in observations.interim_settlements:
         largest = float(line.settlement_mm.max())
-        yield _Measured("settlement", line.stage, None, largest, limits.settlement, "mm")
+        yield Measured("settlement", line.stage, None, largest, limits.settlement, "mm")
     for force in (*observations.forces, *observations.interim_forces):
         limit = limits.force_limit(force.support)
-        yield _Measured("support_force", force.stage, None, abs(force.force_kN), limit, "kN/m", None, force.support)
+        yield Measured("support_force", force.stage, None, abs(force.force_kN), limit, "kN/m", None, force.support)
 
 
-def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
-    assert worst.limit is not None
-    date = worst.date.isoformat() if worst.date else None
-    values = {
-        "label": worst.label,
-        "value": worst.value,
-        "unit": worst.unit,
-        "when": phrase("{outer}, {inner}", outer=worst.stage, inner=date)
-        if worst.stage and date
-        else worst.stage or date or "",
-        "limit": worst.limit,
-    }
-    if worst.doubt == "open":
+def _exceedance(worst: Measured, count: int, latest: datetime.date | None) -> Exceedance:
+    (quantity, stage, day, value, limit, unit, doubt, support), share = worst, worst.share
+    assert limit is not None
+    date = day.isoformat() if day else None
+    when = phrase("{outer}, {inner}", outer=stage, inner=date) if stage and date else stage or date or ""
+    values = {"label": worst.label, "value": value, "unit": unit, "when": when, "limit": limit, "percent": 100 * share}
+    if doubt == "open":
         message = phrase(
             "A flagged survey shows a {label} of {value:.1f} {unit} ({when}), past the limit of {limit:g} {unit}, and "
             "no later one has cleared it. Take it as real, and survey again now. The forecast does not include it.",
             **values,
         )
-    elif worst.doubt:
+    elif doubt:
         message = phrase(
             "A flagged survey shows a {label} of {value:.1f} {unit} ({when}), past the limit of {limit:g} {unit}. "
             "Make sure that it is a fault of the survey.",
@@ -192,19 +166,17 @@ def _exceedance(worst: _Measured, share: float, count: int) -> Exceedance:
         message = phrase(
             "Measured {label} has passed its limit: {value:.1f} {unit} ({when}) against {limit:g} {unit}.", **values
         )
-    elif worst.quantity == "rate":
+    elif quantity == "rate":
         message = phrase(
             "The fastest rate so far reached {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against "
             "{limit:g} {unit}.",
-            percent=100 * share,
             **values,
         )
     else:
         message = phrase(
             "Measured {label} is at {percent:.0f} % of its limit: {value:.1f} {unit} ({when}) against "
             "{limit:g} {unit}.",
-            percent=100 * share,
             **values,
         )
-    level: Literal["alarm", "warning"] = "alarm" if share >= 1 and worst.doubt != "cleared" else "warning"
-    return Exceedance(worst.quantity, level, worst.stage, date, worst.value, worst.limit, worst.unit, count, message)
+    level: Literal["alarm", "warning"] = "alarm" if share >= 1 and doubt != "cleared" else "warning"
+    return Exceedance(quantity, level, stage, date, value, limit, unit, count, message, latest, support)

@@ -11,65 +11,53 @@ from calib.prediction.scenario import Scenario
 from calib.wall.compiled.system import YOUNG
 
 
-def includes(scenario: Scenario, by_day: bool) -> tuple[str, ...]:
+def includes(scenario: Scenario, by_day: bool) -> Iterator[str]:
+    """The first is about deflections, and the second about moments and forces."""
     case, tube, observations = scenario.case, scenario.tube, scenario.observations
-    lines: list[str] = [
-        phrase(
+    steps, to_come = scenario.solver.staging.steps, range(scenario.fitted, len(case.stages))
+    if scenario.draws.problem.has_model_error:
+        yield phrase(
             "Deflection bands hold 90 % of what the inclinometer should read, with the uncertainty of the parameters, "
             "model error and reading error. They assume that the works follow the plan: by its dates, or else at the "
             "pace kept so far."
         )
-        if scenario.draws.problem.has_model_error
-        else hinted(
-            phrase("These deflection bands leave out model error. They are far too narrow to decide on."),
-            phrase('That comes of likelihood = "independent" in [fit].'),
-        ),
-        phrase(
-            "Bands of moments and support forces hold the uncertainty of the parameters, what any model error adds to "
-            "them, and an assumed {percent:.0f} % more. They leave out temperature, and have been scored against "
-            "simulations only. Moments are for about the EI that the case gives: a cracked wall carries less.",
-            percent=100 * FORCE_MODEL_ERROR,
-        ),
-    ]
+    else:
+        narrow = phrase("These deflection bands leave out model error. They are far too narrow to decide on.")
+        yield hinted(narrow, phrase('That comes of likelihood = "independent" in [fit].'))
+    yield phrase(
+        "Bands of moments and support forces hold the uncertainty of the parameters, what any model error adds to "
+        "them, and an assumed {percent:.0f} % more. They leave out temperature, and have been scored against "
+        "simulations only. Moments are for about the EI that the case gives: a cracked wall carries less.",
+        percent=100 * FORCE_MODEL_ERROR,
+    )
     if tube.baseline is not None or tube.reference_depth_m is not None:
-        lines.append(
-            phrase("Deflections are in the tube's datum. The limit also binds the wall's total movement, as modelled.")
+        yield phrase(
+            "Deflections are in the tube's datum. The limit also binds the wall's total movement, as modelled."
         )
     if case.limits:
-        lines.append(
-            phrase(
-                "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
-            )
+        yield phrase(
+            "The deepest next dig answers to the alarm values alone. It is no check of heave, seepage or design."
         )
     if observations.forces:
-        lines.append(phrase("Support forces are scaled to the measured ones, so their bands are narrower than that."))
-    lines.append(settlement_basis(case, bool(observations.settlements)))
+        yield phrase("Support forces are scaled to the measured ones, so their bands are narrower than that.")
+    yield settlement_basis(case, bool(observations.settlements))
     if by_day:
-        lines.append(phrase("The days ahead allow for not knowing when in a stage the digging falls."))
-    lines += _of_time(scenario)
-    if case.limits and case.limits.rate:
-        lines.append(phrase("A stage's rate is the mean over its days. The fastest day can be several times that."))
-        undated = [case.stages[j].name for j in range(scenario.fitted, len(case.stages)) if not stage_days(case, j)]
-        if undated:
-            lines.append(
-                phrase(
-                    "No rate is forecast for {stages}: give a date to each stage and to the one before it.",
-                    stages=listed(undated),
-                )
-            )
-    return tuple(lines)
-
-
-def _of_time(scenario: Scenario) -> Iterator[str]:
-    case, steps, spells = scenario.case, scenario.solver.staging.steps, scenario.observations.spells
-    if "creep" in scenario.draws.values and spells:
+        yield phrase("The days ahead allow for not knowing when in a stage the digging falls.")
+    if "creep" in scenario.draws.values and observations.spells:
         yield phrase("Clay creeps at the rate that the surveys under a still floor have shown.")
     elif "creep" in scenario.draws.values and steps.creep_time.any():
         yield phrase("Clay creeps at a rate that is mostly assumed. Only surveys under a still floor can tell it.")
-    if untried := [j for j in range(scenario.fitted, len(case.stages)) if widening(case, j, scenario.fitted) > 1]:
+    if untried := [j for j in to_come if widening(case, j, scenario.fitted) > 1]:
         yield phrase(
             "No measured stage has done work like that of {stages}, so the band there is wider towards the pit.",
             stages=listed(case.stage_names[j] for j in untried),
         )
     if steps.far_ends[..., YOUNG].any():
         yield phrase("A slab that takes over from a strut is taken to be young: it is softer, and bears after a gap.")
+    if case.limits and case.limits.rate:
+        yield phrase("A stage's rate is the mean over its days. The fastest day can be several times that.")
+        if undated := [case.stage_names[j] for j in to_come if not stage_days(case, j)]:
+            yield phrase(
+                "No rate is forecast for {stages}: give a date to each stage and to the one before it.",
+                stages=listed(undated),
+            )

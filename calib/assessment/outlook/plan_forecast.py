@@ -74,7 +74,7 @@ class PlanForecast:
             safe_dig=None if overtaken else safe_dig(predictive, case),
             exceedances=passed,
             alarm=likely or overtaken or any(exceedance.level == "alarm" for exceedance in passed),
-            includes=includes(scenario, bool(days)),
+            includes=tuple(includes(scenario, bool(days))),
             days_ahead=days,
             first_alarm=first_alarm,
             not_forecast=("rate",) if case.limits and case.limits.rate and not days else (),
