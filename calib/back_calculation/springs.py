@@ -1,6 +1,7 @@
 """The soil values: the springs that reproduce the known wall, for two wall models and for each stage alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def back_calculate(scenario: Scenario, fit: WallFit | None = None) -> BackCalcul
     free = [name for name in fit.prior.names if family(name) in walls.PLAIN_FAMILIES]
     plain = WallFit(scenario.draws, fit.wall, walls.plain_wall(scenario.case), fit.prior.only(free)).springs
     return BackCalculation(
-        **vars(fit.springs),
+        **vars(replace(fit.springs, sample=fit.springs.sample and fit.with_pointwise(fit.springs.sample))),
         plain=plain if isinstance(plain, Springs) else None,
         plain_withheld=plain.why if isinstance(plain, Withheld) else None,
         stages=tuple(_each_stage(scenario, fit, fit.springs)),

@@ -14,7 +14,7 @@ from calib.back_calculation.results import Springs, Withheld
 from calib.back_calculation.values import Sets, m_factor, undetermined, values_of
 from calib.case import Case
 from calib.inference.least_squares.held_to_priors import READINGS_PER_PROFILE, USUAL_MISFIT, Best, HeldFit
-from calib.inference.pointwise import Pointwise, pointwise, spread_evenly
+from calib.inference.pointwise import pointwise, spread_evenly
 from calib.inference.priors import Prior
 from calib.inference.samples import STALLED, Peak, Sample, draw, step_limit, why_failed
 from calib.model.instruments.inclinometer.deflections import SMALLEST_PEAK_MM, Deflections
@@ -66,13 +66,13 @@ class WallFit:
             return self._summed_up(best, None, {})
         sample, peak = self._drawn(best)
         if sample.log_probability.max() > peak + STALLED:
-            best = self.fit.best(self.wall.target, self.fit.prior.points(sample.highest)) or best
+            self.best = best = self.fit.best(self.wall.target, self.fit.prior.points(sample.highest)) or best
             sample, peak = self._drawn(best)
         if failure := why_failed(sample, peak):
             return Withheld(failure)
         if (values := self._middle_set(best, sample)) is None:
             return Withheld(phrase("No set of values that reproduces the wall lies within all their intervals."))
-        return self._summed_up(best, replace(sample, pointwise=self._pointwise(best, sample)), values)
+        return self._summed_up(best, sample, values)
 
     def peak(self, best: Best) -> Peak:
         return Peak(best.point, self.fit.search(self.wall.target.values, self._errors(best)))
@@ -88,11 +88,8 @@ class WallFit:
 
     def _drawn(self, best: Best) -> tuple[Sample, float]:
         """With the log density of the best fit."""
-        peak, seed, steps = (
-            self.peak(best),
-            self._forecast.posterior.seed,
-            step_limit(self.fit.solver, len(self.fit.prior.names)),
-        )
+        peak, seed = self.peak(best), self._forecast.posterior.seed
+        steps = step_limit(self.fit.solver, len(self.fit.prior.names))
         sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, threads=2, peak=peak)
         return sample, float(peak.search.log_density(peak.point[None])[0])
 
@@ -163,20 +160,21 @@ class WallFit:
         misfit = self._rms_mm(values) / max(float(np.abs(measured).max()), peak, SMALLEST_PEAK_MM)
         return misfit, (computed - peak) / max(peak, SMALLEST_PEAK_MM)
 
-    def _pointwise(self, best: Best, sample: Sample) -> Pointwise | None:
-        solver = Solver(self.case, self._forecast.fitted, COARSENING)
-        deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
-        if not len(deflections.measured):
-            return None
-        residuals = deflections.residuals(solver.solve_for(sample.flat))[0]
-        error = np.hypot(self._misfit_mm(best), self._noise_mm)
+    def with_pointwise(self, sample: Sample) -> Sample:
+        solver, deflections = self.fit.solver, self._readings
+        if not (self.best and len(deflections.measured)):
+            return sample
+        residuals = deflections.residuals(solver.solve_for(sample.flat))[0].reshape(*sample.log_probability.shape, -1)
+        error = np.hypot(self._misfit_mm(self.best), self._noise_mm)
         rows = spread_evenly(deflections, READINGS_PER_PROFILE)
-        return pointwise(self.case, deflections, rows, residuals.reshape(*sample.log_probability.shape, -1), error)
+        return replace(sample, pointwise=pointwise(self.case, deflections, rows, residuals, error))
 
     def _rms_mm(self, values: Sets) -> float:
-        solver = self.fit.solver
-        deflections = Deflections(solver, self._forecast.posterior.observations, screened=True, thinned=False)
-        return float(np.sqrt(np.mean(deflections.residuals(solver.solve_for(values))[0] ** 2)))
+        return float(np.sqrt(np.mean(self._readings.residuals(self.fit.solver.solve_for(values))[0] ** 2)))
+
+    @cached_property
+    def _readings(self) -> Deflections:
+        return Deflections(self.fit.solver, self._forecast.posterior.observations, screened=True, thinned=False)
 
     @property
     def _noise_mm(self) -> float:

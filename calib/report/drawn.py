@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from calib.assessment.outlook.results import Outlook
 from calib.assessment.ranking import SiteDay
 from calib.back_calculation.results import Springs
+from calib.back_calculation.walls import wall_prior
 from calib.case import Case
+from calib.inference.names import FORECAST
 from calib.inference.posterior import Posterior
 from calib.phrases import resolved
 from calib.report.content.report import run_report
@@ -45,7 +47,10 @@ class Drawing:
         load_templates(resolved(self._language))
 
     def add_forecast_traces(self, posterior: Posterior) -> None:
-        self._paint({"forecast_traces": trace_figure(forecasts_own(posterior), self._language)}, posterior.case)
+        """Those that the other traces leave out, since a soil value has their name."""
+        own, quoted_too = forecasts_own(posterior), wall_prior(posterior.case).names
+        hidden = {name: found for name, found in own.items() if name.removeprefix(FORECAST) in quoted_too}
+        self._paint({"forecast_traces": trace_figure(hidden or own, self._language)}, posterior.case)
 
     def add_soil_values(self, posterior: Posterior, springs: Springs) -> None:
         every = quoted(posterior.quoting(springs.sample), springs)

@@ -1,5 +1,6 @@
 """A run's pictures, drawn by a worker while the rest of the run is computed. Only the worker loads Matplotlib."""
 
+import gc
 import importlib
 import warnings
 from collections.abc import Callable, Iterator
@@ -52,6 +53,7 @@ _drawings: dict[str, Any] = {}  # in the worker, by language
 
 def _call(language: str, method: str, *arguments: Any) -> Any:
     if language not in _drawings:
+        gc.disable()  # It draws one run and ends, and sweeps for garbage would take a tenth of its time.
         importlib.import_module("calib.jobs.run")  # A run arrives as one of its objects.
         _drawings[language] = importlib.import_module("calib.report.drawn").Drawing(language)
     return getattr(_drawings[language], method)(*arguments)

@@ -1,4 +1,8 @@
-"""Draws as netCDF, in ArviZ's layout."""
+"""Draws as netCDF, in ArviZ's layout.
+
+A netCDF-4 file is an HDF5 file that keeps the order of its items, and has a scale on every dimension. It is written and
+read as that, since a netCDF library takes three times as long over so many small variables.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,7 +11,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
 import h5py
 import numpy as np
 
@@ -25,9 +28,9 @@ _DEFLECTION = "deflection"
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[h5netcdf.File]:
+def writing(path: Path) -> Iterator[h5py.File]:
     # Through a stream, since HDF5's own file handling fails on some Windows paths and network drives.
-    with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
+    with path.open("w+b") as stream, h5py.File(stream, "w", track_order=True) as file:
         file.attrs.update(inference_library="calib", inference_library_version=__version__)
         # Not a message: an attribute of the file.
         file.attrs["comment"] = 'The draws are in a group: xarray.open_dataset(path, group="posterior").'
@@ -36,7 +39,6 @@ def writing(path: Path) -> Iterator[h5netcdf.File]:
 
 @contextmanager
 def opened(path: Path) -> Iterator[h5py.File]:
-    """As plain HDF5, which is several times quicker: a site reads a file for every section each day."""
     with path.open("rb") as stream, h5py.File(stream, "r") as file:
         yield file
 
@@ -48,17 +50,17 @@ def write_samples(path: Path, samples: Mapping[str, Sample]) -> None:
             write_sample(file, name, sample)
 
 
-def write_sample(file: h5netcdf.File, name: str, sample: Sample, prefix: str = "") -> None:
+def write_sample(file: h5py.File, name: str, sample: Sample, prefix: str = "") -> None:
     """As the group `name`, with its log probability in a second. `prefix` goes before each parameter's name."""
     order, length = _by_halves(sample), sample.log_probability.shape[1] // sample.walkers
     places = {"walker": order // length, "step": order % length}
     group = write_draws(file, name, {prefix + key: draws[:, order] for key, draws in sample.draws.items()}, places)
     group.attrs.update(walkers=sample.walkers, steps=sample.steps, converged=int(sample.converged))
     group.attrs.update({} if sample.pareto_k is None else {"pareto_k": sample.pareto_k})
-    variables = [variable for variable in group.variables.values() if "parameter" in variable.attrs]
-    for key, variable in zip(sample.draws, variables, strict=True):
+    for key in sample.draws:
+        variable = group[_safe(prefix + key)]
         variable.attrs.update({field: known[key] for field in _BY_PARAMETER if (known := getattr(sample, field))})
-    stats = _group(file, _statistics(name), sample.log_probability.shape)
+    stats = _group(file, _statistics(name), _along(sample.log_probability))
     # Not a message: an attribute of the file.
     _variable(stats, "lp", ("chain", "draw"), sample.log_probability[:, order], long_name="log posterior density")
     if name == POSTERIOR and sample.pointwise:
@@ -66,24 +68,22 @@ def write_sample(file: h5netcdf.File, name: str, sample: Sample, prefix: str = "
 
 
 def write_draws(
-    file: h5netcdf.File, name: str, draws: Mapping[str, Array], places: Mapping[str, Indices] | None = None
-) -> h5netcdf.Group:
+    file: h5py.File, name: str, draws: Mapping[str, Array], places: Mapping[str, Indices] | None = None
+) -> h5py.Group:
     """`draws` are (chains, draws), and `places` further coordinates along the draws."""
-    group = _group(file, name, next(iter(draws.values())).shape)
+    group = _group(file, name, _along(next(iter(draws.values()))))
     for coordinate, numbers in (places or {}).items():
         _variable(group, coordinate, ("draw",), numbers.astype(np.int32))
-    for parameter, values in draws.items():
-        # netCDF allows no slash, control character or trailing space in a name.
-        safe = re.sub(r"[/%\x00-\x1f\x7f]|\s$", lambda found: f"%{ord(found[0]):02X}", parameter)
-        words = {
-            "parameter": parameter,
-            "long_name": str(parameter_name(parameter)),
-            "units": unit_of(parameter) or "1",
-        }
-        _variable(
-            group, safe, ("chain", "draw"), values, **words, **({"coordinates": " ".join(places)} if places else {})
-        )
+    beside = {"coordinates": " ".join(places)} if places else {}
+    for key, values in draws.items():
+        words = {"parameter": key, "long_name": str(parameter_name(key)), "units": unit_of(key) or "1"}
+        _variable(group, _safe(key), ("chain", "draw"), values, **words, **beside)
     return group
+
+
+def _safe(name: str) -> str:
+    """netCDF allows no slash, control character or trailing space in a name."""
+    return re.sub(r"[/%\x00-\x1f\x7f]|\s$", lambda found: f"%{ord(found[0]):02X}", name)
 
 
 def _by_halves(sample: Sample) -> Indices:
@@ -96,27 +96,32 @@ def _by_halves(sample: Sample) -> Indices:
     return np.concatenate([half.ravel() for half in np.array_split(places, 2, axis=1)])
 
 
-def _write_pointwise(file: h5netcdf.File, pointwise: Pointwise, order: Indices) -> None:
-    logs, observed = _group(file, "log_likelihood", pointwise.log_likelihood.shape), file.create_group("observed_data")
-    observed.dimensions = {"reading": len(pointwise.stage)}
-    _variable(observed, "reading", ("reading",), np.arange(len(pointwise.stage), dtype=np.int32))
+def _write_pointwise(file: h5py.File, pointwise: Pointwise, order: Indices) -> None:
+    logs = _group(file, "log_likelihood", _along(pointwise.log_likelihood))
+    observed = _group(file, "observed_data", {"reading": len(pointwise.stage)})
     # Not a message: the names of two variables.
     _variable(observed, _DEFLECTION, ("reading",), pointwise.measured_mm, units="mm", coordinates="stage depth")
     _variable(observed, "depth", ("reading",), pointwise.depth_m, units="m")
-    observed.create_variable("stage", ("reading",), h5py.string_dtype(), np.array(pointwise.stage, dtype=object))
+    _variable(observed, "stage", ("reading",), np.array(pointwise.stage, dtype=h5py.string_dtype()))
     _variable(logs, _DEFLECTION, ("chain", "draw", "reading"), pointwise.log_likelihood[:, order])
 
 
-def _group(file: h5netcdf.File, name: str, shape: tuple[int, ...]) -> h5netcdf.Group:
-    group = file.create_group(name)
-    group.dimensions = sizes = dict(zip(("chain", "draw", "reading"), shape, strict=False))
+def _along(values: Array) -> dict[str, int]:
+    return dict(zip(("chain", "draw", "reading"), values.shape, strict=False))
+
+
+def _group(file: h5py.File, name: str, sizes: Mapping[str, int]) -> h5py.Group:
+    group = file.create_group(name, track_order=True)
     for dimension, size in sizes.items():
-        _variable(group, dimension, (dimension,), np.arange(size, dtype=np.int32))
+        group.create_dataset(dimension, data=np.arange(size, dtype=np.int32), track_order=True).make_scale(dimension)
     return group
 
 
-def _variable(group: h5netcdf.Group, name: str, dimensions: tuple[str, ...], values: Any, **attributes: str) -> None:
-    group.create_variable(name, dimensions, data=values).attrs.update(attributes)
+def _variable(group: h5py.Group, name: str, dimensions: tuple[str, ...], values: Any, **attributes: str) -> None:
+    variable = group.create_dataset(name, data=values, track_order=True)
+    variable.attrs.update(attributes)
+    for axis, dimension in enumerate(dimensions):
+        variable.dims[axis].attach_scale(group[dimension])
 
 
 def _statistics(name: str) -> str:

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -58,13 +59,14 @@ def command(
     calib run demo/case.toml --through "dig 2" --out results
     calib run demo/case.toml --as-of 2026-04-20 --out results
     """
-    from calib.case import load_case
     from calib.report.painter import painting
 
-    section = load_case(case)
     # It starts first, so that the two processes load their libraries at once.
     painter = context.with_resource(painting(language)) if context.obj and (os.cpu_count() or 1) > 1 else None
+    if context.obj:
+        gc.disable()  # One run leaves little garbage, and the process then ends.
 
+    from calib.case import load_case
     from calib.cli.progress import progress_bar
     from calib.jobs.result import as_day
     from calib.jobs.run import RUN_SHARE, check_folder, default_folder, run_after, save_run, within
@@ -73,7 +75,7 @@ def command(
     from calib.report.text.run_text import STYLES
     from calib.store.record import REPORT
 
-    folder = out or default_folder(case)
+    section, folder = load_case(case), out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
         progress = within(report, 0.0, RUN_SHARE)

@@ -44,7 +44,7 @@ class Bend:
     def _offsets(self, points: Array) -> Array | float:
         if not self.curvature.any():
             return 0.0
-        return (self.curvature.T @ _products(self.broad.T @ (points - self.centre).T)).T @ self.narrow.T
+        return (self.curvature.T @ products(self.broad.T @ (points - self.centre).T)).T @ self.narrow.T
 
     def refitted(self, points: Array, weights: Array) -> "Bend":
         """By ridge regression, with each direction's penalty from generalised cross-validation.
@@ -54,24 +54,24 @@ class Bend:
         if not self.curvature.size:
             return self
         along, across = (directions.T @ (points - self.centre).T for directions in (self.broad, self.narrow))
-        rows = np.vstack([np.ones(len(points)), along, _products(along), across])
+        rows = np.vstack([np.ones(len(points)), along, products(along), across])
         rows *= np.sqrt(weights)
         # The sums of products, less what the constant and the linear terms explain.
         sums, linear, terms = rows @ rows.T, 1 + len(along), len(self.curvature)
         explained = sums[linear:, :linear] @ np.linalg.pinv(sums[:linear, :linear]) @ sums[:linear, linear:]
         sums = sums[linear:, linear:] - explained
         sizes, directions = np.linalg.eigh(sums[:terms, :terms])
-        products = directions.T @ sums[:terms, terms:]
+        projections = directions.T @ sums[:terms, terms:]
         inverses = 1 / (sizes + _PENALTIES[:, None])
-        left = np.diag(sums)[terms:] - (2 * inverses - sizes * inverses**2) @ products**2
+        left = np.diag(sums)[terms:] - (2 * inverses - sizes * inverses**2) @ projections**2
         freedom = np.maximum(weights.sum() - linear - 1.4 * (sizes * inverses).sum(axis=1), 1e-6)
         best = np.argmin(left / freedom[:, None] ** 2, axis=0)
-        return replace(self, curvature=directions @ (inverses[best].T * products))
+        return replace(self, curvature=directions @ (inverses[best].T * projections))
 
 
-def _products(rows: Array) -> Array:
+def products(rows: Array) -> Array:
     """Of each pair of rows. They are written in place, which takes a third of the time that indexing does."""
-    products = np.empty((len(rows) * (len(rows) + 1) // 2, rows.shape[1]))
+    pairs = np.empty((len(rows) * (len(rows) + 1) // 2, rows.shape[1]))
     for row in range(len(rows)):
-        np.multiply(rows[row], rows[: row + 1], out=products[row * (row + 1) // 2 :][: row + 1])
-    return products
+        np.multiply(rows[row], rows[: row + 1], out=pairs[row * (row + 1) // 2 :][: row + 1])
+    return pairs

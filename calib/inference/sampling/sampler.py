@@ -97,6 +97,8 @@ def sample(
 
     `rough` draws can place a band, and not publish one: they are the warm-up's, reweighted, if their weights allow it.
     """
+    from calib.inference.sampling.ensemble import Ensemble  # emcee is slow to load
+
     generator, walkers = np.random.default_rng(seed), walkers_for(dimensions)
     per_batch = max(BATCH // (ENSEMBLES * walkers), 1)
     runs, batches = (OPTIMISER_RUNS, WARM_UP_BATCHES) if starts is None else FROM_A_KNOWN_PEAK
@@ -118,8 +120,6 @@ def sample(
             ):
                 (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
                 return Chains(watched(points[None, None]), heights[None, None], 0, False, none, none, none, np.nan)
-        from calib.inference.sampling.ensemble import Ensemble  # emcee is slow to load
-
         seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
         powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
         firsts = (warm_up.resampled(walkers, power) for power in powers)

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,7 @@ from calib.store.files import replacing
 _NO_GLYPH = r"Glyph \d+ .*missing from (current )?font"
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _HEADING_IN, _DPI = 0.28, 130
+_QUICKLY = {"compress_level": 1, "compress_type": zlib.Z_RLE}
 
 
 def save_png(figure: Figure, path: Path, heading: str = "") -> None:
@@ -34,8 +36,9 @@ def png(figure: Figure, heading: str = "", dpi: float = _DPI) -> bytes:
         size = min(9.0, 110 * width / max(cell_len(heading), 1))
         text = figure.text(0.1 / width, 1 + 0.08 / height, heading, fontsize=size, color="#555a62")
         whole = Bbox.from_bounds(0, 0, width, height + _HEADING_IN * bool(heading))
-        figure.savefig(stream, format="png", dpi=dpi, bbox_inches=whole, pil_kwargs={"compress_level": 1})
+        figure.savefig(stream, format="png", dpi=dpi, bbox_inches=whole, pil_kwargs=dict(_QUICKLY))
         text.remove()
+    FigureCanvasAgg(figure)  # The old canvas holds the pixels, which would stay as long as the figure.
     warn_of_missing_glyphs(missing_glyphs)
     return stream.getvalue()
 

@@ -16,6 +16,7 @@ from rich.cells import cell_len
 from calib.store.files import make_folder, replacing
 
 _SHEET_ROWS = 1_048_575
+_TRUTH, _NUMBERS = (bool, np.bool_), (float, int, np.number)
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d*)?")
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -105,9 +106,9 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, for_people: b
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, day: Any) -> None:
-    if isinstance(cell, bool | np.bool_):
+    if isinstance(cell, _TRUTH):
         sheet.write_boolean(row, column, bool(cell))
-    elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
+    elif isinstance(cell, _NUMBERS) and math.isfinite(cell):
         sheet.write_number(row, column, cell)
     elif pd.isna(cell) is True:
         return
