@@ -91,7 +91,7 @@ def remembering(function, key):
     return remembered
 
 
-def density_key(density, dimensions, seed, max_steps, progress, threads, watched, starts, rough):
+def density_key(density, dimensions, seed, max_steps, progress, watched, starts, rough):
     points = 0.3 * np.random.default_rng(0).standard_normal((16, dimensions))
     return density(points).tobytes(), watched(points).tobytes(), seed, max_steps, rough
 

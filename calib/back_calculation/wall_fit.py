@@ -90,7 +90,7 @@ class WallFit:
         """With the log density of the best fit."""
         peak, seed = self.peak(best), self._forecast.posterior.seed
         steps = step_limit(self.fit.solver, len(self.fit.prior.names))
-        sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, threads=2, peak=peak)
+        sample = draw(peak.search.log_density, self.fit.prior, self.prior, seed, steps, peak=peak)
         return sample, float(peak.search.log_density(peak.point[None])[0])
 
     def _middle_set(self, best: Best, sample: Sample) -> Sets | None:

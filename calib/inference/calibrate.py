@@ -25,9 +25,9 @@ Progress = Callable[[float, str], None]
 
 @serial_blas()
 def calibrate(
-    case: Case, observations: Observations, seed: int = DEFAULT_SEED, progress: Progress | None = None, threads: int = 2
+    case: Case, observations: Observations, seed: int = DEFAULT_SEED, progress: Progress | None = None
 ) -> Posterior:
-    """Sample until converged or `[fit] max_steps`. The numbers depend on `seed` and not on `threads`."""
+    """Sample until converged or `[fit] max_steps`."""
     seed = checked_seed(seed)
     report = progress or (lambda fraction, text: None)
     report(0.0, phrase("Finding the best fits"))
@@ -40,7 +40,6 @@ def calibrate(
             seed,
             step_limit(problem.solver, problem.dimensions),
             lambda fraction: report(fraction, phrase("Sampling")),
-            threads,
         )
     except NoStartError:
         problem.solver.solve_or_raise(problem.solver.table({}))

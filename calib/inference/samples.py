@@ -95,7 +95,6 @@ def draw(
     seed: int,
     max_steps: int,
     progress: Callable[[float], None] = lambda fraction: None,
-    threads: int = 1,
     peak: Peak | None = None,
     rough: bool = False,
 ) -> Sample:
@@ -111,7 +110,7 @@ def draw(
         values = prior.complete(acting.scores_at(flat), len(flat), np.random.default_rng([seed, 1]))
         return np.stack(list(values.values()), axis=-1).reshape(*points.shape[:-1], -1)
 
-    chains = sample(lambda x: density(moved(x)), size, seed, max_steps, progress, threads, watched, start, rough)
+    chains = sample(lambda x: density(moved(x)), size, seed, max_steps, progress, watched, start, rough)
     ensembles, walkers = chains.draws.shape[:2]
     rhat, ess, tail_ess = (
         dict(zip(names, each.tolist(), strict=False)) for each in (chains.rhat, chains.ess, chains.tail_ess)

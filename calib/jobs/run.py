@@ -224,10 +224,10 @@ def run(
     """Calibrate on the readings up to stage `through` (default: all) and forecast the stages after it.
 
     With `as_of`, no survey after that day is used. `neighbours` are other sections' runs, or their folders, to learn
-    from. `progress(fraction, text)` is called now and then. The numbers depend on `seed`, and not on
-    `threads`.
+    from. `progress(fraction, text)` is called now and then. `threads` has no effect: the solver shares
+    a large batch among the cores by itself.
     """
-    return run_after(None, as_case(case), through, seed, as_day(as_of), neighbours, progress, threads)
+    return run_after(None, as_case(case), through, seed, as_day(as_of), neighbours, progress)
 
 
 def run_after(
@@ -238,7 +238,6 @@ def run_after(
     as_of: datetime.date | None,
     neighbours: "Iterable[Run | str | os.PathLike[str]]",
     progress: Progress | None,
-    threads: int = 2,
     painter: Painter | None = None,
 ) -> Run:
     """With the numbers of `run`. What still holds of the run saved in `earlier` is not worked out again."""
@@ -252,7 +251,7 @@ def run_after(
     fits = _fits_of([neighbours] if isinstance(neighbours, Run | str | os.PathLike) else neighbours, as_of)
     if kept := reusable(earlier, basis_of(case, observations, seed)) if earlier else None:
         return run_of(replace(kept.posterior(case, observations), lessons=fits), files, progress, painter, kept)
-    posterior = calibrate(case, observations, seed, within(progress, 0.0, SAMPLING_SHARE), threads)
+    posterior = calibrate(case, observations, seed, within(progress, 0.0, SAMPLING_SHARE))
     return run_of(replace(posterior, lessons=fits), files, within(progress, SAMPLING_SHARE, 1.0), painter)
 
 

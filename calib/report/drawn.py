@@ -8,9 +8,7 @@ from matplotlib.figure import Figure
 from calib.assessment.outlook.results import Outlook
 from calib.assessment.ranking import SiteDay
 from calib.back_calculation.results import Springs
-from calib.back_calculation.walls import wall_prior
 from calib.case import Case
-from calib.inference.names import FORECAST
 from calib.inference.posterior import Posterior
 from calib.phrases import resolved
 from calib.report.content.report import run_report
@@ -47,16 +45,13 @@ class Drawing:
         load_templates(resolved(self._language))
 
     def add_forecast_traces(self, posterior: Posterior) -> None:
-        """Those that the other traces leave out, since a soil value has their name."""
-        own, quoted_too = forecasts_own(posterior), wall_prior(posterior.case).names
-        hidden = {name: found for name, found in own.items() if name.removeprefix(FORECAST) in quoted_too}
-        self._paint({"forecast_traces": trace_figure(hidden or own, self._language)}, posterior.case)
+        self._paint({"forecast_traces": trace_figure(forecasts_own(posterior), self._language)}, posterior.case)
 
     def add_soil_values(self, posterior: Posterior, springs: Springs) -> None:
         every = quoted(posterior.quoting(springs.sample), springs)
-        with style():
-            self._of_posterior = figures_of({name: every[name] for name in springs.parameters}, self._language)
-        self._paint(self._of_posterior | {"traces": trace_figure(every, self._language)}, posterior.case)
+        own = {name: every[name] for name in springs.parameters}
+        self._of_posterior = figures_of(own, self._language)
+        self._paint(self._of_posterior | {"traces": trace_figure(own, self._language)}, posterior.case)
 
     def add_stages(self, case: Case, outlook: Outlook) -> None:
         self._paint(stage_sheets(case, outlook, self._language), case)
@@ -68,7 +63,7 @@ class Drawing:
         if self._charts is None:
             self.add_stages(record.case, record.outlook)
         if "traces.png" not in self._files:
-            self._paint({"traces": trace_figure(traced(record), self._language)}, record.case)
+            self._paint({"traces": _traces(record, self._language)}, record.case)
         figures = report_figures(record, self._language, self._of_posterior)
         self._paint({name: each for name, each in figures.items() if name not in self._of_posterior}, record.case)
         page = run_page(run_report(record, figures, self._language), self._language, self._charts)
@@ -76,6 +71,12 @@ class Drawing:
 
     def _paint(self, figures: Mapping[str, Figure], case: Case) -> None:
         self._files |= {f"{name}.png": png(figure, run_name(case)) for name, figure in figures.items()}
+
+
+def _traces(record: Record, language: str) -> Figure:
+    """Of the soil values, if they were sampled. The other parameters are among the forecast's own."""
+    springs = record.back_calculated
+    return trace_figure(traced(record, list(springs.parameters) if springs and springs.sample else ()), language)
 
 
 def pictures(record: Record, language: str) -> dict[str, bytes]:
@@ -101,4 +102,4 @@ def write_report(record: Record | SiteDay, file: Path, language: str) -> None:
 def export_figures(record: Record, folder: Path, kind: str, language: str) -> list[Path]:
     check_format(kind)
     figures = report_figures(record, language) | stage_sheets(record.case, record.outlook, language)
-    return export(figures | {"traces": trace_figure(traced(record), language)}, folder, kind)
+    return export(figures | {"traces": _traces(record, language)}, folder, kind)

@@ -45,7 +45,7 @@ def situations(file: Path, every: int) -> Iterator[Situation]:
     for day in days[::every]:
         observations = observations_on(case, day)
         if (marks := survey_marks(observations)) not in fitted:
-            posterior = calibrate(case, observations, threads=1)
+            posterior = calibrate(case, observations)
             fitted[marks] = posterior, verdict.findings(Predictive(posterior)).back_calculated
         posterior = replace(fitted[marks][0], observations=observations)
         with patch.object(verdict, "back_calculate", return_value=fitted[marks][1]):
@@ -131,7 +131,7 @@ def late_trial(file: Path, stage: int) -> tuple[bool, bool]:
         own | ({"date": own["date"] - shift} if j >= stage else {}) for j, own in enumerate(case_tables(case)["stages"])
     ]
     case = revise(case, stages=stages, limits={"deflection": LIMIT_SHARE * peaks[case.stage_names[stage + 1]]})
-    run = calib.run(case, as_of=today, threads=1)
+    run = calib.run(case, as_of=today)
     return peaks[case.stage_names[-1]] > run.stages[-1].peak_mm.q95, run.decision.proceed
 
 

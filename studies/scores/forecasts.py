@@ -109,7 +109,7 @@ def score(
         for known in range(fewest % len(stages), len(stages)):
             stage = case.stage_index(stages[known])
             history = load_observations(case, case.stage_names[stage - 1])
-            posterior = rough_posterior(case, history, 0) if rough else calibrate(case, history, 0, threads=1)
+            posterior = rough_posterior(case, history, 0) if rough else calibrate(case, history, 0)
             predictive = Predictive(posterior, 1000) if rough else Predictive(posterior)
             scenario = predictive.planned
             scored.converged.append(posterior.converged)

@@ -36,7 +36,7 @@ marks.append(time.perf_counter())
 def progress(fraction, text):
     if len(marks) == 2 and text in ("Finding the soil values", "Forecasting"):
         marks.append(time.perf_counter())
-run = calib.run(sys.argv[1], progress=progress, threads=1)
+run = calib.run(sys.argv[1], progress=progress)
 marks.append(time.perf_counter())
 run.save(sys.argv[2])
 marks.append(time.perf_counter())

@@ -47,9 +47,8 @@ def tables(data: Data) -> Iterator[Table]:
     observations = load_observations(case)
     with serial_blas():
         found = {"lmfit": with_lmfit(Problem(case, observations), 50 if data.trial else 1500)}
-    for threads, name in ((1, "calib, on one core"), (2, "calib, on two")):
-        began = time.perf_counter()
-        found[name] = min(calibrate(case, observations, threads=threads).ess.values()), time.perf_counter() - began
+    began = time.perf_counter()
+    found["calib"] = min(calibrate(case, observations).ess.values()), time.perf_counter() - began
     slow = np.divide(*found["lmfit"])
     rows = [[name, f"{ess:.0f}", f"{took:.1f}", f"{ess / took / slow:.0f}"] for name, (ess, took) in found.items()]
     yield Table("sampler-speed", ["Sampler", "Effective samples of the worst parameter", "Time (s)", "Ratio"], rows)

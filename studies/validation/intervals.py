@@ -37,7 +37,7 @@ def faults(file: Path, corrections: list[str]) -> Counter[str]:
     minima = {frozenset(names): calib.fit(case, vary=names).objective_mm2 for names in sets if names}
     pairs = [(fewer, more) for fewer, more in permutations(minima, 2) if fewer < more]
     found.update({"nested": len(pairs), "risen": sum(minima[more] > 1.0001 * minima[fewer] for fewer, more in pairs)})
-    fit, run = calib.fit(case, vary=["m.*", *own], posterior=True, per_stage=True), calib.run(case, threads=1)
+    fit, run = calib.fit(case, vary=["m.*", *own], posterior=True, per_stage=True), calib.run(case)
     posteriors, springs = [own.posterior for own in (fit, *fit.stages)], run.back_calculated
     sets = [
         one.parameters for one in (*posteriors, *([springs, springs.plain, *springs.stages] if springs else [])) if one
@@ -95,7 +95,7 @@ def recovered(seed: int, corrections: list[str]) -> dict[tuple[str, str], tuple[
     observations = surveyed(case, truth, NOISES[0], generator)
     found = {
         "fit --posterior": fit_posterior(Solver(case), observations, names, seed),
-        "run": quoted_springs(Predictive(calibrate(case, observations, seed, threads=1)).alone),
+        "run": quoted_springs(Predictive(calibrate(case, observations, seed)).alone),
     }
     bands = {(job, name): own.parameters[name] for job, own in found.items() for name in names}
     return {key: (band.q05 < truth[key[1]] < band.q95, band.q95 - band.q05) for key, band in bands.items()}

@@ -64,7 +64,7 @@ def next_peak(problem: Problem, posterior: Posterior, coordinates: np.ndarray) -
 
 def forecast(case: Case, observations: Observations, steps: int) -> list[float]:
     problem = Problem(case, observations)
-    runs = [calibrate(case, observations, seed, threads=1) for seed in range(SEEDS)]
+    runs = [calibrate(case, observations, seed) for seed in range(SEEDS)]
     draws = [problem.prior.points(run.flat) for run in runs]
     reference = long_run(problem.log_probability, draws, steps)
     peak, *peaks = (next_peak(problem, runs[0], own) for own in (reference, *draws))
@@ -72,7 +72,7 @@ def forecast(case: Case, observations: Observations, steps: int) -> list[float]:
 
 
 def quoted(case: Case, observations: Observations, steps: int) -> list[float]:
-    fit = simplest_wall(Predictive(calibrate(case, observations, threads=1)).alone)
+    fit = simplest_wall(Predictive(calibrate(case, observations)).alone)
     prior, peak = fit.fit.prior, fit.peak(fit.best)
     return _drawn_against(peak.search.log_density, prior, peak, steps)
 

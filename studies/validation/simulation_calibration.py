@@ -233,7 +233,7 @@ def ranks(
     case = truth.case.model_copy(update={"fit": truth.case.fit.model_copy(update={"likelihood": likelihood})})
 
     def fit(known: Observations):
-        posteriors.append(rough_posterior(case, known, seed) if rough else calibrate(case, known, seed, threads=1))
+        posteriors.append(rough_posterior(case, known, seed) if rough else calibrate(case, known, seed))
         return posteriors[-1]
 
     posterior = fit(truth.observations)

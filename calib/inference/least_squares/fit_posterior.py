@@ -115,7 +115,7 @@ def fit_posterior(solver: Solver, observations: Observations, names: Sequence[st
     density = FitDensity(solver, observations, names)
     for _ in range(2):
         steps, independent = solver.case.fit.max_steps, density.independent
-        sample = draw(density, density.fit.prior, density.prior, seed, steps, threads=2, peak=density.peak)
+        sample = draw(density, density.fit.prior, density.prior, seed, steps, peak=density.peak)
         peak = float(density(density.peak.point[None])[0])
         if sample.log_probability.max() <= peak + STALLED:
             break

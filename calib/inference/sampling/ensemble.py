@@ -1,7 +1,6 @@
 """One emcee ensemble, whose walkers are mostly offered whole new positions."""
 
 from collections.abc import Iterator
-from threading import Event
 from typing import Any
 
 import emcee
@@ -37,10 +36,8 @@ class _Offers(emcee.moves.Move):
 class Ensemble:
     """`points` and `heights` are by step, since the last `propose_from`; so are its offers' `log_weights`."""
 
-    def __init__(
-        self, density: LogDensity, start: Array, heights: Array, seed: np.random.SeedSequence, stop: Event
-    ) -> None:
-        self._density, self._stop, self._generator = density, stop, np.random.default_rng(seed)
+    def __init__(self, density: LogDensity, start: Array, heights: Array, seed: np.random.SeedSequence) -> None:
+        self._density, self._generator = density, np.random.default_rng(seed)
         random = np.random.RandomState(self._generator.integers(2**32))
         self._state = emcee.State(start, log_prob=heights, random_state=random.get_state(), copy=True)
 
@@ -59,8 +56,6 @@ class Ensemble:
         options = {"thin_by": self._interval, "store": False, "skip_initial_state_check": True}
         run = self._sampler.sample(self._state, iterations=steps // self._interval, **options)
         for self._state in run:
-            if self._stop.is_set():
-                return
             self.points.append(self._state.coords.copy())
             self.heights.append(self._state.log_prob.copy())
 

@@ -1,11 +1,8 @@
 """Emcee ensembles, run until they agree. They share their warm-up, and nothing after it."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +11,6 @@ from calib.inference.sampling import convergence
 from calib.inference.sampling.modes import LogDensity, find_modes
 from calib.inference.sampling.proposal import Mixture
 from calib.inference.sampling.warm_up import BATCH, WarmUp, effective_size
-from calib.phrases import SPOKEN
 
 if TYPE_CHECKING:
     from calib.inference.sampling.ensemble import Ensemble
@@ -29,11 +25,8 @@ WIDE_POWER = 0.5
 LOCAL_SHARES = (0.1, 0.3)  # in the first round, and in those for a density that the proposal suits badly
 ROUGH_RUNS, ROUGH_BATCHES, ROUGH_STEPS, ROUGH_DRAWS, ROUGH_ESS = 2, 4, 480, 1000, 400
 
-_PIECE = 256
 _LEAST_STEPS = 4
 _USUAL_STEPS, _USUAL_CLIMB = 200, 50  # of a whole sampling, and of an optimiser's run
-
-Map = Callable[..., Iterator[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +76,6 @@ def sample(
     seed: int,
     max_steps: int,
     progress: Callable[[float], None] = lambda fraction: None,
-    threads: int = 1,
     watched: Callable[[Array], Array] = lambda coordinates: coordinates,
     starts: Array | None = None,
     rough: bool = False,
@@ -105,77 +97,56 @@ def sample(
     if rough:
         runs, batches, max_steps = min(runs, ROUGH_RUNS), WARM_UP_BATCHES, min(max_steps, ROUGH_STEPS)
     batches = min(batches, max((max_steps - SETTLING - _LEAST_STEPS) // per_batch, 0))
-    with _threads(threads) as (each, stop):
-        meter = _Meter(progress, ENSEMBLES * walkers)
-        meter.expect(min(max_steps, _USUAL_STEPS) + runs * _USUAL_CLIMB * dimensions / meter.per_step)
-        shared = meter.counting(_in_pieces(density, each))
-        warm_up = WarmUp(shared, find_modes(shared, dimensions, runs, generator, starts), generator)
-        meter.expect(min(max_steps, _USUAL_STEPS))
-        for batch in range(1, batches + 1):
-            warm_up.advance()
-            if (
-                rough
-                and (batch >= ROUGH_BATCHES or starts is not None)
-                and effective_size(warm_up.weights()) >= ROUGH_ESS
-            ):
-                (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
-                return Chains(watched(points[None, None]), heights[None, None], 0, False, none, none, none, np.nan)
-        seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
-        powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
-        firsts = (warm_up.resampled(walkers, power) for power in powers)
-        ensembles = [Ensemble(density, *first, own, stop) for first, own in zip(firsts, seeds, strict=True)]
-        mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
+    meter = _Meter(progress, ENSEMBLES * walkers)
+    meter.expect(min(max_steps, _USUAL_STEPS) + runs * _USUAL_CLIMB * dimensions / meter.per_step)
+    counted = meter.counting(density)
+    warm_up = WarmUp(counted, find_modes(counted, dimensions, runs, generator, starts), generator)
+    meter.expect(min(max_steps, _USUAL_STEPS))
+    for batch in range(1, batches + 1):
+        warm_up.advance()
+        if rough and (batch >= ROUGH_BATCHES or starts is not None) and effective_size(warm_up.weights()) >= ROUGH_ESS:
+            (points, heights), none = warm_up.resampled(ROUGH_DRAWS), np.zeros(0)
+            return Chains(watched(points[None, None]), heights[None, None], 0, False, none, none, none, np.nan)
+    seeds = np.random.SeedSequence(seed).spawn(ENSEMBLES)
+    powers = [1.0] * (ENSEMBLES - 1) + [WIDE_POWER]
+    firsts = (warm_up.resampled(walkers, power) for power in powers)
+    ensembles = [Ensemble(density, *first, own) for first, own in zip(firsts, seeds, strict=True)]
+    mixture, spent, length = warm_up.mixture, batches * per_batch, FIRST_ROUND
 
-        def advance(steps: int, interval: int) -> int:
-            # In parts, only so that a slow step shows. The parts are whole intervals, so no number depends on them.
-            for done in range(0, steps, 8 * interval):
-                part = min(steps - done, 8 * interval)
-                list(each(Ensemble.advance, ensembles, [part] * ENSEMBLES))
-                meter.add(part)
-            return steps
+    def advance(steps: int, interval: int) -> int:
+        # In parts, only so that a slow step shows. The parts are whole intervals, so no number depends on them.
+        for done in range(0, steps, 8 * interval):
+            part = min(steps - done, 8 * interval)
+            for ensemble in ensembles:
+                ensemble.advance(part)
+            meter.add(part)
+        return steps
 
-        _propose_from(ensembles, mixture, 0.0, 1)
-        spent += advance(SETTLING, 1)
-        while True:
-            length = min(length, max_steps - spent)
-            interval = max(length // KEPT_PER_WALKER, 1)
-            meter.expect(max(length, meter.left))
-            _propose_from(ensembles, mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
-            steps, first = length, spent
-            while steps >= interval:
-                spent += advance(steps // interval * interval, interval)
-                chains = _chains(ensembles, spent, watched, each)
-                if chains.converged and (chains.pareto_k <= convergence.LARGEST_PARETO_K or length > FIRST_ROUND):
-                    return chains
-                if chains.converged:
-                    break
-                shortfall = _shortfall(chains)
-                meter.expect(min(max(shortfall, 0.25) * (spent - first), max_steps - spent))
-                last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
-                steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
-            if max_steps - spent < length:
+    _propose_from(ensembles, mixture, 0.0, 1)
+    spent += advance(SETTLING, 1)
+    while True:
+        length = min(length, max_steps - spent)
+        interval = max(length // KEPT_PER_WALKER, 1)
+        meter.expect(max(length, meter.left))
+        _propose_from(ensembles, mixture, LOCAL_SHARES[length > FIRST_ROUND], interval)
+        steps, first = length, spent
+        while steps >= interval:
+            spent += advance(steps // interval * interval, interval)
+            chains = _chains(ensembles, spent, watched)
+            if chains.converged and (chains.pareto_k <= convergence.LARGEST_PARETO_K or length > FIRST_ROUND):
                 return chains
-            points = np.concatenate([ensemble.settled() for ensemble in ensembles])[::2]
-            for _ in range(3):
-                mixture = mixture.refitted(points, np.full(len(points), 0.3), generator)
-            length *= 3
-
-
-@contextmanager
-def _threads(count: int) -> Iterator[tuple[Map, Event]]:
-    """A map, and a flag that is set when an interruption should stop the work in it."""
-    stop = Event()
-    # The threads speak the caller's language, if the solver has to say that it is being compiled.
-    with ThreadPoolExecutor(count, initializer=SPOKEN.set, initargs=(SPOKEN.get(),)) as pool:
-        try:
-            yield pool.map if count > 1 else map, stop
-        finally:
-            stop.set()
-
-
-def _in_pieces(density: LogDensity, each: Map) -> LogDensity:
-    """The same pieces on any number of threads, and so the same numbers."""
-    return lambda points: np.concatenate(list(each(density, np.array_split(points, -(-len(points) // _PIECE)))))
+            if chains.converged:
+                break
+            shortfall = _shortfall(chains)
+            meter.expect(min(max(shortfall, 0.25) * (spent - first), max_steps - spent))
+            last = min(first + (6 if shortfall < 0.5 else 3) * length, max_steps)
+            steps = min(int(np.clip(1.3 * shortfall * (spent - first), length // 4, length)), last - spent)
+        if max_steps - spent < length:
+            return chains
+        points = np.concatenate([ensemble.settled() for ensemble in ensembles])[::2]
+        for _ in range(3):
+            mixture = mixture.refitted(points, np.full(len(points), 0.3), generator)
+        length *= 3
 
 
 def _propose_from(ensembles: "list[Ensemble]", mixture: Mixture, local_share: float, interval: int) -> None:
@@ -183,13 +154,13 @@ def _propose_from(ensembles: "list[Ensemble]", mixture: Mixture, local_share: fl
         ensemble.propose_from(mixture.widened() if ensemble is ensembles[-1] else mixture, local_share, interval)
 
 
-def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array], each: Map) -> Chains:
+def _chains(ensembles: "list[Ensemble]", steps: int, watched: Callable[[Array], Array]) -> Chains:
     """Evenly thinned to `KEPT_PER_WALKER`, so that samples with as many walkers have one shape."""
     count = len(ensembles[0].points)
     kept = np.linspace(0, count - 1, min(count, KEPT_PER_WALKER)).round().astype(int)
     draws = watched(np.array([ensemble.points for ensemble in ensembles])[:, kept].swapaxes(1, 2))
     heights = np.array([ensemble.heights for ensemble in ensembles])[:, kept].swapaxes(1, 2)
-    rhat, ess, tail_ess = np.array(list(each(convergence.rhat_and_ess, np.moveaxis(draws, -1, 0)))).T
+    rhat, ess, tail_ess = np.array([convergence.rhat_and_ess(each) for each in np.moveaxis(draws, -1, 0)]).T
     k = convergence.pareto_k(np.concatenate([step for ensemble in ensembles[:-1] for step in ensemble.log_weights]))
     chains = Chains(draws, heights, steps, False, rhat, ess, tail_ess, k)
     return replace(chains, converged=bool(rhat.max() <= convergence.LARGEST_RHAT and _shortfall(chains) <= 0))

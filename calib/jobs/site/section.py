@@ -92,7 +92,7 @@ class Task:
             )
         case = build_case(self.tables, Path(self.file_name), self.label)
         if self.kept is None:
-            return replace(calibrate(case, self.observations, self.seed, progress, 1), lessons=self.neighbours)
+            return replace(calibrate(case, self.observations, self.seed, progress), lessons=self.neighbours)
         return replace(self.kept.posterior(case, self.observations), lessons=self.neighbours)
 
 

@@ -45,11 +45,8 @@ def test_two_modes_get_their_weights():
     assert np.mean(draws_of(sample(density, 3, 2, 5000))[:, 0] > 0) == pytest.approx(0.7, abs=0.03)
 
 
-def test_the_seed_decides_the_numbers_and_threads_do_not():
-    one, two, other = (
-        sample(lambda x: -0.5 * (x**2).sum(axis=1), 3, seed, 40, threads=threads).draws
-        for seed, threads in ((1, 1), (1, 2), (2, 1))
-    )
+def test_the_seed_decides_the_numbers():
+    one, two, other = (sample(lambda x: -0.5 * (x**2).sum(axis=1), 3, seed, 40).draws for seed in (1, 1, 2))
     assert np.array_equal(one, two)
     assert not np.array_equal(one, other)
 
