@@ -7,7 +7,10 @@ import numpy as np
 
 from calib.arrays import Array, Mask
 
-_STEP, LONGEST_MOVE, _MOST_STEPS = 0.01, 1.5, 40
+_STEP, _LONGEST_MOVE, _MOST_STEPS = 0.01, 1.5, 40
+_NARROW = 10.0  # A direction is narrow if its precision is this many times the prior's.
+# Each step towards the ridge costs a solution. The thinner the ridge, the more closely it must be followed.
+_PRECISIONS_FOR_A_STEP = np.array([200.0, 5000.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Search:
             curvature = slopes @ slopes.transpose(0, 2, 1) + damping[own, None, None] * np.eye(points.shape[1])
             step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
             promised = (step * downhill).sum(axis=1)
-            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / LONGEST_MOVE, 1.0)
+            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_MOVE, 1.0)
             tried = np.clip(points[own] + step, self.lower, self.upper)
             there = self.misses(tried)
             gain = costs[own] - (there**2).sum(axis=1)
@@ -65,3 +68,27 @@ class Search:
             damping[own] = np.where(gain > 0.25 * promised, damping[own] / 4 + 1e-6, 4 * damping[own] + 1)
             moving[own] = promised > tolerance
         return points, costs
+
+    def along_the_ridge(self, peak: Array) -> Callable[[Array], Array]:
+        """A map of points that lays the plane through `peak` onto the ridge of good fits.
+
+        Where parameters trade against each other that ridge is thin and curved, and a sampler would crawl along it.
+        A point moves only in the narrow directions, by as much as its place in the others decides. That is a shear,
+        which keeps volumes: the density of the moved points can be sampled as it is.
+
+        A quadratic fitted to the ridge would halve the cost, but it strays far from the peak, and tails are missed.
+        """
+        slopes = self.slopes(peak[None], self.misses(peak[None]))[0]
+        precisions, directions = np.linalg.eigh(slopes @ slopes.T)
+        narrow = directions[:, precisions > _NARROW]
+        gains = slopes.T @ narrow / precisions[precisions > _NARROW]
+        count = int((precisions.max() > _PRECISIONS_FOR_A_STEP).sum()) * (narrow.shape[1] < len(peak))
+
+        def moved(points: Array) -> Array:
+            on_the_plane = on_the_ridge = points - (points - peak) @ narrow @ narrow.T
+            for _ in range(count):
+                steps = np.nan_to_num(self.misses(on_the_ridge), posinf=0.0) @ gains
+                on_the_ridge = on_the_ridge - np.clip(steps, -_LONGEST_MOVE, _LONGEST_MOVE) @ narrow.T
+            return points + on_the_ridge - on_the_plane
+
+        return moved

@@ -14,7 +14,6 @@ from calib.inference.levenberg_marquardt import Search
 from calib.inference.names import parameter_name
 from calib.inference.pointwise import Pointwise
 from calib.inference.priors import Prior
-from calib.inference.ridge import onto_the_ridge
 from calib.inference.sampling.modes import LogDensity
 from calib.inference.sampling.sampler import ENSEMBLES, sample, walkers_for
 from calib.phrases import phrase
@@ -103,7 +102,7 @@ def draw(
     `rough` draws have no test of convergence.
     """
     size, names = len(acting.names), prior.names
-    moved, start = (onto_the_ridge(peak.search, peak.point), peak.point[None]) if peak else (np.asarray, None)
+    moved, start = (peak.search.along_the_ridge(peak.point), peak.point[None]) if peak else (np.asarray, None)
 
     def watched(points: Array) -> Array:
         flat = moved(points.reshape(-1, size))

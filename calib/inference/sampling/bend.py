@@ -44,7 +44,7 @@ class Bend:
     def _offsets(self, points: Array) -> Array | float:
         if not self.curvature.any():
             return 0.0
-        return (self.curvature.T @ products(self.broad.T @ (points - self.centre).T)).T @ self.narrow.T
+        return (self.curvature.T @ _products(self.broad.T @ (points - self.centre).T)).T @ self.narrow.T
 
     def refitted(self, points: Array, weights: Array) -> "Bend":
         """By ridge regression, with each direction's penalty from generalised cross-validation.
@@ -54,7 +54,7 @@ class Bend:
         if not self.curvature.size:
             return self
         along, across = (directions.T @ (points - self.centre).T for directions in (self.broad, self.narrow))
-        rows = np.vstack([np.ones(len(points)), along, products(along), across])
+        rows = np.vstack([np.ones(len(points)), along, _products(along), across])
         rows *= np.sqrt(weights)
         # The sums of products, less what the constant and the linear terms explain.
         sums, linear, terms = rows @ rows.T, 1 + len(along), len(self.curvature)
@@ -69,7 +69,7 @@ class Bend:
         return replace(self, curvature=directions @ (inverses[best].T * projections))
 
 
-def products(rows: Array) -> Array:
+def _products(rows: Array) -> Array:
     """Of each pair of rows. They are written in place, which takes a third of the time that indexing does."""
     pairs = np.empty((len(rows) * (len(rows) + 1) // 2, rows.shape[1]))
     for row in range(len(rows)):
