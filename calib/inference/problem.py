@@ -11,6 +11,8 @@ from calib.inference import selection
 from calib.inference.priors import build_prior, family, is_error_scale
 from calib.model.creep import creep_times
 from calib.model.instruments import Instrument, instruments
+from calib.model.instruments.inclinometer.covariance import Correlated
+from calib.model.instruments.inclinometer.shown_wall import Showing
 from calib.model.instruments.inclinometer.tube import Inclinometer
 from calib.model.model_error import SURPRISE
 from calib.model.schedule import Schedule, fitted_schedule, usual_schedule
@@ -35,12 +37,17 @@ class Problem:
         self.solver = forecast_solver(case, max(self.fitted, 1), times)
         self.has_model_error = case.fit.likelihood == "model-error"
         self._instruments = instruments(self.solver, observations)
-        tube, every = self.instrument(Inclinometer), build_prior(forecast_solver(case, None, times))
-        self.deflections, self.errors = tube.deflections, tube.errors
+        self._tube, every = self.instrument(Inclinometer), build_prior(forecast_solver(case, None, times))
+        self.deflections, self.errors = self._tube.deflections, self._tube.errors
         self.full_prior = every.only([n for n in every.names if family(n) != SURPRISE or n in self.errors.surprises])
         acting = [*selection.effective(self.solver), *["creep"] * bool(observations.spells)]
         self.prior = self.full_prior.only([*acting, *filter(is_error_scale, every.names)])
         self.dimensions = len(self.prior.names)
+        self._showing, typical = None, self.prior.at(np.zeros((1, self.dimensions)))
+        if isinstance(self.errors, Correlated) and (
+            observations.forces or observations.settlements or observations.others
+        ):
+            self._showing = Showing(self.solver, self.deflections, self.errors, observations.forces, typical)
 
     def instrument(self, kind: type[Kind]) -> Kind:
         return next(each for each in self._instruments if isinstance(each, kind))
@@ -52,10 +59,17 @@ class Problem:
     def solve(self, values: Mapping[str, Array]) -> Solution:
         return self.solver.solve_for(values)
 
+    def shown(self, values: Mapping[str, Array], springs: Solution) -> Solution:
+        """The wall that the other instruments read."""
+        return self._showing(values, springs) if self._showing else springs
+
     def log_probability(self, coordinates: Array) -> Array:
         """For (samples, dimensions), up to a constant. A wall that does not stand has zero probability."""
         values = self.prior.at(coordinates)
         solution = self.solve(values)
         with np.errstate(invalid="ignore", over="ignore"):  # in samples that do not stand
-            deviance = sum(instrument.deviance(values, solution) for instrument in self._instruments)
+            wall = self.shown(values, solution)
+            deviance = sum(
+                each.deviance(values, solution if each is self._tube else wall) for each in self._instruments
+            )
         return np.where(solution.stands, -0.5 * (deviance + (coordinates**2).sum(axis=1)), -np.inf)

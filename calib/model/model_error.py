@@ -4,7 +4,7 @@ Each stage brings standard normal weights, one for each *term*. The terms are th
 as Fourier series, and three shapes in which the supports move. Nothing here depends on a later stage.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from calib.arrays import Array, Indices
+from calib.arrays import Array
 from calib.assumptions import assumed
 from calib.case import Case
 from calib.model.instruments.inclinometer.observation_operator import Operator
@@ -85,12 +85,19 @@ class ModelError:
             features.append(operator.weights @ np.hstack([fields, supports]))
         return np.array(features)
 
-    def lasting_since(self, first: Indices, last: int, depths: Array) -> Array:
-        """As `features`, for the lasting terms, which come first: what stages `first` to `last` add at `depths`."""
-        harmonics = np.count_nonzero(self.kinds == LASTING) // 2
-        transfer = np.pad(self._transfer[:, : last + 1, :harmonics], ((1, 0), (0, 0), (0, 0)))
-        waves = np.exp(1j * depths[:, None, None] * self._frequencies[:harmonics])
-        return (waves * (transfer[last + 1] - transfer[first])).conj().view(float).swapaxes(0, 1)
+    def on_supports(self, stage: int, stages: int) -> Array:
+        """As `features`, with a row for each of the case's supports: how far the error has shortened it by a stage.
+
+        Lasting error is the ground's, and presses on a support from the day it is locked. The other terms are the
+        supports' own movement.
+        """
+        case, features = self._case, np.zeros((stages, len(self._case.supports), len(self.kinds)))
+        transfer = np.pad(self._transfer[:, :stages], ((1, 0), (0, 0), (0, 0)))
+        for support in case.supports_in(stage):
+            locked = max(j for j, s in enumerate(case.stages[: stage + 1]) if support.name in (*s.install, *s.jack))
+            since = np.exp(1j * support.depth * self._frequencies) * (transfer[stage + 1] - transfer[locked])
+            features[:, case.supports.index(support), : 2 * len(self._frequencies)] = since.conj().view(float)
+        return features * (self.kinds == LASTING)
 
     def sizes(self, model_error: Array, surprise: Array) -> Array:
         """(draws, terms): the standard deviations of one stage's weights."""
@@ -117,18 +124,24 @@ class ModelError:
 
 
 class ErrorDraws:
-    """The error for each stage's (draws, terms) of `weights`; nil without any. `factor` is each draw's on EI."""
+    """The error for each stage's (draws, terms) of `weights`, in walls with those `parameters`; nil without any.
 
-    def __init__(self, case: Case, weights: Sequence[Array], factor: Array) -> None:
-        self._case, self._error, self._weights, self._factor = case, ModelError(case), weights, factor
+    `resistance` is (draws, all the case's supports), in kN/m for each mm. A support resists the error no more stiffly
+    than the wall carries it there, so it acts in series with a beam as long as the error's correlation length.
+    """
+
+    def __init__(self, case: Case, weights: Sequence[Array], parameters: Mapping[str, Array]) -> None:
+        self._case, self._error, self._weights, self._factor = case, ModelError(case), weights, parameters["EI_factor"]
+        stiffness = np.outer(self._factor, bending_stiffness(case, np.array([each.depth for each in case.supports])))
+        springs = np.reshape([parameters[f"stiffness.{each.name}"] for each in case.supports], stiffness.shape[::-1]).T
+        self.resistance = 1e-3 / (1 / springs + (LENGTH * case.wall.length) ** 3 / (48 * stiffness))
         self._coefficients: dict[int, Array] = {}
 
     def at(self, operator: Operator, precision: type = np.float64) -> Array:
         """(draws, rows), mm."""
         parts = []
         for stage in np.unique(operator.stage).tolist() if self._weights else ():
-            cells = np.flatnonzero(operator.stage == stage)
-            shapes = operator.weights[:, cells] @ self._error.shapes(stage, operator.depth[cells])
+            shapes = operator.weights @ (self._error.shapes(stage, operator.depth) * (operator.stage == stage)[:, None])
             parts.append(np.matmul(self._gathered(stage), shapes.T, dtype=precision))
         return reduce(np.add, parts) if parts else np.zeros(1)
 
@@ -143,22 +156,10 @@ class ErrorDraws:
         )
         return self.at(around.combined(curvature), np.float32) * -self._factor[:, None].astype(np.float32)
 
-    def support_forces(self, stage: int, springs: Array) -> Array:
-        """(draws, all the case's supports), kN/m, for supports whose stiffnesses are `springs`, of the same shape.
-
-        Lasting error is the ground's, and presses on a support from the day it is locked. The other terms are the
-        supports' own movement. A support can resist the error no more stiffly than the wall carries it there, so it
-        acts in series with a beam as long as the error's correlation length.
-        """
-        case, shortening = self._case, np.zeros(springs.shape)
-        if self._weights and (supports := case.supports_in(stage)):
-            done = list(enumerate(case.stages[: stage + 1]))
-            locked = [max(j for j, s in done if each.name in (*s.install, *s.jack)) for each in supports]
-            features = self._error.lasting_since(np.array(locked), stage, np.array([each.depth for each in supports]))
-            moved = sum(own[:, : features.shape[-1]] @ f.T for own, f in zip(self._weights, features, strict=False))
-            shortening[:, [case.supports.index(each) for each in supports]] = moved / 1000
-        stiffness = np.outer(self._factor, bending_stiffness(case, np.array([each.depth for each in case.supports])))
-        return shortening / (1 / springs + (LENGTH * case.wall.length) ** 3 / (48 * stiffness))
+    def forces(self, stage: int) -> Array:
+        """(draws, all the case's supports), kN/m."""
+        features = self._error.on_supports(stage, stage + 1)
+        return self.resistance * sum(own @ each.T for own, each in zip(self._weights, features, strict=False))
 
     def _gathered(self, stage: int) -> Array:
         if stage not in self._coefficients:

@@ -42,7 +42,7 @@ class Simulation:
         self.solver, self.fitted = forecast_solver(case, stages, times), fitted
         self.depths = np.linspace(case.wall.top, case.wall.toe, 101)
         self._table = self.solver.unchecked_table(unknowns.parameters)
-        self._error = ErrorDraws(case, unknowns.error_weights, self._table[list(self.solver.design).index("EI_factor")])
+        self._error = ErrorDraws(case, unknowns.error_weights, dict(zip(self.solver.design, self._table, strict=True)))
         later = range(fitted, self.solver.stages)
         growth = span_error(case, later, unknowns.span_score)
         # Shares of each stage's increment become weights on the stages' totals.
@@ -70,9 +70,7 @@ class Simulation:
 
     def forces(self, stage: int) -> Array:
         """(draws, all the case's supports), kN/m."""
-        supports, names = self.solver.case.supports, list(self.solver.design)
-        springs = self._table[[names.index(f"stiffness.{support.name}") for support in supports]].T
-        found = self.solution.support_force[:, stage] + self._error.support_forces(stage, springs)
+        found = self.solution.support_force[:, stage] + self._error.forces(stage)
         return np.maximum(found, self.solver.staging.least_force[stage])
 
     @cached_property

@@ -2,13 +2,12 @@
 
 import copy
 from enum import IntEnum
-from functools import partial
 from typing import Self
 
 import numpy as np
 
 from calib import gaussian
-from calib.arrays import Array, Indices, Mask
+from calib.arrays import Array, Mask
 from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
 from calib.inference.posterior import Posterior
@@ -50,8 +49,8 @@ class Draws:
         if isinstance(errors := self.problem.errors, Correlated):
             weights = np.hstack(self.unknowns(posterior.case, self.fitted).error_weights)
             noise = survey_noise(errors.reading_parts, self.values, self.generator(Stream.RESIDUALS))
-            weights += self._explaining(self.residuals - weights @ errors.features.T - noise)
-            self._weights = np.hsplit(self._under_peaks(weights), self.fitted)
+            weights += errors.explaining(self.values, self.residuals - weights @ errors.features.T - noise)
+            self._weights = np.hsplit(self._under_peaks(errors, weights), self.fitted)
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([self.posterior.seed, *stream])
@@ -91,37 +90,21 @@ class Draws:
         prior = prior.only([name for name in prior.names if family(name) == SURPRISE])
         return prior.complete(prior.scores(self.values), self.count, self.generator(Stream.SURPRISES))
 
-    def _variances(self, draws: Indices | slice) -> Array:
-        """Of the fitted stages' weights under the prior. A surprise that reaches no reading is taken as 1."""
-        scale, case = self.values[MODEL_ERROR], self.posterior.case
-        surprises = (self.values.get(surprise_of(case, j, self.fitted), 0 * scale + 1) for j in range(self.fitted))
-        return np.hstack([self._error.sizes(scale[draws] ** 2, surprise[draws] ** 2) for surprise in surprises])
-
-    def _explaining(self, innovation: Array, draws: Indices | slice = slice(None)) -> Array:
-        """The change in the fitted stages' weights that explains a change in the residuals."""
-        errors, values = self.problem.errors, {name: own[draws] for name, own in self.values.items()}
-        assert isinstance(errors, Correlated)
-        variances = self._variances(draws)
-        return gaussian.update(innovation, partial(errors.solve, values), lambda x: x @ errors.features * variances)
-
-    def _under_peaks(self, weights: Array) -> Array:
+    def _under_peaks(self, errors: Correlated, weights: Array) -> Array:
         """A reported peak also says that no other depth read more, which no Gaussian likelihood can.
 
         Approximately, then: wherever a draw rises highest above a peak, it is conditioned on reading the peak there.
         """
-        problem, errors, noise = self.problem, self.problem.errors, self.values[READING_ERROR]
+        problem, noise = self.problem, self.values[READING_ERROR]
         if not (peaks := [peak.deflection_mm for peak in problem.observations.peaks]):
             return weights
-        assert isinstance(errors, Correlated)
         tube = np.hstack(list(self._error.features(problem.deflections.along_tube, self.fitted)))
         room = np.repeat(peaks, len(tube) // len(peaks)) - problem.deflections.read_tube(self.solution)
         for _ in range(min(_ROUNDS_PER_PEAK * len(peaks), _MOST_ROUNDS)):
             excess = weights @ tube.T - room
             draws = np.flatnonzero(excess.max(axis=1) > 0.1 * noise)
-            row = tube[excess[draws].argmax(axis=1)]
-            # The covariance of the weights with that reading, less what the fitted readings have settled.
-            cross = self._variances(draws) * row
-            cross -= self._explaining(cross @ errors.features.T, draws)
+            row, values = tube[excess[draws].argmax(axis=1)], {name: own[draws] for name, own in self.values.items()}
+            cross = errors.unsettled(values, row)
             variance = (cross * row).sum(axis=1) + noise[draws] ** 2
             over = excess[draws].max(axis=1, keepdims=True)
             weights[draws] -= gaussian.update(over, variance[:, None, None], cross[:, None])
@@ -156,7 +139,8 @@ class Draws:
         other._weights = [move(each) for each in self._weights_through(solver, stages)]
         if isinstance(errors := self.problem.errors, Correlated):
             before, weights = (np.hstack(each._weights[: self.fitted]) for each in (self, other))
-            weights += self._explaining(other.residuals - self.residuals - (weights - before) @ errors.features.T)
+            unexplained = other.residuals - self.residuals - (weights - before) @ errors.features.T
+            weights += errors.explaining(self.values, unexplained)
             other._weights[: self.fitted] = np.hsplit(weights, self.fitted)
         return other
 

@@ -15,6 +15,7 @@ from calib.prediction.scenario import Scenario
 from calib.readings import load_observations
 from calib.readings.observations import Profile, Tube
 from calib.readings.spikes import spikes
+from calib.wall.solver import Solver
 from tests.sections import DEPTHS, SECTION, load, noisy, section, true_deflections, with_readings
 
 
@@ -69,7 +70,9 @@ def test_forecasts_use_the_same_error_as_the_likelihood(tmp_path):
     error, operator = ModelError(case), every_stage(case, Tube(DEPTHS, "dig 1", 20.0))
     weights = np.random.default_rng(0).standard_normal((4, 3, len(error.kinds)))
     expected = np.einsum("sdt,srt->dr", weights, error.features(operator, 4))
-    assert ErrorDraws(case, list(weights), np.ones(3)).at(operator) == pytest.approx(expected, abs=1e-9)
+    assert ErrorDraws(case, list(weights), dict.fromkeys(Solver(case).design, np.ones(3))).at(
+        operator
+    ) == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("rows, samples", [(1, 1), (6, 5), (31, 70)])

@@ -207,7 +207,8 @@ def _forces(draws: Draws) -> Iterator[Check]:
     forces = draws.posterior.observations.forces
     if not forces:
         return
-    misfit = np.abs(np.median(draws.problem.instrument(StrutGauges).misfits(draws.solution), axis=0))
+    wall = draws.problem.shown(draws.values, draws.solution)
+    misfit = np.abs(np.median(draws.problem.instrument(StrutGauges).misfits(wall), axis=0))
     worst = forces[int(misfit.argmax())]
     message = phrase(
         "The model misses the {force:g} kN/m measured in {support} at {stage}. Check that it is per metre of wall, "

@@ -21,7 +21,10 @@ class Instrument(ABC):
 
     @abstractmethod
     def deviance(self, values: Mapping[str, Array], solution: Solution) -> Array | float:
-        """Minus twice the log likelihood of each sample, less a constant. Nil if nothing was measured."""
+        """Minus twice the log likelihood of each sample, less a constant. Nil if nothing was measured.
+
+        The tube is given the springs. The others are given the wall as the tube shows it, if it has readings.
+        """
 
 
 def instruments(solver: Solver, observations: Observations) -> list[Instrument]:

@@ -27,8 +27,14 @@ class Factor:
         """Independent, and in standard deviations."""
         return residuals @ self._whitening
 
-    def deviance(self, residuals: Array) -> Array:
-        return (TAILS + 1) * np.log1p(self.white(residuals) ** 2 / TAILS).sum(axis=1)
+    def deviance(self, residuals: Array, further: Array | None = None) -> Array:
+        """`further` is each draw's own covariance of what the wall gives, if that is not exact."""
+        white, size = self.white(residuals), 0.0
+        if further is not None:
+            root = np.linalg.cholesky(np.eye(len(self._noise)) + self._whitening @ further @ self._whitening)
+            white = np.asarray(np.linalg.solve(root, white[..., None]), float)[..., 0]
+            size = 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
+        return (TAILS + 1) * np.log1p(white**2 / TAILS).sum(axis=1) + size
 
     def given(self, residuals: Array) -> Callable[[Array, float, Array], Array]:
         """A function that draws the factor's logarithm at other places, (draws, places).

@@ -19,7 +19,7 @@ DRIFT = assumed(0.1, "ln", "Spread of the lasting change, in one stage, of the f
 OWN = assumed(0.05, "ln", "Spread of a propped stage's own factor")
 OWN_CANTILEVER = assumed(0.3, "ln", "Spread of a cantilever's own factor, since its trough is of another kind")
 LEVELLING_MM = assumed(1.0, "mm", "Error of levelling. A smaller settlement counts as this much")
-SPRINGS_ERROR = assumed(0.2, "ln", "Spread of the springs' settlement about that of the wall with its model error")
+SPRINGS_ERROR = assumed(0.2, "ln", "Spread of the wall's settlement about that of the wall as the tube shows it")
 
 
 def factor_covariance(case: Case, rows: Sequence[int], columns: Sequence[int]) -> Array:

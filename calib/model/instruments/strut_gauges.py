@@ -8,6 +8,7 @@ from calib.arrays import Array, Indices
 from calib.assumptions import assumed
 from calib.model.instruments import Instrument
 from calib.model.instruments.factor import Factor, up_to
+from calib.model.instruments.inclinometer.shown_wall import ShownWall
 from calib.model.simulation import Simulation
 from calib.readings.observations import Observations
 from calib.wall.solver import Solution, Solver
@@ -48,14 +49,24 @@ class StrutGauges(Instrument):
         return self._logs - _log(solution.support_force[:, self._stages, self._columns])
 
     def deviance(self, values: Mapping[str, Array], solution: Solution) -> Array | float:
-        return self._factor.deviance(self._residuals(solution)) if self._measured else 0.0
+        return self._factor.deviance(self._residuals(solution), self._unsettled(solution)) if self._measured else 0.0
+
+    def _unsettled(self, solution: Solution) -> Array | None:
+        """The covariance of the logarithms of the wall's forces, so far as the tube leaves them unknown."""
+        if not isinstance(solution, ShownWall):
+            return None
+        # Over the larger of the two forces, so that a gauge that reads next to nothing is not excused by that.
+        logs = np.maximum(np.abs(self._logs), np.abs(self._logs - self._residuals(solution)))
+        sizes = SMALL_FORCE_KN * np.cosh(np.nan_to_num(logs, posinf=0.0).clip(max=20))
+        return solution.force_covariance / (sizes[..., None] * sizes[:, None])
 
     def white_residuals(self, solution: Solution) -> Array:
         return self._factor.white(self._residuals(solution))
 
     def misfits(self, solution: Solution) -> Array:
         """Of each gauge on its own, in standard deviations."""
-        return self._residuals(solution) / np.sqrt(FORCE_MODEL_ERROR**2 + self._noise)
+        further = 0.0 if (unsettled := self._unsettled(solution)) is None else unsettled.diagonal(0, 1, 2)
+        return self._residuals(solution) / np.sqrt(FORCE_MODEL_ERROR**2 + self._noise + further)
 
     def forecast(self, wall: Simulation, scores: Array) -> Callable[[int], dict[str, Array]]:
         """A function that gives a stage's forces by support, kN/m, with the factor that the gauges have shown.

@@ -1,9 +1,11 @@
 """The covariance of what the springs leave of the deflections: reading error and model error together."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
+from calib import gaussian
 from calib.arrays import Array
 from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
@@ -35,7 +37,8 @@ class Correlated:
     def __init__(self, case: Case, deflections: Deflections, fitted: int) -> None:
         from calib.model.instruments.inclinometer.batched_cholesky import GaussianSum  # which loads Numba
 
-        error = ModelError(case)
+        self._error = error = ModelError(case)
+        self._sized_by = [surprise_of(case, stage, fitted) for stage in range(fitted)]
         features = error.features(deflections.operator, fitted)
         self.features = np.hstack(list(features))
         self.reading_parts = deflections.reading_parts()
@@ -45,8 +48,8 @@ class Correlated:
             return shapes @ shapes.T
 
         sharing: dict[str, list[int]] = {}
-        for stage in range(fitted):
-            sharing.setdefault(surprise_of(case, stage, fitted), []).append(stage)
+        for stage, name in enumerate(self._sized_by):
+            sharing.setdefault(name, []).append(stage)
         own = {name: [covariance(kind, stages) for kind in (FRESH, SUPPORTS)] for name, stages in sharing.items()}
         # What a stage added before the zero survey is in no reading.
         self.surprises = tuple(name for name, parts in own.items() if np.abs(parts).max(initial=0.0) > 1e-12)
@@ -61,6 +64,17 @@ class Correlated:
     def deviance(self, values: Mapping[str, Array], residuals: Array) -> Array:
         return self._gaussian.deviance(self._weights(values), residuals)
 
-    def solve(self, values: Mapping[str, Array], vectors: Array) -> Array:
-        """(samples, rows), divided by each sample's covariance."""
-        return self._gaussian.solve(self._weights(values), vectors)
+    def variances(self, values: Mapping[str, Array]) -> Array:
+        """Of the terms' weights under the prior. A surprise that reaches no reading is taken as 1."""
+        scale = values[MODEL_ERROR] ** 2
+        return np.hstack([self._error.sizes(scale, values.get(name, 0 * scale + 1) ** 2) for name in self._sized_by])
+
+    def explaining(self, values: Mapping[str, Array], residuals: Array) -> Array:
+        """The weights that best explain the residuals, or the change in them that explains a change."""
+        divided = partial(self._gaussian.solve, self._weights(values))
+        return gaussian.update(residuals, divided, lambda x: x @ self.features * self.variances(values))
+
+    def unsettled(self, values: Mapping[str, Array], rows: Array) -> Array:
+        """The weights' covariance with their sum by each sample's row, less what the readings have settled."""
+        cross = self.variances(values) * rows
+        return cross - self.explaining(values, cross @ self.features.T)
