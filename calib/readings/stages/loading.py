@@ -17,6 +17,7 @@ from calib.readings.stages.holes import unused_settings
 from calib.readings.stages.instrument_stages import with_instruments
 from calib.readings.stages.instruments import Instruments
 from calib.readings.stages.matching import NOISE_MM, Matching
+from calib.readings.stages.matching_notes import with_notes
 from calib.readings.stages.status import evidence_of_ends
 from calib.readings.stages.timeline import ended_by
 from calib.readings.surveys.drafts import check_overrulings
@@ -49,7 +50,7 @@ def _load(case: Case, cut: Cut) -> Observations:
     notes = unused_settings(settings, case)
     if settings.files:
         matching = Matching(case, settings, datum, cut, instruments.entries)
-        surveyed, latest, labelled = matching.observations(), matching.latest_profiles(), matching.labelled
+        surveyed, latest, labelled = with_notes(matching), matching.latest_profiles(), matching.labelled
     elif settings.zeros:
         raise case.error(
             "[[readings.zeros]]", phrase("a new zero needs a readings file. Give peaks as totals instead.")
