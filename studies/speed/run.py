@@ -1,6 +1,6 @@
 """A whole `calib run` beside the last release's, in time and memory; its time by phase; and other commands beside it.
 
-It needs git and a clone with that commit. The two releases take turns, and each figure is the best of the rounds.
+It needs git and a clone with that commit. The releases take turns, and a ratio is the median of the rounds'.
 Memory is the peak of the sum over a command's processes, with shared pages counted once.
 """
 
@@ -8,6 +8,7 @@ import io
 import os
 import platform
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -27,6 +28,7 @@ from studies.data import Data
 from studies.tables import ROOT, Table
 
 RELEASE = "e7e1314"
+AS_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 # One thread in one process, so that each phase is its whole work.
 PHASES = """
 import sys, time
@@ -36,12 +38,38 @@ marks.append(time.perf_counter())
 def progress(fraction, text):
     if len(marks) == 2 and text in ("Finding the soil values", "Forecasting"):
         marks.append(time.perf_counter())
-run = calib.run(sys.argv[1], progress=progress)
+run = calib.run(sys.argv[1], progress=progress, threads=1)
 marks.append(time.perf_counter())
 run.save(sys.argv[2])
 marks.append(time.perf_counter())
 print(*(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
+# The release had its own lettering and PNG encoder, and hid scipy.stats from emcee. These put the libraries' back.
+SAVEFIG = """
+from matplotlib.backends.backend_agg import FigureCanvasAgg as _Canvas
+
+def png(figure, heading="", dpi=_DPI):
+    with _drawing(figure, dpi):
+        figure.savefig(stream := io.BytesIO(), format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    return stream.getvalue()
+
+def png_soon(figure, heading, pool):
+    return pool.submit(bytes, png(figure))
+
+def svg(figure):
+    with _drawing(figure, 72):
+        figure.savefig(stream := io.StringIO(), format="svg", metadata=_NO_METADATA)
+    return stream.getvalue()
+"""
+HIDING = 'if "scipy.stats" not in modules:'
+
+
+def without_tricks(release: Path, home: Path) -> None:
+    shutil.copytree(release, home)
+    saving, own_process = home / "calib/report/figures/saving.py", home / "calib/cli/own_process.py"
+    saving.write_text(saving.read_text("utf-8") + SAVEFIG, "utf-8")
+    assert HIDING in own_process.read_text("utf-8")
+    own_process.write_text(own_process.read_text("utf-8").replace(HIDING, "if False:"), "utf-8")
 
 
 def whole_command(home: Path, case: Path, *, weighed: bool = False) -> float:
@@ -49,7 +77,7 @@ def whole_command(home: Path, case: Path, *, weighed: bool = False) -> float:
     with tempfile.TemporaryDirectory() as folder:
         command, quiet = [sys.executable, "-m", "calib", "run", case, "--out", folder], subprocess.DEVNULL
         began, most = time.perf_counter(), 0
-        process = psutil.Popen(command, cwd=home, stdout=quiet, stderr=quiet)
+        process = psutil.Popen(command, cwd=home, env=AS_INSTALLED, stdout=quiet, stderr=quiet)
         while weighed and process.poll() is None:
             with suppress(psutil.Error):
                 sizes = [one.memory_full_info() for one in (process, *process.children(recursive=True))]
@@ -60,16 +88,17 @@ def whole_command(home: Path, case: Path, *, weighed: bool = False) -> float:
         return most / 2**20 if weighed else time.perf_counter() - began
 
 
-def beside(homes: tuple[Path, Path], case: Path, rounds: int) -> list[str]:
-    times = [[whole_command(home, case) for home in homes] for _ in range(rounds)]
-    before, now = (min(column) for column in zip(*times, strict=True))
-    sizes = [whole_command(home, case, weighed=True) for home in homes]
-    return [case.stem, f"{before:.1f}", f"{now:.1f}", f"{now / before:.2f}", f"{sizes[1] / sizes[0]:.2f}"]
+def beside(homes: list[Path], case: Path, rounds: int) -> list[str]:
+    """`homes` have the release, the same without its tricks, and this one."""
+    before, plain, now = np.transpose([[whole_command(home, case) for home in homes] for _ in range(rounds)])
+    sizes = [whole_command(home, case, weighed=True) for home in homes[::2]]
+    ratios = np.median(now / before), sizes[1] / sizes[0], np.median(now / plain)
+    return [case.stem, *(f"{np.median(times):.1f}" for times in (before, now)), *(f"{ratio:.2f}" for ratio in ratios)]
 
 
 def phases(home: Path, case: Path) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
-        command, environment = [sys.executable, "-c", PHASES, case, folder], os.environ | {"NUMBA_NUM_THREADS": "1"}
+        command, environment = [sys.executable, "-c", PHASES, case, folder], AS_INSTALLED | {"NUMBA_NUM_THREADS": "1"}
         printed = subprocess.run(command, cwd=home, env=environment, capture_output=True, text=True, check=True).stdout
     return [float(word) for word in printed.split()]
 
@@ -114,15 +143,16 @@ def tables(data: Data) -> Iterator[Table]:
     files, rounds = data.files("field")[::2], 1 if data.trial else 2
     case = files[0]
     with tempfile.TemporaryDirectory() as folder:
-        homes = Path(folder), ROOT
+        homes = [Path(folder, "release"), Path(folder, "plain"), ROOT]
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-            tar.extractall(folder, filter="data")
+            tar.extractall(homes[0], filter="data")
+        without_tricks(*homes[:2])
         for home in homes:
             whole_command(home, case)  # to compile its solver
-        header = ["Tube", "The last release (s)", "This one (s)", "Ratio", "Memory's ratio"]
-        yield Table("run-speed", header, [beside(homes, file, rounds) for file in files])
-        columns = [np.min([phases(home, case) for _ in range(rounds)], axis=0) for home in homes]
+        header = ["Tube", "The last release (s)", "This one (s)", "Ratio", "Memory's ratio", "Ratio without its tricks"]
+        yield Table("run-speed", header, [beside(homes, file, 2 * rounds + 1) for file in files])
+        columns = [np.min([phases(home, case) for _ in range(rounds)], axis=0) for home in homes[::2]]
     labels = "Imports", "Reading and sampling", "Soil values, forecast and checks", "Figures and files"
     rows = [[label, f"{b:.1f}", f"{b / a:.2f}"] for label, a, b in zip(labels, *columns, strict=True)]
     yield Table("run-phases", ["On one core", "Time (s)", "Over the last release's"], rows)
