@@ -97,7 +97,8 @@ def reusable(folder: Path, basis: Basis) -> Reusable | None:
     if was is None or was.posterior != basis.posterior:
         return None
     found, findings = Reusable.of(saved), parts["findings"]
-    if was != basis or findings.back_calculated is None:
+    # Soil values are refused while any check fails, and a new day may clear it.
+    if was != basis or findings.back_calculated is None or not findings.fits:
         return found
     checks = None if saved.lessons else tuple(check for check in findings.checks if check.name in NEWEST_STAGE)
     return replace(found, soil_values=findings.back_calculated, draws_file=draws_file, newest_checks=checks)

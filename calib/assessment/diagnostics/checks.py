@@ -208,17 +208,29 @@ def _forces(draws: Draws) -> Iterator[Check]:
     if not forces:
         return
     wall = draws.problem.shown(draws.values, draws.solution)
-    misfit = np.abs(np.median(draws.problem.instrument(StrutGauges).misfits(wall), axis=0))
-    worst = forces[int(misfit.argmax())]
-    message = phrase(
-        "The model misses the {force:g} kN/m measured in {support} at {stage}. Check that it is per metre of wall, "
-        "and the preload.",
-        force=worst.force_kN,
-        support=worst.support,
-        stage=worst.stage,
-    )
+    misfit = np.median(draws.problem.instrument(StrutGauges).misfits(wall), axis=0)
+    row = int(np.abs(misfit).argmax())
+    values = {"force": forces[row].force_kN, "support": forces[row].support, "stage": forces[row].stage}
+    if misfit[row] > 0:
+        message = hinted(
+            phrase(
+                "The {force:z.0f} kN/m measured in {support} at {stage} is more than the model can explain. Check that "
+                "it is per metre of wall, and the preload.",
+                **values,
+            ),
+            phrase("If it is one member's force, head its column kN and give the spacing."),
+        )
+    else:
+        message = hinted(
+            phrase(
+                "The {force:z.0f} kN/m measured in {support} at {stage} is less than the model can explain. Inspect "
+                "it: the support may have lost its load, or the gauge may be dead.",
+                **values,
+            ),
+            phrase("To leave a dead gauge out, add its name to reject in [readings]."),
+        )
     label = phrase("Largest misfit of a support force, in standard deviations")
-    yield _graded("support_forces", label, float(misfit.max()), FORCE_MISFIT, message)
+    yield _graded("support_forces", label, float(abs(misfit[row])), FORCE_MISFIT, message)
 
 
 def _latest_survey(predictive: Predictive) -> Iterator[Check]:

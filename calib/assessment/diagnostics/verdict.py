@@ -1,6 +1,7 @@
 """What a calibration found, and how far to trust it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from calib.assessment.diagnostics.checks import CONVERGENCE, OVERTAKEN, run_checks
 from calib.assessment.diagnostics.drivers import drivers
@@ -45,21 +46,29 @@ def findings(
     parameters = _parameters(draws, own, found)
     surveys = latest_surveys(predictive)
     checks = run_checks(predictive, own | parameters, found, surveys, newest)
+    fits = not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE)
     return Findings(
         converged=not any(check.verdict == "fail" for check in checks if check.name in CONVERGENCE),
-        fits=not any(check.verdict == "fail" for check in checks if check.name not in CONVERGENCE),
-        verdict=_verdict(checks) if draws.fitted else _verdict_before_a_fit(predictive, checks),
+        fits=fits,
+        verdict=_verdict(checks) if len(problem.deflections.measured) else _verdict_without_a_tube(predictive, checks),
         checks=checks,
         parameters=parameters,
         layers=() if withheld else _layers(draws, springs),
         drivers=drivers(alone),
         notes=tuple(_notes(draws, springs)),
-        back_calculated=springs,
+        back_calculated=springs if fits or springs is None else _refused(springs),
         latest_surveys=surveys,
         from_priors=not draws.fitted,
         forecast_parameters=own,
         withheld=withheld.why if withheld else None,
     )
+
+
+def _refused(found: BackCalculation) -> BackCalculation:
+    """Springs can reproduce a wall that the checks reject, as by bending to forces that are in the wrong unit."""
+    why = phrase("The run has failed a check. Remove its cause first.")
+    plain = found.plain and replace(found.plain, usable=False, objection=found.plain.objection or why)
+    return replace(found, usable=False, objection=found.objection or why, plain=plain)
 
 
 def _parameters(
@@ -98,8 +107,11 @@ def _verdict(checks: Sequence[Check]) -> str:
     }[gravest.verdict]
 
 
-def _verdict_before_a_fit(predictive: Predictive, checks: Sequence[Check]) -> str:
-    if (borrowed := predictive.borrowed) and borrowed.stages:
+def _verdict_without_a_tube(predictive: Predictive, checks: Sequence[Check]) -> str:
+    """While no deflection is fitted, to pass the checks is no evidence."""
+    if predictive.alone.fitted:
+        basis = phrase("No deflection is fitted: this forecast rests on the priors and the other instruments alone.")
+    elif (borrowed := predictive.borrowed) and borrowed.stages:
         names = listed(neighbour.name for neighbour in borrowed.neighbours if neighbour.used)
         basis = phrase(
             "No readings are fitted yet: this forecast rests on the priors and the neighbours {names}.", names=names

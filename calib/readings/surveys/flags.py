@@ -24,7 +24,7 @@ _LABELS = {
     "new-zero": phrase("measured from a new zero, it seems"),
     "no-top": phrase("without a surveyed top"),
     STUCK: phrase("stuck at one value"),
-    DEAD: phrase("of zero, as from a dead gauge"),
+    DEAD: phrase("of zero (as from a dead gauge)"),
     STOPPED: phrase("no longer taken"),
     "rejected": phrase("rejected by you"),
 }

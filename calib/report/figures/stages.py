@@ -85,7 +85,8 @@ def plot_support_forces(record: Record, ax: Axes | None = None, language: str = 
             if force.support == support.name:
                 ax.plot(case.stage_index(force.stage) + offset, force.force_kN, "x", color=MEASURED, zorder=3)
     if one_limit and limits[0]:
-        ax.axhline(limits[0], color=LIMIT, linewidth=1)
+        ax.axhline(limits[0], color=LIMIT, linewidth=1, label=translate(phrase("alarm value"), language))
+    ax.set_ylim(top=1.08 * ax.get_ylim()[1])
     stage_axis(ax, outlook.stages, language)
     ax.set_ylabel(translate(phrase("Support force (kN/m)"), language))
     if ax.containers:

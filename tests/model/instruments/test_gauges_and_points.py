@@ -55,6 +55,16 @@ def test_gauges_that_read_high_raise_the_forces_to_come(faulty, gauged, tmp_path
     assert found["S3"].q50 > 1.05 * without["S3"].q50, "a strut that is still to be installed"
 
 
+@pytest.mark.parametrize(("factor", "remedy"), [(6.0, "per metre of wall"), (0.0, "the gauge may be dead")])
+def test_gauges_that_the_model_cannot_explain_leave_no_soil_values_to_use(factor, remedy, gauged, tmp_path):
+    stages = true_response(tmp_path / "truth").stages[:-1]
+    run = gauged([(s.name, "S1", 1 + factor * s.support_forces_kN["S1"]) for s in stages if s.support_forces_kN])
+    (check,) = (check for check in run.findings.checks if check.name == "support_forces")
+    assert check.verdict == "fail" and remedy in check.message
+    assert not (run.back_calculated.usable or run.back_calculated.plain.usable or run.decision.proceed)
+    assert gauged().back_calculated.usable
+
+
 @pytest.mark.parametrize("ratio", [0.35, 1.4])
 def test_points_set_the_ratio_of_settlement_to_deflection(ratio, gauged, wall):
     before, run = gauged().stages[3].peak_settlement_mm, gauged(settlements=settled(wall, ratio))
@@ -68,6 +78,7 @@ def test_points_set_the_ratio_of_settlement_to_deflection(ratio, gauged, wall):
 def test_points_alone_tell_soft_ground_from_stiff(gauged, wall):
     soft, stiff = (gauged(settlements=settled(wall, ratio), surveys=None) for ratio in (3.0, 0.15))
     assert soft.stages[2].peak_mm.q50 > 2 * stiff.stages[2].peak_mm.q50
+    assert soft.findings.verdict.startswith("No deflection is fitted")
 
 
 def test_a_point_past_its_limit_is_an_alarm(gauged):

@@ -108,13 +108,13 @@ def plot_traces(parameters: Parameters, ax: Axes | None = None, language: str = 
             lines += [np.column_stack([x, y]) for y in (walkers[0], low, high)]
             looks += [to_rgba(_CHAINS[chain % len(_CHAINS)], alpha) for alpha in (1.0, 0.45, 0.45)]
         for end, height in ((found.draws.min(), 0.33), (found.draws.max(), -0.33)):
-            ax.text(1.01 * steps, row + height, f"– {figures(end)}", _SMALL, va="center")
-        ax.text(1.01 * steps, row, f"   {found.unit}", _SMALL, va="center")
+            ax.text(1.01 * steps, row + height, figures(end), _SMALL, va="center")
+        ax.text(1.01 * steps, row, found.unit, _SMALL, va="center")
         ax.text(1.14 * steps, row, f"{found.rhat:.3f}   {found.ess:.0f}", fontsize=7.5, va="center")
     ax.text(1.14 * steps, -0.6, "R-hat   ESS", fontsize=7.5)
     ax.add_collection(LineCollection(lines, colors=looks, linewidths=[0.7, 0.5, 0.5]), autolim=False)
     ax.set(xlim=(0.5, 1.3 * steps), xticks=np.unique(np.linspace(0, steps, 5).round().clip(1)))
-    caption = phrase("Kept steps after warm-up. A colour is an ensemble: one walker, and 90 % of all.")
+    caption = phrase("The sampler's steps. Each colour is a separate run: they should overlap, and not drift.")
     ax.set_xlabel(translate(caption, language))
     return ax
 
