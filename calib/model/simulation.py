@@ -62,10 +62,12 @@ class Simulation:
 
     def wall(self, stage: int, depths: Array, datum: Profile | Tube | None = None, with_error: bool = True) -> Array:
         """The deflection, (draws, depths) in mm. It is nil before the first stage, and where the wall has fallen."""
-        operator = Operator.of(self.solver.case, max(stage, 0), depths, datum)
+        if stage < 0:
+            return np.zeros((self._table.shape[1], len(depths)))
+        operator = Operator.of(self.solver.case, stage, depths, datum)
         read = operator.on(self.solver)(self.solution)
         read += self._error.at(operator) if with_error else 0.0
-        read[~self.stands(stage) | (stage < 0)] = 0.0
+        read[~self.stands(stage)] = 0.0
         return read
 
     def forces(self, stage: int) -> Array:

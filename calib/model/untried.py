@@ -39,13 +39,15 @@ def widening(case: Case, stage: int, fitted: int) -> float:
     return WIDER if work_of(case, stage).difference(*(work_of(case, j) for j in range(fitted))) else 1.0
 
 
-def onward(solver: Solver, springs: Solution, stage: int, fitted: int, sizes: Array, weights: Array) -> Array:
+def onward(
+    model: ModelError, solver: Solver, springs: Solution, stage: int, fitted: int, sizes: Array, weights: Array
+) -> Array:
     """A stage's error `weights`, (draws, terms), made lopsided: a wall moves back only if something pushes it.
 
     At the peak of a few draws' `springs`, the stage's own error may take back no more than they add. The rest of the
     wall follows by the error's correlation, whose terms have those `sizes`, and so stays one wall.
     """
-    walls, model = springs.deflection[springs.stands_in(stage)], ModelError(solver.case)
+    walls = springs.deflection[springs.stands_in(stage)]
     if not (stage and len(walls)):
         return weights
     peak = int(np.median(walls[:, stage], axis=0).argmax())

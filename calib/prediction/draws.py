@@ -2,6 +2,7 @@
 
 import copy
 from enum import IntEnum
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -66,14 +67,15 @@ class Draws:
         parameters = prior.complete(scores, self.count, self.generator(Stream.PARAMETERS))
         if not self.problem.has_model_error:
             return Unknowns(parameters, [], 0 * self._span)
-        weights, surprises, few = [], self._surprises(prior), solver.solve_for(evenly(parameters, _FEW_DRAWS))
+        weights, surprises = [], self._surprises(prior)
+        lopsided = partial(onward, ModelError(solver.case), solver, solver.solve_for(evenly(parameters, _FEW_DRAWS)))
         for stage, own in enumerate(self._counterparts(case)[:stages]):
             if own < len(self._weights):
                 weights.append(self._weights[own])
             else:
                 sizes = self._error.sizes(self.values[MODEL_ERROR], surprises[surprise_of(case, stage, self.fitted)])
                 drawn = sizes * self.generator(Stream.WEIGHTS, own).standard_normal(sizes.shape)
-                weights.append(drawn if stage < self.fitted else onward(solver, few, stage, self.fitted, sizes, drawn))
+                weights.append(drawn if stage < self.fitted else lopsided(stage, self.fitted, sizes, drawn))
         return Unknowns(parameters, weights, self._span)
 
     def _weights_through(self, solver: Solver, stages: int) -> list[Array]:

@@ -45,15 +45,13 @@ def revised_plan(original: Case, revised: Case, observations: Observations) -> t
 
 def _cautions(original: Case, revised: Case, current: str | None) -> Iterator[str]:
     if current and current in revised.stage_names:
-        old, new = original.stage_index(current), revised.stage_index(current)
-        if new > old:
+        if revised.stage_index(current) > original.stage_index(current):
             yield phrase(
                 '"{stage}" is under way, so what is put before it is taken to be past. To pause now, give it a '
                 "later date",
                 stage=current,
             )
-        deep = (getattr(revised, key)[new] >= getattr(original, key)[old] for key in ("dig_depths", "exposed_depths"))
-        if not (all(deep) and all(support in revised.supports_in(new) for support in original.supports_in(old))):
+        if _undoes(original, revised, current):
             yield phrase(
                 '"{stage}" is under way, so make sure that its change can still be made on site', stage=current
             )
@@ -102,6 +100,14 @@ def _refuse_what_is_done(original: Case, revised: Case, observations: Observatio
                 difference=_difference(before, after),
             )
             raise revised.error(place, message)
+
+
+def _undoes(original: Case, revised: Case, name: str) -> bool:
+    """Whether a stage is dug less deep, or no longer has its supports as they were."""
+    old, new = original.stage_index(name), revised.stage_index(name)
+    kept = all(support in revised.supports_in(new) for support in original.supports_in(old))
+    shallower = (getattr(revised, key)[new] < getattr(original, key)[old] for key in ("dig_depths", "exposed_depths"))
+    return any(shallower) or not kept
 
 
 def _from_stage(place: str, stage: str, key: str) -> str:

@@ -53,7 +53,7 @@ _drawings: dict[str, Any] = {}  # in the worker, by language
 
 def _call(language: str, method: str, *arguments: Any) -> Any:
     if language not in _drawings:
-        gc.disable()  # It draws one run and ends, and sweeps for garbage would take a tenth of its time.
+        gc.disable()  # It draws one run and ends, so sweeps for garbage would only cost time.
         importlib.import_module("calib.jobs.run")  # A run arrives as one of its objects.
         _drawings[language] = importlib.import_module("calib.report.drawn").Drawing(language)
     return getattr(_drawings[language], method)(*arguments)

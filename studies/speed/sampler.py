@@ -14,7 +14,7 @@ import calib
 from calib.inference.calibrate import calibrate
 from calib.inference.problem import Problem
 from calib.inference.sampling import convergence
-from calib.inference.sampling.sampler import sample
+from calib.inference.sampling.sampler import ROUGH_STEPS, sample
 from calib.inference.sampling.threads import serial_blas
 from calib.readings import load_observations
 from studies.data import Data
@@ -24,9 +24,8 @@ from studies.tables import Table
 def with_lmfit(problem: Problem, steps: int) -> tuple[float, float]:
     """The worst parameter's effective sample size, and the seconds taken."""
     walkers = 2 * problem.dimensions + 2
-    start = sample(problem.log_probability, problem.dimensions, 0, 480, rough=True).draws.reshape(
-        -1, problem.dimensions
-    )
+    rough = sample(problem.log_probability, problem.dimensions, 0, ROUGH_STEPS, rough=True)
+    start = rough.draws.reshape(-1, problem.dimensions)
     start = np.random.default_rng(0).permutation(np.unique(start, axis=0))[:walkers]
     parameters = lmfit.create_params(**{f"x{i}": 0.0 for i in range(problem.dimensions)})
 

@@ -33,7 +33,8 @@ def drivers(scenario: Scenario) -> tuple[Driver, ...]:
         marginal, step = prior.marginals[name], scores[name].std()
         moved = (sample | {name: marginal.value(marginal.score(sample[name]) + sign * step)} for sign in (1, -1))
         up, down = map(solver.solve_for, moved)
-        changes = read(up)[up.stands & down.stands] - read(down)[up.stands & down.stands]
+        both = up.stands & down.stands
+        changes = read(up)[both] - read(down)[both]
         effects[name] = float(np.median(changes)) / 2 if len(changes) else 0.0
     spread = max(float(walls.max(axis=1).std()), float(np.linalg.norm(list(effects.values()))), 1e-9)
     found = (Driver(name, effect / spread, effect) for name, effect in effects.items())

@@ -95,13 +95,16 @@ def _first_alarm(days: list[_Day], as_of: datetime.date, allowed: float, has_def
     days = [day for day in days if has_deflection or day.days <= HORIZONS[-1]]
     dates = [as_of + datetime.timedelta(days=day.days) for day in days]
     chances = [float(np.mean(day.deflection | day.rate)) for day in days]
-    soon, later = (next((n for n, chance in enumerate(chances) if chance > level), None) for level in (allowed, 0.5))
-    earliest, likely = (None if n is None else dates[n] for n in (soon, later))
+    earliest, likely = (
+        next((date for date, chance in zip(dates, chances, strict=True) if chance > level), None)
+        for level in (allowed, 0.5)
+    )
 
-    def ahead(by_then: _Day) -> Literal["deflection", "rate"]:
+    def ahead_on(date: datetime.date | None) -> Literal["deflection", "rate"]:
+        by_then = days[dates.index(date or dates[-1])]
         return "rate" if not has_deflection or by_then.rate.sum() > by_then.deflection.sum() else "deflection"
 
-    first, quantity = (ahead(days[-1 if n is None else n]) for n in (soon, soon if later is None else later))
+    first, quantity = ahead_on(earliest), ahead_on(likely or earliest)
     values = {"label": label_of(quantity, None), "earliest": str(earliest or likely), "date": str(likely)}
     values |= {"first": label_of(first, None), "until": str(dates[-1]), "chance": chance_in_words(chances[-1])}
     if first != quantity:

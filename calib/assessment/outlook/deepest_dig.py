@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from calib.assessment.outlook.alarms import deflection_limit, stage_alarms
-from calib.assessment.outlook.exceedances import passed_limit
+from calib.assessment.outlook.exceedances import Measured, passed_limit
 from calib.assessment.outlook.results import SafeDig
 from calib.assumptions import NUMERICAL, assumed
 from calib.case import Case
@@ -16,6 +16,7 @@ from calib.ground.heave.uplift import uplift
 from calib.phrases import phrase
 from calib.prediction.predictive import Predictive
 from calib.prediction.revised_plan import dug_to
+from calib.readings.observations import Observations
 from calib.readings.stages.progress import log_until
 
 RESOLUTION = assumed(0.1, "m", "Step in which the deepest dig is given, rounded down", NUMERICAL)
@@ -29,31 +30,16 @@ def safe_dig(predictive: Predictive, case: Case) -> SafeDig | None:
     if case.limits is None or stage is None:
         return None
     # A limit in per cent grows with the dig, but digging on is no way out of an alarm at the present floor.
-    # The floor is unknown during the dig itself, and rates may since have fallen.
-    before = case.stage_names[:stage]
-    so_far = replace(
-        observations,
-        surveys=tuple(replace(s, rate_mm_per_day=None) for s in observations.surveys if s.stage in before),
-        interim_peaks=tuple(peak for peak in observations.interim_peaks if peak.stage in before),
-    )
-    if (passed := passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)) is None:
+    so_far = _before(observations, case.stage_names[:stage])
+    passed = passed_limit(case, observations, stage) or passed_limit(case, so_far, stage - 1)
+    if passed is None:
         found = _scan(predictive, case, stage)
         if found is None or found.deepest_m is None:
             return found
         if (passed := passed_limit(_trial(case, stage, found.deepest_m), observations, stage)) is None:
-            # A stage's mean rate may have been forecast, but the alarm is raised by its fastest day.
-            message = phrase("{found} The limit on the daily rate is not covered.", found=found.message)
-            return replace(found, message=message, not_covered=("rate",)) if case.limits.rate else found
-    message = phrase(
-        "{stage}: no deepest dig is given, since the measured {label} of {value:.1f} {unit} has already passed the "
-        "limit of {limit:g} {unit}. Ask the designer before digging on.",
-        stage=case.stages[stage].name,
-        label=passed.label,
-        value=passed.value,
-        limit=passed.limit,
-        unit=passed.unit,
-    )
-    return SafeDig(case.stages[stage].name, case.dig_depths[stage], None, case.limits.probability, message, passed=True)
+            return _without_rate(found) if case.limits.rate else found
+    name = case.stages[stage].name
+    return SafeDig(name, case.dig_depths[stage], None, case.limits.probability, _refusal(name, passed), passed=True)
 
 
 def as_forecast(predictive: Predictive, case: Case) -> SafeDig | None:
@@ -64,8 +50,10 @@ def as_forecast(predictive: Predictive, case: Case) -> SafeDig | None:
 
 def _next_dig(predictive: Predictive, case: Case) -> int | None:
     plan = predictive.alone
-    first = max(plan.fitted, len(plan.observations.ends), plan.before_zero)
-    return next(filter(case.digs, range(first, len(case.stages))), None)
+    return next(
+        filter(case.digs, range(max(plan.fitted, len(plan.observations.ends), plan.before_zero), len(case.stages))),
+        None,
+    )
 
 
 def _trial(case: Case, stage: int, floor: float) -> Case:
@@ -74,6 +62,33 @@ def _trial(case: Case, stage: int, floor: float) -> Case:
     if limits and limits.percent_of == "final":
         limits = limits.model_copy(update={"deflection": deflection_limit(case, -1), "deflection_percent": None})
     return dug_to(case, stage, floor).model_copy(update={"limits": limits})
+
+
+def _without_rate(found: SafeDig) -> SafeDig:
+    """A stage's mean rate may have been forecast, but the alarm is raised by its fastest day."""
+    message = phrase("{found} The limit on the daily rate is not covered.", found=found.message)
+    return replace(found, message=message, not_covered=("rate",))
+
+
+def _before(observations: Observations, stages: list[str]) -> Observations:
+    """Without the dig itself, during which the floor is unknown, and without rates, which may since have fallen."""
+    return replace(
+        observations,
+        surveys=tuple(replace(s, rate_mm_per_day=None) for s in observations.surveys if s.stage in stages),
+        interim_peaks=tuple(peak for peak in observations.interim_peaks if peak.stage in stages),
+    )
+
+
+def _refusal(stage: str, passed: Measured) -> str:
+    return phrase(
+        "{stage}: no deepest dig is given, since the measured {label} of {value:.1f} {unit} has already passed the "
+        "limit of {limit:g} {unit}. Ask the designer before digging on.",
+        stage=stage,
+        label=passed.label,
+        value=passed.value,
+        limit=passed.limit,
+        unit=passed.unit,
+    )
 
 
 def _scan(predictive: Predictive, case: Case, stage: int) -> SafeDig | None:

@@ -67,6 +67,9 @@ def command(
         gc.disable()  # One run leaves little garbage, and the process then ends.
 
     from calib.case import load_case
+
+    section = load_case(case)  # A slip in it is told before the slow imports.
+
     from calib.cli.progress import progress_bar
     from calib.jobs.result import as_day
     from calib.jobs.run import RUN_SHARE, check_folder, default_folder, run_after, save_run, within
@@ -75,7 +78,7 @@ def command(
     from calib.report.text.run_text import STYLES
     from calib.store.record import REPORT
 
-    section, folder = load_case(case), out or default_folder(case)
+    folder = out or default_folder(case)
     check_folder(folder)
     with progress_bar(language) as report:
         progress = within(report, 0.0, RUN_SHARE)

@@ -64,7 +64,7 @@ class Correlated:
     def deviance(self, values: Mapping[str, Array], residuals: Array) -> Array:
         return self._gaussian.deviance(self._weights(values), residuals)
 
-    def variances(self, values: Mapping[str, Array]) -> Array:
+    def _variances(self, values: Mapping[str, Array]) -> Array:
         """Of the terms' weights under the prior. A surprise that reaches no reading is taken as 1."""
         scale = values[MODEL_ERROR] ** 2
         return np.hstack([self._error.sizes(scale, values.get(name, 0 * scale + 1) ** 2) for name in self._sized_by])
@@ -72,9 +72,9 @@ class Correlated:
     def explaining(self, values: Mapping[str, Array], residuals: Array) -> Array:
         """The weights that best explain the residuals, or the change in them that explains a change."""
         divided = partial(self._gaussian.solve, self._weights(values))
-        return gaussian.update(residuals, divided, lambda x: x @ self.features * self.variances(values))
+        return gaussian.update(residuals, divided, lambda x: x @ self.features * self._variances(values))
 
     def unsettled(self, values: Mapping[str, Array], rows: Array) -> Array:
         """The weights' covariance with their sum by each sample's row, less what the readings have settled."""
-        cross = self.variances(values) * rows
+        cross = self._variances(values) * rows
         return cross - self.explaining(values, cross @ self.features.T)
